@@ -1,0 +1,27 @@
+// Imports point down only. docs/architecture.md describes the layers.
+const LAYERS = ['support', 'elf', 'dwarf', 'target', 'symtab', 'frames', 'values', 'expression', 'control'];
+
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    ...LAYERS.map((layer, index) =>
+      forbid(
+        `${layer}-imports-down`,
+        { path: `^src/${layer}/` },
+        { path: `^src/(${[...LAYERS.slice(index + 1), 'index'].join('|')})\\b` },
+      ),
+    ),
+    forbid('engine-knows-no-front-end', { path: '^src/' }, { path: '^(adapter|client)/|vscode' }),
+    forbid('adapter-uses-the-public-interface', { path: '^adapter/' }, { path: '^(src/(?!index)|client/)' }),
+    forbid('client-knows-no-engine', { path: '^client/' }, { path: '^src/' }),
+    forbid('client-imports-only-types', { path: '^client/' }, { path: '^adapter/', dependencyTypesNot: ['type-only'] }),
+    // An objfile has units and a unit knows its objfile, so types do refer to each other within a layer.
+    forbid('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+  },
+};
