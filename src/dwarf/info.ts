@@ -1,0 +1,338 @@
+// .debug_info: units, and the entries in them (DWARF 5 §7.5). The three classes refer to each other, as the format does.
+import { Cursor, type Section } from '../elf/cursor';
+import type { FileAddress } from '../support/address';
+import { cached, lastAtMost, once } from '../support/collections';
+import { attempt, DebuggerError, type Warn } from '../support/errors';
+import { type Abbreviation, type AbbreviationTable, readAbbreviations } from './abbrev';
+import { At, Form, type Tag, UnitType } from './constants';
+import { EntryTree, readAbbreviationCode } from './entry-tree';
+import {
+  ADDRESS_SIZE,
+  type Format,
+  isAddressIndexForm,
+  isBlockForm,
+  isConstantForm,
+  isStringIndexForm,
+  readInitialLength,
+  readNumber,
+} from './forms';
+import { readUnitHeader, type UnitHeader } from './unit-header';
+
+/** What a DebugInfo needs from the files around it. */
+export interface DwarfSource {
+  readonly file: string;
+  /** True in a `.dwo` or `.dwp` file. */
+  readonly isSplit?: boolean;
+  section(name: string): Section | undefined;
+  /** Whether the linker kept the code at this address. */
+  isCode(address: FileAddress): boolean;
+  /** The file that `dwz` shares between programs. */
+  supplement?(): DebugInfo | undefined;
+  /** Type units that are kept elsewhere, as in a `.dwp` file. */
+  typeUnit?(signature: bigint): Unit | undefined;
+  readonly warn: Warn;
+}
+
+/** The DWARF of one file. */
+export class DebugInfo {
+  private readonly abbreviations = new Map<string, AbbreviationTable>();
+  private readonly sections = new Map<string, Section>();
+
+  constructor(readonly source: DwarfSource) {}
+
+  section(name: string): Section {
+    return cached(this.sections, name, () => {
+      const section = this.source.section(name);
+      if (!section) throw new DebuggerError(`${this.source.file} refers to its ${name} section, which is missing.`);
+      return section;
+    });
+  }
+
+  /** The units of `.debug_info`. Only their headers are read. */
+  readonly units = once(() => this.readUnits('.debug_info'));
+
+  /** Those, and the type units that DWARF 4 keeps in `.debug_types`. */
+  readonly allUnits = once(() => [...this.units(), ...this.readUnits('.debug_types')]);
+
+  unitAt(offset: number): Unit | undefined {
+    const units = this.units();
+    const unit = units[lastAtMost(units.length, (index) => units[index].offset, offset)] as Unit | undefined;
+    return unit && offset < unit.end ? unit : undefined;
+  }
+
+  typeUnit(signature: bigint): Unit | undefined {
+    return this.typeUnits().get(signature) ?? this.source.typeUnit?.(signature);
+  }
+
+  supplement(): DebugInfo {
+    const supplement = this.source.supplement?.();
+    if (!supplement) throw new DebuggerError(`${this.source.file} needs a shared debug file that was not found.`);
+    return supplement;
+  }
+
+  abbreviationsAt(offset: number, format: Format): AbbreviationTable {
+    return cached(this.abbreviations, `${offset} ${format.version} ${format.offsetSize}`, () =>
+      readAbbreviations(new Cursor(this.section('.debug_abbrev'), offset), format),
+    );
+  }
+
+  private readonly typeUnits = once(
+    () => new Map(this.allUnits().flatMap((unit) => (unit.isTypeUnit ? [[unit.header.id, unit]] : []))),
+  );
+
+  private readUnits(name: string): Unit[] {
+    const units: Unit[] = [];
+    const warn = ({ message }: Error): void => this.source.warn(message);
+    attempt(() => {
+      const section = this.source.section(name);
+      for (const cursor = section && new Cursor(section); cursor && !cursor.done;) {
+        const offset = cursor.position;
+        const { body, offsetSize } = readInitialLength(cursor);
+        // The length alone leads to the next unit, so a bad header costs only its own.
+        attempt(
+          () => units.push(new Unit(this, body.section, offset, body.end, readUnitHeader(body, offsetSize))),
+          warn,
+        );
+      }
+    }, warn);
+    return units;
+  }
+}
+
+export class Unit implements Format {
+  readonly version: number;
+  readonly offsetSize: 4 | 8;
+  /** For a unit in a `.dwo` file, its stand-in in the program, which holds its addresses and line table. */
+  skeleton?: Unit;
+  private table?: AbbreviationTable;
+  private entries?: EntryTree;
+  private rootEntry?: Die;
+  private stringBase?: number;
+  private addressBase?: number;
+
+  constructor(
+    readonly info: DebugInfo,
+    readonly section: Section,
+    readonly offset: number,
+    readonly end: number,
+    readonly header: UnitHeader,
+  ) {
+    this.version = header.version;
+    this.offsetSize = header.offsetSize;
+  }
+
+  get isTypeUnit(): boolean {
+    return this.header.type === UnitType.type || this.header.type === UnitType.split_type;
+  }
+
+  get abbreviations(): AbbreviationTable {
+    return (this.table ??= this.info.abbreviationsAt(this.header.abbreviationOffset, this.header));
+  }
+
+  get tree(): EntryTree {
+    return (this.entries ??= new EntryTree(this.cursorAt(this.header.rootOffset), this.abbreviations));
+  }
+
+  get root(): Die {
+    return (this.rootEntry ??= new Die(this, this.header.rootOffset));
+  }
+
+  /** What the offsets in range and location lists are relative to. */
+  get baseAddress(): FileAddress {
+    return (this.skeleton ?? this).root.address(At.low_pc) ?? 0;
+  }
+
+  cursorAt(offset: number): Cursor {
+    return new Cursor(this.section, offset, this.end);
+  }
+
+  /** A cursor at entry `index` of `.debug_addr` (§7.27). */
+  addressEntry(index: number): Cursor {
+    if (this.skeleton) return this.skeleton.addressEntry(index);
+    this.addressBase ??= this.root.number(At.addr_base) ?? this.root.number(At.GNU_addr_base) ?? 0;
+    return new Cursor(this.info.section('.debug_addr'), this.addressBase + index * ADDRESS_SIZE);
+  }
+
+  /** Follows a value of any string form to a cursor at its characters. */
+  findString(value: Cursor, form: Form, format: Format = this): Cursor | undefined {
+    const { info } = this;
+    if (form === Form.string) return value;
+    if (form === Form.strp) return new Cursor(info.section('.debug_str'), value.unsigned(format.offsetSize));
+    if (form === Form.line_strp) return new Cursor(info.section('.debug_line_str'), value.unsigned(format.offsetSize));
+    if (form === Form.GNU_strp_alt || form === Form.strp_sup) {
+      return new Cursor(info.supplement().section('.debug_str'), value.unsigned(format.offsetSize));
+    }
+    if (!isStringIndexForm(form)) return undefined;
+    // A split unit names no base: its offsets start right after the table's header, which DWARF 4 does not have.
+    this.stringBase ??= this.root.number(At.str_offsets_base) ?? (this.version >= 5 ? 2 * this.offsetSize : 0);
+    const slot = this.stringBase + readNumber(value, form, this) * this.offsetSize;
+    return new Cursor(
+      info.section('.debug_str'),
+      new Cursor(info.section('.debug_str_offsets'), slot).unsigned(this.offsetSize),
+    );
+  }
+
+  /** The entry at an offset from the start of `.debug_info`, in whichever unit that is. */
+  dieInSection(offset: number, info = this.info): Die {
+    const unit = info.unitAt(offset) ?? this.cursorAt(this.offset).fail('a reference leads outside every unit');
+    return new Die(unit, offset);
+  }
+}
+
+/** Longer chains of origins and specifications than this are cycles. */
+const LONGEST_ORIGIN_CHAIN = 16;
+
+/** A debugging information entry. It is only a position: attributes are decoded when they are asked for. */
+export class Die {
+  readonly tag: Tag;
+  private readonly abbreviation: Abbreviation;
+  private readonly attributesOffset: number;
+
+  constructor(
+    readonly unit: Unit,
+    readonly offset: number,
+  ) {
+    const cursor = unit.cursorAt(offset);
+    this.abbreviation =
+      readAbbreviationCode(cursor, unit.abbreviations) ?? cursor.fail('a reference leads to no entry', offset);
+    this.attributesOffset = cursor.position;
+    this.tag = this.abbreviation.tag;
+  }
+
+  is(other: Die | undefined): boolean {
+    return other?.offset === this.offset && other.unit === this.unit;
+  }
+
+  fail(problem: string): never {
+    return this.unit.cursorAt(this.offset).fail(problem);
+  }
+
+  get parent(): Die | undefined {
+    const offset = this.unit.tree.parentOf(this.offset);
+    return offset === undefined ? undefined : new Die(this.unit, offset);
+  }
+
+  children(): Die[] {
+    if (!this.abbreviation.hasChildren) return [];
+    return this.unit.tree.childrenOf(this.offset).map((offset) => new Die(this.unit, offset));
+  }
+
+  descendants(...tags: Tag[]): Die[] {
+    return this.unit.tree.descendantsOf(this.offset, tags).map((offset) => new Die(this.unit, offset));
+  }
+
+  /** The entry that this one completes: its abstract instance, or its declaration. */
+  get origin(): Die | undefined {
+    return this.reference(At.abstract_origin) ?? this.reference(At.specification);
+  }
+
+  /** This entry, its origin, that one's origin, and so on. */
+  lineage(): Die[] {
+    const chain: Die[] = [this];
+    for (let die = this.origin; die; die = die.origin) {
+      if (chain.push(die) > LONGEST_ORIGIN_CHAIN) this.fail('the origins of an entry form a cycle');
+    }
+    return chain;
+  }
+
+  /** The nearest entry of the lineage that has `attribute`. */
+  holderOf(attribute: At): Die | undefined {
+    return this.has(attribute) ? this : this.lineage().find((die) => die.has(attribute));
+  }
+
+  get name(): string | undefined {
+    return this.holderOf(At.name)?.string(At.name);
+  }
+
+  has(attribute: At): boolean {
+    return this.abbreviation.has(attribute);
+  }
+
+  /** An attribute's form, and a cursor at its value. */
+  seek(attribute: At): { form: Form; cursor: Cursor } {
+    const cursor = this.unit.cursorAt(this.attributesOffset);
+    return { form: this.abbreviation.seek(cursor, attribute), cursor };
+  }
+
+  flag(attribute: At): boolean {
+    return Boolean(this.number(attribute));
+  }
+
+  /** An attribute's raw number, whatever its class. */
+  number(attribute: At): number | undefined {
+    if (!this.has(attribute)) return undefined;
+    const { form, cursor } = this.seek(attribute);
+    return form === Form.implicit_const
+      ? this.abbreviation.implicitConstant(attribute)
+      : readNumber(cursor, form, this.unit);
+  }
+
+  /** An attribute of the class constant, exactly. The `data` forms carry no sign, and are read as unsigned. */
+  constant(attribute: At): bigint | undefined {
+    const { form, cursor } = this.seek(attribute);
+    if (form === Form.sdata) return cursor.bigSleb();
+    if (form === Form.udata) return cursor.bigUleb();
+    if (form === Form.data8) return cursor.big64();
+    if (form === Form.data16) return cursor.big64() | (cursor.big64() << 64n);
+    return isConstantForm(form) ? BigInt(this.number(attribute) ?? 0) : undefined;
+  }
+
+  string(attribute: At): string | undefined {
+    const { form, cursor } = this.seek(attribute);
+    return this.unit.findString(cursor, form)?.string();
+  }
+
+  address(attribute: At): FileAddress | undefined {
+    const { form, cursor } = this.seek(attribute);
+    if (form === Form.addr) return cursor.u64();
+    return isAddressIndexForm(form) ? this.unit.addressEntry(readNumber(cursor, form, this.unit)).u64() : undefined;
+  }
+
+  block(attribute: At): Cursor | undefined {
+    const { form, cursor } = this.seek(attribute);
+    return isBlockForm(form) ? cursor.slice(readNumber(cursor, form, this.unit)) : undefined;
+  }
+
+  reference(attribute: At): Die | undefined {
+    if (!this.has(attribute)) return undefined;
+    const { unit } = this;
+    const { form, cursor } = this.seek(attribute);
+    switch (form) {
+      case Form.ref1:
+      case Form.ref2:
+      case Form.ref4:
+      case Form.ref8:
+      case Form.ref_udata:
+        return new Die(unit, unit.offset + readNumber(cursor, form, unit));
+      case Form.ref_addr:
+        return unit.dieInSection(readNumber(cursor, form, unit));
+      case Form.GNU_ref_alt:
+      case Form.ref_sup4:
+      case Form.ref_sup8:
+        return unit.dieInSection(readNumber(cursor, form, unit), unit.info.supplement());
+      case Form.ref_sig8: {
+        const typeUnit = unit.info.typeUnit(cursor.big64()) ?? this.fail('the type unit that it names is missing');
+        return new Die(typeUnit, typeUnit.offset + typeUnit.header.typeOffset);
+      }
+      default:
+        return undefined;
+    }
+  }
+}
+
+/** A map keyed by entries, which are compared by position. */
+export class DieMap<V> {
+  private readonly units = new Map<Unit, Map<number, V>>();
+
+  has({ unit, offset }: Die): boolean {
+    return this.units.get(unit)?.has(offset) ?? false;
+  }
+
+  get({ unit, offset }: Die): V | undefined {
+    return this.units.get(unit)?.get(offset);
+  }
+
+  set({ unit, offset }: Die, value: V): void {
+    cached(this.units, unit, () => new Map<number, V>()).set(offset, value);
+  }
+}

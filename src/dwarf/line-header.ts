@@ -1,0 +1,84 @@
+// The header of a line program: its parameters and its files (DWARF 5 §6.2.4).
+import { posix } from 'node:path';
+import { Cursor } from '../elf/cursor';
+import { At, Form } from './constants';
+import { type Format, readInitialLength, readNumber, skipForm } from './forms';
+import type { Unit } from './info';
+
+export interface LineHeader {
+  /** By the numbers that rows and `DW_AT_decl_file` use. A path may be relative to the build folder. */
+  readonly files: readonly (string | undefined)[];
+  readonly instructionLength: number;
+  readonly defaultIsStatement: boolean;
+  readonly lineBase: number;
+  readonly lineRange: number;
+  /** The number of operands of each standard opcode, from opcode 1 on. */
+  readonly operandCounts: Buffer;
+  readonly program: Cursor;
+}
+
+const enum Content {
+  path = 1,
+  directory = 2,
+}
+
+interface PathEntry {
+  path: string;
+  directory: number;
+}
+
+export function readLineHeader(unit: Unit): LineHeader | undefined {
+  const offset = unit.root.number(At.stmt_list);
+  if (offset === undefined) return undefined;
+  const { body, offsetSize } = readInitialLength(new Cursor(unit.info.section('.debug_line'), offset));
+  const version = body.u16();
+  if (version < 2 || version > 5) body.fail(`line table version ${version} is unknown`, offset);
+  if (version >= 5) body.skip(2);
+  const header = body.slice(body.unsigned(offsetSize));
+  const instructionLength = header.u8();
+  if (version >= 4) header.skip(1);
+  const [defaultIsStatement, lineBase, lineRange] = [header.u8() !== 0, header.s8(), header.u8()];
+  if (lineRange === 0) header.fail('the line range is zero');
+  const operandCounts = header.take(header.u8() - 1);
+  const files = version >= 5 ? readFiles(header, unit, { version, offsetSize }) : readOldFiles(header);
+  return { files, instructionLength, defaultIsStatement, lineBase, lineRange, operandCounts, program: body };
+}
+
+function readFiles(header: Cursor, unit: Unit, format: Format): string[] {
+  const directories = readEntries(header, unit, format).map(({ path }) => path);
+  // Directory 0 is the build folder, which relative paths are relative to in any case.
+  if (directories[0] === unit.root.string(At.comp_dir)) directories[0] = '';
+  return readEntries(header, unit, format).map(({ path, directory }) => join(directories[directory], path));
+}
+
+function readEntries(header: Cursor, unit: Unit, format: Format): PathEntry[] {
+  const layout = Array.from({ length: header.u8() }, (): [Content, Form] => [header.uleb(), header.uleb()]);
+  const count = header.uleb();
+  if (count > header.end - header.position) header.fail('it lists more files than it holds');
+  return Array.from({ length: count }, () => {
+    const entry = { path: '', directory: 0 };
+    for (const [content, form] of layout) {
+      if (content === Content.path)
+        entry.path = (unit.findString(header, form, format) ?? header.fail('a path is no string')).string();
+      else if (content === Content.directory) entry.directory = readNumber(header, form, format);
+      else skipForm(header, form, format);
+    }
+    return entry;
+  });
+}
+
+function readOldFiles(header: Cursor): (string | undefined)[] {
+  const directories = [''];
+  for (let path; (path = header.string());) directories.push(path);
+  const files: (string | undefined)[] = [undefined];
+  for (let path; (path = header.string());) {
+    files.push(join(directories[header.uleb()], path));
+    header.uleb(); // The time of modification.
+    header.uleb(); // The size.
+  }
+  return files;
+}
+
+function join(directory: string | undefined, path: string): string {
+  return !directory || posix.isAbsolute(path) ? path : `${directory}/${path}`;
+}

@@ -1,0 +1,85 @@
+// .debug_macro (DWARF 5 §6.3), and .debug_macinfo, which it replaced.
+import { Cursor } from '../elf/cursor';
+import { At, Form } from './constants';
+import type { DebugInfo, Unit } from './info';
+
+export type MacroEvent =
+  | { readonly kind: 'define' | 'undefine'; readonly line: number; readonly text: string }
+  | { readonly kind: 'enter-file'; readonly line: number; readonly file: number }
+  | { readonly kind: 'leave-file' };
+
+const enum Entry {
+  end = 0,
+  start_file = 3,
+  end_file = 4,
+  import = 7,
+  import_sup = 10,
+}
+
+/** The entries that carry a macro's text, with what they do and the form that the text has. */
+const TEXT_ENTRIES: Record<number, ['define' | 'undefine', Form] | undefined> = {
+  1: ['define', Form.string],
+  2: ['undefine', Form.string],
+  5: ['define', Form.strp],
+  6: ['undefine', Form.strp],
+  8: ['define', Form.strp_sup],
+  9: ['undefine', Form.strp_sup],
+  11: ['define', Form.strx],
+  12: ['undefine', Form.strx],
+};
+
+const HAS_64_BIT_OFFSETS = 1;
+const HAS_LINE_OFFSET = 2;
+const HAS_OPERAND_TABLE = 4;
+
+/** What the preprocessor did in a unit, in order. */
+export function macroEvents(unit: Unit): Iterable<MacroEvent> {
+  const offset = unit.root.number(At.macros) ?? unit.root.number(At.GNU_macros);
+  if (offset !== undefined) return readTable(unit, unit.info, offset, []);
+  const oldOffset = unit.root.number(At.macro_info);
+  if (oldOffset === undefined) return [];
+  return readEntries(unit, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, []);
+}
+
+function readTable(unit: Unit, info: DebugInfo, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
+  const cursor = new Cursor(info.section('.debug_macro'), offset);
+  // Linkers leave an offset of 0 in the import of a table that they dropped, which looks like a cycle.
+  if (importers.some((importer) => importer.section === cursor.section && importer.position === offset)) return [];
+  const chain = [...importers, cursor.fork()];
+  cursor.skip(2);
+  const flags = cursor.u8();
+  const offsetSize = flags & HAS_64_BIT_OFFSETS ? 8 : 4;
+  if (flags & HAS_LINE_OFFSET) cursor.skip(offsetSize);
+  if (flags & HAS_OPERAND_TABLE) cursor.fail('vendor-defined macro entries are not supported');
+  return readEntries(unit, info, cursor, offsetSize, chain);
+}
+
+function* readEntries(
+  unit: Unit,
+  info: DebugInfo,
+  cursor: Cursor,
+  offsetSize: 4 | 8,
+  chain: Cursor[],
+): Generator<MacroEvent> {
+  for (let entry: Entry; (entry = cursor.u8()) !== Entry.end;) {
+    const withText = TEXT_ENTRIES[entry];
+    if (withText) {
+      const [kind, form] = withText;
+      const line = cursor.uleb();
+      // Within the shared file of dwz, plain string offsets mean that file's strings.
+      const text = unit.findString(cursor, form === Form.strp && info !== unit.info ? Form.strp_sup : form, {
+        version: 5,
+        offsetSize,
+      });
+      yield { kind, line, text: text?.string() ?? '' };
+    } else if (entry === Entry.start_file) {
+      yield { kind: 'enter-file', line: cursor.uleb(), file: cursor.uleb() };
+    } else if (entry === Entry.end_file) {
+      yield { kind: 'leave-file' };
+    } else if (entry === Entry.import || entry === Entry.import_sup) {
+      yield* readTable(unit, entry === Entry.import ? info : info.supplement(), cursor.unsigned(offsetSize), chain);
+    } else {
+      cursor.fail(`macro entry kind ${Number(entry)} is unknown`);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// What a file says about where its debug information is kept.
+import { Cursor } from './cursor';
+import type { ElfFile } from './elf-file';
+import { SectionType, SegmentType } from './headers';
+
+const NT_GNU_BUILD_ID = 3;
+
+/** The build id in hexadecimal. */
+export function buildIdOf(elf: ElfFile): string | undefined {
+  const areas = elf.sections.length
+    ? elf.sections.filter(({ type }) => type === SectionType.note).map(({ offset, size }) => [offset, size])
+    : elf.segments.filter(({ type }) => type === SegmentType.note).map(({ offset, fileSize }) => [offset, fileSize]);
+  for (const [offset, size] of areas) {
+    const notes = new Cursor(elf.part('a note', offset, size));
+    while (notes.end - notes.position >= 12) {
+      const [nameSize, dataSize, type] = [notes.u32(), notes.u32(), notes.u32()];
+      const name = notes.take(alignTo4(nameSize)).toString('latin1', 0, nameSize);
+      if (type === NT_GNU_BUILD_ID && name === 'GNU\0') return notes.take(dataSize).toString('hex');
+      notes.position += alignTo4(dataSize);
+    }
+  }
+  return undefined;
+}
+
+/** `.gnu_debuglink`: the name of the separate debug file, and the CRC-32 of its contents. */
+export function debugLinkOf(elf: ElfFile): { name: string; checksum: number } | undefined {
+  const section = elf.section('.gnu_debuglink');
+  if (!section) return undefined;
+  const link = new Cursor(section);
+  const name = link.string();
+  link.position = alignTo4(link.position);
+  return { name, checksum: link.u32() };
+}
+
+/** The file into which `dwz` moved what several programs share. DWARF 5 §7.3.6 has no build id to check it by. */
+export function sharedFileLinkOf(elf: ElfFile): { path: string; buildId?: string } | undefined {
+  const standard = elf.section('.debug_sup');
+  if (standard) return { path: new Cursor(standard, 3).string() };
+  const section = elf.section('.gnu_debugaltlink');
+  if (!section) return undefined;
+  const link = new Cursor(section);
+  return { path: link.string(), buildId: section.bytes.toString('hex', link.position) };
+}
+
+function alignTo4(size: number): number {
+  return Math.ceil(size / 4) * 4;
+}

@@ -1,0 +1,150 @@
+import type { FileAddress } from '../support/address';
+import { lastAtMost, once } from '../support/collections';
+import { Cursor, type Section, stringAt } from './cursor';
+import type { ElfFile } from './elf-file';
+import { SectionType } from './headers';
+
+export type ElfSymbolKind = 'function' | 'indirect-function' | 'data' | 'thread-local' | 'label';
+
+/** A name from the linker's tables. It is all there is for code built without `-g`. */
+export interface ElfSymbol {
+  readonly name: string;
+  readonly kind: ElfSymbolKind;
+  /** For a thread-local symbol, its offset in the module's storage. */
+  readonly address: FileAddress;
+  readonly size: number;
+  readonly isGlobal: boolean;
+}
+
+const ENTRY_SIZE = 24;
+const KINDS: Record<number, ElfSymbolKind | undefined> = {
+  0: 'label',
+  1: 'data',
+  2: 'function',
+  6: 'thread-local',
+  10: 'indirect-function',
+};
+const UNDEFINED_SECTION = 0;
+const ABSOLUTE_SECTION = 0xfff1;
+
+/** One `.symtab` or `.dynsym`. It stays as bytes: only the symbols that are asked for become objects. */
+export class ElfSymbolTable {
+  private readonly count: number;
+
+  private constructor(
+    private readonly entries: Section,
+    private readonly strings: Section,
+  ) {
+    this.count = Math.floor(entries.bytes.length / ENTRY_SIZE);
+  }
+
+  static of(elf: ElfFile, type: SectionType.symtab | SectionType.dynsym): ElfSymbolTable | undefined {
+    const header = elf.sections.find((section) => section.type === type);
+    const strings = header && elf.sections.at(header.link);
+    return strings && new ElfSymbolTable(elf.contentsOf(header), elf.contentsOf(strings));
+  }
+
+  /** Whether any name contains `text`. Mangled names contain their identifiers, so this rules a file out cheaply. */
+  mentions(text: string): boolean {
+    return this.strings.bytes.includes(text);
+  }
+
+  /** The defined symbols called `name`. */
+  named(name: string): ElfSymbol[] {
+    const starts = new Set(this.occurrences(`${name}\0`));
+    return starts.size ? this.select((index) => starts.has(this.nameOffset(index))) : [];
+  }
+
+  /** The defined symbols whose names contain `text`. */
+  containing(text: string): ElfSymbol[] {
+    const { bytes } = this.strings;
+    const starts = new Set<number>();
+    for (const found of this.occurrences(text)) {
+      for (let at = found; at > 0 && bytes[at] !== 0; at--) starts.add(at);
+    }
+    return starts.size ? this.select((index) => starts.has(this.nameOffset(index))) : [];
+  }
+
+  threadLocals(): ElfSymbol[] {
+    return this.select((index) => this.kindOf(index) === 'thread-local');
+  }
+
+  /** The symbol that covers `address`. Of several aliases, the one that a programmer would write. */
+  covering(address: FileAddress): ElfSymbol | undefined {
+    const sorted = this.byAddress();
+    const last = lastAtMost(sorted.length, (at) => this.addressOf(sorted[at]), address);
+    const aliases: ElfSymbol[] = [];
+    for (let at = last; at >= 0 && this.addressOf(sorted[at]) === this.addressOf(sorted[last]); at--) {
+      aliases.push(this.symbol(sorted[at]));
+    }
+    // Hand-written assembly often leaves the size out.
+    const sized = aliases.some(({ size }) => size > 0);
+    return aliases
+      .filter((alias) =>
+        sized ? address < alias.address + alias.size : alias.kind !== 'data' || address === alias.address,
+      )
+      .sort((a, b) => obscurity(a) - obscurity(b))
+      .at(0);
+  }
+
+  /** Entry `index`, defined or not, as a relocation refers to it. */
+  symbol(index: number): ElfSymbol {
+    const entry = new Cursor(this.entries, index * ENTRY_SIZE);
+    const name = stringAt(this.strings, entry.u32()).replace(/@.*/, '');
+    const info = entry.u8();
+    entry.skip(3);
+    return {
+      name,
+      kind: KINDS[info & 0xf] ?? 'label',
+      isGlobal: info >> 4 !== 0,
+      address: entry.u64(),
+      size: entry.u64(),
+    };
+  }
+
+  private readonly byAddress = once(() => {
+    const addresses = new Float64Array(this.count);
+    const indexes: number[] = [];
+    for (let index = 0; index < this.count; index++) {
+      const kind = this.kindOf(index);
+      if (!kind || kind === 'thread-local' || kind === 'label') continue;
+      addresses[index] = this.addressOf(index);
+      indexes.push(index);
+    }
+    return Uint32Array.from(indexes.sort((a, b) => addresses[a] - addresses[b]));
+  });
+
+  private *occurrences(text: string): Generator<number> {
+    const { bytes } = this.strings;
+    for (let at = bytes.indexOf(text); at >= 0 && at < bytes.length; at = bytes.indexOf(text, at + 1)) yield at;
+  }
+
+  private select(test: (index: number) => boolean): ElfSymbol[] {
+    const symbols: ElfSymbol[] = [];
+    for (let index = 1; index < this.count; index++) {
+      if (test(index) && this.kindOf(index)) symbols.push(this.symbol(index));
+    }
+    return symbols;
+  }
+
+  private nameOffset(index: number): number {
+    return this.entries.bytes.readUInt32LE(index * ENTRY_SIZE);
+  }
+
+  private addressOf(index: number): FileAddress {
+    const at = index * ENTRY_SIZE + 8;
+    return this.entries.bytes.readUInt32LE(at) + this.entries.bytes.readUInt32LE(at + 4) * 2 ** 32;
+  }
+
+  /** Undefined for an entry that defines nothing in memory. */
+  private kindOf(index: number): ElfSymbolKind | undefined {
+    const { bytes } = this.entries;
+    const section = bytes.readUInt16LE(index * ENTRY_SIZE + 6);
+    if (section === UNDEFINED_SECTION || section === ABSOLUTE_SECTION) return undefined;
+    return KINDS[bytes[index * ENTRY_SIZE + 4] & 0xf];
+  }
+}
+
+function obscurity({ name, isGlobal }: ElfSymbol): number {
+  return (isGlobal ? 0 : 1000) + (name.startsWith('_') ? 100 : 0) + Math.min(name.length, 99);
+}
