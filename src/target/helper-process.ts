@@ -1,0 +1,46 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { accessSync, chmodSync, constants } from 'node:fs';
+import { join } from 'node:path';
+import { DebuggerError, messageOf } from '../support/errors';
+
+/** Runs a command line somewhere, such as in the editor's terminal. It rejects if the command fails. */
+export type Starter = (command: readonly string[]) => Promise<void>;
+
+/** The helper is built beside the engine's bundle. */
+export function helperPath(): string {
+  const path = join(__dirname, 'scopewalk-helper');
+  if (process.platform !== 'linux' || process.arch !== 'x64') {
+    throw new DebuggerError('Scopewalk runs programs on Linux x86-64 only; use Remote-SSH, WSL or a dev container.');
+  }
+  try {
+    accessSync(path, constants.X_OK);
+  } catch {
+    restorePermission(path);
+  }
+  return path;
+}
+
+/** Some ways of unpacking an extension drop the permission to execute. */
+function restorePermission(path: string): void {
+  try {
+    chmodSync(path, 0o755);
+  } catch (error) {
+    throw new DebuggerError(`The ptrace helper ${path} cannot be run (${messageOf(error)}); reinstall Scopewalk.`);
+  }
+}
+
+export function makePipes(requests: string, replies: string): void {
+  execFileSync(helperPath(), ['pipes', requests, replies], { stdio: 'ignore' });
+}
+
+/** Starts the helper as our own child. It resolves when the helper has ended. */
+export function startAsChild(sharesOurStreams: boolean): Starter {
+  return ([path, ...args]) =>
+    new Promise((resolve, reject) => {
+      const child = spawn(path, args, { stdio: sharesOurStreams ? 'inherit' : ['ignore', 'ignore', 'inherit'] });
+      child.on('error', reject);
+      child.on('exit', (code) =>
+        code === 0 ? resolve() : reject(new DebuggerError('The ptrace helper ended unexpectedly.')),
+      );
+    });
+}

@@ -1,0 +1,75 @@
+#include "children.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <sys/ptrace.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include "memory.h"
+#include "stops.h"
+#include "util.h"
+
+static pid_t *early;
+static size_t early_count;
+
+void child_arrived_early(pid_t tid) {
+  early = resize(early, early_count + 1, sizeof *early);
+  early[early_count++] = tid;
+}
+
+/* Returns false if the child was killed before it could start. */
+static bool await_first_stop(pid_t child) {
+  for (size_t i = 0; i < early_count; i++) {
+    if (early[i] != child) continue;
+    early[i] = early[--early_count];
+    return true;
+  }
+  int status;
+  pid_t result;
+  do result = waitpid(child, &status, __WALL);
+  while (result < 0 && errno == EINTR);
+  if (result < 0 || !WIFSTOPPED(status)) return false;
+  if (status >> 16 != PTRACE_EVENT_EXIT) return true;
+  trace(PTRACE_CONT, child, 0, 0);
+  return false;
+}
+
+/* The kind of ptrace event follows from the exit signal, and says nothing of what the child shares. */
+static uint64_t clone_flags(const struct thread *parent) {
+  struct user_regs_struct registers;
+  uint64_t flags = 0;
+  if (!get_registers(parent, &registers) || registers.orig_rax == SYS_fork) return 0;
+  if (registers.orig_rax == SYS_vfork) return CLONE_VM | CLONE_VFORK;
+  if (registers.orig_rax == SYS_clone) return registers.rdi;
+  /* clone3 has them first in a structure. */
+  return memory_read(registers.rdi, &flags, sizeof flags) == sizeof flags ? flags : 0;
+}
+
+void child_created(struct thread *parent) {
+  unsigned long message;
+  if (!trace(PTRACE_GETEVENTMSG, parent->tid, 0, (uintptr_t)&message)) return;
+  pid_t child = (pid_t)message;
+  uint64_t flags = clone_flags(parent);
+  if (!await_first_stop(child)) return;
+  if (flags & CLONE_VFORK) {
+    parent->vfork_child = child;
+    parent->vfork_shares_memory = flags & CLONE_VM;
+  } else if (flags & CLONE_VM) {
+    thread_add(child);
+  } else {
+    traps_clean_copy(child);
+    trace(PTRACE_DETACH, child, 0, 0);
+  }
+}
+
+void finish_vfork(struct thread *parent) {
+  traps_arm_all(false);
+  if (!parent->vfork_shares_memory) traps_clean_copy(parent->vfork_child);
+  trace(PTRACE_DETACH, parent->vfork_child, 0, 0);
+  parent->vfork_child = 0;
+  /* Its next stop is PTRACE_EVENT_VFORK_DONE. */
+  thread_resume(parent, parent->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+  await_stop(parent->tid);
+  traps_arm_all(true);
+}

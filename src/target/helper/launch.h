@@ -1,0 +1,17 @@
+/* Starting the program under ptrace. */
+#pragma once
+
+#include "protocol.h"
+
+struct launch {
+  char *path, *cwd;
+  char **argv, **env;
+  struct {
+    enum stream_mode mode;
+    char *path;
+  } streams[3];
+};
+
+/* Leaves the program stopped before its first instruction and returns NULL, or returns the step that failed, with
+ * errno set. */
+const char *launch(const struct launch *what);

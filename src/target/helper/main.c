@@ -1,0 +1,71 @@
+/* The ptrace helper. It owns the program's threads and traps, and knows no DWARF.
+ *
+ *   scopewalk-helper pipes REQUESTS REPLIES   makes two named pipes, which Node cannot do
+ *   scopewalk-helper serve REQUESTS REPLIES   serves the engine over them, and kills the program when they close */
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "output.h"
+#include "requests.h"
+#include "run.h"
+#include "util.h"
+
+enum { WIRE = 0, OUTPUT = 2, CHILDREN = 4, SLOT_COUNT };
+
+/* Returns a descriptor that becomes readable when a thread changes state. */
+static int watch_children(void) {
+  /* We may share a terminal with the program, and its keys are meant for the program. */
+  static const int IGNORED[] = {SIGINT, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU, SIGPIPE, SIGUSR1, SIGUSR2};
+  for (size_t i = 0; i < sizeof IGNORED / sizeof *IGNORED; i++) {
+    if (signal(IGNORED[i], SIG_IGN) == SIG_ERR) die("signal");
+  }
+  sigset_t set;
+  if (sigemptyset(&set) < 0 || sigaddset(&set, SIGCHLD) < 0 || sigprocmask(SIG_BLOCK, &set, NULL) < 0) die("sigprocmask");
+  int descriptor = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
+  if (descriptor < 0) die("signalfd");
+  return descriptor;
+}
+
+static void serve_until_closed(void) {
+  struct pollfd slots[SLOT_COUNT];
+  slots[CHILDREN] = (struct pollfd){.fd = watch_children(), .events = POLLIN};
+  begin_message(EVENT_HELLO);
+  put_u32(PROTOCOL_VERSION);
+  while (wire_flush()) {
+    wire_poll_set(slots + WIRE);
+    output_poll_set(slots + OUTPUT);
+    if (poll(slots, SLOT_COUNT, -1) < 0) {
+      if (errno == EINTR) continue;
+      die("poll");
+    }
+    if (slots[WIRE + 1].revents & POLLERR) return;
+    if (slots[OUTPUT].revents || slots[OUTPUT + 1].revents) output_drain();
+    if (slots[CHILDREN].revents) {
+      struct signalfd_siginfo signals[2];
+      if (read(slots[CHILDREN].fd, signals, sizeof signals) < 0 && errno != EAGAIN) die("reading signals");
+      run_poll();
+    }
+    if (slots[WIRE].revents && !wire_receive()) return;
+    for (struct reader request; wire_next_request(&request);) serve(&request);
+  }
+}
+
+int main(int argc, char **argv) {
+  if (argc == 4 && strcmp(argv[1], "pipes") == 0) {
+    if (mkfifo(argv[2], 0600) < 0 || mkfifo(argv[3], 0600) < 0) die("mkfifo");
+    return 0;
+  }
+  if (argc != 4 || strcmp(argv[1], "serve") != 0) {
+    fputs("scopewalk-helper is started by Scopewalk, not by hand.\n", stderr);
+    return 2;
+  }
+  wire_open(argv[2], argv[3]);
+  serve_until_closed();
+  run_kill();
+  return 0;
+}

@@ -1,0 +1,25 @@
+/* The program's memory, and the traps that we keep in it. Reads and writes see the program's own bytes. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+/* Starts afresh with the image that `pid` has just loaded. */
+bool memory_open(pid_t pid);
+
+/* Returns how many bytes were readable. */
+size_t memory_read(uint64_t address, void *bytes, size_t count);
+bool memory_write(uint64_t address, const void *bytes, size_t count);
+
+bool trap_insert(uint64_t address);
+void trap_remove(uint64_t address);
+bool trap_is_at(uint64_t address);
+
+/* Takes a trap out of the code, or puts it back, while it stays on our list. No other thread may run meanwhile. */
+void trap_arm(uint64_t address, bool armed);
+void traps_arm_all(bool armed);
+
+/* Takes the traps out of a child's copy of the memory. */
+void traps_clean_copy(pid_t child);

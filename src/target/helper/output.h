@@ -1,0 +1,12 @@
+/* The program's standard output and error, when they are captured and sent to the engine. */
+#pragma once
+
+#include <poll.h>
+
+/* Returns the program's end of a new channel for descriptor 1 or 2, or -1. */
+int output_capture(int descriptor);
+
+void output_poll_set(struct pollfd slots[2]);
+
+/* Sends what has been written so far. */
+void output_drain(void);

@@ -1,0 +1,166 @@
+#include "stops.h"
+
+#include <errno.h>
+#include <sys/ptrace.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include "children.h"
+#include "memory.h"
+#include "output.h"
+#include "util.h"
+#include "wire.h"
+
+/* The kernel's own code for "start this call again, unless a signal handler runs first". */
+enum { ERESTARTNOHAND = 514 };
+enum { SYSCALL_STOP = SIGTRAP | 0x80 };
+
+pid_t process_id;
+uint64_t passed_signals;
+
+static void forget_threads_except(pid_t tid) {
+  for (size_t i = thread_count; i-- > 0;) {
+    if (threads[i]->tid != tid) thread_remove(threads[i]);
+  }
+}
+
+static void absorb_exit(pid_t tid, int status) {
+  struct thread *thread = thread_find(tid);
+  if (thread) thread_remove(thread);
+  /* The kernel holds the main thread's exit back until all the others have gone. */
+  if (tid != process_id) return;
+  process_id = 0;
+  forget_threads_except(0);
+  output_drain();
+  begin_message(EVENT_EXITED);
+  put_u32(WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0);
+  put_u32(WIFSIGNALED(status) ? (uint32_t)WTERMSIG(status) : 0);
+}
+
+/* Whichever thread called exec now has the main thread's id, and is alone. */
+static struct thread *absorb_exec(void) {
+  forget_threads_except(process_id);
+  struct thread *thread = thread_find(process_id);
+  if (!thread) thread = thread_add(process_id);
+  thread_set_state(thread, THREAD_IN_KERNEL);
+  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .news = NEWS_EXEC};
+  if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
+  return thread;
+}
+
+/* Most interrupted system calls start again by themselves. These fail with EINTR after a mere stop (see signal(7)),
+ * which the program would never have seen without us. */
+static void restart_interrupted_call(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!get_registers(thread, &registers) || (int64_t)registers.rax != -EINTR) return;
+  switch (registers.orig_rax) {
+    case SYS_epoll_wait: case SYS_epoll_pwait: case SYS_rt_sigtimedwait: case SYS_semop: case SYS_semtimedop:
+    case SYS_io_getevents: case SYS_accept: case SYS_accept4: case SYS_recvfrom: case SYS_recvmsg: case SYS_recvmmsg:
+    case SYS_sendto: case SYS_sendmsg: case SYS_sendmmsg: case SYS_read: case SYS_readv: case SYS_write: case SYS_writev:
+#ifdef SYS_epoll_pwait2
+    case SYS_epoll_pwait2:
+#endif
+      registers.rax = (uint64_t)-ERESTARTNOHAND;
+      set_registers(thread, &registers);
+  }
+}
+
+/* An interrupt can overtake the SIGTRAP of a trap or step that has already happened. Left in the queue, that signal
+ * would arrive when its trap may be gone, and pass for the program's own. */
+static bool has_queued_trap(const struct thread *thread) {
+  enum { MOST = 32 };
+  siginfo_t queued[MOST];
+  struct { uint64_t offset; uint32_t flags; int32_t count; } range = {0, 0, MOST};
+  long count = ptrace(PTRACE_PEEKSIGINFO, thread->tid, &range, queued);
+  for (long i = 0; i < count; i++) {
+    if (queued[i].si_signo == SIGTRAP && queued[i].si_code > 0) return true;
+  }
+  return false;
+}
+
+static void absorb_interrupt(struct thread *thread) {
+  if (has_queued_trap(thread)) thread_resume(thread, thread->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+  else restart_interrupted_call(thread);
+}
+
+static bool rewind_to_trap(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!get_registers(thread, &registers) || !trap_is_at(registers.rip - 1)) return false;
+  registers.rip--;
+  return set_registers(thread, &registers);
+}
+
+static void absorb_signal(struct thread *thread) {
+  siginfo_t signal;
+  if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
+  bool is_int3 = signal.si_signo == SIGTRAP && signal.si_code == SI_KERNEL;
+  if (is_int3 && rewind_to_trap(thread)) {
+    thread->news = NEWS_TRAP;
+  } else if (signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0 && thread->single_stepped) {
+    thread->news = NEWS_STEP;
+  } else {
+    thread->signal = signal;
+    if (!(passed_signals >> (signal.si_signo - 1) & 1)) thread->news = NEWS_SIGNAL;
+    restart_interrupted_call(thread);
+  }
+}
+
+static struct thread *absorb_stop(pid_t tid, int status) {
+  int event = status >> 16;
+  if (event == PTRACE_EVENT_EXEC && tid == process_id) return absorb_exec();
+  struct thread *thread = thread_find(tid);
+  if (event == PTRACE_EVENT_EXIT || event == PTRACE_EVENT_EXEC) {
+    /* An exec here is that of a process which only shared our memory, and now has its own. */
+    if (thread) thread_remove(thread);
+    trace(event == PTRACE_EVENT_EXIT ? PTRACE_CONT : PTRACE_DETACH, tid, 0, 0);
+    return NULL;
+  }
+  if (!thread) {
+    child_arrived_early(tid);
+    return NULL;
+  }
+  bool in_kernel = (event != 0 && event != PTRACE_EVENT_STOP) || WSTOPSIG(status) == SYSCALL_STOP;
+  thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
+  if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread);
+  else if (event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK) child_created(thread);
+  else if (!in_kernel) absorb_signal(thread);
+  return thread->state == THREAD_RUNNING ? NULL : thread;
+}
+
+bool absorb_next(bool wait, struct thread **stopped) {
+  int status;
+  pid_t tid;
+  *stopped = NULL;
+  do tid = waitpid(-1, &status, __WALL | (wait ? 0 : WNOHANG));
+  while (tid < 0 && errno == EINTR);
+  if (tid < 0 && (wait || errno != ECHILD)) die("waitpid");
+  if (tid <= 0) return false;
+  if (WIFSTOPPED(status)) *stopped = absorb_stop(tid, status);
+  else absorb_exit(tid, status);
+  return true;
+}
+
+struct thread *await_stop(pid_t tid) {
+  struct thread *thread, *any;
+  while ((thread = thread_find(tid)) && thread->state == THREAD_RUNNING) absorb_next(true, &any);
+  return thread;
+}
+
+/* The interrupt takes hold as soon as the system call is over, before any user code. */
+static void leave_kernel(struct thread *thread) {
+  if (thread->state != THREAD_IN_KERNEL || thread->vfork_child) return;
+  trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
+  thread_resume(thread, thread->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+}
+
+void halt_all(void) {
+  for (size_t i = 0; i < thread_count; i++) {
+    if (threads[i]->state == THREAD_RUNNING) trace(PTRACE_INTERRUPT, threads[i]->tid, 0, 0);
+    else leave_kernel(threads[i]);
+  }
+  while (running_count > 0) {
+    struct thread *stopped;
+    absorb_next(true, &stopped);
+    if (stopped) leave_kernel(stopped);
+  }
+}

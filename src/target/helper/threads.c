@@ -1,0 +1,80 @@
+#include "threads.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ptrace.h>
+
+#include "util.h"
+#include "wire.h"
+
+struct thread **threads;
+size_t thread_count;
+size_t running_count;
+
+static size_t position_of(pid_t tid) {
+  size_t low = 0, high = thread_count;
+  while (low < high) {
+    size_t middle = (low + high) / 2;
+    if (threads[middle]->tid < tid) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+struct thread *thread_find(pid_t tid) {
+  size_t i = position_of(tid);
+  return i < thread_count && threads[i]->tid == tid ? threads[i] : NULL;
+}
+
+struct thread *thread_add(pid_t tid) {
+  struct thread *thread = resize(NULL, 1, sizeof *thread);
+  *thread = (struct thread){.tid = tid, .state = THREAD_STOPPED};
+  size_t i = position_of(tid);
+  threads = resize(threads, thread_count + 1, sizeof *threads);
+  memmove(threads + i + 1, threads + i, (thread_count++ - i) * sizeof *threads);
+  threads[i] = thread;
+  begin_message(EVENT_THREAD_STARTED);
+  put_u32((uint32_t)tid);
+  return thread;
+}
+
+void thread_remove(struct thread *thread) {
+  begin_message(EVENT_THREAD_EXITED);
+  put_u32((uint32_t)thread->tid);
+  thread_set_state(thread, THREAD_STOPPED);
+  size_t i = position_of(thread->tid);
+  memmove(threads + i, threads + i + 1, (--thread_count - i) * sizeof *threads);
+  free(thread);
+}
+
+void thread_set_state(struct thread *thread, enum thread_state state) {
+  if (thread->state == THREAD_RUNNING) running_count--;
+  if (state == THREAD_RUNNING) running_count++;
+  thread->state = state;
+}
+
+bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data) {
+  if (ptrace(request, tid, address, data) >= 0) return true;
+  if (errno != ESRCH) die("ptrace");
+  return false;
+}
+
+bool get_registers(const struct thread *thread, struct user_regs_struct *registers) {
+  return trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)registers);
+}
+
+bool set_registers(const struct thread *thread, const struct user_regs_struct *registers) {
+  return trace(PTRACE_SETREGS, thread->tid, 0, (uintptr_t)registers);
+}
+
+uint64_t get_pc(const struct thread *thread) {
+  struct user_regs_struct registers;
+  return get_registers(thread, &registers) ? registers.rip : 0;
+}
+
+void thread_resume(struct thread *thread, int request, int signal) {
+  trace(request, thread->tid, 0, (uintptr_t)signal);
+  thread->single_stepped = request == PTRACE_SINGLESTEP;
+  thread_set_state(thread, THREAD_RUNNING);
+}

@@ -1,0 +1,56 @@
+/* The program's threads, and the ptrace requests that act on one. */
+#pragma once
+
+#include <signal.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+#include <sys/user.h>
+
+#include "protocol.h"
+
+enum thread_state {
+  THREAD_RUNNING,
+  /* Stopped on its way to user code: its registers may be changed, and a signal may be delivered. */
+  THREAD_STOPPED,
+  /* Stopped within a system call, whose return would overwrite its registers. The engine never sees this state. */
+  THREAD_IN_KERNEL,
+};
+
+struct thread {
+  pid_t tid;
+  enum thread_state state;
+  enum news news;
+  /* Whether it was last resumed for one instruction, which tells our SIGTRAP from the program's own. */
+  bool single_stepped;
+  /* Where it stood when it was last reported. A trap there has been seen, and is passed. */
+  uint64_t reported_pc;
+  /* Delivered when it next runs, unless si_signo is 0. */
+  siginfo_t signal;
+  /* A child that borrows our memory, and waits to be let go. */
+  pid_t vfork_child;
+  bool vfork_shares_memory;
+};
+
+/* Sorted by id. A thread leaves the list as soon as it starts to exit. */
+extern struct thread **threads;
+extern size_t thread_count;
+extern size_t running_count;
+
+struct thread *thread_find(pid_t tid);
+struct thread *thread_add(pid_t tid);
+void thread_remove(struct thread *thread);
+void thread_set_state(struct thread *thread, enum thread_state state);
+
+/* A ptrace request that can fail in one way only: SIGKILL takes a thread out of any stop. Its exit is then on its way,
+ * and this returns false. */
+bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data);
+
+bool get_registers(const struct thread *thread, struct user_regs_struct *registers);
+bool set_registers(const struct thread *thread, const struct user_regs_struct *registers);
+/* 0 for a thread that has been killed. */
+uint64_t get_pc(const struct thread *thread);
+
+/* `request` is PTRACE_CONT, PTRACE_SINGLESTEP or PTRACE_SYSCALL. */
+void thread_resume(struct thread *thread, int request, int signal);

@@ -1,0 +1,11 @@
+/* The helper's answer to what cannot be recovered from: say why, and end. The kernel then kills the program. */
+#pragma once
+
+#include <stddef.h>
+
+_Noreturn void die(const char *what);
+
+/* realloc for `count` items, which never returns NULL. */
+void *resize(void *items, size_t count, size_t item_size);
+
+void close_or_die(int descriptor);

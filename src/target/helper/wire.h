@@ -1,0 +1,50 @@
+/* The byte stream to the engine: taking requests apart, and putting replies and events together. */
+#pragma once
+
+#include <poll.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "protocol.h"
+
+/* The unread part of one request. Reading past its end yields zeros and sets `malformed`. */
+struct reader {
+  const uint8_t *next;
+  size_t left;
+  bool malformed;
+};
+
+void wire_open(const char *requests_path, const char *replies_path);
+
+/* What to wait for: a request, and room for what is still unsent. */
+void wire_poll_set(struct pollfd slots[2]);
+
+/* Each returns false once the engine has gone. */
+bool wire_receive(void);
+bool wire_flush(void);
+
+/* True while the engine is far behind, which holds back the program's output. */
+bool wire_is_congested(void);
+
+/* The next whole request. It is valid until the next wire_receive. */
+bool wire_next_request(struct reader *request);
+
+const uint8_t *take_bytes(struct reader *request, size_t count);
+uint8_t take_u8(struct reader *request);
+uint32_t take_u32(struct reader *request);
+uint64_t take_u64(struct reader *request);
+/* The caller frees these. */
+char *take_text(struct reader *request);
+char **take_texts(struct reader *request);
+void free_texts(char **texts);
+
+/* A message lasts until the next one begins, or until the next flush. */
+void begin_message(enum message kind);
+void put_bytes(const void *bytes, size_t count);
+void put_u8(uint8_t value);
+void put_u32(uint32_t value);
+void put_u64(uint64_t value);
+
+/* Replies that `step` failed with the current errno. */
+void reply_failure(const char *step);

@@ -1,0 +1,78 @@
+// Decoding machine code. The decoder is a megabyte of WebAssembly, so it is loaded on first use.
+import { createRequire } from 'node:module';
+import type * as Iced from 'iced-x86';
+import type { Address } from '../support/address';
+import { once } from '../support/collections';
+import type { Memory } from './target';
+
+export type Flow = 'next' | 'jump' | 'branch' | 'indirect-jump' | 'call' | 'indirect-call' | 'return' | 'halt';
+
+export interface Instruction {
+  readonly address: Address;
+  readonly bytes: Buffer;
+  readonly next: Address;
+  /** In Intel syntax, such as `add rsp, 0x18`. */
+  readonly text: string;
+  readonly flow: Flow;
+  /** Where a direct jump, branch or call goes. */
+  readonly target?: Address;
+  /** The address of a memory operand that is relative to the instruction pointer. */
+  readonly operandAddress?: Address;
+}
+
+export const LONGEST_INSTRUCTION = 15;
+
+/** By iced-x86's FlowControl. Interrupts and transactions go on to the next instruction. */
+const FLOWS: Flow[] = [
+  'next',
+  'jump',
+  'indirect-jump',
+  'branch',
+  'return',
+  'call',
+  'indirect-call',
+  'next',
+  'next',
+  'halt',
+];
+
+const library = once(() => {
+  const iced = createRequire(__filename)('./iced_x86.js') as typeof Iced;
+  const formatter = new iced.Formatter(iced.FormatterSyntax.Intel);
+  Object.assign(formatter, {
+    hexPrefix: '0x',
+    hexSuffix: '',
+    uppercaseHex: false,
+    spaceAfterOperandSeparator: true,
+    branchLeadingZeros: false,
+    showBranchSize: false,
+    ripRelativeAddresses: true,
+  });
+  return { iced, formatter };
+});
+
+/** Undefined where the memory cannot be read. Bytes that are no instruction decode as one byte, `(bad)`. */
+export function decodeAt(memory: Memory, address: Address): Instruction | undefined {
+  const code = memory.readMemory(address, LONGEST_INSTRUCTION);
+  if (code.length === 0) return undefined;
+  const { iced, formatter } = library();
+  const decoder = new iced.Decoder(64, code, iced.DecoderOptions.None);
+  decoder.ip = address;
+  const decoded = decoder.decode();
+  try {
+    const length = decoded.isInvalid ? 1 : decoded.length;
+    const text = decoded.isInvalid ? '(bad)' : formatter.format(decoded);
+    return {
+      address,
+      bytes: code.subarray(0, length),
+      next: address + BigInt(length),
+      text,
+      flow: text === 'syscall' ? 'next' : text === 'hlt' ? 'halt' : FLOWS[decoded.flowControl],
+      target: decoded.nearBranchTarget || undefined,
+      operandAddress: decoded.isIpRelMemoryOperand ? decoded.ipRelMemoryAddress : undefined,
+    };
+  } finally {
+    decoded.free();
+    decoder.free();
+  }
+}

@@ -1,0 +1,140 @@
+// The modules of a process, from the kernel's auxiliary vector and the dynamic linker's list (`struct r_debug` in <link.h>).
+import { fromBuffer } from '../elf/byte-source';
+import { ElfFile } from '../elf/elf-file';
+import { SegmentType } from '../elf/headers';
+import { type Address, inRange, type Range } from '../support/address';
+import { once } from '../support/collections';
+import { attempt, type Warn } from '../support/errors';
+import { addressIn, Module } from './module';
+import { type Memory, readExactly, readPath, readWord } from './target';
+
+export interface ProcessImage extends Memory {
+  /** A file under `/proc/PID`, or the target of a link there. */
+  readProc(name: string): Buffer;
+}
+
+const enum Auxiliary {
+  interpreterBase = 7,
+  entry = 9,
+  vdso = 33,
+}
+
+const DT_DEBUG = 21n;
+const CONSISTENT = 0;
+const MOST_MODULES = 100_000;
+const LARGEST_VDSO = 64 << 10;
+
+interface LinkMap {
+  readonly address: Address;
+  readonly bias: bigint;
+  readonly name: string;
+  readonly dynamic: Address;
+}
+
+export class ModuleList {
+  /** In load order, the executable first. */
+  modules: readonly Module[];
+  readonly entryPoint: Address;
+  /** The dynamic linker calls this empty function around every change to its list. */
+  readonly changeHook?: Address;
+  /** What the kernel loaded. These stay, whatever the dynamic linker lists. */
+  private readonly permanent: readonly Module[];
+
+  constructor(
+    private readonly process: ProcessImage,
+    executable: ElfFile,
+    private readonly warn: Warn,
+  ) {
+    const auxiliary = pairsOf(process.readProc('auxv'));
+    const entry = (key: Auxiliary): bigint => auxiliary.get(BigInt(key)) ?? 0n;
+    this.entryPoint = entry(Auxiliary.entry);
+    const { interpreter } = executable;
+    this.modules = this.permanent = [
+      new Module(executable.path, executable, this.entryPoint - BigInt(executable.entry), 'executable'),
+      ...(interpreter ? this.open(interpreter, entry(Auxiliary.interpreterBase)) : []),
+      ...this.openVdso(entry(Auxiliary.vdso)),
+    ];
+    this.changeHook = addressIn(this.permanent.toReversed(), '_dl_debug_state');
+  }
+
+  /** Reads the list again. Returns false, and changes nothing, while the dynamic linker is at work on it. */
+  refresh(): boolean {
+    const entries = attempt(() => this.readLinkMaps());
+    if (!entries?.length) return false;
+    const known = new Map(this.modules.map((module) => [module.bias, module]));
+    const mappings = once(() => readMappings(this.process));
+    const listed = entries.flatMap((entry, index) => {
+      // The name is as the program gave it, and may be relative to a folder that it has since left.
+      const path = (): string =>
+        entry.name.startsWith('/')
+          ? entry.name
+          : (mappings().find((range) => inRange(range, entry.dynamic))?.path ?? entry.name);
+      const same = index === 0 ? this.permanent[0] : known.get(entry.bias);
+      const modules = same ? [same] : entry.name ? this.open(path(), entry.bias) : [];
+      for (const module of modules) module.linkMap = entry.address;
+      return modules;
+    });
+    const modules = new Set([...listed, ...this.permanent]);
+    for (const module of this.modules) if (!modules.has(module)) module.linkMap = undefined;
+    this.modules = [...modules];
+    return true;
+  }
+
+  private readLinkMaps(): LinkMap[] | undefined {
+    const entries: LinkMap[] = [];
+    // From version 2 on, each namespace of `dlmopen` has a record of its own.
+    for (let record = this.firstRecord(), records = 0; record !== 0n && records < MOST_MODULES; records++) {
+      const fields = readExactly(this.process, record, 32);
+      if (fields.readInt32LE(24) !== CONSISTENT) return undefined;
+      for (let address = fields.readBigUInt64LE(8); address !== 0n && entries.length < MOST_MODULES;) {
+        const word = (index: bigint): bigint => readWord(this.process, address + index * 8n);
+        entries.push({ address, bias: word(0n), name: readPath(this.process, word(1n)), dynamic: word(2n) });
+        address = word(3n);
+      }
+      record = fields.readInt32LE(0) >= 2 ? readWord(this.process, record + 40n) : 0n;
+    }
+    return entries;
+  }
+
+  private firstRecord(): Address {
+    const [executable] = this.permanent;
+    const dynamic = executable.elf.segment(SegmentType.dynamic);
+    const tags = dynamic && pairsOf(this.process.readMemory(executable.toAddress(dynamic.address), dynamic.memorySize));
+    return tags?.get(DT_DEBUG) || (addressIn(this.permanent.toReversed(), '_r_debug') ?? 0n);
+  }
+
+  private open(path: string, bias: bigint): Module[] {
+    const module = attempt(
+      () => new Module(path, new ElfFile(path), bias, 'library'),
+      (error) => this.warn(`A library of the program has no symbols: ${error.message}`),
+    );
+    return module ? [module] : [];
+  }
+
+  /** The kernel's own library has no file, but its whole image is in memory. */
+  private openVdso(base: Address): Module[] {
+    const name = 'linux-vdso.so.1';
+    const elf = base && attempt(() => new ElfFile(name, fromBuffer(this.process.readMemory(base, LARGEST_VDSO))));
+    return elf ? [new Module(name, elf, base - BigInt(elf.loadRanges[0]?.start ?? 0), 'library')] : [];
+  }
+}
+
+function pairsOf(bytes: Buffer): Map<bigint, bigint> {
+  const pairs = new Map<bigint, bigint>();
+  for (let at = 0; at + 16 <= bytes.length; at += 16)
+    pairs.set(bytes.readBigUInt64LE(at), bytes.readBigUInt64LE(at + 8));
+  return pairs;
+}
+
+function readMappings(process: ProcessImage): (Range & { path: string })[] {
+  return [
+    ...process
+      .readProc('maps')
+      .toString()
+      .matchAll(/^(\w+)-(\w+)(?: +\S+){4} +(\/.*)$/gm),
+  ].map(([, start, end, path]) => ({
+    start: BigInt(`0x${start}`),
+    end: BigInt(`0x${end}`),
+    path,
+  }));
+}

@@ -1,0 +1,59 @@
+import type { ElfFile } from '../elf/elf-file';
+import { SectionType, type Segment, SegmentType } from '../elf/headers';
+import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
+import { type Address, type FileAddress, inRanges } from '../support/address';
+import { cached, once } from '../support/collections';
+import { attempt } from '../support/errors';
+
+/** An ELF file at the place where it is loaded. */
+export class Module {
+  /** Its entry in the dynamic linker's list, while it has one. */
+  linkMap?: Address;
+  private readonly named = new Map<string, ElfSymbol | undefined>();
+
+  constructor(
+    readonly path: string,
+    readonly elf: ElfFile,
+    /** What turns the file's addresses into the program's. */
+    readonly bias: bigint,
+    readonly kind: 'executable' | 'library',
+  ) {}
+
+  toAddress(address: FileAddress): Address {
+    return BigInt(address) + this.bias;
+  }
+
+  toFileAddress(address: Address): FileAddress {
+    return Number(address - this.bias);
+  }
+
+  contains(address: Address): boolean {
+    return inRanges(this.elf.loadRanges, this.toFileAddress(address));
+  }
+
+  get threadLocalSegment(): Segment | undefined {
+    const segment = this.elf.segment(SegmentType.tls);
+    return segment?.memorySize ? segment : undefined;
+  }
+
+  readonly dynamicSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.dynsym)));
+  readonly ownSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.symtab)));
+
+  symbol(name: string): ElfSymbol | undefined {
+    return cached(this.named, name, () => this.dynamicSymbols()?.named(name)[0] ?? this.ownSymbols()?.named(name)[0]);
+  }
+
+  addressOf(name: string): Address | undefined {
+    const symbol = this.symbol(name);
+    return symbol && this.toAddress(symbol.address);
+  }
+
+  toString(): string {
+    return this.path;
+  }
+}
+
+/** The address of `name` in the first of `modules` that defines it. */
+export function addressIn(modules: readonly Module[], name: string): Address | undefined {
+  return modules.find((module) => module.symbol(name))?.addressOf(name);
+}

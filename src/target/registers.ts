@@ -1,0 +1,77 @@
+// The x86-64 registers, by the numbers that DWARF gives them (System V psABI, "DWARF Register Number Mapping").
+
+// prettier-ignore
+export const enum Register {
+  rax, rdx, rcx, rbx, rsi, rdi, rbp, rsp, r8, r9, r10, r11, r12, r13, r14, r15, rip,
+  xmm0 = 17, xmm1, st0 = 33, st1, eflags = 49, fs_base = 58, gs_base, mxcsr = 64,
+}
+
+/** The kernel's register sets, by their ELF note types. */
+export const enum RegisterSet {
+  general = 1,
+  floatingPoint = 2,
+}
+
+export interface RegisterInfo {
+  readonly name: string;
+  readonly number: number;
+  readonly set: RegisterSet;
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** `user_regs_struct`, in order. `orig_rax` is the kernel's alone, so it gets a number that DWARF leaves free. */
+// prettier-ignore
+const GENERAL = {
+  r15: 15, r14: 14, r13: 13, r12: 12, rbp: 6, rbx: 3, r11: 11, r10: 10, r9: 9, r8: 8, rax: 0, rcx: 2, rdx: 1, rsi: 4,
+  rdi: 5, orig_rax: -1, rip: 16, cs: 51, eflags: 49, rsp: 7, ss: 52, fs_base: 58, gs_base: 59, ds: 53, es: 50, fs: 54, gs: 55,
+};
+
+const series = (count: number, make: (index: number) => Omit<RegisterInfo, 'set'>): RegisterInfo[] =>
+  Array.from({ length: count }, (_, index) => ({ ...make(index), set: RegisterSet.floatingPoint }));
+
+export const REGISTERS: readonly RegisterInfo[] = [
+  ...Object.entries(GENERAL).map(([name, number], at) => ({
+    name,
+    number,
+    set: RegisterSet.general,
+    offset: at * 8,
+    size: 8,
+  })),
+  // The layout of the FXSAVE instruction.
+  ...series(16, (at) => ({ name: `xmm${at}`, number: Register.xmm0 + at, offset: 160 + at * 16, size: 16 })),
+  ...series(8, (at) => ({ name: `st${at}`, number: Register.st0 + at, offset: 32 + at * 16, size: 16 })),
+  ...series(1, () => ({ name: 'mxcsr', number: Register.mxcsr, offset: 24, size: 4 })),
+];
+
+const BY_NUMBER = new Map(REGISTERS.map((register) => [register.number, register]));
+
+export function registerInfo(number: number): RegisterInfo | undefined {
+  return BY_NUMBER.get(number);
+}
+
+/** What a function must hand back as it got it. Any other register is lost once a call has been made. */
+export const CALLEE_SAVED: readonly number[] = [
+  Register.rbx,
+  Register.rbp,
+  Register.r12,
+  Register.r13,
+  Register.r14,
+  Register.r15,
+];
+
+const ALIASES: Record<string, string | undefined> = { pc: 'rip', sp: 'rsp', fp: 'rbp' };
+
+export function registerNamed(name: string): RegisterInfo | undefined {
+  return REGISTERS.find((register) => register.name === (ALIASES[name] ?? name));
+}
+
+/** Where integers and pointers are passed, in order. */
+export const ARGUMENT_REGISTERS: readonly number[] = [
+  Register.rdi,
+  Register.rsi,
+  Register.rdx,
+  Register.rcx,
+  Register.r8,
+  Register.r9,
+];

@@ -1,0 +1,50 @@
+import { existsSync } from 'node:fs';
+import type { ElfFile } from '../elf/elf-file';
+import { DebuggerError } from '../support/errors';
+import { type Connection, HelperFailure } from './connection';
+import { Request, StreamMode } from './protocol';
+
+/** `capture` turns output into events, and gives empty input. `inherit` shares the helper's own stream. */
+export type Stream = 'capture' | 'inherit' | { readonly file: string };
+
+export interface Command {
+  readonly executable: ElfFile;
+  readonly args: readonly string[];
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly streams: readonly Stream[];
+}
+
+/** Leaves the program stopped before its first instruction, and returns its process id. */
+export function startProgram(connection: Connection, command: Command): number {
+  const { executable, args, cwd, env, streams } = command;
+  const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  const streamFields = streams.flatMap((stream) =>
+    typeof stream === 'object'
+      ? [Buffer.of(StreamMode.file), stream.file]
+      : [Buffer.of(stream === 'inherit' ? StreamMode.inherit : StreamMode.capture), ''],
+  );
+  try {
+    return connection
+      .request(Request.launch, executable.path, cwd, [executable.path, ...args], variables, ...streamFields)
+      .u32();
+  } catch (error) {
+    throw error instanceof HelperFailure ? new DebuggerError(explain(error, command)) : error;
+  }
+}
+
+function explain({ step, code, reason }: HelperFailure, { executable, cwd, streams }: Command): string {
+  const { path, interpreter } = executable;
+  const stream = streams[['stdin', 'stdout', 'stderr'].indexOf(step)] as Stream | undefined;
+  if (typeof stream === 'object') return `The file ${stream.file}, given in "stdio", cannot be opened: ${reason}.`;
+  if (step === 'cwd') return `The folder ${cwd}, given as "cwd", cannot be entered: ${reason}.`;
+  if (step === 'ptrace') {
+    const cures =
+      'in a container add the SYS_PTRACE capability, and elsewhere check kernel.yama.ptrace_scope and that nothing else traces Scopewalk';
+    return `${path} cannot be debugged because the system refuses ptrace (${reason}); ${cures}.`;
+  }
+  if (step === 'exec' && code === 'EACCES') return `${path} is not executable; allow it with chmod +x.`;
+  if (step === 'exec' && interpreter && !existsSync(interpreter))
+    return `${path} needs the dynamic linker ${interpreter}, which does not exist.`;
+  return `${path} cannot be started: ${reason}.`;
+}
