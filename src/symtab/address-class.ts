@@ -1,0 +1,95 @@
+import { At, Op, Tag } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
+import type { Expression } from '../dwarf/lists';
+import type { FileAddress } from '../support/address';
+import type { Module } from '../target/module';
+
+/**
+ * How to find a symbol's value. The classes from `register` to `local` describe fixed places that older debug formats
+ * had; DWARF states all of those as expressions, which are `computed`.
+ */
+export type AddressClass =
+  | 'undef'
+  | 'const'
+  | 'static'
+  | 'register'
+  | 'arg'
+  | 'ref-arg'
+  | 'regparm-addr'
+  | 'local'
+  | 'typedef'
+  | 'label'
+  | 'block'
+  | 'const-bytes'
+  | 'unresolved'
+  | 'optimized-out'
+  | 'computed'
+  | 'thread-local';
+
+export function addressClassOf(die: Die, module: Module): AddressClass {
+  switch (die.tag) {
+    case Tag.subprogram:
+    case Tag.inlined_subroutine:
+      return 'block';
+    case Tag.enumerator:
+      return 'const';
+    case Tag.label:
+      return die.has(At.low_pc) ? 'label' : 'optimized-out';
+    case Tag.variable:
+    case Tag.formal_parameter:
+    case Tag.constant:
+    case Tag.member:
+      return classOfObject(die, module);
+    default:
+      return 'typedef';
+  }
+}
+
+function classOfObject(die: Die, module: Module): AddressClass {
+  const placed = die.lineage().find((entry) => entry.has(At.location) || entry.has(At.const_value));
+  if (!placed) return isDeclaration(die) && die.holderOf(At.external) ? 'unresolved' : 'optimized-out';
+  if (!placed.has(At.location)) return placed.constant(At.const_value) === undefined ? 'const-bytes' : 'const';
+  const code = placed.block(At.location);
+  if (!code) return 'computed';
+  if (code.done) return 'optimized-out';
+  const fixed = fixedLocation({ code, unit: placed.unit }, module);
+  if (!fixed) return 'computed';
+  if ('offset' in fixed) return fixed.offset === undefined ? 'optimized-out' : 'thread-local';
+  // The linker leaves 0 or -1 as the address of data that it dropped.
+  return fixed.address > 1 && fixed.address < 2 ** 63 ? 'static' : 'optimized-out';
+}
+
+/** A definition names its declaration as its specification, and does not inherit the flag. */
+function isDeclaration(die: Die): boolean {
+  const chain = die.lineage();
+  return chain.find((entry) => entry.has(At.declaration) || entry.has(At.specification))?.has(At.declaration) ?? false;
+}
+
+/** The address or thread-local offset that an expression consists of, if it is nothing more. */
+export function fixedLocation(
+  expression: Expression,
+  module: Module,
+): { address: FileAddress } | { offset: number | undefined } | undefined {
+  const code = expression.code.fork();
+  const op: Op = code.u8();
+  const isIndexed = op === Op.addrx || op === Op.GNU_addr_index || op === Op.constx || op === Op.GNU_const_index;
+  const isAddress = op === Op.addr || op === Op.addrx || op === Op.GNU_addr_index;
+  const operand = isIndexed
+    ? expression.unit?.addressEntry(code.uleb()).u64()
+    : op === Op.addr || op === Op.const8u
+      ? code.u64()
+      : op === Op.const4u
+        ? code.u32()
+        : undefined;
+  if (operand === undefined) return undefined;
+  if (code.done) return isAddress ? { address: operand } : undefined;
+  const next: Op = code.u8();
+  if (!code.done || (next !== Op.form_tls_address && next !== Op.GNU_push_tls_address)) return undefined;
+
+  const segment = module.threadLocalSegment;
+  // With -gsplit-dwarf, GCC writes the variable's address within the segment where its offset belongs.
+  const isMisplaced =
+    isIndexed && segment && operand >= segment.address && /^GNU/.test(expression.unit?.root.string(At.producer) ?? '');
+  const offset = isMisplaced ? operand - segment.address : operand;
+  return { offset: segment && offset < segment.memorySize ? offset : undefined };
+}

@@ -1,0 +1,219 @@
+import { At, Tag } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
+import { type Address, type FileAddress, type FileRange, hex, inRanges, type Range } from '../support/address';
+import { type BlockContents, readContents } from './block-contents';
+import { type SourceSpan, spanOf } from './block-span';
+import type { CompunitSymtab } from './compunit';
+import type { Objfile } from './objfile';
+import { Owned } from './owned';
+import type { SourcePosition } from './sal';
+import { DebugSymbol } from './symbol';
+import type { Symtab } from './symtab';
+
+export type BlockKind = 'global' | 'static' | 'function' | 'inlined' | 'lexical';
+
+const EMPTY: BlockContents = { symbols: [], scopes: [], imports: [] };
+
+/** A scope, with the code that it covers and the symbols that it declares. */
+export class Block extends Owned implements Iterable<DebugSymbol> {
+  private contents?: BlockContents;
+  private nested?: readonly Block[];
+  private declared?: readonly DebugSymbol[];
+  private span?: SourceSpan;
+
+  /** @internal */
+  constructor(
+    private readonly unit: CompunitSymtab,
+    private readonly sort: BlockKind,
+    private readonly parent: Block | undefined,
+    /** @internal */ readonly fileRanges: readonly FileRange[],
+    /** @internal */ readonly die?: Die,
+  ) {
+    super();
+  }
+
+  get kind(): BlockKind {
+    return this.valid.sort;
+  }
+
+  get compunit(): CompunitSymtab {
+    return this.valid.unit;
+  }
+
+  /** The lowest address. Optimised code leaves gaps between this and `end`: see `ranges`. */
+  get start(): Address {
+    return this.ranges.at(0)?.start ?? 0n;
+  }
+
+  get end(): Address {
+    return this.ranges.reduce((end, range) => (range.end > end ? range.end : end), 0n);
+  }
+
+  /** In address order. */
+  get ranges(): Range[] {
+    const { module } = this.valid.owner;
+    return this.fileRanges
+      .toSorted((a, b) => a.start - b.start)
+      .map(({ start, end }) => ({ start: module.toAddress(start), end: module.toAddress(end) }));
+  }
+
+  contains(pc: Address): boolean {
+    return inRanges(this.fileRanges, this.valid.owner.module.toFileAddress(pc));
+  }
+
+  /** The function, if this is the outermost block of one or of an inlined call. */
+  get function(): DebugSymbol | undefined {
+    return this.kind === 'lexical' || !this.die ? undefined : this.owner.symbolOf(this.die);
+  }
+
+  get superblock(): Block | undefined {
+    return this.valid.parent;
+  }
+
+  get children(): readonly Block[] {
+    if (this.isGlobal) return [this.unit.staticBlock];
+    if (this.isStatic) return this.unit.functionBlocks();
+    return (this.nested ??= this.read().scopes.map(
+      ({ die, ranges }) =>
+        new Block(this.unit, die.tag === Tag.inlined_subroutine ? 'inlined' : 'lexical', this, ranges, die),
+    ));
+  }
+
+  get globalBlock(): Block {
+    return this.compunit.globalBlock;
+  }
+
+  /** Undefined for the global block. */
+  get staticBlock(): Block | undefined {
+    return this.isGlobal ? undefined : this.unit.staticBlock;
+  }
+
+  get isGlobal(): boolean {
+    return this.kind === 'global';
+  }
+
+  get isStatic(): boolean {
+    return this.kind === 'static';
+  }
+
+  /** The file that its text is in. For an inlined call, the callee's. */
+  get symtab(): Symtab | undefined {
+    return this.die ? this.instance?.function?.symtab : this.compunit.symtabs[0];
+  }
+
+  /** The first line of it that the compiler recorded, which for a nested block may come after the brace. */
+  get line(): number | undefined {
+    return (this.valid.span ??= spanOf(this)).line;
+  }
+
+  get endLine(): number | undefined {
+    return (this.valid.span ??= spanOf(this)).endLine;
+  }
+
+  /** Where an inlined call was written. */
+  get callSite(): SourcePosition | undefined {
+    const { die } = this;
+    if (this.kind !== 'inlined' || !die) return undefined;
+    return {
+      symtab: this.unit.symtabNumbered(die.number(At.call_file)),
+      line: die.number(At.call_line),
+      column: die.number(At.call_column),
+    };
+  }
+
+  /** Its symbols in the order of declaration, arguments first. */
+  [Symbol.iterator](): BlockIterator {
+    return new BlockIterator(this.valid.owner, this.symbols);
+  }
+
+  /** @internal */
+  get symbols(): readonly DebugSymbol[] {
+    if (!this.die) return this.unit.fileScope().symbolsOf(this.isGlobal ? 'global' : 'static');
+    return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, die, this)));
+  }
+
+  /** Its `using` declarations and directives. @internal */
+  get imports(): readonly Die[] {
+    return this.read().imports;
+  }
+
+  /** The block of the function or inlined call that this one is, or is in. @internal */
+  get instance(): Block | undefined {
+    return this.sort === 'lexical' ? this.parent?.instance : this.die && this;
+  }
+
+  /** The block of the function that has the machine frame, which for inlined code is the one inlined into. @internal */
+  get outermost(): Block {
+    return this.parent?.die ? this.parent.outermost : this;
+  }
+
+  /** Where execution enters. A function's cold part may lie below that, but is never listed first. @internal */
+  get entry(): FileAddress {
+    const stated = this.die?.address(At.entry_pc);
+    return stated !== undefined && inRanges(this.fileRanges, stated) ? stated : (this.fileRanges.at(0)?.start ?? 0);
+  }
+
+  /** @internal */
+  get owner(): Objfile {
+    return this.unit.owner;
+  }
+
+  protected get noun(): string {
+    return 'block';
+  }
+
+  protected describe(): string {
+    const subject = this.function?.printName ?? (this.die ? `at line ${this.line}` : `of ${this.symtab?.filename}`);
+    return `${this.kind} block ${subject} [${hex(this.start)}, ${hex(this.end)})`;
+  }
+
+  private read(): BlockContents {
+    const { die } = this;
+    return (this.contents ??= die ? this.unit.guard(() => readContents(die), EMPTY) : EMPTY);
+  }
+}
+
+export class BlockIterator extends Owned implements IterableIterator<DebugSymbol> {
+  private index = 0;
+
+  /** @internal */
+  constructor(
+    /** @internal */ readonly owner: Objfile,
+    private readonly symbols: readonly DebugSymbol[],
+  ) {
+    super();
+  }
+
+  next(): IteratorResult<DebugSymbol, undefined> {
+    return this.valid.index < this.symbols.length
+      ? { done: false, value: this.symbols[this.index++] }
+      : { done: true, value: undefined };
+  }
+
+  [Symbol.iterator](): this {
+    return this.valid;
+  }
+
+  protected get noun(): string {
+    return 'block iterator';
+  }
+
+  protected describe(): string {
+    return `block iterator at ${this.index} of ${this.symbols.length} symbols`;
+  }
+}
+
+/** The blocks around `innermost`, from itself outward, ending with the function's own. */
+export function* enclosingBlocks(innermost: Block | undefined): Generator<Block> {
+  for (let block = innermost; block?.die; block = block.superblock) {
+    yield block;
+    if (block.function) return;
+  }
+}
+
+/** The function and the inlined calls around `innermost`, from the inside outward. */
+export function instancesAround(innermost: Block | undefined): Block[] {
+  const instances: Block[] = [];
+  for (let block = innermost?.instance; block; block = block.superblock?.instance) instances.push(block);
+  return instances;
+}

@@ -1,0 +1,209 @@
+import { isAbsolute, join, normalize } from 'node:path';
+import { At, Tag } from '../dwarf/constants';
+import { type Die, DieMap, type Unit } from '../dwarf/info';
+import { LineRows } from '../dwarf/line';
+import { readLineHeader } from '../dwarf/line-header';
+import { hasCode, rangesOf } from '../dwarf/lists';
+import { macroEvents } from '../dwarf/macro';
+import { type FileAddress, inRanges } from '../support/address';
+import { cached, once } from '../support/collections';
+import { RangeMap } from '../support/range-map';
+import { Block } from './block';
+import type { DebugData } from './debug-data';
+import { FileScope } from './file-scope';
+import { type Language, languageOf } from './language';
+import { MacroTable } from './macros';
+import type { Objfile } from './objfile';
+import { Owned } from './owned';
+import { Symtab } from './symtab';
+
+/** One compilation unit. It alone holds what its source files share. */
+export class CompunitSymtab extends Owned {
+  private readonly functions = new DieMap<Block>();
+
+  /** @internal */
+  constructor(
+    /** @internal */ readonly owner: Objfile,
+    /** @internal */ readonly debugData: DebugData,
+    /** The unit in the objfile itself. With split DWARF it has the addresses and the line table, and nothing else. */
+    private readonly unit: Unit,
+  ) {
+    super();
+  }
+
+  get objfile(): Objfile {
+    return this.valid.owner;
+  }
+
+  /** The compiler, and often its options. */
+  get producer(): string | undefined {
+    return this.valid.facts().producer;
+  }
+
+  /** Such as `DWARF 5`. */
+  get debugFormat(): string {
+    return `DWARF ${this.valid.unit.version}`;
+  }
+
+  /** The folder in which it was compiled. */
+  get dirname(): string | undefined {
+    return this.valid.facts().dirname;
+  }
+
+  get language(): Language {
+    return this.valid.facts().language;
+  }
+
+  /** Its source files, the primary one first. */
+  get symtabs(): readonly Symtab[] {
+    return this.valid.files().symtabs;
+  }
+
+  /** The units whose declarations it takes in, directly or through others. */
+  get includes(): readonly CompunitSymtab[] {
+    const found = new Set<CompunitSymtab>([this.valid]);
+    for (const compunit of found) {
+      for (const unit of compunit.fileScope().importedUnits) found.add(this.owner.compunitOf(unit));
+    }
+    return [...found].slice(1);
+  }
+
+  /** Undefined unless it was compiled with `-g3` (GCC) or `-fdebug-macro` (Clang). */
+  get macros(): MacroTable | undefined {
+    return this.valid.macroTable();
+  }
+
+  get globalBlock(): Block {
+    return this.valid.topBlocks().global;
+  }
+
+  get staticBlock(): Block {
+    return this.valid.topBlocks().static;
+  }
+
+  /** @internal */
+  guard<T>(work: () => T, fallback: T): T {
+    return this.debugData.guard(this.unit, work, fallback);
+  }
+
+  /** @internal */
+  readonly fileScope = once(() => this.guard(() => new FileScope(this.owner, this.root), new FileScope(this.owner)));
+
+  /** @internal */
+  readonly ranges = once(() => this.guard(() => rangesOf(this.unit.root), []));
+
+  /** @internal */
+  readonly lines = once(() => {
+    const isCode = (address: FileAddress): boolean => this.owner.module.elf.isCode(address);
+    return this.guard(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
+  });
+
+  /** The file that the line table and `DW_AT_decl_file` mean by a number. @internal */
+  symtabNumbered(file: number | undefined): Symtab | undefined {
+    return file === undefined ? undefined : this.files().byNumber[file];
+  }
+
+  /** Whether the line table has a file whose name ends so. It makes no Symtab, and opens no `.dwo` file. @internal */
+  mayHaveFile(ending: string): boolean {
+    return this.lineHeader()?.files.some((file) => file?.endsWith(ending)) ?? false;
+  }
+
+  /** @internal */
+  buildPathOf(filename: string): string {
+    return isAbsolute(filename) ? normalize(filename) : join(this.facts().dirname ?? '', filename);
+  }
+
+  /** The entries of the functions that were compiled, whether or not the linker kept them. @internal */
+  definitions(): Die[] {
+    return this.guard(() => this.root.descendants(Tag.subprogram).filter(hasCode), []);
+  }
+
+  /** In address order. A function's own blocks are built when they are first asked for. @internal */
+  readonly functionBlocks = once(() => {
+    const blocks = this.guard(() => this.definitions().flatMap((die) => this.functionBlock(die) ?? []), []);
+    return blocks.sort((a, b) => a.entry - b.entry);
+  });
+
+  /** The block of a function or an inlined call. Undefined if it has no code. @internal */
+  blockOf(die: Die): Block | undefined {
+    if (die.tag === Tag.subprogram) return this.functionBlock(die);
+    let outer = die.parent;
+    while (outer && outer.tag !== Tag.subprogram && outer.tag !== Tag.inlined_subroutine) outer = outer.parent;
+    const search = (block: Block): Block | undefined =>
+      block.children.reduce<Block | undefined>(
+        (found, child) => found ?? (die.is(child.die) ? child : child.function ? undefined : search(child)),
+        undefined,
+      );
+    const block = outer && this.blockOf(outer);
+    return block && search(block);
+  }
+
+  /** @internal */
+  innermostBlock(pc: FileAddress): Block | undefined {
+    let innermost: Block | undefined;
+    for (
+      let block = this.functionMap().find(pc);
+      block;
+      block = block.children.find((child) => inRanges(child.fileRanges, pc))
+    ) {
+      innermost = block;
+    }
+    return innermost;
+  }
+
+  protected get noun(): string {
+    return 'compilation unit';
+  }
+
+  protected describe(): string {
+    return `unit ${this.symtabs[0].filename} (${this.language}, ${this.debugFormat})`;
+  }
+
+  private get root(): Die {
+    return this.debugData.contentsOf(this.unit).root;
+  }
+
+  private functionBlock(die: Die): Block | undefined {
+    const ranges = rangesOf(die);
+    return ranges.length
+      ? cached(this.functions, die, () => new Block(this, 'function', this.staticBlock, ranges, die))
+      : undefined;
+  }
+
+  private readonly facts = once(() => {
+    const text = (at: At): string | undefined =>
+      this.guard(() => this.unit.root.string(at) ?? this.root.string(at), undefined);
+    const language = this.guard(() => languageOf(this.root.unit), undefined) ?? this.debugData.prevailingLanguage();
+    return { name: text(At.name), producer: text(At.producer), dirname: text(At.comp_dir), language };
+  });
+
+  private readonly lineHeader = once(() => this.guard(() => readLineHeader(this.unit), undefined));
+
+  private readonly files = once(() => {
+    // One file often has several numbers, and several spellings.
+    const byPath = new Map<string, Symtab>();
+    const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));
+    const names = this.lineHeader()?.files ?? [];
+    // rustc appends the name of its code-generation unit.
+    symtabFor(this.facts().name?.replace(/\/@\/.*/, '') ?? names.find((name) => name) ?? '<unknown>');
+    return {
+      byNumber: names.map((name) => (name === undefined ? undefined : symtabFor(name))),
+      symtabs: [...byPath.values()],
+    };
+  });
+
+  private readonly topBlocks = once(() => {
+    const global = new Block(this, 'global', undefined, this.ranges());
+    return { global, static: new Block(this, 'static', global, this.ranges()) };
+  });
+
+  private readonly functionMap = once(
+    () =>
+      new RangeMap(this.functionBlocks().flatMap((value) => value.fileRanges.map((range) => ({ ...range, value })))),
+  );
+
+  private readonly macroTable = once(() => {
+    const events = this.guard(() => [...macroEvents(this.root.unit)], []);
+    return events.length ? new MacroTable(this, events) : undefined;
+  });
+}

@@ -1,0 +1,142 @@
+import { basename, dirname, resolve } from 'node:path';
+import { readAranges } from '../dwarf/aranges';
+import { At, Tag } from '../dwarf/constants';
+import { DebugInfo, type Unit } from '../dwarf/info';
+import { rangesOf } from '../dwarf/lists';
+import { NameIndex } from '../dwarf/name-index';
+import { SplitFile, splitFileName } from '../dwarf/split';
+import type { ElfFile } from '../elf/elf-file';
+import type { FileAddress } from '../support/address';
+import { cached, once } from '../support/collections';
+import { attempt, type DebuggerError, type Warn } from '../support/errors';
+import { type RangeEntry, RangeMap } from '../support/range-map';
+import type { DebugFiles } from './debug-files';
+import { type Language, languageOf } from './language';
+
+/** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
+export class DebugData {
+  private readonly info: DebugInfo;
+  private readonly damaged = new Set<Unit>();
+  private readonly splitUnits = new Map<Unit, Unit>();
+  private readonly splitFiles = new Map<string, SplitFile | undefined>();
+
+  /** `holder` is the file with the sections: `loaded` itself, or its separate debug file. */
+  constructor(
+    private readonly loaded: ElfFile,
+    private readonly holder: ElfFile,
+    private readonly files: DebugFiles,
+    private readonly warn: Warn,
+  ) {
+    this.info = this.infoOf(holder);
+  }
+
+  /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
+  guard<T>(unit: Unit, work: () => T, fallback: T): T {
+    return attempt(work, (error) => {
+      this.reportDamage(unit, error);
+      return fallback;
+    });
+  }
+
+  /** The units that have code and line tables. For split DWARF, the skeletons. */
+  readonly compileUnits = once(() =>
+    this.info
+      .units()
+      .filter((unit) => !unit.isTypeUnit && this.guard(unit, () => unit.root.tag !== Tag.partial_unit, false)),
+  );
+
+  /** The unit with a skeleton's entries. Any other unit has its own. */
+  contentsOf(unit: Unit): Unit {
+    return cached(this.splitUnits, unit, () => this.guard(unit, () => this.findSplitUnit(unit), undefined) ?? unit);
+  }
+
+  unitAt(pc: FileAddress): Unit | undefined {
+    const offset = this.listedRanges().map.find(pc);
+    return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitAt(offset);
+  }
+
+  /** False only if no line table can have a file of this name. It spares reading `.debug_info`. */
+  mayHaveFile(name: string): boolean {
+    const has = (section: string): boolean =>
+      attempt(() => this.holder.section(section)?.bytes.includes(`${name}\0`)) ?? false;
+    return has('.debug_line_str') || has('.debug_line');
+  }
+
+  readonly index = once(() => {
+    const own = this.info.allUnits().map((unit) => this.contentsOf(unit));
+    const split = [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []);
+    return new NameIndex([...own, ...split, ...(this.supplement()?.units() ?? [])], (unit, error) =>
+      this.reportDamage(unit, error),
+    );
+  });
+
+  /** For the units that `dwz` makes, which name no language. */
+  readonly prevailingLanguage = once((): Language => {
+    const languages = new Set(this.compileUnits().map((unit) => this.guard(unit, () => languageOf(unit), undefined)));
+    return languages.has('c++') ? 'c++' : languages.has('rust') ? 'rust' : 'c';
+  });
+
+  private readonly listedRanges = once(() => {
+    const read = (): RangeEntry<number>[] => {
+      const section = this.holder.section('.debug_aranges');
+      return section ? readAranges(section) : [];
+    };
+    const ranges = attempt(read, ({ message }) => void this.warn(message)) ?? [];
+    return {
+      map: new RangeMap(ranges.filter(({ start }) => this.loaded.isCode(start))),
+      units: new Set(ranges.map(({ value }) => value)),
+    };
+  });
+
+  /** Clang writes no `.debug_aranges` unless asked, so a program may have it for some of its units only. */
+  private readonly unlistedRanges = once(() => {
+    const unlisted = this.compileUnits().filter((unit) => !this.listedRanges().units.has(unit.offset));
+    return new RangeMap(
+      unlisted.flatMap((value) =>
+        this.guard(value, () => rangesOf(value.root), []).map((range) => ({ ...range, value })),
+      ),
+    );
+  });
+
+  private readonly supplement = once(() => {
+    const file = attempt(() => this.files.sharedFile(this.holder));
+    return file && this.infoOf(file);
+  });
+
+  private infoOf(file: ElfFile): DebugInfo {
+    return new DebugInfo({
+      file: file.path,
+      section: (name) => file.section(name),
+      isCode: (address) => this.loaded.isCode(address),
+      supplement: () => this.supplement(),
+      warn: this.warn,
+    });
+  }
+
+  private findSplitUnit(skeleton: Unit): Unit | undefined {
+    const name = splitFileName(skeleton);
+    if (name === undefined) return undefined;
+    const beside = dirname(this.loaded.path);
+    const recorded = resolve(beside, skeleton.root.string(At.comp_dir) ?? '', name);
+    let isStale = false;
+    for (const path of [`${this.loaded.path}.dwp`, recorded, resolve(beside, name), resolve(beside, basename(name))]) {
+      const file = cached(this.splitFiles, path, () => {
+        const elf = this.files.open(path);
+        return elf && new SplitFile(elf, this.info.source);
+      });
+      const unit = file?.unitFor(skeleton);
+      if (unit) return unit;
+      isStale ||= file !== undefined;
+    }
+    this.warn(
+      `Part of ${this.loaded.path} has no variables, because ${recorded} ${isStale ? 'is from another build' : 'is missing'}.`,
+    );
+    return undefined;
+  }
+
+  private reportDamage(unit: Unit, error: DebuggerError): void {
+    const owner = unit.skeleton ?? unit;
+    if (!this.damaged.has(owner)) this.warn(error.message);
+    this.damaged.add(owner);
+  }
+}

@@ -1,0 +1,102 @@
+// Locations as users write them: `file:line`, a function's name, or `*0xADDRESS`.
+import { basename } from 'node:path';
+import { At } from '../dwarf/constants';
+import { type Address, hex } from '../support/address';
+import { uniqueBy } from '../support/collections';
+import { fail } from '../support/errors';
+import type { Block } from './block';
+import { FunctionName } from './function-search';
+import { placeOfInstance, placesOfLine, symtabsNamed } from './line-search';
+import type { Objfile } from './objfile';
+import { Sal, salAt } from './sal';
+
+export type CodeLocation =
+  | { readonly file: string; readonly line: number; readonly column?: number }
+  | { readonly function: string }
+  | { readonly address: Address };
+
+export function parseLocation(location: string | CodeLocation): CodeLocation {
+  if (typeof location !== 'string') return location;
+  const text = location.trim();
+  if (/^\*\s*(0x[\da-f]{1,16}|\d{1,19})$/i.test(text)) return { address: BigInt(text.slice(1)) };
+  const [, file, line, column] = (/^(.*?[^:]):(\d+)(?::(\d+))?$/s.exec(text) ?? []) as (string | undefined)[];
+  if (file && Number(line) > 0) return { file, line: Number(line), column: column ? Number(column) : undefined };
+  if (/^(::)?[\p{L}_~$(<]/u.test(text) && !/(?<!:):(?!:)/.test(text)) return { function: text };
+  return fail(`"${location}" is not a location; write file:line, a function's name, or *0xADDRESS.`);
+}
+
+export function formatLocation(location: CodeLocation): string {
+  return 'file' in location
+    ? `${location.file}:${location.line}`
+    : 'function' in location
+      ? location.function
+      : `*${hex(location.address)}`;
+}
+
+/** Every place in one objfile that a location means. */
+export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
+  if ('file' in location) return placesOfLine(symtabsNamed(objfile, location.file), location.line, location.column);
+  if ('function' in location) return placesOfFunction(objfile, new FunctionName(location.function));
+  const { module } = objfile;
+  return module.elf.isCode(module.toFileAddress(location.address))
+    ? [new Sal(objfile, location.address, salAt(objfile, location.address))]
+    : [];
+}
+
+function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
+  // The linker's name may be an alias of what the debug information calls the function, as `malloc` is in glibc.
+  const fromElf = name
+    .elfSymbolsIn(objfile)
+    .filter(({ kind }) => kind !== 'indirect-function')
+    .map(({ address }) => {
+      const body = objfile.compunitAt(address)?.innermostBlock(address)?.outermost;
+      return body?.entry === address ? placeOfInstance(body) : new Sal(objfile, objfile.module.toAddress(address));
+    });
+  return uniqueBy(
+    [...withoutContinuations(name.instancesIn(objfile)).map(placeOfInstance), ...fromElf],
+    ({ pc }) => pc,
+  );
+}
+
+/** GCC splits a function's head from its body, and may inline the body back: one call then enters it twice. */
+function withoutContinuations(instances: Block[]): Block[] {
+  return instances.filter((instance) => {
+    const caller = instance.kind === 'inlined' ? instance.superblock?.instance : undefined;
+    const isOwnPart = caller && instances.includes(caller) && instance.callSite?.line === instance.function?.line;
+    const isOutlinedPart =
+      instance.kind === 'function' && /\.part\.\d+$/.test(instance.owner.elfSymbolAt(instance.entry)?.name ?? '');
+    return !isOwnPart && !(isOutlinedPart && instances.length > 1);
+  });
+}
+
+/** The start of `main`, or for a stripped program its entry point. */
+export function startOfProgram(executable: Objfile): Sal[] {
+  const places = placesIn(executable, { function: 'main' });
+  // A Rust program's own `main` is in its crate, and the one that the linker knows only starts the runtime.
+  const marked = places.filter(({ instance }) => instance?.die?.holderOf(At.main_subprogram));
+  const plain = places.filter(({ instance }) => !instance || instance.function?.name === 'main');
+  const { module } = executable;
+  return marked.length
+    ? marked
+    : plain.length
+      ? plain
+      : placesIn(executable, { address: module.toAddress(module.elf.entry) });
+}
+
+/** Why a location has no place in any of `objfiles`, as a sentence. */
+export function explainNoPlace(objfiles: readonly Objfile[], location: CodeLocation): string {
+  if ('address' in location) return `There is no code at ${hex(location.address)}.`;
+  const [executable] = objfiles;
+  const hint = executable.debugFilename
+    ? ''
+    : `; ${basename(executable.filename)} has no debug information, so rebuild it with -g`;
+  if ('function' in location)
+    return `There is no function ${location.function} in the program or the libraries loaded so far${hint}.`;
+  const name = basename(location.file);
+  if (objfiles.some((objfile) => symtabsNamed(objfile, location.file).length))
+    return `The compiler and linker left no code at line ${location.line} of ${name}.`;
+  const namesake = objfiles.flatMap((objfile) => (objfile.isSystem ? [] : symtabsNamed(objfile, name))).at(0);
+  if (namesake)
+    return `The program was built from ${namesake.buildPath}, not from ${location.file}; if that is the same file, map its folder with "sourceMap".`;
+  return `No code from ${name} is in the program or the libraries loaded so far${hint}.`;
+}

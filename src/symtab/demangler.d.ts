@@ -1,0 +1,10 @@
+// What demangle.ts uses that has no types of its own.
+declare module 'gecko-profiler-demangle/index_bg.js' {
+  export function __wbg_set_wasm(exports: unknown): void;
+  export function demangle_any(name: string): string;
+}
+
+declare namespace WebAssembly {
+  const Module: new (bytes: Uint8Array) => object;
+  const Instance: new (module: object, imports: object) => { exports: Record<string, unknown> };
+}

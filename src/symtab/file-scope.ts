@@ -1,0 +1,75 @@
+import { At, Tag } from '../dwarf/constants';
+import { type Die, DieMap, type Unit } from '../dwarf/info';
+import { rangesOf } from '../dwarf/lists';
+import { cached } from '../support/collections';
+import { isImport, TAGGED_TYPE_TAGS } from './block-contents';
+import { withoutArguments } from './names';
+import type { Objfile } from './objfile';
+import type { DebugSymbol } from './symbol';
+
+/** What one unit declares outside its functions, in namespaces and classes too: its global and static blocks. */
+export class FileScope {
+  readonly imports: Die[] = [];
+  readonly importedUnits: Unit[] = [];
+  private readonly entries: Die[] = [];
+  private readonly byIdentifier = new Map<string, Die[]>();
+  private readonly blocks = new Map<string, DebugSymbol[]>();
+
+  constructor(
+    private readonly objfile: Objfile,
+    root?: Die,
+  ) {
+    if (!root) return;
+    const found = [
+      ...this.declarationsIn(root),
+      ...root.descendants(Tag.subprogram).filter((die) => rangesOf(die).length),
+    ];
+    // A variable's declaration gives way to its definition.
+    const completed = new DieMap<true>();
+    for (const die of found)
+      for (const origin of die.tag === Tag.variable ? die.lineage().slice(1) : []) completed.set(origin, true);
+    for (const die of found) {
+      const { name } = die;
+      if (name === undefined || completed.has(die)) continue;
+      this.entries.push(die);
+      cached(this.byIdentifier, withoutArguments(name), () => []).push(die);
+    }
+  }
+
+  symbolsOf(block: 'global' | 'static'): readonly DebugSymbol[] {
+    return cached(this.blocks, block, () =>
+      this.entries
+        .map((die) => this.objfile.symbolOf(die))
+        .filter((symbol) => symbol.isExternal === (block === 'global')),
+    );
+  }
+
+  named(identifier: string): readonly Die[] {
+    return this.byIdentifier.get(withoutArguments(identifier)) ?? [];
+  }
+
+  private *declarationsIn(scope: Die): Generator<Die> {
+    for (const die of scope.children()) {
+      const { tag } = die;
+      if (tag === Tag.namespace || TAGGED_TYPE_TAGS.includes(tag)) {
+        if (!die.has(At.declaration) || tag === Tag.namespace) yield die;
+        yield* this.declarationsIn(die);
+      } else if (
+        tag === Tag.variable ||
+        tag === Tag.constant ||
+        tag === Tag.typedef ||
+        tag === Tag.base_type ||
+        tag === Tag.enumerator
+      ) {
+        yield die;
+      } else if (tag === Tag.member && die.has(At.const_value)) {
+        yield die;
+      } else if (isImport(die)) {
+        this.imports.push(die);
+      } else if (tag === Tag.imported_unit) {
+        const unit = die.reference(At.import)?.unit;
+        if (unit) this.importedUnits.push(unit);
+      }
+    }
+  }
+}

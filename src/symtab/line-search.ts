@@ -1,0 +1,137 @@
+// Finding the code for a line of a source file.
+import { basename } from 'node:path';
+import type { LineRow } from '../dwarf/line';
+import { rangesOf } from '../dwarf/lists';
+import { cached, uniqueBy } from '../support/collections';
+import { type Block, instancesAround } from './block';
+import type { Objfile } from './objfile';
+import { afterPrologue, isOptimized } from './prologue';
+import { positionOf, rowAt, Sal } from './sal';
+import { isSameFile, type Symtab } from './symtab';
+
+/** The file in each unit that uses it. */
+export function symtabsNamed(objfile: Objfile, file: string): Symtab[] {
+  const name = basename(file);
+  if (!objfile.debugData()?.mayHaveFile(name)) return [];
+  return objfile.compunits
+    .filter((compunit) => compunit.mayHaveFile(name))
+    .flatMap((compunit) =>
+      compunit.symtabs.filter(
+        (symtab) => symtab.filename.endsWith(name) && objfile.program.paths.matches(file, symtab.buildPath),
+      ),
+    );
+}
+
+export function statementsOf(symtab: Symtab): LineRow[] {
+  const { compunit } = symtab;
+  return compunit
+    .lines()
+    .rows.filter(
+      (row) => row.isStatement && !row.endsSequence && row.line > 0 && compunit.symtabNumbered(row.file) === symtab,
+    );
+}
+
+/** A place for each copy of the line, or of the next line that has code. With a column, for the statement there. */
+export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?: number): Sal[] {
+  const candidates = symtabs.map((symtab) => ({
+    symtab,
+    rows: statementsOf(symtab).filter((row) => row.line >= wanted),
+  }));
+  const all = candidates.flatMap(({ rows }) => rows);
+  const line = all.reduce((lowest, row) => Math.min(lowest, row.line), Infinity);
+  if (line > wanted && symtabs.some((symtab) => isInDroppedFunction(symtab, wanted, line))) return [];
+  const columns =
+    column && line === wanted
+      ? all
+          .filter((row) => row.line === line)
+          .map((row) => row.column)
+          .sort((a, b) => a - b)
+      : [];
+  const chosen = columns.find((candidate) => candidate >= (column ?? 0)) ?? columns.at(-1);
+  const places = candidates.flatMap(({ symtab, rows }) =>
+    placesOfRows(
+      symtab,
+      rows.filter((row) => row.line === line && (chosen === undefined || row.column === chosen)),
+    ),
+  );
+  return uniqueBy(places, ({ pc }) => pc);
+}
+
+/** Where a breakpoint on a function, or on one inlined copy of it, goes. */
+export function placeOfInstance(instance: Block): Sal {
+  const { compunit, owner } = instance;
+  const address = afterPrologue(instance);
+  const isOwn = (row: LineRow): boolean =>
+    row.isStatement && instanceOf(row, compunit.symtabNumbered(row.file)) === instance;
+  const inner = instancesAround(compunit.innermostBlock(address));
+  const position =
+    inner[inner.indexOf(instance) - 1]?.callSite ??
+    positionOf(compunit, compunit.lines().at(address).findLast(isOwn) ?? rowAt(compunit, address));
+  return new Sal(owner, owner.module.toAddress(address), position, instance);
+}
+
+function placesOfRows(symtab: Symtab, rows: readonly LineRow[]): Sal[] {
+  const { compunit, owner } = symtab;
+  const byInstance = new Map<Block | undefined, LineRow[]>();
+  for (const row of rows) cached(byInstance, instanceOf(row, symtab), () => []).push(row);
+  return [...byInstance].flatMap(([instance, own]) =>
+    startsOfCopies(own, instance, symtab).map((row) =>
+      instance?.kind === 'function' && row.address >= instance.entry && row.address < afterPrologue(instance)
+        ? placeOfInstance(instance)
+        : new Sal(owner, owner.module.toAddress(row.address), positionOf(compunit, row), instance),
+    ),
+  );
+}
+
+/**
+ * A line has many rows, and a breakpoint should stop once each time that it runs: at the first. But an optimiser
+ * duplicates statements, and GCC marks the start of each copy, which shows as the same position after other lines.
+ */
+function startsOfCopies(rows: readonly LineRow[], instance: Block | undefined, symtab: Symtab): LineRow[] {
+  // Code in a cold part, such as an exception's clean-up, may lie below the function's entry.
+  const first = rows.find((row) => row.address >= (instance?.outermost.entry ?? 0)) ?? rows[0];
+  if (!instance || !isOptimized(instance) || !symtab.compunit.producer?.startsWith('GNU')) return [first];
+  const copies = rows.filter((row) => row.column === first.column);
+  const isOtherLine = (row: LineRow): boolean =>
+    row.isStatement &&
+    row.line !== first.line &&
+    symtab.compunit.symtabNumbered(row.file) === symtab &&
+    instanceOf(row, symtab) === instance;
+  return copies.filter(
+    (row, index) =>
+      index === 0 ||
+      symtab.compunit
+        .lines()
+        .between(copies[index - 1].address + 1, row.address + 1)
+        .some(isOtherLine),
+  );
+}
+
+/** At the start of an inlined call, rows of the caller and of the callee share an address. The line tells them apart. */
+export function instanceOf(row: LineRow, symtab: Symtab | undefined): Block | undefined {
+  const instances = instancesAround(symtab?.compunit.innermostBlock(row.address));
+  const start = (instance: Block): number => instance.function?.line ?? 0;
+  const around = instances.filter((instance) => start(instance) <= row.line && isSameFile(instance.symtab, symtab));
+  return (
+    around.reduce<Block | undefined>(
+      (nearest, instance) => (nearest && start(nearest) >= start(instance) ? nearest : instance),
+      undefined,
+    ) ?? instances.at(0)
+  );
+}
+
+/** Moving on to the next line with code would then put the breakpoint in another function. */
+function isInDroppedFunction(symtab: Symtab, line: number, nextLine: number): boolean {
+  const { compunit, owner } = symtab;
+  const functions = compunit.definitions().flatMap((die) => {
+    const symbol = owner.symbolOf(die);
+    return symbol.line !== undefined && isSameFile(symbol.symtab, symtab) ? [{ die, line: symbol.line }] : [];
+  });
+  const start = functions.reduce(
+    (nearest, candidate) => (candidate.line <= line ? Math.max(nearest, candidate.line) : nearest),
+    0,
+  );
+  const around = functions.filter((candidate) => candidate.line === start);
+  const leavesIt = functions.some((candidate) => candidate.line > line && candidate.line <= nextLine);
+  return leavesIt && around.length > 0 && around.every(({ die }) => rangesOf(die).length === 0);
+}

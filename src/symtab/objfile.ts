@@ -1,0 +1,165 @@
+import { basename } from 'node:path';
+import { FrameSection } from '../dwarf/frame';
+import { type FrameRules, rulesAt } from '../dwarf/frame-rules';
+import { type Die, DieMap, type Unit } from '../dwarf/info';
+import { SectionType } from '../elf/headers';
+import { buildIdOf } from '../elf/notes';
+import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
+import type { FileAddress } from '../support/address';
+import { cached, once } from '../support/collections';
+import { attempt } from '../support/errors';
+import type { Module } from '../target/module';
+import { CompunitSymtab } from './compunit';
+import { DebugData } from './debug-data';
+import { DebugFiles } from './debug-files';
+import { Owned } from './owned';
+import type { Program } from './program';
+import { isSystemPath } from './source-paths';
+import { DebugSymbol } from './symbol';
+import { TypeReader } from './type-reader';
+
+/** One loaded ELF file: the program, or a library. Nothing past its headers is read until it is needed. */
+export class Objfile extends Owned {
+  /** @internal */
+  isLoaded = true;
+  /** @internal */
+  readonly types = new TypeReader(this);
+  private readonly files: DebugFiles;
+  private readonly units = new Map<Unit, CompunitSymtab>();
+  private readonly symbols = new DieMap<DebugSymbol>();
+  private readonly rules = new Map<FileAddress, FrameRules | undefined>();
+
+  /** @internal */
+  constructor(
+    /** @internal */ readonly module: Module,
+    /** @internal */ readonly program: Program,
+  ) {
+    super();
+    this.files = new DebugFiles(program.debugFileDirectories, program.warn);
+  }
+
+  get filename(): string {
+    return this.valid.module.path;
+  }
+
+  get buildId(): string | undefined {
+    const { elf } = this.valid.module;
+    return attempt(() => buildIdOf(elf));
+  }
+
+  /** The file that the DWARF is read from: this one, or its separate debug file. Undefined if there is none. */
+  get debugFilename(): string | undefined {
+    return this.valid.debugFile()?.path;
+  }
+
+  get compunits(): CompunitSymtab[] {
+    return (
+      this.valid
+        .debugData()
+        ?.compileUnits()
+        .map((unit) => this.compunitOf(unit)) ?? []
+    );
+  }
+
+  /** @internal */
+  get isSystem(): boolean {
+    return this.module.kind === 'library' && isSystemPath(this.module.path);
+  }
+
+  /** @internal */
+  readonly debugData = once(() => {
+    const file = this.debugFile();
+    return file && new DebugData(this.module.elf, file, this.files, this.program.warn);
+  });
+
+  /** The unit that an entry is in, be it a split, partial or type unit. @internal */
+  compunitOf(unit: Unit): CompunitSymtab {
+    const key = unit.skeleton ?? unit;
+    return cached(this.units, key, () => new CompunitSymtab(this, this.debugData()!, key));
+  }
+
+  /** @internal */
+  compunitAt(pc: FileAddress): CompunitSymtab | undefined {
+    const unit = this.debugData()?.unitAt(pc);
+    return unit && this.compunitOf(unit);
+  }
+
+  /** The symbol for an entry outside any function, or for a function. @internal */
+  symbolOf(die: Die): DebugSymbol {
+    return cached(this.symbols, die, () => new DebugSymbol(this.compunitOf(die.unit), die));
+  }
+
+  /** The entries of the given `Indexed` kinds that may be called `identifier`. @internal */
+  indexed(identifier: string, kinds: number): Iterable<Die> {
+    return this.debugData()?.index().find(identifier, kinds) ?? [];
+  }
+
+  /** False only where the debug information of a system library is not worth opening for this name. @internal */
+  mayDefine(identifier: string): boolean {
+    if (!this.isSystem || this.elfSymbolsNamed(identifier).length) return true;
+    // The name as it is within a mangled one, or before the suffix of a clone such as `.isra.0`.
+    return this.elfSymbolTables().some(
+      (table) => table.mentions(`${identifier.length}${identifier}`) || table.mentions(`\0${identifier}.`),
+    );
+  }
+
+  /** @internal */
+  readonly elfSymbolTables = once(() => {
+    const fromDebugFile = (): ElfSymbolTable | undefined => {
+      const file = this.debugFile();
+      return file && attempt(() => ElfSymbolTable.of(file, SectionType.symtab));
+    };
+    return [this.module.dynamicSymbols(), this.module.ownSymbols() ?? fromDebugFile()].filter(
+      (table) => table !== undefined,
+    );
+  });
+
+  /** @internal */
+  elfSymbolsNamed(name: string): ElfSymbol[] {
+    return this.elfSymbolTables().flatMap((table) => attempt(() => table.named(name)) ?? []);
+  }
+
+  /** @internal */
+  elfSymbolAt(address: FileAddress): ElfSymbol | undefined {
+    const [first, second] = this.elfSymbolTables() as (ElfSymbolTable | undefined)[];
+    return attempt(() => second?.covering(address) ?? first?.covering(address));
+  }
+
+  /** How to unwind from `pc`, if the file says. @internal */
+  frameRulesAt(pc: FileAddress): FrameRules | undefined {
+    const find = (): FrameRules | undefined => {
+      const entry = this.ehFrame()?.entryFor(pc) ?? this.debugFrame()?.entryFor(pc);
+      return entry && rulesAt(entry, pc);
+    };
+    return cached(this.rules, pc, () => attempt(find, ({ message }) => void this.program.warn(message)));
+  }
+
+  /** @internal */
+  unload(): void {
+    this.isLoaded = false;
+    this.files.close();
+    this.module.elf.close();
+  }
+
+  /** @internal */
+  get owner(): Objfile {
+    return this;
+  }
+
+  protected get noun(): string {
+    return 'objfile';
+  }
+
+  protected describe(): string {
+    return `objfile ${basename(this.filename)} (${this.filename})`;
+  }
+
+  private readonly debugFile = once(() => {
+    const { elf } = this.module;
+    const file = elf.header('.debug_info') ? elf : attempt(() => this.files.separateFile(elf));
+    return file?.header('.debug_info') ? file : undefined;
+  });
+
+  private readonly ehFrame = once(() => FrameSection.of(this.module.elf, '.eh_frame'));
+  private readonly debugFrame = once(() => FrameSection.of(this.debugFile() ?? this.module.elf, '.debug_frame'));
+}

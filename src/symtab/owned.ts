@@ -1,0 +1,29 @@
+import { inspect } from 'node:util';
+import { InvalidObjectError } from '../support/errors';
+import type { Objfile } from './objfile';
+
+/** Something that is valid for as long as its objfile is loaded. */
+export abstract class Owned {
+  /** The objfile, without the check that it is loaded. @internal */
+  abstract get owner(): Objfile;
+  protected abstract get noun(): string;
+  protected abstract describe(): string;
+
+  isValid(): boolean {
+    return this.owner.isLoaded;
+  }
+
+  toString(): string {
+    return this.isValid() ? this.describe() : `<invalid ${this.noun}>`;
+  }
+
+  [inspect.custom](): string {
+    return `[${this.constructor.name}: ${this.toString()}]`;
+  }
+
+  /** `this`, for every public member to start from: it throws once the objfile is gone. */
+  protected get valid(): this {
+    if (!this.isValid()) throw new InvalidObjectError(this.noun, `${this.owner.module.path} is no longer loaded`);
+    return this;
+  }
+}

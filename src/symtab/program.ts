@@ -1,0 +1,155 @@
+import { type Address, hex } from '../support/address';
+import { fail, InvalidObjectError, type Warn } from '../support/errors';
+import type { Module } from '../target/module';
+import type { Target } from '../target/target';
+import type { Block } from './block';
+import { builtinType } from './builtin-types';
+import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './decode-line';
+import { bestAmong, inDomain } from './global-lookup';
+import { lookupName, type LookupOptions, type LookupResult } from './lookup';
+import { splitName } from './names';
+import { Objfile } from './objfile';
+import { Sal, salAt } from './sal';
+import { type SearchKind, searchSymbols } from './search';
+import { SourcePaths } from './source-paths';
+import type { DebugSymbol, Domain } from './symbol';
+import { pointerTo, type Type } from './type';
+
+export interface ProgramOptions {
+  /** Build folders, each with the local folder that has the same sources. */
+  readonly sourceMap?: Readonly<Record<string, string>>;
+  /** Where separate debug files are, before `/usr/lib/debug`. */
+  readonly debugFileDirectories?: readonly string[];
+  /** Gets each warning once, such as that a unit is damaged. They are also kept in `Program.warnings`. */
+  readonly onWarning?: Warn;
+}
+
+/** What a Program is a view of: a process, or a file. @internal */
+export interface Host {
+  readonly target: Target;
+  /** The thread whose thread-local variables are meant when no frame says. */
+  selectedThreadId(): number | undefined;
+  close(): Promise<void> | void;
+}
+
+/** The symbols of an executable and of its loaded libraries. */
+export class Program {
+  /** Switch it off to have `printName` give linkage names. */
+  demangle = true;
+  readonly warnings: string[] = [];
+  /** @internal */
+  readonly paths: SourcePaths;
+  /** @internal */
+  readonly debugFileDirectories: readonly string[];
+  private loaded: readonly Objfile[] = [];
+
+  /** @internal */
+  constructor(
+    /** @internal */ readonly host: Host,
+    private readonly options: ProgramOptions,
+  ) {
+    this.paths = new SourcePaths(options.sourceMap);
+    this.debugFileDirectories = [...(options.debugFileDirectories ?? []), '/usr/lib/debug'];
+  }
+
+  /** In load order, the executable first. Empty once the program is closed. */
+  get objfiles(): readonly Objfile[] {
+    return this.loaded;
+  }
+
+  /** Releases the files, and ends the process if there is one. Every object that came from here becomes invalid. */
+  async close(): Promise<void> {
+    const closing = this.host.close();
+    this.setModules([]);
+    await closing;
+  }
+
+  objfileForPc(pc: Address): Objfile | undefined {
+    return this.open.find(({ module }) => module.contains(pc));
+  }
+
+  /** The innermost block. It throws where no unit covers `pc`, and is undefined where the unit has no block there. */
+  blockForPc(pc: Address): Block | undefined {
+    const objfile = this.objfileForPc(pc) ?? fail(`No objfile covers the address ${hex(pc)}.`);
+    const address = objfile.module.toFileAddress(pc);
+    const compunit =
+      objfile.compunitAt(address) ?? fail(`No compilation unit of ${objfile.filename} covers the address ${hex(pc)}.`);
+    return compunit.innermostBlock(address);
+  }
+
+  /** Its `symtab` and `line` are undefined where there is no line information. */
+  findPcLine(pc: Address): Sal {
+    const objfile = this.objfileForPc(pc);
+    return objfile ? salAt(objfile, pc) : new Sal(this.open[0], pc);
+  }
+
+  /** Where a breakpoint on `location` would go. It throws, with the reason, if that is nowhere. */
+  decodeLine(location: string | CodeLocation): Sal[] {
+    const parsed = parseLocation(location);
+    const places = this.open.flatMap((objfile) => placesIn(objfile, parsed));
+    return places.length ? places : fail(explainNoPlace(this.open, parsed));
+  }
+
+  lookupSymbol(name: string, options: LookupOptions = {}): LookupResult {
+    return lookupName(this.open, name, options);
+  }
+
+  lookupGlobalSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
+    return bestAmong(this.open, qualifiedPath(name), (symbol) => symbol.isExternal && inDomain(symbol, domain));
+  }
+
+  lookupStaticSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
+    return bestAmong(this.open, qualifiedPath(name), (symbol) => !symbol.isExternal && inDomain(symbol, domain));
+  }
+
+  /** Takes `point`, `struct point`, `unsigned long`, `geo::Shape`, or any of those with `*` after it. */
+  lookupType(name: string, block?: Block): Type | undefined {
+    const text = name.trim();
+    if (text.endsWith('*')) {
+      const target = this.lookupType(text.slice(0, -1), block);
+      return target && pointerTo(target);
+    }
+    const [, keyword, tag] = /^(?:(struct|class|union|enum)\s+)?(.*)$/s.exec(text) ?? [];
+    const find = (domain: Domain): Type | undefined =>
+      lookupName(this.open, tag, { block, domain }, (symbol) => symbol.addrClass === 'typedef').symbol?.type;
+    return keyword ? find('struct') : (builtinType(text) ?? find('var') ?? find('struct'));
+  }
+
+  /** `pattern` is a regular expression, tried on qualified names. */
+  searchSymbols(pattern: string | RegExp, kind: SearchKind): DebugSymbol[] {
+    return searchSymbols(this.open, pattern, kind);
+  }
+
+  toString(): string {
+    return this.loaded.length ? `program ${this.loaded[0].filename}` : '<closed program>';
+  }
+
+  /** @internal */
+  readonly warn: Warn = (message) => {
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.options.onWarning?.(message);
+  };
+
+  /** Makes the objfiles those of `modules`. `onChange` runs while the ones that are leaving are still valid. @internal */
+  setModules(modules: readonly Module[], onChange?: (added: Objfile[], removed: Objfile[]) => void): void {
+    const before = new Map(this.loaded.map((objfile) => [objfile.module, objfile]));
+    const wanted = new Set(modules);
+    const removed = this.loaded.filter(({ module }) => !wanted.has(module));
+    this.loaded = modules.map((module) => before.get(module) ?? new Objfile(module, this));
+    onChange?.(
+      this.loaded.filter(({ module }) => !before.has(module)),
+      removed,
+    );
+    for (const objfile of removed) objfile.unload();
+  }
+
+  private get open(): readonly Objfile[] {
+    if (this.loaded.length === 0) throw new InvalidObjectError('program', 'it has been closed');
+    return this.loaded;
+  }
+}
+
+function qualifiedPath(name: string): string[] {
+  return splitName(name.replace(/^::/, ''));
+}

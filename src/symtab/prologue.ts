@@ -1,0 +1,30 @@
+import { At } from '../dwarf/constants';
+import type { FileAddress } from '../support/address';
+import { inRange } from '../support/address';
+import type { Block } from './block';
+
+/** Whether the compiler tracked where variables are at every instruction, the prologue included. */
+export function isOptimized(body: Block): boolean {
+  const level = [...(body.compunit.producer ?? '').matchAll(/ -O(\w*)/g)].at(-1)?.[1];
+  if (level !== undefined) return level !== '0';
+  return body.outermost.symbols.some(({ die }) => die.has(At.location) && !die.block(At.location));
+}
+
+/** The first address in a function at which its arguments can be read. */
+export function afterPrologue(body: Block): FileAddress {
+  const { entry } = body;
+  const range = body.fileRanges.find((candidate) => inRange(candidate, entry));
+  if (body.kind === 'inlined' || !range || body.compunit.language === 'asm') return entry;
+  const rows = body.compunit.lines().between(entry, range.end);
+  const marked = rows.find((row) => row.endsPrologue);
+  // In optimised code the prologue may be on one path only, and a breakpoint past it would miss the others.
+  if (isOptimized(body)) return entry;
+  if (marked) return marked.address;
+
+  // GCC marks nothing, but starts a new row after the prologue. The stack protector's set-up repeats the first position.
+  const [opening] = rows;
+  const later = rows.filter((row) => row.address > entry && row.isStatement && row.line > 0);
+  const isOpening = (index: number): boolean =>
+    opening.column > 0 && later[index].line === opening.line && later[index].column === opening.column;
+  return (later.length > 1 && isOpening(0) && !isOpening(1) ? later[1] : later.at(0))?.address ?? entry;
+}

@@ -1,0 +1,172 @@
+import { At, Tag } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
+import { type AddressClass, addressClassOf } from './address-class';
+import type { Block } from './block';
+import { TAGGED_TYPE_TAGS } from './block-contents';
+import type { CompunitSymtab } from './compunit';
+import { declarationOf, qualifiedName, scopesOf } from './names';
+import type { Objfile } from './objfile';
+import { Owned } from './owned';
+import type { Symtab } from './symtab';
+import type { Type } from './type';
+import { parameterList } from './type-names';
+
+/** Which kind of name a symbol is. In C, `struct point`, a variable `point` and a label `point` can all exist at once. */
+export type Domain = 'undef' | 'var' | 'struct' | 'label';
+
+/** A named thing in the program: a variable, function, type, enumerator, label or namespace. */
+export class DebugSymbol extends Owned {
+  private shortName?: string;
+  private fullName?: string;
+  private addressClass?: AddressClass;
+
+  /** @internal */
+  constructor(
+    private readonly unit: CompunitSymtab,
+    /** @internal */ readonly die: Die,
+    /** The block that declares it, if that is within a function. */
+    private readonly localBlock?: Block,
+  ) {
+    super();
+  }
+
+  /** Its own name, without scopes: `peek`. */
+  get identifier(): string {
+    return (this.valid.shortName ??= this.unit.guard(() => this.die.name, undefined) ?? '<unnamed>');
+  }
+
+  /** With its namespaces and classes: `Account::peek`. */
+  get name(): string {
+    const { identifier } = this;
+    if (this.localBlock || this.unit.language === 'c') return identifier;
+    return (this.fullName ??= this.unit.guard(() => qualifiedName(this.die, identifier), identifier));
+  }
+
+  /** What the linker calls it: `_ZN7Account4peekEv`. */
+  get linkageName(): string {
+    const stated = (at: At): string | undefined =>
+      this.unit.guard(() => this.valid.die.holderOf(at)?.string(at), undefined);
+    const { identifier, body } = this;
+    // GCC states none for a C++ function with internal linkage.
+    const fromElf =
+      body?.kind === 'function' && this.unit.language === 'c++' ? this.owner.elfSymbolAt(body.entry)?.name : undefined;
+    return stated(At.linkage_name) ?? stated(At.MIPS_linkage_name) ?? fromElf ?? identifier;
+  }
+
+  /** The name to show: `Account::peek()`, or the linkage name when the program's `demangle` is off. */
+  get printName(): string {
+    if (!this.valid.owner.program.demangle) return this.linkageName;
+    const type =
+      this.isFunction && this.unit.language === 'c++' && this.linkageName !== this.name ? this.type : undefined;
+    return type?.kind === 'function' ? this.name + this.unit.guard(() => parameterList(type), '') : this.name;
+  }
+
+  /** Undefined for a label or a namespace. */
+  get type(): Type | undefined {
+    const { die, owner } = this.valid;
+    if (die.tag === Tag.label || die.tag === Tag.namespace) return undefined;
+    const isType = this.isFunction || this.addrClass === 'typedef';
+    return this.unit.guard(
+      () =>
+        isType
+          ? owner.types.of(die)
+          : die.tag === Tag.enumerator
+            ? owner.types.of(die.parent)
+            : owner.types.typeOf(die),
+      undefined,
+    );
+  }
+
+  /** The file that declares it. */
+  get symtab(): Symtab {
+    const holder = this.valid.placed(At.decl_file);
+    return (
+      (holder && this.owner.compunitOf(holder.unit).symtabNumbered(holder.number(At.decl_file))) ?? this.unit.symtabs[0]
+    );
+  }
+
+  get line(): number | undefined {
+    return this.valid.placed(At.decl_line)?.number(At.decl_line) || undefined;
+  }
+
+  get domain(): Domain {
+    const { tag } = this.valid.die;
+    return tag === Tag.label ? 'label' : TAGGED_TYPE_TAGS.includes(tag) ? 'struct' : 'var';
+  }
+
+  get addrClass(): AddressClass {
+    return (this.valid.addressClass ??= this.unit.guard(() => addressClassOf(this.die, this.owner.module), 'undef'));
+  }
+
+  get isArgument(): boolean {
+    return this.valid.die.tag === Tag.formal_parameter;
+  }
+
+  /** True for neither an argument nor a constant. */
+  get isVariable(): boolean {
+    return this.isObject && !this.isArgument && !this.isConstant;
+  }
+
+  get isConstant(): boolean {
+    return this.addrClass === 'const' || this.addrClass === 'const-bytes';
+  }
+
+  get isFunction(): boolean {
+    return this.addrClass === 'block';
+  }
+
+  /** Whether `value()` needs a frame. */
+  get needsFrame(): boolean {
+    return this.addrClass === 'computed' && this.localBlock !== undefined;
+  }
+
+  /** The block that declares it. */
+  get block(): Block {
+    return this.valid.localBlock ?? (this.isExternal ? this.unit.globalBlock : this.unit.staticBlock);
+  }
+
+  /** For a function, its outermost block. */
+  get body(): Block | undefined {
+    return this.isFunction ? this.unit.guard(() => this.unit.blockOf(this.die), undefined) : undefined;
+  }
+
+  /** Whether the programmer declared it as a variable or a parameter, whatever the compiler made of it. @internal */
+  get isObject(): boolean {
+    const { tag } = this.die;
+    return tag === Tag.variable || tag === Tag.formal_parameter || tag === Tag.constant || tag === Tag.member;
+  }
+
+  /** Whether the name means the same in every unit. In C++ and Rust, the names of types do. @internal */
+  get isExternal(): boolean {
+    const { die } = this;
+    if (this.localBlock) return false;
+    if (this.isObject || this.isFunction)
+      return this.unit.guard(() => die.holderOf(At.external)?.flag(At.external) ?? false, false);
+    if (this.unit.language === 'c' || die.tag === Tag.typedef || die.tag === Tag.base_type) return false;
+    return this.unit.guard(
+      () => !scopesOf(die).some((scope) => scope.die.tag === Tag.namespace && !scope.die.name),
+      false,
+    );
+  }
+
+  /** @internal */
+  get owner(): Objfile {
+    return this.unit.owner;
+  }
+
+  protected get noun(): string {
+    return 'symbol';
+  }
+
+  protected describe(): string {
+    return this.printName;
+  }
+
+  /** The entry that says where the symbol was declared. An enumerator goes by its enumeration. */
+  private placed(attribute: At): Die | undefined {
+    const { die } = this;
+    const source = (): Die =>
+      die.tag === Tag.enumerator && !die.has(attribute) ? declarationOf(die.parent ?? die) : die;
+    return this.unit.guard(() => source().holderOf(attribute), undefined);
+  }
+}

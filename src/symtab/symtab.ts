@@ -1,0 +1,80 @@
+import type { Address } from '../support/address';
+import type { CompunitSymtab } from './compunit';
+import type { Objfile } from './objfile';
+import { Owned } from './owned';
+
+export interface LineTableEntry {
+  readonly pc: Address;
+  readonly line: number;
+  /** 0 where the compiler gave none. */
+  readonly column: number;
+  readonly isStatement: boolean;
+}
+
+/** One source file within a unit. Big programs have hundreds of thousands, so it has three fields and no more. */
+export class Symtab extends Owned {
+  private readonly name: string;
+  private readonly unit: CompunitSymtab;
+  private entries: readonly LineTableEntry[] | undefined = undefined;
+
+  /** @internal */
+  constructor(name: string, unit: CompunitSymtab) {
+    super();
+    this.name = name;
+    this.unit = unit;
+  }
+
+  /** As the compiler recorded it, which may be relative to the unit's `dirname`. */
+  get filename(): string {
+    return this.valid.name;
+  }
+
+  /** Where the file is on this machine, after `sourceMap`. */
+  fullname(): string {
+    return this.valid.owner.program.paths.toLocal(this.buildPath);
+  }
+
+  get compunit(): CompunitSymtab {
+    return this.valid.unit;
+  }
+
+  get objfile(): Objfile {
+    return this.valid.owner;
+  }
+
+  /** In address order. */
+  get lineTable(): readonly LineTableEntry[] {
+    const { unit, owner } = this.valid;
+    return (this.entries ??= unit
+      .lines()
+      .rows.filter((row) => !row.endsSequence && row.line > 0 && unit.symtabNumbered(row.file) === this)
+      .map(({ address, line, column, isStatement }) => ({
+        pc: owner.module.toAddress(address),
+        line,
+        column,
+        isStatement,
+      })));
+  }
+
+  /** The same for one file in all the units that use it. @internal */
+  get buildPath(): string {
+    return this.unit.buildPathOf(this.name);
+  }
+
+  /** @internal */
+  get owner(): Objfile {
+    return this.unit.owner;
+  }
+
+  protected get noun(): string {
+    return 'symtab';
+  }
+
+  protected describe(): string {
+    return this.name;
+  }
+}
+
+export function isSameFile(a: Symtab | undefined, b: Symtab | undefined): boolean {
+  return a === b || a?.buildPath === b?.buildPath;
+}

@@ -1,0 +1,56 @@
+// Spelling types in C's syntax, where a declarator wraps around the place that the name would have.
+import type { FunctionType, Type } from './type';
+
+/** Deeper than this is a cycle, or in any case too much to read. */
+const DEEPEST = 24;
+
+export function nameOf(type: Type): string {
+  return declare(type, '', 0);
+}
+
+/** `(int, char *) const` */
+export function parameterList(type: FunctionType, depth = 0): string {
+  const { parameters, isVariadic, self, noParameters } = type.signature;
+  const names = parameters.map((parameter) => declare(withoutQualifiers(parameter), '', depth + DEEPEST / 4));
+  const object = self?.resolved.kind === 'pointer' ? self.resolved.target : undefined;
+  const suffix = object?.kind === 'qualified' ? ` ${object.spelling}` : '';
+  return `(${[...names, ...(isVariadic ? ['...'] : [])].join(', ') || noParameters})${suffix}`;
+}
+
+/** `inner` is the declarator so far, such as `*[3]`. */
+function declare(type: Type, inner: string, depth: number): string {
+  if (depth > DEEPEST) return '…';
+  const wrap = (target: Type, declarator: string): string => declare(target, declarator, depth + 1);
+  const bracketed = /^([*&]|[^([]+::\*)/.test(inner) ? `(${inner})` : inner;
+  switch (type.kind) {
+    case 'void':
+      return spaced('void', inner);
+    case 'pointer':
+      return type.spelling ? spaced(type.spelling, inner) : wrap(type.target, type.sigil + inner);
+    case 'member-pointer':
+      return wrap(type.target, `${wrap(type.container(), '')}::*${inner}`);
+    case 'array':
+      return wrap(type.target, `${bracketed}[${type.length ?? ''}]`);
+    case 'function':
+      return wrap(type.target, bracketed + parameterList(type, depth));
+    case 'qualified': {
+      const target = withoutQualifiers(type.target);
+      if (target.kind === 'pointer') return wrap(type.target, spaced(type.spelling, inner));
+      const rest = wrap(type.target, inner);
+      // GCC qualifies both an array and its elements.
+      return rest.startsWith(`${type.spelling} `) ? rest : `${type.spelling} ${rest}`;
+    }
+    default:
+      return spaced(type.spelling, inner);
+  }
+}
+
+function spaced(name: string, inner: string): string {
+  return inner === '' || inner.startsWith('[') ? name + inner : `${name} ${inner}`;
+}
+
+function withoutQualifiers(qualified: Type): Type {
+  let type = qualified;
+  for (let depth = 0; type.kind === 'qualified' && depth < DEEPEST; depth++) type = type.target;
+  return type;
+}

@@ -1,0 +1,231 @@
+import { At, Encoding, Op, Tag } from '../dwarf/constants';
+import { type Die, DieMap } from '../dwarf/info';
+import { Indexed } from '../dwarf/name-index';
+import { cached, first, once } from '../support/collections';
+import { VOID } from './builtin-types';
+import { declarationOf, qualifiedName } from './names';
+import type { Objfile } from './objfile';
+import {
+  AliasType,
+  ArrayType,
+  type BaseEncoding,
+  BaseType,
+  EnumType,
+  type Field,
+  FunctionType,
+  MemberPointerType,
+  PointerType,
+  type Signature,
+  StructType,
+  type Type,
+} from './type';
+
+const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
+  [Encoding.address]: 'unsigned',
+  [Encoding.boolean]: 'boolean',
+  [Encoding.complex_float]: 'complex',
+  [Encoding.float]: 'float',
+  [Encoding.signed]: 'signed',
+  [Encoding.signed_char]: 'signed-char',
+  [Encoding.unsigned]: 'unsigned',
+  [Encoding.unsigned_char]: 'unsigned-char',
+  [Encoding.UTF]: 'unicode',
+};
+
+/** Makes the Types of one objfile from its entries, each once. */
+export class TypeReader {
+  private readonly types = new DieMap<Type>();
+
+  constructor(private readonly objfile: Objfile) {}
+
+  /** The type that an entry is. */
+  of(entry: Die | undefined): Type {
+    const die = entry?.reference(At.signature) ?? entry;
+    return die ? cached(this.types, die, () => this.read(die)) : VOID;
+  }
+
+  /** The type that an entry has. */
+  typeOf(die: Die): Type {
+    return this.of(die.holderOf(At.type)?.reference(At.type));
+  }
+
+  private read(die: Die): Type {
+    const target = (): Type => this.typeOf(die);
+    switch (die.tag) {
+      case Tag.base_type:
+        return new BaseType(
+          die.name ?? '?',
+          die.number(At.byte_size) ?? 0,
+          ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque',
+        );
+      case Tag.unspecified_type:
+        return die.name?.includes('nullptr') ? new PointerType(() => VOID, '*', 'std::nullptr_t') : VOID;
+      case Tag.pointer_type:
+        return new PointerType(target, '*', this.languageOf(die) === 'rust' ? die.name : undefined);
+      case Tag.reference_type:
+        return new PointerType(target, '&');
+      case Tag.rvalue_reference_type:
+        return new PointerType(target, '&&');
+      case Tag.ptr_to_member_type:
+        return new MemberPointerType(target, () => this.of(die.reference(At.containing_type)));
+      case Tag.typedef:
+        return new AliasType('typedef', this.nameOf(die) ?? '?', target);
+      case Tag.const_type:
+        return new AliasType('qualified', 'const', target);
+      case Tag.volatile_type:
+        return new AliasType('qualified', 'volatile', target);
+      case Tag.restrict_type:
+        return new AliasType('qualified', 'restrict', target);
+      case Tag.atomic_type:
+        return new AliasType('qualified', '_Atomic', target);
+      case Tag.array_type:
+        return this.readArray(die);
+      case Tag.enumeration_type:
+        return this.readEnum(die);
+      case Tag.structure_type:
+        return this.readStruct(die, 'struct');
+      case Tag.class_type:
+        return this.readStruct(die, 'class');
+      case Tag.union_type:
+        return this.readStruct(die, 'union');
+      case Tag.subroutine_type:
+      case Tag.subprogram:
+      case Tag.inlined_subroutine:
+        return new FunctionType(target, () => this.readSignature(die));
+      default:
+        return new BaseType(die.name ?? '<unknown type>', die.number(At.byte_size) ?? 0, 'opaque');
+    }
+  }
+
+  private languageOf(die: Die): string {
+    return this.objfile.compunitOf(die.unit).language;
+  }
+
+  private nameOf(die: Die): string | undefined {
+    const { name } = die;
+    return name === undefined || this.languageOf(die) === 'c' ? name : qualifiedName(die, name);
+  }
+
+  /** C writes the keyword before a tag. */
+  private spell(die: Die, keyword: string): string {
+    const name = this.nameOf(die);
+    return name === undefined ? `${keyword} {…}` : this.languageOf(die) === 'c' ? `${keyword} ${name}` : name;
+  }
+
+  private readArray(die: Die): Type {
+    const dimensions = die.children().filter(({ tag }) => tag === Tag.subrange_type);
+    const element = (): Type => this.typeOf(die);
+    if (dimensions.length === 0) return new ArrayType(element, undefined);
+    return dimensions.reduceRight<() => Type>((inner, dimension) => {
+      const [count, upperBound] = [dimension.constant(At.count), dimension.constant(At.upper_bound)];
+      // An array of no elements has the upper bound -1, which may be written without its sign.
+      const length = count ?? (upperBound === undefined ? undefined : BigInt.asIntN(64, upperBound) + 1n);
+      const isVariable = length === undefined && (dimension.has(At.count) || dimension.has(At.upper_bound));
+      const array = new ArrayType(
+        inner,
+        length === undefined || length < 0n ? undefined : Number(length),
+        isVariable ? dimension : undefined,
+        die.flag(At.GNU_vector),
+      );
+      return () => array;
+    }, element)();
+  }
+
+  private readEnum(die: Die): EnumType {
+    const values = die
+      .children()
+      .filter(({ tag }) => tag === Tag.enumerator)
+      .map((entry) => ({ name: entry.name ?? '?', value: entry.constant(At.const_value) ?? 0n }));
+    let underlying = die.reference(At.type);
+    for (let depth = 0; underlying && underlying.tag !== Tag.base_type && depth < 100; depth++)
+      underlying = underlying.reference(At.type);
+    const encoding: Encoding | undefined = underlying?.number(At.encoding) ?? die.number(At.encoding);
+    const isSigned =
+      encoding === undefined
+        ? values.some(({ value }) => value < 0n)
+        : encoding === Encoding.signed || encoding === Encoding.signed_char;
+    const size = Math.min(die.number(At.byte_size) ?? underlying?.number(At.byte_size) ?? 4, 16);
+    const fit = (value: bigint): bigint =>
+      isSigned ? BigInt.asIntN(size * 8, value) : BigInt.asUintN(size * 8, value);
+    return new EnumType(
+      this.spell(die, 'enum'),
+      size,
+      isSigned,
+      values.map(({ name, value }) => ({ name, value: fit(value) })),
+    );
+  }
+
+  private readStruct(die: Die, keyword: StructType['keyword']): StructType {
+    const size = die.has(At.declaration) ? undefined : (die.constant(At.byte_size) ?? undefined);
+    return new StructType(this.spell(die, keyword), keyword, size === undefined ? undefined : Number(size), {
+      objfile: this.objfile,
+      die,
+      fields: once(() => die.children().flatMap((child) => this.readField(child) ?? [])),
+      completion: once(() => this.findDefinition(die)),
+    });
+  }
+
+  private readField(die: Die): Field | undefined {
+    if (die.tag !== Tag.member && die.tag !== Tag.inheritance && die.tag !== Tag.variable) return undefined;
+    const type = this.typeOf(die);
+    const common = { name: die.name, type, isArtificial: die.flag(At.artificial), die };
+    if (die.tag === Tag.variable || die.has(At.declaration)) return { ...common, role: 'static' };
+    const byteOffset = memberOffset(die);
+    let bitOffset = die.number(At.data_bit_offset) ?? (byteOffset === undefined ? undefined : byteOffset * 8);
+    if (die.tag === Tag.inheritance) return { ...common, name: type.name, role: 'base', bitOffset };
+    const bitSize = die.number(At.bit_size);
+    // Before DWARF 4, a bit field's offset counts from the most significant bit of a storage unit.
+    const fromTop = die.constant(At.bit_offset);
+    if (fromTop !== undefined && bitOffset !== undefined) {
+      bitOffset +=
+        (die.number(At.byte_size) ?? type.size ?? 0) * 8 - Number(BigInt.asIntN(64, fromTop)) - (bitSize ?? 0);
+    }
+    return { ...common, role: 'member', bitOffset, bitSize };
+  }
+
+  private findDefinition(declaration: Die): StructType | undefined {
+    const { name } = declaration;
+    if (name === undefined || !this.objfile.isLoaded) return undefined;
+    const wanted = this.nameOf(declaration);
+    for (const objfile of new Set([
+      this.objfile,
+      ...this.objfile.program.objfiles.filter(({ isSystem }) => !isSystem),
+    ])) {
+      const isDefinition = (die: Die): boolean =>
+        (die.tag === Tag.union_type) === (declaration.tag === Tag.union_type) &&
+        die.name === name &&
+        objfile.types.nameOf(die) === wanted &&
+        objfile.types.of(die).kind === 'struct' &&
+        die.has(At.byte_size);
+      const definition = first(objfile.indexed(name, Indexed.type), isDefinition);
+      if (definition) return objfile.types.of(definition) as StructType;
+    }
+    return undefined;
+  }
+
+  private readSignature(die: Die): Signature {
+    // The declaration has every parameter, where an optimised copy may have lost some.
+    const declaration = declarationOf(die);
+    const children = declaration
+      .children()
+      .flatMap((child) => (child.tag === Tag.GNU_formal_parameter_pack ? child.children() : [child]));
+    const parameters = children.filter(({ tag }) => tag === Tag.formal_parameter);
+    const isC = this.languageOf(die) === 'c';
+    const isPrototyped = !isC || die.holderOf(At.prototyped) !== undefined;
+    return {
+      parameters: parameters.filter((entry) => !entry.flag(At.artificial)).map((entry) => this.typeOf(entry)),
+      isVariadic: isPrototyped && children.some(({ tag }) => tag === Tag.unspecified_parameters),
+      self: parameters.at(0)?.flag(At.artificial) ? this.typeOf(parameters[0]) : undefined,
+      noParameters: isC && isPrototyped ? 'void' : '',
+    };
+  }
+}
+
+/** Undefined where the place has to be computed from the object. DWARF 2 writes even a constant as an expression. */
+function memberOffset(die: Die): number | undefined {
+  const code = die.block(At.data_member_location);
+  if (!code) return die.number(At.data_member_location) ?? 0;
+  const op: Op = code.u8();
+  const offset = op === Op.plus_uconst ? code.uleb() : undefined;
+  return code.done ? offset : undefined;
+}

@@ -1,0 +1,265 @@
+// Types. Each refers to others through a function, so that none is read before it is needed and cycles cost nothing.
+import { inspect } from 'node:util';
+import type { Die } from '../dwarf/info';
+import { once } from '../support/collections';
+import { fail } from '../support/errors';
+import type { Objfile } from './objfile';
+import { nameOf } from './type-names';
+
+/** A type with its typedefs and qualifiers taken off. */
+export type ResolvedType =
+  VoidType | BaseType | PointerType | MemberPointerType | ArrayType | StructType | EnumType | FunctionType;
+export type Type = ResolvedType | AliasType;
+
+export type BaseEncoding =
+  'signed' | 'unsigned' | 'boolean' | 'signed-char' | 'unsigned-char' | 'unicode' | 'float' | 'complex' | 'opaque';
+
+const LONGEST_ALIAS_CHAIN = 200;
+
+abstract class AnyType {
+  /** In bytes. Undefined for an incomplete type. */
+  abstract get size(): number | undefined;
+
+  /** As it would be written in a cast. */
+  get name(): string {
+    return nameOf(this as unknown as Type);
+  }
+
+  get resolved(): ResolvedType {
+    return this as unknown as ResolvedType;
+  }
+
+  toString(): string {
+    return this.name;
+  }
+
+  [inspect.custom](): string {
+    return `[Type: ${this.name}]`;
+  }
+}
+
+export class VoidType extends AnyType {
+  readonly kind = 'void';
+
+  get size(): undefined {
+    return undefined;
+  }
+}
+
+export class BaseType extends AnyType {
+  readonly kind = 'base';
+
+  constructor(
+    readonly spelling: string,
+    readonly size: number,
+    readonly encoding: BaseEncoding,
+  ) {
+    super();
+  }
+
+  get isSigned(): boolean {
+    return this.encoding === 'signed' || this.encoding === 'signed-char';
+  }
+
+  get isInteger(): boolean {
+    return this.encoding !== 'float' && this.encoding !== 'complex' && this.encoding !== 'opaque';
+  }
+}
+
+/** A type that is built on another. */
+abstract class DerivedType extends AnyType {
+  private readonly readTarget: () => Type;
+
+  constructor(target: () => Type) {
+    super();
+    this.readTarget = once(target);
+  }
+
+  /** What it points to, holds, returns or stands for. */
+  get target(): Type {
+    return this.readTarget();
+  }
+}
+
+export class PointerType extends DerivedType {
+  readonly kind = 'pointer';
+  readonly size = 8;
+
+  /** Rust gives its pointers a `spelling` of their own. */
+  constructor(
+    target: () => Type,
+    readonly sigil: '*' | '&' | '&&' = '*',
+    readonly spelling?: string,
+  ) {
+    super(target);
+  }
+
+  get isReference(): boolean {
+    return this.sigil !== '*';
+  }
+}
+
+export class MemberPointerType extends DerivedType {
+  readonly kind = 'member-pointer';
+
+  constructor(
+    target: () => Type,
+    readonly container: () => Type,
+  ) {
+    super(target);
+  }
+
+  get size(): number {
+    return this.target.resolved.kind === 'function' ? 16 : 8;
+  }
+}
+
+export class ArrayType extends DerivedType {
+  readonly kind = 'array';
+
+  constructor(
+    element: () => Type,
+    readonly length: number | undefined,
+    /** For a variable-length array, the entry that says how to find the length in a frame. @internal */
+    readonly bound?: Die,
+    /** A SIMD type, which travels in one register. */
+    readonly isVector = false,
+  ) {
+    super(element);
+  }
+
+  get size(): number | undefined {
+    let [count, element] = [this.length, this.target.resolved];
+    for (
+      let depth = 0;
+      element.kind === 'array' && depth < LONGEST_ALIAS_CHAIN;
+      depth++, element = element.target.resolved
+    ) {
+      count = count === undefined || element.length === undefined ? undefined : count * element.length;
+    }
+    const size = element.kind === 'array' ? undefined : element.size;
+    return count === undefined || size === undefined ? undefined : count * size;
+  }
+}
+
+/** A typedef, or a qualifier such as `const`. */
+export class AliasType extends DerivedType {
+  constructor(
+    readonly kind: 'typedef' | 'qualified',
+    readonly spelling: string,
+    target: () => Type,
+  ) {
+    super(target);
+  }
+
+  get size(): number | undefined {
+    return this.resolved.size;
+  }
+
+  override get resolved(): ResolvedType {
+    let type = this.target;
+    for (let depth = 0; type instanceof AliasType; depth++, type = type.target) {
+      if (depth > LONGEST_ALIAS_CHAIN) fail(`The type ${this.spelling} is defined in terms of itself.`);
+    }
+    return type.resolved;
+  }
+}
+
+export interface Signature {
+  readonly parameters: readonly Type[];
+  readonly isVariadic: boolean;
+  /** The type of `this`, for a member function. */
+  readonly self?: Type;
+  /** What stands between the parentheses when there are no parameters: `void` in C. */
+  readonly noParameters: string;
+}
+
+export class FunctionType extends DerivedType {
+  readonly kind = 'function';
+  readonly size = undefined;
+  private readonly readSignature: () => Signature;
+
+  constructor(returns: () => Type, signature: () => Signature) {
+    super(returns);
+    this.readSignature = once(signature);
+  }
+
+  get signature(): Signature {
+    return this.readSignature();
+  }
+}
+
+export interface Enumerator {
+  readonly name: string;
+  readonly value: bigint;
+}
+
+export class EnumType extends AnyType {
+  readonly kind = 'enum';
+
+  constructor(
+    readonly spelling: string,
+    readonly size: number,
+    readonly isSigned: boolean,
+    readonly enumerators: readonly Enumerator[],
+  ) {
+    super();
+  }
+}
+
+export interface Field {
+  /** Undefined for an anonymous struct or union. A base class goes by the name of its type. */
+  readonly name?: string;
+  readonly type: Type;
+  readonly role: 'member' | 'base' | 'static';
+  /** From the start of the object. Undefined for a virtual base, whose place depends on the object, and for a static. */
+  readonly bitOffset?: number;
+  /** For a bit field. */
+  readonly bitSize?: number;
+  /** Added by the compiler, as the pointer to the virtual table is. */
+  readonly isArtificial: boolean;
+  /** @internal */
+  readonly die: Die;
+}
+
+export interface StructDefinition {
+  readonly objfile: Objfile;
+  readonly die: Die;
+  fields(): readonly Field[];
+  /** For a mere declaration, the type as another unit defines it. */
+  completion(): StructType | undefined;
+}
+
+/** A struct, class or union. */
+export class StructType extends AnyType {
+  readonly kind = 'struct';
+
+  constructor(
+    readonly spelling: string,
+    readonly keyword: 'struct' | 'class' | 'union',
+    private readonly statedSize: number | undefined,
+    /** @internal */ readonly definition: StructDefinition,
+  ) {
+    super();
+  }
+
+  get size(): number | undefined {
+    return this.resolved.statedSize;
+  }
+
+  get fields(): readonly Field[] {
+    return this.resolved.definition.fields();
+  }
+
+  override get resolved(): StructType {
+    return this.statedSize === undefined ? (this.definition.completion() ?? this) : this;
+  }
+}
+
+export function pointerTo(type: Type): PointerType {
+  return new PointerType(() => type);
+}
+
+export function arrayOf(type: Type, length: number | undefined): ArrayType {
+  return new ArrayType(() => type, length);
+}
