@@ -1,0 +1,128 @@
+import { inspect } from 'node:util';
+import { type Address, hex } from '../support/address';
+import { attempt, InvalidObjectError } from '../support/errors';
+import type { Block } from '../symtab/block';
+import { demangle } from '../symtab/demangle';
+import type { Objfile } from '../symtab/objfile';
+import { Sal, salAt } from '../symtab/sal';
+import type { DebugSymbol } from '../symtab/symbol';
+import type { FrameState, Stack } from './stack';
+import type { Thread } from './thread';
+
+/** A call in progress, inlined or not. It stays valid as the program runs, until the call has returned. */
+export class Frame {
+  private stack: Stack;
+  /** Taken now, because a machine frame cannot be unwound once the program has moved on. */
+  private readonly cfa: Address | undefined;
+
+  /** @internal */
+  constructor(
+    private readonly owner: Thread,
+    private current: FrameState,
+  ) {
+    this.stack = owner.stack;
+    this.cfa = current.machine.cfa;
+  }
+
+  get thread(): Thread {
+    void this.state;
+    return this.owner;
+  }
+
+  /** 0 for the newest frame. */
+  get level(): number {
+    return this.state.level;
+  }
+
+  /** In an older frame, the address that the call returns to. */
+  get pc(): Address {
+    return this.state.machine.pc;
+  }
+
+  /** The innermost block. Undefined for code without debug information. */
+  get block(): Block | undefined {
+    return this.state.block;
+  }
+
+  get function(): DebugSymbol | undefined {
+    return this.block?.instance?.function;
+  }
+
+  get objfile(): Objfile | undefined {
+    return this.state.machine.objfile;
+  }
+
+  get isInlined(): boolean {
+    return this.block?.instance?.kind === 'inlined';
+  }
+
+  /** The function's print name, or else the linker's name for it, or else the address. */
+  get name(): string {
+    const { machine } = this.state;
+    if (machine.isSignalTrampoline) return '<signal handler called>';
+    const linked = (): string | undefined =>
+      machine.objfile?.elfSymbolAt(machine.objfile.module.toFileAddress(machine.lookupPc))?.name;
+    const name = this.function?.printName ?? linked() ?? hex(machine.pc);
+    return machine.program.demangle ? demangle(name) : name;
+  }
+
+  get older(): Frame | undefined {
+    return this.thread.frameAt(this.level + 1);
+  }
+
+  get newer(): Frame | undefined {
+    return this.level > 0 ? this.owner.frameAt(this.level - 1) : undefined;
+  }
+
+  /** Makes it the session's selected frame, and its thread the selected thread. */
+  select(): void {
+    this.thread.host.select(this);
+  }
+
+  /** The line that it is at: for an older frame, the line of the call. */
+  findSal(): Sal {
+    const { machine, position } = this.state;
+    const { objfile } = machine;
+    if (!objfile) return new Sal(machine.program.objfiles[0], machine.pc);
+    return position ? new Sal(objfile, machine.pc, position) : salAt(objfile, machine.lookupPc);
+  }
+
+  /** Whether both stand for the same call. */
+  equals(other: Frame): boolean {
+    return this.state === other.state;
+  }
+
+  isValid(): boolean {
+    return attempt(() => this.state) !== undefined;
+  }
+
+  toString(): string {
+    if (!this.isValid()) return '<invalid frame>';
+    const { symtab, line } = this.findSal();
+    return `#${this.level} ${this.name}${symtab ? ` at ${symtab.filename}:${line}` : ''}`;
+  }
+
+  [inspect.custom](): string {
+    return `[Frame: ${this.toString()}]`;
+  }
+
+  /** @internal */
+  get state(): FrameState {
+    const isLoaded = this.current.machine.objfile?.isLoaded ?? true;
+    const stack = isLoaded && this.owner.isValid() ? this.owner.stack : undefined;
+    const state = stack === this.stack ? this.current : stack && this.findIn(stack);
+    if (!stack || !state) throw new InvalidObjectError('frame', 'its call is no longer on the stack');
+    [this.stack, this.current] = [stack, state];
+    return state;
+  }
+
+  /** A call is known by its frame address and its function. */
+  private findIn(stack: Stack): FrameState | undefined {
+    const isSame = ({ machine, block }: FrameState): boolean =>
+      machine.cfa === this.cfa &&
+      block?.instance === this.current.block?.instance &&
+      machine.objfile === this.current.machine.objfile;
+    for (let level = 0, state; (state = stack.at(level)); level++) if (isSame(state)) return state;
+    return undefined;
+  }
+}

@@ -1,0 +1,126 @@
+// Unwinding code that has no call-frame information: musl, stripped code, linker stubs and generated code.
+import type { Address } from '../support/address';
+import { attempt } from '../support/errors';
+import { decodeAt } from '../target/instructions';
+import { CALLEE_SAVED, Register, registerNamed } from '../target/registers';
+import { readWord } from '../target/target';
+import { type Epilogue, epiloguesFrom } from './epilogue';
+import type { MachineFrame, RegisterHome } from './machine-frame';
+import type { Unwinding } from './unwind';
+
+/** `mov $15, %rax; syscall`: the call of `rt_sigreturn` that a signal handler returns to. */
+const SIGNAL_RETURN = Buffer.from('48c7c00f0000000f05', 'hex');
+/** The registers in a `ucontext_t`, which start at its byte 40. */
+// prettier-ignore
+const CONTEXT_ORDER = [8, 9, 10, 11, 12, 13, 14, 15, Register.rdi, Register.rsi, Register.rbp, Register.rbx, Register.rdx, Register.rax, Register.rcx, Register.rsp, Register.rip];
+/** `jmp *slot(%rip)`, perhaps after `endbr64`, a `bnd` prefix or the `mov $index, %r11d` of mold. */
+const STUB = /^(f30f1efa)?(41bb.{8})?(f2)?ff25/;
+const SCANNED_WORDS = 512;
+
+export function guessUnwinding(frame: MachineFrame): Unwinding {
+  const code = frame.target.readMemory(frame.pc, 16);
+  if (code.subarray(0, SIGNAL_RETURN.length).equals(SIGNAL_RETURN)) return throughSignal(frame);
+  for (const guess of guesses(frame, code)) {
+    if (isReturnAddress(frame, guess.returnSlot)) return returning(frame, guess);
+  }
+  return { isSignalFrame: false };
+}
+
+/** From the most certain to the least. */
+function* guesses(frame: MachineFrame, code: Buffer): Generator<Epilogue> {
+  const { objfile, sp } = frame;
+  const address = objfile?.module.toFileAddress(frame.lookupPc) ?? 0;
+  const start = objfile?.elfSymbolAt(address)?.address;
+  // Nothing has been pushed yet: after a call through a bad pointer, at a function's first instruction, or in a stub.
+  const isFresh = code.length === 0 || start === address || STUB.test(code.toString('hex'));
+  if (!frame.isInCall && isFresh) yield { returnSlot: sp, saved: new Map() };
+
+  const rbp = frame.word(Register.rbp);
+  yield* epiloguesFrom(frame.target, frame.pc, sp, rbp);
+
+  // A function that never returns has no epilogue. A call of this very function is still a sure sign of its caller.
+  const entry = start === undefined ? undefined : objfile?.module.toAddress(start);
+  for (let slot = sp, count = 0; entry !== undefined && count < SCANNED_WORDS; slot += 8n, count++) {
+    if (callsInto(frame, slot, entry)) yield { returnSlot: slot, saved: savedByPrologue(frame, entry, slot) };
+  }
+  if (rbp !== undefined && rbp >= sp)
+    yield {
+      returnSlot: rbp + 8n,
+      saved: new Map(CALLEE_SAVED.map((register) => [register, register === Register.rbp ? rbp : undefined])),
+    };
+}
+
+function returning(frame: MachineFrame, { returnSlot, saved }: Epilogue): Unwinding {
+  const cfa = returnSlot + 8n;
+  const homes = new Map<number, RegisterHome>([
+    [Register.rip, { kind: 'memory', address: returnSlot }],
+    [Register.rsp, { kind: 'value', value: cfa }],
+  ]);
+  for (const register of CALLEE_SAVED) {
+    const address = saved.get(register);
+    const home = !saved.has(register)
+      ? frame.homeOf(register)
+      : address === undefined
+        ? undefined
+        : ({ kind: 'memory', address } as const);
+    if (home) homes.set(register, home);
+  }
+  return { cfa, homes, isSignalFrame: false };
+}
+
+function throughSignal({ sp }: MachineFrame): Unwinding {
+  const homes = new Map(
+    CONTEXT_ORDER.map((register, index): [number, RegisterHome] => [
+      register,
+      { kind: 'memory', address: sp + BigInt(40 + index * 8) },
+    ]),
+  );
+  return { cfa: sp + 8n, homes, isSignalFrame: true };
+}
+
+function codeAddressIn({ program, target }: MachineFrame, slot: Address): Address | undefined {
+  const address = attempt(() => readWord(target, slot));
+  const module = address === undefined ? undefined : program.objfileForPc(address - 1n)?.module;
+  return address !== undefined && module?.elf.isCode(module.toFileAddress(address - 1n)) ? address : undefined;
+}
+
+/** Whether a stack slot holds the address after a call instruction, or that of the return from a signal. */
+function isReturnAddress(frame: MachineFrame, slot: Address): boolean {
+  const address = codeAddressIn(frame, slot);
+  if (address === undefined) return false;
+  const before = frame.target.readMemory(address - 7n, 7);
+  const isIndirectCall = (length: number): boolean =>
+    before[7 - length] === 0xff && (before[8 - length] & 0x38) === 0x10;
+  return (
+    before[2] === 0xe8 ||
+    [2, 3, 4, 6, 7].some(isIndirectCall) ||
+    frame.target.readMemory(address, SIGNAL_RETURN.length).equals(SIGNAL_RETURN)
+  );
+}
+
+function callsInto(frame: MachineFrame, slot: Address, entry: Address): boolean {
+  const address = codeAddressIn(frame, slot);
+  const call = address === undefined ? undefined : decodeAt(frame.target, address - 5n);
+  if (call?.flow !== 'call' || call.target === undefined) return false;
+  let stub = decodeAt(frame.target, call.target);
+  for (let skipped = 0; stub?.flow === 'next' && skipped < 2; skipped++) stub = decodeAt(frame.target, stub.next);
+  const slotOfStub = stub?.flow === 'indirect-jump' ? stub.operandAddress : undefined;
+  return (
+    call.target === entry || (slotOfStub !== undefined && attempt(() => readWord(frame.target, slotOfStub)) === entry)
+  );
+}
+
+/** The registers that a function pushes before its first branch. */
+function savedByPrologue(frame: MachineFrame, entry: Address, returnSlot: Address): Epilogue['saved'] {
+  const saved = new Map<number, Address>();
+  let top = returnSlot;
+  for (
+    let at = decodeAt(frame.target, entry);
+    at?.flow === 'next' && at.address < frame.pc && !at.text.startsWith('sub rsp');
+    at = decodeAt(frame.target, at.next)
+  ) {
+    const pushed = /^push (\w+)/.exec(at.text)?.[1];
+    if (pushed) saved.set(registerNamed(pushed)?.number ?? -1, (top -= 8n));
+  }
+  return saved;
+}

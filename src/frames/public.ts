@@ -1,0 +1,2 @@
+export { Frame } from './frame';
+export { Thread } from './thread';

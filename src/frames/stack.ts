@@ -1,0 +1,81 @@
+import type { Address } from '../support/address';
+import { type Block, instancesAround } from '../symtab/block';
+import type { SourcePosition } from '../symtab/sal';
+import type { MachineFrame } from './machine-frame';
+
+/**
+ * How to show a thread that stands where several readings are true. The first instruction of an inlined call is in the
+ * callee, and is also the caller's line; and in optimised code one address may start several lines.
+ */
+export interface Viewpoint {
+  readonly pc: Address;
+  /** The function or inlined call to show as the newest frame. Those within it have not been entered yet. */
+  readonly instance?: Block;
+  readonly position?: SourcePosition;
+}
+
+/** A frame as it is at one stop. */
+export interface FrameState {
+  readonly machine: MachineFrame;
+  readonly level: number;
+  /** The innermost block of this frame's own function. */
+  readonly block: Block | undefined;
+  /** Set where the line table does not give the answer, as for the caller of an inlined function. */
+  readonly position?: SourcePosition;
+}
+
+/** Signal frames are exempt from the check that a stack grows down, so a damaged one could go round for ever. */
+const MOST_FRAMES = 10_000_000;
+
+/** One thread's frames at one stop, unwound only as far as anyone looks. */
+export class Stack {
+  private readonly frames: FrameState[] = [];
+  private last: MachineFrame;
+
+  constructor(
+    readonly newest: MachineFrame,
+    viewpoint: Viewpoint | undefined,
+  ) {
+    this.last = newest;
+    this.add(newest, viewpoint?.pc === newest.pc ? viewpoint : undefined);
+  }
+
+  at(level: number): FrameState | undefined {
+    while (level >= this.frames.length && this.frames.length < MOST_FRAMES && !this.hasReachedMain()) {
+      const { caller } = this.last;
+      if (!caller) break;
+      this.last = caller;
+      this.add(caller);
+    }
+    return this.frames[level];
+  }
+
+  /** What calls `main` is the C library's start-up code, which nobody came to see. */
+  private hasReachedMain(): boolean {
+    const { machine, block } = this.frames[this.frames.length - 1];
+    if (machine.objfile?.module.kind !== 'executable' || nameOf(machine, block) !== 'main') return false;
+    // A C program may call `main` itself.
+    const { caller } = machine;
+    return caller?.objfile !== machine.objfile || !blockAt(caller);
+  }
+
+  private add(machine: MachineFrame, viewpoint?: Viewpoint): void {
+    const innermost = blockAt(machine);
+    const instances = instancesAround(innermost);
+    const first = Math.max(0, viewpoint?.instance ? instances.indexOf(viewpoint.instance) : 0);
+    for (let depth = first; depth < Math.max(instances.length, 1); depth++) {
+      const callee = depth > 0 ? instances[depth - 1] : undefined;
+      const position = (depth === first ? viewpoint?.position : undefined) ?? callee?.callSite;
+      this.frames.push({ machine, level: this.frames.length, block: callee?.superblock ?? innermost, position });
+    }
+  }
+}
+
+export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
+  const address = objfile?.module.toFileAddress(lookupPc) ?? 0;
+  return objfile?.compunitAt(address)?.innermostBlock(address);
+}
+
+function nameOf({ objfile, lookupPc }: MachineFrame, block: Block | undefined): string | undefined {
+  return block?.outermost.function?.name ?? objfile?.elfSymbolAt(objfile.module.toFileAddress(lookupPc))?.name;
+}

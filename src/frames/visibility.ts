@@ -1,0 +1,57 @@
+// Which of a frame's variables its names mean at the line where it stands.
+import { type Block, enclosingBlocks } from '../symtab/block';
+import type { DebugSymbol } from '../symtab/symbol';
+import { isSameFile } from '../symtab/symtab';
+import type { Frame } from './frame';
+
+export type Visibility = 'visible' | 'shadowed' | 'undeclared';
+
+export interface Local {
+  readonly symbol: DebugSymbol;
+  readonly block: Block;
+  readonly visibility: Visibility;
+  /** `name#line`, which means exactly this variable in an expression. */
+  readonly tag: string;
+}
+
+/** The variables and arguments of the enclosing blocks, innermost block first. */
+export function localsOf(frame: Frame): Local[] {
+  const taken = new Set<string>();
+  const sharingLine = new Map<string, number>();
+  // Counted from the outside, so that a variable keeps its number whichever blocks are entered.
+  const blocks = [...enclosingBlocks(frame.block)].reverse();
+  const all = blocks.flatMap((block) =>
+    block.symbols
+      .filter((symbol) => symbol.isObject)
+      .map((symbol) => {
+        const tag = `${symbol.identifier}#${symbol.line ?? 0}`;
+        const count = (sharingLine.get(tag) ?? 0) + 1;
+        sharingLine.set(tag, count);
+        return { symbol, block, tag: count > 1 ? `${tag}#${count}` : tag };
+      }),
+  );
+  const locals = all.reverse().map(({ symbol, block, tag }): Local => {
+    const visibility = !isDeclared(symbol, frame)
+      ? 'undeclared'
+      : taken.has(symbol.identifier)
+        ? 'shadowed'
+        : 'visible';
+    if (visibility === 'visible') taken.add(symbol.identifier);
+    return { symbol, block, visibility, tag };
+  });
+  return blocks.reverse().flatMap((block) => locals.filter((local) => local.block === block).reverse());
+}
+
+/** DWARF gives a variable its whole block, but the language only the part after its declaration. */
+export function isDeclared(symbol: DebugSymbol, frame: Frame): boolean {
+  const { block, line } = symbol;
+  if (!block.die || !symbol.isObject || symbol.isArgument || line === undefined) return true;
+  const { machine } = frame.state;
+  const pc = symbol.owner.module.toFileAddress(machine.lookupPc);
+  const here = frame.findSal();
+  if (here.line === undefined || !isSameFile(here.symtab, symbol.symtab) || line < here.line) return true;
+  if (line > here.line) return false;
+  // On its own line it exists once some of that line has run.
+  const rows = block.fileRanges.flatMap(({ start, end }) => block.compunit.lines().between(start, end));
+  return symbol.addrClass !== 'computed' || rows.some((row) => row.line === line && row.address < pc);
+}

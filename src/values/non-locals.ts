@@ -1,0 +1,115 @@
+// Variables that outlive a call, and the expressions that reach them from a frame where their names mean something else.
+import { basename } from 'node:path';
+import { Tag } from '../dwarf/constants';
+import { Indexed } from '../dwarf/name-index';
+import { localsOf } from '../frames/visibility';
+import { attempt } from '../support/errors';
+import { best, symbolsInObjfile, symbolsInUnit } from '../symtab/global-lookup';
+import { symtabsNamed } from '../symtab/line-search';
+import { lookupName } from '../symtab/lookup';
+import { joinScopes, matchesScopes, scopesOf, splitName } from '../symtab/names';
+import type { Objfile } from '../symtab/objfile';
+import type { DebugSymbol } from '../symtab/symbol';
+import { readElfSymbol } from './linker-values';
+import { readSymbol } from './read-variable';
+import type { Origin, Value } from './value';
+import type { Variable } from './variable';
+
+export function nonLocalVariable(origin: Origin, symbol: DebugSymbol): Variable {
+  const scopes = scopesOf(symbol.die);
+  const owner = scopes.findLast(({ die }) => die.tag === Tag.subprogram);
+  const name = symbol.name.replaceAll('(anonymous namespace)::', '');
+  const written = owner
+    ? joinScopes(
+        scopes.filter(({ isOptional }) => !isOptional),
+        symbol.identifier,
+      )
+    : name;
+  return {
+    name: owner ? `${symbol.identifier} (in ${owner.name})` : name,
+    expression: attempt(() => expressionFor(origin, symbol, written)),
+    value: readSymbol(origin, symbol),
+  };
+}
+
+/** The shortest spelling that means this very symbol here. */
+function expressionFor(origin: Origin, symbol: DebugSymbol, name: string): string | undefined {
+  const { program, frame } = origin;
+  const isSame = (other: DebugSymbol | undefined): boolean =>
+    other === symbol ||
+    (other?.isExternal === true &&
+      symbol.isExternal &&
+      other.name === symbol.name &&
+      (other.owner === symbol.owner || symbol.addrClass === 'unresolved'));
+  const isHidden = frame && localsOf(frame).some((local) => local.symbol.identifier === name);
+  for (const spelling of isHidden ? [`::${name}`] : [name, `::${name}`]) {
+    if (
+      isSame(
+        lookupName(program.objfiles, spelling, { block: frame?.block }).symbol ??
+          findInFunction(program.objfiles, splitName(spelling)),
+      )
+    )
+      return spelling;
+  }
+  const files = [symbol.owner.filename, symbol.block.compunit.symtabs[0].fullname()];
+  const file = [...files.map((path) => basename(path)), ...files].find((candidate) =>
+    isSame(findInFile(program.objfiles, candidate, splitName(name))),
+  );
+  return file && `'${file}'::${name}`;
+}
+
+/** `function::variable`: a static or thread-local variable that is declared inside a function. */
+export function findInFunction(objfiles: readonly Objfile[], path: readonly string[]): DebugSymbol | undefined {
+  if (path.length < 2 || path[0] === '') return undefined;
+  const identifier = path[path.length - 1];
+  for (const objfile of objfiles.filter((candidate) => candidate.mayDefine(path[path.length - 2]))) {
+    const functions = [...objfile.indexed(path[path.length - 2], Indexed.function | Indexed.inlined)].flatMap((die) =>
+      die.lineage(),
+    );
+    const variables = [
+      ...objfile.indexed(identifier, Indexed.threadLocal),
+      ...functions.flatMap((die) => die.descendants(Tag.variable)),
+    ];
+    const symbol = variables
+      .filter(
+        (die) => die.name === identifier && matchesScopes(scopesOf(die), path.slice(0, -1), 'any-arguments', false),
+      )
+      .map((die) => objfile.symbolOf(die))
+      .find(({ addrClass }) => addrClass === 'static' || addrClass === 'thread-local');
+    if (symbol) return symbol;
+  }
+  return undefined;
+}
+
+function objfilesNamed(objfiles: readonly Objfile[], file: string): Objfile[] {
+  return objfiles.filter(({ filename }) => filename === file || basename(filename) === file);
+}
+
+/** `'file'::name`, where the file is a module or a source file. */
+function findInFile(objfiles: readonly Objfile[], file: string, path: readonly string[]): DebugSymbol | undefined {
+  const hasValue = ({ addrClass }: DebugSymbol): boolean => addrClass !== 'typedef';
+  const modules = objfilesNamed(objfiles, file);
+  if (modules.length)
+    return (
+      best(
+        modules.flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
+        hasValue,
+      ) ?? findInFunction(modules, path)
+    );
+  const units = objfiles.flatMap((objfile) => symtabsNamed(objfile, file)).map(({ compunit }) => compunit);
+  const linkedTogether = [...new Set(units.map(({ objfile }) => objfile))].flatMap((objfile) => [
+    ...symbolsInObjfile(objfile, path),
+  ]);
+  const own = linkedTogether.filter((symbol) => units.includes(symbol.symtab.compunit));
+  return best([...units.flatMap((unit) => [...symbolsInUnit(unit, path)]), ...own], hasValue);
+}
+
+export function readInFile(origin: Origin, file: string, name: string): Value | undefined {
+  const { objfiles } = origin.program;
+  const symbol = findInFile(objfiles, file, splitName(name));
+  if (symbol) return readSymbol(origin, symbol);
+  const linked = objfilesNamed(objfiles, file).flatMap((objfile) =>
+    objfile.elfSymbolsNamed(name).map((elfSymbol) => readElfSymbol(origin, objfile, elfSymbol)),
+  );
+  return linked.at(0);
+}

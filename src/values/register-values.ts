@@ -1,0 +1,44 @@
+// Registers as values.
+import type { Frame } from '../frames/frame';
+import { LONG, LONG_DOUBLE, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
+import { arrayOf, FunctionType, pointerTo, type Type } from '../symtab/type';
+import { type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../target/registers';
+import { Value } from './value';
+import type { Row, Variable } from './variable';
+
+// prettier-ignore
+const GENERAL = ['rax', 'rbx', 'rcx', 'rdx', 'rsi', 'rdi', 'rbp', 'rsp', 'r8', 'r9', 'r10', 'r11', 'r12', 'r13', 'r14', 'r15', 'rip', 'eflags', 'fs_base', 'gs_base'];
+const CODE = pointerTo(
+  new FunctionType(
+    () => VOID,
+    () => ({ parameters: [], isVariadic: false, noParameters: '' }),
+  ),
+);
+
+function typeOf({ name, size }: RegisterInfo): Type {
+  if (name === 'rip') return CODE;
+  if (/^(r[sb]p|[fg]s_base)$/.test(name)) return pointerTo(VOID);
+  if (name.startsWith('st')) return LONG_DOUBLE;
+  return size === 4 ? UNSIGNED : size === 8 ? LONG : arrayOf(UNSIGNED_LONG, size / 8);
+}
+
+export function readRegister(frame: Frame, name: string): Value | undefined {
+  const info = registerNamed(name);
+  return (
+    info &&
+    new Value({ program: frame.thread.host.program, frame }, typeOf(info), {
+      kind: 'register',
+      frame,
+      pc: frame.pc,
+      register: info.number,
+      offset: 0,
+    })
+  );
+}
+
+export function registersOf(frame: Frame): Row[] {
+  const variables = (names: string[]): Variable[] =>
+    names.map((name) => ({ name, expression: `$${name}`, value: readRegister(frame, name)! }));
+  const others = REGISTERS.filter(({ set }) => set !== RegisterSet.general).map(({ name }) => name);
+  return [...variables(GENERAL), { name: 'Floating-point', summary: '', rows: () => variables(others) }];
+}
