@@ -1,0 +1,244 @@
+// Stepping by source line: over calls, into them, and out of a function.
+import type { Frame } from '../frames/frame';
+import type { MachineFrame } from '../frames/machine-frame';
+import { blockAt, type Viewpoint } from '../frames/stack';
+import type { Thread } from '../frames/thread';
+import type { Address } from '../support/address';
+import { type Block, instancesAround } from '../symtab/block';
+import { placeOfInstance } from '../symtab/line-search';
+import { isOptimized } from '../symtab/prologue';
+import { type Sal, salAt } from '../symtab/sal';
+import { readWord } from '../target/target';
+import { readReturnValue } from '../values/return-value';
+import { type Ending, leaveTo, type ReturnPoint } from './leave';
+import { arrivalAt, type CurrentLine, isSameLine, stretchAround } from './line-arrival';
+import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
+import { passStubs } from './stubs';
+import { callbackEntrances, StepFilter } from './user-code';
+
+export interface StepOptions {
+  readonly justMyCode: boolean;
+  /** For a step in: the one call to enter, by the address that it returns to. */
+  readonly onlyCall?: Address;
+}
+
+/** After this many moves on one line it is a loop, and traps on the other lines are quicker than stepping. */
+const PATIENCE = 30;
+
+export function stepOver(thread: Thread, options: StepOptions): Plan {
+  return new LineStep(thread, false, options).start();
+}
+
+export function stepInto(thread: Thread, options: StepOptions): Plan {
+  return new LineStep(thread, true, options).start();
+}
+
+export function stepOutOf(frame: Frame, options: StepOptions): Plan {
+  return new LineStep(frame.thread, false, options).startOut(frame);
+}
+
+/** The line being stepped, and the top of its machine frame. */
+type Home = CurrentLine & { readonly cfa: Address };
+
+class LineStep {
+  private readonly filter: StepFilter;
+  /** An inlined call that is being stepped out of. */
+  private leaving?: Block;
+
+  constructor(
+    private readonly thread: Thread,
+    private readonly entersCalls: boolean,
+    private readonly options: StepOptions,
+  ) {
+    this.filter = new StepFilter(options.justMyCode, thread.newestFrame.block?.instance);
+  }
+
+  *start(): Plan {
+    const { thread, filter } = this;
+    const frame = thread.newestFrame;
+    const { machine } = frame.state;
+    const instance = frame.block?.instance;
+    // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
+    const chain = instancesAround(blockAt(machine));
+    const inner =
+      this.entersCalls && instance
+        ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call))
+        : -1;
+    if (inner >= 0)
+      return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
+
+    const home =
+      instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
+    return yield* home ? this.stepFrom(home) : this.escape(machine);
+  }
+
+  *startOut(frame: Frame): Plan {
+    const { thread, filter } = this;
+    const { machine } = frame.state;
+    const [instance, callee] = [frame.block?.instance, frame.function];
+    if (instance?.kind === 'inlined') {
+      this.leaving = instance;
+      const home = this.homeIn(machine, instance, frame.findSal());
+      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return this.here();
+      return home ? yield* this.stepFrom(home) : this.here();
+    }
+    const { caller } = machine;
+    const point =
+      this.firstAllowed(caller) ?? (frame.older && !machine.program.objfiles[0].debugFilename ? caller : undefined);
+    if (!point) return yield* runFree();
+    const { pc, sp } = point;
+    const calling = filter.instanceIn(point);
+    const ending = yield* leaveTo(thread, { pc, sp });
+    if (ending !== 'returned') return this.here();
+    const returnValue = callee && point === caller ? readReturnValue(thread, callee) : undefined;
+    return { viewpoint: { pc, instance: calling, position: calling && positionIn(calling, point) }, returnValue };
+  }
+
+  private *stepFrom(start: Home): Plan {
+    const { thread } = this;
+    for (let home = start, moves = 0; ; moves++) {
+      const body = home.instance.outermost;
+      const outcome = yield* moves > PATIENCE ? this.runToOtherLine(home) : this.stepOnce(home, body);
+      if (typeof outcome === 'object') return outcome;
+      if (outcome === 'caught') return this.here();
+
+      const { machine } = thread;
+      if (machine.sp >= home.cfa || !body.contains(machine.pc)) {
+        const outer = this.homeAfterReturn(machine, outcome);
+        if (!outer) return yield* this.escape(machine);
+        if (this.leaving) return this.here();
+        [home, moves] = [outer, 0];
+      }
+      const viewpoint = this.arrival(machine, home);
+      if (viewpoint) return { viewpoint };
+      // A jump into the middle of another line makes that the line to finish.
+      const position = salAt(body.owner, machine.pc);
+      if (!isOptimized(body) && blockAt(machine)?.instance === home.instance && !isSameLine(position, home.position))
+        home = { ...home, position };
+    }
+  }
+
+  /** Steps through a stretch of the line, and deals with the call that it ends in, if it does. */
+  private *stepOnce(home: Home, body: Block): Plan<Arrival | Ending | undefined> {
+    const { thread } = this;
+    const { module } = body.owner;
+    const { start, end } = stretchAround(module.toFileAddress(thread.machine.pc), body);
+    yield { kind: 'step', range: { start: module.toAddress(start), end: module.toAddress(end) }, frameTop: home.cfa };
+
+    const { pc, sp, target } = thread.machine;
+    if (sp >= home.cfa) return undefined;
+    const isRecursion = pc === module.toAddress(body.entry) && sp + 8n < home.cfa;
+    if (body.contains(pc) && !isRecursion) return undefined;
+    // After a call, and after a tail call too, the address to come back to is on top of the stack.
+    const top = readWord(target, sp);
+    const point = sp + 8n === home.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
+    if (!point) return this.here();
+    const back: ReturnPoint = { pc: point.pc, sp: point.sp };
+    const isChosen = this.entersCalls && (this.options.onlyCall === undefined || this.options.onlyCall === back.pc);
+    return yield* isChosen ? this.enter(back, body) : this.runUntilBack(back, []);
+  }
+
+  private *enter(back: ReturnPoint, caller: Block): Plan<Arrival | Ending> {
+    yield* passStubs(this.thread, back);
+    const { machine } = this.thread;
+    if (machine.sp >= back.sp) return 'returned';
+    const callee = this.filter.instanceIn(machine) && blockAt(machine)?.outermost;
+    const places =
+      callee && this.filter.allows(callee) ? [placeOfInstance(callee)] : callbackEntrances(machine, caller.compunit);
+    const reached = places.find(({ pc }) => pc === machine.pc);
+    return reached ? { viewpoint: viewpointOf(reached) } : yield* this.runUntilBack(back, places);
+  }
+
+  private *runUntilBack(back: ReturnPoint, places: readonly Sal[]): Plan<Arrival | Ending> {
+    const goals = new Map(places.map((place): [Goal, Sal] => [{ address: place.pc }, place]));
+    const ending = yield* leaveTo(this.thread, back, [...goals.keys()]);
+    return typeof ending === 'string' ? ending : { viewpoint: viewpointOf(goals.get(ending)!) };
+  }
+
+  private *runToOtherLine(home: Home): Plan<Ending | undefined> {
+    const { thread } = this;
+    const body = home.instance.outermost;
+    const { caller, sp } = thread.machine;
+    const starts = body.fileRanges
+      .flatMap(({ start, end }) => body.compunit.lines().between(start, end))
+      .map(({ address }) => body.owner.module.toAddress(address));
+    const goals = [...new Set(starts)]
+      .filter((address) => arrivalAt(address, home, this.entersCalls, this.filter))
+      .map((address) => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
+    // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
+    const ending = yield* leaveTo(thread, { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp }, goals);
+    return typeof ending === 'string' ? ending : undefined;
+  }
+
+  /** From code that a step may not stop in, back to the nearest caller where it may. */
+  private *escape(from: MachineFrame): Plan {
+    const point = this.firstAllowed(from.caller);
+    if (!point) {
+      // In a program without debug information, the best to be had is the caller.
+      const caller = from.program.objfiles[0].debugFilename ? undefined : from.caller;
+      if (!caller) return yield* runFree();
+      yield* leaveTo(this.thread, { pc: caller.pc, sp: caller.sp });
+      return {};
+    }
+    const home = this.homeIn(point);
+    const unit = home?.instance.compunit;
+    const outcome = yield* this.runUntilBack(
+      { pc: point.pc, sp: point.sp },
+      this.entersCalls && unit ? callbackEntrances(from, unit) : [],
+    );
+    if (typeof outcome === 'object') return outcome;
+    if (outcome !== 'returned' || !home) return this.here();
+    const viewpoint = this.arrival(this.thread.machine, home);
+    return viewpoint ? { viewpoint } : yield* this.stepFrom(home);
+  }
+
+  private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
+    const viewpoint = arrivalAt(machine.pc, home, this.entersCalls, this.filter);
+    return this.leaving && instancesAround(viewpoint?.instance).includes(this.leaving) ? undefined : viewpoint;
+  }
+
+  /** The rest of the calling line is still to be stepped. */
+  private homeAfterReturn(machine: MachineFrame, ending: Ending | undefined): Home | undefined {
+    const { objfile, cfa } = machine;
+    if (!objfile || cfa === undefined || (ending !== 'jumped' && !this.filter.instanceIn(machine))) return undefined;
+    const call = objfile.module.toFileAddress(machine.pc - 1n);
+    const chain = instancesAround(objfile.compunitAt(call)?.innermostBlock(call));
+    const depth = chain.findIndex((instance) => this.filter.allows(instance));
+    return depth < 0
+      ? undefined
+      : { cfa, instance: chain[depth], position: chain[depth - 1]?.callSite ?? salAt(objfile, machine.pc - 1n) };
+  }
+
+  private homeIn(
+    machine: MachineFrame,
+    instance = this.filter.instanceIn(machine),
+    position = instance && positionIn(instance, machine),
+  ): Home | undefined {
+    const { cfa } = machine;
+    return instance && position && cfa !== undefined ? { instance, position, cfa } : undefined;
+  }
+
+  private firstAllowed(from: MachineFrame | undefined): MachineFrame | undefined {
+    let frame = from;
+    while (frame && !this.filter.instanceIn(frame)) frame = frame.caller;
+    return frame;
+  }
+
+  /** Ends the step where the thread is. */
+  private here(): Arrival {
+    const { machine } = this.thread;
+    return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
+  }
+}
+
+/** The line that one of a machine frame's functions is at. */
+function positionIn(instance: Block, machine: MachineFrame): CurrentLine['position'] {
+  const chain = instancesAround(blockAt(machine));
+  return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, machine.lookupPc);
+}
+
+/** There is nowhere to stop, as after the end of `main`. */
+function* runFree(): Plan {
+  yield { kind: 'run', goals: [] };
+  return {};
+}

@@ -1,0 +1,32 @@
+// The code between a call and its function: PLT entries, the dynamic linker's lazy binding, and C++ thunks.
+import type { MachineFrame } from '../frames/machine-frame';
+import type { Thread } from '../frames/thread';
+import { LONGEST_INSTRUCTION } from '../target/instructions';
+import { readWord } from '../target/target';
+import { leaveTo, type ReturnPoint } from './leave';
+import { ONE_INSTRUCTION, type Plan } from './plan';
+
+const MOST_INSTRUCTIONS = 1000;
+
+/** Moves a thread that has just made a call on to the function that was meant. */
+export function* passStubs(thread: Thread, back: ReturnPoint): Plan<void> {
+  for (let count = 0; count < MOST_INSTRUCTIONS && thread.machine.sp < back.sp && isStub(thread.machine); count++) {
+    const before = thread.machine;
+    yield ONE_INSTRUCTION;
+    const { sp, target } = thread.machine;
+    const pushed = sp === before.sp - 8n ? readWord(target, sp) : 0n;
+    const isCall = pushed > before.pc && pushed <= before.pc + BigInt(LONGEST_INSTRUCTION);
+    if (isCall && (yield* leaveTo(thread, { pc: pushed, sp: before.sp })) !== 'returned') return;
+  }
+}
+
+function isStub({ objfile, pc, program }: MachineFrame): boolean {
+  if (!objfile) return false;
+  const { module } = objfile;
+  const address = module.toFileAddress(pc);
+  if (module.path === program.objfiles[0].module.elf.interpreter && module.symbol('_rtld_global')) return true;
+  const section = module.elf.sections.find(
+    ({ name, address: start, size }) => /^\.i?plt/.test(name) && address >= start && address < start + size,
+  );
+  return section !== undefined || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
+}

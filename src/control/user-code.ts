@@ -1,0 +1,64 @@
+// Which code a step may stop in.
+import { existsSync } from 'node:fs';
+import type { MachineFrame } from '../frames/machine-frame';
+import { blockAt } from '../frames/stack';
+import { cached } from '../support/collections';
+import { type Block, instancesAround } from '../symtab/block';
+import { inlinedCallsIn } from '../symtab/block-span';
+import type { CompunitSymtab } from '../symtab/compunit';
+import { placeOfInstance } from '../symtab/line-search';
+import type { Sal } from '../symtab/sal';
+import { isSystemPath } from '../symtab/source-paths';
+import { ARGUMENT_REGISTERS } from '../target/registers';
+
+/** Up to this many units, every function of the program is watched for a call back into it. */
+const SMALL_PROGRAM = 32;
+
+const entrances = new WeakMap<CompunitSymtab, Sal[]>();
+
+/** Whether a function, or an inlined call, is written in the user's project. */
+export function isUserCode(instance: Block | undefined): boolean {
+  const symtab = instance?.symtab;
+  return symtab !== undefined && !symtab.owner.isSystem && !isSystemPath(symtab.buildPath);
+}
+
+export class StepFilter {
+  constructor(
+    private readonly justMyCode: boolean,
+    /** Someone who steps in library code that they can read is there on purpose. */
+    private readonly start: Block | undefined,
+  ) {}
+
+  allows(instance: Block): boolean {
+    if (!this.justMyCode || isUserCode(instance)) return true;
+    return instance === this.start && existsSync(instance.symtab?.fullname() ?? '');
+  }
+
+  /** The innermost function or inlined call of a machine frame that a step may stop in. */
+  instanceIn(frame: MachineFrame): Block | undefined {
+    // A system library's debug information is not worth opening only to be turned down.
+    if (this.justMyCode && frame.objfile?.isSystem && frame.objfile !== this.start?.owner) return undefined;
+    return instancesAround(blockAt(frame)).find((instance) => this.allows(instance));
+  }
+}
+
+/**
+ * Where library code that has just been called may call back into the user's: a comparator, a constructor, the target
+ * of a `std::function`. In a large program, only the caller's unit and those that the arguments point into are watched.
+ */
+export function callbackEntrances(callee: MachineFrame, caller: CompunitSymtab): Sal[] {
+  const { program } = callee;
+  const all = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.compunits);
+  const pointedTo = ARGUMENT_REGISTERS.flatMap((register) => {
+    const address = callee.word(register) ?? 0n;
+    const objfile = program.objfileForPc(address);
+    return (objfile?.isSystem ? undefined : objfile?.compunitAt(objfile.module.toFileAddress(address))) ?? [];
+  });
+  return [...new Set(all.length <= SMALL_PROGRAM ? all : [caller, ...pointedTo])].flatMap((unit) =>
+    cached(entrances, unit, () => unit.functionBlocks().flatMap(outermostUserCode).map(placeOfInstance)),
+  );
+}
+
+function outermostUserCode(instance: Block): Block[] {
+  return isUserCode(instance) ? [instance] : inlinedCallsIn(instance).flatMap(outermostUserCode);
+}

@@ -1,0 +1,8 @@
+// The engine's public interface, which each layer lists for itself. docs/library.md describes it.
+export * from './control/public';
+export * from './expression/public';
+export * from './values/public';
+export * from './frames/public';
+export * from './symtab/public';
+export { type Address, hex, type Range } from './support/address';
+export { attempt, DebuggerError, FormatError, InvalidObjectError, messageOf } from './support/errors';
