@@ -1,0 +1,73 @@
+// Builds dist/. The libraries are bundled into it, so the package and the extension need nothing else installed.
+const { spawnSync } = require('node:child_process');
+const { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } = require('node:fs');
+const { join } = require('node:path');
+const esbuild = require('esbuild');
+
+const HELPER_SOURCES = 'src/target/helper';
+
+/** What is loaded on first use, and so stays out of the bundles. */
+const COPIED = {
+  'demangle.wasm': 'gecko-profiler-demangle/index_bg.wasm',
+  'iced_x86.js': 'iced-x86/iced_x86.js',
+  'iced_x86_bg.wasm': 'iced-x86/iced_x86_bg.wasm',
+};
+
+function helper() {
+  mkdirSync('dist', { recursive: true });
+  const compiler = process.env.CC ?? 'cc';
+  const sources = readdirSync(HELPER_SOURCES).filter((name) => name.endsWith('.c'));
+  const flags = [
+    '-std=gnu11',
+    '-D_GNU_SOURCE',
+    '-O2',
+    '-s',
+    '-Wall',
+    '-Wextra',
+    ...(process.env.CI ? ['-Werror'] : []),
+  ];
+  const args = [...flags, '-o', 'dist/scopewalk-helper', ...sources.map((name) => join(HELPER_SOURCES, name))];
+  // A static helper runs on any Linux, but not every toolchain has a static C library.
+  if (spawnSync(compiler, ['-static', ...args]).status === 0) return;
+  const { status, error } = spawnSync(compiler, args, { stdio: 'inherit' });
+  if (error) throw new Error(`Building Scopewalk needs a C compiler, and ${compiler} cannot be run.`);
+  if (status !== 0) throw new Error('The ptrace helper did not compile.');
+}
+
+/** The command shares the library's bundle, so that a user's script and the adapter see the same classes. */
+const sharedEngine = {
+  name: 'shared-engine',
+  setup: (build) => build.onResolve({ filter: /\/src\/index$/ }, () => ({ path: './index.js', external: true })),
+};
+
+async function bundles() {
+  const bundle = (entry, name, options) =>
+    esbuild.build({
+      entryPoints: [entry],
+      outfile: `dist/${name}.js`,
+      bundle: true,
+      platform: 'node',
+      target: 'node20',
+      logLevel: 'warning',
+      ...options,
+    });
+  await Promise.all([
+    bundle('src/index.ts', 'index'),
+    bundle('adapter/main.ts', 'scopewalk', { plugins: [sharedEngine], banner: { js: '#!/usr/bin/env node' } }),
+    bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
+  ]);
+  chmodSync('dist/scopewalk.js', 0o755);
+  for (const [name, source] of Object.entries(COPIED)) copyFileSync(join('node_modules', source), join('dist', name));
+  declarations();
+}
+
+function declarations() {
+  rmSync('dist/types', { recursive: true, force: true });
+  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--stripInternal'];
+  const tsc = require.resolve('typescript/bin/tsc');
+  const { status } = spawnSync(process.execPath, [tsc, ...flags, '--outDir', 'dist/types'], { stdio: 'inherit' });
+  if (status !== 0) throw new Error('The type declarations could not be written.');
+  for (const folder of ['adapter', 'client']) rmSync(join('dist/types', folder), { recursive: true, force: true });
+}
+
+module.exports = { helper, bundles };
