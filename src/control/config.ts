@@ -86,7 +86,7 @@ export function resolvePath(path: string, { cwd = '.' }: Pick<LaunchConfig, 'cwd
   return resolve(expand(cwd), expand(path));
 }
 
-export function commandFor(config: LaunchConfig, defaultStream: Stream): Command {
+export function commandFor(config: LaunchConfig, defaultStreams: readonly Stream[]): Command {
   const settings = {
     ...process.env,
     ...(config.envFile && readEnvFile(resolvePath(config.envFile, config))),
@@ -97,7 +97,7 @@ export function commandFor(config: LaunchConfig, defaultStream: Stream): Command
       value === null || value === undefined ? [] : [[name, String(value)]],
     ),
   );
-  const streams = [0, 1, 2].map((number): Stream => {
+  const streams = defaultStreams.map((defaultStream, number): Stream => {
     const file = config.stdio?.[number];
     return file ? { file: resolvePath(file, config) } : defaultStream;
   });

@@ -17,6 +17,8 @@ export interface LaunchHooks {
    * `inherit` gives it our own. A function is asked to run a command line in a terminal, which the program then uses.
    */
   readonly terminal?: 'inherit' | Starter;
+  /** Turns its standard output into `output` events even though it has a terminal. */
+  readonly captureOutput?: boolean;
   /** Called before the program first runs, so that no event is missed. */
   readonly onSession?: (session: Session) => void;
   readonly onWarning?: Warn;
@@ -76,9 +78,11 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
   }
 }
 
-async function startSession(config: LaunchConfig, { terminal, onWarning, onTrace }: LaunchHooks): Promise<Session> {
+async function startSession(config: LaunchConfig, hooks: LaunchHooks): Promise<Session> {
+  const { terminal, captureOutput, onWarning, onTrace } = hooks;
   const signals = new SignalPolicy(config.signals);
-  const command = commandFor(config, terminal ? 'inherit' : 'capture');
+  const stream = terminal ? 'inherit' : 'capture';
+  const command = commandFor(config, [stream, captureOutput ? 'capture' : stream, stream]);
   const { executable } = command;
   try {
     if (!executable.isProgram)

@@ -4,4 +4,4 @@ export { type RunOptions, Session, type SessionEvents, type StepOptions } from '
 export { Breakpoint, type BreakpointOptions } from './breakpoint';
 export type { SignalAction, SignalInfo } from './signals';
 export type { Stop } from './stop';
-export { isUserCode } from './user-code';
+export { isUserCode, threadLocalsOfThread } from './user-code';

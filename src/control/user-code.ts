@@ -1,7 +1,8 @@
-// Which code a step may stop in.
+// What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
 import { existsSync } from 'node:fs';
 import type { MachineFrame } from '../frames/machine-frame';
 import { blockAt } from '../frames/stack';
+import type { Thread } from '../frames/thread';
 import { cached } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
@@ -10,6 +11,8 @@ import { placeOfInstance } from '../symtab/line-search';
 import type { Sal } from '../symtab/sal';
 import { isSystemPath } from '../symtab/source-paths';
 import { ARGUMENT_REGISTERS } from '../target/registers';
+import { threadLocalsOf } from '../values/thread-locals';
+import type { Variable } from '../values/variable';
 
 /** Up to this many units, every function of the program is watched for a call back into it. */
 const SMALL_PROGRAM = 32;
@@ -61,4 +64,12 @@ export function callbackEntrances(callee: MachineFrame, caller: CompunitSymtab):
 
 function outermostUserCode(instance: Block): Block[] {
   return isUserCode(instance) ? [instance] : inlinedCallsIn(instance).flatMap(outermostUserCode);
+}
+
+/** A thread's copies of the thread-local variables of the user's own modules. */
+export function threadLocalsOfThread(thread: Thread): Variable[] {
+  const origin = { program: thread.host.program, frame: thread.newestFrame };
+  return origin.program.objfiles
+    .filter(({ isSystem }) => !isSystem)
+    .flatMap((objfile) => threadLocalsOf(origin, objfile));
 }

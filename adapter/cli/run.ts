@@ -1,0 +1,59 @@
+// `scopewalk run`: a report at each stop, and then on.
+import { Command } from 'commander';
+import { launch, printable, type Session, type Stop } from '../../src/index';
+import { reportOf } from './report';
+import { renderReport } from './render-report';
+
+interface RunFlags {
+  readonly break: string[];
+  readonly json?: boolean;
+}
+
+export function runCommand(): Command {
+  return new Command('run')
+    .description('run a program, and at each stop or crash print its stack, blocks, variables and thread-locals')
+    .option(
+      '-b, --break <location>',
+      'file:line, a function name or *0xADDRESS; may be repeated',
+      (location: string, all: string[]) => [...all, location],
+      [],
+    )
+    .option('--json', 'print one JSON object per line')
+    .argument('<program>')
+    .argument('[args...]')
+    .passThroughOptions()
+    .action(run);
+}
+
+async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
+  const warn = (message: string): void => console.error(`scopewalk: ${printable(message)}`);
+  const emit = (record: object): void => console.log(JSON.stringify(record));
+  // With --json, standard output holds nothing else, so what the program prints there becomes records too.
+  const session = await launch({ program, args }, { terminal: 'inherit', captureOutput: flags.json, onWarning: warn });
+  // The terminal sends Ctrl-C to the program as well, which then stops and is reported.
+  process.on('SIGINT', () => undefined);
+  process.stdout.on('error', () => void session.close());
+  try {
+    session.on('output', (stream, text) => emit({ event: 'output', stream, text }));
+    const unbound = watchBreakpoints(session, flags.break);
+    let stop: Stop;
+    while ((stop = await session.resume()).reason !== 'exited') {
+      const report = reportOf(session, stop);
+      if (flags.json) emit({ event: 'stop', ...report });
+      else console.log(renderReport(report, process.stdout.isTTY && process.stdout.hasColors()));
+    }
+    for (const message of unbound()) warn(message);
+    if (flags.json) emit({ event: 'exit', exitCode: stop.exitCode, signal: stop.signalName });
+    process.exitCode = stop.exitCode;
+  } finally {
+    await session.close();
+  }
+}
+
+/** Returns a function that says which breakpoints never found their code, and why. */
+function watchBreakpoints(session: Session, locations: readonly string[]): () => string[] {
+  const waiting = new Map(locations.map((location) => [session.setBreakpoint(location), location]));
+  for (const breakpoint of waiting.keys()) if (breakpoint.verified) waiting.delete(breakpoint);
+  session.on('breakpoint', (breakpoint) => waiting.delete(breakpoint));
+  return () => [...waiting].map(([{ message }, location]) => `The breakpoint at ${location} was never set. ${message}`);
+}

@@ -1,0 +1,53 @@
+// The client's conventions for lines, columns and paths.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { DebuggerError, type SourcePosition, type Symtab } from '../../src/index';
+
+export interface ClientPosition {
+  readonly source?: DebugProtocol.Source;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+export class Client {
+  describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
+
+  line(ours: number): number {
+    return this.describedAs.linesStartAt1 === false ? ours - 1 : ours;
+  }
+
+  column(ours: number): number {
+    return this.describedAs.columnsStartAt1 === false ? ours - 1 : ours;
+  }
+
+  ourLine(theirs: number): number {
+    return theirs - this.line(0);
+  }
+
+  ourColumn(theirs: number | undefined): number | undefined {
+    return theirs === undefined ? undefined : theirs - this.column(0);
+  }
+
+  ourPath(source: DebugProtocol.Source | undefined): string {
+    const path = source?.path ?? source?.name;
+    if (typeof path !== 'string') throw new DebuggerError('The request names no source file.');
+    return path.startsWith('file://') ? fileURLToPath(path) : path;
+  }
+
+  /** A file that is not on this machine is played down, so that the editor does not try to open it by itself. */
+  source(symtab: Symtab): DebugProtocol.Source {
+    const path = symtab.fullname();
+    return {
+      name: basename(path),
+      path: this.describedAs.pathFormat === 'uri' ? pathToFileURL(path).href : path,
+      ...(existsSync(path) ? {} : { presentationHint: 'deemphasize', origin: 'not found on this machine' }),
+    };
+  }
+
+  position({ symtab, line, column }: SourcePosition): ClientPosition {
+    if (!symtab || !line) return {};
+    return { source: this.source(symtab), line: this.line(line), column: column ? this.column(column) : undefined };
+  }
+}

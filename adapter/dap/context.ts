@@ -1,0 +1,77 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { DebuggerError, type Frame, printable, type Session, type Thread } from '../../src/index';
+import { Client } from './client';
+import type { Configuration } from './configuration';
+import { References } from './references';
+
+/** The other end of the protocol. */
+export interface Peer {
+  notify(event: string, body?: object): void;
+  ask(command: string, args: object): Promise<DebugProtocol.Response>;
+}
+
+/** What the features share during one debug session. */
+export class Context {
+  readonly client = new Client();
+  configuration?: Configuration;
+  /** Undefined before the launch, and while a restart is under way. */
+  current?: Session;
+  private readonly states = new Map<object, unknown>();
+  private readonly tables = new Map<string, References<unknown>>();
+
+  constructor(readonly peer: Peer) {}
+
+  get session(): Session {
+    if (!this.current) throw new DebuggerError('No program is being debugged.');
+    return this.current;
+  }
+
+  /** The session, for a request that needs the program to stand still. */
+  get stopped(): Session {
+    const { session } = this;
+    if (session.isRunning) throw new DebuggerError('The program is running; pause it first.');
+    if (session.lastStop?.reason === 'exited') throw new DebuggerError('The program has exited.');
+    return session;
+  }
+
+  /** A feature's own state, made on first use. */
+  state<T>(kind: new (context: Context) => T): T {
+    if (!this.states.has(kind)) this.states.set(kind, new kind(this));
+    return this.states.get(kind) as T;
+  }
+
+  /** The table of references to one kind of thing. */
+  references<T>(noun: string): References<T> {
+    if (!this.tables.has(noun)) this.tables.set(noun, new References(noun));
+    return this.tables.get(noun) as References<T>;
+  }
+
+  dropReferences(): void {
+    for (const table of this.tables.values()) table.clear();
+  }
+
+  get frames(): References<Frame> {
+    return this.references('frame');
+  }
+
+  thread(id: number): Thread {
+    const thread = this.session.thread(id);
+    if (!thread) throw new DebuggerError(`There is no thread ${id}.`);
+    return thread;
+  }
+
+  print(category: 'console' | 'important' | 'stdout' | 'stderr', output: string): void {
+    this.peer.notify('output', { category, output });
+  }
+
+  warn(message: string): void {
+    this.print('console', `${printable(message)}\n`);
+  }
+
+  async close(): Promise<void> {
+    const session = this.current;
+    this.current = undefined;
+    this.dropReferences();
+    await session?.removeAllListeners().close();
+  }
+}

@@ -1,0 +1,137 @@
+// The request router: each request goes to the feature that owns it, and gets exactly one response.
+import { DebugSession, Event, Response } from '@vscode/debugadapter';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Console } from 'node:console';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { DebuggerError, messageOf } from '../../src/index';
+import { Context, type Peer } from './context';
+import type { Feature } from './feature';
+import { FEATURES } from './features';
+
+/** The user may be looking at a dialog. */
+const CLIENT_PATIENCE_MS = 120_000;
+/** After working this long we read on, in case a request that waits has been cancelled. */
+const LONGEST_TURN_MS = 20;
+const SHOWN_WHEN_FAILED = ['launch', 'attach', 'restart', 'goto', 'stepOut'];
+
+export function serveDap(): void {
+  // Standard output is the protocol's, and a user's script may well call console.log.
+  globalThis.console = new Console(process.stderr);
+  const server = new Server();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => server.shutdown());
+  server.start(process.stdin, process.stdout);
+  process.stdin.on('end', () => server.shutdown());
+}
+
+class Server extends DebugSession implements Peer {
+  private readonly context = new Context(this);
+  private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
+  private readonly queue: DebugProtocol.Request[] = [];
+  private readonly unanswered = new Map<number, AbortController>();
+
+  constructor() {
+    super();
+    // The base class would end the session over one message that is not JSON.
+    this.removeAllListeners('error').on('error', ({ body }: DebugProtocol.Event) => {
+      if (/^(in|out)Stream/.test(String(body))) this.shutdown();
+      else this.context.warn('A message from the editor was not valid JSON, and is ignored.');
+    });
+  }
+
+  notify(event: string, body?: object): void {
+    this.trace('→', { event, body });
+    this.sendEvent(new Event(event, body));
+  }
+
+  ask(command: string, args: object): Promise<DebugProtocol.Response> {
+    this.trace('→', { command, arguments: args });
+    return new Promise((resolve) => this.sendRequest(command, args, CLIENT_PATIENCE_MS, resolve));
+  }
+
+  override shutdown(): void {
+    void this.context.close().finally(() => process.stdout.write('', () => process.exit(0)));
+  }
+
+  protected override dispatchRequest(request: DebugProtocol.Request): void {
+    this.trace('←', request);
+    this.unanswered.set(request.seq, new AbortController());
+    if (request.command === 'cancel') this.answer(request);
+    else if (this.queue.push(request) === 1) queueMicrotask(() => void this.drain());
+  }
+
+  private own(): Feature {
+    const capabilities = FEATURES.reduce((all, feature) => ({ ...all, ...feature.capabilities }), {});
+    return {
+      requests: {
+        initialize: (args: DebugProtocol.InitializeRequestArguments) => {
+          this.context.client.describedAs = args;
+          return { ...capabilities, supportsCancelRequest: true };
+        },
+        cancel: ({ requestId = -1 }: DebugProtocol.CancelArguments) => this.unanswered.get(requestId)?.abort(),
+      },
+    };
+  }
+
+  private async drain(): Promise<void> {
+    for (let started = performance.now(); this.queue.length > 0; this.queue.shift()) {
+      if (performance.now() - started > LONGEST_TURN_MS) {
+        await nextTurn();
+        started = performance.now();
+      }
+      this.answer(this.queue[0]);
+    }
+  }
+
+  /** A handler that does not wait is answered at once, and so before any event that follows from it. */
+  private answer(request: DebugProtocol.Request): void {
+    const { signal } = this.unanswered.get(request.seq) ?? new AbortController();
+    const succeed = (body: unknown): void => this.respond(request, { body });
+    const fail = (error: unknown): void => this.respond(request, failure(request, error, signal.aborted));
+    try {
+      signal.throwIfAborted();
+      const handler = this.handlers.get(request.command);
+      if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
+      const result = handler((request.arguments ?? {}) as never, this.context, signal);
+      if (result instanceof Promise) result.then(succeed, fail);
+      else succeed(result);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  private respond(request: DebugProtocol.Request, outcome: Partial<DebugProtocol.Response>): void {
+    const response = Object.assign(new Response(request), outcome);
+    this.unanswered.delete(request.seq);
+    this.sendResponse(response);
+    this.trace('→', response);
+    if (request.command === 'disconnect') this.shutdown();
+  }
+
+  /** Output events are left out, since the trace itself is made of them. */
+  private trace(
+    direction: string,
+    message: { event?: string; command?: string; body?: unknown; arguments?: unknown },
+  ): void {
+    const starts = (message.arguments as { trace?: unknown } | undefined)?.trace === true;
+    if ((starts || this.context.configuration?.trace) && message.event !== 'output') {
+      this.context.print('console', `${direction} ${JSON.stringify(message)}\n`);
+    }
+  }
+}
+
+function failure(
+  { command }: DebugProtocol.Request,
+  error: unknown,
+  isCancelled: boolean,
+): Partial<DebugProtocol.Response> {
+  if (isCancelled) return { success: false, message: 'cancelled', body: {} };
+  const message =
+    error instanceof DebuggerError ? error.message : `The request "${command}" failed: ${messageOf(error)}`;
+  // A client fills in whatever stands in braces in `format`, so a message that has any goes in a variable.
+  const text = /[{}]/.test(message) ? { format: '{_message}', variables: { _message: message } } : { format: message };
+  return {
+    success: false,
+    message,
+    body: { error: { id: 1, ...text, showUser: SHOWN_WHEN_FAILED.includes(command) } },
+  };
+}
