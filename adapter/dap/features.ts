@@ -1,10 +1,7 @@
 // Everything that the adapter answers.
-import { breakpoints } from './breakpoints';
 import { evaluate } from './evaluate';
-import { execution } from './execution';
 import type { Feature } from './feature';
-import { lifecycle } from './lifecycle';
-import { stack } from './stack';
+import { RUN_CONTROL } from './run-control';
 import { variables } from './variables';
 
-export const FEATURES: readonly Feature[] = [lifecycle, breakpoints, execution, stack, variables, evaluate];
+export const FEATURES: readonly Feature[] = [...RUN_CONTROL, variables, evaluate];
