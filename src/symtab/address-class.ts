@@ -3,6 +3,7 @@ import type { Die } from '../dwarf/info';
 import type { Expression } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
 import type { Module } from '../target/module';
+import { statedLinkageName } from './names';
 
 /**
  * How to find a symbol's value. The classes from `register` to `local` describe fixed places that older debug formats
@@ -47,16 +48,32 @@ export function addressClassOf(die: Die, module: Module): AddressClass {
 
 function classOfObject(die: Die, module: Module): AddressClass {
   const placed = die.lineage().find((entry) => entry.has(At.location) || entry.has(At.const_value));
-  if (!placed) return isDeclaration(die) && die.holderOf(At.external) ? 'unresolved' : 'optimized-out';
+  if (!placed) return isLeftToLinker(die, module) ? 'unresolved' : 'optimized-out';
   if (!placed.has(At.location)) return placed.constant(At.const_value) === undefined ? 'const-bytes' : 'const';
   const code = placed.block(At.location);
   if (!code) return 'computed';
   if (code.done) return 'optimized-out';
   const fixed = fixedLocation({ code, unit: placed.unit }, module);
   if (!fixed) return 'computed';
-  if ('offset' in fixed) return fixed.offset === undefined ? 'optimized-out' : 'thread-local';
-  // The linker leaves 0 or -1 as the address of data that it dropped.
-  return fixed.address > 1 && fixed.address < 2 ** 63 ? 'static' : 'optimized-out';
+  if ('address' in fixed) return module.elf.isAllocated(fixed.address) ? 'static' : 'optimized-out';
+  const isDropped = fixed.offset === undefined || (fixed.offset === 0 && !isFirstThreadLocal(die, module));
+  return isDropped ? 'optimized-out' : 'thread-local';
+}
+
+/** GNU ld gives a thread-local that it dropped the offset 0, which is another's. Only the symbol table tells which is there. */
+function isFirstThreadLocal(die: Die, module: Module): boolean {
+  const names = module.firstThreadLocals();
+  // Mangling and the suffixes of local statics both leave the identifier within the name.
+  const [linkageName, identifier = ''] = [statedLinkageName(die), die.name];
+  const isOwn = (name: string): boolean =>
+    linkageName ? name.startsWith(linkageName) : name.split('.').includes(identifier) || name.includes(`${identifier.length}${identifier}`);
+  return names.length === 0 || names.some(isOwn);
+}
+
+/** True of a declaration, and of an alias such as glibc's `tzname`, which is a definition with no location. */
+function isLeftToLinker(die: Die, module: Module): boolean {
+  if (!die.holderOf(At.external)) return false;
+  return isDeclaration(die) || module.symbol(statedLinkageName(die) ?? die.name ?? '') !== undefined;
 }
 
 /** A definition names its declaration as its specification, and does not inherit the flag. */

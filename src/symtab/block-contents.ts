@@ -1,6 +1,6 @@
 // What the entries inside a function make: symbols, and nested blocks.
 import { At, Tag } from '../dwarf/constants';
-import type { Die } from '../dwarf/info';
+import { type Die, DieMap } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
 import type { FileRange } from '../support/address';
 
@@ -10,7 +10,6 @@ export interface BlockContents {
   readonly imports: readonly Die[];
 }
 
-const LEXICAL_TAGS = [Tag.lexical_block, Tag.try_block, Tag.catch_block];
 const OBJECT_TAGS = [Tag.variable, Tag.formal_parameter, Tag.constant, Tag.label, Tag.typedef];
 
 export const TAGGED_TYPE_TAGS = [Tag.structure_type, Tag.class_type, Tag.union_type, Tag.enumeration_type];
@@ -34,7 +33,7 @@ export function readContents(scope: Die): BlockContents {
 function scopesIn(scope: Die): BlockContents['scopes'] {
   return scope.children().flatMap((die) => {
     const isInlined = die.tag === Tag.inlined_subroutine;
-    if (!isInlined && !LEXICAL_TAGS.includes(die.tag)) return [];
+    if (!isInlined && !isLexical(die)) return [];
     const ranges = rangesOf(die);
     const declares = (member: Die): boolean => isImport(member) || symbolsIn(member).length > 0;
     if (ranges.length && (isInlined || membersOf(die).some(declares))) return [{ die, ranges }];
@@ -48,14 +47,40 @@ function scopesIn(scope: Die): BlockContents['scopes'] {
  */
 function membersOf(scope: Die): Die[] {
   const own = childrenOf(scope);
-  const origins = scope.lineage().filter((_, index, chain) => index > 0 && chain[index - 1].has(At.abstract_origin));
+  const origins = originsOf(scope);
+  if (origins.length === 0) return own;
+  // GCC wraps the outermost locals of an inlined function in a block of its own making. They are not gone, but there.
+  const wrapped = byOrigin(own.filter(isLexical).flatMap(childrenOf));
   return origins.reduce((members, origin) => {
-    const lineages = members.map((member) => member.lineage());
-    const inOrder = childrenOf(origin).map(
-      (abstract) => members[lineages.findIndex((chain) => chain.some((die) => die.is(abstract)))] ?? abstract,
-    );
+    const copies = byOrigin(members);
+    const inOrder = childrenOf(origin).flatMap((die) => copies.get(die) ?? (wrapped.has(die) ? [] : die));
     return [...new Set([...inOrder, ...members])];
   }, own);
+}
+
+/** The abstract scopes that `scope` is a copy of, nearest first. */
+function originsOf(scope: Die): Die[] {
+  if (!isLexical(scope) || scope.has(At.abstract_origin)) {
+    return scope.lineage().filter((_, index, chain) => index > 0 && chain[index - 1].has(At.abstract_origin));
+  }
+  // Older versions of Clang link a block's variables to their origins, but not the block.
+  const variable = scope.children().find((die) => die.tag === Tag.variable && die.has(At.abstract_origin));
+  const origin = variable?.origin?.parent;
+  return origin && isLexical(origin) ? [origin] : [];
+}
+
+/** Finds each of `entries` by any entry of its lineage. */
+function byOrigin(entries: readonly Die[]): DieMap<Die> {
+  const copies = new DieMap<Die>();
+  for (const entry of entries) {
+    // An inlined call is a copy of a function, and not of anything in this scope.
+    if (entry.tag !== Tag.inlined_subroutine) for (const origin of entry.lineage()) copies.set(origin, entry);
+  }
+  return copies;
+}
+
+function isLexical({ tag }: Die): boolean {
+  return tag === Tag.lexical_block || tag === Tag.try_block || tag === Tag.catch_block;
 }
 
 function childrenOf(scope: Die): Die[] {

@@ -21,6 +21,11 @@ export function declarationOf(die: Die): Die {
   return typeUnitEntry?.lineage().at(-1) ?? declaration;
 }
 
+export function statedLinkageName(die: Die): string | undefined {
+  const stated = (at: At): string | undefined => die.holderOf(at)?.string(at);
+  return stated(At.linkage_name) ?? stated(At.MIPS_linkage_name);
+}
+
 /** The namespaces, classes and functions around an entry, outermost first. */
 export function scopesOf(die: Die): NamePart[] {
   const parts: NamePart[] = [];

@@ -4,7 +4,7 @@ import { type AddressClass, addressClassOf } from './address-class';
 import type { Block } from './block';
 import { TAGGED_TYPE_TAGS } from './block-contents';
 import type { CompunitSymtab } from './compunit';
-import { declarationOf, qualifiedName, scopesOf } from './names';
+import { declarationOf, qualifiedName, scopesOf, statedLinkageName } from './names';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
 import type { Symtab } from './symtab';
@@ -44,13 +44,12 @@ export class DebugSymbol extends Owned {
 
   /** What the linker calls it: `_ZN7Account4peekEv`. */
   get linkageName(): string {
-    const stated = (at: At): string | undefined =>
-      this.unit.guard(() => this.valid.die.holderOf(at)?.string(at), undefined);
-    const { identifier, body } = this;
+    const { identifier } = this;
+    const stated = this.unit.guard(() => statedLinkageName(this.die), undefined);
     // GCC states none for a C++ function with internal linkage.
-    const fromElf =
-      body?.kind === 'function' && this.unit.language === 'c++' ? this.owner.elfSymbolAt(body.entry)?.name : undefined;
-    return stated(At.linkage_name) ?? stated(At.MIPS_linkage_name) ?? fromElf ?? identifier;
+    const body = stated === undefined && this.unit.language === 'c++' ? this.body : undefined;
+    const linked = body?.kind === 'function' ? this.owner.elfSymbolAt(body.entry)?.name : undefined;
+    return stated ?? linked?.replace(/\..*/, '') ?? identifier;
   }
 
   /** The name to show: `Account::peek()`, or the linkage name when the program's `demangle` is off. */

@@ -39,8 +39,14 @@ export class Module {
   readonly dynamicSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.dynsym)));
   readonly ownSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.symtab)));
 
+  /** The names of what starts its thread-local storage. Empty if the file is stripped. */
+  readonly firstThreadLocals = once(() => {
+    const symbols = attempt(() => this.ownSymbols()?.threadLocals()) ?? [];
+    return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
+  });
+
   symbol(name: string): ElfSymbol | undefined {
-    return cached(this.named, name, () => this.dynamicSymbols()?.named(name)[0] ?? this.ownSymbols()?.named(name)[0]);
+    return cached(this.named, name, () => attempt(() => this.dynamicSymbols()?.named(name)[0] ?? this.ownSymbols()?.named(name)[0]));
   }
 
   addressOf(name: string): Address | undefined {
