@@ -62,9 +62,13 @@ export class ElfFile {
 
   /** Likewise for data. An object of no size may lie at the very end of its section. */
   isAllocated(address: FileAddress): boolean {
-    return this.sections.some(
-      (section) => section.flags & SectionFlag.alloc && address >= section.address && address <= section.address + section.size,
-    ) || (this.sections.length === 0 && address > 0 && inRanges(this.loadRanges, address));
+    return (
+      this.sections.some(
+        (section) =>
+          section.flags & SectionFlag.alloc && address >= section.address && address <= section.address + section.size,
+      ) ||
+      (this.sections.length === 0 && address > 0 && inRanges(this.loadRanges, address))
+    );
   }
 
   segment(type: SegmentType): Segment | undefined {

@@ -3,12 +3,16 @@ import { Cursor } from './cursor';
 import type { ElfFile } from './elf-file';
 import { SectionFlag, SectionType } from './headers';
 
-const enum RelocationType {
-  none = 0,
+/** The `R_X86_64_*` types (x86-64 psABI §4.4). */
+export const enum RelocationType {
   absolute64 = 1,
+  copy = 5,
   globalData = 6,
   jumpSlot = 7,
   relative = 8,
+  moduleId = 16,
+  threadOffset = 18,
+  descriptor = 36,
 }
 
 const ENTRY_SIZE = 24;
@@ -20,18 +24,23 @@ export interface Relocation {
   readonly addend: bigint;
 }
 
-/** The dynamic relocations that touch the `length` bytes from `start`. */
-export function* relocationsIn(elf: ElfFile, start: FileAddress, length: number): Generator<Relocation> {
+/** The dynamic relocations that refer to one of the given entries of `.dynsym`. */
+export function relocationsOf(elf: ElfFile, symbolIndexes: readonly number[]): Relocation[] {
+  return select(elf, (_, symbolIndex) => symbolIndexes.includes(symbolIndex));
+}
+
+function select(elf: ElfFile, test: (address: FileAddress, symbolIndex: number) => boolean): Relocation[] {
+  const found: Relocation[] = [];
   for (const { name, type, flags } of elf.sections) {
     const section = type === SectionType.rela && flags & SectionFlag.alloc && elf.section(name);
     if (!section) continue;
     for (let at = 0, entry = new Cursor(section); at + ENTRY_SIZE <= entry.end; at += ENTRY_SIZE) {
       entry.position = at;
-      const address = entry.u64();
-      if (address + 8 <= start || address >= start + length) continue;
-      yield { address, type: entry.u32(), symbolIndex: entry.u32(), addend: entry.big64() };
+      const [address, type, symbolIndex] = [entry.u64(), entry.u32(), entry.u32()];
+      if (test(address, symbolIndex)) found.push({ address, type, symbolIndex, addend: entry.big64() });
     }
   }
+  return found;
 }
 
 /**
@@ -44,7 +53,8 @@ export function relocateInPlace(
   bytes: Buffer,
   symbolAddress: (index: number) => Address,
 ): void {
-  for (const { address, type, symbolIndex, addend } of relocationsIn(elf, start, bytes.length)) {
+  const touches = (address: FileAddress): boolean => address + 8 > start && address < start + bytes.length;
+  for (const { address, type, symbolIndex, addend } of select(elf, touches)) {
     const isSymbolic =
       type === RelocationType.absolute64 || type === RelocationType.globalData || type === RelocationType.jumpSlot;
     if (!isSymbolic && type !== RelocationType.relative) continue;

@@ -51,8 +51,12 @@ export class ElfSymbolTable {
 
   /** The defined symbols called `name`. */
   named(name: string): ElfSymbol[] {
-    const starts = new Set(this.occurrences(`${name}\0`));
-    return starts.size ? this.select((index) => starts.has(this.nameOffset(index))) : [];
+    return this.indexesNamed(name).map((index) => this.symbol(index));
+  }
+
+  indexesNamed(name: string): number[] {
+    const starts = new Set(name ? this.occurrences(`${name}\0`) : []);
+    return starts.size ? this.indexesWhere((index) => starts.has(this.nameOffset(index))) : [];
   }
 
   /** The defined symbols whose names contain `text`. */
@@ -120,11 +124,13 @@ export class ElfSymbolTable {
   }
 
   private select(test: (index: number) => boolean): ElfSymbol[] {
-    const symbols: ElfSymbol[] = [];
-    for (let index = 1; index < this.count; index++) {
-      if (test(index) && this.kindOf(index)) symbols.push(this.symbol(index));
-    }
-    return symbols;
+    return this.indexesWhere(test).map((index) => this.symbol(index));
+  }
+
+  private indexesWhere(test: (index: number) => boolean): number[] {
+    const indexes: number[] = [];
+    for (let index = 1; index < this.count; index++) if (test(index) && this.kindOf(index)) indexes.push(index);
+    return indexes;
   }
 
   private nameOffset(index: number): number {

@@ -4,6 +4,7 @@ import type { Expression } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
 import type { Module } from '../target/module';
 import { statedLinkageName } from './names';
+import type { Objfile } from './objfile';
 
 /**
  * How to find a symbol's value. The classes from `register` to `local` describe fixed places that older debug formats
@@ -27,7 +28,7 @@ export type AddressClass =
   | 'computed'
   | 'thread-local';
 
-export function addressClassOf(die: Die, module: Module): AddressClass {
+export function addressClassOf(die: Die, objfile: Objfile): AddressClass {
   switch (die.tag) {
     case Tag.subprogram:
     case Tag.inlined_subroutine:
@@ -40,13 +41,14 @@ export function addressClassOf(die: Die, module: Module): AddressClass {
     case Tag.formal_parameter:
     case Tag.constant:
     case Tag.member:
-      return classOfObject(die, module);
+      return classOfObject(die, objfile);
     default:
       return 'typedef';
   }
 }
 
-function classOfObject(die: Die, module: Module): AddressClass {
+function classOfObject(die: Die, objfile: Objfile): AddressClass {
+  const { module } = objfile;
   const placed = die.lineage().find((entry) => entry.has(At.location) || entry.has(At.const_value));
   if (!placed) return isLeftToLinker(die, module) ? 'unresolved' : 'optimized-out';
   if (!placed.has(At.location)) return placed.constant(At.const_value) === undefined ? 'const-bytes' : 'const';
@@ -56,17 +58,19 @@ function classOfObject(die: Die, module: Module): AddressClass {
   const fixed = fixedLocation({ code, unit: placed.unit }, module);
   if (!fixed) return 'computed';
   if ('address' in fixed) return module.elf.isAllocated(fixed.address) ? 'static' : 'optimized-out';
-  const isDropped = fixed.offset === undefined || (fixed.offset === 0 && !isFirstThreadLocal(die, module));
+  const isDropped = fixed.offset === undefined || (fixed.offset === 0 && !isFirstThreadLocal(die, objfile));
   return isDropped ? 'optimized-out' : 'thread-local';
 }
 
 /** GNU ld gives a thread-local that it dropped the offset 0, which is another's. Only the symbol table tells which is there. */
-function isFirstThreadLocal(die: Die, module: Module): boolean {
-  const names = module.firstThreadLocals();
+function isFirstThreadLocal(die: Die, objfile: Objfile): boolean {
+  const names = objfile.firstThreadLocals();
   // Mangling and the suffixes of local statics both leave the identifier within the name.
   const [linkageName, identifier = ''] = [statedLinkageName(die), die.name];
   const isOwn = (name: string): boolean =>
-    linkageName ? name.startsWith(linkageName) : name.split('.').includes(identifier) || name.includes(`${identifier.length}${identifier}`);
+    linkageName
+      ? name.startsWith(linkageName)
+      : name.split('.').includes(identifier) || name.includes(`${identifier.length}${identifier}`);
   return names.length === 0 || names.some(isOwn);
 }
 

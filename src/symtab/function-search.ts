@@ -4,7 +4,7 @@ import type { ElfSymbol } from '../elf/symbols';
 import { uniqueBy } from '../support/collections';
 import type { Block } from './block';
 import { demangle } from './demangle';
-import { isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
+import { canonical, isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
 import type { Objfile } from './objfile';
 import { parameterList } from './type-names';
 
@@ -76,7 +76,7 @@ export class FunctionName {
 
   private takes(actual: string): boolean {
     if (this.parameters === undefined) return true;
-    const [have, want] = [actual, this.parameters].map(canonicalParameters);
+    const [have, want] = [actual, this.parameters].map((list) => canonical(list).replace('(void)', '()'));
     return have === want || have === `${want}const`;
   }
 }
@@ -90,16 +90,4 @@ function splitParameters(text: string): { name: string; parameters?: string } {
     return /\boperator$/.test(name) ? { name: text } : { name, parameters: text.slice(at) };
   }
   return { name: text.trim() };
-}
-
-/** `char const *` and `const char*` are the same, and so are `long int` and `long`. */
-function canonicalParameters(list: string): string {
-  const sortWords = (words: string): string => {
-    const all = words.trim().split(/\s+/);
-    return all
-      .filter((word) => word !== 'int' || !all.some((other) => /^(long|short|unsigned)$/.test(other)))
-      .sort()
-      .join(' ');
-  };
-  return squeeze(list.replace(/[\w:]+(\s+[\w:]+)+/g, sortWords)).replace('(void)', '()');
 }

@@ -5,6 +5,7 @@ import { Indexed } from '../dwarf/name-index';
 import type { CompunitSymtab } from './compunit';
 import { isSameName, matchesScopes, scopesOf } from './names';
 import type { Objfile } from './objfile';
+import { variablesBehind } from './rust-thread-locals';
 import type { DebugSymbol, Domain } from './symbol';
 
 export type SymbolTest = (symbol: DebugSymbol) => boolean;
@@ -42,7 +43,9 @@ function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly stri
         (die.tag !== Tag.subprogram || compunit.blockOf(die) !== undefined)
       );
     };
-    if (compunit.guard(isMatch, false)) yield objfile.symbolOf(die);
+    if (!compunit.guard(isMatch, false)) continue;
+    const hidden = compunit.language === 'rust' ? compunit.guard(() => variablesBehind(die), []) : [];
+    for (const entry of hidden.length ? hidden : [die]) yield objfile.symbolOf(entry);
   }
 }
 

@@ -92,10 +92,23 @@ export function squeeze(name: string): string {
   return name.replace(/\s+(?!\w)|(?<!\w)\s+/g, '');
 }
 
+/** One spelling for `char const *` and `const char*`, for `long int` and `long`, and for `3UL` and `3`. */
+export function canonical(text: string): string {
+  const sortWords = (words: string): string => {
+    const all = words.split(/\s+/);
+    const isSized = all.some((word) => /^(long|short|unsigned)$/.test(word));
+    return all
+      .filter((word) => word !== 'int' || !isSized)
+      .sort()
+      .join(' ');
+  };
+  return squeeze(text.replace(/[\w:]+(\s+[\w:]+)+/g, sortWords)).replace(/\b(\d+)[ul]+\b/gi, '$1');
+}
+
 export type Strictness = 'exact' | 'any-arguments';
 
 export function isSameName(actual: string, written: string, strictness: Strictness): boolean {
-  if (actual === written || squeeze(actual) === squeeze(written)) return true;
+  if (actual === written || canonical(actual) === canonical(written)) return true;
   return strictness === 'any-arguments' && withoutArguments(actual) === squeeze(written);
 }
 

@@ -125,6 +125,12 @@ export class Objfile extends Owned {
     return attempt(() => second?.covering(address) ?? first?.covering(address));
   }
 
+  /** The linker's names for what starts its thread-local storage. @internal */
+  readonly firstThreadLocals = once(() => {
+    const symbols = this.elfSymbolTables().flatMap((table) => attempt(() => table.threadLocals()) ?? []);
+    return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
+  });
+
   /** How to unwind from `pc`, if the file says. @internal */
   frameRulesAt(pc: FileAddress): FrameRules | undefined {
     const find = (): FrameRules | undefined => {

@@ -7,6 +7,7 @@ import type { CompunitSymtab } from './compunit';
 import { declarationOf, qualifiedName, scopesOf, statedLinkageName } from './names';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
+import { withoutMacroScopes } from './rust-thread-locals';
 import type { Symtab } from './symtab';
 import type { Type } from './type';
 import { parameterList } from './type-names';
@@ -39,7 +40,10 @@ export class DebugSymbol extends Owned {
   get name(): string {
     const { identifier } = this;
     if (this.localBlock || this.unit.language === 'c') return identifier;
-    return (this.fullName ??= this.unit.guard(() => qualifiedName(this.die, identifier), identifier));
+    return (this.fullName ??= this.unit.guard(
+      () => withoutMacroScopes(qualifiedName(this.die, identifier)),
+      identifier,
+    ));
   }
 
   /** What the linker calls it: `_ZN7Account4peekEv`. */
@@ -94,7 +98,7 @@ export class DebugSymbol extends Owned {
   }
 
   get addrClass(): AddressClass {
-    return (this.valid.addressClass ??= this.unit.guard(() => addressClassOf(this.die, this.owner.module), 'undef'));
+    return (this.valid.addressClass ??= this.unit.guard(() => addressClassOf(this.die, this.owner), 'undef'));
   }
 
   get isArgument(): boolean {

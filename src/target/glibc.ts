@@ -1,33 +1,37 @@
 // glibc's bookkeeping of thread-local storage. Its structures change between versions, so it exports their layout for
 // debuggers: each `_thread_db_TYPE_FIELD` symbol is three 32-bit numbers, the field's size in bits, count and offset.
 import type { Address } from '../support/address';
-import { DebuggerError } from '../support/errors';
-import { addressIn, type Module } from './module';
+import { fail } from '../support/errors';
+import { addressIn } from './module';
 import { readExactly, readWord, type ThreadView } from './target';
+import type { CLibrary } from './thread-local';
 
 const UNALLOCATED = 2n ** 64n - 1n;
 /** A slot list has a part for every 62 modules, so a longer one is a cycle. */
 const MOST_PARTS = 10_000;
 
-export function isGlibc(modules: readonly Module[]): boolean {
-  return addressIn(modules, '_thread_db_link_map_l_tls_modid') !== undefined;
-}
+export const glibc: CLibrary = {
+  isIn: (modules) =>
+    ['gnu_get_libc_version', '_thread_db_link_map_l_tls_modid'].some((name) => addressIn(modules, name)),
 
-/** Where a thread's block for a module is. Undefined until the thread has touched it. */
-export function glibcBlock(thread: ThreadView, _module: Module, linkMap: Address): Address | undefined {
-  const glibc = new Structures(thread);
-  // Zero and the negative values say that the module has no place in the static area, which every thread has.
-  const staticOffset = BigInt.asIntN(64, glibc.field(linkMap, 'link_map_l_tls_offset'));
-  if (staticOffset > 0n) return thread.threadPointer - staticOffset;
+  moduleId: (thread, _module, linkMap) => new Structures(thread).field(linkMap, 'link_map_l_tls_modid'),
 
-  const id = glibc.field(linkMap, 'link_map_l_tls_modid');
-  const vector = glibc.field(thread.threadPointer, 'pthread_dtvp');
-  const loadedIn = glibc.generationOf(id, linkMap);
-  // An older vector may be too short for this id, or hold the block of an unloaded module that had it before.
-  if (loadedIn === undefined || glibc.field(vector, 'dtv_t_counter') < loadedIn) return undefined;
-  const block = glibc.field(glibc.element(vector, 'dtv_dtv', id), 'dtv_t_pointer_val');
-  return block === UNALLOCATED || block === 0n ? undefined : block;
-}
+  block(thread, module, linkMap) {
+    const structures = new Structures(thread);
+    // Zero and the negative values say that the module has no place in the static area, which every thread has.
+    const staticOffset = BigInt.asIntN(64, structures.field(linkMap, 'link_map_l_tls_offset'));
+    if (staticOffset > 0n) return thread.threadPointer - staticOffset;
+
+    const id = this.moduleId(thread, module, linkMap);
+    const loadedIn = structures.generationOf(id, linkMap);
+    if (loadedIn === undefined) return 'loading';
+    const vector = structures.field(thread.threadPointer, 'pthread_dtvp');
+    // An older vector may be too short for this id, or hold the block of an unloaded module that had it before.
+    if (structures.field(vector, 'dtv_t_counter') < loadedIn) return 'untouched';
+    const block = structures.field(structures.element(vector, 'dtv_dtv', id), 'dtv_t_pointer_val');
+    return block === UNALLOCATED || block === 0n ? 'untouched' : block;
+  },
+};
 
 class Structures {
   constructor(private readonly thread: ThreadView) {}
@@ -41,7 +45,7 @@ class Structures {
     return structure + BigInt(layout.readUInt32LE(8)) + index * BigInt(layout.readUInt32LE(0) / 8);
   }
 
-  /** The generation in which a module took its id. Undefined while `dlopen` has yet to record it. */
+  /** The generation in which a module took its id. Undefined until `dlopen` has relocated it. */
   generationOf(id: bigint, linkMap: Address): bigint | undefined {
     let part = this.firstSlotList();
     for (let parts = 0, index = id; part !== 0n && parts < MOST_PARTS; parts++) {
@@ -65,8 +69,9 @@ class Structures {
   }
 
   private symbol(name: string): Address {
-    const address = addressIn(this.thread.modules, name);
-    if (address === undefined) throw new DebuggerError(`The C library does not export ${name}.`);
-    return address;
+    // Before version 2.34 they are in libpthread, which a program may not load.
+    return (
+      addressIn(this.thread.modules, name) ?? fail(`this glibc does not describe its structures (it has no ${name})`)
+    );
   }
 }

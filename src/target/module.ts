@@ -9,6 +9,7 @@ import { attempt } from '../support/errors';
 export class Module {
   /** Its entry in the dynamic linker's list, while it has one. */
   linkMap?: Address;
+  private readonly exports = new Map<string, ElfSymbol | undefined>();
   private readonly named = new Map<string, ElfSymbol | undefined>();
 
   constructor(
@@ -39,14 +40,13 @@ export class Module {
   readonly dynamicSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.dynsym)));
   readonly ownSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.symtab)));
 
-  /** The names of what starts its thread-local storage. Empty if the file is stripped. */
-  readonly firstThreadLocals = once(() => {
-    const symbols = attempt(() => this.ownSymbols()?.threadLocals()) ?? [];
-    return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
-  });
+  /** What it offers to other modules under this name. */
+  exported(name: string): ElfSymbol | undefined {
+    return cached(this.exports, name, () => attempt(() => this.dynamicSymbols()?.named(name)[0]));
+  }
 
   symbol(name: string): ElfSymbol | undefined {
-    return cached(this.named, name, () => attempt(() => this.dynamicSymbols()?.named(name)[0] ?? this.ownSymbols()?.named(name)[0]));
+    return this.exported(name) ?? cached(this.named, name, () => attempt(() => this.ownSymbols()?.named(name)[0]));
   }
 
   addressOf(name: string): Address | undefined {

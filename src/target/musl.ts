@@ -1,21 +1,22 @@
 // musl's bookkeeping of thread-local storage. It never unloads a module, and `dlopen` gives every thread its block.
-import type { Address } from '../support/address';
 import { addressIn, type Module } from './module';
-import { type Memory, readWord, type ThreadView } from './target';
+import { type Memory, readWord } from './target';
+import type { CLibrary } from './thread-local';
 
 const VECTOR_OFFSET = 8n;
 
-export function isMusl(modules: readonly Module[]): boolean {
-  return addressIn(modules, '_dl_debug_addr') !== undefined;
-}
+export const musl: CLibrary = {
+  isIn: (modules) => addressIn(modules, '_dl_debug_addr') !== undefined,
 
-/** Where a thread's block for a module is. Undefined only in the middle of its `dlopen`. */
-export function muslBlock({ memory, threadPointer, modules }: ThreadView, module: Module): Address | undefined {
-  const id = BigInt(modules.filter((loaded) => loaded.threadLocalSegment).indexOf(module) + 1);
-  const vector = readWord(memory, threadPointer + VECTOR_OFFSET);
-  // Entry 0 counts the others.
-  return id <= readWord(memory, vector) ? readWord(memory, vector + id * 8n) : undefined;
-}
+  moduleId: ({ modules }, module) => BigInt(modules.filter((loaded) => loaded.threadLocalSegment).indexOf(module) + 1),
+
+  block(thread, module, linkMap) {
+    const id = this.moduleId(thread, module, linkMap);
+    const vector = readWord(thread.memory, thread.threadPointer + VECTOR_OFFSET);
+    // Entry 0 counts the others.
+    return id <= readWord(thread.memory, vector) ? readWord(thread.memory, vector + id * 8n) : 'loading';
+  },
+};
 
 /** `mov %fs:0, %rax`, then `add $offset, %rax` or `lea offset(%rax), %rax`, then `ret`; perhaps after an `endbr64`. */
 const ERRNO_LOCATION = /^(?:f30f1efa)?64488b042500000000(?:4883c0|488d40)([0-7].)c3/;

@@ -1,11 +1,20 @@
 // Finding a thread's copy of a module's thread-local storage, by reading alone. On x86-64 the blocks of the modules
 // present at start-up lie just below the thread pointer; the C library keeps a vector (the DTV) of all the others.
 import type { Segment } from '../elf/headers';
+import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
-import { glibcBlock, isGlibc } from './glibc';
+import { glibc } from './glibc';
 import type { Module } from './module';
-import { isMusl, muslBlock } from './musl';
-import { type Memory, readExactly, type ThreadLocalStorage, type ThreadView } from './target';
+import { musl } from './musl';
+import { type Memory, MemoryError, readExactly, type ThreadLocalStorage, type ThreadView } from './target';
+
+/** How one C library keeps track of its threads' storage. A failure other than to read memory has a clause as its message. */
+export interface CLibrary {
+  isIn(modules: readonly Module[]): boolean;
+  moduleId(thread: ThreadView, module: Module, linkMap: Address): bigint;
+  /** Where the thread's block for a module is, or why it has none. */
+  block(thread: ThreadView, module: Module, linkMap: Address): Address | 'untouched' | 'loading';
+}
 
 export function unavailable(module: Module, cause: string): ThreadLocalStorage {
   const file = `${module.kind === 'executable' ? 'the executable' : 'the shared library'} ${module.path}`;
@@ -22,16 +31,30 @@ export function findThreadLocal(thread: ThreadView, module: Module, offset: numb
   }
   const { linkMap } = module;
   if (linkMap === undefined) return unavailable(module, "it is not in the dynamic linker's list of modules");
-  const findBlock = isGlibc(thread.modules) ? glibcBlock : isMusl(thread.modules) ? muslBlock : undefined;
-  if (!findBlock) return unavailable(module, 'the program uses an unknown C library, neither glibc nor musl');
+  const library = cLibraryOf(thread);
+  if (!library) return unavailable(module, 'the program uses an unknown C library, neither glibc nor musl');
   return attempt(
     (): ThreadLocalStorage => {
-      const block = findBlock(thread, module, linkMap);
-      if (block !== undefined) return { state: 'read-write', address: block + BigInt(offset) };
+      const block = library.block(thread, module, linkMap);
+      if (block === 'loading') return unavailable(module, 'the dynamic linker is still loading it');
+      if (block !== 'untouched') return { state: 'read-write', address: block + BigInt(offset) };
       return { state: 'read-only', initialImage: initialImage(thread.memory, module, segment, offset, size) };
     },
-    () => unavailable(module, "the C library's record of this thread's storage cannot be read"),
+    (error) =>
+      unavailable(
+        module,
+        error instanceof MemoryError ? "the C library's record of this thread's storage cannot be read" : error.message,
+      ),
   );
+}
+
+/** The number by which code asks `__tls_get_addr` for a module's storage. */
+export function moduleIdOf(thread: ThreadView, module: Module): bigint | undefined {
+  return module.linkMap === undefined ? undefined : cLibraryOf(thread)?.moduleId(thread, module, module.linkMap);
+}
+
+function cLibraryOf({ modules }: ThreadView): CLibrary | undefined {
+  return [glibc, musl].find((library) => library.isIn(modules));
 }
 
 /** The ABI fixes the executable's place, since the linker writes offsets from the thread pointer into its code. */

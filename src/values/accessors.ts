@@ -3,7 +3,9 @@
 import { Frame } from '../frames/frame';
 import { fail } from '../support/errors';
 import type { Block } from '../symtab/block';
+import { splitName } from '../symtab/names';
 import { DebugSymbol } from '../symtab/symbol';
+import { findInFunction } from './non-locals';
 import { checkFrame, readName, readSymbol } from './read-variable';
 import type { Value } from './value';
 
@@ -33,6 +35,7 @@ Frame.prototype.readVar = function (variable, block) {
   if (symbol) return symbol.value(this);
   return (
     readName({ program, frame: this }, variable, block)?.captured() ??
+    findInFunction(program.objfiles, splitName(variable))?.value(this) ??
     fail(`There is no variable named ${variable} in ${this.name}.`)
   );
 };

@@ -7,6 +7,7 @@ import { cached, uniqueBy } from '../support/collections';
 import { fixedLocation } from '../symtab/address-class';
 import { demangle } from '../symtab/demangle';
 import type { Objfile } from '../symtab/objfile';
+import { withoutMacroScopes } from '../symtab/rust-thread-locals';
 import { allSymbols } from '../symtab/search';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { ElfSymbol } from '../elf/symbols';
@@ -35,7 +36,7 @@ export function threadLocalsOf(origin: Origin, objfile: Objfile): Variable[] {
   const variables = [
     ...described.map((symbol) => nonLocalVariable(origin, symbol)),
     ...others.map((symbol) => ({
-      name: demangle(symbol.name),
+      name: withoutMacroScopes(demangle(symbol.name)),
       expression: `'${basename(objfile.filename)}'::${symbol.name.replace(/^.*\W.*$/, "'$&'")}`,
       value: readElfSymbol(origin, objfile, symbol),
     })),

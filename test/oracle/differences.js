@@ -31,7 +31,8 @@ function* differences(ours, theirs) {
 }
 
 function extents({ blocks }) {
-  const extent = (block) => `${block.function ? 'function' : 'block'} ${block.start.toString(16)}-${block.end.toString(16)}`;
+  const extent = (block) =>
+    `${block.function ? 'function' : 'block'} ${block.start.toString(16)}-${block.end.toString(16)}`;
   return blocks.map(extent).join(' in ') || 'no block';
 }
 
@@ -78,7 +79,13 @@ function isSameSymbol(ours, theirs) {
 }
 
 function spelling(name) {
-  return name.includes(' ') ? name.replace(/(?<=(long|short).*) int\b/, '').split(' ').sort().join(' ') : name;
+  return name.includes(' ')
+    ? name
+        .replace(/(?<=(long|short).*) int\b/, '')
+        .split(' ')
+        .sort()
+        .join(' ')
+    : name;
 }
 
 function localKind(symbol, side, block) {
