@@ -2,7 +2,7 @@
 import { Cursor, type Section } from '../elf/cursor';
 import type { FileAddress } from '../support/address';
 import { cached, lastAtMost, once } from '../support/collections';
-import { attempt, DebuggerError, type Warn } from '../support/errors';
+import { attempt, DebuggerError, fail, type Warn } from '../support/errors';
 import { type Abbreviation, type AbbreviationTable, readAbbreviations } from './abbrev';
 import { At, Form, type Tag, UnitType } from './constants';
 import { EntryTree, readAbbreviationCode } from './entry-tree';
@@ -13,10 +13,9 @@ import {
   isBlockForm,
   isConstantForm,
   isStringIndexForm,
-  readInitialLength,
   readNumber,
 } from './forms';
-import { readUnitHeader, type UnitHeader } from './unit-header';
+import { readUnitHeaders, type UnitHeader } from './unit-header';
 
 /** What a DebugInfo needs from the files around it. */
 export interface DwarfSource {
@@ -26,7 +25,7 @@ export interface DwarfSource {
   section(name: string): Section | undefined;
   /** Whether the linker kept the code at this address. */
   isCode(address: FileAddress): boolean;
-  /** The file that `dwz` shares between programs. */
+  /** The file that `dwz` shares between programs. It throws if that is named but cannot be used. */
   supplement?(): DebugInfo | undefined;
   /** Type units that are kept elsewhere, as in a `.dwp` file. */
   typeUnit?(signature: bigint): Unit | undefined;
@@ -65,9 +64,7 @@ export class DebugInfo {
   }
 
   supplement(): DebugInfo {
-    const supplement = this.source.supplement?.();
-    if (!supplement) throw new DebuggerError(`${this.source.file} needs a shared debug file that was not found.`);
-    return supplement;
+    return this.source.supplement?.() ?? fail(`${this.source.file} refers to a shared debug file, but names none.`);
   }
 
   abbreviationsAt(offset: number, format: Format): AbbreviationTable {
@@ -81,25 +78,18 @@ export class DebugInfo {
   );
 
   private readUnits(name: string): Unit[] {
-    const units: Unit[] = [];
-    const warn = ({ message }: Error): void => this.source.warn(message);
-    attempt(() => {
-      const section = this.source.section(name);
-      for (const cursor = section && new Cursor(section); cursor && !cursor.done;) {
-        const offset = cursor.position;
-        const { body, offsetSize } = readInitialLength(cursor);
-        // The length alone leads to the next unit, so a bad header costs only its own.
-        attempt(
-          () => units.push(new Unit(this, body.section, offset, body.end, readUnitHeader(body, offsetSize))),
-          warn,
-        );
-      }
-    }, warn);
-    return units;
+    const section = attempt(
+      () => this.source.section(name),
+      ({ message }) => void this.source.warn(message),
+    );
+    if (!section) return [];
+    return readUnitHeaders(section, this.source.warn).map((header) => new Unit(this, section, header));
   }
 }
 
 export class Unit implements Format {
+  readonly offset: number;
+  readonly end: number;
   readonly version: number;
   readonly offsetSize: 4 | 8;
   /** For a unit in a `.dwo` file, its stand-in in the program, which holds its addresses and line table. */
@@ -113,10 +103,10 @@ export class Unit implements Format {
   constructor(
     readonly info: DebugInfo,
     readonly section: Section,
-    readonly offset: number,
-    readonly end: number,
     readonly header: UnitHeader,
   ) {
+    this.offset = header.offset;
+    this.end = header.end;
     this.version = header.version;
     this.offsetSize = header.offsetSize;
   }

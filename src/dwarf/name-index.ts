@@ -16,6 +16,8 @@ export const enum Indexed {
   enumerator = 16,
   type = 32,
   namespace = 64,
+  /** A static variable inside a function. */
+  localStatic = 128,
 }
 
 const FNV_BASIS = 0x811c9dc5 | 0;
@@ -147,10 +149,7 @@ class UnitScanner {
       case Tag.inlined_subroutine:
         return Indexed.inlined;
       case Tag.variable:
-        if (this.isThreadLocal(abbreviation, attributes)) return Indexed.threadLocal;
-        return inFunction || (abbreviation.has(At.declaration) && !abbreviation.has(At.const_value))
-          ? 0
-          : Indexed.variable;
+        return this.kindOfVariable(abbreviation, attributes, inFunction);
       case Tag.enumerator:
         return inFunction ? 0 : Indexed.enumerator;
       case Tag.structure_type:
@@ -168,16 +167,18 @@ class UnitScanner {
   }
 
   /** A guess from the first and last bytes of the location, which an operand may imitate; callers look closer. */
-  private isThreadLocal(abbreviation: Abbreviation, attributes: number): boolean {
+  private kindOfVariable(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
     const { probe } = this;
     probe.position = attributes;
     const form = abbreviation.seek(probe, At.location);
-    if (!isBlockForm(form)) return false;
-    const length = readNumber(probe, form, this.unit);
+    const length = isBlockForm(form) ? readNumber(probe, form, this.unit) : 0;
+    const first: Op = length ? probe.bytes[probe.position] : Op.nop;
     const last: Op = probe.bytes[probe.position + length - 1];
-    if (length < 3 || (last !== Op.form_tls_address && last !== Op.GNU_push_tls_address)) return false;
-    const first: Op = probe.bytes[probe.position];
-    return first !== Op.addr || length === 10;
+    const endsThreadLocal = length >= 3 && (last === Op.form_tls_address || last === Op.GNU_push_tls_address);
+    if (endsThreadLocal && (first !== Op.addr || length === 10)) return Indexed.threadLocal;
+    if (inFunction)
+      return first === Op.addr || first === Op.addrx || first === Op.GNU_addr_index ? Indexed.localStatic : 0;
+    return abbreviation.has(At.declaration) && !abbreviation.has(At.const_value) ? 0 : Indexed.variable;
   }
 
   private hashOf(abbreviation: Abbreviation, offset: number, attributes: number): number {

@@ -13,6 +13,7 @@ import {
   type Segment,
   SegmentType,
 } from './headers';
+import { impliedSections } from './implied-sections';
 
 const EXECUTABLE_SEGMENT = 1;
 
@@ -32,12 +33,9 @@ export class ElfFile {
     private readonly source: ByteSource = openFile(path),
   ) {
     try {
-      ({
-        type: this.type,
-        entry: this.entry,
-        segments: this.segments,
-        sections: this.sections,
-      } = readHeaders(source, path));
+      const headers = readHeaders(source, path);
+      ({ type: this.type, entry: this.entry, segments: this.segments } = headers);
+      this.sections = headers.sections.length ? headers.sections : impliedSections(source, path, headers.segments);
     } catch (error) {
       source.close();
       throw error;
@@ -62,12 +60,8 @@ export class ElfFile {
 
   /** Likewise for data. An object of no size may lie at the very end of its section. */
   isAllocated(address: FileAddress): boolean {
-    return (
-      this.sections.some(
-        (section) =>
-          section.flags & SectionFlag.alloc && address >= section.address && address <= section.address + section.size,
-      ) ||
-      (this.sections.length === 0 && address > 0 && inRanges(this.loadRanges, address))
+    return this.sections.some(
+      ({ flags, address: start, size }) => flags & SectionFlag.alloc && address >= start && address <= start + size,
     );
   }
 

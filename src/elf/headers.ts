@@ -21,6 +21,7 @@ export const enum SegmentType {
 }
 
 export const enum SectionType {
+  progbits = 1,
   symtab = 2,
   rela = 4,
   note = 7,

@@ -1,16 +1,13 @@
 // What a file says about where its debug information is kept.
 import { Cursor } from './cursor';
 import type { ElfFile } from './elf-file';
-import { SectionType, SegmentType } from './headers';
+import { SectionType } from './headers';
 
 const NT_GNU_BUILD_ID = 3;
 
 /** The build id in hexadecimal. */
 export function buildIdOf(elf: ElfFile): string | undefined {
-  const areas = elf.sections.length
-    ? elf.sections.filter(({ type }) => type === SectionType.note).map(({ offset, size }) => [offset, size])
-    : elf.segments.filter(({ type }) => type === SegmentType.note).map(({ offset, fileSize }) => [offset, fileSize]);
-  for (const [offset, size] of areas) {
+  for (const { offset, size } of elf.sections.filter(({ type }) => type === SectionType.note)) {
     const notes = new Cursor(elf.part('a note', offset, size));
     while (notes.end - notes.position >= 12) {
       const [nameSize, dataSize, type] = [notes.u32(), notes.u32(), notes.u32()];
@@ -32,14 +29,13 @@ export function debugLinkOf(elf: ElfFile): { name: string; checksum: number } | 
   return { name, checksum: link.u32() };
 }
 
-/** The file into which `dwz` moved what several programs share. DWARF 5 §7.3.6 has no build id to check it by. */
-export function sharedFileLinkOf(elf: ElfFile): { path: string; buildId?: string } | undefined {
+/** The file into which `dwz` moved what several programs share, and the id that it must have (DWARF 5 §7.3.6). */
+export function sharedFileLinkOf(elf: ElfFile): { path: string; id: string } | undefined {
   const standard = elf.section('.debug_sup');
-  if (standard) return { path: new Cursor(standard, 3).string() };
-  const section = elf.section('.gnu_debugaltlink');
+  const section = standard ?? elf.section('.gnu_debugaltlink');
   if (!section) return undefined;
-  const link = new Cursor(section);
-  return { path: link.string(), buildId: section.bytes.toString('hex', link.position) };
+  const link = new Cursor(section, standard ? 3 : 0);
+  return { path: link.string(), id: link.take(standard ? link.uleb() : link.end - link.position).toString('hex') };
 }
 
 function alignTo4(size: number): number {

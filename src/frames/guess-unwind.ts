@@ -2,9 +2,9 @@
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import { decodeAt } from '../target/instructions';
-import { CALLEE_SAVED, Register, registerNamed } from '../target/registers';
+import { CALLEE_SAVED, Register } from '../target/registers';
 import { readWord } from '../target/target';
-import { type Epilogue, epiloguesFrom } from './epilogue';
+import { type FrameLayout, layoutFromEntry, layoutsFromReturns } from './frame-layout';
 import type { MachineFrame, RegisterHome } from './machine-frame';
 import type { Unwinding } from './unwind';
 
@@ -27,30 +27,43 @@ export function guessUnwinding(frame: MachineFrame): Unwinding {
 }
 
 /** From the most certain to the least. */
-function* guesses(frame: MachineFrame, code: Buffer): Generator<Epilogue> {
-  const { objfile, sp } = frame;
-  const address = objfile?.module.toFileAddress(frame.lookupPc) ?? 0;
-  const start = objfile?.elfSymbolAt(address)?.address;
-  // Nothing has been pushed yet: after a call through a bad pointer, at a function's first instruction, or in a stub.
-  const isFresh = code.length === 0 || start === address || STUB.test(code.toString('hex'));
+function* guesses(frame: MachineFrame, code: Buffer): Generator<FrameLayout> {
+  const { sp } = frame;
+  // Nothing has been pushed yet after a call through a bad pointer, or in a stub.
+  const isFresh = code.length === 0 || STUB.test(code.toString('hex'));
   if (!frame.isInCall && isFresh) yield { returnSlot: sp, saved: new Map() };
 
-  const rbp = frame.word(Register.rbp);
-  yield* epiloguesFrom(frame.target, frame.pc, sp, rbp);
+  const entry = entryOf(frame);
+  const fromEntry = entry === undefined ? undefined : layoutFromEntry(frame, entry);
+  if (fromEntry) yield fromEntry;
+  yield* layoutsFromReturns(frame);
 
-  // A function that never returns has no epilogue. A call of this very function is still a sure sign of its caller.
-  const entry = start === undefined ? undefined : objfile?.module.toAddress(start);
-  for (let slot = sp, count = 0; entry !== undefined && count < SCANNED_WORDS; slot += 8n, count++) {
-    if (callsInto(frame, slot, entry)) yield { returnSlot: slot, saved: savedByPrologue(frame, entry, slot) };
+  // A function may have no symbol and never return. A call is its caller's if the code called leads here from that slot.
+  for (let slot = sp, count = 0; count < SCANNED_WORDS; slot += 8n, count++) {
+    const called = calledFrom(frame, slot);
+    const layout = called === undefined ? undefined : layoutFromEntry(frame, called);
+    if (layout?.returnSlot === slot) yield layout;
+    // A jump table can hide the way from the entry.
+    else if (called !== undefined && called === entry) yield { returnSlot: slot, saved: allLost() };
   }
-  if (rbp !== undefined && rbp >= sp)
-    yield {
-      returnSlot: rbp + 8n,
-      saved: new Map(CALLEE_SAVED.map((register) => [register, register === Register.rbp ? rbp : undefined])),
-    };
+
+  const rbp = frame.word(Register.rbp);
+  if (rbp !== undefined && rbp >= sp) yield { returnSlot: rbp + 8n, saved: allLost().set(Register.rbp, rbp) };
 }
 
-function returning(frame: MachineFrame, { returnSlot, saved }: Epilogue): Unwinding {
+function allLost(): Map<number, Address | undefined> {
+  return new Map(CALLEE_SAVED.map((register) => [register, undefined]));
+}
+
+/** A cold part has a symbol of its own, but is entered by a jump from its function. */
+function entryOf({ objfile, lookupPc }: MachineFrame): Address | undefined {
+  const part = objfile?.elfSymbolAt(objfile.module.toFileAddress(lookupPc));
+  const whole = part?.name.replace(/\.cold(\.\d+)?$/, '');
+  const symbol = whole === part?.name ? part : objfile?.elfSymbolsNamed(whole ?? '').at(0);
+  return symbol && objfile?.module.toAddress(symbol.address);
+}
+
+function returning(frame: MachineFrame, { returnSlot, saved }: FrameLayout): Unwinding {
   const cfa = returnSlot + 8n;
   const homes = new Map<number, RegisterHome>([
     [Register.rip, { kind: 'memory', address: returnSlot }],
@@ -98,29 +111,14 @@ function isReturnAddress(frame: MachineFrame, slot: Address): boolean {
   );
 }
 
-function callsInto(frame: MachineFrame, slot: Address, entry: Address): boolean {
+/** Where the direct call went whose return address is in `slot`, past any stub. */
+function calledFrom(frame: MachineFrame, slot: Address): Address | undefined {
   const address = codeAddressIn(frame, slot);
   const call = address === undefined ? undefined : decodeAt(frame.target, address - 5n);
-  if (call?.flow !== 'call' || call.target === undefined) return false;
-  let stub = decodeAt(frame.target, call.target);
-  for (let skipped = 0; stub?.flow === 'next' && skipped < 2; skipped++) stub = decodeAt(frame.target, stub.next);
-  const slotOfStub = stub?.flow === 'indirect-jump' ? stub.operandAddress : undefined;
-  return (
-    call.target === entry || (slotOfStub !== undefined && attempt(() => readWord(frame.target, slotOfStub)) === entry)
-  );
-}
-
-/** The registers that a function pushes before its first branch. */
-function savedByPrologue(frame: MachineFrame, entry: Address, returnSlot: Address): Epilogue['saved'] {
-  const saved = new Map<number, Address>();
-  let top = returnSlot;
-  for (
-    let at = decodeAt(frame.target, entry);
-    at?.flow === 'next' && at.address < frame.pc && !at.text.startsWith('sub rsp');
-    at = decodeAt(frame.target, at.next)
-  ) {
-    const pushed = /^push (\w+)/.exec(at.text)?.[1];
-    if (pushed) saved.set(registerNamed(pushed)?.number ?? -1, (top -= 8n));
-  }
-  return saved;
+  if (call?.flow !== 'call' || call.target === undefined) return undefined;
+  if (!STUB.test(frame.target.readMemory(call.target, 16).toString('hex'))) return call.target;
+  let jump = decodeAt(frame.target, call.target);
+  while (jump?.flow === 'next') jump = decodeAt(frame.target, jump.next);
+  const operand = jump?.operandAddress;
+  return operand === undefined ? undefined : attempt(() => readWord(frame.target, operand));
 }

@@ -1,6 +1,8 @@
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
+import { Indexed } from '../dwarf/name-index';
 import { type Address, type FileAddress, type FileRange, hex, inRanges, type Range } from '../support/address';
+import { first } from '../support/collections';
 import { type BlockContents, readContents } from './block-contents';
 import { type SourceSpan, spanOf } from './block-span';
 import type { CompunitSymtab } from './compunit';
@@ -114,11 +116,9 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   get callSite(): SourcePosition | undefined {
     const { die } = this;
     if (this.kind !== 'inlined' || !die) return undefined;
-    return {
-      symtab: this.unit.symtabNumbered(die.number(At.call_file)),
-      line: die.number(At.call_line),
-      column: die.number(At.call_column),
-    };
+    const read = (): (number | undefined)[] => [At.call_file, At.call_line, At.call_column].map((at) => die.number(at));
+    const [file, line, column] = this.unit.guard(read, []);
+    return { symtab: this.unit.symtabNumbered(file), line, column };
   }
 
   /** Its symbols in the order of declaration, arguments first. */
@@ -129,7 +129,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   /** @internal */
   get symbols(): readonly DebugSymbol[] {
     if (!this.die) return this.unit.fileScope().symbolsOf(this.isGlobal ? 'global' : 'static');
-    return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, die, this)));
+    return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, this.placed(die), this)));
   }
 
   /** Its `using` declarations and directives. @internal */
@@ -147,9 +147,17 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     return this.parent?.die ? this.parent.outermost : this;
   }
 
+  /** The unit that its text was compiled in. Link-time optimisation moves code into others. @internal */
+  get sourceUnit(): CompunitSymtab {
+    return this.unit.guard(() => {
+      const source = this.instance?.die?.lineage().find((die) => !die.has(At.abstract_origin))?.unit;
+      return source?.root.tag === Tag.compile_unit ? this.owner.compunitOf(source) : this.unit;
+    }, this.unit);
+  }
+
   /** Where execution enters. A function's cold part may lie below that, but is never listed first. @internal */
   get entry(): FileAddress {
-    const stated = this.die?.address(At.entry_pc);
+    const stated = this.unit.guard(() => this.die?.address(At.entry_pc), undefined);
     return stated !== undefined && inRanges(this.fileRanges, stated) ? stated : (this.fileRanges.at(0)?.start ?? 0);
   }
 
@@ -165,6 +173,19 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   protected describe(): string {
     const subject = this.function?.printName ?? (this.die ? `at line ${this.line}` : `of ${this.symtab?.filename}`);
     return `${this.kind} block ${subject} [${hex(this.start)}, ${hex(this.end)})`;
+  }
+
+  /** With GCC's link-time optimisation, a static of an inlined function gets its address in an entry far from the call. */
+  private placed(die: Die): Die {
+    const find = (): Die | undefined => {
+      const { name } = die;
+      if (!name || !this.owner.mayHaveLinked(name) || die.unit.root.tag !== Tag.compile_unit) return undefined;
+      return first(this.owner.indexed(name, Indexed.localStatic | Indexed.variable | Indexed.threadLocal), (other) =>
+        die.is(other.origin),
+      );
+    };
+    const isAbstract = die.tag === Tag.variable && die.unit !== this.die?.unit && !die.has(At.location);
+    return (isAbstract ? this.unit.guard(find, undefined) : undefined) ?? die;
   }
 
   private read(): BlockContents {

@@ -118,6 +118,11 @@ export class CompunitSymtab extends Owned {
     return this.guard(() => this.root.descendants(Tag.subprogram).filter(hasCode), []);
   }
 
+  /** @internal */
+  inlinedCalls(): Die[] {
+    return this.root.descendants(Tag.inlined_subroutine);
+  }
+
   /** In address order. A function's own blocks are built when they are first asked for. @internal */
   readonly functionBlocks = once(() => {
     const blocks = this.guard(() => this.definitions().flatMap((die) => this.functionBlock(die) ?? []), []);

@@ -8,10 +8,11 @@ import { SplitFile, splitFileName } from '../dwarf/split';
 import type { ElfFile } from '../elf/elf-file';
 import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
-import { attempt, type DebuggerError, type Warn } from '../support/errors';
+import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../support/errors';
 import { type RangeEntry, RangeMap } from '../support/range-map';
 import type { DebugFiles } from './debug-files';
 import { type Language, languageOf } from './language';
+import { realPathOf } from './source-paths';
 
 /** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
 export class DebugData {
@@ -33,6 +34,7 @@ export class DebugData {
   /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
   guard<T>(unit: Unit, work: () => T, fallback: T): T {
     return attempt(work, (error) => {
+      if (error instanceof InvalidObjectError) throw error;
       this.reportDamage(unit, error);
       return fallback;
     });
@@ -65,7 +67,7 @@ export class DebugData {
   readonly index = once(() => {
     const own = this.info.allUnits().map((unit) => this.contentsOf(unit));
     const split = [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []);
-    return new NameIndex([...own, ...split, ...(this.supplement()?.units() ?? [])], (unit, error) =>
+    return new NameIndex([...own, ...split, ...(attempt(() => this.supplement())?.units() ?? [])], (unit, error) =>
       this.reportDamage(unit, error),
     );
   });
@@ -98,9 +100,18 @@ export class DebugData {
     );
   });
 
-  private readonly supplement = once(() => {
-    const file = attempt(() => this.files.sharedFile(this.holder));
-    return file && this.infoOf(file);
+  private supplement(): DebugInfo | undefined {
+    const found = this.findSupplement();
+    if (found instanceof DebuggerError) throw found;
+    return found;
+  }
+
+  private readonly findSupplement = once(() => {
+    const file = attempt(
+      () => this.files.sharedFile(this.holder),
+      (error) => error,
+    );
+    return file instanceof DebuggerError ? file : file && this.infoOf(file);
   });
 
   private infoOf(file: ElfFile): DebugInfo {
@@ -114,12 +125,14 @@ export class DebugData {
   }
 
   private findSplitUnit(skeleton: Unit): Unit | undefined {
-    const name = splitFileName(skeleton);
+    // Clang repeats the name in the type units of the file itself.
+    const name = skeleton.info.source.isSplit ? undefined : splitFileName(skeleton);
     if (name === undefined) return undefined;
-    const beside = dirname(this.loaded.path);
+    const program = realPathOf(this.loaded.path);
+    const beside = dirname(program);
     const recorded = resolve(beside, skeleton.root.string(At.comp_dir) ?? '', name);
     let isStale = false;
-    for (const path of [`${this.loaded.path}.dwp`, recorded, resolve(beside, name), resolve(beside, basename(name))]) {
+    for (const path of [`${program}.dwp`, recorded, resolve(beside, name), resolve(beside, basename(name))]) {
       const file = cached(this.splitFiles, path, () => {
         const elf = this.files.open(path);
         return elf && new SplitFile(elf, this.info.source);

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { ElfFile } from '../elf/elf-file';
 import { buildIdOf, debugLinkOf, sharedFileLinkOf } from '../elf/notes';
-import { attempt, type Warn } from '../support/errors';
+import { attempt, fail, type Warn } from '../support/errors';
 import { realPathOf } from './source-paths';
 
 const CHECKSUM_CHUNK = 1 << 24;
@@ -30,12 +30,16 @@ export class DebugFiles {
     );
   }
 
-  /** The file that `dwz` made `elf` share with other programs. */
+  /** The file that `dwz` made `elf` share with other programs. It throws if there should be one. */
   sharedFile(elf: ElfFile): ElfFile | undefined {
     const link = sharedFileLinkOf(elf);
     if (!link) return undefined;
-    const candidates = [resolve(dirname(realPathOf(elf.path)), link.path), ...this.byBuildId(link.buildId)];
-    return this.firstMatch(candidates, elf, (file) => !link.buildId || buildIdOf(file) === link.buildId);
+    const path = resolve(dirname(realPathOf(elf.path)), link.path);
+    const idOf = (file: ElfFile): string | undefined => sharedFileLinkOf(file)?.id ?? buildIdOf(file);
+    return (
+      this.firstMatch([path, ...this.byBuildId(link.id)], elf, (file) => !link.id || idOf(file) === link.id) ??
+      fail(`Part of the debug information of ${elf.path} is missing, because it needs the matching ${path}.`)
+    );
   }
 
   /** Undefined if there is no such file, or it is not ELF. */
@@ -61,10 +65,10 @@ export class DebugFiles {
   }
 
   private firstMatch(paths: string[], owner: ElfFile, matches: (file: ElfFile) => boolean): ElfFile | undefined {
-    for (const path of paths) {
+    for (const path of new Set(paths)) {
       const file = this.open(path);
       if (!file) continue;
-      if (matches(file)) return file;
+      if (attempt(() => matches(file))) return file;
       const mark = buildIdOf(owner) ? 'build id' : 'checksum';
       this.warn(`The debug file ${path} is not used, because its ${mark} does not match ${owner.path}.`);
     }

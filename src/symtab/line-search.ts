@@ -1,5 +1,7 @@
 // Finding the code for a line of a source file.
 import { basename } from 'node:path';
+import { At } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
 import type { LineRow } from '../dwarf/line';
 import { rangesOf } from '../dwarf/lists';
 import { cached, uniqueBy } from '../support/collections';
@@ -33,13 +35,12 @@ export function statementsOf(symtab: Symtab): LineRow[] {
 
 /** A place for each copy of the line, or of the next line that has code. With a column, for the statement there. */
 export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?: number): Sal[] {
-  const candidates = symtabs.map((symtab) => ({
-    symtab,
-    rows: statementsOf(symtab).filter((row) => row.line >= wanted),
-  }));
+  const candidates = symtabs.map((symtab) => ({ symtab, rows: startsFrom(symtab, wanted) }));
   const all = candidates.flatMap(({ rows }) => rows);
   const line = all.reduce((lowest, row) => Math.min(lowest, row.line), Infinity);
-  if (line > wanted && symtabs.some((symtab) => isInDroppedFunction(symtab, wanted, line))) return [];
+  const isDropped = (symtab: Symtab): boolean =>
+    symtab.compunit.guard(() => isInDroppedFunction(symtab, wanted, line), false);
+  if (line > wanted && symtabs.some(isDropped)) return [];
   const columns =
     column && line === wanted
       ? all
@@ -55,6 +56,28 @@ export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?
     ),
   );
   return uniqueBy(places, ({ pc }) => pc);
+}
+
+/**
+ * The statements from a line on. Where all the code of a line is an inlined call, LLVM gives every row to the callee,
+ * and only the call's own entry tells of the line.
+ */
+function startsFrom(symtab: Symtab, line: number): LineRow[] {
+  const { compunit } = symtab;
+  const all = statementsOf(symtab);
+  const rows = all.filter((row) => row.line >= line);
+  const lines = new Set(rows.map((row) => row.line));
+  if (all.length === 0 || lines.has(line) || compunit.producer?.startsWith('GNU')) return rows;
+  const rowOf = (die: Die): LineRow[] => {
+    const [file = 0, at = 0, column = 0] = [At.call_file, At.call_line, At.call_column].map((name) => die.number(name));
+    const isWanted = at >= line && compunit.symtabNumbered(file) === symtab && !lines.has(at);
+    const call = isWanted ? compunit.blockOf(die) : undefined;
+    return call
+      ? [{ address: call.entry, file, line: at, column, isStatement: true, endsPrologue: false, endsSequence: false }]
+      : [];
+  };
+  const calls = compunit.guard(() => compunit.inlinedCalls().flatMap(rowOf), []);
+  return [...rows, ...calls].sort((a, b) => a.address - b.address);
 }
 
 /** Where a breakpoint on a function, or on one inlined copy of it, goes. */

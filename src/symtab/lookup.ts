@@ -33,13 +33,17 @@ export function lookupName(
   const test: SymbolTest = (symbol) => inDomain(symbol, domain) && accepts(symbol);
   const path = splitName(name);
   const lookup = new Lookup(objfiles, block, test);
-  if (path[0] === '') return { symbol: lookup.outsideFunctions([[]], path.slice(1)), isFieldOfThis: false };
-
-  const local = lookup.inBlocks(path);
-  if (local) return { symbol: local, isFieldOfThis: false };
-  const self = block && path.length === 1 && domain === 'var' ? classOfThis(block) : undefined;
-  if (self && hasMember(self, name, 0)) return { symbol: undefined, isFieldOfThis: true };
-  return { symbol: lookup.outsideFunctions(enclosingScopes(block), path), isFieldOfThis: false };
+  const found = (symbol?: DebugSymbol): LookupResult => ({ symbol, isFieldOfThis: false });
+  const search = (): LookupResult => {
+    if (path[0] === '') return found(lookup.outsideFunctions([[]], path.slice(1)));
+    const local = lookup.inBlocks(path);
+    if (local) return found(local);
+    const self = block && path.length === 1 && domain === 'var' ? classOfThis(block) : undefined;
+    if (self && hasMember(self, name, 0)) return { symbol: undefined, isFieldOfThis: true };
+    return found(lookup.outsideFunctions(enclosingScopes(block), path));
+  };
+  // Where a damaged scope cannot be searched, what lies further out may not be what the name means.
+  return block ? block.compunit.guard(search, found()) : search();
 }
 
 /** The `this` of the member function that a block is in. GCC calls that of a lambda `__closure`. */
@@ -70,7 +74,7 @@ function pathOf(die: Die): Path {
 /** The classes with their bases, and the namespaces, around a block's function: innermost first, the global one last. */
 function enclosingScopes(block: Block | undefined): Path[] {
   const die = block?.instance?.die;
-  if (!block || !die || block.compunit.language === 'c') return [[]];
+  if (!block || !die || block.sourceUnit.language === 'c') return [[]];
   const withBases = (scope: Die, depth: number): Path[] => {
     const type =
       scope.tag === Tag.namespace || scope.tag === Tag.subprogram ? undefined : block.owner.types.of(scope).resolved;
@@ -140,7 +144,7 @@ class Lookup {
   private inNamespace(scope: Path, path: Path): DebugSymbol | undefined {
     const full = [...scope, ...path];
     const key = `${scope.length} ${full.join('::')}`;
-    const compunit = this.block?.compunit;
+    const compunit = this.block?.sourceUnit;
     if (!compunit || this.visited.has(key)) return undefined;
     this.visited.add(key);
 
@@ -163,7 +167,7 @@ class Lookup {
   }
 
   private importsOf(scope: Path): Die[] {
-    const compunit = this.block?.compunit;
+    const compunit = this.block?.sourceUnit;
     const all = compunit ? [compunit, ...compunit.includes].flatMap((unit) => unit.fileScope().imports) : [];
     return all.filter(
       (die) =>

@@ -96,7 +96,11 @@ export class Objfile extends Owned {
 
   /** False only where the debug information of a system library is not worth opening for this name. @internal */
   mayDefine(identifier: string): boolean {
-    if (!this.isSystem || this.elfSymbolsNamed(identifier).length) return true;
+    return !this.isSystem || this.elfSymbolsNamed(identifier).length > 0 || this.mayHaveLinked(identifier);
+  }
+
+  /** Whether the linker may know this identifier under a longer name. @internal */
+  mayHaveLinked(identifier: string): boolean {
     // The name as it is within a mangled one, or before the suffix of a clone such as `.isra.0`.
     return this.elfSymbolTables().some(
       (table) => table.mentions(`${identifier.length}${identifier}`) || table.mentions(`\0${identifier}.`),

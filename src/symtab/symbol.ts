@@ -82,14 +82,12 @@ export class DebugSymbol extends Owned {
 
   /** The file that declares it. */
   get symtab(): Symtab {
-    const holder = this.valid.placed(At.decl_file);
-    return (
-      (holder && this.owner.compunitOf(holder.unit).symtabNumbered(holder.number(At.decl_file))) ?? this.unit.symtabs[0]
-    );
+    const { holder, number } = this.valid.declared(At.decl_file);
+    return (holder && this.owner.compunitOf(holder.unit).symtabNumbered(number)) ?? this.unit.symtabs[0];
   }
 
   get line(): number | undefined {
-    return this.valid.placed(At.decl_line)?.number(At.decl_line) || undefined;
+    return this.valid.declared(At.decl_line).number || undefined;
   }
 
   get domain(): Domain {
@@ -165,11 +163,13 @@ export class DebugSymbol extends Owned {
     return this.printName;
   }
 
-  /** The entry that says where the symbol was declared. An enumerator goes by its enumeration. */
-  private placed(attribute: At): Die | undefined {
+  /** Part of where the symbol was declared, with the entry that says so. An enumerator goes by its enumeration. */
+  private declared(attribute: At): { holder?: Die; number?: number } {
     const { die } = this;
-    const source = (): Die =>
-      die.tag === Tag.enumerator && !die.has(attribute) ? declarationOf(die.parent ?? die) : die;
-    return this.unit.guard(() => source().holderOf(attribute), undefined);
+    return this.unit.guard<{ holder?: Die; number?: number }>(() => {
+      const source = die.tag === Tag.enumerator && !die.has(attribute) ? declarationOf(die.parent ?? die) : die;
+      const holder = source.holderOf(attribute);
+      return { holder, number: holder?.number(attribute) };
+    }, {});
   }
 }

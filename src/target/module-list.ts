@@ -11,6 +11,8 @@ import { type Memory, readExactly, readPath, readWord } from './target';
 export interface ProcessImage extends Memory {
   /** A file under `/proc/PID`, or the target of a link there. */
   readProc(name: string): Buffer;
+  /** For where a library is not simply the local file of that name. It throws a DebuggerError if there is none. */
+  openLibrary?(path: string, bias: bigint): ElfFile;
 }
 
 const enum Auxiliary {
@@ -105,7 +107,7 @@ export class ModuleList {
 
   private open(path: string, bias: bigint): Module[] {
     const module = attempt(
-      () => new Module(path, new ElfFile(path), bias, 'library'),
+      () => new Module(path, this.process.openLibrary?.(path, bias) ?? new ElfFile(path), bias, 'library'),
       (error) => this.warn(`A library of the program has no symbols: ${error.message}`),
     );
     return module ? [module] : [];

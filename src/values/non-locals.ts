@@ -63,13 +63,7 @@ export function findInFunction(objfiles: readonly Objfile[], path: readonly stri
   if (path.length < 2 || path[0] === '') return undefined;
   const identifier = path[path.length - 1];
   for (const objfile of objfiles.filter((candidate) => candidate.mayDefine(path[path.length - 2]))) {
-    const functions = [...objfile.indexed(path[path.length - 2], Indexed.function | Indexed.inlined)].flatMap((die) =>
-      die.lineage(),
-    );
-    const variables = [
-      ...objfile.indexed(identifier, Indexed.threadLocal),
-      ...functions.flatMap((die) => die.descendants(Tag.variable)),
-    ];
+    const variables = [...objfile.indexed(identifier, Indexed.localStatic | Indexed.threadLocal)];
     const symbol = variables
       .filter(
         (die) => die.name === identifier && matchesScopes(scopesOf(die), path.slice(0, -1), 'any-arguments', false),
