@@ -1,5 +1,5 @@
 // Imports point down only. docs/architecture.md describes the layers.
-const LAYERS = ['support', 'elf', 'dwarf', 'target', 'symtab', 'frames', 'values', 'expression', 'control'];
+const LAYERS = ['support', 'elf', 'dwarf', 'target', 'symtab', 'frames', 'values', 'expression', 'control', 'insight'];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 

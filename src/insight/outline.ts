@@ -1,0 +1,60 @@
+// What a front end needs to lay out a program for browsing.
+import { readFileSync, statSync } from 'node:fs';
+import { Indexed } from '../dwarf/name-index';
+import type { Block } from '../symtab/block';
+import type { Objfile } from '../symtab/objfile';
+import type { Sal } from '../symtab/sal';
+import { allSymbols } from '../symtab/search';
+import { isSystemPath } from '../symtab/source-paths';
+import type { DebugSymbol } from '../symtab/symbol';
+import type { Symtab } from '../symtab/symtab';
+
+export interface NamedSymbol {
+  readonly symbol: DebugSymbol;
+  readonly name: string;
+}
+
+export function isSystemModule(objfile: Objfile): boolean {
+  return objfile.isSystem;
+}
+
+/** Whether a symbol came into its unit from a system header or the standard library. */
+export function isFromSystem(symbol: DebugSymbol): boolean {
+  if (symbol.line === undefined) return symbol.addrClass === 'typedef';
+  return isSystemPath(symbol.symtab.buildPath) && !isSystemPath(symbol.block.compunit.symtabs[0].buildPath);
+}
+
+/** The functions and variables that an objfile defines, one at a time so that the caller can pause or give up. */
+export function* namedSymbols(objfile: Objfile): Generator<NamedSymbol> {
+  for (const symbol of allSymbols(objfile, Indexed.function | Indexed.variable | Indexed.threadLocal)) {
+    yield { symbol, name: symbol.name };
+  }
+}
+
+/** Whether a source file has been changed since its objfile was linked. False if either is not on this machine. */
+export function isNewerThanProgram(symtab: Symtab): boolean {
+  if (symtab.objfile.isSystem || isSystemPath(symtab.buildPath)) return false;
+  try {
+    return statSync(symtab.fullname()).mtimeMs > statSync(symtab.objfile.filename).mtimeMs;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether an editor's text of a file may not be what was compiled. */
+export function isEdited(symtab: Symtab, text: string): boolean {
+  // An editor may change line endings, add a last one, or decode other than as UTF-8. None of that is an edit.
+  const essence = (content: string): string => content.replace(/[^\n -~]/g, '').trimEnd();
+  try {
+    return isNewerThanProgram(symtab) || essence(readFileSync(symtab.fullname(), 'latin1')) !== essence(text);
+  } catch {
+    return true;
+  }
+}
+
+/** The innermost block at a place. Where inlined calls share its address, the block is in the one that was meant. */
+export function blockAtPlace({ pc, instance, owner }: Sal): Block | undefined {
+  let block = owner.program.blockForPc(pc);
+  while (instance && block && block.instance !== instance) block = block.superblock;
+  return block ?? instance;
+}
