@@ -3,6 +3,7 @@ const { spawnSync } = require('node:child_process');
 const { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } = require('node:fs');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
+const { writeNotices } = require('./notices');
 
 const HELPER_SOURCES = 'src/target/helper';
 
@@ -49,15 +50,19 @@ async function bundles() {
       platform: 'node',
       target: 'node20',
       logLevel: 'warning',
+      metafile: true,
       ...options,
     });
-  await Promise.all([
+  const results = await Promise.all([
     bundle('src/index.ts', 'index'),
     bundle('adapter/main.ts', 'scopewalk', { plugins: [sharedEngine], banner: { js: '#!/usr/bin/env node' } }),
+    bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
   chmodSync('dist/scopewalk.js', 0o755);
   for (const [name, source] of Object.entries(COPIED)) copyFileSync(join('node_modules', source), join('dist', name));
+  const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  writeNotices([...bundled, ...Object.values(COPIED).map((source) => join('node_modules', source))]);
   declarations();
 }
 

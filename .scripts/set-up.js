@@ -28,7 +28,11 @@ async function main() {
   );
   const build = require('./build');
   await unlessCurrent('dist/.helper', ['src/target/helper', '.scripts/build.js'], build.helper);
-  await unlessCurrent('dist/.bundles', ['src', 'adapter', 'client', '.scripts', 'package-lock.json'], build.bundles);
+  await unlessCurrent(
+    'dist/.bundles',
+    ['src', 'adapter', 'client', '.scripts', 'package.json', 'package-lock.json'],
+    build.bundles,
+  );
 }
 
 main().catch((error) => {

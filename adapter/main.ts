@@ -1,18 +1,35 @@
 // The `scopewalk` command.
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { description, version } from '../package.json';
 import { DebuggerError, printable } from '../src/index';
+import { blocksCommand } from './cli/blocks';
 import { runCommand } from './cli/run';
 import { serveDap } from './dap/server';
+import type * as LanguageServer from './lsp/server';
 
 /** As `env` and `timeout` do, so that our own failure is told apart from the program's exit status. */
 const OUR_FAILURE = 125;
 
 const program = new Command('scopewalk').description(description).version(version).enablePositionalOptions();
 program.command('dap').description('serve the Debug Adapter Protocol on standard input and output').action(serveDap);
+program
+  .command('lsp')
+  .description('serve the Language Server Protocol on standard input and output')
+  .option('--program <path>', 'the program that was built from the sources; the editor can name it instead')
+  // Editors pass these to any language server.
+  .addOption(new Option('--stdio').hideHelp())
+  .addOption(new Option('--clientProcessId <id>').hideHelp())
+  .action((flags: { program?: string }) => {
+    const { serveLsp } = createRequire(__filename)('./language-server.js') as typeof LanguageServer;
+    serveLsp({ program: flags.program && resolve(flags.program) });
+  });
 program.addCommand(runCommand());
+program.addCommand(blocksCommand());
 
-program.parseAsync().catch((error: unknown) => {
+// VS Code starts us in Electron and through `-e`, where commander would guess the arguments' places wrongly.
+program.parseAsync(process.argv, { from: 'node' }).catch((error: unknown) => {
   console.error(error instanceof DebuggerError ? `scopewalk: ${printable(error.message)}` : error);
   process.exitCode = OUR_FAILURE;
 });

@@ -1,0 +1,89 @@
+// Configurations that were written for cppdbg, CodeLLDB or lldb-dap, put into our own keys.
+import { contributes } from '../../package.json';
+
+export type Written = Readonly<Record<string, unknown>>;
+export type StartRequest = 'launch' | 'attach';
+
+export interface Translation {
+  readonly request: StartRequest;
+  readonly configuration: Written;
+  /** The keys that have no effect. */
+  readonly ignored: readonly string[];
+}
+
+/** What editors keep in a configuration for their own use. */
+const EDITORS_KEYS = `name type request noDebug preLaunchTask postDebugTask internalConsoleOptions presentation
+  serverReadyAction debugServer suppressMultipleSessionWarning linux osx windows`.split(/\s+/);
+
+const TERMINALS = new Map([
+  ['console', 'internalConsole'],
+  ['integrated', 'integratedTerminal'],
+  ['external', 'externalTerminal'],
+]);
+
+/** Another debugger's key, with ours and the value for it. A value that is not understood is passed on to be refused. */
+const RENAMED: Record<string, [ours: string, convert?: (value: unknown) => unknown]> = {
+  environment: ['env'],
+  stopAtEntry: ['stopOnEntry'],
+  sourceFileMap: ['sourceMap'],
+  processId: ['pid'],
+  coreDumpPath: ['coreFile'],
+  terminal: ['console', (kind) => TERMINALS.get(kind as string) ?? kind],
+  externalConsole: ['console', (isOn) => (isOn ? 'externalTerminal' : undefined)],
+  runInTerminal: ['console', (isOn) => (isOn ? 'integratedTerminal' : undefined)],
+  sourcePath: ['sourceMap', (folder) => ({ '.': folder })],
+};
+
+/** Our own keys, in the other shapes that they come in. */
+const RESHAPED: Record<string, ((value: unknown) => unknown) | undefined> = {
+  env: (list) => tableOf(list, variableOf),
+  sourceMap: (map) =>
+    tableOf(isTable(map) ? Object.entries(map).filter(([, local]) => local !== null) : map, foldersOf),
+  pid: (pid) => (typeof pid === 'string' && /^\s*\d+\s*$/.test(pid) ? Number(pid) : pid),
+  stdio: (path) => (typeof path === 'string' ? [path, path, path] : path),
+};
+
+export function translate(asked: StartRequest, written: Written): Translation {
+  const reshape = (key: string, value: unknown): unknown =>
+    Object.hasOwn(RESHAPED, key) ? RESHAPED[key]?.(value) : value;
+  const own = Object.entries(written).filter(([key]) => !Object.hasOwn(RENAMED, key));
+  const configuration = Object.fromEntries(own.map(([key, value]) => [key, reshape(key, value)]));
+  for (const [theirs, [key, convert = (value: unknown) => value]] of Object.entries(RENAMED)) {
+    if (written[theirs] === undefined || written[theirs] === null) continue;
+    const [ours, value] = [configuration[key], reshape(key, convert(written[theirs]))];
+    if (value !== undefined)
+      configuration[key] = isTable(ours) && isTable(value) ? { ...value, ...ours } : (ours ?? value);
+  }
+  // cppdbg opens a core file with a launch.
+  const request = written.coreDumpPath ? 'attach' : asked;
+  const known = contributes.debuggers[0].configurationAttributes[request].properties;
+  const isIgnored = (key: string): boolean =>
+    !Object.hasOwn(known, key) && !EDITORS_KEYS.includes(key) && !key.startsWith('__');
+  const ignored = Object.keys(written).filter((key) => isIgnored(Object.hasOwn(RENAMED, key) ? RENAMED[key][0] : key));
+  return { request, configuration, ignored };
+}
+
+export function isTable(value: unknown): value is Written {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A list as an object, if each of its items is an entry. */
+function tableOf(list: unknown, entryOf: (item: unknown) => [string, unknown] | undefined): unknown {
+  const entries = Array.isArray(list) ? list.map(entryOf) : undefined;
+  return entries?.every((entry) => entry !== undefined) ? Object.fromEntries(entries) : list;
+}
+
+/** `{ "name": "A", "value": "b" }`, `"A=b"` or `"A"`. */
+function variableOf(item: unknown): [string, unknown] | undefined {
+  if (isTable(item))
+    return typeof item.name === 'string' ? [item.name, item.value === undefined ? '' : item.value] : undefined;
+  const [, name, value] = (typeof item === 'string' && /^([^=]+)=?(.*)$/s.exec(item)) || [];
+  return name === undefined ? undefined : [name, value];
+}
+
+/** `["build", "local"]`, where cppdbg may have `{ "editorPath": "local" }`. */
+function foldersOf(pair: unknown): [string, unknown] | undefined {
+  if (!Array.isArray(pair) || pair.length !== 2 || typeof pair[0] !== 'string') return undefined;
+  const local: unknown = pair[1];
+  return [pair[0], isTable(local) ? local.editorPath : local];
+}

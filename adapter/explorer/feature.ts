@@ -1,0 +1,67 @@
+// Scopewalk's own DAP requests, which adapter/protocol.ts describes.
+import { attempt, DebuggerError, DebugSymbol, watchExpression } from '../../src/index';
+import type { Context } from '../dap/context';
+import type { Feature } from '../dap/feature';
+import type { ArgumentsOf, BodyOf, SessionRequests } from '../protocol';
+import { describeNode } from './describe';
+import { DefaultFormat } from './format';
+import { expressionAt, inlineValues } from './in-editor';
+import { treeRequests, type Viewer } from './requests';
+import { threadLocalModules, threadLocals } from './thread-locals';
+import { nodeOf, nodeWithId } from './tree';
+
+type Handlers = {
+  readonly [Name in keyof SessionRequests]: (
+    args: ArgumentsOf<Name>,
+    context: Context,
+    cancelled: AbortSignal,
+  ) => Promise<BodyOf<Name>> | BodyOf<Name>;
+};
+
+const sessionRequests: Handlers = {
+  'scopewalk/currentBlocks'({ frameId }, context) {
+    const { block } = context.frames.get(frameId);
+    return { nodes: block ? nodeOf(block).path.map(describeNode) : [] };
+  },
+
+  'scopewalk/watchExpression'({ id, frameId }, context) {
+    const { subject } = nodeWithId(context.session.program, id);
+    const expression = subject instanceof DebugSymbol && watchExpression(subject, viewerOf(context).frame(frameId));
+    if (!expression) throw new DebuggerError('No expression reaches this row of the block tree.');
+    return { expression };
+  },
+
+  'scopewalk/setFormat'({ hex }, context) {
+    const format = context.state(DefaultFormat);
+    const isShown = format.hex !== (hex === true) && context.current?.isRunning === false;
+    format.hex = hex === true;
+    if (isShown && context.client.describedAs.supportsInvalidatedEvent)
+      context.peer.notify('invalidated', { areas: ['variables'] });
+    return {};
+  },
+
+  'scopewalk/threadLocalModules': threadLocalModules,
+  'scopewalk/threadLocals': threadLocals,
+  'scopewalk/inlineValues': inlineValues,
+  'scopewalk/expressionAt': expressionAt,
+};
+
+export const explorer: Feature = {
+  requests: {
+    ...sessionRequests,
+    ...Object.fromEntries(
+      Object.entries(treeRequests).map(([name, handler]) => [
+        name,
+        (args: never, context: Context, cancelled: AbortSignal) => handler(args, viewerOf(context), cancelled),
+      ]),
+    ),
+  },
+};
+
+function viewerOf(context: Context): Viewer {
+  return {
+    program: context.session.program,
+    hex: context.state(DefaultFormat).hex,
+    frame: (id) => (id === undefined ? undefined : attempt(() => context.frames.get(id))),
+  };
+}

@@ -1,0 +1,40 @@
+// Finding functions and variables by a part of their names.
+import {
+  type DebugSymbol,
+  isSystemModule,
+  type NamedSymbol,
+  namedSymbols,
+  type Objfile,
+  type Program,
+} from '../../src/index';
+import { paced } from './pace';
+
+const MOST_MATCHES = 50;
+
+/** Each keystroke asks again. */
+const catalogues = new WeakMap<Objfile, NamedSymbol[]>();
+
+/** In the user's own modules, the best matches first: the whole name, then its start, then any part. */
+export async function findSymbols(program: Program, text: string, cancelled: AbortSignal): Promise<DebugSymbol[]> {
+  const wanted = text.trim().toLowerCase();
+  const matches: (NamedSymbol & { rank: number })[] = [];
+  for (const objfile of program.objfiles.filter((candidate) => !isSystemModule(candidate))) {
+    await paced(await catalogueOf(objfile, cancelled), cancelled, (entry) => {
+      const name = entry.name.toLowerCase();
+      const at = name.indexOf(wanted);
+      const startsName = at === 0 || name[at - 1] === ':';
+      if (at >= 0) matches.push({ ...entry, rank: startsName ? Number(at + wanted.length < name.length) : 2 });
+    });
+  }
+  return matches
+    .sort((a, b) => a.rank - b.rank || a.name.length - b.name.length)
+    .slice(0, MOST_MATCHES)
+    .map(({ symbol }) => symbol);
+}
+
+async function catalogueOf(objfile: Objfile, cancelled: AbortSignal): Promise<NamedSymbol[]> {
+  const catalogue = catalogues.get(objfile) ?? [];
+  if (!catalogues.has(objfile)) await paced(namedSymbols(objfile), cancelled, (entry) => catalogue.push(entry));
+  catalogues.set(objfile, catalogue);
+  return catalogue;
+}

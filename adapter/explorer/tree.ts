@@ -1,0 +1,129 @@
+// The block tree of a program. A node's children are made when they are first asked for.
+import {
+  type Block,
+  CompunitSymtab,
+  DebuggerError,
+  DebugSymbol,
+  isFromSystem,
+  type Objfile,
+  type Program,
+} from '../../src/index';
+
+/** Rows that are folded away together, so that a unit's own functions are not lost among them. */
+export class Group {
+  constructor(
+    readonly name: string,
+    readonly members: readonly Subject[],
+    readonly holds: 'variables' | 'declarations' | 'system',
+  ) {}
+}
+
+export type Subject = Objfile | CompunitSymtab | Block | DebugSymbol | Group;
+
+/** More variables than this at file scope are folded into a group. */
+const MOST_LOOSE_VARIABLES = 12;
+
+const roots = new WeakMap<Objfile, TreeNode>();
+let modulesSeen = 0;
+
+export class TreeNode {
+  private made?: TreeNode[];
+
+  constructor(
+    readonly id: string,
+    readonly subject: Subject,
+    readonly parent?: TreeNode,
+  ) {}
+
+  get children(): readonly TreeNode[] {
+    return (this.made ??= membersOf(this.subject).map(
+      (member, index) => new TreeNode(`${this.id}/${index}`, member, this),
+    ));
+  }
+
+  /** From the module down to this node. */
+  get path(): TreeNode[] {
+    return [...(this.parent?.path ?? []), this];
+  }
+}
+
+export function modulesOf(program: Program): TreeNode[] {
+  return program.objfiles.map(rootOf);
+}
+
+export function nodeWithId(program: Program, id: string): TreeNode {
+  const [module, ...steps] = String(id).split('/');
+  const root = modulesOf(program).find((candidate) => candidate.id === module);
+  const node = steps.reduce((parent, step) => parent?.children[Number(step)], root);
+  if (!node) throw new DebuggerError(`There is no node ${id} in the block tree; its module may have been unloaded.`);
+  return node;
+}
+
+/** The node of a block or a symbol, or else that of the nearest thing around it that has one. */
+export function nodeOf(target: Block | DebugSymbol): TreeNode {
+  const innermost = target instanceof DebugSymbol ? (target.body ?? target.block) : target;
+  const { compunit } = innermost;
+  const wanted = new Set<Subject>([target, compunit]);
+  for (let block: Block | undefined = innermost; block; block = block.superblock) wanted.add(block);
+  const leadsThere = (subject: Subject): boolean =>
+    subject instanceof Group ? subject.members.some(leadsThere) : wanted.has(subject);
+  for (let node = rootOf(compunit.objfile); ;) {
+    const next = node.children.find(({ subject }) => leadsThere(subject));
+    if (!next) return node;
+    node = next;
+  }
+}
+
+export function isBlock(subject: Subject): subject is Block {
+  return 'superblock' in subject;
+}
+
+function rootOf(objfile: Objfile): TreeNode {
+  const root = roots.get(objfile) ?? new TreeNode(String(++modulesSeen), objfile);
+  roots.set(objfile, root);
+  return root;
+}
+
+function membersOf(subject: Subject): readonly Subject[] {
+  if (subject instanceof Group) return subject.members;
+  if (subject instanceof DebugSymbol) return [];
+  if (subject instanceof CompunitSymtab) return [subject.globalBlock];
+  if (!isBlock(subject))
+    return sortedBy(subject.compunits, (unit) => unit.symtabs[0].filename.replace(/^(\.\.?\/)+/, ''));
+  return subject.isGlobal || subject.isStatic ? fileScopeOf(subject) : [...subject, ...subject.children];
+}
+
+/** A function is listed once, as its block, and not also as a symbol. */
+function fileScopeOf(block: Block): Subject[] {
+  const symbols = [...block].filter(({ isFunction }) => !isFunction);
+  const own = symbols.filter((symbol) => !isFromSystem(symbol));
+  const variables = own.filter(({ isVariable, addrClass }) => isVariable && addrClass !== 'unresolved');
+  const isSystemCode = (child: Block): boolean => child.function !== undefined && isFromSystem(child.function);
+  const [primary] = block.compunit.symtabs;
+  const ownCode = sortedBy(
+    block.children.filter((child) => !isSystemCode(child)),
+    (child) => (child.symtab === primary ? (child.function?.line ?? 0) : Infinity),
+  );
+  const loose = new Set(variables);
+  const groups = [
+    new Group(
+      'Types and declarations',
+      own.filter((symbol) => !loose.has(symbol)),
+      'declarations',
+    ),
+    new Group(
+      'From system headers',
+      [...block.children.filter(isSystemCode), ...symbols.filter(isFromSystem)],
+      'system',
+    ),
+  ].filter(({ members }) => members.length > 0);
+  const data = variables.length > MOST_LOOSE_VARIABLES ? [new Group('Variables', variables, 'variables')] : variables;
+  return block.isGlobal ? [...data, ...groups, ...ownCode] : [...data, ...ownCode, ...groups];
+}
+
+function sortedBy<T, K extends string | number>(items: readonly T[], keyOf: (item: T) => K): T[] {
+  return items
+    .map((item) => ({ item, key: keyOf(item) }))
+    .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))
+    .map(({ item }) => item);
+}

@@ -1,0 +1,65 @@
+// The code lenses on a function: how much code it became, and where it was inlined.
+import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { CodeLens, Location } from 'vscode-languageserver';
+import { type Block, printable, type SourceFile, type SourceFunction } from '../../src/index';
+import { nodeOf } from '../explorer/tree';
+import { startOfLine } from './documents';
+import { plural } from './wording';
+
+/** Up to this many call sites are named in the title. */
+const MOST_NAMED = 3;
+
+export function lensesOf(source: SourceFile, owner: SourceFunction, uri: string, hasCommands: boolean): CodeLens[] {
+  if (owner.isImplicit || !isWrittenOut(source, owner)) return [];
+  const range = startOfLine(owner.line);
+  const lens = (title: string, command = '', ...args: unknown[]): CodeLens => ({
+    range,
+    command: hasCommands && command ? { title, command, arguments: args } : { title, command: '' },
+  });
+  const [bodies, sites] = [owner.bodies(), callSitesOf(owner)];
+  const size = plural(
+    bodies.reduce((sum, body) => sum + sizeOf(body), 0n),
+    'byte',
+  );
+  const names = [...sites.keys()].map((site) => fileName(site));
+  const places = `inlined in ${plural(sites.size, 'place')}${names.length > MOST_NAMED ? '' : `: ${names.join(', ')}`}`;
+  const title = bodies.length > 1 ? `${size} in ${bodies.length} copies` : size;
+  const first =
+    hasCommands && bodies.length ? { id: nodeOf(bodies[0]).id, name: printable(owner.symbol.name) } : undefined;
+  return [
+    bodies.length ? lens(title, 'scopewalk.disassemble', first) : lens('no copy of its own'),
+    ...(sites.size ? [lens(places, 'scopewalk.showCallSites', uri, range.start, [...sites.values()])] : []),
+  ];
+}
+
+export function staleLens(program: string): CodeLens {
+  const title = `Changed since ${fileName(program)} was built; rebuild it to see what the compiler made of this file`;
+  return { range: startOfLine(1), command: { title, command: '' } };
+}
+
+/** Not so for what a macro, a `derive` or the compiler itself generated. */
+function isWrittenOut(source: SourceFile, { symbol, line }: SourceFunction): boolean {
+  const name = /^~?([\p{L}\p{N}_$]+)/u.exec(symbol.identifier)?.[1];
+  return source.between(line, line).some(({ text }) => text === name);
+}
+
+/** In a lens, VS Code takes `$(name)` for an icon. */
+function fileName(path: string): string {
+  return printable(basename(path)).replaceAll('$(', '$ (');
+}
+
+function sizeOf({ ranges }: Block): bigint {
+  return ranges.reduce((sum, { start, end }) => sum + end - start, 0n);
+}
+
+/** By `file:line`. A call in a function that is itself inlined has many copies, and is one place. */
+function callSitesOf(owner: SourceFunction): Map<string, Location> {
+  const sites = new Map<string, Location>();
+  for (const { symtab, line, column } of owner.callSites()) {
+    const path = symtab?.fullname();
+    if (path && line && !sites.has(`${path}:${line}`))
+      sites.set(`${path}:${line}`, { uri: pathToFileURL(path).href, range: startOfLine(line, column) });
+  }
+  return new Map([...sites].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })));
+}

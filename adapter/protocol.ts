@@ -1,0 +1,114 @@
+// Scopewalk's own requests. Lines count from 1 and characters from 0, whatever the client said about DAP's.
+
+export type NodeKind =
+  | 'module'
+  | 'unit'
+  | 'group'
+  | 'global'
+  | 'static'
+  | 'function'
+  | 'inlined'
+  | 'lexical'
+  | 'argument'
+  | 'variable'
+  | 'constant'
+  | 'type'
+  | 'label';
+
+export interface SourceLines {
+  readonly file: string;
+  readonly line?: number;
+  readonly endLine?: number;
+}
+
+/** One row of the block tree. */
+export interface BlockNode {
+  /** Its parent's id, a slash, and a number. It lasts as long as the module is loaded. */
+  readonly id: string;
+  readonly kind: NodeKind;
+  readonly name: string;
+  readonly hasChildren: boolean;
+  /** A module's path, or a unit's language, format and compiler. */
+  readonly detail?: string;
+  readonly source?: SourceLines;
+  /** Where an inlined call is written. */
+  readonly callSite?: SourceLines;
+  readonly ranges?: readonly { readonly start: string; readonly end: string }[];
+  readonly type?: string;
+  readonly addrClass?: string;
+  /** Only for a variable that exists now. */
+  readonly value?: string;
+}
+
+export interface ThreadLocalCell {
+  readonly threadId: number;
+  readonly threadName: string;
+  readonly value: string;
+  readonly isAllocated: boolean;
+  /** For DAP's `variables` request. */
+  readonly variablesReference: number;
+  readonly indexedVariables?: number;
+}
+
+export interface ThreadLocalRow {
+  readonly name: string;
+  readonly type: string;
+  readonly cells: ThreadLocalCell[];
+}
+
+export interface TextRange {
+  readonly line: number;
+  readonly character: number;
+  readonly endLine: number;
+  readonly endCharacter: number;
+}
+
+/** A source file as the editor has it, seen from a frame. */
+interface InDocument {
+  readonly frameId: number;
+  readonly path: string;
+  readonly text: string;
+}
+
+type Request<Arguments, Body> = { readonly arguments: Arguments; readonly body: Body };
+
+/** The debug adapter answers these about its process, and the language server about a program that is not running. */
+export interface TreeRequests {
+  /** The modules, if there is no `id`. Values are those of `frameId`. */
+  'scopewalk/children': Request<{ id?: string; frameId?: number }, { nodes: BlockNode[] }>;
+  /** The node with all its ancestors, from the module down. */
+  'scopewalk/path': Request<{ id: string }, { nodes: BlockNode[] }>;
+  'scopewalk/find': Request<{ text: string }, { nodes: BlockNode[] }>;
+  'scopewalk/dump': Request<{ id: string }, { text: string }>;
+  'scopewalk/listing': Request<{ id: string; frameId?: number }, { text: string }>;
+}
+
+/** Only the debug adapter answers these. */
+export interface SessionRequests {
+  /** The nodes from the module down to a frame's innermost block. */
+  'scopewalk/currentBlocks': Request<{ frameId: number }, { nodes: BlockNode[] }>;
+  'scopewalk/watchExpression': Request<{ id: string; frameId?: number }, { expression: string }>;
+  'scopewalk/threadLocalModules': Request<object, { modules: { path: string; isSystem: boolean }[] }>;
+  'scopewalk/threadLocals': Request<{ module: string }, { rows: ThreadLocalRow[] }>;
+  'scopewalk/inlineValues': Request<InDocument, { values: { range: TextRange; name: string; value: string }[] }>;
+  'scopewalk/expressionAt': Request<
+    InDocument & { line: number; character: number },
+    { found?: { range: TextRange; expression: string } }
+  >;
+  /** Sets the format of the values that are asked for without one. */
+  'scopewalk/setFormat': Request<{ hex: boolean }, object>;
+}
+
+export type Requests = TreeRequests & SessionRequests;
+export type ArgumentsOf<Name extends keyof Requests> = Requests[Name]['arguments'];
+export type BodyOf<Name extends keyof Requests> = Requests[Name]['body'];
+
+/** The language server's `initializationOptions`, and its section `scopewalk` of the settings. */
+export interface ServerOptions {
+  readonly program?: string;
+  readonly sourceMap?: Readonly<Record<string, string>>;
+  readonly codeLens?: boolean;
+  readonly hints?: boolean;
+  /** The client has the commands `scopewalk.disassemble` and `scopewalk.showCallSites`, so lenses can be clicked. */
+  readonly hasCommands?: boolean;
+}

@@ -1,0 +1,151 @@
+// The requests behind the block explorer, the thread-local view and the hexadecimal toggle.
+const assert = require('node:assert/strict');
+const { clientAt, newClient } = require('../support/client');
+const { compile, lineOf } = require('../support/fixtures');
+const { needs } = require('../support/tools');
+
+const PYTHON = '/usr/bin/python3.11d';
+
+async function nodes(client, request, args) {
+  return (await client.request(`scopewalk/${request}`, { frameId: client.frame.id, ...args })).nodes;
+}
+
+const children = (client, parent) => nodes(client, 'children', { id: parent?.id });
+
+function hostClient() {
+  const plugin = compile('editor/plugin.c', { flags: ['-shared', '-fPIC'], output: 'libplugin.so' });
+  return clientAt('editor/host.c', 'loaded', {}, { args: [plugin] });
+}
+
+describe('block explorer', () => {
+  it('leads from the module to the current block, with the value of each shadowed variable', async () => {
+    const client = await clientAt('shadow.c', 'inner');
+    const chain = await nodes(client, 'currentBlocks');
+    assert.deepEqual(
+      chain.map(({ kind }) => kind),
+      ['module', 'unit', 'global', 'static', 'function', 'lexical', 'lexical'],
+    );
+    assert.equal(chain.at(-1).source.endLine, lineOf('shadow.c', 'inner'));
+    const seen = [];
+    for (const block of chain.slice(-3)) {
+      const { id, type, addrClass, value } = (await children(client, block)).find(({ name }) => name === 'x');
+      const { expression } = await client.request('scopewalk/watchExpression', { id, frameId: client.frame.id });
+      seen.push([type, addrClass, value, await client.evaluate(expression)]);
+    }
+    assert.deepEqual(seen, [
+      ['int', 'computed', '1', '1'],
+      ['double', 'computed', '2.5', '2.5'],
+      ['const char *', 'computed', '"three"', '"three"'],
+    ]);
+  });
+
+  it('has no value for a variable whose block is not entered, or that is not declared yet', async () => {
+    const client = await clientAt('shadow.c', 'early');
+    const blocks = (await children(client, (await nodes(client, 'currentBlocks')).at(-2))).filter(
+      ({ kind }) => kind === 'lexical',
+    );
+    assert.equal(blocks.length, 2);
+    for (const block of blocks) {
+      const [{ name, value }] = await children(client, block);
+      assert.deepEqual([name, value], ['x', undefined]);
+    }
+  });
+
+  it('finds a symbol by part of its name, best match first', async () => {
+    const client = await clientAt('editor/names.cpp', 'call', { flags: ['-std=c++20'] });
+    const [grow] = await nodes(client, 'find', { text: 'GROW' });
+    assert.equal(grow.name, 'Box::grow(int)');
+    assert.equal((await nodes(client, 'path', { id: grow.id })).at(-1).name, 'Box::grow(int)');
+    assert.deepEqual((await nodes(client, 'find', { text: 'size' })).map(({ name }) => name).slice(0, 2), [
+      'size',
+      'limits::size',
+    ]);
+  });
+
+  it('disassembles a block under its source lines, without our own traps', async () => {
+    const client = await clientAt('shadow.c', 'inner');
+    const { id } = (await nodes(client, 'currentBlocks')).at(-1);
+    const { text } = await client.request('scopewalk/listing', { id, frameId: client.frame.id });
+    const heading = `; shadow.c:${lineOf('shadow.c', 'inner')}  printf\\("inner.*\n`;
+    assert.match(text, new RegExp(`${heading}=> ${client.frame.instructionPointerReference}  mov `));
+    assert.doesNotMatch(text, /int3|middle/);
+  });
+
+  it('drops a library that is unloaded', async () => {
+    const client = await hostClient();
+    const plugin = (await children(client)).find(({ name }) => name === 'libplugin.so');
+    assert.match((await children(client, plugin))[0].name, /plugin\.c$/);
+    await client.run('next');
+    assert.ok(!(await children(client)).some(({ name }) => name === 'libplugin.so'));
+    await assert.rejects(children(client, plugin), /its module may have been unloaded\.$/);
+  });
+
+  it('follows a frame in python3.11d, and gives up a dump when told to', async function () {
+    needs(this, PYTHON);
+    const client = newClient();
+    const breakpoints = [{ name: 'builtin_abs' }];
+    await client.start({ program: PYTHON, args: ['-c', 'abs(-7)'] }, () =>
+      client.request('setFunctionBreakpoints', { breakpoints }),
+    );
+    await client.stopped();
+    const chain = await nodes(client, 'currentBlocks');
+    assert.deepEqual([chain[1].name.split('/').at(-1), chain.at(-1).name], ['bltinmodule.c', 'builtin_abs']);
+    assert.match((await children(client, chain.at(-1))).find(({ name }) => name === 'x').value, /0x/);
+
+    const dump = client.response('scopewalk/dump', { id: chain[0].id });
+    const { request_seq } = await client.response('threads');
+    await client.request('cancel', { requestId: request_seq - 1 });
+    assert.equal((await dump).message, 'cancelled');
+  });
+});
+
+describe('thread-local view', () => {
+  it('has a cell for each thread', async () => {
+    const client = await clientAt('threads.c', 'ready');
+    const { modules } = await client.request('scopewalk/threadLocalModules');
+    assert.deepEqual(modules.map(({ isSystem }) => isSystem).slice(0, 2), [false, true]);
+    const { rows } = await client.request('scopewalk/threadLocals', { module: modules[0].path });
+    assert.deepEqual(
+      rows.map(({ name, type }) => [name, type]),
+      [['mine', 'int']],
+    );
+    assert.deepEqual(Object.fromEntries(rows[0].cells.map(({ threadName, value }) => [threadName, value])), {
+      threads: '-1',
+      'worker-1': '100',
+      'worker-2': '200',
+      'worker-3': '300',
+    });
+  });
+
+  it('marks the threads that have no storage for a library yet', async () => {
+    const client = await hostClient();
+    const { modules } = await client.request('scopewalk/threadLocalModules');
+    const { rows } = await client.request('scopewalk/threadLocals', {
+      module: modules.find(({ isSystem }) => !isSystem).path,
+    });
+    assert.deepEqual(
+      rows[0].cells.map(({ value, isAllocated }) => [parseInt(value), isAllocated]),
+      [
+        [41, true],
+        [40, false],
+      ],
+    );
+  });
+});
+
+describe('hexadecimal toggle', () => {
+  it('formats what is asked for without a format, and has the editor ask again', async () => {
+    const client = newClient();
+    await client.initialize({ supportsInvalidatedEvent: true });
+    await client.start({ program: compile('shadow.c') }, () => client.breakAt('shadow.c', 'start'));
+    await client.stopped();
+    await client.request('scopewalk/setFormat', { hex: true });
+    assert.deepEqual((await client.event('invalidated')).areas, ['variables']);
+    assert.equal(await client.evaluate('total'), '0xa');
+    assert.equal((await client.values((await client.scopes())[0])).depth, '0x6');
+    const explicit = await client.request('evaluate', { expression: 'total', format: { hex: false } });
+    assert.equal(explicit.result, '10');
+    await client.request('scopewalk/setFormat', { hex: false });
+    assert.equal(await client.evaluate('total'), '10');
+  });
+});
