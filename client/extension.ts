@@ -1,0 +1,41 @@
+// The VS Code extension. It shows what the debug adapter and the language server say, and decides nothing about a program.
+import type * as vscode from 'vscode';
+import { registerActions } from './explorer/actions';
+import { Explorer } from './explorer/explorer';
+import { Marks } from './explorer/marks';
+import { TextViews } from './explorer/text-views';
+import { Focus } from './focus';
+import { registerHexToggle } from './hex';
+import { registerInEditorValues } from './in-editor';
+import { LanguageServer } from './language-server';
+import { watchSlowRequests } from './progress';
+import { registerConfigurations } from './start/configurations';
+import { registerProcessPicker } from './start/process-picker';
+import { ThreadLocalView } from './thread-locals';
+
+let server: LanguageServer | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const focus = new Focus();
+  server = new LanguageServer(context, focus);
+  const [marks, texts] = [new Marks(), new TextViews()];
+  const explorer = new Explorer(focus, server, marks);
+  context.subscriptions.push(
+    focus,
+    server,
+    marks,
+    texts,
+    explorer,
+    new ThreadLocalView(focus),
+    registerActions({ explorer, marks, texts, server, focus }),
+    registerConfigurations(context),
+    registerProcessPicker(),
+    registerInEditorValues(focus),
+    registerHexToggle(context, focus),
+    watchSlowRequests(),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}

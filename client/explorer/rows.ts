@@ -1,0 +1,127 @@
+// The rows of the block explorer, fetched as they are unfolded.
+import * as vscode from 'vscode';
+import type { BlockNode } from '../../adapter/protocol';
+import type { Backend } from '../backend';
+import { itemOf } from './item';
+
+/** There is one object for each node, since VS Code knows a row by its identity. */
+export interface Row {
+  readonly backend: Backend;
+  node: BlockNode;
+  /** Part of the item's id. VS Code has no way to fold a row, but it shows a new one folded. */
+  generation: number;
+}
+
+export interface RowsHost {
+  frameId(): number | undefined;
+  /** Why the modules cannot be listed, or undefined if they can. */
+  report(problem: unknown): void;
+}
+
+export class Rows implements vscode.TreeDataProvider<Row> {
+  private source?: Backend;
+  private readonly known = new Map<string, Row>();
+  /** The rows whose children have values. */
+  private readonly holders = new Set<Row>();
+  private modules = '';
+  private current: readonly Row[] = [];
+  private generations = 0;
+  private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+
+  constructor(private readonly host: RowsHost) {}
+
+  get backend(): Backend | undefined {
+    return this.source;
+  }
+
+  showBackend(backend: Backend | undefined): void {
+    this.source = backend;
+    this.current = [];
+    this.known.clear();
+    this.holders.clear();
+    this.changed.fire(undefined);
+  }
+
+  getTreeItem(row: Row): vscode.TreeItem {
+    const { node, generation } = row;
+    const command = node.source && { title: 'Open the Source', command: 'scopewalk.openSource', arguments: [row] };
+    return { ...itemOf(node, this.current.includes(row)), id: `${generation} ${node.id}`, command };
+  }
+
+  getParent({ node }: Row): Row | undefined {
+    return this.known.get(node.id.replace(/\/?\d+$/, ''));
+  }
+
+  async getChildren(parent?: Row): Promise<Row[]> {
+    const { source } = this;
+    if (!source || (parent && parent.backend !== source)) return [];
+    try {
+      const { nodes } = await source.request('scopewalk/children', {
+        id: parent?.node.id,
+        frameId: this.host.frameId(),
+      });
+      if (source !== this.source) return [];
+      if (!parent) this.modules = keyOf(nodes);
+      if (parent && nodes.some(({ kind }) => ['argument', 'variable', 'constant'].includes(kind)))
+        this.holders.add(parent);
+      this.host.report(
+        parent?.node.kind === 'module' && nodes.length === 0
+          ? `${parent.node.name} has no debug information.`
+          : undefined,
+      );
+      return this.adopt(nodes);
+    } catch (error) {
+      if (source === this.source) this.host.report(error);
+      return [];
+    }
+  }
+
+  /** Those that have been fetched. */
+  childrenOf({ node }: Row): Row[] {
+    const children: Row[] = [];
+    for (let child; (child = this.known.get(`${node.id}/${children.length}`));) children.push(child);
+    return children;
+  }
+
+  /** The rows for nodes that the current backend has described. */
+  adopt(nodes: readonly BlockNode[]): Row[] {
+    const backend = this.source;
+    return (backend ? nodes : []).map((node) => {
+      const row = this.known.get(node.id) ?? { backend: backend!, node, generation: ++this.generations };
+      this.known.set(node.id, Object.assign(row, { node }));
+      return row;
+    });
+  }
+
+  /** Marks a chain of rows from a module down. The function that the last chain went through is folded again. */
+  markCurrent(chain: readonly Row[]): void {
+    const before = this.current;
+    this.current = chain;
+    let shared = 0;
+    while (shared < chain.length && chain[shared] === before[shared]) shared++;
+    if (shared === chain.length && shared === before.length) return;
+    const left = before.at(shared);
+    if (left && chain.length) left.generation = ++this.generations;
+    this.changed.fire(shared ? [chain[shared - 1]] : undefined);
+  }
+
+  refreshValues(): void {
+    if (this.holders.size) this.changed.fire([...this.holders]);
+    this.holders.clear();
+  }
+
+  /** Lists the modules again if any has come or gone. */
+  async refreshModules(): Promise<void> {
+    const { source } = this;
+    const body = await source?.request('scopewalk/children', {}).catch(() => undefined);
+    if (!body || source !== this.source || keyOf(body.nodes) === this.modules) return;
+    const loaded = new Set(body.nodes.map(({ id }) => id));
+    for (const id of this.known.keys()) if (!loaded.has(id.split('/')[0])) this.known.delete(id);
+    this.changed.fire(undefined);
+  }
+}
+
+function keyOf(modules: readonly BlockNode[]): string {
+  return modules.map(({ id }) => id).join();
+}

@@ -1,0 +1,114 @@
+// The language server, which is started only once there is a program for it to talk about.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import * as vscode from 'vscode';
+import type { LanguageClient } from 'vscode-languageclient/node';
+import type { ArgumentsOf, BodyOf, ServerOptions, TreeRequests } from '../adapter/protocol';
+import { bin } from '../package.json';
+import { type Backend, LANGUAGES } from './backend';
+import type { Focus } from './focus';
+import { showIfSlow } from './progress';
+
+type Subject = Pick<ServerOptions, 'program' | 'sourceMap'>;
+
+export class LanguageServer implements vscode.Disposable {
+  /** A new one for each program, and each build of it. Undefined until a program is known. */
+  backend?: Backend;
+  private client?: Promise<LanguageClient>;
+  private subject: Subject = {};
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+  private readonly parts: vscode.Disposable;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    focus: Focus,
+  ) {
+    this.parts = vscode.Disposable.from(
+      this.changed,
+      focus.onDidStartProgram(({ session, program }) => {
+        const { sourceMap } = session.configuration as Subject;
+        if (!configuredProgram() && existsSync(program))
+          this.use({ program, sourceMap: Array.isArray(sourceMap) ? undefined : sourceMap });
+      }),
+      vscode.workspace.onDidChangeConfiguration((event) => {
+        const program = event.affectsConfiguration('scopewalk.program') && configuredProgram();
+        if (event.affectsConfiguration('scopewalk')) this.use(program ? { program } : this.subject);
+      }),
+    );
+    const [program, last] = [configuredProgram(), context.workspaceState.get<Subject>('subject', {})];
+    this.use(program ? { program } : last.program && existsSync(last.program) ? last : {});
+  }
+
+  use(subject: Subject): void {
+    if (!subject.program) return;
+    const isOther = subject.program !== this.subject.program;
+    this.subject = subject;
+    void this.context.workspaceState.update('subject', subject);
+    const settings = { scopewalk: this.options() };
+    // The client shows its own failure to start.
+    const told = this.client?.then((client) =>
+      client.sendNotification('workspace/didChangeConfiguration', { settings }),
+    );
+    (told ?? (this.client = this.start())).catch(() => undefined);
+    if (isOther) this.renew();
+  }
+
+  async stop(): Promise<void> {
+    await (await this.client)?.stop();
+  }
+
+  dispose(): void {
+    this.parts.dispose();
+  }
+
+  private renew(): void {
+    this.backend = { request: (name, args) => this.request(name, args) };
+    this.changed.fire();
+  }
+
+  private async request<Name extends keyof TreeRequests>(name: Name, args: ArgumentsOf<Name>): Promise<BodyOf<Name>> {
+    const client = await this.client!;
+    const source = new vscode.CancellationTokenSource();
+    const end = showIfSlow(name, () => source.cancel());
+    try {
+      return await client.sendRequest<BodyOf<Name>>(name, args, source.token);
+    } finally {
+      end();
+      source.dispose();
+    }
+  }
+
+  private options(): ServerOptions {
+    const settings = vscode.workspace.getConfiguration('scopewalk');
+    const { program, sourceMap = {} } = this.subject;
+    return { program, sourceMap, codeLens: settings.get('codeLens'), hints: settings.get('hints'), hasCommands: true };
+  }
+
+  private async start(): Promise<LanguageClient> {
+    const { LanguageClient, TransportKind } = await import('vscode-languageclient/node');
+    const client = new LanguageClient(
+      'scopewalk',
+      'Scopewalk',
+      { module: this.context.asAbsolutePath(bin.scopewalk), args: ['lsp'], transport: TransportKind.stdio },
+      {
+        documentSelector: LANGUAGES.map((language) => ({ language, scheme: 'file' })),
+        initializationOptions: () => this.options(),
+      },
+    );
+    client.onNotification('scopewalk/programChanged', () => this.renew());
+    await client.start();
+    return client;
+  }
+}
+
+function configuredProgram(): string | undefined {
+  const written = vscode.workspace.getConfiguration('scopewalk').get<string>('program');
+  const root = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? '.';
+  return written
+    ? resolve(
+        root,
+        written.replaceAll('${workspaceFolder}', () => root),
+      )
+    : undefined;
+}

@@ -1,0 +1,60 @@
+// Choosing a process to attach to.
+import { readdir, readFile, readlink } from 'node:fs/promises';
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { command, withoutIcons } from '../text';
+
+interface ProcessItem extends vscode.QuickPickItem {
+  readonly pid: number;
+  readonly executable: string;
+  readonly started: number;
+}
+
+/** The field `starttime` of /proc/PID/stat, counted from the one after the name. */
+const START_TIME_FIELD = 19;
+const LONGEST_COMMAND_LINE = 300;
+
+export function registerProcessPicker(): vscode.Disposable {
+  // VS Code wants a string from a command that stands for a variable.
+  return command('pickProcess', async () => (await pickProcess())?.toString());
+}
+
+/** The newest first, but before them those that run `program` or something from the workspace. */
+export async function pickProcess(program?: string): Promise<number | undefined> {
+  const rank = ({ executable }: ProcessItem): number =>
+    program && basename(program) === basename(executable)
+      ? 0
+      : vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable))
+        ? 1
+        : 2;
+  const items = processes().then((all) => all.sort((a, b) => rank(a) - rank(b) || b.started - a.started));
+  const options = { placeHolder: 'Choose a process to attach to', matchOnDescription: true, matchOnDetail: true };
+  return (await vscode.window.showQuickPick(items, options))?.pid;
+}
+
+/** A process whose executable we may not see is one that we may not debug, or a thread of the kernel. */
+async function processes(): Promise<ProcessItem[]> {
+  const pids = (await readdir('/proc')).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
+  const results = await Promise.allSettled(pids.map(describe));
+  return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+}
+
+async function describe(pid: number): Promise<ProcessItem> {
+  const executable = await readlink(`/proc/${pid}/exe`);
+  const [stat, commandLine] = await Promise.all(
+    ['stat', 'cmdline'].map((name) => readFile(`/proc/${pid}/${name}`, 'utf8')),
+  );
+  return {
+    pid,
+    executable,
+    started: Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[START_TIME_FIELD]),
+    label: withoutIcons(basename(executable)),
+    description: String(pid),
+    detail: withoutIcons(
+      commandLine
+        .slice(0, LONGEST_COMMAND_LINE)
+        .replace(/\p{Cc}/gu, ' ')
+        .trim(),
+    ),
+  };
+}

@@ -1,0 +1,39 @@
+// Keeping names from a program, or from the file system, plain text in the places where VS Code reads markup.
+import * as vscode from 'vscode';
+
+/** In a quick pick, `$(name)` is an icon. */
+export function withoutIcons(text: string): string {
+  return text.replaceAll('$(', '\\$(');
+}
+
+/** In a notification, `[text](command:name)` is a link that runs a command. */
+export function withoutLinks(text: string): string {
+  return text.replaceAll('](', '] (');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Registers a command whose failure is shown as a sentence. Being cancelled is no failure. */
+export function command<Arguments extends unknown[]>(
+  name: string,
+  run: (...args: Arguments) => unknown,
+): vscode.Disposable {
+  return vscode.commands.registerCommand(`scopewalk.${name}`, async (...args: Arguments) => {
+    try {
+      return await run(...args);
+    } catch (error) {
+      if (!isCancellation(error)) void vscode.window.showErrorMessage(withoutLinks(messageOf(error)));
+      return undefined;
+    }
+  });
+}
+
+export function isCancellation(error: unknown): boolean {
+  return /^(cancell?ed|The request was cancelled\.)$/i.test(messageOf(error));
+}
+
+export function setContext(key: string, value: boolean): Thenable<unknown> {
+  return vscode.commands.executeCommand('setContext', `scopewalk.${key}`, value);
+}

@@ -1,0 +1,140 @@
+// The thread-local view: each variable with the copies of all threads side by side.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import type { ThreadLocalCell, ThreadLocalRow } from '../adapter/protocol';
+import { ask } from './backend';
+import type { Focus } from './focus';
+import { messageOf } from './text';
+
+const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+
+/** A variable's own row sums up this many threads. */
+const MOST_IN_SUMMARY = 12;
+const MOST_ELEMENTS = 100;
+
+interface Entry extends vscode.TreeItem {
+  readonly id: string;
+  readonly children?: () => Entry[] | Promise<Entry[]>;
+}
+
+export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChangeTreeData = this.changed.event;
+  private readonly view: vscode.TreeView<Entry>;
+  private readonly parts: vscode.Disposable;
+
+  constructor(private readonly focus: Focus) {
+    this.view = vscode.window.createTreeView('scopewalk.threadLocals', { treeDataProvider: this });
+    const refresh = (): void => this.changed.fire();
+    this.parts = vscode.Disposable.from(
+      this.view,
+      this.changed,
+      focus.onDidMove(refresh),
+      focus.onDidChangeValues(refresh),
+    );
+  }
+
+  getTreeItem(entry: Entry): vscode.TreeItem {
+    return entry;
+  }
+
+  async getChildren(parent?: Entry): Promise<Entry[]> {
+    const { frame } = this.focus;
+    try {
+      if (parent) return (await parent.children?.()) ?? [];
+      const entries = frame ? await modulesOf(frame) : [];
+      const empty = frame ? 'The program has no thread-local variables.' : 'Values appear when the program stops.';
+      this.view.message = entries.length ? undefined : empty;
+      return entries;
+    } catch (error) {
+      return [{ id: `${parent?.id}/error`, label: messageOf(error), iconPath: new vscode.ThemeIcon('warning') }];
+    }
+  }
+
+  dispose(): void {
+    this.parts.dispose();
+  }
+}
+
+/** The variables of the user's own modules come first, and each system library is folded away. */
+async function modulesOf(frame: vscode.DebugStackFrame): Promise<Entry[]> {
+  const { modules } = await ask(frame.session, 'scopewalk/threadLocalModules', {});
+  const own = modules.filter(({ isSystem }) => !isSystem);
+  const variablesOf = async (module: string): Promise<Entry[]> => {
+    const { rows } = await ask(frame.session, 'scopewalk/threadLocals', { module });
+    return rows.map((row) => variableEntry(`${module}/${row.name}`, row, frame));
+  };
+  const groups = [...(own.length === 1 ? [] : own), ...modules.filter(({ isSystem }) => isSystem)].map(
+    ({ path, isSystem }): Entry => ({
+      id: path,
+      label: basename(path),
+      tooltip: path,
+      iconPath: new vscode.ThemeIcon('package'),
+      collapsibleState: isSystem ? Collapsed : Expanded,
+      children: () => variablesOf(path),
+    }),
+  );
+  return [...(own.length === 1 ? await variablesOf(own[0].path) : []), ...groups];
+}
+
+function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, frame: vscode.DebugStackFrame): Entry {
+  const shown = cells
+    .slice(0, MOST_IN_SUMMARY)
+    .map(({ value, isAllocated }) => (isAllocated ? value : 'not allocated'));
+  return {
+    id,
+    label: name,
+    description: [...shown, ...(cells.length > shown.length ? ['…'] : [])].join(' │ '),
+    tooltip: `${name}: ${type}`,
+    iconPath: new vscode.ThemeIcon('symbol-variable'),
+    collapsibleState: Collapsed,
+    children: () => cells.map((cell) => threadEntry(`${id}/${cell.threadId}`, cell, frame)),
+  };
+}
+
+function threadEntry(id: string, cell: ThreadLocalCell, { session, threadId }: vscode.DebugStackFrame): Entry {
+  const selected = new vscode.ThemeIcon(
+    'debug-stackframe',
+    new vscode.ThemeColor('debugIcon.breakpointCurrentStackframeForeground'),
+  );
+  return {
+    ...valueEntry(id, { ...cell, name: `${cell.threadName} (${cell.threadId})` }, session),
+    iconPath: !cell.isAllocated
+      ? new vscode.ThemeIcon('circle-slash')
+      : cell.threadId === threadId
+        ? selected
+        : new vscode.ThemeIcon('blank'),
+  };
+}
+
+function valueEntry(id: string, variable: DebugProtocol.Variable, session: vscode.DebugSession): Entry {
+  const { name, value, variablesReference, indexedVariables = 0 } = variable;
+  const fetch = async (part: Partial<DebugProtocol.VariablesArguments>): Promise<Entry[]> => {
+    const body = (await session.customRequest('variables', {
+      variablesReference,
+      ...part,
+    })) as DebugProtocol.VariablesResponse['body'];
+    return body.variables.map((child) => valueEntry(`${id}/${child.name}`, child, session));
+  };
+  const elementsFrom = async (start: number): Promise<Entry[]> => {
+    const next = start + MOST_ELEMENTS;
+    const rest = {
+      id: `${id}/from ${next}`,
+      label: `${indexedVariables - next} more`,
+      collapsibleState: Collapsed,
+      children: () => elementsFrom(next),
+    };
+    const count = Math.min(MOST_ELEMENTS, indexedVariables - start);
+    return [...(await fetch({ filter: 'indexed', start, count })), ...(next < indexedVariables ? [rest] : [])];
+  };
+  return {
+    id,
+    label: name,
+    description: value,
+    tooltip: value,
+    collapsibleState: variablesReference ? Collapsed : None,
+    children: async () =>
+      indexedVariables ? [...(await fetch({ filter: 'named' })), ...(await elementsFrom(0))] : fetch({}),
+  };
+}
