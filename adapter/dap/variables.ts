@@ -1,28 +1,39 @@
 // Scopes and the variables in them.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import {
+  assignExpression,
+  attempt,
   type Children,
   childrenOf,
   DebuggerError,
+  declarationOf,
   type Frame,
   hex,
   printable,
   type Row,
   type Scope,
   scopesOf,
+  type Value,
   type Variable,
 } from '../../src/index';
 import type { Context } from './context';
 import type { Body, Feature } from './feature';
 
-/** What a variables reference stands for. */
-interface Container {
+/** How the variables below one reference are shown. */
+interface Setting {
   readonly frame: Frame | undefined;
-  children(): Children | undefined;
+  readonly format?: DebugProtocol.ValueFormat;
 }
 
-/** The most elements for a client that asks for all of them. */
-const UNPAGED_LIMIT = 10_000;
+/** What a variables reference stands for. */
+interface Container extends Setting {
+  readonly children: Children;
+  /** The positions of the elements that have been sent, by name, since that of a map's entry does not say. */
+  readonly sent: Map<string, number>;
+}
+
+/** The most elements in one response, however many a client asks for. */
+const MOST_AT_ONCE = 10_000;
 const LAZY: readonly Scope['kind'][] = ['static', 'global', 'registers'];
 
 export const variables: Feature = {
@@ -46,7 +57,7 @@ export const variables: Feature = {
           return {
             name: printable(name),
             presentationHint: isLocals ? 'locals' : kind === 'registers' ? 'registers' : undefined,
-            variablesReference: referenceTo(context, frame, () => listOf(rows)),
+            variablesReference: referenceTo(context, { frame }, listOf(rows)),
             expensive: LAZY.includes(kind),
             ...(block && context.client.position(block)),
             endLine: block?.endLine && context.client.line(block.endLine),
@@ -60,31 +71,64 @@ export const variables: Feature = {
       context: Context,
     ): Body<DebugProtocol.VariablesResponse> {
       const container = context.references<Container>('variable').get(variablesReference);
-      const children = container.children();
-      const named = filter === 'indexed' ? [] : (children?.named() ?? []);
-      const total = named.length + (filter === 'named' ? 0 : (children?.length ?? 0));
-      const end = Math.min(total, start + (count || named.length + UNPAGED_LIMIT));
-      const rows = Array.from(
-        { length: Math.max(0, end - start) },
-        (_, at) => named[start + at] ?? children?.element(start + at - named.length),
-      );
-      const rest = count || end >= total ? [] : [{ name: '…', value: `${total - end} more`, variablesReference: 0 }];
-      return { variables: [...rows.map((row) => describeRow(row, container.frame, context, format)), ...rest] };
+      const { children, frame, sent } = container;
+      const setting = { frame, format: format ?? container.format };
+      const length = filter === 'named' ? 0 : children.length;
+      const named = filter === 'indexed' ? [] : children.named();
+      const element = (index: number): Row => {
+        const row = children.element(index);
+        sent.set(printable(row.name), index);
+        return row;
+      };
+      const [first, end] = [Math.max(0, start), count ? start + count : Infinity];
+      const last = Math.min(length, end, first + MOST_AT_ONCE);
+      const elements = Array.from({ length: Math.max(0, last - first) }, (_, at) => element(first + at));
+      const left = Math.min(length, end) - last;
+      const rest = left > 0 ? [{ name: '…', summary: `${left} more`, rows: () => [] }] : [];
+      const rows = [...elements, ...rest, ...named.slice(Math.max(0, first - length), Math.max(0, end - length))];
+      return { variables: rows.map((row) => describeRow(row, setting, context)) };
     },
 
-    async setVariable(
+    setVariable(
       { variablesReference, name, value, format }: DebugProtocol.SetVariableArguments,
       context: Context,
-    ): Promise<Body<DebugProtocol.SetVariableResponse>> {
-      const container = context.references<Container>('variable').get(variablesReference);
-      const { frame } = container;
-      const row = rowNamed(container.children(), name);
-      if (!row || !('value' in row)) throw new DebuggerError(`There is no variable ${name} here.`);
-      const assigned = row.value.assign(await context.stopped.evaluate(value, { frame }));
-      return describeVariable({ ...row, value: assigned }, frame, context, format);
+    ): Body<DebugProtocol.SetVariableResponse> {
+      void context.stopped;
+      const { variable, frame } = variableNamed(context, variablesReference, name);
+      return describeVariable(
+        { ...variable, value: assignExpression(variable.value, value, frame) },
+        frame,
+        context,
+        format,
+      );
+    },
+
+    locations(
+      { locationReference }: DebugProtocol.LocationsArguments,
+      context: Context,
+    ): Body<DebugProtocol.LocationsResponse> {
+      const declared = declarationOf(context.references<Variable>('location').get(locationReference));
+      const { source, line, column } = (declared && context.client.position(declared)) ?? {};
+      if (!source || line === undefined)
+        throw new DebuggerError('The debug information does not say where it is declared.');
+      return { source, line, column };
     },
   },
 };
+
+/** The variable of that name below a reference. */
+export function variableNamed(
+  context: Context,
+  variablesReference: number,
+  name: string,
+): { variable: Variable; frame: Frame | undefined } {
+  const { children, frame, sent } = context.references<Container>('variable').get(variablesReference);
+  const index = sent.get(name) ?? Number(/^\[(\d+)\]$/.exec(name)?.[1]);
+  const rows = index < children.length ? [children.element(index)] : children.named();
+  const variable = rows.find((row) => printable(row.name) === name);
+  if (!variable || !('value' in variable)) throw new DebuggerError(`There is no variable ${name} here.`);
+  return { variable, frame };
+}
 
 export function describeVariable(
   variable: Variable,
@@ -92,30 +136,41 @@ export function describeVariable(
   context: Context,
   format: DebugProtocol.ValueFormat | undefined,
 ): Omit<DebugProtocol.Variable, 'name'> {
-  const { value, expression } = variable;
+  const { value, expression, role } = variable;
   const children = childrenOf(variable);
+  const address = attempt(() => addressToShow(value));
+  const kind = role && (role === 'base' ? 'baseClass' : 'virtual');
+  const attributes = value.isReadOnly ? ['readOnly'] : undefined;
   return {
     value: value.format({ hex: format?.hex }),
-    type: printable(value.type.name),
+    type: printable(value.dynamicType.shortName),
     evaluateName: expression,
-    variablesReference: children
-      ? referenceTo(context, frame, () => childrenOf({ ...variable, value: value.live() }))
-      : 0,
+    variablesReference: children ? referenceTo(context, { frame, format }, children) : 0,
     indexedVariables: children?.length || undefined,
-    memoryReference: value.address === undefined ? undefined : hex(value.address),
-    presentationHint: value.isReadOnly ? { attributes: ['readOnly'] } : undefined,
+    // A client that pages asks for the named ones only if it is told that there are any.
+    namedVariables: children?.length ? children.named().length : undefined,
+    memoryReference: address === undefined ? undefined : hex(address),
+    presentationHint: (kind ?? attributes) && { kind, attributes },
+    declarationLocationReference: declarationOf(variable) && context.references<Variable>('location').add(variable),
   };
 }
 
-function describeRow(
-  row: Row,
-  frame: Frame | undefined,
-  context: Context,
-  format: DebugProtocol.ValueFormat | undefined,
-): DebugProtocol.Variable {
+/** The protocol has a pointer refer to the memory that it points to. */
+function addressToShow(value: Value): bigint | undefined {
+  return (value.type.resolved.kind === 'pointer' && value.dereference().address) || value.address;
+}
+
+function describeRow(row: Row, setting: Setting, context: Context): DebugProtocol.Variable {
   const name = printable(row.name);
-  if ('value' in row) return { name, ...describeVariable(row, frame, context, format) };
-  const variablesReference = referenceTo(context, frame, () => listOf(() => row.rows()));
+  if ('value' in row) return { name, ...describeVariable(row, setting.frame, context, setting.format) };
+  const variablesReference =
+    name === '…'
+      ? 0
+      : referenceTo(
+          context,
+          setting,
+          listOf(() => row.rows()),
+        );
   return {
     name,
     value: row.summary,
@@ -124,8 +179,8 @@ function describeRow(
   };
 }
 
-function referenceTo(context: Context, frame: Frame | undefined, children: Container['children']): number {
-  return context.references<Container>('variable').add({ frame, children });
+function referenceTo(context: Context, setting: Setting, children: Children): number {
+  return context.references<Container>('variable').add({ ...setting, children, sent: new Map() });
 }
 
 function listOf(named: () => Row[]): Children {
@@ -136,11 +191,4 @@ function listOf(named: () => Row[]): Children {
       throw new DebuggerError('This list has no elements.');
     },
   };
-}
-
-function rowNamed(children: Children | undefined, name: string): Row | undefined {
-  const index = Number(/^\[(\d+)\]$/.exec(name)?.[1]);
-  return children && index < children.length
-    ? children.element(index)
-    : children?.named().find((row) => printable(row.name) === name);
 }

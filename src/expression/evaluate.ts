@@ -1,113 +1,255 @@
-import { localsOf } from '../frames/visibility';
-import { fail } from '../support/errors';
-import { BOOL, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
+import { attempt, fail } from '../support/errors';
+import { RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
 import { splitName } from '../symtab/names';
-import { pointerTo, type Type } from '../symtab/type';
-import { convert, isTrue } from '../values/convert';
-import { findInFunction, readInFile } from '../values/non-locals';
-import { readName, readSymbol } from '../values/read-variable';
+import type { Type } from '../symtab/type';
+import { alignmentOf, isSameType } from '../symtab/type-relations';
+import { destinationOf, isCopyable } from '../values/assign';
+import { convert, isScalar } from '../values/convert';
+import { findMember } from '../values/members';
+import { widthOf } from '../values/place';
+import { objectsOfThis } from '../values/read-variable';
 import { readRegister } from '../values/register-values';
 import { makeValue, type Origin, type Value } from '../values/value';
-import { applyBinary, applyUnary, truth } from './operators';
-import { type Node, parse } from './parser';
+import { isEntry } from '../values/view';
+import { viewOf } from '../values/views';
+import { elementAt, memberOf, operandOf, partOfClass, qualified, sequenceOf, sliceOf, toIndex } from './access';
+import { Calls, type Mode } from './calls';
+import { cast } from './casts';
+import { enumLiteral } from './enum-literals';
+import { memberThrough, pointerToMember } from './member-pointers';
+import { isVariable, languageOf, macroNamed, typeNamed, valueOfName } from './names';
+import { Operations } from './operations';
+import { commonType, promoted, truth } from './operators';
+import { parse } from './parser';
+import { castInRust, settled } from './rust-operators';
+import type { Node, NodeOf } from './syntax-tree';
 
 export interface EvaluationOptions {
   /** False refuses whatever would change the program, as for a hover. */
   readonly sideEffects?: boolean;
+  /** How long each call into the program may run before it is abandoned. */
+  readonly timeLimitMs?: number;
 }
 
-const KEYWORDS = new Map<string, [Type, number]>([
-  ['true', [BOOL, 1]],
-  ['false', [BOOL, 0]],
-  ['nullptr', [pointerTo(VOID), 0]],
-  ['NULL', [pointerTo(VOID), 0]],
-]);
+const DEFAULT_TIME_LIMIT_MS = 2000;
 
-export function evaluate(source: string, origin: Origin, { sideEffects = true }: EvaluationOptions = {}): Value {
-  const { program, frame } = origin;
-  // A variable hides a type of the same name.
-  const isLocal = (name: string): boolean =>
-    frame !== undefined &&
-    localsOf(frame).some(({ symbol, visibility }) => symbol.identifier === name && visibility === 'visible');
-  const tree = parse(source, (name) => (isLocal(name) ? undefined : program.lookupType(name, frame?.block)));
-  return new Evaluator(origin, sideEffects).value(tree);
+export function evaluate(source: string, origin: Origin, options: EvaluationOptions = {}): Value {
+  return evaluateTree(parseIn(source, origin), origin, options);
+}
+
+/** In the language of the origin's frame, with its types and its macros. */
+export function parseIn(source: string, origin: Origin): Node {
+  return parse(source, (name) => typeNamed(origin, name), {
+    language: languageOf(origin),
+    isVariable: (name) => isVariable(origin, name),
+    typeOf: (node) => new Evaluator(origin, 'types', 0).value(node).type,
+    macro: (name) => macroNamed(origin, name),
+  });
+}
+
+export function evaluateTree(tree: Node, origin: Origin, options: EvaluationOptions = {}): Value {
+  return settled(evaluatorFor(origin, options).value(tree));
+}
+
+/** Assigns the value of `source` to `destination`, which need not have an expression of its own. */
+export function assignExpression(destination: Value, source: string, frame = destination.origin.frame): Value {
+  const origin = { program: destination.origin.program, frame };
+  return evaluatorFor(origin, {}).assign(destination, '', parseIn(source, origin));
+}
+
+/** Whether the result of an expression counts as true, as in an `if`. */
+export function isTruthy(value: Value, options: EvaluationOptions = {}): boolean {
+  return evaluatorFor(value.origin, options).operations.isTrue(value);
+}
+
+function evaluatorFor(
+  origin: Origin,
+  { sideEffects = true, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: EvaluationOptions,
+): Evaluator {
+  return new Evaluator(origin, sideEffects ? 'change' : 'read', timeLimitMs);
 }
 
 class Evaluator {
+  private readonly isRust: boolean;
+  private readonly calls: Calls;
+  readonly operations: Operations;
+
   constructor(
     private readonly origin: Origin,
-    private readonly sideEffects: boolean,
-  ) {}
+    private readonly mode: Mode,
+    timeLimitMs: number,
+  ) {
+    this.isRust = languageOf(origin) === 'rust';
+    this.calls = new Calls(origin, mode, timeLimitMs);
+    this.operations = new Operations(this.calls, this.isRust);
+  }
 
   value(node: Node): Value {
+    const { origin, operations } = this;
     switch (node.kind) {
       case 'literal':
-        return makeValue(this.origin, node.type, node.content);
+        return makeValue(origin, node.type, node.content);
       case 'name':
-        return this.name(node.name, node.file);
+        return this.memberOfThis(node) ?? valueOfName(origin, node.name, node.file);
       case 'register':
         return (
-          (this.origin.frame && readRegister(this.origin.frame, node.name)) ??
-          fail(`There is no register $${node.name} here.`)
+          (origin.frame && readRegister(origin.frame, node.name)) ?? fail(`There is no register $${node.name} here.`)
         );
       case 'member':
-        return this.value(node.object).member(node.name);
+        return memberOf(this.objectOf(node), node.name);
       case 'index':
-        return this.value(node.object).index(this.value(node.index).toBigInt());
-      case 'unary':
-        return applyUnary(node.operator, this.value(node.operand));
-      case 'binary':
-        return this.binary(node.operator, this.value(node.left), node.right);
-      case 'conditional':
-        return this.value(isTrue(this.value(node.test)) ? node.then : node.otherwise);
-      case 'cast':
-        return this.cast(this.value(node.operand), node.type);
-      case 'sizeof': {
-        const type =
-          'resolved' in node.operand
-            ? node.operand
-            : new Evaluator(this.origin, false).value(node.operand).referent().type;
-        return makeValue(this.origin, UNSIGNED_LONG, type.size ?? fail(`The size of ${type.name} is not known.`));
+        return this.index(node);
+      case 'position':
+        return elementAt(operandOf(this.value(node.object)), this.value(node.index));
+      case 'slice': {
+        const [object, from, to] = [
+          operandOf(this.value(node.object)),
+          ...[node.from, node.to].map((end) => end && toIndex(this.value(end))),
+        ] as [Value, number?, number?];
+        return sliceOf(object, from ?? 0, to === undefined ? to : to + Number(node.isInclusive));
       }
+      case 'call':
+        return this.call(node);
+      case 'unary': {
+        const member =
+          node.operator === '&' &&
+          node.operand.kind === 'name' &&
+          !this.isRust &&
+          pointerToMember(origin, node.operand.name);
+        return (
+          member ||
+          operations.unary(
+            node.operator,
+            /[&*]/.test(node.operator) ? this.value(node.operand) : this.operand(node.operand),
+          )
+        );
+      }
+      case 'binary':
+        return this.binary(node);
       case 'assign': {
-        if (!this.sideEffects) fail('An assignment is not carried out here, because it would change the program.');
-        const [left, right] = [this.value(node.left), this.value(node.right)];
-        return left.assign(node.operator ? applyBinary(node.operator, left, right) : right);
+        const destination = this.value(node.left);
+        const old = node.givesOld && this.mode === 'change' ? destinationOf(destination).captured() : undefined;
+        const result = this.assign(destination, node.operator, node.right);
+        return old ? old.from(old.type, old.bytes()) : result;
+      }
+      case 'conditional':
+        return this.conditional(node);
+      case 'cast': {
+        const operand = node.operand.kind === 'call' ? this.call(node.operand, node.type) : this.value(node.operand);
+        const value = this.standIn(operand);
+        return this.isRust
+          ? castInRust(node.type.kind === 'pointer' ? value : operandOf(value), node.type)
+          : cast(value, node.type, node.style, this.mode === 'change');
+      }
+      case 'sizeof':
+      case 'alignof': {
+        const type =
+          'resolved' in node.operand ? node.operand : settled(this.forTypes().value(node.operand)).referent().type;
+        const size = type.size ?? fail(`The size of ${type.name} is not known.`);
+        return makeValue(
+          origin,
+          this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG,
+          node.kind === 'sizeof' ? size : alignmentOf(type),
+        );
       }
     }
   }
 
-  private binary(operator: string, left: Value, right: Node): Value {
-    if (operator === '&&') return truth(left, isTrue(left) && isTrue(this.value(right)));
-    if (operator === '||') return truth(left, isTrue(left) || isTrue(this.value(right)));
-    return applyBinary(operator, left, this.value(right));
+  assign(destination: Value, operator: string, source: Node): Value {
+    if (this.mode === 'types') return destination;
+    if (this.mode === 'read') fail('An assignment is not carried out here, because it would change the program.');
+    const target = operandOf(destination);
+    const right = this.expecting(source, target.type);
+    const isOverloadable = target.type.resolved.kind === 'struct' && (operator || !isCopyable(target.type));
+    const overloaded =
+      isOverloadable && !viewOf(target)?.assign && this.calls.operator(`${operator}=`, [target, right]);
+    return overloaded || destination.assign(operator ? this.operations.binary(operator, destination, right) : right);
   }
 
-  private cast(value: Value, type: Type): Value {
-    const to = type.resolved;
-    if (to.kind === 'pointer' && to.isReference) return value.referent().part(to.target, 0);
-    // The type of a symbol without debug information is a guess, so a cast reads its bytes anew.
-    if (value.note && value.address !== undefined) return value.at(type, value.address);
-    if (!this.sideEffects && value.type.kind === 'array' && value.address === undefined)
-      fail('A string is not copied into the program here.');
-    return convert(value, type);
+  private forTypes(): Evaluator {
+    return new Evaluator(this.origin, 'types', 0);
   }
 
-  private name(name: string, file: string | undefined): Value {
-    const { origin } = this;
-    if (file !== undefined) return readInFile(origin, file, name) ?? fail(`There is no ${name} in ${file}.`);
-    const keyword = KEYWORDS.get(name);
-    if (keyword) return makeValue(origin, ...keyword);
-    const value = name.includes('#') ? undefined : readName(origin, name);
-    if (value) return value;
+  private operand(node: Node): Value {
+    return this.standIn(this.value(node));
+  }
 
-    const locals = origin.frame ? localsOf(origin.frame) : [];
-    const local = locals.find(({ tag, symbol }) => tag === name || symbol.identifier === name);
-    if (local?.visibility === 'undeclared')
-      fail(`${local.symbol.identifier} is not yet declared here; its declaration is on line ${local.symbol.line}.`);
-    const symbol = local?.symbol ?? findInFunction(origin.program.objfiles, splitName(name));
-    return symbol
-      ? readSymbol(origin, symbol)
-      : fail(`There is no variable, function or enumerator named ${name} here.`);
+  /** Where only types count, a number that every operator accepts, so that `sizeof(1 / *null)` has an answer. */
+  private standIn(operand: Value): Value {
+    if (this.mode !== 'types') return operand;
+    const value = operand.referent();
+    if (!isScalar(value.type.resolved)) return value;
+    const { kind } = value.type.resolved;
+    const isPromoted = !this.isRust && (kind === 'enum' || (kind === 'base' && widthOf(value.place) !== undefined));
+    return value.from(isPromoted ? promoted(value, '') : value.type, 1);
+  }
+
+  private expecting(node: Node, expected: Type): Value {
+    return enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type)) ?? this.operand(node);
+  }
+
+  /** `Base::member` within a member function. */
+  private memberOfThis({ name, file }: NodeOf<'name'>): Value | undefined {
+    const [member, owner] = file === undefined && !this.isRust ? splitName(name).reverse() : [];
+    const parts = owner ? objectsOfThis(this.origin).map((self) => partOfClass(self, owner)) : [];
+    return parts.map((part) => part && findMember(part, member)).find(Boolean);
+  }
+
+  private objectOf({ object, isArrow, classes }: NodeOf<'member'>): Value {
+    const value = this.value(object);
+    return qualified(isArrow ? this.operations.arrow(value) : value, classes);
+  }
+
+  private index({ object, index }: NodeOf<'index'>): Value {
+    const container = this.value(object);
+    const isPlain = container.referent().type.resolved.kind !== 'struct' && !this.isRust;
+    const first =
+      isPlain || index.kind === 'literal' ? undefined : attempt(() => sequenceOf(operandOf(container))?.at(0));
+    const key = first && isEntry(first) ? this.expecting(index, first[0].type) : undefined;
+    return this.operations.index(container, key ?? (isPlain ? this.operand(index) : this.value(index)));
+  }
+
+  private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {
+    const { calls } = this;
+    const inputs = (): Value[] => nodes.map((node) => this.value(node));
+    if (callee.kind === 'name' && callee.file === undefined) return calls.named(callee.name, inputs(), returns);
+    if (callee.kind === 'member')
+      return calls.method(this.objectOf(callee), callee.name, inputs(), callee.classes.length === 0);
+    if (callee.kind === 'register' && callee.name === 'raw' && nodes.length === 1) return inputs()[0].referent().raw;
+    if (callee.kind === 'binary' && /^(\.|->)\*$/.test(callee.operator))
+      return calls.throughMember(this.ownerOf(callee), this.value(callee.right).referent(), inputs());
+    return calls.value(this.value(callee), inputs());
+  }
+
+  private ownerOf({ operator, left }: NodeOf<'binary'>): Value {
+    return operator === '.*' ? this.value(left).referent() : this.operations.arrow(this.value(left));
+  }
+
+  private binary(node: NodeOf<'binary'>): Value {
+    const { operator, right } = node;
+    const { operations } = this;
+    if (operator === '.*' || operator === '->*') return memberThrough(this.ownerOf(node), this.value(right).referent());
+    if (operator === ',') return (this.value(node.left), this.value(right));
+    if (operator === '@') return operations.binary(operator, this.value(node.left), this.value(right));
+    const left = this.operand(node.left);
+    if (operator === '&&') return truth(left, operations.isTrue(left) && operations.isTrue(this.operand(right)));
+    if (operator === '||') return truth(left, operations.isTrue(left) || operations.isTrue(this.operand(right)));
+    const isNamed = right.kind === 'name' || right.kind === 'call';
+    return operations.binary(
+      operator,
+      left,
+      isNamed ? this.expecting(right, operandOf(left).type) : this.operand(right),
+    );
+  }
+
+  /** The result has the type that both branches convert to, though only one is evaluated. */
+  private conditional({ test, then, otherwise }: NodeOf<'conditional'>): Value {
+    const [taken, skipped] = this.operations.isTrue(this.operand(test)) ? [then, otherwise] : [otherwise, then];
+    const value = this.value(taken).referent();
+    const isNumber = ({ type }: Value): boolean => isScalar(type.resolved) && type.resolved.kind !== 'pointer';
+    const other = isNumber(value) ? attempt(() => this.forTypes().value(skipped).referent()) : undefined;
+    const keepsType = other && isSameType(value.type, other.type) && languageOf(this.origin) === 'c++';
+    if (!other || !isNumber(other) || keepsType) return value;
+    return convert(this.standIn(value), commonType(promoted(value, '?:'), promoted(other, '?:')));
   }
 }

@@ -1,14 +1,36 @@
-// The values and types of C's literals.
-import { CHAR, DOUBLE, FLOAT, INT, LONG, LONG_DOUBLE, UNSIGNED, UNSIGNED_LONG } from '../symtab/builtin-types';
-import { arrayOf, type Type } from '../symtab/type';
+// The values and types of literals.
+import {
+  builtinType,
+  CHAR,
+  DOUBLE,
+  FLOAT,
+  INT,
+  LONG,
+  LONG_DOUBLE,
+  RUST_TYPES,
+  UNSIGNED,
+  UNSIGNED_LONG,
+} from '../symtab/builtin-types';
+import { arrayOf, BaseType, type Type } from '../symtab/type';
+import { fraction, type Real } from '../values/floats';
+import { encodeText } from '../values/strings';
+import type { Content } from '../values/value';
+import { fromInteger } from '../support/bytes';
 import { SyntaxProblem, type Token } from './lexer';
 
 export interface Literal {
   readonly type: Type;
-  readonly content: bigint | number | Buffer;
+  readonly content: Content;
 }
 
+/** A Rust literal with no suffix takes the type of what it meets. Until then it has room for any of them. */
+export const ANY_INTEGER = new BaseType('{integer}', 32, 'signed', 'rust');
+export const ANY_FLOAT = new BaseType('{float}', 8, 'float', 'rust');
+
 const ESCAPES: Record<string, number | undefined> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+const WIDE: Record<string, string | undefined> = { L: 'wchar_t', u: 'char16_t', U: 'char32_t' };
+/** Beyond this power, every format has overflowed or underflowed. */
+const LARGEST_EXPONENT = 20_000;
 
 export function numberLiteral({ text: written, column }: Token): Literal {
   const text = written.replaceAll("'", '').toLowerCase();
@@ -23,32 +45,72 @@ export function numberLiteral({ text: written, column }: Token): Literal {
       return value < 1n << BigInt(candidate.size * 8 - (candidate.isSigned ? 1 : 0));
     });
     if (!type) throw new SyntaxProblem(`${written} is too large for any integer type`, column);
-    return { type, content: value };
+    return { type: suffix.includes('ll') ? builtinType(`${type.name} long`)! : type, content: value };
   }
-  const [, real, size] = /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?)([fl]?)$/.exec(text) ?? [];
+  const [, real, size] =
+    /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?|0x(?=\.?[\da-f])[\da-f]*\.?[\da-f]*p[+-]?\d+)([fl]?)$/.exec(text) ??
+    [];
   if (!real) throw new SyntaxProblem(`${written} is not a number`, column);
-  return { type: size === 'f' ? FLOAT : size === 'l' ? LONG_DOUBLE : DOUBLE, content: Number(real) };
+  return { type: size === 'f' ? FLOAT : size === 'l' ? LONG_DOUBLE : DOUBLE, content: exactly(real) };
 }
 
-export function stringLiteral({ text }: Token): Literal {
-  const content = Buffer.concat([unescape(text), Buffer.of(0)]);
-  return { type: arrayOf(CHAR, content.length), content };
+export function rustNumberLiteral({ text: written, column }: Token): Literal {
+  const pattern =
+    /^(?:(0x[\da-fA-F]+|0o[0-7]+|0b[01]+|\d+)([iu](?:8|16|32|64|128|size))?|(\d+\.?\d*(?:[eE][+-]?\d+)?)(f32|f64)?)$/;
+  const [, whole, integerSuffix, real, floatSuffix] = pattern.exec(written.replaceAll('_', '')) ?? [];
+  if (real) return { type: floatSuffix ? RUST_TYPES[floatSuffix] : ANY_FLOAT, content: exactly(real.toLowerCase()) };
+  if (!whole) throw new SyntaxProblem(`${written} is not a number`, column);
+  const type = integerSuffix ? RUST_TYPES[integerSuffix] : ANY_INTEGER;
+  const bits = Math.min(type.size * 8 - Number(type.isSigned), 128);
+  if (BigInt(whole) >> BigInt(bits)) throw new SyntaxProblem(`${written} is too large for its type`, column);
+  return { type, content: BigInt(whole) };
+}
+
+/** Not by way of a double, which would round twice, and too early for a `long double`. */
+function exactly(text: string): Real {
+  const isHex = text.startsWith('0x');
+  const [digits, stated = '0'] = text.replace('0x', '').split(isHex ? 'p' : 'e');
+  const [whole, places = ''] = digits.split('.');
+  const mantissa = BigInt((isHex ? '0x' : '') + whole + places);
+  const exponent =
+    Math.max(-LARGEST_EXPONENT, Math.min(Number(stated), LARGEST_EXPONENT)) - places.length * (isHex ? 4 : 1);
+  const power = (isHex ? 2n : 10n) ** BigInt(Math.abs(exponent));
+  return exponent < 0 ? fraction(mantissa, power) : fraction(mantissa * power);
+}
+
+function characterType(text: string): Type {
+  return builtinType(WIDE[/^\w*/.exec(text)![0]] ?? '') ?? CHAR;
+}
+
+/** Of several strings side by side. In Rust too it is an array of characters, until it is used. */
+export function stringLiteral(tokens: readonly Token[]): Literal {
+  const type = characterType(tokens[0].text);
+  const width = type.size ?? 1;
+  const content = Buffer.concat([...tokens.map((token) => unescape(token, width)), Buffer.alloc(width)]);
+  return { type: arrayOf(type, content.length / width), content };
 }
 
 /** Undefined if the quotes hold more than one character, which makes them a name. */
-export function characterLiteral({ text }: Token): Literal | undefined {
-  const content = unescape(text);
-  return content.length === 1 ? { type: CHAR, content } : undefined;
+export function characterLiteral(token: Token, isRust: boolean): Literal | undefined {
+  const type = isRust ? RUST_TYPES[token.text.startsWith('b') ? 'u8' : 'char'] : characterType(token.text);
+  const content = unescape(token, type.size ?? 1);
+  return content.length === type.size ? { type, content } : undefined;
 }
 
-function unescape(quoted: string): Buffer {
-  const parts = [...quoted.slice(1, -1).matchAll(/\\([0-7]{1,3})|\\x([\da-f]{1,2})|\\u([\da-f]{4})|\\(.)|[^\\]+/gis)];
+function unescape({ text, column }: Token, width: number): Buffer {
+  const pattern =
+    /\\([0-7]{1,3})|\\x([\da-fA-F]{1,8})|\\(?:u\{([\da-fA-F]{1,6})\}|u([\da-fA-F]{4})|U([\da-fA-F]{8}))|\\(.)|[^\\]+/gs;
+  const parts = [...text.replace(/^\w*/, '').slice(1, -1).matchAll(pattern)];
   return Buffer.concat(
-    parts.map(([plain, octal, hexadecimal, unicode, letter]) => {
-      if (octal || hexadecimal) return Buffer.of(octal ? parseInt(octal, 8) : parseInt(hexadecimal, 16));
-      if (unicode) return Buffer.from(String.fromCharCode(parseInt(unicode, 16)));
-      const code = ESCAPES[letter];
-      return code === undefined ? Buffer.from(letter || plain) : Buffer.of(code);
+    parts.map(([plain, octal, hexadecimal, braced, short, long, letter]) => {
+      if (octal) return fromInteger(BigInt(`0o${octal}`), width);
+      if (hexadecimal) {
+        const [own, rest] = [hexadecimal.slice(0, 2 * width), hexadecimal.slice(2 * width)];
+        return Buffer.concat([fromInteger(BigInt(`0x${own}`), width), encodeText(rest, width)]);
+      }
+      const code = braced || short || long ? parseInt(braced || short || long, 16) : ESCAPES[letter];
+      if (code !== undefined && code > 0x10ffff) throw new SyntaxProblem(`${plain} is not a character`, column);
+      return encodeText(code === undefined ? letter || plain : String.fromCodePoint(code), width);
     }),
   );
 }

@@ -1,1 +1,3 @@
-export type { EvaluationOptions } from './evaluate';
+export { complete, type Completions } from './completions';
+export { assignExpression, type EvaluationOptions } from './evaluate';
+export type { Suggestion } from './suggestions';

@@ -29,6 +29,13 @@ const ALL: Type[] = [
   DOUBLE,
   LONG_DOUBLE,
   base('_Bool', 1, 'boolean'),
+  base('_Float16', 2, 'float'),
+  base('_Float128', 16, 'float'),
+  base('__float128', 16, 'float'),
+  base('wchar_t', 4, 'signed'),
+  base('char8_t', 1, 'unicode'),
+  base('char16_t', 2, 'unicode'),
+  base('char32_t', 4, 'unicode'),
   base('signed char', 1, 'signed-char'),
   base('short', 2, 'signed'),
   base('unsigned short', 2, 'unsigned'),
@@ -48,8 +55,10 @@ function canonical(name: string): string {
     .join(' ');
 }
 
+const BY_NAME = new Map(ALL.map((type) => [canonical(type.name), type]));
+
 export function builtinType(name: string): Type | undefined {
-  return name.trim() ? ALL.find((type) => canonical(type.name) === canonical(name)) : undefined;
+  return name.trim() ? BY_NAME.get(canonical(name)) : undefined;
 }
 
 export function integerType(size: number, isSigned: boolean): BaseType | undefined {
@@ -58,3 +67,29 @@ export function integerType(size: number, isSigned: boolean): BaseType | undefin
       type.kind === 'base' && type.size === size && type.encoding === (isSigned ? 'signed' : 'unsigned'),
   );
 }
+
+/** The usual typedefs, for a program whose debug information happens not to mention them. */
+export function standardTypedef(name: string): Type | undefined {
+  const [, unsigned, bits] = /^(?:std::)?(u?)int(8|16|32|64|ptr)_t$/.exec(name) ?? [];
+  if (bits) return base(name, bits === 'ptr' ? 8 : Number(bits) / 8, unsigned ? 'unsigned' : 'signed');
+  const [, size] = /^(?:std::)?(size|ssize|ptrdiff)_t$/.exec(name) ?? [];
+  return size ? base(name, 8, size === 'size' ? 'unsigned' : 'signed') : undefined;
+}
+
+const rust = (spelling: string, size: number, encoding: BaseEncoding): BaseType =>
+  new BaseType(spelling, size, encoding, 'rust');
+
+export const RUST_TYPES: Readonly<Record<string, BaseType>> = Object.fromEntries(
+  [
+    ...[1, 2, 4, 8, 16].flatMap((size) => [
+      rust(`i${size * 8}`, size, 'signed'),
+      rust(`u${size * 8}`, size, 'unsigned'),
+    ]),
+    rust('isize', 8, 'signed'),
+    rust('usize', 8, 'unsigned'),
+    rust('f32', 4, 'float'),
+    rust('f64', 8, 'float'),
+    rust('bool', 1, 'boolean'),
+    rust('char', 4, 'unicode'),
+  ].map((type) => [type.spelling, type]),
+);

@@ -30,6 +30,7 @@ function declare(type: Type, inner: string, depth: number): string {
     case 'member-pointer':
       return wrap(type.target, `${wrap(type.container(), '')}::*${inner}`);
     case 'array':
+      if (type.isRust) return spaced(`[${wrap(type.target, '')}; ${type.length ?? '_'}]`, inner);
       return wrap(type.target, `${bracketed}[${type.length ?? ''}]`);
     case 'function':
       return wrap(type.target, bracketed + parameterList(type, depth));

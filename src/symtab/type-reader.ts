@@ -1,9 +1,11 @@
 import { At, Encoding, Op, Tag } from '../dwarf/constants';
 import { type Die, DieMap } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
+import { toUnsigned } from '../support/bytes';
 import { cached, first, once } from '../support/collections';
 import { VOID } from './builtin-types';
-import { declarationOf, qualifiedName } from './names';
+import type { Language } from './language';
+import { qualifiedName } from './names';
 import type { Objfile } from './objfile';
 import {
   AliasType,
@@ -18,6 +20,7 @@ import {
   type Signature,
   StructType,
   type Type,
+  type VariantPart,
 } from './type';
 
 const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
@@ -57,11 +60,12 @@ export class TypeReader {
           die.name ?? '?',
           die.number(At.byte_size) ?? 0,
           ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque',
+          this.languageOf(die),
         );
       case Tag.unspecified_type:
         return die.name?.includes('nullptr') ? new PointerType(() => VOID, '*', 'std::nullptr_t') : VOID;
       case Tag.pointer_type:
-        return new PointerType(target, '*', this.languageOf(die) === 'rust' ? die.name : undefined);
+        return new PointerType(target, '*', this.languageOf(die) === 'rust' ? (die.name ?? '') : undefined);
       case Tag.reference_type:
         return new PointerType(target, '&');
       case Tag.rvalue_reference_type:
@@ -97,7 +101,7 @@ export class TypeReader {
     }
   }
 
-  private languageOf(die: Die): string {
+  private languageOf(die: Die): Language {
     return this.objfile.compunitOf(die.unit).language;
   }
 
@@ -135,7 +139,7 @@ export class TypeReader {
     const values = die
       .children()
       .filter(({ tag }) => tag === Tag.enumerator)
-      .map((entry) => ({ name: entry.name ?? '?', value: entry.constant(At.const_value) ?? 0n }));
+      .map((entry) => ({ name: entry.name ?? '?', value: wideConstant(entry, At.const_value) ?? 0n }));
     let underlying = die.reference(At.type);
     for (let depth = 0; underlying && underlying.tag !== Tag.base_type && depth < 100; depth++)
       underlying = underlying.reference(At.type);
@@ -152,21 +156,48 @@ export class TypeReader {
       size,
       isSigned,
       values.map(({ name, value }) => ({ name, value: fit(value) })),
+      this.languageOf(die),
     );
   }
 
   private readStruct(die: Die, keyword: StructType['keyword']): StructType {
-    const size = die.has(At.declaration) ? undefined : (die.constant(At.byte_size) ?? undefined);
-    return new StructType(this.spell(die, keyword), keyword, size === undefined ? undefined : Number(size), {
+    const spelling = this.spell(die, keyword);
+    const size = die.has(At.declaration) ? sizeFixedByAbi(spelling) : die.constant(At.byte_size);
+    return new StructType(spelling, keyword, size === undefined ? undefined : Number(size), {
       objfile: this.objfile,
       die,
+      language: this.languageOf(die),
       fields: once(() => die.children().flatMap((child) => this.readField(child) ?? [])),
+      variantPart: once(() => this.readVariantPart(die)),
+      templateArguments: once(() => this.readTemplateArguments(die)),
       completion: once(() => this.findDefinition(die)),
     });
   }
 
+  private readVariantPart(die: Die): VariantPart | undefined {
+    const part = die.children().find(({ tag }) => tag === Tag.variant_part);
+    if (!part) return undefined;
+    const discriminant = part.reference(At.discr);
+    const variants = part.children().flatMap((variant) => {
+      const member = variant.tag === Tag.variant ? variant.children().at(0) : undefined;
+      const field = member && this.readField(member);
+      return field ? [{ tag: wideConstant(variant, At.discr_value), field }] : [];
+    });
+    return { discriminant: discriminant && this.readField(discriminant), variants };
+  }
+
+  private readTemplateArguments(die: Die): (Type | bigint)[] {
+    return die
+      .children()
+      .flatMap((child) => (child.tag === Tag.GNU_template_parameter_pack ? child.children() : [child]))
+      .filter(({ tag }) => tag === Tag.template_type_parameter || tag === Tag.template_value_parameter)
+      .map((child) => wideConstant(child, At.const_value) ?? this.typeOf(child));
+  }
+
   private readField(die: Die): Field | undefined {
     if (die.tag !== Tag.member && die.tag !== Tag.inheritance && die.tag !== Tag.variable) return undefined;
+    // Clang describes a class's virtual table as a static member.
+    if (die.name === '_vtable$') return undefined;
     const type = this.typeOf(die);
     const common = { name: die.name, type, isArtificial: die.flag(At.artificial), die };
     if (die.tag === Tag.variable || die.has(At.declaration)) return { ...common, role: 'static' };
@@ -204,8 +235,8 @@ export class TypeReader {
   }
 
   private readSignature(die: Die): Signature {
-    // The declaration has every parameter, where an optimised copy may have lost some.
-    const declaration = declarationOf(die);
+    // The declaration has every parameter, where an optimised copy may have lost some. With type units it has none.
+    const declaration = die.lineage().findLast((entry) => entry.children().length > 0) ?? die;
     const children = declaration
       .children()
       .flatMap((child) => (child.tag === Tag.GNU_formal_parameter_pack ? child.children() : [child]));
@@ -219,6 +250,18 @@ export class TypeReader {
       noParameters: isC && isPrototyped ? 'void' : '',
     };
   }
+}
+
+/** A 128-bit constant may be written as a block. */
+function wideConstant(die: Die, attribute: At): bigint | undefined {
+  const block = die.block(attribute);
+  return block ? toUnsigned(block.take(block.end - block.position)) : die.constant(attribute);
+}
+
+/** Clang only declares `std::string`, and leaves its definition to a library that seldom has debug information. */
+function sizeFixedByAbi(name: string): bigint | undefined {
+  const library = /^std::(__cxx11|__1)::basic_string<(\w+), [\w:]+<\2>, std::(__1::)?allocator<\2> ?>$/.exec(name)?.[1];
+  return library === undefined ? undefined : library === '__1' ? 24n : 32n;
 }
 
 /** Undefined where the place has to be computed from the object. DWARF 2 writes even a constant as an expression. */

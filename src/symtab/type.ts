@@ -3,7 +3,9 @@ import { inspect } from 'node:util';
 import type { Die } from '../dwarf/info';
 import { once } from '../support/collections';
 import { fail } from '../support/errors';
+import type { Language } from './language';
 import type { Objfile } from './objfile';
+import { abbreviate } from './type-abbreviation';
 import { nameOf } from './type-names';
 
 /** A type with its typedefs and qualifiers taken off. */
@@ -25,8 +27,18 @@ abstract class AnyType {
     return nameOf(this as unknown as Type);
   }
 
+  /** Without the default arguments and inner namespaces of the standard libraries: `std::vector<std::string>`. */
+  get shortName(): string {
+    return abbreviate(this.name);
+  }
+
   get resolved(): ResolvedType {
     return this as unknown as ResolvedType;
+  }
+
+  /** Whether it comes from Rust, which has its own way of writing types and values. @internal */
+  get isRust(): boolean {
+    return false;
   }
 
   toString(): string {
@@ -53,8 +65,14 @@ export class BaseType extends AnyType {
     readonly spelling: string,
     readonly size: number,
     readonly encoding: BaseEncoding,
+    private readonly language?: Language,
   ) {
     super();
+  }
+
+  /** @internal */
+  override get isRust(): boolean {
+    return this.language === 'rust';
   }
 
   get isSigned(): boolean {
@@ -97,6 +115,16 @@ export class PointerType extends DerivedType {
   get isReference(): boolean {
     return this.sigil !== '*';
   }
+
+  /** A Rust reference or `Box`: a pointer that is always valid, and stands for what it points to. @internal */
+  get isTransparent(): boolean {
+    return /^(&|alloc::boxed::Box<)/.test(this.spelling ?? '');
+  }
+
+  /** @internal */
+  override get isRust(): boolean {
+    return this.spelling !== undefined && this.spelling !== 'std::nullptr_t';
+  }
 }
 
 export class MemberPointerType extends DerivedType {
@@ -126,6 +154,13 @@ export class ArrayType extends DerivedType {
     readonly isVector = false,
   ) {
     super(element);
+  }
+
+  /** @internal */
+  override get isRust(): boolean {
+    let element = this.target;
+    for (let depth = 0; element.kind === 'array' && depth < LONGEST_ALIAS_CHAIN; depth++) element = element.target;
+    return element.kind !== 'array' && element.isRust;
   }
 
   get size(): number | undefined {
@@ -202,8 +237,14 @@ export class EnumType extends AnyType {
     readonly size: number,
     readonly isSigned: boolean,
     readonly enumerators: readonly Enumerator[],
+    private readonly language?: Language,
   ) {
     super();
+  }
+
+  /** @internal */
+  override get isRust(): boolean {
+    return this.language === 'rust';
   }
 }
 
@@ -222,10 +263,21 @@ export interface Field {
   readonly die: Die;
 }
 
+/** The alternatives of a Rust enum (DWARF 5 §5.7.10). */
+export interface VariantPart {
+  /** Undefined if there is only one variant. */
+  readonly discriminant?: Field;
+  /** The variant with no `tag` is the one for every other value: its own data lies where the discriminant does. */
+  readonly variants: readonly { readonly tag?: bigint; readonly field: Field }[];
+}
+
 export interface StructDefinition {
   readonly objfile: Objfile;
   readonly die: Die;
+  readonly language: Language;
   fields(): readonly Field[];
+  variantPart(): VariantPart | undefined;
+  templateArguments(): readonly (Type | bigint)[];
   /** For a mere declaration, the type as another unit defines it. */
   completion(): StructType | undefined;
 }
@@ -251,6 +303,21 @@ export class StructType extends AnyType {
     return this.resolved.definition.fields();
   }
 
+  /** The types and numbers between its angle brackets, as far as the compiler recorded them. */
+  get templateArguments(): readonly (Type | bigint)[] {
+    return this.resolved.definition.templateArguments();
+  }
+
+  /** Whether this unit defines it. Finding a definition elsewhere may index the whole program. @internal */
+  get isAtHand(): boolean {
+    return this.statedSize !== undefined;
+  }
+
+  /** @internal */
+  override get isRust(): boolean {
+    return this.definition.language === 'rust';
+  }
+
   override get resolved(): StructType {
     return this.statedSize === undefined ? (this.definition.completion() ?? this) : this;
   }
@@ -258,6 +325,13 @@ export class StructType extends AnyType {
 
 export function pointerTo(type: Type): PointerType {
   return new PointerType(() => type);
+}
+
+/** Like `resolved`, but a struct that is only declared stays so, which costs no search. */
+export function unaliased(declared: Type): Type {
+  let type = declared;
+  for (let depth = 0; type instanceof AliasType && depth < LONGEST_ALIAS_CHAIN; depth++) type = type.target;
+  return type;
 }
 
 export function arrayOf(type: Type, length: number | undefined): ArrayType {

@@ -1,5 +1,5 @@
 // How values travel in and out of functions (System V psABI for x86-64, §3.2.3).
-import { At, Tag } from '../dwarf/constants';
+import { At, Op, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { withoutArguments } from '../symtab/names';
 import type { StructType, Type } from '../symtab/type';
@@ -23,7 +23,7 @@ export function classify(type: Type): PartClass[] | 'memory' {
       return 'memory';
     if (index < parts.length && known !== 'integer') parts[index] = part;
   }
-  return parts;
+  return parts[0] !== 'sse' && parts[1] === 'sse-up' ? [parts[0], 'sse'] : parts;
 }
 
 function* scalarsIn(declared: Type, offset: number, depth: number): Generator<[number, PartClass | 'misaligned']> {
@@ -55,6 +55,8 @@ export function isTrivial(declared: Type, depth = 0): boolean {
   if (depth > DEEPEST_NESTING) return false;
   if (type.kind === 'array') return isTrivial(type.target, depth + 1);
   if (type.kind !== 'struct') return true;
+  // Compilers leave out the definitions of classes that have a constructor or a virtual table elsewhere.
+  if (type.definition.die.has(At.declaration)) return false;
   // Clang says so. For GCC it follows from the members.
   const stated = type.definition.die.number(At.calling_convention);
   if (stated !== undefined) return stated !== DW_CC_PASS_BY_REFERENCE;
@@ -79,4 +81,12 @@ function isOwnCopyOrDestructor(member: Die, type: StructType): boolean {
   const source =
     name === own && signature.kind === 'function' ? signature.signature.parameters.at(0)?.resolved : undefined;
   return source?.kind === 'pointer' && source.isReference && source.target.resolved.name === type.name;
+}
+
+/** A virtual function's index in its class's table. Compilers write it as an expression that pushes a constant. */
+export function virtualSlotOf(method: Die): number | undefined {
+  const code = method.block(At.vtable_elem_location);
+  if (!code) return method.number(At.vtable_elem_location);
+  const op: Op = code.u8();
+  return op === Op.constu ? code.uleb() : undefined;
 }

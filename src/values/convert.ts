@@ -1,6 +1,11 @@
 // C's conversions between types.
-import { fail } from '../support/errors';
-import { pointerTo, type ResolvedType, type Type } from '../symtab/type';
+import { fromInteger } from '../support/bytes';
+import { attempt, fail } from '../support/errors';
+import { CHAR } from '../symtab/builtin-types';
+import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '../symtab/type';
+import { isSameType, pathToBase } from '../symtab/type-relations';
+import { completeObject } from './dynamic-type';
+import { findBase } from './members';
 import type { Value } from './value';
 
 export function isFloat(type: ResolvedType): boolean {
@@ -20,37 +25,76 @@ export function decay(operand: Value): Value {
 }
 
 export function isTrue(operand: Value): boolean {
+  if (operand.type.resolved.kind === 'array' && isLiteral(operand)) return true;
   const value = decay(operand);
-  return isFloat(value.type.resolved) ? value.toNumber() !== 0 : value.toBigInt() !== 0n;
+  return isFloat(value.type.resolved) ? value.toReal() !== 0 : value.toBigInt() !== 0n;
 }
 
-/** The value as assignment would store it in a `type`. */
+/** The value as assignment or a cast would store it in a `type`. */
 export function convert(operand: Value, type: Type): Value {
   const source = operand.referent();
   const [from, to] = [source.type.resolved, type.resolved];
-  const refuse = (): never => fail(`A value of type ${source.type.name} cannot be converted to ${type.name}.`);
-  if (from.name === to.name && from.size === to.size) return source.from(type, source.bytes());
-  if (from.kind === 'array' && isLiteral(source)) return convertLiteral(source, type) ?? refuse();
+  const refuse = (): never => fail(`A value of type ${source.type.shortName} cannot be converted to ${type.name}.`);
+  if (isSameType(from, to)) return source.from(type, source.bytes());
+  if (from.kind === 'array' && isLiteral(source) && to.kind !== 'base') return convertLiteral(source, type) ?? refuse();
+  if (to.kind === 'struct') return source.from(type, (findBase(source, to) ?? refuse()).bytes());
+  if (isComplex(to))
+    return source.from(type, Buffer.concat(partsOf(source).map((part) => convert(part, halfOf(to)).bytes())));
   if (!isScalar(to)) refuse();
   const scalar = decay(source);
   const have = scalar.type.resolved;
   if (!isScalar(have) || (isFloat(have) && to.kind === 'pointer') || (isFloat(to) && have.kind === 'pointer')) refuse();
   if (to.kind === 'base' && to.encoding === 'boolean') return source.from(type, Number(isTrue(scalar)));
-  return source.from(type, isFloat(to) ? scalar.toNumber() : scalar.toBigInt());
+  if (to.kind === 'pointer' && have.kind === 'pointer' && scalar.toBigInt() !== 0n)
+    return source.from(type, castObject(scalar.dereference(), to.target).address ?? scalar.toBigInt());
+  return source.from(type, isFloat(to) ? scalar.toReal() : scalar.toBigInt());
 }
 
-function isLiteral({ place }: Value): boolean {
+/** An object as another type: its base, the object that it is a base of, or failing both its bytes as they are. */
+export function castObject(object: Value, type: Type): Value {
+  const [from, to] = [unaliased(object.type), unaliased(type)];
+  if (from.kind !== 'struct' || to.kind !== 'struct' || from.definition.language !== 'c++') return object.part(type, 0);
+  const related = findBase(object, to) ?? attempt(() => findBase(completeObject(object), to));
+  if (related) return related.part(type, 0);
+  const path = pathToBase(to, (base) => isSameType(base, from)) ?? [];
+  if (path.some(({ bitOffset }) => bitOffset === undefined))
+    fail(`${from.name} is a virtual base of ${to.name}, and this object is not part of one.`);
+  return object.part(type, -path.reduce((offset, { bitOffset = 0 }) => offset + bitOffset / 8, 0));
+}
+
+export function isComplex(type: ResolvedType): type is BaseType & { encoding: 'complex' } {
+  return type.kind === 'base' && type.encoding === 'complex';
+}
+
+/** The type of each part of a complex number. */
+export function halfOf({ spelling, size }: BaseType): BaseType {
+  return new BaseType(spelling.replace(/_?complex ?/i, '') || 'float', size / 2, 'float');
+}
+
+/** The real and the imaginary part of any number. */
+export function partsOf(value: Value): Value[] {
+  const type = value.type.resolved;
+  return isComplex(type) ? [0, type.size / 2].map((at) => value.part(halfOf(type), at)) : [value, value.from(type, 0)];
+}
+
+/** Whether it was written in an expression, or computed by one. */
+export function isLiteral({ place }: Value): boolean {
   return place.kind === 'none' && place.why === undefined;
 }
 
 /** A string literal fills an array. For a pointer it is first copied into the program. */
 function convertLiteral(literal: Value, type: Type): Value | undefined {
   const [to, bytes] = [type.resolved, literal.bytes()];
-  if (to.kind === 'array' && to.target.size === 1 && to.size !== undefined) {
+  const width = literal.index(0).type.size;
+  if (to.kind === 'array' && to.target.size === width && to.size !== undefined) {
     if (bytes.length > to.size) fail(`The text needs ${bytes.length} bytes, and ${type.name} has room for ${to.size}.`);
     return literal.from(type, Buffer.concat([bytes], to.size));
   }
-  if (to.kind !== 'pointer' || (to.target.size ?? 1) !== 1) return undefined;
+  if (to.name === '&str') {
+    const address = convert(literal, pointerTo(CHAR)).bytes();
+    return literal.from(type, Buffer.concat([address, fromInteger(BigInt(bytes.length - 1), 8)]));
+  }
+  if (to.kind !== 'pointer' || (to.target.size ?? width) !== width) return undefined;
   const { target } = literal.origin.program.host;
   const address = target.allocate(bytes.length);
   target.writeMemory(address, bytes);

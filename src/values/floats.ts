@@ -43,47 +43,74 @@ function decode(bytes: Buffer, { exponentBits, fractionBits, hasIntegerBit }: Fl
   return { isNegative, mantissa, exponent: Math.max(biased, 1) - (2 ** (exponentBits - 1) - 1) - fractionBits };
 }
 
-export function readFloat(bytes: Buffer, format: FloatFormat): number {
+/** A number exactly. Zeros, infinities and NaN, which are no fractions or have a sign to keep, stay as numbers. */
+export type Real = Fraction | number;
+
+export interface Fraction {
+  readonly numerator: bigint;
+  /** Positive. */
+  readonly denominator: bigint;
+}
+
+export function fraction(numerator: bigint, denominator = 1n): Real {
+  if (numerator === 0n) return 0;
+  return denominator < 0n ? { numerator: -numerator, denominator: -denominator } : { numerator, denominator };
+}
+
+export function readReal(bytes: Buffer, format: FloatFormat): Real {
   const value = decode(bytes, format);
   if (typeof value === 'number') return value;
-  // In two steps, since the power alone may be out of range where the product is not.
-  const half = Math.trunc(value.exponent / 2);
-  const magnitude = value.mantissa ? Number(value.mantissa) * 2 ** half * 2 ** (value.exponent - half) : 0;
-  return value.isNegative ? -magnitude : magnitude;
+  const { isNegative, mantissa, exponent } = value;
+  if (mantissa === 0n) return isNegative ? -0 : 0;
+  const signed = isNegative ? -mantissa : mantissa;
+  return exponent < 0 ? fraction(signed, 1n << BigInt(-exponent)) : fraction(signed << BigInt(exponent));
+}
+
+export function readFloat(bytes: Buffer, format: FloatFormat): number {
+  if (format === SINGLE) return bytes.readFloatLE();
+  return (format === DOUBLE ? bytes : writeFloat(readReal(bytes, format), DOUBLE, 8)).readDoubleLE();
 }
 
 /** Rounds to the nearest value of the format, ties to even. */
-export function writeFloat(value: number, format: FloatFormat, size: number): Buffer {
+export function writeFloat(value: Real, format: FloatFormat, size: number): Buffer {
+  if (typeof value === 'number' && Number.isFinite(value) && value !== 0) {
+    const double = Buffer.alloc(8);
+    double.writeDoubleLE(value);
+    return format === DOUBLE ? double : writeFloat(readReal(double, DOUBLE), format, size);
+  }
   const { exponentBits, fractionBits, hasIntegerBit } = format;
-  const double = Buffer.alloc(8);
-  double.writeDoubleLE(value);
-  const source = decode(double, DOUBLE);
-  const [one, largest, stored] = [
-    1n << BigInt(fractionBits),
-    2 ** exponentBits - 1,
-    fractionBits + (hasIntegerBit ? 1 : 0),
-  ];
-  let [biased, mantissa] = [largest, Number.isNaN(value) ? one | (one >> 1n) : one];
-  if (typeof source !== 'number') {
+  const [one, largest] = [1n << BigInt(fractionBits), 2 ** exponentBits - 1];
+  const isNegative = typeof value === 'number' ? value < 0 || Object.is(value, -0) : value.numerator < 0n;
+  let [biased, mantissa] = value === 0 ? [0, 0n] : [largest, Number.isNaN(value) ? one | (one >> 1n) : one];
+  if (typeof value !== 'number') {
+    const magnitude = { ...value, numerator: isNegative ? -value.numerator : value.numerator };
     const bias = largest >> 1;
-    biased = Math.max(source.mantissa ? source.mantissa.toString(2).length - 1 + source.exponent + bias : 0, 1);
-    mantissa = shiftRounding(source.mantissa, source.exponent - (biased - bias - fractionBits));
+    biased = Math.max(floorOfLog2(magnitude) + bias, 1);
+    mantissa = rounded(scaled(magnitude, bias + fractionBits - biased));
     if (mantissa === 2n * one) [biased, mantissa] = [biased + 1, one];
     if (mantissa < one) biased = 0;
     if (biased >= largest) [biased, mantissa] = [largest, one];
   }
-  const sign = value < 0 || Object.is(value, -0) ? 1n : 0n;
-  return fromInteger(
-    (((sign << BigInt(exponentBits)) | BigInt(biased)) << BigInt(stored)) | BigInt.asUintN(stored, mantissa),
-    size,
-  );
+  const stored = fractionBits + (hasIntegerBit ? 1 : 0);
+  const head = (BigInt(isNegative) << BigInt(exponentBits)) | BigInt(biased);
+  return fromInteger((head << BigInt(stored)) | BigInt.asUintN(stored, mantissa), size);
 }
 
-function shiftRounding(value: bigint, left: number): bigint {
-  if (left >= 0) return value << BigInt(left);
-  const [kept, half] = [value >> BigInt(-left), 1n << BigInt(-left - 1)];
-  const dropped = BigInt.asUintN(-left, value);
-  return dropped > half || (dropped === half && kept & 1n) ? kept + 1n : kept;
+function scaled({ numerator, denominator }: Fraction, power: number): Fraction {
+  return power < 0
+    ? { numerator, denominator: denominator << BigInt(-power) }
+    : { numerator: numerator << BigInt(power), denominator };
+}
+
+function floorOfLog2(value: Fraction): number {
+  const guess = value.numerator.toString(2).length - value.denominator.toString(2).length;
+  const { numerator, denominator } = scaled(value, -guess);
+  return numerator < denominator ? guess - 1 : guess;
+}
+
+function rounded({ numerator, denominator }: Fraction): bigint {
+  const [whole, twiceTheRest] = [numerator / denominator, 2n * (numerator % denominator)];
+  return twiceTheRest > denominator || (twiceTheRest === denominator && whole & 1n) ? whole + 1n : whole;
 }
 
 /** The shortest decimal that reads back as the same value. */

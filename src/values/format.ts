@@ -2,13 +2,20 @@
 import { OptimizedOut } from '../dwarf/stack-value';
 import { type Address, hex } from '../support/address';
 import { toUnsigned } from '../support/bytes';
-import { attempt } from '../support/errors';
-import { demangle } from '../symtab/demangle';
-import type { ArrayType, BaseType, EnumType, PointerType, StructType } from '../symtab/type';
-import { floatFormat, formatFloat } from './floats';
+import { attempt, type DebuggerError } from '../support/errors';
+import { type ArrayType, type PointerType, type StructType, unaliased } from '../symtab/type';
+import { nameOfField } from '../symtab/type-relations';
+import { MemoryError } from '../target/target';
+import { completeObject } from './dynamic-type';
+import { formatBase, formatCodeAddress, formatEnum, formatMemberPointer } from './format-scalar';
+import { ScriptFailure } from './formatters/scripted';
+import { activeVariant, labelOf } from './members';
 import { readPlace } from './place';
+import { lengthOfArray, MOST_COUNTED, Sequence } from './sequence';
 import { characterWidth, printable, quote, upToNull } from './strings';
 import type { Value } from './value';
+import { Corrupt, type Element, isEntry, type View } from './view';
+import { viewOf } from './views';
 
 export interface FormatOptions {
   /** Integers in hexadecimal. */
@@ -17,143 +24,219 @@ export interface FormatOptions {
   readonly width?: number;
 }
 
+/** Where in the line a value stands: within how many brackets, and with how many characters left. */
+interface Spot {
+  readonly depth: number;
+  readonly room: number;
+}
+
 const DEFAULT_WIDTH = 100;
 const LONGEST_STRING = 4096;
+const SHORTEST_STRING = 16;
 const DEEPEST_SUMMARY = 3;
+/** References and smart pointers take no room in the line, and may form a cycle. */
+const DEEPEST_INDIRECTION = 24;
 
-export function format(value: Value, options: FormatOptions): string {
-  const note = value.note ?? (value.place.kind === 'none' ? value.place.note : undefined);
-  const text = new Summary(options).of(value, 0, options.width ?? DEFAULT_WIDTH);
-  return note ? `${text} (${note})` : text;
+export function format(value: Value, { hex = false, width = DEFAULT_WIDTH }: FormatOptions): string {
+  const summary = new Summary(hex);
+  const text = summary.of(value, { depth: 0, room: width });
+  const notes = [...summary.notes, value.note ?? (value.place.kind === 'none' ? value.place.note : undefined)];
+  return notes.some(Boolean) ? `${text} (${printable(notes.filter(Boolean).join('; '))})` : text;
 }
 
 class Summary {
-  constructor(private readonly options: FormatOptions) {}
+  /** Those of the outermost value. Nested ones would crowd out what they are about. */
+  readonly notes: (string | undefined)[] = [];
+  private nesting = 0;
 
-  of(value: Value, depth: number, room: number): string {
-    const explain = (error: Error): string =>
-      error instanceof OptimizedOut ? '<optimized out>' : depth ? '<unreadable>' : `<${printable(error.message)}>`;
-    return attempt(() => this.readable(value, depth, room), explain);
+  constructor(private readonly inHex: boolean) {}
+
+  of(value: Value, spot: Spot): string {
+    if (this.nesting > DEEPEST_INDIRECTION) return '…';
+    this.nesting++;
+    const recover = (error: DebuggerError): string =>
+      error instanceof ScriptFailure && !value.isRaw ? this.of(value.raw, spot) : explain(error, spot);
+    const text = attempt(() => this.readable(value, spot), recover);
+    this.nesting--;
+    return text;
   }
 
-  private readable(value: Value, depth: number, room: number): string {
+  private readable(value: Value, spot: Spot): string {
     if (value.place.kind === 'unavailable') throw value.place.error;
+    const view = attempt(() => viewOf(value), asCorrupt);
+    if (view) return this.viewed(value, view, spot);
     const type = value.type.resolved;
     switch (type.kind) {
       case 'void':
         return 'void';
       case 'base':
-        return this.base(value, type);
+        return formatBase(value, type, this.inHex);
       case 'enum':
-        return this.enumeration(value, type);
+        return formatEnum(value, type, this.inHex);
       case 'pointer':
-        return type.isReference && depth < 2 * DEEPEST_SUMMARY
-          ? this.of(value.dereference(), depth && depth + 1, room)
-          : this.pointer(value, type, depth ? room : LONGEST_STRING);
+        return type.isReference || (type.isTransparent && !value.isRaw)
+          ? this.of(value.dereference(), spot)
+          : this.pointer(value, type, spot);
       case 'member-pointer':
-        return hex(toUnsigned(value.bytes().subarray(0, 8)));
+        return formatMemberPointer(value, type);
       case 'function':
-        return describeCode(value, value.pointer().toBigInt());
+        return formatCodeAddress(value, value.pointer().toBigInt());
       case 'array':
-        return this.array(value, type, depth, room);
+        return this.array(value, type, spot);
       case 'struct':
-        return this.struct(value, type, depth, room);
+        return this.struct(value, type, spot);
     }
   }
 
-  private integer(value: Value): string {
-    return this.options.hex ? hex(toUnsigned(value.bytes())) : value.toBigInt().toString();
+  private viewed(value: Value, view: View, spot: Spot): string {
+    const { text, characters, members, elements, standsFor, content } = view;
+    const inner = content ?? standsFor;
+    const shown = (): string => {
+      if (text !== undefined) return printable(text);
+      if (characters) return string(characters, spot);
+      if (inner) return this.of(inner, spot);
+      if (elements) return this.container(value, Sequence.of(view)!, spot);
+      return members
+        ? this.record(Object.entries(members), value.type.resolved.isRust, spot)
+        : this.of(value.raw, spot);
+    };
+    const line = attempt(shown, asCorrupt);
+    if (spot.depth === 0) this.notes.push(view.note);
+    return line;
   }
 
-  private base(value: Value, type: BaseType): string {
-    const bytes = value.bytes();
-    const float = (part: Buffer): string => formatFloat(part, floatFormat(type, part.length));
-    if (type.encoding === 'float') return float(bytes);
-    if (type.encoding === 'complex')
-      return `${float(bytes.subarray(0, type.size / 2))} + ${float(bytes.subarray(type.size / 2))}i`.replace(
-        '+ -',
-        '- ',
-      );
-    if (type.encoding === 'opaque') return hex(toUnsigned(bytes));
-    if (type.encoding === 'boolean') return ['false', 'true'][Number(value.toBigInt())] ?? this.integer(value);
-    const width = characterWidth(value.type);
-    return width ? `${this.integer(value)} ${quote(bytes, width, "'")}` : this.integer(value);
+  private container(value: Value, sequence: Sequence, spot: Spot): string {
+    const { isRust } = value.type.resolved;
+    const length = sequence.length(spot.depth ? 0 : MOST_COUNTED);
+    const item = (element: Element | undefined, { depth, room }: Spot): string | undefined => {
+      if (!element || !isEntry(element)) return element && this.of(element, { depth, room });
+      const key = `${this.of(element[0], { depth, room })}: `;
+      return key + this.of(element[1], { depth, room: room - key.length });
+    };
+    const items = this.list(length ?? Infinity, spot, (index, at) => item(sequence.at(index), at));
+    if (spot.depth === 0) this.notes.push(`${isRust ? 'len' : 'size'} ${length ?? `over ${MOST_COUNTED}`}`);
+    return isRust && !sequence.isMap(value.type) ? `[${items}]` : `{${items}}`;
   }
 
-  private enumeration(value: Value, { enumerators }: EnumType): string {
-    const number = value.toBigInt();
-    const exact = enumerators.find((enumerator) => enumerator.value === number);
-    if (exact) return printable(exact.name);
-    const isFlag = (candidate: bigint): boolean => candidate > 0n && (candidate & (candidate - 1n)) === 0n;
-    const flags = enumerators.filter((enumerator) => isFlag(enumerator.value) && number & enumerator.value);
-    const areFlags = enumerators.every((enumerator) => enumerator.value === 0n || isFlag(enumerator.value));
-    const isCovered = flags.reduce((all, flag) => all | flag.value, 0n) === number;
-    return areFlags && flags.length && isCovered
-      ? printable(flags.map(({ name }) => name).join(' | '))
-      : this.integer(value);
-  }
-
-  private pointer(value: Value, type: PointerType, room: number): string {
-    if (value.place.kind === 'implicit-pointer') return '<synthetic pointer>';
+  private pointer(value: Value, type: PointerType, spot: Spot): string {
+    const pointee = (): string => this.of(value.dereference(), { depth: spot.depth + 1, room: spot.room - 16 });
+    if (value.place.kind === 'implicit-pointer') return `<synthetic pointer>${spot.depth ? '' : ` to ${pointee()}`}`;
     const address = toUnsigned(value.bytes());
-    const width = characterWidth(type.target);
+    const [target, width] = [unaliased(type.target), characterWidth(type.target)];
     if (address === 0n) return hex(address);
-    if (type.target.resolved.kind === 'function') return describeCode(value, address);
-    return width ? textAt(value, address, width, room) : hex(address);
+    if (target.kind === 'function') return formatCodeAddress(value, address);
+    if (width) return textAt(value, address, width, limitAt(spot));
+    const isShown = spot.depth === 0 && target.kind === 'struct' && target.isAtHand;
+    return isShown ? `${hex(address)} ${pointee()}` : hex(address);
   }
 
-  private array(value: Value, type: ArrayType, depth: number, room: number): string {
+  private array(value: Value, type: ArrayType, spot: Spot): string {
     const { length } = type;
-    const width = characterWidth(type.target);
-    const limit = depth ? room : LONGEST_STRING;
+    const width = type.isVector ? undefined : characterWidth(type.target);
     if (length === undefined)
-      return width && value.address !== undefined ? textAt(value, value.address, width, limit) : '{…}';
-    if (!width) return this.list(length, depth, room, (index, left) => this.of(value.index(index), depth + 1, left));
-    const shown = Math.min(length, Math.max(limit, 16));
-    const bytes =
-      shown === length ? value.bytes() : readPlace(value.place, shown * width, value.origin.program.host.target);
-    const text = upToNull(bytes, width);
-    return quote(text ?? bytes, width) + (text || shown === length ? '' : '…');
-  }
-
-  private struct(value: Value, type: StructType, depth: number, room: number): string {
-    if (type.size === undefined) return '<incomplete type>';
-    if (value.address !== undefined && type.size > 0) readPlace(value.place, 1, value.origin.program.host.target);
-    const fields = type.fields.filter(
-      ({ role, isArtificial, type: inner }) =>
-        role !== 'static' && !isArtificial && !(role === 'base' && inner.size === 1),
-    );
-    return this.list(fields.length, depth, room, (index, left) => {
-      const field = fields[index];
-      const label = field.role === 'base' || field.name === undefined ? '' : `${printable(field.name)} = `;
-      return label + this.of(value.field(field), depth + 1, left - label.length);
-    });
-  }
-
-  private list(count: number, depth: number, room: number, item: (index: number, room: number) => string): string {
-    const items: string[] = [];
-    for (
-      let left = room;
-      items.length < count && left > 0 && depth < DEEPEST_SUMMARY;
-      left -= items[items.length - 1].length + 2
-    ) {
-      items.push(item(items.length, left));
+      return width && value.address !== undefined ? textAt(value, value.address, width, limitAt(spot)) : '{…}';
+    if (width) {
+      const { bytes, isWhole } = startOf(value, spot);
+      const text = upToNull(bytes, width);
+      return quote(text ?? bytes, width) + (text || isWhole ? '' : '…');
     }
-    return `{${[...items, ...(items.length < count ? ['…'] : [])].join(', ')}}`;
+    const items = this.list(length, spot, (index, at) => this.of(value.index(index), at));
+    return type.isRust ? `[${items}]` : `{${items}}`;
+  }
+
+  private struct(value: Value, type: StructType, spot: Spot): string {
+    if (type.size === undefined) return '<incomplete type>';
+    if (value.address !== undefined && type.size > 0) readPlace(value.place, 1, value.target);
+    if (type.isRust) return this.rustStruct(activeVariant(value), spot);
+    const whole = completeObject(value);
+    if (whole !== value) return `${printable(whole.type.name.replace(/<.*>/s, '<…>'))} ${this.of(whole, spot)}`;
+    return this.record(flattened(value, type), false, spot);
+  }
+
+  private rustStruct(value: Value, spot: Spot): string {
+    const type = value.type.resolved as StructType;
+    const label = printable(labelOf(type));
+    const members = flattened(value, type);
+    if (members.length === 0) return label || '()';
+    if (members[0][0] !== '0') return `${label} ${this.record(members, true, spot)}`;
+    // `Some(x)` and other wrappers are not worth a level of their own.
+    const inner = members.length === 1 && spot.depth > 0 ? { ...spot, depth: spot.depth - 1 } : spot;
+    return `${label}(${this.list(members.length, inner, (index, at) => this.of(members[index][1], at))})`;
+  }
+
+  private record(members: readonly Member[], isRust: boolean, spot: Spot): string {
+    const item = (index: number, { depth, room }: Spot): string => {
+      const [name, value] = members[index];
+      const label = name === undefined ? '' : printable(name) + (isRust ? ': ' : ' = ');
+      return label + this.of(value, { depth, room: room - label.length });
+    };
+    return `{${this.list(members.length, spot, item)}}`;
+  }
+
+  /** As many items as there is room for. `item` may end the list early with undefined. */
+  private list(count: number, { depth, room }: Spot, item: (index: number, spot: Spot) => string | undefined): string {
+    const items: string[] = [];
+    for (let left = room; items.length < count; left -= items[items.length - 1].length + 2) {
+      if (left <= 0 || depth >= DEEPEST_SUMMARY) return [...items, '…'].join(', ');
+      const text = item(items.length, { depth: depth + 1, room: left });
+      if (text === undefined) break;
+      items.push(text);
+    }
+    return items.join(', ');
   }
 }
 
-function textAt({ origin }: Value, address: Address, width: number, limit: number): string {
-  const bytes = origin.program.host.target.readMemory(address, (Math.max(limit, 16) + 1) * width);
+type Member = readonly [name: string | undefined, value: Value];
+
+/** The members of the bases come first, as if they were the object's own; those of a virtual base only once. */
+function flattened(object: Value, type: StructType, seen = new Set<string>(), depth = 0): Member[] {
+  return type.fields.flatMap((field): Member[] => {
+    if (field.role === 'static' || (field.isArtificial && field.name?.startsWith('_vptr'))) return [];
+    const value = object.field(field);
+    if (field.role === 'member') return [[nameOfField(type, field), value]];
+    const base = field.type.resolved;
+    if (field.bitOffset === undefined && seen.size === seen.add(base.name).size) return [];
+    const isPlain = base.kind === 'struct' && depth < DEEPEST_INDIRECTION && attempt(() => !viewOf(value));
+    return isPlain ? flattened(value, base, seen, depth + 1) : [[undefined, value.part(base, 0)]];
+  });
+}
+
+function explain(error: DebuggerError, { depth }: Spot): string {
+  if (error instanceof OptimizedOut) return '<optimized out>';
+  if (error instanceof Corrupt) return depth ? '<invalid>' : `<invalid: ${error.problem}>`;
+  return depth ? '<unreadable>' : `<${printable(error.message)}>`;
+}
+
+/** A container whose own pointers lead nowhere is corrupt. */
+function asCorrupt(error: DebuggerError): never {
+  throw error instanceof MemoryError ? new Corrupt(`the memory at ${hex(error.address)} cannot be read`) : error;
+}
+
+function limitAt({ depth, room }: Spot): number {
+  return depth ? Math.max(room, SHORTEST_STRING) : LONGEST_STRING;
+}
+
+function startOf(characters: Value, spot: Spot): { bytes: Buffer; isWhole: boolean } {
+  const length = lengthOfArray(characters.type);
+  const shown = Math.min(length, limitAt(spot));
+  return { bytes: shown ? characters.asArray(shown).bytes() : Buffer.alloc(0), isWhole: shown === length };
+}
+
+function string(characters: Value, spot: Spot): string {
+  const { bytes, isWhole } = startOf(characters, spot);
+  const width = characters.index(0).type.size ?? 1;
+  return isWhole ? quote(bytes, width) : `${quote(wholeCharacters(bytes, width), width)}…`;
+}
+
+function textAt({ target }: Value, address: Address, width: number, limit: number): string {
+  const bytes = target.readMemory(address, (limit + 1) * width);
   if (bytes.length < width) return `${hex(address)} <unreadable>`;
   const text = upToNull(bytes, width);
-  return text ? quote(text, width) : `${quote(bytes, width)}…`;
+  return text ? quote(text, width) : `${quote(wholeCharacters(bytes, width), width)}…`;
 }
 
-function describeCode({ origin }: Value, address: Address): string {
-  const objfile = origin.program.objfileForPc(address);
-  const symbol = objfile?.elfSymbolAt(objfile.module.toFileAddress(address));
-  if (!objfile || !symbol) return hex(address);
-  const offset = objfile.module.toFileAddress(address) - symbol.address;
-  return `${hex(address)} <${printable(demangle(symbol.name))}${offset ? `+${offset}` : ''}>`;
+/** Text that was cut short, less the start of a UTF-8 character that the cut may have gone through. */
+function wholeCharacters(bytes: Buffer, width: number): Buffer {
+  const lead = width === 1 ? bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80) : -1;
+  return lead >= 0 && lead >= bytes.length - 3 && bytes[lead] >= 0xc0 ? bytes.subarray(0, lead) : bytes;
 }

@@ -11,6 +11,8 @@ import { fixedLocation } from '../symtab/address-class';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/type';
+import { boundElsewhere } from './binding';
+import { unavailable as noStorage } from '../target/thread-local';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from './place';
 import type { Origin } from './value';
 
@@ -27,18 +29,8 @@ export function placeOfSymbol(origin: Origin, symbol: DebugSymbol, size: number)
       unavailable(`${symbol.name} is declared, but no loaded file defines it.`)
     );
   }
-  const isShared =
-    (addrClass === 'static' || addrClass === 'thread-local') && owner.module.kind === 'library' && symbol.isExternal;
-  return (isShared ? placeInExecutable(origin, symbol, size) : undefined) ?? placeOfEntry(origin, owner, die, size);
-}
-
-/** An executable that uses a library's variable gets a copy of it, and then the library uses that copy too. */
-function placeInExecutable(origin: Origin, { owner, linkageName }: DebugSymbol, size: number): Place | undefined {
-  const [executable] = origin.program.objfiles;
-  const [copy] = executable.module.dynamicSymbols()?.named(linkageName) ?? [];
-  return copy && owner.module.dynamicSymbols()?.named(linkageName).length
-    ? placeOfElfSymbol(origin, executable, copy, size)
-    : undefined;
+  const bound = boundElsewhere(origin, symbol);
+  return bound ? placeOfElfSymbol(origin, bound.objfile, bound.symbol, size) : placeOfEntry(origin, owner, die, size);
 }
 
 /** The definition that the linker would choose: the executable's, then that of `near`, then any other's. */
@@ -139,12 +131,9 @@ function placeAt(origin: Origin, objfile: Objfile, location: Location, size: num
 
 function placeOfThreadLocal(origin: Origin, objfile: Objfile, offset: FileAddress, size: number): Place {
   const { host } = origin.program;
-  const storage = host.target.readThreadLocal(
-    origin.frame?.thread.id ?? host.selectedThreadId(),
-    objfile.module,
-    offset,
-    size,
-  );
+  const storage = host.target.supportsThreadLocals
+    ? host.target.readThreadLocal(origin.frame?.thread.id ?? host.selectedThreadId(), objfile.module, offset, size)
+    : noStorage(objfile.module, 'there is no process, and only a running thread has a copy');
   if (storage.state === 'read-write') return { kind: 'memory', address: storage.address };
   if (storage.state === 'unavailable') return unavailable(storage.reason);
   return {

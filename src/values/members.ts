@@ -2,26 +2,56 @@
 import { At } from '../dwarf/constants';
 import { evaluateNumber } from '../dwarf/expression';
 import { locationAt } from '../dwarf/lists';
+import { toUnsigned } from '../support/bytes';
+import { fail } from '../support/errors';
 import { lookupName } from '../symtab/lookup';
-import type { Field, StructType } from '../symtab/type';
-import { machineFor, placeOfEntry, placeOfSymbol } from './locate';
+import { withoutArguments } from '../symtab/names';
+import type { Field, StructType, Type } from '../symtab/type';
+import { isSameType, pathToBase, pathToMember } from '../symtab/type-relations';
+import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './locate';
 import { bitsOf, optimizedOut, type Place } from './place';
 import type { Value } from './value';
 
-const DEEPEST_NESTING = 50;
-
-/** A class's own members hide those of its bases. */
-export function findMember(object: Value, name: string, depth = 0): Value | undefined {
+/** A Rust enum has the members of the variant that it holds. */
+export function findMember(value: Value, name: string): Value | undefined {
+  const object = activeVariant(value);
   const type = object.type.resolved;
-  if (type.kind !== 'struct' || depth > DEEPEST_NESTING) return undefined;
-  const own = type.fields.find((field) => field.role !== 'base' && field.name === name);
-  if (own) return object.field(own);
-  const anonymous = type.fields.filter((field) => field.name === undefined);
-  for (const inner of [...anonymous, ...type.fields.filter(({ role }) => role === 'base')]) {
-    const member = findMember(object.field(inner), name, depth + 1);
-    if (member) return member;
-  }
-  return undefined;
+  return type.kind === 'struct' ? follow(object, pathToMember(type, name)) : undefined;
+}
+
+/** The part of an object that is of a class: the object itself, or one of its bases. */
+export function findBase(object: Value, base: Type): Value | undefined {
+  const type = object.type.resolved;
+  return type.kind === 'struct'
+    ? follow(
+        object,
+        pathToBase(type, (other) => isSameType(other, base)),
+      )
+    : undefined;
+}
+
+export function follow(object: Value, path: readonly Field[] | undefined): Value | undefined {
+  return path?.reduce((outer, field) => outer.field(field), object);
+}
+
+/** The variant that a Rust enum holds, as a struct. Anything else is itself. */
+export function activeVariant(value: Value): Value {
+  const type = value.type.resolved;
+  const part = type.kind === 'struct' && type.isRust ? type.definition.variantPart() : undefined;
+  if (!part) return value;
+  const bytes = part.discriminant && value.field(part.discriminant).bytes();
+  const held = bytes && toUnsigned(bytes);
+  const variant =
+    part.variants.find(({ tag }) => bytes && tag !== undefined && BigInt.asUintN(bytes.length * 8, tag) === held) ??
+    part.variants.find(({ tag }) => tag === undefined || !bytes) ??
+    fail(`invalid: no variant has the discriminant ${held}`);
+  return value.field(variant.field);
+}
+
+/** The name of a Rust struct or variant as a value of it is written: no path, no arguments, and none for a tuple. */
+export function labelOf(type: StructType): string {
+  const name = type.definition.die.name ?? '';
+  return name.startsWith('{closure') ? 'closure' : name.startsWith('(') ? '' : withoutArguments(name);
 }
 
 /** The place of a field that is not simply at a byte offset: a bit field, a virtual base, or a static member. */
@@ -32,6 +62,9 @@ export function placeOfField(object: Value, field: Field): Place {
   const size = field.type.size ?? 0;
   if (field.role === 'static') {
     if (field.die.has(At.const_value)) return placeOfEntry(origin, objfile, field.die, size);
+    const linkageName = field.die.string(At.linkage_name);
+    const linked = linkageName === undefined ? undefined : placeOfLinkerName(origin, linkageName, objfile, size);
+    if (linked) return linked;
     const block = objfile.compunitOf(field.die.unit).staticBlock;
     const { symbol } = lookupName(origin.program.objfiles, `::${type.name}::${field.name}`, { block });
     return symbol ? placeOfSymbol(origin, symbol, size) : optimizedOut();

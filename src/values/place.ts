@@ -16,7 +16,8 @@ export interface Piece {
 }
 
 export type Place =
-  | { readonly kind: 'memory'; readonly address: Address }
+  /** `why` is the reason that it must not be changed, as for the key of a map. */
+  | { readonly kind: 'memory'; readonly address: Address; readonly why?: string }
   /** `pc` is where the frame stood: anywhere else, the register may hold something different. */
   | {
       readonly kind: 'register';
@@ -53,19 +54,22 @@ export function tryPlace(find: () => Place): Place {
 export function partOf(place: Place, offset: number, size: number): Place {
   switch (place.kind) {
     case 'memory':
-      return { kind: 'memory', address: wrap64(place.address + BigInt(offset)) };
+      return { ...place, address: wrap64(place.address + BigInt(offset)) };
     case 'register':
-      return { ...place, offset: place.offset + offset };
+      return offset < 0 ? optimizedOut() : { ...place, offset: place.offset + offset };
     case 'none':
       return offset < 0 ? optimizedOut() : { ...place, bytes: place.bytes.subarray(offset, offset + size) };
-    case 'pieces':
-      return bitsOf(place, offset * 8, size * 8);
+    case 'pieces': {
+      const part = bitsOf(place, offset * 8, size * 8);
+      const [only] = part.pieces;
+      return part.pieces.length === 1 && only.bitOffset % 8 === 0 ? partOf(only.place, only.bitOffset / 8, size) : part;
+    }
     default:
       return place;
   }
 }
 
-export function bitsOf(place: Place, bitOffset: number, bitSize: number): Place {
+export function bitsOf(place: Place, bitOffset: number, bitSize: number): Place & { kind: 'pieces' } {
   const whole = place.kind === 'pieces' ? place.pieces : [{ place, bitOffset: 0, bitSize: Infinity }];
   const pieces: Piece[] = [];
   let [start, covered] = [0, 0];
@@ -76,9 +80,12 @@ export function bitsOf(place: Place, bitOffset: number, bitSize: number): Place 
     start += piece.bitSize;
   }
   if (covered < bitSize) pieces.push({ place: optimizedOut(), bitOffset: 0, bitSize: bitSize - covered });
-  const [only] = pieces;
-  const isWholeBytes = pieces.length === 1 && place.kind === 'pieces' && only.bitOffset % 8 === 0 && bitSize % 8 === 0;
-  return isWholeBytes ? partOf(only.place, only.bitOffset / 8, bitSize / 8) : { kind: 'pieces', pieces };
+  return { kind: 'pieces', pieces };
+}
+
+/** How many bits a bit field has. Undefined for a place that is whole bytes by its nature. */
+export function widthOf(place: Place): number | undefined {
+  return place.kind === 'pieces' ? place.pieces.reduce((sum, { bitSize }) => sum + bitSize, 0) : undefined;
 }
 
 export function readPlace(place: Place, size: number, target: Target): Buffer {
@@ -108,7 +115,7 @@ export function readPlace(place: Place, size: number, target: Target): Buffer {
 export function refusalToWrite(place: Place): string | undefined {
   switch (place.kind) {
     case 'memory':
-      return undefined;
+      return place.why;
     case 'register': {
       const home = attempt(() => registersOf(place).homeOf(place.register));
       return home && home.kind !== 'value'

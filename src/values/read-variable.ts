@@ -8,13 +8,15 @@ import type { FrameMachine } from '../frames/frame-machine';
 import { lost } from '../frames/unwind';
 import { isDeclared } from '../frames/visibility';
 import { attempt, fail } from '../support/errors';
-import type { Block } from '../symtab/block';
+import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
 import { lookupName, thisOf } from '../symtab/lookup';
 import type { DebugSymbol } from '../symtab/symbol';
-import { AliasType, ArrayType, PointerType, type Type } from '../symtab/type';
+import { AliasType, ArrayType, PointerType, type StructType, type Type } from '../symtab/type';
+import { isClosure } from '../symtab/type-relations';
 import { readLinkerName } from './linker-values';
 import { machineFor, placeOfSymbol } from './locate';
+import { findMember } from './members';
 import { tryPlace } from './place';
 import { type Origin, Value } from './value';
 
@@ -27,6 +29,8 @@ export function readSymbol(origin: Origin, symbol: DebugSymbol): Value {
     origin,
     type,
     tryPlace(() => placeOfSymbol(origin, symbol, type.size ?? 0)),
+    undefined,
+    { symbol },
   );
 }
 
@@ -35,11 +39,52 @@ export function readName(origin: Origin, name: string, block = origin.frame?.blo
   const { program, frame } = origin;
   const isVisible = (symbol: DebugSymbol): boolean =>
     symbol.addrClass !== 'typedef' && (!frame || block !== frame.block || isDeclared(symbol, frame));
-  const { symbol, isFieldOfThis } = lookupName(program.objfiles, name, { block }, isVisible);
-  const self = isFieldOfThis && block ? thisOf(block) : undefined;
-  if (self) return readSymbol(origin, self).member(name);
-  if (symbol) return readSymbol(origin, symbol);
-  return readLinkerName(origin, name.replace(/^::/, ''));
+  const near = readLocal(origin, name, block);
+  if (near) return near;
+  // The C library's `errno` is found without its debug information, which is slow to open.
+  const objfiles = name === 'errno' ? program.objfiles.filter(({ isSystem }) => !isSystem) : program.objfiles;
+  const { symbol } = lookupName(objfiles, name, { block }, isVisible);
+  return symbol ? readSymbol(origin, symbol) : readLinkerName(origin, name.replace(/^::/, ''));
+}
+
+/** A local variable or a member of `this`: what can be found without searching the program. */
+export function readLocal(origin: Origin, name: string, block = origin.frame?.block): Value | undefined {
+  const { frame } = origin;
+  const isIt = (symbol: DebugSymbol): boolean =>
+    symbol.identifier === name &&
+    symbol.addrClass !== 'typedef' &&
+    symbol.addrClass !== 'label' &&
+    (!frame || block !== frame.block || isDeclared(symbol, frame));
+  const symbol = [...enclosingBlocks(block)].map(({ symbols }) => symbols.findLast(isIt)).find(Boolean);
+  // Clang calls a lambda's own object `this`, but in the source that is the pointer that the lambda captured.
+  const captured = symbol && name === 'this' && closureOf(origin, block);
+  if (symbol)
+    return symbol.addrClass === 'unresolved'
+      ? undefined
+      : (captured && capturedThis(captured)) || readSymbol(origin, symbol);
+  return objectsOfThis(origin, block)
+    .map((object) => findMember(object, name))
+    .find(Boolean);
+}
+
+/** `*this`; in a lambda, its captures and then the object whose `this` it captured. */
+export function objectsOfThis(origin: Origin, block = origin.frame?.block): Value[] {
+  const self = block?.compunit.language === 'c++' ? thisOf(block) : undefined;
+  const object = self?.type?.resolved.kind === 'pointer' ? readSymbol(origin, self).dereference() : undefined;
+  const type = object?.type.resolved;
+  if (!object || type?.kind !== 'struct') return [];
+  const captured = isClosure(type) ? capturedThis(object) : undefined;
+  return captured ? [object, captured.type.resolved.kind === 'pointer' ? captured.dereference() : captured] : [object];
+}
+
+/** The object that holds the captures, within a lambda. */
+export function closureOf(origin: Origin, block = origin.frame?.block): Value | undefined {
+  const [object] = objectsOfThis(origin, block);
+  return object && isClosure(object.type.resolved as StructType) ? object : undefined;
+}
+
+function capturedThis(closure: Value): Value | undefined {
+  return findMember(closure, 'this');
 }
 
 /** Refuses a local of another function, whose location would be applied to the wrong frame. */
@@ -66,7 +111,7 @@ function withLengths(type: Type, machine: () => FrameMachine, depth: number): Ty
   if (target === type.target) return type;
   if (type.kind === 'array') return new ArrayType(() => target, type.length);
   return type.kind === 'pointer'
-    ? new PointerType(() => target, type.sigil)
+    ? new PointerType(() => target, type.sigil, type.spelling)
     : new AliasType(type.kind, type.spelling, () => target);
 }
 

@@ -7,7 +7,7 @@ import type { Type } from '../symtab/type';
 import { Register } from '../target/registers';
 import { classify } from './calling-convention';
 import type { Place } from './place';
-import { Value } from './value';
+import { type Origin, Value } from './value';
 
 /** What `callee` has just returned. Undefined for `void`, and where the compiler need not have followed the ABI. */
 export function readReturnValue(thread: Thread, callee: DebugSymbol): Value | undefined {
@@ -19,13 +19,14 @@ export function readReturnValue(thread: Thread, callee: DebugSymbol): Value | un
   const isRustsOwn = body.compunit.language === 'rust' && (returned.kind === 'struct' || returned.kind === 'array');
   return returned.kind === 'void' || isClone || isRustsOwn || callee.die.holderOf(At.calling_convention)
     ? undefined
-    : attempt(() => returnedValue(thread, type.target));
+    : attempt(() =>
+        resultIn({ program: thread.host.program }, type.target, (register) => thread.machine.readRegister(register)),
+      );
 }
 
-/** The value that a function of this return type has left in the thread's registers. */
-export function returnedValue(thread: Thread, type: Type): Value {
-  const { machine } = thread;
-  const read = (register: number): Buffer => machine.readRegister(register) ?? Buffer.alloc(16);
+/** The value that a function of this return type has left in the registers. */
+export function resultIn(origin: Origin, type: Type, registers: (register: number) => Buffer | undefined): Value {
+  const read = (register: number): Buffer => registers(register) ?? Buffer.alloc(16);
   const resolved = type.resolved;
   const parts = classify(type);
   const copy = (...bytes: Buffer[]): Place => ({
@@ -49,5 +50,5 @@ export function returnedValue(thread: Thread, type: Type): Value {
       ),
     );
   };
-  return new Value({ program: thread.host.program }, type, place()).captured();
+  return new Value(origin, type, place()).captured();
 }

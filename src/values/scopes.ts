@@ -5,10 +5,14 @@ import type { Frame } from '../frames/frame';
 import { type Local, localsOf } from '../frames/visibility';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
+import type { Objfile } from '../symtab/objfile';
 import { isSystemPath } from '../symtab/source-paths';
+import type { StructType } from '../symtab/type';
+import { nameOfField } from '../symtab/type-relations';
+import { headOfRun } from './let-runs';
 import { nonLocalVariable } from './non-locals';
 import { unavailable } from './place';
-import { readSymbol } from './read-variable';
+import { closureOf, readSymbol } from './read-variable';
 import { registersOf } from './register-values';
 import { hasThreadLocals, threadLocalsOf } from './thread-locals';
 import { type Origin, Value } from './value';
@@ -27,22 +31,34 @@ export interface ScopeOptions {
   readonly localsSummary?: boolean;
 }
 
+/** Tables of virtual functions, and the spare variable of Rust's `thread_local!`. */
+const COMPILERS_OWN_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
+
 export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
   const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier));
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
-    withUniqueNames(chosen.map((local) => localVariable(origin, local)));
-  const blocks = [...enclosingBlocks(frame.block)].flatMap((block): Scope[] => {
-    const own = locals.filter((local) => local.block === block);
+    withUniqueNames(
+      chosen.flatMap((local) =>
+        isClosureObject(origin, local) ? capturesOf(origin, locals) : localVariable(origin, local, chosen),
+      ),
+    );
+  const enclosing = [...enclosingBlocks(frame.block)];
+  const inOrder = enclosing.toReversed().flatMap((block) => locals.filter((local) => local.block === block));
+  const blocks = enclosing.flatMap((block): Scope[] => {
+    const own = inOrder.filter((local) => headOfRun(local.block) === block);
     return own.length ? [{ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }] : [];
   });
-  const visible = blocks
-    .toReversed()
-    .flatMap(({ block }) => locals.filter((local) => local.block === block && local.visibility === 'visible'));
+  const visible = inOrder.filter(({ visibility }) => visibility === 'visible');
   const summary: Scope = { kind: 'summary', name: 'Locals', block: blocks.at(-1)?.block, rows: rowsOf(visible) };
+  // Standing in for a run of `let`s, it has the shadowed ones too, which would otherwise be shown nowhere.
+  const only = blocks.length === 1 && {
+    ...summary,
+    rows: rowsOf(inOrder.filter(({ visibility }) => visibility !== 'undeclared')),
+  };
   const unit = frame.block?.compunit;
   return [
-    ...(localsSummary && blocks.length ? [summary] : []),
+    ...(localsSummary && blocks.length ? [only || summary] : []),
     ...(localsSummary && blocks.length === 1 ? [] : withUniqueNames(blocks)),
     { kind: 'thread-local', name: 'Thread-local', rows: () => threadLocalRows(origin, frame) },
     { kind: 'static', name: 'Static', rows: () => fileVariables(origin, unit?.staticBlock) },
@@ -63,34 +79,68 @@ function isCompilersOwn(identifier: string): boolean {
   );
 }
 
-function localVariable(origin: Origin, { symbol, visibility, tag }: Local): Variable {
+function isClosureObject(origin: Origin, { symbol }: Local): boolean {
+  return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier) && closureOf(origin) !== undefined;
+}
+
+/** GCC also declares each capture as a local, and Clang does not. */
+function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] {
+  const closure = closureOf(origin)!;
+  const type = closure.type.resolved as StructType;
+  return type.fields.flatMap((field) => {
+    const name = nameOfField(type, field);
+    const isListed = locals.some(({ symbol }) => symbol.identifier === name && !(symbol.isArgument && name === 'this'));
+    const declared = { objfile: type.definition.objfile, die: field.die };
+    return name === undefined || isListed ? [] : [{ name, expression: name, value: closure.field(field), declared }];
+  });
+}
+
+function localVariable(origin: Origin, { symbol, visibility, tag }: Local, siblings: readonly Local[]): Variable {
   const { identifier } = symbol;
   if (visibility === 'undeclared')
-    return { name: identifier, value: new Value(origin, symbol.type ?? VOID, unavailable('not yet declared')) };
+    return {
+      name: identifier,
+      value: new Value(origin, symbol.type ?? VOID, unavailable('not yet declared'), undefined, { symbol }),
+    };
   const value = readSymbol(origin, symbol);
+  const namesakes = siblings.filter(
+    (other) => other.visibility === 'shadowed' && other.symbol.identifier === identifier,
+  );
   return visibility === 'shadowed'
-    ? { name: `${identifier} (shadowed)`, expression: tag, value }
+    ? { name: `${identifier} (shadowed${namesakes.length > 1 ? `, line ${symbol.line}` : ''})`, expression: tag, value }
     : { name: identifier, expression: identifier, value };
 }
 
 function threadLocalRows(origin: Origin, frame: Frame): Row[] {
+  const rowsOf = (objfile: Objfile): Row[] => withDeclaredNames(threadLocalsOf(origin, objfile));
   const others = origin.program.objfiles.filter(
     (objfile) => objfile !== frame.objfile && hasThreadLocals(origin, objfile),
   );
   return withUniqueNames([
-    ...(frame.objfile ? threadLocalsOf(origin, frame.objfile) : []),
+    ...(frame.objfile ? rowsOf(frame.objfile) : []),
     ...others.map((objfile) => ({
       name: basename(objfile.filename),
       summary: '',
-      rows: () => threadLocalsOf(origin, objfile),
+      rows: () => rowsOf(objfile),
     })),
   ]);
+}
+
+/** A `thread_local!` goes by the name in the source, without its modules, unless another has that name too. */
+function withDeclaredNames(variables: readonly Variable[]): Variable[] {
+  const ownName = ({ name }: Variable): string => name.replace(/.*::/, '');
+  return variables.map((variable) => {
+    const isOwn = variable.value.symbol?.symtab.compunit.language === 'rust' && !variable.name.startsWith('std::');
+    const isUnique = isOwn && variables.every((other) => other === variable || ownName(other) !== ownName(variable));
+    return isUnique ? { ...variable, name: ownName(variable) } : variable;
+  });
 }
 
 /** System headers bring in hundreds of constants, which are left to be evaluated by name. */
 function fileVariables(origin: Origin, block: Block | undefined): Row[] {
   const symbols = [...(block ?? [])].filter((symbol) => {
     if (!symbol.isObject || symbol.addrClass === 'thread-local' || symbol.die.flag(At.artificial)) return false;
+    if (COMPILERS_OWN_STATIC.test(symbol.identifier)) return false;
     return !isSystemPath(symbol.symtab.buildPath) || isSystemPath(symbol.block.compunit.symtabs[0].buildPath);
   });
   return withUniqueNames(symbols.map((symbol) => nonLocalVariable(origin, symbol)));

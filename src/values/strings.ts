@@ -1,6 +1,6 @@
 // Text from the program, quoted as C would. No control character gets through, so it is safe in a terminal.
 import { isUtf8 } from 'node:buffer';
-import type { Type } from '../symtab/type';
+import { type Type, unaliased } from '../symtab/type';
 
 const ESCAPES: Record<string, string | undefined> = {
   '\n': '\\n',
@@ -20,8 +20,8 @@ export function characterWidth(type: Type): number | undefined {
     if (/^(wchar_t|char16_t|char32_t)$/.test(alias.spelling)) return alias.size;
     if (/^(std::)?u?int8_t$/.test(alias.spelling)) return undefined;
   }
-  const base = type.resolved;
-  if (base.kind !== 'base' || ![1, 2, 4].includes(base.size)) return undefined;
+  const base = unaliased(type);
+  if (base.kind !== 'base' || base.isRust || ![1, 2, 4].includes(base.size)) return undefined;
   return base.encoding.endsWith('char') || base.encoding === 'unicode' || base.spelling === 'wchar_t'
     ? base.size
     : undefined;
@@ -45,6 +45,23 @@ export function quote(bytes: Buffer, width: number, mark: '"' | "'" = '"'): stri
     at += length;
   }
   return mark + text + mark;
+}
+
+/** Text in the encoding of its width. */
+export function encodeText(text: string, width: number): Buffer {
+  if (width < 4) return Buffer.from(text, width === 1 ? 'utf8' : 'utf16le');
+  return Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)!).buffer);
+}
+
+/** Bytes of one width as the same text in another. */
+export function recode(bytes: Buffer, from: number, to: number): Buffer {
+  if (from === to) return bytes;
+  let text = '';
+  for (let at = 0; at + from <= bytes.length;) {
+    const [character = '\ufffd', length] = characterAt(bytes, at, from, bytes.readUIntLE(at, from));
+    [text, at] = [text + character, at + length];
+  }
+  return encodeText(text, to);
 }
 
 /** Replaces the characters that could steer a terminal or reorder a line. */

@@ -4,18 +4,29 @@ import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toSigned, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
-import { type Field, pointerTo, type Type } from '../symtab/type';
-import { convert } from './convert';
-import { floatFormat, readFloat, writeFloat } from './floats';
+import type { DebugSymbol } from '../symtab/symbol';
+import { arrayOf, type Field, pointerTo, type Type } from '../symtab/type';
+import type { Target } from '../target/target';
+import { assign, destinationOf } from './assign';
+import { dynamicTypeOf } from './dynamic-type';
+import { floatFormat, fraction, readFloat, readReal, type Real, writeFloat } from './floats';
 import { format, type FormatOptions } from './format';
 import { implicitTarget } from './locate';
 import { findMember, placeOfField } from './members';
-import { bitsOf, partOf, type Place, readPlace, refusalToWrite, tryPlace, writePlace } from './place';
+import { bitsOf, partOf, type Place, readPlace, refusalToWrite, tryPlace, widthOf } from './place';
 
 /** What a value was read from. */
 export interface Origin {
   readonly program: Program;
   readonly frame?: Frame;
+}
+
+interface Details {
+  /** The bytes as they were when it was taken. Without them it is read afresh each time. */
+  readonly snapshot?: Buffer;
+  readonly symbol?: DebugSymbol;
+  readonly isRaw?: boolean;
+  readonly isExact?: boolean;
 }
 
 const LARGEST_SNAPSHOT = 64 << 10;
@@ -29,9 +40,43 @@ export class Value {
     /** @internal */ readonly place: Place,
     /** Something to know about it, shown after its text. */
     readonly note?: string,
-    /** The bytes as they were when it was taken. Without them it is read afresh each time. */
-    private readonly snapshot?: Buffer,
+    private readonly details: Details = {},
   ) {}
+
+  /** The variable that it is the value of, if it is one. */
+  get symbol(): DebugSymbol | undefined {
+    return this.details.symbol;
+  }
+
+  /** Itself as the compiler laid it out: no formatter applies to it, and a base class stays a base class. */
+  get raw(): Value {
+    return this.changed({ isRaw: true, isExact: true });
+  }
+
+  /** @internal */
+  get isRaw(): boolean {
+    return this.details.isRaw ?? false;
+  }
+
+  /** Itself as just its own type, even if it is the base of a larger object. @internal */
+  get exact(): Value {
+    return this.changed({ isExact: true });
+  }
+
+  /** @internal */
+  get isExact(): boolean {
+    return this.details.isExact ?? false;
+  }
+
+  /** For a polymorphic object, or a pointer or reference to one, the type that it really has. Otherwise `type`. */
+  get dynamicType(): Type {
+    return attempt(() => dynamicTypeOf(this)) ?? this.type;
+  }
+
+  /** @internal */
+  get target(): Target {
+    return this.origin.program.host.target;
+  }
 
   /** Undefined unless it is in memory. */
   get address(): Address | undefined {
@@ -39,27 +84,26 @@ export class Value {
   }
 
   get isReadOnly(): boolean {
-    return refusalToWrite(this.referent().place) !== undefined;
+    return refusalToWrite(destinationOf(this).place) !== undefined;
   }
 
   /** Why it cannot be read, or undefined if it can. */
   get error(): string | undefined {
     const size = Math.min(this.type.size ?? 0, LARGEST_SNAPSHOT);
     return attempt(
-      () => void (this.snapshot ?? readPlace(this.place, size, this.origin.program.host.target)),
+      () => void (this.snapshot ?? readPlace(this.place, size, this.target)),
       ({ message }) => message,
     );
   }
 
   bytes(): Buffer {
     if (this.place.kind === 'unavailable') throw this.place.error;
-    const size = this.type.size ?? fail(`The size of ${this.type.name} is not known.`);
+    const size = this.type.size ?? fail(`The size of ${this.type.shortName} is not known.`);
     if (this.snapshot) return this.snapshot;
-    const bytes = readPlace(this.place, size, this.origin.program.host.target);
-    const type = this.type.resolved;
-    if (this.place.kind !== 'pieces' || (type.kind !== 'base' && type.kind !== 'enum') || !type.isSigned) return bytes;
+    const bytes = readPlace(this.place, size, this.target);
+    const [type, width] = [this.type.resolved, widthOf(this.place)];
+    if (width === undefined || (type.kind !== 'base' && type.kind !== 'enum') || !type.isSigned) return bytes;
     // A bit field has fewer bits than its type, and its sign fills the rest.
-    const width = this.place.pieces.reduce((sum, piece) => sum + piece.bitSize, 0);
     return fromInteger(BigInt.asIntN(width, toUnsigned(bytes)), size);
   }
 
@@ -68,12 +112,13 @@ export class Value {
     const value = this.referent();
     const type = value.type.resolved;
     if (type.kind === 'base' && type.encoding === 'float') {
-      const number = value.toNumber();
-      return Number.isFinite(number) ? BigInt(Math.trunc(number)) : fail(`${value.toString()} has no integer value.`);
+      const real = value.toReal();
+      if (typeof real !== 'number') return real.numerator / real.denominator;
+      return real === 0 ? 0n : fail(`${value.toString()} has no integer value.`);
     }
     if (type.kind === 'pointer' || type.kind === 'member-pointer') return toUnsigned(value.bytes());
     if (type.kind !== 'enum' && !(type.kind === 'base' && type.isInteger))
-      fail(`A value of type ${value.type.name} is not a number.`);
+      fail(`A value of type ${value.type.shortName} is not a number.`);
     return type.isSigned ? toSigned(value.bytes()) : toUnsigned(value.bytes());
   }
 
@@ -85,31 +130,49 @@ export class Value {
       : Number(value.toBigInt());
   }
 
+  /** Any number, exactly. @internal */
+  toReal(): Real {
+    const value = this.referent();
+    const type = value.type.resolved;
+    return type.kind === 'base' && type.encoding === 'float'
+      ? readReal(value.bytes(), floatFormat(type, type.size))
+      : fraction(value.toBigInt());
+  }
+
   /** A member by name, from a base class or an anonymous union too. A pointer is followed first. */
   member(name: string): Value {
     const value = this.referent();
     const object = value.type.resolved.kind === 'pointer' ? value.dereference() : value;
-    return findMember(object, name) ?? fail(`${object.type.name} has no member named ${name}.`);
+    return findMember(object, name) ?? fail(`${object.type.shortName} has no member named ${name}.`);
   }
 
   /** An element of an array, or of what a pointer points to. */
   index(index: number | bigint): Value {
     const value = this.referent();
     const type = value.type.resolved;
-    if (type.kind !== 'array' && type.kind !== 'pointer') fail(`A value of type ${value.type.name} cannot be indexed.`);
+    if (type.kind !== 'array' && type.kind !== 'pointer')
+      fail(`A value of type ${value.type.shortName} cannot be indexed.`);
     const size = type.target.size ?? fail(`The size of ${type.target.name} is not known.`);
     const first = type.kind === 'pointer' ? value.dereference() : value;
-    const { address } = first;
-    if (first.snapshot && index >= 0 && (Number(index) + 1) * size <= first.snapshot.length)
-      return first.part(type.target, Number(index) * size);
-    if (address !== undefined) return this.at(type.target, address + BigInt(index) * BigInt(size));
-    return first.part(type.target, Number(index) * size);
+    const offset = Number(index) * size;
+    return Number.isSafeInteger(offset) || first.address === undefined
+      ? first.part(type.target, offset)
+      : this.at(type.target, first.address + BigInt(index) * BigInt(size));
+  }
+
+  /** The `length` elements that start where a pointer points, or where an array does. */
+  asArray(length: number): Value {
+    const value = this.referent();
+    const type = value.type.resolved;
+    if (type.kind !== 'array' && type.kind !== 'pointer')
+      fail(`A value of type ${value.type.shortName} is not a pointer.`);
+    return (type.kind === 'pointer' ? value.dereference() : value).part(arrayOf(type.target, length), 0);
   }
 
   dereference(): Value {
     const type = this.type.resolved;
     if (type.kind === 'array') return this.index(0);
-    if (type.kind !== 'pointer') fail(`A value of type ${this.type.name} is not a pointer.`);
+    if (type.kind !== 'pointer') fail(`A value of type ${this.type.shortName} is not a pointer.`);
     if (this.place.kind === 'implicit-pointer')
       return this.with(type.target, implicitTarget(this.origin, this.place, type.target));
     return this.with(
@@ -120,11 +183,7 @@ export class Value {
 
   /** Stores `source` here, converted as C would, and returns the new value. */
   assign(source: Value): Value {
-    const destination = this.referent();
-    const refusal = refusalToWrite(destination.place);
-    if (refusal) fail(refusal);
-    writePlace(destination.place, convert(source, destination.type).bytes(), this.origin.program.host.target);
-    return destination.live();
+    return assign(this, source);
   }
 
   /** Its text, which starts with the value itself. */
@@ -166,7 +225,7 @@ export class Value {
     const value = new Value(this.origin, type, place, role === 'static' ? undefined : this.note);
     if (!this.snapshot || bitSize === undefined || bitOffset === undefined) return value;
     const then = this.with(type, bitsOf({ kind: 'none', bytes: this.snapshot }, bitOffset, bitSize));
-    return new Value(this.origin, type, place, this.note, then.bytes());
+    return value.changed({ snapshot: then.bytes() });
   }
 
   /** The bytes at `offset` within it, as another type. @internal */
@@ -176,13 +235,8 @@ export class Value {
       this.snapshot && offset >= 0 && offset + size <= this.snapshot.length
         ? this.snapshot.subarray(offset, offset + size)
         : undefined;
-    return new Value(
-      this.origin,
-      type,
-      partOf(this.place, offset, size),
-      this.note,
-      type.size === undefined ? undefined : snapshot,
-    );
+    const place = partOf(this.place, offset, size);
+    return new Value(this.origin, type, place, this.note, type.size === undefined ? {} : { snapshot });
   }
 
   /** A value from the same origin. @internal */
@@ -190,37 +244,52 @@ export class Value {
     return new Value(this.origin, type, place);
   }
 
-  /** @internal */
+  /** The value of a type at an address of the same program. */
   at(type: Type, address: Address): Value {
     return this.with(type, { kind: 'memory', address: wrap64(address) });
   }
 
   /** @internal */
-  from(type: Type, content: bigint | number | Buffer): Value {
+  from(type: Type, content: Content): Value {
     return makeValue(this.origin, type, content);
+  }
+
+  /** Itself, but never to be changed. @internal */
+  locked(why: string): Value {
+    const { origin, type, place, note, details } = this;
+    return place.kind === 'memory' ? new Value(origin, type, { ...place, why }, note, details) : this;
   }
 
   /** A copy that keeps today's bytes as the program runs on. @internal */
   captured(): Value {
-    const bytes = attempt(() => ((this.type.size ?? Infinity) <= LARGEST_SNAPSHOT ? this.bytes() : undefined));
-    return new Value(this.origin, this.type, this.place, this.note, bytes);
+    const isSmall = (): boolean => (this.type.size ?? Infinity) <= LARGEST_SNAPSHOT;
+    return this.changed({ snapshot: attempt(() => (isSmall() ? this.bytes() : undefined)) });
   }
 
   /** A copy that reads the program as it is now. @internal */
   live(): Value {
-    return new Value(this.origin, this.type, this.place, this.note);
+    return this.changed({ snapshot: undefined });
+  }
+
+  private get snapshot(): Buffer | undefined {
+    return this.details.snapshot;
+  }
+
+  private changed(details: Details): Value {
+    return new Value(this.origin, this.type, this.place, this.note, { ...this.details, ...details });
   }
 }
 
-/** A value that has no place. */
-export function makeValue(origin: Origin, type: Type, content: bigint | number | Buffer): Value {
-  const resolved = type.resolved;
-  const size = type.size ?? 0;
-  const isFloat = resolved.kind === 'base' && resolved.encoding === 'float';
-  const bytes = Buffer.isBuffer(content)
-    ? content
-    : isFloat
-      ? writeFloat(Number(content), floatFormat(resolved, size), size)
-      : fromInteger(BigInt(content), size);
-  return new Value(origin, type, { kind: 'none', bytes });
+export type Content = bigint | Real | Buffer;
+
+/** A value that has no place. Only a floating-point type takes a fraction. */
+export function makeValue(origin: Origin, type: Type, content: Content): Value {
+  return new Value(origin, type, { kind: 'none', bytes: Buffer.isBuffer(content) ? content : encode(type, content) });
+}
+
+function encode(declared: Type, content: bigint | Real): Buffer {
+  const [type, size] = [declared.resolved, declared.size ?? 0];
+  if (type.kind === 'base' && type.encoding === 'float')
+    return writeFloat(typeof content === 'bigint' ? fraction(content) : content, floatFormat(type, size), size);
+  return fromInteger(typeof content === 'object' ? content.numerator / content.denominator : BigInt(content), size);
 }

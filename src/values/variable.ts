@@ -1,7 +1,9 @@
-// Values as a tree, the way that a variables pane shows them.
-import { attempt, fail } from '../support/errors';
-import type { StructType } from '../symtab/type';
-import { characterWidth } from './strings';
+// The rows of a variables pane.
+import { At } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
+import { attempt } from '../support/errors';
+import type { Objfile } from '../symtab/objfile';
+import type { SourcePosition } from '../symtab/sal';
 import type { Value } from './value';
 
 export interface Variable {
@@ -10,6 +12,10 @@ export interface Variable {
   /** An expression for exactly this value, where there is one. */
   readonly expression?: string;
   readonly value: Value;
+  /** For a row that is not the data itself: the part of an object that is a base class, or a raw view. */
+  readonly role?: 'base' | 'raw';
+  /** The entry that declares a member. @internal */
+  readonly declared?: { readonly objfile: Objfile; readonly die: Die };
 }
 
 /** A row that has no value of its own, such as another module's thread-locals. */
@@ -21,88 +27,15 @@ export interface Group {
 
 export type Row = Variable | Group;
 
-export interface Children {
-  named(): Row[];
-  /** How many elements there are. They are fetched by the page. */
-  readonly length: number;
-  element(index: number): Variable;
-}
-
-const NO_ELEMENTS = { length: 0, element: (): never => fail('This value has no elements.') };
-
-/** What unfolding a value shows. Undefined if it has no parts. */
-export function childrenOf(variable: Variable): Children | undefined {
-  return attempt(() => {
-    const value = variable.value.referent();
-    const type = value.type.resolved;
-    if (value.place.kind === 'unavailable') return undefined;
-    if (type.kind === 'struct')
-      return type.fields.length
-        ? { ...NO_ELEMENTS, named: () => membersOf(value, type, suffixed(variable, '.')) }
-        : undefined;
-    if (type.kind === 'array') {
-      const element = (index: number): Variable => ({
-        name: `[${index}]`,
-        expression: suffixed(variable, `[${index}]`),
-        value: value.index(index),
-      });
-      return type.length ? { named: () => [], length: type.length, element } : undefined;
-    }
-    return type.kind === 'pointer' ? pointeeOf({ ...variable, value }) : undefined;
-  });
-}
-
-function pointeeOf(pointer: Variable): Children | undefined {
-  const target = pointer.value.dereference();
-  if (target.address === 0n || target.place.kind === 'unavailable' || characterWidth(target.type)) return undefined;
-  // Whether a struct is defined anywhere is left until it is unfolded: finding out may index the whole program.
-  if (isStruct(target))
-    return {
-      ...NO_ELEMENTS,
-      named: () => membersOf(target, target.type.resolved as StructType, suffixed(pointer, '->')),
-    };
-  const { kind } = target.type.resolved;
-  const row = {
-    name: `*${pointer.name.split(' ')[0]}`,
-    expression: pointer.expression && `*${operand(pointer.expression)}`,
-    value: target,
+/** Where a variable or a member is declared. */
+export function declarationOf({ value: { symbol }, declared }: Variable): SourcePosition | undefined {
+  const find = (): SourcePosition | undefined => {
+    const { objfile, die } = declared ?? { objfile: symbol?.owner, die: symbol?.die };
+    const [file, line, column] = [At.decl_file, At.decl_line, At.decl_column].map((at) => die?.holderOf(at));
+    const symtab = file && objfile?.compunitOf(file.unit).symtabNumbered(file.number(At.decl_file));
+    return symtab && line && { symtab, line: line.number(At.decl_line), column: column?.number(At.decl_column) };
   };
-  return kind === 'void' || kind === 'function' ? undefined : { ...NO_ELEMENTS, named: () => [row] };
-}
-
-function isStruct({ type: declared }: Value): boolean {
-  let type = declared;
-  for (let depth = 0; (type.kind === 'typedef' || type.kind === 'qualified') && depth < 200; depth++)
-    type = type.target;
-  return type.kind === 'struct';
-}
-
-/** The members of an anonymous struct or union are listed as the language treats them: as the object's own. */
-function membersOf(object: Value, type: StructType, prefix: string | undefined, depth = 0): Variable[] {
-  const members = type.fields
-    .filter(({ isArtificial, name }) => !(isArtificial && name?.startsWith('_vptr')))
-    .flatMap((field): Variable[] => {
-      const value = object.field(field);
-      const inner = field.name === undefined ? field.type.resolved : undefined;
-      if (field.name === undefined)
-        return inner?.kind === 'struct' && depth < 20 ? membersOf(value, inner, prefix, depth + 1) : [];
-      if (field.role === 'base')
-        return [
-          {
-            name: `${field.name} (base)`,
-            expression: value.address === undefined ? undefined : `*(${field.name} *)0x${value.address.toString(16)}`,
-            value,
-          },
-        ];
-      return [
-        {
-          name: field.role === 'static' ? `${field.name} (static)` : field.name,
-          expression: prefix && prefix + field.name,
-          value,
-        },
-      ];
-    });
-  return withUniqueNames(members);
+  return attempt(find);
 }
 
 export function withUniqueNames<T extends { readonly name: string }>(rows: readonly T[]): T[] {
@@ -112,12 +45,4 @@ export function withUniqueNames<T extends { readonly name: string }>(rows: reado
     counts.set(row.name, count);
     return count > 1 ? { ...row, name: `${row.name} (${count})` } : row;
   });
-}
-
-function suffixed({ expression }: Variable, suffix: string): string | undefined {
-  return expression && operand(expression) + suffix;
-}
-
-function operand(expression: string): string {
-  return /^('[^']*'|[\p{L}\w$:#.[\]]|->)+$/u.test(expression) ? expression : `(${expression})`;
 }

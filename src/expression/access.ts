@@ -1,0 +1,172 @@
+// Reaching the parts of a value as the programmer thinks of them: through formatters, smart pointers and dynamic types.
+import { attempt, type DebuggerError, fail } from '../support/errors';
+import { CHAR } from '../symtab/builtin-types';
+import { isSameName, splitName } from '../symtab/names';
+import { arrayOf, type StructType } from '../symtab/type';
+import { pathToBase } from '../symtab/type-relations';
+import { completeObject } from '../values/dynamic-type';
+import { activeVariant, findMember, follow } from '../values/members';
+import { lengthOfArray, Sequence } from '../values/sequence';
+import type { Value } from '../values/value';
+import { isEntry, valueOfElement, type View } from '../values/view';
+import { unwrap, viewOf } from '../values/views';
+import { didYouMean, membersOf } from './suggestions';
+
+export interface Layer {
+  readonly value: Value;
+  readonly view?: View;
+  /** Why a value that has a formatter has no view. */
+  readonly error?: DebuggerError;
+}
+
+const MOST_LAYERS = 16;
+
+/** A value, then what it stands for, holds or points to, and so on inward. */
+export function* layersOf(outermost: Value): Generator<Layer> {
+  let value: Value | undefined = outermost.referent();
+  for (let depth = 0; value && depth < MOST_LAYERS; depth++) {
+    const own: Value = value;
+    const layer = attempt(
+      (): Layer => ({ value: own, view: viewOf(own) }),
+      (error): Layer => ({ value: own, error }),
+    );
+    yield layer;
+    value = (
+      layer.view?.standsFor ??
+      layer.view?.content ??
+      (own.type.resolved.kind === 'pointer' ? own.dereference() : undefined)
+    )?.referent();
+  }
+}
+
+/** As an operand: Rust's references and boxes are looked through as well. */
+export function operandOf(wrapped: Value): Value {
+  let value = unwrap(wrapped);
+  for (let depth = 0; depth < MOST_LAYERS; depth++) {
+    const type = value.type.resolved;
+    const inner =
+      type.kind === 'pointer' && type.isTransparent
+        ? value.dereference()
+        : type.isRust
+          ? viewOf(value)?.content
+          : undefined;
+    if (!inner) break;
+    value = unwrap(inner);
+  }
+  return value;
+}
+
+/** What a formatter shows comes before what the library keeps, should both have the name. */
+export function memberOf(object: Value, name: string): Value {
+  const layers: Layer[] = [];
+  for (const layer of layersOf(object)) {
+    const { value, view } = layer;
+    const shown = view
+      ? view.members && Object.hasOwn(view.members, name) && view.members[name]
+      : plainMember(value, name);
+    if (shown) return shown;
+    layers.push(layer);
+  }
+  const kept = layers.map(({ value }) => findMember(value, name)).find(Boolean);
+  if (kept) return kept;
+  const { value, view, error } = layers[layers.length - 1];
+  if (error) throw error;
+  const variant = activeVariant(value);
+  const type = variant.type.resolved;
+  const names = [...Object.keys(view?.members ?? {}), ...(type.kind === 'struct' ? membersOf(type) : [])].map(
+    (entry) => (typeof entry === 'string' ? entry : entry.label),
+  );
+  return fail(`${variant.type.shortName} has no member named ${name}.${didYouMean(name, names)}`);
+}
+
+function plainMember(object: Value, name: string): Value | undefined {
+  return findMember(object, name) ?? findMember(completeObject(object), name) ?? partOfClass(object, name);
+}
+
+/** The part of an object that is the class of that name. */
+export function partOfClass(declared: Value, name: string): Value | undefined {
+  const isNamed = ({ definition }: StructType): boolean => isSameName(definition.die.name ?? '', name, 'any-arguments');
+  for (const object of new Set([declared, completeObject(declared)])) {
+    const type = object.type.resolved;
+    const part = type.kind === 'struct' && !type.isRust ? follow(object, pathToBase(type, isNamed)) : undefined;
+    if (part) return part.exact;
+  }
+  return undefined;
+}
+
+/** `object.A::B::`, where namespaces may come before the classes. */
+export function qualified(object: Value, classes: readonly string[]): Value {
+  if (classes.length === 0) return object;
+  const start =
+    [...layersOf(object)].find(({ value, view }) => !view && value.type.resolved.kind === 'struct')?.value ?? object;
+  return classes.reduce((outer, name, at) => {
+    const isNamespace = outer === start && at < classes.length - 1;
+    return (
+      partOfClass(outer, splitName(name).at(-1) ?? name) ??
+      (isNamespace ? outer : fail(`${name} is not a base of ${outer.type.shortName}.`))
+    );
+  }, start);
+}
+
+/** `*value`. Undefined for a class that only an operator of its own could dereference. */
+export function contentOf(wrapped: Value): Value | undefined {
+  const value = unwrap(wrapped);
+  const [view, { kind }] = [viewOf(value), value.type.resolved];
+  if (view?.content) return view.content;
+  // What Rust's guards and slices dereference to is what they are shown as.
+  if (wrapped.type.isRust && kind !== 'pointer' && (view || value !== wrapped)) return value;
+  if (view?.text !== undefined && !view.elements)
+    fail(`The value is ${view.text}, so there is nothing to dereference.`);
+  return kind === 'function' ? value : kind === 'struct' ? undefined : value.dereference();
+}
+
+export function sequenceOf(value: Value): Sequence | undefined {
+  const view = viewOf(value);
+  const type = value.type.resolved;
+  if (view) return Sequence.of(view);
+  return type.kind === 'array' && type.length !== undefined
+    ? Sequence.of({ length: type.length, elements: (index) => value.index(index) })
+    : undefined;
+}
+
+export function toIndex(operand: Value): number {
+  const value = operandOf(operand);
+  const type = value.type.resolved;
+  if (type.kind !== 'enum' && !(type.kind === 'base' && type.isInteger))
+    fail(`A value of type ${value.type.shortName} cannot be an index.`);
+  return Number(value.toBigInt());
+}
+
+export function elementAt(container: Value, index: Value): Value {
+  const sequence = sequenceOf(container) ?? fail(`A value of type ${container.type.shortName} has no elements.`);
+  return valueOfElement(sequence.require(toIndex(index)));
+}
+
+/** `value[from..to]`, of whatever has its elements side by side. */
+export function sliceOf(value: Value, from: number, stated: number | undefined): Value {
+  const [view, isPointer] = [viewOf(value), value.type.resolved.kind === 'pointer'];
+  const sequence = isPointer ? undefined : sequenceOf(value);
+  const length = sequence?.length(0);
+  const to =
+    stated ?? length ?? fail(`The range needs an end, since the length of ${value.type.shortName} is not known.`);
+  const isChecked = length !== undefined && (view !== undefined || value.type.isRust);
+  if (from > to || (isChecked && (from < 0 || to > length)))
+    fail(`The range ${from}..${to} is out of range${length === undefined ? '' : `: there are ${length} elements`}.`);
+  const array = view ? (view.characters ?? contiguous(value, sequence, length)) : value;
+  const first = array.index(from);
+  const element = view?.characters && first.type.isRust ? CHAR : first.type;
+  return first.part(arrayOf(element, to - from), 0);
+}
+
+function contiguous(container: Value, sequence: Sequence | undefined, length: number | undefined): Value {
+  const [first, last] = [0, (length ?? 0) - 1].map((index) => (sequence?.isIndexed ? sequence.at(index) : undefined));
+  if (first && last && !isEntry(first) && !isEntry(last) && first.address !== undefined) {
+    const array = first.part(arrayOf(first.type, length), 0);
+    if (
+      array.index(lengthOfArray(array.type) - 1).address === last.address &&
+      !/deque/i.test(container.type.resolved.name.split('<')[0])
+    )
+      return array;
+  }
+  return fail(`The elements of this ${container.type.shortName} do not lie side by side, so they cannot be sliced.`);
+}

@@ -1,0 +1,62 @@
+// Arithmetic on numbers, before any language has wrapped or rounded the result.
+import { fail } from '../support/errors';
+import type { Type } from '../symtab/type';
+import { fraction, type Real } from '../values/floats';
+
+/** Each takes the sign of the difference, which is NaN if either side is. */
+export const COMPARISONS: Record<string, ((order: number) => boolean) | undefined> = {
+  '==': (order) => order === 0,
+  '!=': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '>': (order) => order > 0,
+  '<=': (order) => order <= 0,
+  '>=': (order) => order >= 0,
+};
+
+export const ON_INTEGERS: Record<string, ((a: bigint, b: bigint) => bigint) | undefined> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => (b ? a / b : fail('Division by zero.')),
+  '%': (a, b) => (b ? a % b : fail('Division by zero.')),
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+};
+
+/** Exact, so that the one rounding to the result's format is right for every format. */
+export const ON_REALS: Record<string, ((a: Real, b: Real) => Real) | undefined> = {
+  '+': add,
+  '-': (a, b) => add(a, negate(b)),
+  '*': multiply,
+  '/': (a, b) => multiply(a, typeof b === 'number' ? 1 / b : fraction(b.denominator, b.numerator)),
+};
+
+export function negate(real: Real): Real {
+  return typeof real === 'number' ? -real : { ...real, numerator: -real.numerator };
+}
+
+export function compareReals(a: Real, b: Real): number {
+  return a === b ? 0 : signOf(add(a, negate(b)));
+}
+
+/** Next to a zero, an infinity or NaN, only the sign of a fraction matters. */
+function signOf(real: Real): number {
+  return typeof real === 'number' ? real : real.numerator < 0n ? -1 : 1;
+}
+
+export function add(a: Real, b: Real): Real {
+  if (typeof a !== 'number' && typeof b !== 'number')
+    return fraction(a.numerator * b.denominator + b.numerator * a.denominator, a.denominator * b.denominator);
+  if (typeof a === 'number' && typeof b === 'number') return a + b;
+  return a === 0 ? b : b === 0 ? a : signOf(a) + signOf(b);
+}
+
+export function multiply(a: Real, b: Real): Real {
+  if (typeof a === 'number' || typeof b === 'number') return signOf(a) * signOf(b);
+  return fraction(a.numerator * b.numerator, a.denominator * b.denominator);
+}
+
+export function refuse(operator: string, type: Type): never {
+  return fail(`The operator ${operator} does not apply to a value of type ${type.shortName}.`);
+}

@@ -1,0 +1,83 @@
+// Completing the name at the end of a half-written expression. Nothing in the program is run or changed.
+import type { Frame } from '../frames/frame';
+import { uniqueBy } from '../support/collections';
+import { attempt } from '../support/errors';
+import { splitName } from '../symtab/names';
+import { REGISTERS } from '../target/registers';
+import { completeObject } from '../values/dynamic-type';
+import { activeVariant } from '../values/members';
+import type { Origin, Value } from '../values/value';
+import { contentOf, layersOf } from './access';
+import { evaluate } from './evaluate';
+import { knownMethods } from './known-methods';
+import { membersOf, type Suggestion, visibleNames } from './suggestions';
+
+export interface Completions {
+  /** Where in the text the name that they replace starts. It runs to the end. */
+  readonly start: number;
+  readonly items: readonly Suggestion[];
+}
+
+const MOST_ITEMS = 200;
+
+export function complete(text: string, frame: Frame): Completions {
+  const origin: Origin = { program: frame.thread.host.program, frame };
+  const start = startOf(text, /[\p{L}\w$]/u);
+  const [before, written] = [text.slice(0, start), text.slice(start)];
+  // Names that start with an underscore belong to the implementation, and come only when asked for.
+  const isWanted = ({ label }: Suggestion): boolean =>
+    label.startsWith(written) && /^[\p{L}\w$]+$/u.test(label) && (written !== '' || !/^_[_A-Z]/.test(label));
+  const all = attempt(() => [...candidates(origin, before, written)]) ?? [];
+  return { start, items: uniqueBy(all.filter(isWanted), ({ label }) => label).slice(0, MOST_ITEMS) };
+}
+
+function* candidates(origin: Origin, before: string, written: string): Generator<Suggestion> {
+  const [, head, operator] = /^(.*?)(\.|->|::)$/s.exec(before.trimEnd()) ?? [];
+  if (written.startsWith('$')) {
+    yield* REGISTERS.map(({ name }) => ({ label: `$${name}`, kind: 'register' as const }));
+  } else if (operator === '::') {
+    yield* visibleNames(origin, splitName(head.slice(startOf(head, /[\p{L}\w:]/u))));
+  } else if (operator) {
+    const value = evaluate(lastOperand(head), origin, { sideEffects: false });
+    yield* partsOf((operator === '->' && contentOf(value)) || value);
+  } else {
+    yield* visibleNames(origin, []);
+    yield* written.length > 1 ? linkedNames(origin, written) : [];
+  }
+}
+
+function* partsOf(object: Value): Generator<Suggestion> {
+  for (const layer of layersOf(object)) {
+    const type = completeObject(activeVariant(layer.value)).type.resolved;
+    yield* Object.keys(layer.view?.members ?? {}).map((label) => ({ label, kind: 'field' as const }));
+    yield* Object.keys(knownMethods(layer, object)).map((label) => ({ label, kind: 'method' as const }));
+    if (type.kind === 'struct' && !layer.view) yield* membersOf(type);
+  }
+}
+
+/** What other files of the program define. */
+function linkedNames({ program }: Origin, written: string): Suggestion[] {
+  const tables = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.elfSymbolTables());
+  return tables
+    .flatMap((table) => table.containing(written))
+    .filter(({ name, isGlobal }) => isGlobal && !/^_[ZR]/.test(name))
+    .map(({ name, kind }) => ({ label: name, kind: kind.endsWith('function') ? 'function' : 'variable' }));
+}
+
+function startOf(text: string, character: RegExp): number {
+  let start = text.length;
+  while (start > 0 && character.test(text[start - 1])) start--;
+  return start;
+}
+
+/** The names and postfix operators at the end of `text`. */
+function lastOperand(text: string): string {
+  let start = text.length;
+  for (let depth = 0; start > 0; start--) {
+    const character = text[start - 1];
+    depth += Number(')]'.includes(character)) - Number('(['.includes(character));
+    const isArrow = text.startsWith('->', start - 1) || text.endsWith('->', start);
+    if (depth < 0 || (depth === 0 && !isArrow && !/[\p{L}\w$.:#([]/u.test(character))) break;
+  }
+  return text.slice(start);
+}

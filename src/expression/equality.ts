@@ -1,0 +1,105 @@
+// Comparing values that are more than one number, without running any of the program.
+import { fail } from '../support/errors';
+import { isSameType } from '../symtab/type-relations';
+import { convert, isLiteral, isScalar, isTrue } from '../values/convert';
+import { activeVariant } from '../values/members';
+import { lengthOfArray, type Sequence } from '../values/sequence';
+import { recode } from '../values/strings';
+import type { Value } from '../values/value';
+import { type Element, keyOfElement, valueOfElement } from '../values/view';
+import { charactersOf, viewOf } from '../values/views';
+import { operandOf, sequenceOf } from './access';
+import { compareReals } from './arithmetic';
+import { applyBinary } from './operators';
+
+const DEEPEST_NESTING = 50;
+const LONGEST_SEARCH = 1_000_000;
+
+/** Its characters as UTF-8, if it is text. */
+export function textOf(value: Value): Buffer | undefined {
+  const characters = charactersOf(value);
+  if (!characters) return undefined;
+  return lengthOfArray(characters.type)
+    ? recode(characters.bytes(), characters.index(0).type.size ?? 1, 1)
+    : Buffer.alloc(0);
+}
+
+/** Two pointers are compared as addresses, but a pointer and a literal can only be meant as text. */
+export function compareText(left: Value, right: Value): number | undefined {
+  const isText = (value: Value): boolean =>
+    value.type.resolved.kind === 'array' ? isLiteral(value) : viewOf(value)?.characters !== undefined;
+  if (!isText(left) && !isText(right)) return undefined;
+  const isNull = (value: Value): boolean => isScalar(value.type.resolved) && !isTrue(value);
+  if (isNull(left) || isNull(right)) return isNull(left) ? -1 : 1;
+  const [a, b] = [textOf(left), textOf(right)];
+  return a && b ? Buffer.compare(a, b) : undefined;
+}
+
+/** Member by member, and element by element. */
+export function areEqual(first: Value, second: Value, depth = 0): boolean {
+  const [left, right] = [operandOf(first), operandOf(second)];
+  const [a, b] = [left.type.resolved, right.type.resolved];
+  if (isScalar(a) && isScalar(b))
+    return a.isRust && a.kind !== 'pointer'
+      ? compareReals(left.toReal(), right.toReal()) === 0
+      : isTrue(applyBinary('==', left, right));
+  const order = compareText(left, right);
+  if (order !== undefined) return order === 0;
+  if (!isSameType(a, b) || depth > DEEPEST_NESTING)
+    fail(`A value of type ${left.type.shortName} cannot be compared with one of type ${right.type.shortName}.`);
+  const [ours, theirs] = [sequenceOf(left), sequenceOf(right)];
+  if (ours && theirs) {
+    const length = countOf(ours);
+    for (let index = 0; index < length && length === countOf(theirs); index++)
+      if (
+        ![ours.require(index)].flat().every((part, at) => areEqual(part, [theirs.require(index)].flat()[at], depth + 1))
+      )
+        return false;
+    return length === countOf(theirs);
+  }
+  const [one, other] = [activeVariant(left), activeVariant(right)];
+  const type = one.type.resolved;
+  if (type.kind !== 'struct') return one.bytes().equals(other.bytes());
+  return (
+    isSameType(type, other.type) &&
+    type.fields.every((field) => field.role === 'static' || areEqual(one.field(field), other.field(field), depth + 1))
+  );
+}
+
+export function countOf(sequence: Sequence): number {
+  return (
+    sequence.length(LONGEST_SEARCH) ??
+    fail(`The container has more than ${LONGEST_SEARCH} elements, which is too many to count.`)
+  );
+}
+
+/** The elements that are equal to `wanted`, or the entries that have it as their key. */
+export function* matching(container: Value, sequence: Sequence, wanted: Value): Generator<Element> {
+  const [view, sample] = [viewOf(container), sequence.at(0)];
+  const order = sample && orderAgainst(operandOf(keyOfElement(sample)), operandOf(wanted));
+  if (order && view?.search) {
+    const found = view.search(order);
+    if (found) yield found;
+    return;
+  }
+  for (let index = 0, element; (element = sequence.at(index)); index++) {
+    if (index >= LONGEST_SEARCH) fail(`The search was given up after ${LONGEST_SEARCH} elements.`);
+    if (order ? order(keyOfElement(element)) === 0 : areEqual(keyOfElement(element), wanted)) yield element;
+  }
+}
+
+/** For keys like `sample`, if they are integers or narrow strings: those have an order that no program can change. */
+function orderAgainst(sample: Value, wanted: Value): ((key: Value) => number) | undefined {
+  const [ours, theirs] = [sample.type.resolved, wanted.type.resolved];
+  if (ours.kind === 'base' && ours.isInteger && theirs.kind === 'base' && theirs.isInteger) {
+    const number = (ours.isRust ? wanted : convert(wanted, ours)).toBigInt();
+    return (key) => Number((key.type.resolved.kind === 'base' ? key : operandOf(key)).toBigInt() - number);
+  }
+  const text = viewOf(sample)?.characters?.index(0).type.size === 1 ? textOf(wanted) : undefined;
+  return text && ((key) => Buffer.compare(textOf(operandOf(key))!, text));
+}
+
+export function valueOfKey(container: Value, sequence: Sequence, key: Value): Value {
+  const [element] = matching(container, sequence, key);
+  return element ? valueOfElement(element) : fail(`There is no key ${key.format({ width: 40 })} in the container.`);
+}

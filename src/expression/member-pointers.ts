@@ -1,0 +1,65 @@
+// Pointers to members (Itanium C++ ABI §2.3).
+import { At } from '../dwarf/constants';
+import { fromInteger } from '../support/bytes';
+import { fail } from '../support/errors';
+import { splitName } from '../symtab/names';
+import { MemberPointerType, type Type } from '../symtab/type';
+import { methodsOf } from '../symtab/type-relations';
+import { readWord } from '../target/target';
+import { virtualSlotOf } from '../values/calling-convention';
+import { findBase } from '../values/members';
+import { makeValue, type Origin, type Value } from '../values/value';
+import { type Callable, methodsNamed } from './functions';
+import { typeNamed } from './names';
+
+/** `&Class::member`. Undefined if the name is anything else. */
+export function pointerToMember(origin: Origin, name: string): Value | undefined {
+  const path = splitName(name);
+  const owner = path.length > 1 && path[0] ? typeNamed(origin, path.slice(0, -1).join('::'))?.resolved : undefined;
+  if (owner?.kind !== 'struct') return undefined;
+  const typeOf = (target: Type): Type =>
+    new MemberPointerType(
+      () => target,
+      () => owner,
+    );
+  const member = path[path.length - 1];
+  const field = owner.fields.find(
+    (candidate) => candidate.role === 'member' && candidate.name === member && !candidate.bitSize,
+  );
+  if (field) return makeValue(origin, typeOf(field.type), (field.bitOffset ?? 0) / 8);
+  const [die, rival] = methodsOf(owner, member);
+  const [method] = die ? methodsNamed(makeValue(origin, owner, Buffer.alloc(0)), member, false) : [];
+  if (!method?.type?.signature.self) return undefined;
+  if (rival) fail(`${name} is overloaded, so it has no one address.`);
+  const slot = die.flag(At.virtuality) ? virtualSlotOf(die) : undefined;
+  const word =
+    slot === undefined ? (method.entry() ?? fail(`The program has no code for ${name}.`)) : BigInt(slot * 8 + 1);
+  return makeValue(origin, typeOf(method.type), fromInteger(word, 16));
+}
+
+function ownerPart(object: Value, pointer: Value): [Value, MemberPointerType] {
+  const type = pointer.type.resolved;
+  if (type.kind !== 'member-pointer') fail(`A value of type ${pointer.type.shortName} is not a pointer to a member.`);
+  return [
+    findBase(object, type.container()) ?? fail(`${type.container().name} is not a base of ${object.type.shortName}.`),
+    type,
+  ];
+}
+
+/** `object.*pointer`, for data. */
+export function memberThrough(object: Value, pointer: Value): Value {
+  const [part, { target }] = ownerPart(object, pointer);
+  if (target.resolved.kind === 'function') fail('A pointer to a member function can only be called.');
+  const offset = pointer.bytes().readBigInt64LE();
+  return offset === -1n ? fail('The pointer to a member is null.') : part.part(target, Number(offset));
+}
+
+export function boundMethod(object: Value, pointer: Value): Callable {
+  const [part, { target, name }] = ownerPart(object, pointer);
+  if (target.resolved.kind !== 'function') fail(`A value of type ${name} cannot be called.`);
+  const [word, adjustment] = [pointer.bytes().readBigUInt64LE(), pointer.bytes().readBigInt64LE(8)];
+  const self = part.part(part.type, Number(adjustment));
+  const entry = (): bigint =>
+    word & 1n ? readWord(self.target, readWord(self.target, self.pointer().toBigInt()) + word - 1n) : word;
+  return { name: 'the member function', type: target.resolved, self, entry };
+}

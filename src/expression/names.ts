@@ -1,0 +1,103 @@
+// What the names in an expression mean in a frame.
+import { Indexed } from '../dwarf/name-index';
+import { localsOf } from '../frames/visibility';
+import { first } from '../support/collections';
+import { attempt, fail } from '../support/errors';
+import { BOOL, RUST_TYPES, standardTypedef, VOID } from '../symtab/builtin-types';
+import type { Language } from '../symtab/language';
+import { lookupName } from '../symtab/lookup';
+import type { Macro } from '../symtab/macros';
+import { scopesOf, splitName, squeeze, withoutArguments } from '../symtab/names';
+import type { DebugSymbol } from '../symtab/symbol';
+import { pointerTo, type Type } from '../symtab/type';
+import { pathToMember } from '../symtab/type-relations';
+import { follow } from '../values/members';
+import { findInFunction, readInFile } from '../values/non-locals';
+import { readLocal, readName, readSymbol } from '../values/read-variable';
+import { makeValue, type Origin, type Value } from '../values/value';
+import { didYouMean, visibleNames } from './suggestions';
+
+/** With no frame to go by, C++ is the language that can say the most. */
+export function languageOf({ frame }: Origin): Language {
+  const language = frame?.block?.compunit.language;
+  return language === 'c' || language === 'rust' ? language : 'c++';
+}
+
+export function valueOfName(origin: Origin, written: string, file?: string): Value {
+  if (file !== undefined) return readInFile(origin, file, written) ?? fail(`There is no ${written} in ${file}.`);
+  const isRust = languageOf(origin) === 'rust';
+  const name = isRust ? withoutRelativePath(origin, written) : written;
+  if (name === 'true' || name === 'false')
+    return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
+  if (name === 'nullptr' || name === 'NULL') return makeValue(origin, pointerTo(VOID), 0);
+  const value = name.includes('#') ? undefined : readName(origin, name);
+  if (value) return value;
+
+  const locals = origin.frame ? localsOf(origin.frame) : [];
+  const local = locals.find(({ tag, symbol }) => tag === name || symbol.identifier === name);
+  if (local?.visibility === 'undeclared')
+    fail(`${local.symbol.identifier} is not yet declared here; its declaration is on line ${local.symbol.line}.`);
+  const symbol = local?.symbol ?? findInFunction(origin.program.objfiles, splitName(name));
+  return (symbol ? readSymbol(origin, symbol) : staticMember(origin, name)) ?? unknownName(origin, name);
+}
+
+/** One that is inherited, or that has no entry but its declaration in the class. */
+function staticMember(origin: Origin, name: string): Value | undefined {
+  const path = splitName(name);
+  const owner = path.length > 1 && path[0] ? typeNamed(origin, path.slice(0, -1).join('::'))?.resolved : undefined;
+  const fields = owner?.kind === 'struct' ? pathToMember(owner, path[path.length - 1]) : undefined;
+  if (fields && fields.at(-1)?.role !== 'static') fail(`${name} is not static, so it has a value only in an object.`);
+  return owner && follow(makeValue(origin, owner, Buffer.alloc(0)), fields);
+}
+
+function unknownName(origin: Origin, name: string): never {
+  const names = [...visibleNames(origin, splitName(name).slice(0, -1))].map(({ label }) => label);
+  if (attempt(() => typeNamed(origin, name))) fail(`${name} is a type, and has no value.`);
+  return fail(
+    `There is no variable, function or enumerator named ${name} here.${didYouMean(splitName(name).at(-1) ?? name, names)}`,
+  );
+}
+
+/** Names are searched outward from the frame's module, which makes `self::` and `super::` needless. */
+export function withoutRelativePath({ frame }: Origin, name: string): string {
+  const die = name.startsWith('crate::') ? frame?.block?.instance?.die : undefined;
+  return die ? name.replace('crate', () => `::${scopesOf(die)[0]?.name}`) : name.replace(/^((self|super)::)+/, '');
+}
+
+/** A variable hides a type of the same name. */
+export function typeNamed(origin: Origin, name: string): Type | undefined {
+  if (readLocal(origin, name)) return undefined;
+  const type =
+    origin.program.lookupType(name, origin.frame?.block) ?? standardTypedef(name) ?? abbreviatedType(origin, name);
+  // In C, `stat` alone is never `struct stat` if there is a variable or a function of that name.
+  const isBareTag = type && type.kind !== 'typedef' && /^(struct|union|enum) /.test(type.name) && !name.includes(' ');
+  return isBareTag && symbolWithValue(origin, name) ? undefined : type;
+}
+
+/** `std::vector<int>` or `Vec<u8>`, where the debug information has the default arguments too. */
+function abbreviatedType({ program }: Origin, name: string): Type | undefined {
+  const [identifier, wanted] = [withoutArguments(splitName(name).at(-1) ?? ''), squeeze(name)];
+  for (const objfile of name.endsWith('>') ? program.objfiles.filter(({ isSystem }) => !isSystem) : []) {
+    const die = first(
+      objfile.indexed(identifier, Indexed.type),
+      (entry) => squeeze(objfile.types.of(entry).shortName) === wanted,
+    );
+    if (die) return objfile.types.of(die);
+  }
+  return undefined;
+}
+
+export function isVariable(origin: Origin, name: string): boolean {
+  return readLocal(origin, name) !== undefined || symbolWithValue(origin, name)?.isFunction === false;
+}
+
+function symbolWithValue({ program, frame }: Origin, name: string): DebugSymbol | undefined {
+  const own = program.objfiles.filter(({ isSystem }) => !isSystem);
+  return lookupName(own, name, { block: frame?.block }, ({ addrClass }) => addrClass !== 'typedef').symbol;
+}
+
+export function macroNamed({ frame }: Origin, name: string): Macro | undefined {
+  const macros = frame?.block?.compunit.macros;
+  // `errno` expands to a call, but can be read without one.
+  return macros && name !== 'errno' && name !== 'NULL' ? macros.lookup(name, frame.findSal()) : undefined;
+}

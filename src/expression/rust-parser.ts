@@ -1,0 +1,113 @@
+// The grammar of Rust expressions.
+import { RUST_TYPES } from '../symtab/builtin-types';
+import { arrayOf, PointerType, type Type } from '../symtab/type';
+import { BaseParser, type Tokens } from './base-parser';
+import { SyntaxProblem, type Token } from './lexer';
+import { type Literal, rustNumberLiteral } from './literals';
+import type { Node, TypeLookup } from './syntax-tree';
+
+// prettier-ignore
+const LEVELS = [
+  ['||'], ['&&'], ['==', '!=', '<', '>', '<=', '>='], ['|'], ['^'], ['&'], ['<<', '>>'], ['@'], ['+', '-'], ['*', '/', '%'],
+];
+
+export class RustParser extends BaseParser {
+  constructor(
+    tokens: Tokens,
+    private readonly lookupType: TypeLookup,
+  ) {
+    super(tokens, LEVELS, true);
+  }
+
+  protected operand(): Node {
+    let operand = this.unary();
+    while (this.tokens.accept('as')) operand = { kind: 'cast', type: this.type(), operand };
+    return operand;
+  }
+
+  protected override primary(): Node {
+    const { tokens } = this;
+    const start = tokens.position;
+    const path = tokens.next.kind === 'name' ? this.path(false) : '';
+    const [, measure] = /^(?:(?:std::|core::)?mem::)?(size|align)_of$/.exec(path) ?? [];
+    if (measure && tokens.accept('::')) {
+      tokens.expect('<');
+      const operand = this.closedBy('>', this.type());
+      tokens.expect('(');
+      return this.closedBy(')', { kind: measure === 'size' ? 'sizeof' : 'alignof', operand });
+    }
+    if (/^(sizeof|(?:(?:std::|core::)?mem::)?size_of_val)$/.test(path) && tokens.accept('(')) {
+      const operand = this.closedBy(')', this.expression());
+      return { kind: 'sizeof', operand: path === 'sizeof' ? operand : { kind: 'unary', operator: '*', operand } };
+    }
+    const [, integer, limit] = /^([iu](?:8|16|32|64|128|size))::(MIN|MAX)$/.exec(path) ?? [];
+    if (integer) return { kind: 'literal', type: RUST_TYPES[integer], content: limitOf(integer, limit) };
+    tokens.position = start;
+    return super.primary();
+  }
+
+  protected qualifiedName(): string {
+    return this.path(true);
+  }
+
+  protected member(object: Node, isArrow: boolean): Node {
+    const { tokens } = this;
+    const name = tokens.next.kind === 'number' ? tokens.take().text : tokens.identifier();
+    return { kind: 'member', object, name, classes: [], isArrow };
+  }
+
+  protected number(token: Token): Literal {
+    return rustNumberLiteral(token);
+  }
+
+  private unary(): Node {
+    const { tokens } = this;
+    if (!/^([-!*&]|--)$/.test(tokens.next.text)) return this.postfix();
+    const operator = tokens.take().text;
+    if (operator === '&') tokens.accept('mut');
+    const operand = this.nested(() => this.unary());
+    return operator === '--' ? operand : { kind: 'unary', operator, operand };
+  }
+
+  private path(takesArguments: boolean): string {
+    const { tokens } = this;
+    let name = (tokens.accept('::') ? '::' : '') + tokens.identifier();
+    while ((takesArguments || tokens.ahead(1).text !== '<') && tokens.accept('::')) {
+      name +=
+        tokens.next.text === '<'
+          ? (tokens.templateArguments() ?? tokens.fail('type arguments'))
+          : `::${tokens.identifier()}`;
+    }
+    return name;
+  }
+
+  private type(): Type {
+    const { tokens } = this;
+    const { text, column } = tokens.next;
+    if (tokens.accept('*') || tokens.accept('&')) {
+      const sigil = text + (tokens.accept('mut') ? 'mut ' : text === '*' ? this.closedBy('const', 'const ') : '');
+      const target = this.nested(() => this.type());
+      return new PointerType(() => target, '*', sigil + target.name);
+    }
+    if (tokens.accept('[')) {
+      const element = this.closedBy(
+        ';',
+        this.nested(() => this.type()),
+      );
+      const length = tokens.next.kind === 'number' ? this.number(tokens.take()).content : tokens.fail('a length');
+      return this.closedBy(']', arrayOf(element, Math.trunc(Number(length)) || 0));
+    }
+    const path = this.path(true);
+    if (Object.hasOwn(RUST_TYPES, path)) return RUST_TYPES[path];
+    const name = path + (tokens.templateArguments() ?? '');
+    const type = this.lookupType(name);
+    if (!type) throw new SyntaxProblem(`there is no type ${name}`, column);
+    return type;
+  }
+}
+
+function limitOf(integer: string, limit: string): bigint {
+  const { size, isSigned } = RUST_TYPES[integer];
+  const count = 1n << BigInt(size * 8 - Number(isSigned));
+  return limit === 'MAX' ? count - 1n : isSigned ? -count : 0n;
+}

@@ -1,0 +1,99 @@
+// The names that could be written at some point, for completing and for correcting.
+import { Tag } from '../dwarf/constants';
+import { localsOf } from '../frames/visibility';
+import { attempt } from '../support/errors';
+import { scopesOf, withoutArguments } from '../symtab/names';
+import type { DebugSymbol } from '../symtab/symbol';
+import type { StructType } from '../symtab/type';
+import { methodsOf, nameOfField } from '../symtab/type-relations';
+import { objectsOfThis } from '../values/read-variable';
+import type { Origin } from '../values/value';
+
+export interface Suggestion {
+  readonly label: string;
+  readonly kind:
+    'variable' | 'field' | 'function' | 'method' | 'enumerator' | 'type' | 'namespace' | 'macro' | 'register';
+}
+
+const DEEPEST_NESTING = 20;
+
+/** Nearest first. `path` is the namespaces or classes written so far. Other files' names are left out, for speed. */
+export function* visibleNames(origin: Origin, path: readonly string[]): Generator<Suggestion> {
+  const { frame } = origin;
+  const unit = frame?.block?.compunit;
+  if (!frame || !unit) return;
+  if (path.length === 0) {
+    for (const { symbol, visibility } of localsOf(frame))
+      if (visibility === 'visible') yield { label: symbol.identifier, kind: 'variable' };
+    for (const { type } of objectsOfThis(origin)) yield* membersOf(type.resolved as StructType);
+  }
+  const around = frame.block?.instance?.die ? scopesOf(frame.block.instance.die).map(({ name }) => name) : [];
+  const wanted = path.filter(Boolean).join('::');
+  const scopes = new Set(
+    Array.from({ length: around.length + 1 }, (_, count) =>
+      [...around.slice(0, count), wanted].filter(Boolean).join('::'),
+    ),
+  );
+  const namespaces = new Set<string>();
+  for (const symbol of [...unit.globalBlock, ...(unit.staticBlock ?? [])]) {
+    const own = unit.language === 'c' ? [] : (attempt(() => scopesOf(symbol.die)) ?? []);
+    const spellings = [own.filter(({ isOptional }) => !isOptional), own].map((parts) =>
+      parts.map(({ name }) => name).join('::'),
+    );
+    if (spellings.some((scope) => scopes.has(scope)))
+      yield { label: withoutArguments(symbol.identifier), kind: kindOf(symbol) };
+    else if (own.length && path.length === 0) namespaces.add(own[0].name);
+  }
+  for (const label of namespaces) yield { label, kind: 'namespace' };
+  for (const { name } of path.length ? [] : (unit.macros ?? [])) yield { label: name, kind: 'macro' };
+}
+
+function kindOf(symbol: DebugSymbol): Suggestion['kind'] {
+  if (symbol.isObject || symbol.isFunction) return symbol.isObject ? 'variable' : 'function';
+  return symbol.die.tag === Tag.enumerator ? 'enumerator' : symbol.die.tag === Tag.namespace ? 'namespace' : 'type';
+}
+
+export function* membersOf(type: StructType, depth = 0): Generator<Suggestion> {
+  for (const field of type.fields) {
+    const [name, inner] = [
+      nameOfField(type, field),
+      field.role === 'base' || !field.name ? field.type.resolved : undefined,
+    ];
+    if (inner?.kind === 'struct' && depth < DEEPEST_NESTING) yield* membersOf(inner, depth + 1);
+    else if (name !== undefined && !name.startsWith('_vptr')) yield { label: name, kind: 'field' };
+  }
+  const own = withoutArguments(type.definition.die.name ?? '');
+  for (const label of methodsOf(type).map(({ name = '' }) => withoutArguments(name)))
+    if (/^\w+$/.test(label) && label !== own) yield { label, kind: 'method' };
+}
+
+/** A sentence to append to an error, or nothing if no name is close. */
+export function didYouMean(written: string, names: Iterable<string>): string {
+  let [nearest, limit] = ['', Math.max(1, Math.floor(written.length / 3))];
+  for (const name of written.length > 1 ? names : []) {
+    const distance =
+      Math.abs(name.length - written.length) > limit
+        ? Infinity
+        : editDistance(written.toLowerCase(), name.toLowerCase());
+    if (distance <= limit && name !== written) [nearest, limit] = [name, distance - 1];
+  }
+  return nearest && ` Did you mean ${nearest}?`;
+}
+
+/** Swapping two neighbours counts as one edit. */
+function editDistance(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 1; i <= a.length; i++) {
+    const row = (rows[i] = [i]);
+    for (let j = 1; j <= b.length; j++) {
+      const isSwap = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      row[j] = Math.min(
+        row[j - 1] + 1,
+        rows[i - 1][j] + 1,
+        rows[i - 1][j - 1] + Number(a[i - 1] !== b[j - 1]),
+        isSwap ? rows[i - 2][j - 2] + 1 : Infinity,
+      );
+    }
+  }
+  return rows[a.length][b.length];
+}

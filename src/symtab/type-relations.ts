@@ -1,0 +1,139 @@
+// Questions about how types are related: sameness, inheritance, membership and alignment.
+import { At, Tag } from '../dwarf/constants';
+import type { Die } from '../dwarf/info';
+import { cached } from '../support/collections';
+import { fail } from '../support/errors';
+import { builtinType } from './builtin-types';
+import { withoutArguments } from './names';
+import { type Field, type StructType, type Type, unaliased } from './type';
+
+/** The fields that lead from an object to one of its parts. */
+export type Path = readonly Field[];
+
+const DEEPEST_NESTING = 50;
+const memberPaths = new WeakMap<StructType, Map<string, Path | undefined>>();
+const closures = new WeakMap<StructType, boolean>();
+
+/** Whether they are one type but for typedefs and qualifiers. Each unit has its own copy of a type, so names decide. */
+export function isSameType(first: Type, second: Type, depth = 0): boolean {
+  const [a, b] = [unaliased(first), unaliased(second)];
+  if (a === b) return true;
+  if (a.kind !== b.kind || depth > DEEPEST_NESTING) return false;
+  if (a.kind === 'pointer' && b.kind === 'pointer')
+    return a.sigil === b.sigil && isSameType(a.target, b.target, depth + 1);
+  if (a.kind === 'array' && b.kind === 'array')
+    return a.length === b.length && isSameType(a.target, b.target, depth + 1);
+  if (a.kind === 'base')
+    return a.size === b.size && (builtinType(a.name) ?? a).name === (builtinType(b.name) ?? b).name;
+  if (a.name !== b.name) return false;
+  const members = ({ fields }: StructType): string =>
+    fields.map(({ name, bitOffset }) => `${name} ${bitOffset}`).join();
+  const isAnonymous = a.kind === 'struct' && b.kind === 'struct' && a.name.endsWith('{…}');
+  return a.size === b.size && (!isAnonymous || members(a) === members(b));
+}
+
+export function isConst(declared: Type): boolean {
+  let type = declared;
+  for (let depth = 0; (type.kind === 'typedef' || type.kind === 'qualified') && depth < DEEPEST_NESTING; depth++) {
+    if (type.spelling === 'const') return true;
+    type = type.target;
+  }
+  return false;
+}
+
+/** The way to the first of a class and its bases that passes `test`. */
+export function pathToBase(declared: StructType, test: (type: StructType) => boolean, depth = 0): Path | undefined {
+  const type = declared.resolved;
+  if (test(type)) return [];
+  for (const field of depth < DEEPEST_NESTING ? type.fields : []) {
+    const base = field.role === 'base' ? field.type.resolved : undefined;
+    const rest = base?.kind === 'struct' ? pathToBase(base, test, depth + 1) : undefined;
+    if (rest) return [field, ...rest];
+  }
+  return undefined;
+}
+
+/** A class's own members hide those of its bases. It throws if two bases both have the name. */
+export function pathToMember(type: StructType, name: string, depth = 0): Path | undefined {
+  const search = (): Path | undefined => {
+    const own = type.fields.find(
+      (field) => field.role !== 'base' && (field.name === name || nameOfField(type, field) === name),
+    );
+    if (own) return [own];
+    const through = (fields: Path): Path[] =>
+      fields.flatMap((field) => {
+        const inner = field.type.resolved;
+        const rest = inner.kind === 'struct' && depth < DEEPEST_NESTING && pathToMember(inner, name, depth + 1);
+        return rest ? [[field, ...rest]] : [];
+      });
+    const [anonymous] = through(type.fields.filter((field) => field.name === undefined));
+    return anonymous ?? onlyOne(through(type.fields.filter(({ role }) => role === 'base')), name);
+  };
+  return cached(
+    cached(memberPaths, type, () => new Map<string, Path | undefined>()),
+    name,
+    search,
+  );
+}
+
+/** A virtual base or a static member is one thing, by however many ways it is reached. */
+function onlyOne(paths: readonly Path[], name: string): Path | undefined {
+  const own = paths.filter((path) => path.every(({ bitOffset }) => bitOffset !== undefined));
+  const [first, second] = own.length ? own : paths;
+  if (second && (own.length || !first.at(-1)?.die.is(second.at(-1)?.die)))
+    fail(`The member ${name} is ambiguous: write ${first[0].name}::${name} or ${second[0].name}::${name}.`);
+  return first;
+}
+
+/** The name that the programmer knows: compilers put `__` before Rust's tuple fields, and GCC before captures. */
+export function nameOfField(owner: StructType, { name }: Field): string | undefined {
+  if (!name?.startsWith('__')) return name;
+  return (owner.isRust ? /^__\d+$/.test(name) : isClosure(owner)) ? name.slice(2) : name;
+}
+
+/** Whether it is the type of a C++ lambda. */
+export function isClosure(type: StructType): boolean {
+  const { die, language } = type.definition;
+  const isCall = ({ name = '' }: Die): boolean => /^(operator\(\)|~?<lambda)/.test(name);
+  return cached(
+    closures,
+    type,
+    () => language === 'c++' && (die.name === undefined ? die.children().some(isCall) : die.name.startsWith('<lambda')),
+  );
+}
+
+/** The member functions that a class itself declares. */
+export function methodsOf(type: StructType, name?: string): Die[] {
+  return type.resolved.definition.die
+    .children()
+    .filter((die) => die.tag === Tag.subprogram)
+    .filter((die) => name === undefined || die.name === name || withoutArguments(die.name ?? '') === name);
+}
+
+export function hasVirtualTable(type: StructType): boolean {
+  const declaresOne = ({ fields }: StructType): boolean =>
+    fields.some(({ isArtificial, name }) => isArtificial && name?.startsWith('_vptr'));
+  return type.definition.language === 'c++' && pathToBase(type, declaresOne) !== undefined;
+}
+
+/** DWARF states an alignment only where it is not the natural one, and says nothing of packing. */
+export function alignmentOf(declared: Type, depth = 0): number {
+  const type = declared.resolved;
+  const size = type.size || 1;
+  if (depth > DEEPEST_NESTING) return 1;
+  if (type.kind === 'array' && !type.isVector) return alignmentOf(type.target, depth + 1);
+  if (type.kind === 'base' && type.encoding === 'complex') return size / 2;
+  if (type.kind !== 'struct') return type.kind === 'member-pointer' ? 8 : size;
+  if (type.definition.die.has(At.declaration)) return 8;
+  const natural = type.fields
+    .filter(({ role }) => role !== 'static')
+    .reduce(
+      (most, { die, type: inner }) => Math.max(most, die.number(At.alignment) ?? alignmentOf(inner, depth + 1)),
+      1,
+    );
+  return type.definition.die.number(At.alignment) ?? Math.min(natural, size & -size);
+}
+
+export function alignUp(offset: number, alignment: number): number {
+  return Math.ceil(offset / alignment) * alignment;
+}

@@ -1,0 +1,65 @@
+// What a polymorphic C++ object really is, by its virtual table (Itanium C++ ABI §2.5).
+import type { Address } from '../support/address';
+import { cached } from '../support/collections';
+import { attempt } from '../support/errors';
+import { demangle } from '../symtab/demangle';
+import type { Objfile } from '../symtab/objfile';
+import { PointerType, type StructType, type Type, unaliased } from '../symtab/type';
+import { hasVirtualTable, isSameType, pathToBase } from '../symtab/type-relations';
+import { readWord } from '../target/target';
+import type { Value } from './value';
+
+const MOST_SLOTS = 64;
+const classes = new WeakMap<Objfile, Map<Address, StructType | undefined>>();
+
+/** The whole object that this one is a base of. It is itself wherever that cannot be told for certain. */
+export function completeObject(object: Value): Value {
+  const { address, target } = object;
+  const type = object.type.resolved;
+  if (address === undefined || object.isExact || type.kind !== 'struct' || !hasVirtualTable(type)) return object;
+  const find = (): Value | undefined => {
+    const table = readWord(target, address);
+    const objfile = object.origin.program.objfileForPc(table);
+    const known = objfile && cached(classes, objfile, () => new Map<Address, StructType | undefined>());
+    const whole = known && cached(known, table, () => classOfTable(objfile, table));
+    if (!whole || isSameType(whole, type) || !pathToBase(whole, (base) => isSameType(base, type))) return undefined;
+    const offsetToTop = BigInt.asIntN(64, readWord(target, table - 16n));
+    return object.at(whole, address + offsetToTop);
+  };
+  return attempt(find) ?? object;
+}
+
+export function dynamicTypeOf(value: Value): Type {
+  const type = unaliased(value.type);
+  const object = type.kind === 'pointer' ? value.dereference() : value;
+  const declared = unaliased(object.type);
+  const whole = declared.kind === 'struct' && declared.isAtHand && !value.isExact ? completeObject(object) : object;
+  if (whole === object) return value.type;
+  return type.kind === 'pointer' ? new PointerType(() => whole.type, type.sigil) : whole.type;
+}
+
+/**
+ * The table's symbol names the class, but not always as DWARF spells it, and a search by name indexes the program.
+ * So first look for a function in the table that the class defines itself, and take the type of its `this`.
+ */
+function classOfTable(objfile: Objfile, table: Address): StructType | undefined {
+  const { module, program } = objfile;
+  const symbol = objfile.elfSymbolAt(module.toFileAddress(table - 1n));
+  if (!symbol?.name.startsWith('_ZTV')) return undefined;
+  const name = demangle(symbol.name).replace(/^\{vtable\((.*)\)\}$|^vtable for (.*)$/s, '$1$2');
+  for (let slot = 2; slot < Math.min(symbol.size / 8, MOST_SLOTS) && !objfile.isSystem; slot++) {
+    const entry = module.toFileAddress(readWord(program.host.target, module.toAddress(symbol.address + slot * 8)));
+    if (!demangle(objfile.elfSymbolAt(entry)?.name ?? '').startsWith(`${name}::`)) continue;
+    const type = objfile.compunitAt(entry)?.innermostBlock(entry)?.outermost.function?.type;
+    const self = type?.kind === 'function' ? type.signature.self?.resolved : undefined;
+    const owner = self?.kind === 'pointer' ? self.target.resolved : undefined;
+    // The linker may have folded the function into an identical one of another class.
+    if (owner?.kind === 'struct' && stemOf(owner.name) === stemOf(name)) return owner;
+  }
+  const named = program.lookupType(name)?.resolved;
+  return named?.kind === 'struct' && named.isAtHand ? named : undefined;
+}
+
+function stemOf(name: string): string {
+  return name.replace(/<.*>/s, '').replace(/^.*::/, '');
+}

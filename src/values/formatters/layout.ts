@@ -1,0 +1,108 @@
+// What the built-in formatters share: reaching into a library's private members, and checking what is found there.
+import { type Address, hex } from '../../support/address';
+import { fail } from '../../support/errors';
+import { BOOL } from '../../symtab/builtin-types';
+import { arrayOf, type Type } from '../../symtab/type';
+import { readWord } from '../../target/target';
+import { findMember } from '../members';
+import { bitsOf } from '../place';
+import { lengthOfArray } from '../sequence';
+import type { Value } from '../value';
+import { corrupt, type View } from '../view';
+
+/** User space has 47 bits of addresses, and nothing real fills a hundredth of them. */
+const LARGEST_CONTAINER = 1n << 40n;
+
+/** The first of several dotted paths that the value has: libraries and their versions name their members differently. */
+export function find(value: Value, ...paths: string[]): Value | undefined {
+  for (const path of paths) {
+    const found = path.split('.').reduce<Value | undefined>((outer, name) => outer && findMember(outer, name), value);
+    if (found) return withoutPair(found);
+  }
+  return undefined;
+}
+
+export function member(value: Value, ...paths: string[]): Value {
+  return find(value, ...paths) ?? unknownLayout(value.type);
+}
+
+/** Before version 20, libc++ pairs a member with an allocator or a comparator that takes no room. */
+function withoutPair(value: Value): Value {
+  const type = value.type.resolved;
+  const isPair = type.kind === 'struct' && type.definition.die.name?.startsWith('__compressed_pair<');
+  return (isPair ? findMember(value.field(type.fields[0]), '__value_') : undefined) ?? value;
+}
+
+export function unknownLayout(type: Type): never {
+  return fail(`The layout of ${type.name} is not known.`);
+}
+
+export function typeArgument(declared: Type, index: number): Type {
+  const type = declared.resolved;
+  const argument = type.kind === 'struct' ? type.templateArguments.at(index) : undefined;
+  return typeof argument === 'object' ? argument : unknownLayout(declared);
+}
+
+/** Taken from the name, since GCC leaves the arguments of some templates out. */
+export function lastNumberArgument({ type }: Value): bigint {
+  return BigInt(/(\d+)[uUlL]*\s*>$/.exec(type.resolved.name)?.[1] ?? unknownLayout(type));
+}
+
+export function targetOf(declared: Type): Type {
+  const type = declared.resolved;
+  return type.kind === 'pointer' || type.kind === 'array' ? type.target : unknownLayout(declared);
+}
+
+export function sizeOf(type: Type): number {
+  return type.size ?? unknownLayout(type);
+}
+
+export function wordAt(near: Value, address: Address, offset = 0): bigint {
+  return readWord(near.target, address + BigInt(offset));
+}
+
+export function checkLength(length: bigint, elementSize: number, capacity = length): number {
+  if (length < 0n || length * BigInt(elementSize || 1) > LARGEST_CONTAINER) corrupt(`its length is ${length}`);
+  if (length > capacity) corrupt(`its length ${length} exceeds its capacity ${capacity}`);
+  return Number(length);
+}
+
+export function checkReadable({ target }: Value, start: Address, size: number): void {
+  for (const address of size ? [start, start + BigInt(size - 1)] : [])
+    if (target.readMemory(BigInt.asUintN(64, address), 1).length === 0)
+      corrupt(`the memory at ${hex(address)} cannot be read`);
+}
+
+/** The elements that lie side by side from `first` on, as an array whose two ends are known to be readable. */
+export function arrayFrom(first: Value, count: bigint, capacity?: bigint): Value {
+  const size = sizeOf(first.type);
+  const length = checkLength(count, size, capacity);
+  if (first.address !== undefined) checkReadable(first, first.address, length * size);
+  return first.part(arrayOf(first.type, length), 0);
+}
+
+export function viewOfArray(array: Value): View {
+  return { length: lengthOfArray(array.type), elements: (index) => array.index(index) };
+}
+
+/** One bit as a `bool` that can be set. */
+export function bitAt(bytes: Value, index: number): Value {
+  return bytes.with(BOOL, bitsOf(bytes.place, index, 1));
+}
+
+export function asKey(key: Value): Value {
+  return key.locked('This is a key of its container, which would no longer find it if it were changed.');
+}
+
+/** Follows `next` from `first` until `end`. */
+export function* chain(first: Address, end: Address, next: (node: Address) => Address): Generator<Address> {
+  const seen = new Set<Address>();
+  for (let node = first; node !== end; node = next(node)) {
+    if (seen.size === seen.add(node).size) corrupt('its nodes form a cycle');
+    yield node;
+  }
+}
+
+export function* mapped<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U> {
+  for (const item of items) yield change(item);
+}

@@ -1,0 +1,23 @@
+// Reaching into the types of Rust's standard library.
+import { findMember } from '../members';
+import type { Value } from '../value';
+import { unknownLayout } from './layout';
+
+const DEEPEST_WRAPPING = 16;
+
+/** The number or pointer inside wrappers such as `NonNull`, `Cell` and `Unique`, which differ in every version. */
+export function innermost(wrapper: Value): Value {
+  let value = wrapper;
+  for (let depth = 0; depth < DEEPEST_WRAPPING; depth++) {
+    const type = value.type.resolved;
+    const fields = type.kind === 'struct' ? type.fields.filter((field) => field.type.size) : [];
+    if (fields.length !== 1) return value;
+    value = value.field(fields[0]);
+  }
+  return unknownLayout(wrapper.type);
+}
+
+/** What an `Option` holds. */
+export function some(option: Value): Value | undefined {
+  return findMember(option, '0');
+}

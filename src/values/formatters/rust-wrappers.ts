@@ -1,0 +1,78 @@
+// Rust's cells, locks and other types that hold one value.
+import { RUST_TYPES } from '../../symtab/builtin-types';
+import { activeVariant, labelOf } from '../members';
+import type { Value } from '../value';
+import type { Formatter, View } from '../view';
+import { find, member, typeArgument } from './layout';
+import { innermost } from './rust-layout';
+
+/** The methods that hand out what is inside. Here they take no borrow and no lock. */
+function giving(held: Value, ...names: string[]): View {
+  return { standsFor: held, methods: Object.fromEntries(names.map((name) => [name, () => held])) };
+}
+
+/** A wrapper with the same layout as its type argument. */
+function transparent(value: Value): View {
+  return giving(value.part(typeArgument(value.type, 0), 0), 'get');
+}
+
+function refCell(value: Value): View {
+  const borrows = innermost(member(value, 'borrow')).toBigInt();
+  const note =
+    borrows < 0n
+      ? 'mutably borrowed'
+      : borrows > 0n
+        ? `borrowed ${borrows === 1n ? 'once' : `${borrows} times`}`
+        : undefined;
+  return { ...giving(member(value, 'value.value'), 'borrow', 'borrow_mut'), note };
+}
+
+function lock(value: Value): View {
+  const isSet = (...paths: string[]): boolean => innermost(member(value, ...paths)).toBigInt() !== 0n;
+  const states = [isSet('inner.futex', 'inner.state') && 'locked', isSet('poison') && 'poisoned'];
+  return {
+    ...giving(member(value, 'data.value'), 'lock', 'read', 'write'),
+    note: states.filter(Boolean).join(', ') || undefined,
+  };
+}
+
+function atomic(value: Value): View {
+  const held = innermost(value);
+  return giving(/AtomicBool$|Atomic<bool>$/.test(value.type.name) ? held.part(RUST_TYPES.bool, 0) : held, 'load');
+}
+
+function duration(value: Value): View {
+  const [secs, nanos] = [member(value, 'secs'), innermost(member(value, 'nanos'))];
+  const places = nanos.toBigInt().toString().padStart(9, '0').replace(/0+$/, '');
+  return { text: `${secs.toBigInt()}${places && '.'}${places} s`, members: { secs, nanos } };
+}
+
+/** What `thread_local!` keeps: the value, and whether this thread has made it yet. */
+function threadLocal(value: Value): View {
+  const state = activeVariant(innermost(member(value, 'state')));
+  const type = state.type.resolved;
+  const label = type.kind === 'struct' ? labelOf(type) : state.toString();
+  const constant = find(value, 'val');
+  if (label === 'Destroyed') return { text: '<already destroyed in this thread>' };
+  if (!constant && label !== 'Alive') return { text: '<not yet initialized in this thread>' };
+  return { standsFor: (constant ?? member(value, 'value', 'state.value.0')).part(typeArgument(value.type, 0), 0) };
+}
+
+export const RUST_WRAPPERS: Formatter[] = [
+  { type: /^std::sys::thread_local::native::(lazy|eager)::Storage$/, view: threadLocal },
+  { type: /^core::(cell::(Unsafe)?Cell|mem::manually_drop::ManuallyDrop|num::nonzero::NonZero)$/, view: transparent },
+  { type: 'core::cell::RefCell', view: refCell },
+  { type: 'core::cell::once::OnceCell', view: (value) => giving(member(value, 'inner.value'), 'get') },
+  { type: /^core::cell::Ref(Mut)?$/, view: (value) => ({ content: member(value, 'value.pointer').dereference() }) },
+  { type: /^std::sync::(\w+::)+(Mutex|RwLock)$/, view: lock },
+  {
+    type: /^std::sync::(\w+::)+(Mutex|RwLockWrite)Guard$/,
+    view: (value) => ({ content: member(member(value, 'lock').dereference(), 'data.value') }),
+  },
+  {
+    type: /^std::sync::(\w+::)+RwLockReadGuard$/,
+    view: (value) => ({ content: member(value, 'data.pointer').dereference() }),
+  },
+  { type: /^core::sync::atomic::Atomic(Bool|Ptr|[IU]\w+)?$/, view: atomic },
+  { type: 'core::time::Duration', view: duration },
+];

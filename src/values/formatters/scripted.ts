@@ -1,0 +1,82 @@
+// A script's formatter is not trusted to work: whatever it throws or wrongly returns costs only its own view.
+import { attempt, DebuggerError, messageOf, type Warn } from '../../support/errors';
+import type { Type } from '../../symtab/type';
+import type { Value } from '../value';
+import { type Element, type Formatter, isEntry, type View } from '../view';
+
+/** The value is shown raw instead. */
+export class ScriptFailure extends DebuggerError {}
+
+type Guard = <T>(work: () => T) => T;
+
+export function guarded(formatter: Formatter, warn: Warn): Formatter {
+  const { type: test } = formatter;
+  let hasWarned = false;
+  const guardFor =
+    (type: Type): Guard =>
+    (work) => {
+      try {
+        return work();
+      } catch (error) {
+        const message = `The formatter for ${type.name} failed: ${messageOf(error).replace(/\.$/, '')}.`;
+        if (!hasWarned) warn(`${message} Where it fails, the raw value is shown.`);
+        hasWarned = true;
+        throw new ScriptFailure(message);
+      }
+    };
+  return {
+    type: typeof test === 'function' ? (type) => attempt(() => guardFor(type)(() => test(type))) ?? false : test,
+    view: (value) => {
+      const guard = guardFor(value.type);
+      return attempt(() => guard(() => checked(formatter.view(value), value, guard)));
+    },
+  };
+}
+
+/** A copy that has been read in full, so that no getter is left to throw later. */
+function checked(view: View | undefined, sample: Value, guard: Guard): View | undefined {
+  if (!view) return undefined;
+  const { text, note, standsFor, content, characters, members, elements, length, keysRepeat, methods } = view;
+  const value = (candidate: unknown): Value =>
+    candidate instanceof sample.constructor ? (candidate as Value) : complain(`${String(candidate)} is not a Value`);
+  const element = (item: Element): Element => (isEntry(item) ? [value(item[0]), value(item[1])] : value(item));
+  const ifAny = (item: Element | undefined): Element | undefined => item && element(item);
+  const isLength = length === undefined ? typeof elements !== 'function' : Number.isSafeInteger(length) && length >= 0;
+  if (typeof view !== 'object') complain('view() must return an object');
+  if (!isLength) complain('its length must be a whole number');
+  if (typeof elements === 'function' && length) element(elements(0));
+  const results = Object.entries(methods ?? {}).map(([name, method]) => [name, () => guard(method)] as const);
+  return {
+    text: text === undefined ? undefined : String(text),
+    note: note === undefined ? undefined : String(note),
+    standsFor: standsFor && value(standsFor),
+    content: content && value(content),
+    characters: characters && value(characters),
+    members: members && Object.fromEntries(Object.entries(members).map(([name, member]) => [name, value(member)])),
+    elements:
+      typeof elements === 'function'
+        ? (index) => guard(() => element(elements(index)))
+        : elements && inOrder(elements[Symbol.iterator](), element, guard),
+    length,
+    keysRepeat,
+    methods: Object.fromEntries(results),
+    search: view.search && ((order) => guard(() => ifAny(view.search?.(order)))),
+    assign: view.assign && ((source) => guard(() => view.assign?.(source))),
+  };
+}
+
+function inOrder(iterator: Iterator<Element>, check: (element: Element) => Element, guard: Guard): Iterable<Element> {
+  const next = (): Element | undefined => {
+    const step = iterator.next();
+    return step.done ? undefined : check(step.value);
+  };
+  // Taken now, so that a formatter that fails at once gives no view at all.
+  const first = next();
+  return (function* () {
+    for (let element = first; element; element = guard(next)) yield element;
+  })();
+}
+
+function complain(problem: string): never {
+  throw new TypeError(problem);
+}
