@@ -1,7 +1,9 @@
 // The names that could be written at some point, for completing and for correcting.
 import { Tag } from '../dwarf/constants';
 import { localsOf } from '../frames/visibility';
+import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
+import type { CompunitSymtab } from '../symtab/compunit';
 import { scopesOf, withoutArguments } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { StructType } from '../symtab/type';
@@ -16,6 +18,7 @@ export interface Suggestion {
 }
 
 const DEEPEST_NESTING = 20;
+const namesByScope = new WeakMap<CompunitSymtab, Map<string, Suggestion[]>>();
 
 /** Nearest first. `path` is the namespaces or classes written so far. Other files' names are left out, for speed. */
 export function* visibleNames(origin: Origin, path: readonly string[]): Generator<Suggestion> {
@@ -34,18 +37,22 @@ export function* visibleNames(origin: Origin, path: readonly string[]): Generato
       [...around.slice(0, count), wanted].filter(Boolean).join('::'),
     ),
   );
-  const namespaces = new Set<string>();
+  const declared = cached(namesByScope, unit, () => declaredIn(unit));
+  for (const scope of [...scopes].reverse()) yield* declared.get(scope) ?? [];
+  for (const { name } of path.length ? [] : (unit.macros ?? [])) yield { label: name, kind: 'macro' };
+}
+
+function declaredIn(unit: CompunitSymtab): Map<string, Suggestion[]> {
+  const declared = new Map<string, Suggestion[]>();
   for (const symbol of [...unit.globalBlock, ...(unit.staticBlock ?? [])]) {
-    const own = unit.language === 'c' ? [] : (attempt(() => scopesOf(symbol.die)) ?? []);
-    const spellings = [own.filter(({ isOptional }) => !isOptional), own].map((parts) =>
+    const scopes = unit.language === 'c' ? [] : (attempt(() => scopesOf(symbol.die)) ?? []);
+    const spellings = [scopes.filter(({ isOptional }) => !isOptional), scopes].map((parts) =>
       parts.map(({ name }) => name).join('::'),
     );
-    if (spellings.some((scope) => scopes.has(scope)))
-      yield { label: withoutArguments(symbol.identifier), kind: kindOf(symbol) };
-    else if (own.length && path.length === 0) namespaces.add(own[0].name);
+    for (const scope of new Set(spellings))
+      cached(declared, scope, () => []).push({ label: withoutArguments(symbol.identifier), kind: kindOf(symbol) });
   }
-  for (const label of namespaces) yield { label, kind: 'namespace' };
-  for (const { name } of path.length ? [] : (unit.macros ?? [])) yield { label: name, kind: 'macro' };
+  return declared;
 }
 
 function kindOf(symbol: DebugSymbol): Suggestion['kind'] {

@@ -7,7 +7,7 @@ import { fail } from '../support/errors';
 import { lookupName } from '../symtab/lookup';
 import { withoutArguments } from '../symtab/names';
 import type { Field, StructType, Type } from '../symtab/type';
-import { isSameType, pathToBase, pathToMember } from '../symtab/type-relations';
+import { isConst, isSameType, pathToBase, pathToMember } from '../symtab/type-relations';
 import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './locate';
 import { bitsOf, optimizedOut, type Place } from './place';
 import type { Value } from './value';
@@ -61,7 +61,8 @@ export function placeOfField(object: Value, field: Field): Place {
   const { objfile } = type.definition;
   const size = field.type.size ?? 0;
   if (field.role === 'static') {
-    if (field.die.has(At.const_value)) return placeOfEntry(origin, objfile, field.die, size);
+    // Clang also gives a variable its initial value as a constant.
+    if (field.die.has(At.const_value) && isConst(field.type)) return placeOfEntry(origin, objfile, field.die, size);
     const linkageName = field.die.string(At.linkage_name);
     const linked = linkageName === undefined ? undefined : placeOfLinkerName(origin, linkageName, objfile, size);
     if (linked) return linked;
