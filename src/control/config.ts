@@ -1,30 +1,23 @@
 // The launch configuration, and checking what a user wrote in it.
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
-import { ElfFile } from '../elf/elf-file';
-import { FileType } from '../elf/headers';
 import { fail } from '../support/errors';
-import type { Command, Stream } from '../target/start-program';
-import { readEnvFile } from './env-file';
+import type { PipeTransport } from '../target/pipe-transport';
 import type { SignalAction } from './signals';
 
-export interface LaunchConfig {
-  readonly program: string;
-  /** They reach the program exactly as written, with no shell in between. */
-  readonly args?: readonly string[];
+export interface CommonConfig {
+  /** The program's working folder, from which relative paths in the other keys start. */
   readonly cwd?: string;
-  /** Added to our own environment, after `envFile`. Null removes a variable. */
-  readonly env?: Readonly<Record<string, string | number | boolean | null>>;
-  readonly envFile?: string;
-  /** Stop at `main`. */
+  /** Stop at `main` after a launch. The library always stops after an attach; an editor does so only with this. */
   readonly stopOnEntry?: boolean;
-  /** Files for standard input, output and error. Null leaves one as it is. */
-  readonly stdio?: readonly (string | null)[];
   readonly sourceMap?: Readonly<Record<string, string>>;
   readonly debugFileDirectories?: readonly string[];
+  /** A folder that has the program's libraries under their own paths. */
+  readonly sysroot?: string;
+  /** A command that reaches the machine where the program runs. */
+  readonly pipeTransport?: PipeTransport;
   /** Step through system and standard-library code without stopping in it. True by default. */
   readonly justMyCode?: boolean;
+  /** Hold each child process for a debug session of its own. */
+  readonly followForks?: boolean;
   /** What to do about each signal, by name. */
   readonly signals?: Readonly<Record<string, SignalAction>>;
   /** JavaScript modules whose default export is called with the Session. */
@@ -33,6 +26,25 @@ export interface LaunchConfig {
   readonly trace?: boolean;
 }
 
+export interface LaunchConfig extends CommonConfig {
+  readonly program: string;
+  /** They reach the program exactly as written, with no shell in between. */
+  readonly args?: readonly string[];
+  /** Added to our own environment, after `envFile`. Null removes a variable. */
+  readonly env?: Readonly<Record<string, string | number | boolean | null>>;
+  readonly envFile?: string;
+  /** Files for standard input, output and error. Null leaves one as it is. */
+  readonly stdio?: readonly (string | null)[];
+}
+
+export interface AttachConfig extends CommonConfig {
+  readonly pid?: number | string;
+  readonly coreFile?: string;
+  /** What left the core file. A running process knows its own. */
+  readonly program?: string;
+}
+
+type Key = keyof LaunchConfig | keyof AttachConfig;
 type Check = [expected: string, test: (value: unknown) => boolean];
 
 const isText = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0');
@@ -43,14 +55,15 @@ const PATH: Check = ['a path', (value) => isText(value) && value !== ''];
 const SWITCH: Check = ['true or false', (value) => typeof value === 'boolean'];
 const PATHS: Check = ['a list of paths', (value) => Array.isArray(value) && value.every(isText)];
 
-const CHECKS: Record<keyof LaunchConfig, Check> = {
+const CHECKS: Record<Key, Check> = {
   program: PATH,
   args: ['a list of strings, one for each argument, such as ["--size", "3"]', PATHS[1]],
   cwd: PATH,
   env: [
     'an object such as { "NAME": "value" }',
     (value) =>
-      isTable(value, (entry) => entry === null || isText(entry) || ['number', 'boolean'].includes(typeof entry)),
+      isTable(value, (entry) => entry === null || isText(entry) || ['number', 'boolean'].includes(typeof entry)) &&
+      Object.keys(value as object).every((name) => /^[^=\0]+$/.test(name)),
   ],
   envFile: PATH,
   stopOnEntry: SWITCH,
@@ -67,75 +80,25 @@ const CHECKS: Record<keyof LaunchConfig, Check> = {
   ],
   scripts: PATHS,
   trace: SWITCH,
+  sysroot: PATH,
+  followForks: SWITCH,
+  pipeTransport: [
+    'an object such as { "pipeProgram": "ssh", "pipeArgs": ["host"] }',
+    (value) => PATH[1]((value as PipeTransport).pipeProgram) && PATHS[1]((value as PipeTransport).pipeArgs ?? []),
+  ],
+  pid: [
+    'the number of a process',
+    (value) => (typeof value === 'number' || isText(value)) && /^\s*0*[1-9]\d{0,8}\s*$/.test(String(value)),
+  ],
+  coreFile: PATH,
 };
 
 /** Returns the configuration without the keys that are null, which JSON files use for "not set". */
-export function checkConfig(config: LaunchConfig): LaunchConfig {
+export function checkConfig<Config extends CommonConfig>(config: Config): Config {
   const given = Object.entries(config).filter(([, value]) => value !== null && value !== undefined);
-  if (!config.program) fail('Name the program to debug in "program".');
   for (const [key, value] of given) {
-    const [expected, test] = Object.hasOwn(CHECKS, key) ? CHECKS[key as keyof LaunchConfig] : [];
+    const [expected, test] = Object.hasOwn(CHECKS, key) ? CHECKS[key as Key] : [];
     if (test && !test(value)) fail(`"${key}" must be ${expected}.`);
   }
-  return Object.fromEntries(given) as unknown as LaunchConfig;
-}
-
-/** Relative paths in a configuration start from its `cwd`. */
-export function resolvePath(path: string, { cwd = '.' }: Pick<LaunchConfig, 'cwd'> = {}): string {
-  const expand = (text: string): string => text.replace(/^~(?=\/|$)/, () => homedir());
-  return resolve(expand(cwd), expand(path));
-}
-
-export function commandFor(config: LaunchConfig, defaultStreams: readonly Stream[]): Command {
-  const settings = {
-    ...process.env,
-    ...(config.envFile && readEnvFile(resolvePath(config.envFile, config))),
-    ...config.env,
-  };
-  const env = Object.fromEntries(
-    Object.entries(settings).flatMap(([name, value]) =>
-      value === null || value === undefined ? [] : [[name, String(value)]],
-    ),
-  );
-  const streams = defaultStreams.map((defaultStream, number): Stream => {
-    const file = config.stdio?.[number];
-    return file ? { file: resolvePath(file, config) } : defaultStream;
-  });
-  return {
-    executable: openExecutable(findProgram(config, env.PATH ?? '')),
-    args: config.args ?? [],
-    cwd: resolvePath('.', config),
-    env,
-    streams,
-  };
-}
-
-export function openExecutable(path: string): ElfFile {
-  const elf = new ElfFile(path);
-  const type: FileType = elf.type;
-  if (type === FileType.executable || type === FileType.shared) return elf;
-  elf.close();
-  return fail(
-    type === FileType.core
-      ? `${path} is a core file, not a program.`
-      : `${path} is an object file, not a program; link it first.`,
-  );
-}
-
-function findProgram(config: LaunchConfig, searchPath: string): string {
-  const { program } = config;
-  const candidates = [resolvePath(program, config), resolvePath(program)];
-  const onPath = program.includes('/')
-    ? []
-    : searchPath.split(delimiter).map((folder) => resolve(join(folder, program)));
-  return candidates.find((path) => existsSync(path)) ?? onPath.find(isExecutableFile) ?? candidates[0];
-}
-
-function isExecutableFile(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+  return Object.fromEntries(given) as Config;
 }

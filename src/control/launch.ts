@@ -1,17 +1,27 @@
-import { pathToFileURL } from 'node:url';
-import { fail, messageOf, type Warn } from '../support/errors';
+// The ways into a program: by its file, by starting it, by attaching to it, and by its core file.
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import { ElfFile } from '../elf/elf-file';
+import { attempt, fail, type Warn } from '../support/errors';
 import { Program, type ProgramOptions } from '../symtab/program';
+import { attachProcess } from '../target/attach-process';
+import { Connection } from '../target/connection';
+import { CoreProcess } from '../target/core-process';
 import { FileTarget } from '../target/file-target';
-import { startAsChild, type Starter } from '../target/helper-process';
+import { asChild, type Starter, throughStarter, type Transport } from '../target/helper-process';
 import { LiveProcess } from '../target/live-process';
 import { Module } from '../target/module';
-import { traceCalls } from '../target/trace';
-import { checkConfig, commandFor, type LaunchConfig, openExecutable, resolvePath } from './config';
-import { Session } from './session';
-import { SignalPolicy } from './signals';
+import { throughPipe } from '../target/pipe-transport';
+import { LocalFiles } from '../target/process-files';
+import { RemoteFiles } from '../target/remote-files';
+import { startProgram } from '../target/start-program';
+import { commandFor, openExecutable, resolvePath } from './command';
+import { type AttachConfig, checkConfig, type CommonConfig, type LaunchConfig } from './config';
+import type { Session } from './session';
+import { type Hooks, SessionMaker } from './session-maker';
 
 /** What a front end adds to a user's configuration. */
-export interface LaunchHooks {
+export interface LaunchHooks extends Hooks {
   /**
    * Where the program's input and output are. By default its output becomes `output` events, and its input is empty.
    * `inherit` gives it our own. A function is asked to run a command line in a terminal, which the program then uses.
@@ -19,29 +29,12 @@ export interface LaunchHooks {
   readonly terminal?: 'inherit' | Starter;
   /** Turns its standard output into `output` events even though it has a terminal. */
   readonly captureOutput?: boolean;
-  /** Called before the program first runs, so that no event is missed. */
-  readonly onSession?: (session: Session) => void;
-  readonly onWarning?: Warn;
-  /** Gets the lines of `trace`, which by default go to standard error. */
-  readonly onTrace?: (line: string) => void;
 }
 
-const TRACED = [
-  'run',
-  'interrupt',
-  'insertTrap',
-  'removeTrap',
-  'readMemory',
-  'writeMemory',
-  'readRegister',
-  'writeRegister',
-  'readThreadLocal',
-  'allocate',
-  'callFunction',
-  'readProc',
-  'discardSignal',
-  'passSignals',
-] as const;
+export interface AttachHooks extends Hooks {
+  /** The process is a child that `followForks` has left waiting. */
+  readonly isForked?: boolean;
+}
 
 /** Reads a program or a library without running it. Addresses are the file's own. */
 export function openProgram(path: string, options: ProgramOptions = {}): Promise<Program> {
@@ -60,47 +53,91 @@ export function openProgram(path: string, options: ProgramOptions = {}): Promise
 /** Resolves with the libraries loaded and none of the program's code run; or, with `stopOnEntry`, at `main`. */
 export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): Promise<Session> {
   const config = checkConfig(settings);
-  const session = await startSession(config, hooks);
+  if (!config.program) fail('Name the program to debug in "program".');
+  const maker = new SessionMaker(config, hooks);
+  const terminal = config.pipeTransport ? undefined : hooks.terminal;
+  if (terminal !== hooks.terminal)
+    maker.warn('A program on another machine has no terminal here, so its output is captured.');
+  const stream = terminal ? 'inherit' : 'capture';
+  const command = commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]);
+  const executable = config.pipeTransport ? undefined : openRunnable(command.path);
+  const transport = typeof terminal === 'function' ? throughStarter(terminal) : asChild(terminal === 'inherit');
+  const process = await capture(config, transport, maker, executable, (connection) =>
+    startProgram(connection, command),
+  );
+  return maker.make(process, {
+    before: load,
+    after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),
+  });
+}
+
+/** To a running process by `pid`, or to a `coreFile` with its `program`. Resolves with every thread stopped. */
+export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): Promise<Session> {
+  const config = checkConfig(settings);
+  const maker = new SessionMaker(config, hooks);
+  if ((config.pid === undefined) === (config.coreFile === undefined))
+    fail('Give either "pid" or "coreFile" to attach to.');
+  if (config.coreFile !== undefined) return maker.make(openCore(config, config.coreFile, maker.warn), {});
+  const pid = Number(config.pid);
+  if (pid === process.pid && !config.pipeTransport) fail(`Process ${pid} is the debugger itself.`);
+  const live = await capture(
+    config,
+    asChild(false),
+    maker,
+    undefined,
+    (connection) => attachProcess(connection, pid),
+    pid,
+  );
+  if (hooks.isForked) live.sendSignal(constants.signals.SIGCONT);
+  return maker.make(live, {});
+}
+
+async function capture(
+  config: CommonConfig,
+  local: Transport,
+  maker: SessionMaker,
+  executable: ElfFile | undefined,
+  take: (connection: Connection) => number | void,
+  attachedPid?: number,
+): Promise<LiveProcess> {
+  const { pipeTransport } = config;
+  const sysroot = config.sysroot && resolvePath(config.sysroot);
+  let connection: Connection | undefined;
   try {
-    await load(session);
-    hooks.onSession?.(session);
-    const [executable] = session.program.objfiles;
-    if (!executable.debugFilename)
-      session.program.warn(
-        `${executable.filename} has no debug information, so it has no lines or variables; rebuild it with -g.`,
-      );
-    for (const script of config.scripts ?? []) await runScript(resolvePath(script, config), session);
-    if (config.stopOnEntry) await session.runToMain();
-    return session;
+    connection = await Connection.open(pipeTransport ? throughPipe(pipeTransport) : local, maker.hooks.cancelled);
+    const pid = take(connection) ?? attachedPid!;
+    const files = pipeTransport ? new RemoteFiles(connection, sysroot) : new LocalFiles(sysroot, executable);
+    const isAttached = attachedPid !== undefined;
+    return new LiveProcess(connection, { pid, isAttached, isRemote: pipeTransport !== undefined, files }, maker.warn);
   } catch (error) {
-    await session.close();
+    executable?.close();
+    if (connection) connection.listener = undefined;
+    await connection?.close();
     throw error;
   }
 }
 
-async function startSession(config: LaunchConfig, hooks: LaunchHooks): Promise<Session> {
-  const { terminal, captureOutput, onWarning, onTrace } = hooks;
-  const signals = new SignalPolicy(config.signals);
-  const stream = terminal ? 'inherit' : 'capture';
-  const command = commandFor(config, [stream, captureOutput ? 'capture' : stream, stream]);
-  const { executable } = command;
+function openRunnable(path: string): ElfFile {
+  const elf = openExecutable(path);
+  const interpreter = attempt(() => elf.interpreter);
+  if (elf.isProgram && (!interpreter || existsSync(interpreter))) return elf;
+  elf.close();
+  return fail(
+    elf.isProgram
+      ? `${path} needs the dynamic linker ${interpreter}, which does not exist.`
+      : `${path} is a shared library, not a program; debug a program that loads it.`,
+  );
+}
+
+function openCore({ program, sysroot, pipeTransport }: AttachConfig, coreFile: string, warn: Warn): CoreProcess {
+  if (!program) fail('Name the program that left the core file in "program".');
+  if (pipeTransport) fail('A core file is opened on this machine; copy it here, and leave out "pipeTransport".');
+  const opened = [openExecutable(resolvePath(program))];
   try {
-    if (!executable.isProgram)
-      fail(`${executable.path} is a shared library, not a program; debug a program that loads it.`);
-    let warn = onWarning;
-    const process = await LiveProcess.launch(
-      command,
-      typeof terminal === 'function' ? terminal : startAsChild(terminal === 'inherit'),
-      (message) => warn?.(message),
-    );
-    if (config.trace) traceCalls(process, TRACED, onTrace ?? console.error);
-    const { sourceMap, justMyCode = true } = config;
-    const debugFileDirectories = config.debugFileDirectories?.map((path) => resolvePath(path, config));
-    const session = new Session(process, { sourceMap, debugFileDirectories, justMyCode, signals, onWarning });
-    warn = session.program.warn;
-    return session;
+    opened.push(new ElfFile(resolvePath(coreFile)));
+    return new CoreProcess(opened[1], opened[0], sysroot && resolvePath(sysroot), warn);
   } catch (error) {
-    executable.close();
+    for (const file of opened) file.close();
     throw error;
   }
 }
@@ -111,22 +148,10 @@ async function load(session: Session): Promise<void> {
   let printed = '';
   const collect = (_stream: string, text: string): void => void (printed += text);
   session.on('output', collect);
-  const stop = await session.runToLoaded();
+  const stop = await session.control.runToLoaded(session.threads[0]);
   session.off('output', collect);
   const message = printed.replace(`${filename}: `, '').trim();
   if (stop.reason === 'exited')
     fail(`${filename} could not be loaded: ${message || `it ended with status ${stop.exitCode}`}.`);
   if (message) session.program.warn(message);
-}
-
-async function runScript(path: string, session: Session): Promise<void> {
-  try {
-    const { default: exported } = (await import(pathToFileURL(path).href)) as { default?: { default?: unknown } };
-    // A module compiled from `export default` to CommonJS has one more level.
-    const main = typeof exported === 'function' ? exported : exported?.default;
-    if (typeof main !== 'function') fail('its default export is not a function');
-    await (main as (session: Session) => unknown)(session);
-  } catch (error) {
-    fail(`The script ${path}, given in "scripts", failed: ${messageOf(error).replace(/\.$/, '')}.`);
-  }
 }

@@ -2,9 +2,9 @@ import { constants } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import { attempt } from '../support/errors';
-import type { ExitStatus, LiveProcess, Motion } from '../target/live-process';
-import type { ThreadNews } from '../target/protocol';
+import type { LiveProcess, Motion } from '../target/live-process';
+import type { ExitStatus } from '../target/process';
+import type { ThreadNews, WatchNews } from '../target/protocol';
 import type { Goal, Move, Plan } from './plan';
 import { describeSignal, signalName, type SignalPolicy } from './signals';
 import type { Stop, ThreadStop } from './stop';
@@ -16,8 +16,11 @@ export interface RunnerHost {
   readonly sites: TrapSites;
   readonly signals: SignalPolicy;
   thread(id: number): Thread | undefined;
+  /** The program stands still, and nothing has been made of its news yet. */
+  onHalt(): void;
   /** Lets a trap's other owners act. Returns the stop that they call for, if any. */
-  onTrap(thread: Thread, pc: Address): ThreadStop | undefined;
+  onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined;
+  onWatched(thread: Thread, news: WatchNews): ThreadStop | undefined;
   onExec(): void;
   /** Whether a stop that had to wait its turn is still wanted. */
   isCurrent(stop: ThreadStop): boolean;
@@ -77,7 +80,7 @@ export class Runner {
     const { sites } = this.host;
     const goals = move.kind === 'run' ? move.goals : [];
     try {
-      for (const goal of goals) attempt(() => sites.add(goal.address, goal));
+      for (const goal of goals) sites.offer(goal.address, goal);
       return await this.runUntilDone(move, task);
     } finally {
       for (const goal of goals) sites.remove(goal.address, goal);
@@ -97,7 +100,7 @@ export class Runner {
       thread.view(undefined);
       const halt = await this.host.process.run(motionFor(move, task));
       if ('exit' in halt) return { stop: exitStop(halt.exit) };
-      for (const news of halt.news) attempt(() => this.take(news));
+      this.takeAll(halt.news, halt.watched);
       // The plan's addresses meant something only in the old program.
       if (halt.news.some(({ kind }) => kind === 'exec') && task.plan) return this.perform(FREE_RUN, { thread });
 
@@ -105,7 +108,7 @@ export class Runner {
       if (own?.kind === 'step-blocked' || (own?.kind === 'signal' && move.kind === 'step')) {
         const outcome = await this.perform(throughHandler(thread), task);
         if ('stop' in outcome) return outcome;
-      } else if (own?.kind === 'trap' || own?.kind === 'step') {
+      } else if (own && 'pc' in own) {
         const goal =
           move.kind === 'run'
             ? move.goals.find((candidate) => candidate.address === own.pc && (candidate.isReached?.() ?? true))
@@ -115,21 +118,33 @@ export class Runner {
     }
   }
 
-  private take(news: ThreadNews): void {
+  private takeAll(news: readonly ThreadNews[], watched: readonly WatchNews[]): void {
     const { host } = this;
-    if (news.kind === 'exec') {
+    if (news.some(({ kind }) => kind === 'exec')) {
       this.waiting = [];
       return host.onExec();
     }
-    const thread = host.thread(news.threadId);
-    const stop =
-      thread &&
-      (news.kind === 'trap'
-        ? host.onTrap(thread, news.pc)
-        : news.kind === 'signal'
-          ? this.signalled(thread, news)
-          : undefined);
-    if (stop) this.waiting.push(stop);
+    host.onHalt();
+    const stops = [
+      ...watched.map((access) => {
+        const thread = host.thread(access.threadId) ?? this.anyThread();
+        return thread && host.onWatched(thread, access);
+      }),
+      ...news.map((item) => this.take(item)),
+    ];
+    this.waiting.push(...stops.filter((stop) => stop !== undefined));
+  }
+
+  private take(news: ThreadNews): ThreadStop | undefined {
+    const thread = this.host.thread(news.threadId);
+    if (thread && news.kind === 'signal') return this.signalled(thread, news);
+    const isTrap = news.kind === 'trap' || news.kind === 'match';
+    return thread && isTrap ? this.host.onTrap(thread, news.pc, news.kind === 'match') : undefined;
+  }
+
+  private anyThread(): Thread | undefined {
+    const [id] = this.host.process.threadIds;
+    return this.host.thread(id);
   }
 
   private signalled(
@@ -151,8 +166,7 @@ export class Runner {
   }
 
   private paused(preferred: Thread): ThreadStop | undefined {
-    const [anyId] = this.host.process.threadIds;
-    const thread = preferred.isValid() ? preferred : this.host.thread(anyId);
+    const thread = preferred.isValid() ? preferred : this.anyThread();
     return this.wantsPause && thread ? { reason: 'pause', thread } : undefined;
   }
 }

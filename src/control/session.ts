@@ -1,118 +1,86 @@
 import { EventEmitter } from 'node:events';
+import { constants } from 'node:os';
 import { evaluate, type EvaluationOptions } from '../expression/evaluate';
 import type { Frame } from '../frames/frame';
 import { Thread, type ThreadHost } from '../frames/thread';
-import type { Address } from '../support/address';
-import { cached, first } from '../support/collections';
+import { type Address, hex } from '../support/address';
+import { cached } from '../support/collections';
 import { attempt, fail, messageOf } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { type CodeLocation, parseLocation, placesIn, startOfProgram } from '../symtab/decode-line';
+import { type CodeLocation, parseLocation, startOfProgram } from '../symtab/decode-line';
 import type { LookupOptions, LookupResult } from '../symtab/lookup';
-import type { Objfile } from '../symtab/objfile';
-import { Program, type ProgramOptions } from '../symtab/program';
+import { Program } from '../symtab/program';
 import type { Type } from '../symtab/type';
-import type { LiveProcess } from '../target/live-process';
-import type { Value } from '../values/value';
-import type { Breakpoint, BreakpointOptions } from './breakpoint';
-import { BreakpointTable } from './breakpoint-table';
+import { CoreProcess } from '../target/core-process';
+import { LiveProcess } from '../target/live-process';
+import type { Process } from '../target/process';
+import { Value } from '../values/value';
+import type { Breakpoint, BreakpointLocation } from './breakpoint';
+import { Controller } from './controller';
+import type { DataBreakpoint, DataBreakpointOptions } from './data-breakpoint';
+import { type DataTarget, targetOfRange, targetOfValue } from './data-target';
+import { EXCEPTION_FILTERS } from './exceptions';
+import { jump } from './jump';
 import { type Plan, runTo } from './plan';
-import { exitStop, Runner } from './runner';
-import type { SignalPolicy } from './signals';
+import { exitStop } from './runner';
+import type { RunOptions, SessionEvents, SessionSettings, StepOptions } from './session-types';
+import { describeSignal } from './signals';
 import { stepInstruction } from './step-instruction';
 import { stepInto, stepOutOf, stepOver } from './step-line';
-import type { Stop, ThreadStop } from './stop';
-import { TrapSites } from './trap-sites';
-import { isUserCode } from './user-code';
+import type { StepInTarget } from './step-targets';
+import type { Stop } from './stop';
+import type { BreakpointOptions } from './trigger';
+import { firstUserFrame } from './user-code';
 
-export interface SessionEvents {
-  /** The program has been set running. */
-  resume: [];
-  /** It has stopped, or exited. */
-  stop: [stop: Stop];
-  /** `log` is for log messages of breakpoints. */
-  output: [stream: 'stdout' | 'stderr' | 'log', text: string];
-  thread: [change: 'started' | 'exited', thread: Thread];
-  objfile: [change: 'loaded' | 'unloaded', objfile: Objfile];
-  /** A breakpoint has gained or lost locations. */
-  breakpoint: [breakpoint: Breakpoint];
-}
-
-export interface RunOptions {
-  /** By default the selected one. */
-  readonly thread?: Thread;
-  /** Keeps the other threads stopped. */
-  readonly singleThread?: boolean;
-}
-
-export interface StepOptions extends RunOptions {
-  readonly granularity?: 'line' | 'instruction';
-}
-
-/** @internal */
-export interface SessionSettings extends ProgramOptions {
-  readonly justMyCode: boolean;
-  readonly signals: SignalPolicy;
-}
-
-/** A program under the debugger's control. */
+/** A program under the debugger's control, or a core file. */
 export class Session extends EventEmitter<SessionEvents> {
   readonly program: Program;
   private readonly known = new Map<number, Thread>();
-  private readonly sites: TrapSites;
-  private readonly table: BreakpointTable;
-  private readonly runner: Runner;
+  private readonly controller?: Controller;
   private readonly threadHost: ThreadHost;
-  private state: { readonly kind: 'running' } | { readonly kind: 'stopped'; readonly stop: Stop };
+  /** Undefined while it runs. */
+  private stop?: Stop;
   private selection: { readonly thread: Thread; readonly frame?: Frame };
-  private isStarting = false;
 
   /** @internal */
   constructor(
-    /** @internal */ readonly process: LiveProcess,
+    /** @internal */ readonly process: Process,
     private readonly settings: SessionSettings,
   ) {
     super();
-    const selectedThreadId = (): number | undefined => this.selectedThread?.id;
-    this.program = new Program({ target: process, selectedThreadId, close: () => process.close() }, settings);
+    this.program = new Program(
+      { target: process, selectedThreadId: () => this.selectedThread?.id, close: () => process.close() },
+      settings,
+    );
     this.threadHost = {
       program: this.program,
-      hasThread: (id) => process.threadIds.has(id),
+      hasThread: (id) => process.threadIds.has(id) && this.program.objfiles.length > 0,
       threadName: (id) => process.threadName(id),
       select: (frame) => (this.selection = { thread: frame.thread, frame }),
     };
-    this.sites = new TrapSites(process);
-    this.table = new BreakpointTable(this.program, this.sites, {
-      changed: (breakpoint) => this.emit('breakpoint', breakpoint),
-      logged: (text) => this.emit('output', 'log', `${text}\n`),
-    });
-    this.runner = new Runner({
-      process,
-      sites: this.sites,
-      signals: settings.signals,
-      thread: (id) => this.thread(id),
-      onTrap: (thread, pc) => this.onTrap(thread, pc),
-      onExec: () => this.onExec(),
-      isCurrent: (stop) =>
-        stop.reason !== 'breakpoint' || stop.breakpoints.some((breakpoint) => this.table.all.has(breakpoint)),
-    });
-    this.selection = { thread: this.threadFor(process.pid) };
-    this.state = { kind: 'stopped', stop: { reason: 'entry', thread: this.selection.thread } };
-    this.listen();
-    process.passSignals(settings.signals.passed());
-    this.watchLoader();
+    const thread = this.threadFor([...process.threadIds][0]);
+    this.selection = { thread };
+    this.stop = { reason: 'entry', thread };
+    if (process instanceof LiveProcess) this.controller = this.takeControl(process);
+    if (process instanceof CoreProcess) this.showCore(process, thread);
   }
 
   get pid(): number {
     return this.process.pid;
   }
 
+  /** False for a core file. */
+  get isLive(): boolean {
+    return this.controller !== undefined;
+  }
+
   get isRunning(): boolean {
-    return this.state.kind === 'running';
+    return this.stop === undefined;
   }
 
   /** Why the program is stopped. Undefined while it runs. */
   get lastStop(): Stop | undefined {
-    return this.state.kind === 'stopped' ? this.state.stop : undefined;
+    return this.stop;
   }
 
   /** In the order in which they started. Empty after the exit. */
@@ -126,23 +94,42 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** The thread that stopped, until another is selected. */
   get selectedThread(): Thread | undefined {
-    return this.selection.thread.isValid() ? this.selection.thread : this.threads.at(0);
+    return this.selection.thread.isValid() ? this.selection.thread : this.threads.find((thread) => thread.isValid());
   }
 
-  /** Undefined while the program runs, and after its exit. */
+  /** After a crash or an exception, the first frame of the user's code. Undefined while it runs, and after its exit. */
   get selectedFrame(): Frame | undefined {
     if (this.isRunning) return undefined;
     return this.selection.frame?.isValid() ? this.selection.frame : this.selectedThread?.newestFrame;
   }
 
   get breakpoints(): Breakpoint[] {
-    return [...this.table.all];
+    return [...(this.controller?.breakpoints.all ?? [])];
   }
 
   /** If the location is in no loaded file, the breakpoint waits for one. It can be set while the program runs. */
-  setBreakpoint(location: string | CodeLocation, options: BreakpointOptions = {}): Breakpoint {
-    this.checkAlive();
-    return this.table.add(parseLocation(location), options);
+  setBreakpoint(location: string | BreakpointLocation, options: BreakpointOptions = {}): Breakpoint {
+    const isException = typeof location === 'object' && 'exception' in location;
+    if (isException && !EXCEPTION_FILTERS.includes(location.exception))
+      fail(`There is no exception filter ${location.exception}.`);
+    return this.control.breakpoints.add(isException ? location : parseLocation(location), options);
+  }
+
+  /** What a data breakpoint on a value or on some bytes would watch. It throws, with the reason, if none can be set. */
+  dataTarget(what: Value | { readonly address: Address; readonly length: number }, name = 'The value'): DataTarget {
+    void this.control;
+    return what instanceof Value
+      ? targetOfValue(what, name, this.threads)
+      : targetOfRange(this.program, what.address, what.length);
+  }
+
+  /** An expression is evaluated in the selected frame. */
+  setDataBreakpoint(what: string | DataTarget, options: DataBreakpointOptions = {}): DataBreakpoint {
+    const target =
+      typeof what === 'string'
+        ? this.dataTarget(evaluate(what, { program: this.program, frame: this.selectedFrame }), what)
+        : what;
+    return this.control.watches.add(target, options);
   }
 
   resume(options: RunOptions = {}): Promise<Stop> {
@@ -155,13 +142,12 @@ export class Session extends EventEmitter<SessionEvents> {
     );
   }
 
-  /** `call` chooses among the calls of the line: see `stepInTargets`. */
-  stepIn(options: StepOptions & { readonly call?: Address } = {}): Promise<Stop> {
-    const { justMyCode } = this.settings;
+  /** `target` is one of `stepInTargets(frame)`. */
+  stepIn(options: StepOptions & { readonly target?: StepInTarget } = {}): Promise<Stop> {
     return this.run(options, (thread) =>
       options.granularity === 'instruction'
         ? stepInstruction(thread, true)
-        : stepInto(thread, { justMyCode, onlyCall: options.call }),
+        : stepInto(thread, { ...this.settings, onlyCall: options.target?.call }),
     );
   }
 
@@ -176,9 +162,35 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
   }
 
+  /** Makes a line of the thread's function the next to run. */
+  jump(location: string | CodeLocation, thread = this.selectedThread): Stop {
+    const own = this.stoppedThread(thread);
+    jump(own, this.program.decodeLine(location));
+    return this.announce({ reason: 'goto', thread: own });
+  }
+
   /** Asks a running program to stop. Whatever set it running then resolves. */
   pause(): void {
-    if (this.isRunning) this.runner.pause();
+    if (this.isRunning) this.control.runner.pause();
+  }
+
+  /** Asks the program to end, with a SIGTERM that does not stop it. It acts on that once it runs. */
+  terminate(): void {
+    const { process, signals } = this.control;
+    signals.choose(constants.signals.SIGTERM, 'pass');
+    process.passSignals(signals.passed());
+    process.sendSignal(constants.signals.SIGTERM);
+  }
+
+  /** Lets a child from a `fork` event run on, with no debugger. */
+  releaseChild(pid: number): void {
+    this.controller?.process.sendSignal(constants.signals.SIGCONT, pid);
+  }
+
+  /** Runs a launched program to its end without a debugger: untraced, and past every breakpoint. */
+  runUntraced(): Promise<Stop> {
+    this.control.process.detach(true);
+    return this.resume();
   }
 
   /** In the selected frame, unless another is given. */
@@ -198,40 +210,59 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.program.lookupType(name, block ?? this.selectedFrame?.block);
   }
 
-  /** Kills the program if it still runs. Every object that came from this session becomes invalid. */
-  close(): Promise<void> {
-    return this.program.close();
+  /** As many of the bytes as are readable. The debugger's traps never show. */
+  readMemory(address: Address, length: number): Buffer {
+    return Buffer.from(this.process.readMemory(address, length));
+  }
+
+  writeMemory(address: Address, bytes: Uint8Array): void {
+    const end = this.process.readMemory(address, bytes.length).length;
+    if (end < bytes.length) fail(`The memory at ${hex(address + BigInt(end))} cannot be written, so nothing was.`);
+    this.process.writeMemory(address, Buffer.from(bytes));
+  }
+
+  /**
+   * Kills a program that was launched, and lets go of one that was attached to, unless `kill` says otherwise.
+   * Every object that came from this session becomes invalid.
+   */
+  async close({ kill }: { readonly kill?: boolean } = {}): Promise<void> {
+    const process = this.controller?.process;
+    if (kill !== undefined) attempt(() => (kill ? process?.kill() : process?.detach(false)));
+    await this.program.close();
   }
 
   override toString(): string {
-    return `session of process ${this.pid} (${this.lastStop?.reason === 'exited' ? 'exited' : this.state.kind})`;
+    const state = this.isRunning
+      ? 'running'
+      : this.stop?.reason === 'exited'
+        ? 'exited'
+        : this.isLive
+          ? 'stopped'
+          : 'core file';
+    return `session of process ${this.pid} (${state})`;
   }
 
-  /** Lets the dynamic linker load the libraries, and stops before any of their code has run. @internal */
-  async runToLoaded(): Promise<Stop> {
-    if (!this.program.objfiles[0].module.elf.interpreter) return this.lastStop!;
-    const places = placesIn(this.program.objfiles[0], { address: this.process.moduleList.entryPoint });
-    this.isStarting = true;
-    try {
-      const stop = await this.runner.run({ thread: this.selection.thread, plan: runTo(this.selection.thread, places) });
-      if (stop.reason === 'step') this.refreshModules();
-      return stop;
-    } finally {
-      this.isStarting = false;
-    }
+  /** @internal */
+  get control(): Controller {
+    if (this.process.exitStatus || this.program.objfiles.length === 0) fail('The program has exited.');
+    return this.controller ?? fail('That needs a live process, and this is a core file.');
   }
 
-  /** Every way of running the program goes through here. @internal */
-  async run(options: RunOptions, plan?: (thread: Thread) => Plan, reason?: 'entry'): Promise<Stop> {
-    this.checkAlive();
-    const before = this.state;
-    if (before.kind === 'running') fail('The program is already running.');
-    const thread = options.thread ?? this.selectedThread ?? this.selection.thread;
+  /** Every way of running the program goes through here. */
+  private async run(options: RunOptions, plan?: (thread: Thread) => Plan, reason?: 'entry'): Promise<Stop> {
+    const thread = this.stoppedThread(options.thread);
     const task = { thread, plan: plan?.(thread), alone: options.singleThread };
-    this.state = { kind: 'running' };
+    this.stop = undefined;
     this.emit('resume');
-    const stop = await this.runner.run(task).catch((error: unknown) => this.afterFailure(error, thread));
+    const stop = await this.control.runner.run(task).catch((error: unknown) => this.afterFailure(error, thread));
     return this.announce(reason && stop.reason === 'step' ? { reason, thread: stop.thread } : stop);
+  }
+
+  private stoppedThread(thread: Thread | undefined): Thread {
+    void this.control;
+    return this.isRunning
+      ? fail('The program is already running.')
+      : (thread ?? this.selectedThread ?? this.selection.thread);
   }
 
   /** A plan can fail only between runs, so the program is stopped, and the user must hear that it is. */
@@ -239,74 +270,55 @@ export class Session extends EventEmitter<SessionEvents> {
     const { exitStatus } = this.process;
     if (exitStatus) return exitStop(exitStatus);
     this.program.warn(`The step was cut short. ${messageOf(error)}`);
-    return { reason: 'pause', thread };
+    return { reason: 'pause', thread: thread.isValid() ? thread : (this.selectedThread ?? thread) };
   }
 
   private announce(stop: Stop): Stop {
-    this.state = { kind: 'stopped', stop };
+    this.stop = stop;
+    const isInLibrary = stop.reason === 'signal' || stop.reason === 'exception';
     if (stop.thread)
       this.selection = {
         thread: stop.thread,
-        frame: stop.reason === 'signal' ? attempt(() => firstUserFrame(stop.thread)) : undefined,
+        frame: isInLibrary ? attempt(() => firstUserFrame(stop.thread)) : undefined,
       };
     this.emit('stop', stop);
     return stop;
-  }
-
-  private checkAlive(): void {
-    if (this.process.exitStatus || this.program.objfiles.length === 0) fail('The program has exited.');
   }
 
   private threadFor(id: number): Thread {
     return cached(this.known, id, () => new Thread(this.threadHost, id));
   }
 
-  private listen(): void {
-    const { events } = this.process;
+  private takeControl(process: LiveProcess): Controller {
+    const { events } = process;
     events.on('output', (stream, text) => this.emit('output', stream, text));
+    events.on('fork', (pid) => this.emit('fork', pid));
     events.on('thread', (change, id) => {
       this.emit('thread', change, this.threadFor(id));
       if (change === 'exited' && id !== this.pid) this.known.delete(id);
     });
     // Someone else can kill a stopped program.
-    events.on('exit', (status) => void (this.isRunning || this.isStarting || this.announce(exitStop(status))));
+    events.on(
+      'exit',
+      (status) => void (this.isRunning || this.controller?.isLoading || this.announce(exitStop(status))),
+    );
+    return new Controller(process, this.settings.signals, {
+      program: this.program,
+      thread: (id) => this.thread(id),
+      changed: (breakpoint) => this.emit('breakpoint', breakpoint),
+      logged: (text) => this.emit('output', 'log', `${text}\n`),
+      objfilesChanged: (added, removed) => {
+        for (const objfile of removed) this.emit('objfile', 'unloaded', objfile);
+        for (const objfile of added) this.emit('objfile', 'loaded', objfile);
+      },
+    });
   }
 
-  private watchLoader(): void {
-    const { changeHook } = this.process.moduleList;
-    this.adoptModules();
-    if (changeHook !== undefined) this.sites.add(changeHook, this);
+  private showCore({ moduleList, signal }: CoreProcess, thread: Thread): void {
+    moduleList.refresh();
+    this.program.setModules(moduleList.modules);
+    // `gcore` records the stop by which it held the process.
+    if (!signal || signal.signal === constants.signals.SIGSTOP) return;
+    this.announce({ reason: 'signal', thread, signal: describeSignal(signal.signal, signal.code, signal.address) });
   }
-
-  private onTrap(thread: Thread, pc: Address): ThreadStop | undefined {
-    const isLoaded = pc === this.process.moduleList.changeHook && this.refreshModules();
-    return isLoaded && this.isStarting ? { reason: 'entry', thread } : this.table.reached(thread, pc);
-  }
-
-  private onExec(): void {
-    this.sites.forgetAll();
-    this.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
-    this.process.reload();
-    this.watchLoader();
-  }
-
-  private refreshModules(): boolean {
-    const isConsistent = this.process.moduleList.refresh();
-    if (isConsistent) this.adoptModules();
-    return isConsistent;
-  }
-
-  private adoptModules(): void {
-    this.program.setModules(this.process.moduleList.modules, (added, removed) => this.objfilesChanged(added, removed));
-  }
-
-  private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
-    this.table.objfilesChanged(added, removed);
-    for (const objfile of removed) this.emit('objfile', 'unloaded', objfile);
-    for (const objfile of added) this.emit('objfile', 'loaded', objfile);
-  }
-}
-
-function firstUserFrame(thread: Thread): Frame | undefined {
-  return first(thread.frames(), (frame) => !frame.objfile?.isSystem && isUserCode(frame.block?.instance));
 }

@@ -74,6 +74,10 @@ export class SignalPolicy {
     }
   }
 
+  choose(number: number, action: SignalAction): void {
+    this.chosen.set(number, action);
+  }
+
   actionFor(number: number): SignalAction {
     return (
       this.chosen.get(number) ?? (number >= FIRST_REAL_TIME || ROUTINE.includes(signalName(number)) ? 'pass' : 'stop')

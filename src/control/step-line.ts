@@ -18,8 +18,10 @@ import { callbackEntrances, StepFilter } from './user-code';
 
 export interface StepOptions {
   readonly justMyCode: boolean;
-  /** For a step in: the one call to enter, by the address that it returns to. */
-  readonly onlyCall?: Address;
+  /** Whether each move costs a slow round trip. */
+  readonly isRemote: boolean;
+  /** For a step in: the one call to enter, by the address that it returns to, or by its block if it is inlined. */
+  readonly onlyCall?: Address | Block;
 }
 
 /** After this many moves on one line it is a loop, and traps on the other lines are quicker than stepping. */
@@ -62,7 +64,7 @@ class LineStep {
     const chain = instancesAround(blockAt(machine));
     const inner =
       this.entersCalls && instance
-        ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call))
+        ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call) && this.isChosen(call))
         : -1;
     if (inner >= 0)
       return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
@@ -91,14 +93,18 @@ class LineStep {
     const ending = yield* leaveTo(thread, { pc, sp });
     if (ending !== 'returned') return this.here();
     const returnValue = callee && point === caller ? readReturnValue(thread, callee) : undefined;
-    return { viewpoint: { pc, instance: calling, position: calling && positionIn(calling, point) }, returnValue };
+    const position = calling && positionIn(calling, point);
+    // If the call was the last thing on its line, the next line is the one that is about to run.
+    const nextLine = calling && position && arrivalAt(pc, { instance: calling, position }, false, filter);
+    return { viewpoint: nextLine ?? { pc, instance: calling, position }, returnValue };
   }
 
   private *stepFrom(start: Home): Plan {
     const { thread } = this;
     for (let home = start, moves = 0; ; moves++) {
       const body = home.instance.outermost;
-      const outcome = yield* moves > PATIENCE ? this.runToOtherLine(home) : this.stepOnce(home, body);
+      const runs = moves > PATIENCE || (this.options.isRemote && !this.entersCalls);
+      const outcome = yield* runs ? this.runToOtherLine(home) : this.stepOnce(home, body);
       if (typeof outcome === 'object') return outcome;
       if (outcome === 'caught') return this.here();
 
@@ -113,7 +119,12 @@ class LineStep {
       if (viewpoint) return { viewpoint };
       // A jump into the middle of another line makes that the line to finish.
       const position = salAt(body.owner, machine.pc);
-      if (!isOptimized(body) && blockAt(machine)?.instance === home.instance && !isSameLine(position, home.position))
+      if (
+        !isOptimized(body) &&
+        isInStatement(body, machine.pc) &&
+        blockAt(machine)?.instance === home.instance &&
+        !isSameLine(position, home.position)
+      )
         home = { ...home, position };
     }
   }
@@ -134,8 +145,7 @@ class LineStep {
     const point = sp + 8n === home.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
     if (!point) return this.here();
     const back: ReturnPoint = { pc: point.pc, sp: point.sp };
-    const isChosen = this.entersCalls && (this.options.onlyCall === undefined || this.options.onlyCall === back.pc);
-    return yield* isChosen ? this.enter(back, body) : this.runUntilBack(back, []);
+    return yield* this.entersCalls && this.isChosen(back.pc) ? this.enter(back, body) : this.runUntilBack(back, []);
   }
 
   private *enter(back: ReturnPoint, caller: Block): Plan<Arrival | Ending> {
@@ -194,7 +204,14 @@ class LineStep {
 
   private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
     const viewpoint = arrivalAt(machine.pc, home, this.entersCalls, this.filter);
-    return this.leaving && instancesAround(viewpoint?.instance).includes(this.leaving) ? undefined : viewpoint;
+    const chain = instancesAround(viewpoint?.instance);
+    if (this.leaving && chain.includes(this.leaving)) return undefined;
+    const entered = chain[chain.indexOf(home.instance) - 1] as Block | undefined;
+    return entered && !this.isChosen(entered) ? undefined : viewpoint;
+  }
+
+  private isChosen(call: Address | Block): boolean {
+    return (this.options.onlyCall ?? call) === call;
   }
 
   /** The rest of the calling line is still to be stepped. */
@@ -229,6 +246,13 @@ class LineStep {
     const { machine } = this.thread;
     return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
   }
+}
+
+function isInStatement({ compunit, owner }: Block, pc: Address): boolean {
+  return compunit
+    .lines()
+    .at(owner.module.toFileAddress(pc))
+    .some(({ isStatement }) => isStatement);
 }
 
 /** The line that one of a machine frame's functions is at. */

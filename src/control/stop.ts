@@ -1,22 +1,36 @@
 import type { Thread } from '../frames/thread';
 import type { Value } from '../values/value';
 import type { Breakpoint } from './breakpoint';
+import type { DataBreakpoint } from './data-breakpoint';
+import type { ExceptionInfo } from './exceptions';
 import type { SignalInfo } from './signals';
 
 /** Why the program is not running. An exit is one of the reasons, and no error. */
-export type Stop =
-  | { readonly reason: 'entry' | 'pause'; readonly thread: Thread }
+export type Stop = ThreadStop | Exit;
+
+export type ThreadStop = { readonly thread: Thread } & (
+  | { readonly reason: 'entry' | 'pause' | 'goto' }
   /** After a step out, `returnValue` is what the function returned. */
-  | { readonly reason: 'step'; readonly thread: Thread; readonly returnValue?: Value }
+  | { readonly reason: 'step'; readonly returnValue?: Value }
   /** `problem` says why a condition could not be evaluated. */
+  | { readonly reason: 'breakpoint'; readonly breakpoints: readonly Breakpoint[]; readonly problem?: string }
+  | { readonly reason: 'exception'; readonly breakpoints: readonly Breakpoint[]; readonly exception: ExceptionInfo }
+  /** The thread stands after the instruction that made the access. */
   | {
-      readonly reason: 'breakpoint';
-      readonly thread: Thread;
-      readonly breakpoints: readonly Breakpoint[];
+      readonly reason: 'data';
+      readonly breakpoints: readonly DataBreakpoint[];
+      readonly oldValue: Value;
+      readonly newValue: Value;
+      readonly description: string;
       readonly problem?: string;
     }
-  | { readonly reason: 'signal'; readonly thread: Thread; readonly signal: SignalInfo }
-  /** As in a shell, `exitCode` is 128 plus the signal's number if one killed the program. */
-  | { readonly reason: 'exited'; readonly thread?: undefined; readonly exitCode: number; readonly signalName?: string };
+  | { readonly reason: 'signal'; readonly signal: SignalInfo }
+);
 
-export type ThreadStop = Exclude<Stop, { reason: 'exited' }>;
+export interface Exit {
+  readonly reason: 'exited';
+  readonly thread?: undefined;
+  /** As in a shell, 128 plus the signal's number if one killed the program. */
+  readonly exitCode: number;
+  readonly signalName?: string;
+}

@@ -1,9 +1,10 @@
 // What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
 import { existsSync } from 'node:fs';
+import type { Frame } from '../frames/frame';
 import type { MachineFrame } from '../frames/machine-frame';
 import { blockAt } from '../frames/stack';
 import type { Thread } from '../frames/thread';
-import { cached } from '../support/collections';
+import { cached, first } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
 import type { CompunitSymtab } from '../symtab/compunit';
@@ -23,6 +24,10 @@ const entrances = new WeakMap<CompunitSymtab, Sal[]>();
 export function isUserCode(instance: Block | undefined): boolean {
   const symtab = instance?.symtab;
   return symtab !== undefined && !symtab.owner.isSystem && !isSystemPath(symtab.buildPath);
+}
+
+export function firstUserFrame(thread: Thread): Frame | undefined {
+  return first(thread.frames(), (frame) => !frame.objfile?.isSystem && isUserCode(frame.block?.instance));
 }
 
 export class StepFilter {

@@ -4,11 +4,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import type { Cursor } from '../elf/cursor';
-import { DebuggerError } from '../support/errors';
-import { helperPath, makePipes, type Starter } from './helper-process';
+import { attempt, DebuggerError } from '../support/errors';
+import { makePipes, type Transport } from './helper-process';
 import { encodeRequest, type Field, Message, MessageReader, PROTOCOL_VERSION, type Request } from './protocol';
 
-const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 60_000;
+/** The start of the greeting. A far shell may print what it likes before that. */
+const HELLO = Buffer.of(5, 0, 0, 0, Message.hello);
 
 /** The helper's answer that a system call failed. */
 export class HelperFailure extends DebuggerError {
@@ -42,20 +44,24 @@ export class Connection {
   private readonly scratch = Buffer.allocUnsafeSlow(1 << 16);
   /** Events that arrived while a request waited. The listener gets them once the current work is done. */
   private readonly backlog: [Message, Cursor][] = [];
-  private isOpen = true;
+  /** Requests that wait to go out with the next one that needs an answer. */
+  private unsent: Buffer[] = [];
+  /** How many of the coming replies nobody waits for. */
+  private unwanted = 0;
+  private state: 'starting' | 'open' | 'closed' = 'starting';
+  private readonly closing = new AbortController();
+  private ended: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly requests: number,
     private readonly replies: number,
     private readonly socket: Socket,
-    /** Settles when the starter is done, which for a child of ours is when it has ended. */
-    private readonly ended: Promise<unknown>,
   ) {
     socket.on('data', (chunk: Buffer) => this.receive(chunk));
     socket.on('error', () => this.shut()).on('end', () => this.shut());
   }
 
-  static async open(start: Starter): Promise<Connection> {
+  static async open(transport: Transport, cancelled?: AbortSignal): Promise<Connection> {
     const folder = mkdtempSync(join(tmpdir(), 'scopewalk-'));
     const paths = [join(folder, 'requests'), join(folder, 'replies')] as const;
     const holders: number[] = [];
@@ -64,15 +70,8 @@ export class Connection {
       // Holding both ends of each pipe until the helper has its own keeps every open from waiting.
       holders.push(...paths.map((path) => openSync(path, 'r+')));
       const socket = new Socket({ fd: openSync(paths[1], constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
-      const [requests, replies] = [openSync(paths[0], constants.O_WRONLY), openSync(paths[1], 'r')];
-      const started = start([helperPath(), 'serve', ...paths]);
-      const connection = new Connection(
-        requests,
-        replies,
-        socket,
-        started.catch(() => undefined),
-      );
-      await connection.greeting(started);
+      const connection = new Connection(openSync(paths[0], constants.O_WRONLY), openSync(paths[1], 'r'), socket);
+      await connection.greeting(transport(...paths, connection.closing.signal), cancelled);
       return connection;
     } finally {
       for (const holder of holders) closeSync(holder);
@@ -82,35 +81,44 @@ export class Connection {
 
   /** Sends a request and waits for its reply. */
   request(kind: Request, ...fields: Field[]): Cursor {
-    this.write(encodeRequest(kind, fields));
-    for (;;) {
-      const message = this.reader.next();
-      if (!message) {
-        this.reader.add(this.read());
-        continue;
-      }
-      const reply: Message = message.u8();
-      if (reply !== Message.done && reply !== Message.failed) {
-        this.backlog.push([reply, message]);
-        continue;
-      }
-      queueMicrotask(() => this.receive());
-      if (reply === Message.done) return message;
-      throw new HelperFailure(message.u32(), message.take(message.u32()).toString());
-    }
+    const [reply] = this.requestAll(kind, [fields]);
+    if (reply instanceof HelperFailure) throw reply;
+    return reply;
   }
 
-  /** The helper kills the program when its stream closes. */
+  /** Several requests in one round trip. */
+  requestAll(kind: Request, all: readonly Field[][]): (Cursor | HelperFailure)[] {
+    for (const fields of all) this.unsent.push(encodeRequest(kind, fields));
+    this.flush();
+    const replies = all.map(() => this.nextReply());
+    if (this.backlog.length > 0 || !this.reader.isEmpty) queueMicrotask(() => this.receive());
+    return replies;
+  }
+
+  /** Sends a request whose outcome does not matter, which then costs no round trip. */
+  post(kind: Request, ...fields: Field[]): void {
+    this.unwanted++;
+    if (this.unsent.push(encodeRequest(kind, fields)) === 1) queueMicrotask(() => attempt(() => this.flush()));
+  }
+
+  /** Hands the listener the events that have arrived, now instead of when the current work is done. */
+  deliverEvents(): void {
+    this.receive();
+  }
+
+  /** When its stream closes, the helper kills the program that it launched, or lets go of the one it attached to. */
   async close(): Promise<void> {
     this.shut();
     await this.ended;
   }
 
-  private greeting(started: Promise<void>): Promise<void> {
+  private greeting(started: Promise<void>, cancelled: AbortSignal | undefined): Promise<void> {
+    this.ended = started.catch(() => undefined);
     let timer: NodeJS.Timeout;
     const greeted = new Promise<void>((resolve, reject) => {
       const fail = (problem: string): void => reject(new DebuggerError(`The ptrace helper ${problem}.`));
       timer = setTimeout(() => fail('did not start in time'), PATIENCE_MS);
+      cancelled?.addEventListener('abort', () => fail('was cancelled'));
       started.catch(reject);
       this.listener = {
         event: (_, hello) =>
@@ -122,13 +130,36 @@ export class Connection {
     return greeted.finally(() => clearTimeout(timer));
   }
 
+  private nextReply(): Cursor | HelperFailure {
+    for (;;) {
+      const message = this.reader.next();
+      if (!message) this.reader.add(this.read());
+      const kind = message && this.sort(message);
+      if (kind === Message.done) return message!;
+      if (kind === Message.failed) return new HelperFailure(message!.u32(), message!.take(message!.u32()).toString());
+    }
+  }
+
+  /** Puts an event aside, and drops a reply that nobody waits for. Gives the kind of any other reply. */
+  private sort(message: Cursor): Message | undefined {
+    const kind: Message = message.u8();
+    if (kind !== Message.done && kind !== Message.failed) this.backlog.push([kind, message]);
+    else if (this.unwanted > 0) this.unwanted--;
+    else return kind;
+    return undefined;
+  }
+
   private receive(chunk?: Buffer): void {
     if (chunk) this.reader.add(chunk);
-    for (let message; (message = this.reader.next());) this.backlog.push([message.u8(), message]);
+    if (this.state === 'starting' && this.reader.skipTo(HELLO)) this.state = 'open';
+    if (this.state === 'starting') return;
+    for (let message; (message = this.reader.next());) this.sort(message);
     for (let event; (event = this.backlog.shift());) this.listener?.event(...event);
   }
 
-  private write(bytes: Buffer): void {
+  private flush(): void {
+    const bytes = Buffer.concat(this.unsent);
+    this.unsent = [];
     for (let done = 0; done < bytes.length;) done += this.transfer(() => writeSync(this.requests, bytes, done));
   }
 
@@ -143,7 +174,7 @@ export class Connection {
 
   private transfer(call: () => number): number {
     try {
-      const count = this.isOpen ? call() : 0;
+      const count = this.state === 'open' ? call() : 0;
       if (count > 0) return count;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EINTR') return this.transfer(call);
@@ -153,8 +184,9 @@ export class Connection {
   }
 
   private shut(): void {
-    if (!this.isOpen) return;
-    this.isOpen = false;
+    if (this.state === 'closed') return;
+    this.state = 'closed';
+    this.closing.abort();
     closeSync(this.requests);
     closeSync(this.replies);
     this.socket.destroy();

@@ -18,6 +18,8 @@ export interface Instruction {
   readonly target?: Address;
   /** The address of a memory operand that is relative to the instruction pointer. */
   readonly operandAddress?: Address;
+  /** How many bytes of memory it touches at once, if it names any. */
+  readonly accessSize: number;
 }
 
 export const LONGEST_INSTRUCTION = 15;
@@ -56,10 +58,7 @@ export function decodeAt(memory: Memory, address: Address): Instruction | undefi
   const code = memory.readMemory(address, LONGEST_INSTRUCTION);
   if (code.length === 0) return undefined;
   const { iced, formatter } = library();
-  const decoder = new iced.Decoder(64, code, iced.DecoderOptions.None);
-  decoder.ip = address;
-  const decoded = decoder.decode();
-  try {
+  return inspect({ bytes: code, address }, (decoded) => {
     const length = decoded.isInvalid ? 1 : decoded.length;
     const text = decoded.isInvalid ? '(bad)' : formatter.format(decoded);
     return {
@@ -70,9 +69,48 @@ export function decodeAt(memory: Memory, address: Address): Instruction | undefi
       flow: text === 'syscall' ? 'next' : text === 'hlt' ? 'halt' : FLOWS[decoded.flowControl],
       target: decoded.nearBranchTarget || undefined,
       operandAddress: decoded.isIpRelMemoryOperand ? decoded.ipRelMemoryAddress : undefined,
+      accessSize: iced.MemorySizeExt.size(decoded.memorySize),
     };
+  });
+}
+
+/** Where in an instruction's bytes the displacement of its memory operand is. */
+export function displacementOffset(instruction: Instruction): number {
+  return inspect(instruction, (decoded, decoder) =>
+    freeing(decoder.getConstantOffsets(decoded), (offsets) => offsets.displacementOffset),
+  );
+}
+
+export function writesMemory(instruction: Instruction): boolean {
+  const { InstructionInfoFactory, OpAccess } = library().iced;
+  const writes = [OpAccess.Write, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
+  return inspect(instruction, (decoded) =>
+    freeing(new InstructionInfoFactory(), (factory) =>
+      freeing(factory.info(decoded), (info) =>
+        (info.usedMemory() as Iced.UsedMemory[])
+          .map((used) => freeing(used, ({ access }) => writes.includes(access)))
+          .includes(true),
+      ),
+    ),
+  );
+}
+
+function inspect<T>(
+  { bytes, address }: Pick<Instruction, 'bytes' | 'address'>,
+  use: (decoded: Iced.Instruction, decoder: Iced.Decoder) => T,
+): T {
+  const { Decoder, DecoderOptions } = library().iced;
+  return freeing(new Decoder(64, bytes, DecoderOptions.None), (decoder) => {
+    decoder.ip = address;
+    return freeing(decoder.decode(), (decoded) => use(decoded, decoder));
+  });
+}
+
+/** The library's objects live in WebAssembly memory, which no garbage collector sees. */
+function freeing<O extends { free(): void }, T>(object: O, use: (object: O) => T): T {
+  try {
+    return use(object);
   } finally {
-    decoded.free();
-    decoder.free();
+    object.free();
   }
 }

@@ -2,31 +2,28 @@ import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
 import { StringDecoder } from 'node:string_decoder';
 import type { Cursor } from '../elf/cursor';
-import { ElfFile } from '../elf/elf-file';
+import type { ElfFile } from '../elf/elf-file';
 import { type Address, hex, type Range } from '../support/address';
 import { fromInteger } from '../support/bytes';
 import { cached } from '../support/collections';
 import { attempt, fail, type Warn } from '../support/errors';
-import { Connection } from './connection';
+import { type Connection, HelperFailure } from './connection';
 import { type CallOutcome, type FunctionCall, requestCall } from './function-call';
-import type { Starter } from './helper-process';
 import type { Module } from './module';
 import { ModuleList } from './module-list';
-import { PageCache } from './page-cache';
-import { Message, readNews, Request, type ThreadNews } from './protocol';
-import { Register, registerInfo, type RegisterSet } from './registers';
-import { type Command, startProgram } from './start-program';
-import type { Target, ThreadLocalStorage } from './target';
+import { PAGE_SIZE, PageCache } from './page-cache';
+import { Probes } from './probes';
+import type { ExitStatus, Process } from './process';
+import type { ProcessFiles } from './process-files';
+import { Message, readNews, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
+import { GENERAL_SET_SIZE, Register, registerIn, registerInfo, RegisterSet, withRegister } from './registers';
+import { Scratch } from './scratch';
+import type { ThreadLocalStorage } from './target';
 import { findThreadLocal, unavailable } from './thread-local';
 
-export interface ExitStatus {
-  /** As a shell reports it: 128 plus the signal's number for a program that was killed. */
-  readonly exitCode: number;
-  readonly signal?: number;
-}
-
-/** How a run ends: with the news of the threads that have any (none after an interrupt), or with the exit. */
-export type Halt = { readonly news: readonly ThreadNews[] } | { readonly exit: ExitStatus };
+/** How a run ends: with what the threads and the watches have to tell (nothing, after an interrupt), or with the exit. */
+export type Halt =
+  { readonly news: readonly ThreadNews[]; readonly watched: readonly WatchNews[] } | { readonly exit: ExitStatus };
 
 export interface Motion {
   /** The only thread to run. */
@@ -35,54 +32,66 @@ export interface Motion {
   readonly step?: Range & { readonly threadId: number; readonly frameTop: Address; readonly budget: number };
 }
 
+/** A process that the helper has just taken hold of. */
+export interface Capture {
+  readonly pid: number;
+  readonly isAttached: boolean;
+  /** Whether a round trip to the helper may be slow. */
+  readonly isRemote: boolean;
+  readonly files: ProcessFiles;
+}
+
 interface ProcessEvents {
   output: [stream: 'stdout' | 'stderr', text: string];
   thread: [change: 'started' | 'exited', threadId: number];
+  /** A trap's filter has counted hits without stopping. */
+  skipped: [address: Address, count: number];
+  fork: [pid: number];
   exit: [status: ExitStatus];
 }
 
-const MMAP = 9n;
-const READ_WRITE = 3n;
-const PRIVATE_ANONYMOUS = 0x22n;
-const ARENA_SIZE = 1 << 16;
+/** How many of the pages that were read at earlier stops come along with the next one, from another machine. */
+const PAGES_AHEAD = 32;
 
 /** A process under the helper's control. All its threads run together and stop together. */
-export class LiveProcess implements Target {
+export class LiveProcess implements Process {
   readonly supportsThreadLocals = true;
   readonly events = new EventEmitter<ProcessEvents>();
-  readonly pid: number;
-  /** In the order in which they started. */
   readonly threadIds = new Set<number>();
+  readonly probes: Probes;
   generation = 0;
   moduleList: ModuleList;
+  scratch: Scratch;
   exitStatus?: ExitStatus;
 
   private readonly memory = new PageCache((address, length) => this.fetch(address, length));
   private readonly registerSets = new Map<string, Buffer>();
+  private readonly names = new Map<number, string | undefined>();
   private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
-  private arena: Range = { start: 0n, end: 0n };
+  private watched: WatchNews[] = [];
   private finishRun?: (halt: Halt) => void;
 
-  private constructor(
+  constructor(
     private readonly connection: Connection,
-    command: Command,
+    readonly capture: Capture,
     private readonly warn: Warn,
   ) {
     connection.listener = { event: (kind, message) => this.onEvent(kind, message), closed: () => this.onLost() };
-    this.pid = startProgram(connection, command);
-    this.threadIds.add(this.pid);
-    this.moduleList = new ModuleList(this, command.executable, warn);
+    // A launch and an attach both begin by announcing threads.
+    connection.deliverEvents();
+    this.probes = new Probes(connection);
+    this.scratch = new Scratch(connection);
+    this.moduleList = new ModuleList(this, capture.files.executable(this), warn);
   }
 
-  static async launch(command: Command, start: Starter, warn: Warn): Promise<LiveProcess> {
-    const connection = await Connection.open(start);
-    try {
-      return new LiveProcess(connection, command, warn);
-    } catch (error) {
-      connection.listener = undefined;
-      await connection.close();
-      throw error;
-    }
+  get pid(): number {
+    return this.capture.pid;
+  }
+
+  /** That of the main thread is empty once it has ended. */
+  get procFolder(): string {
+    const [threadId = this.pid] = this.threadIds;
+    return `/proc/${threadId}`;
   }
 
   get isRunning(): boolean {
@@ -91,52 +100,60 @@ export class LiveProcess implements Target {
 
   run({ alone = 0, step }: Motion): Promise<Halt> {
     if (this.exitStatus) return Promise.resolve({ exit: this.exitStatus });
+    const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
+    const pages = this.capture.isRemote ? this.memory.recent(PAGES_AHEAD) : [];
     this.forget();
-    return new Promise((resolve) => {
-      this.finishRun = resolve;
-      const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
-      // If the helper is gone, the exit that follows ends the run.
-      attempt(() => this.connection.request(Request.resume, alone, ...stepping));
-    });
+    this.watched = [];
+    // If the helper is gone, the exit that follows ends the run.
+    this.connection.post(Request.resume, alone, ...stepping, ...pages);
+    return new Promise((resolve) => (this.finishRun = resolve));
   }
 
   interrupt(): void {
-    this.connection.request(Request.interrupt);
+    this.connection.post(Request.interrupt);
   }
 
-  /** Kills the program, if it still runs, and ends the helper. */
+  /** Takes our traps out and lets it run untraced. With `waits`, the exit of a launched program is still reported. */
+  detach(waits: boolean): void {
+    this.connection.request(Request.detach, Number(waits));
+  }
+
+  kill(): void {
+    this.connection.request(Request.kill);
+  }
+
+  /** Kills a program that we launched, lets go of one that we attached to, and ends the helper. */
   async close(): Promise<void> {
-    attempt(() => this.connection.request(Request.kill));
+    attempt(() => (this.capture.isAttached ? this.detach(false) : this.kill()));
+    this.connection.deliverEvents();
+    this.onExit(this.exitStatus ?? { exitCode: 0 });
     await this.connection.close();
   }
 
   /** Starts over with the program that an `exec` has loaded. */
   reload(): void {
-    this.arena = { start: 0n, end: 0n };
-    this.moduleList = new ModuleList(this, new ElfFile(this.readProc('exe').toString()), this.warn);
-  }
-
-  insertTrap(address: Address): void {
-    attempt(
-      () => this.connection.request(Request.insertTrap, address),
-      () => fail(`There is no code at ${hex(address)}.`),
-    );
-  }
-
-  removeTrap(address: Address): void {
-    if (!this.exitStatus) attempt(() => this.connection.request(Request.removeTrap, address));
+    this.scratch = new Scratch(this.connection);
+    this.moduleList = new ModuleList(this, this.capture.files.executable(this), this.warn);
   }
 
   /** Names the signals that reach the program without a stop. */
   passSignals(signals: Iterable<number>): void {
-    this.connection.request(
+    this.connection.post(
       Request.passSignals,
       [...signals].reduce((mask, signal) => mask | (1n << BigInt(signal - 1)), 0n),
     );
   }
 
   discardSignal(threadId: number): void {
-    this.connection.request(Request.discardSignal, threadId);
+    this.connection.post(Request.discardSignal, threadId);
+  }
+
+  sendSignal(signal: number, pid = this.pid): void {
+    this.connection.post(Request.sendSignal, pid, signal);
+  }
+
+  followForks(): void {
+    this.connection.post(Request.followForks);
   }
 
   /** Whether the program has a handler for a signal. */
@@ -145,12 +162,27 @@ export class LiveProcess implements Target {
     return ((BigInt(`0x${mask}`) >> BigInt(signal - 1)) & 1n) === 1n;
   }
 
+  /** Whoever asks for one name asks for all, so they are fetched together. */
   threadName(threadId: number): string | undefined {
-    return attempt(() => this.readProc(`task/${threadId}/comm`).toString().trimEnd());
+    const missing = this.names.has(threadId) ? [] : [...this.threadIds].filter((id) => !this.names.has(id));
+    const replies = attempt(() =>
+      this.connection.requestAll(
+        Request.readProc,
+        missing.map((id) => [`task/${id}/comm`]),
+      ),
+    );
+    replies?.forEach((reply, at) =>
+      this.names.set(missing[at], reply instanceof HelperFailure ? undefined : rest(reply).toString().trimEnd()),
+    );
+    return this.names.get(threadId);
   }
 
   readProc(name: string): Buffer {
     return rest(this.connection.request(Request.readProc, name));
+  }
+
+  openLibrary(path: string, bias: bigint): ElfFile {
+    return this.capture.files.library(this, path, bias);
   }
 
   readMemory(address: Address, length: number): Buffer {
@@ -167,13 +199,12 @@ export class LiveProcess implements Target {
 
   readRegister(threadId: number, register: number): Buffer | undefined {
     const info = registerInfo(register);
-    return info && this.registerSet(threadId, info.set).subarray(info.offset, info.offset + info.size);
+    return info && registerIn(this.registerSet(threadId, info.set), info);
   }
 
   writeRegister(threadId: number, register: number, bytes: Buffer): void {
     const info = registerInfo(register) ?? fail(`Register ${register} cannot be written.`);
-    const set = Buffer.from(this.registerSet(threadId, info.set));
-    bytes.copy(set, info.offset, 0, info.size);
+    const set = withRegister(this.registerSet(threadId, info.set), info, bytes);
     this.forget();
     this.connection.request(Request.setRegisters, threadId, info.set, set);
   }
@@ -184,20 +215,8 @@ export class LiveProcess implements Target {
     return findThreadLocal({ memory: this, threadPointer, modules: this.moduleList.modules }, module, offset, size);
   }
 
-  /** Maps pages of our own, so that the program's heap and its locks are left alone. */
   allocate(size: number): Address {
-    const rounded = BigInt(Math.ceil(size / 16) * 16);
-    if (this.arena.start + rounded > this.arena.end) {
-      const length = BigInt(Math.max(size, ARENA_SIZE) + 16);
-      const call = [MMAP, 0n, length, READ_WRITE, PRIVATE_ANONYMOUS, -1n, 0n];
-      const start = this.connection
-        .request(Request.systemCall, [...this.threadIds][0], this.moduleList.entryPoint, ...call)
-        .big64();
-      if (BigInt.asIntN(64, start) < 0n) fail('The program has no memory to spare for this value.');
-      this.arena = { start, end: start + length };
-    }
-    this.arena = { start: this.arena.start + rounded, end: this.arena.end };
-    return this.arena.start - rounded;
+    return this.scratch.data(size);
   }
 
   callFunction(call: FunctionCall): CallOutcome {
@@ -226,39 +245,71 @@ export class LiveProcess implements Target {
     this.generation++;
     this.memory.clear();
     this.registerSets.clear();
+    this.names.clear();
   }
 
   private onEvent(kind: Message, message: Cursor): void {
-    if (kind === Message.output) {
-      const stream = message.u8() === 1 ? 'stdout' : 'stderr';
-      this.emitOutput(stream, this.decoders[stream].write(rest(message)));
-    } else if (kind === Message.threadStarted) {
-      const threadId = message.u32();
-      if (this.threadIds.has(threadId)) return;
-      this.threadIds.add(threadId);
-      this.events.emit('thread', 'started', threadId);
-    } else if (kind === Message.threadExited) {
-      const threadId = message.u32();
-      if (this.threadIds.delete(threadId)) this.events.emit('thread', 'exited', threadId);
-    } else if (kind === Message.stopped) {
-      this.endRun({ news: readNews(message) });
-    } else if (kind === Message.exited) {
-      const [exitCode, signal] = [message.u32(), message.u32()];
-      this.onExit(signal ? { exitCode: 128 + signal, signal } : { exitCode });
+    switch (kind) {
+      case Message.output: {
+        const stream = message.u8() === 1 ? 'stdout' : 'stderr';
+        return this.emitOutput(stream, this.decoders[stream].write(rest(message)));
+      }
+      case Message.threadStarted: {
+        const threadId = message.u32();
+        this.threadIds.add(threadId);
+        return void this.events.emit('thread', 'started', threadId);
+      }
+      case Message.threadExited: {
+        const threadId = message.u32();
+        return void (this.threadIds.delete(threadId) && this.events.emit('thread', 'exited', threadId));
+      }
+      case Message.stopped:
+        return this.onStopped(message);
+      case Message.exited: {
+        const [exitCode, signal] = [message.u32(), message.u32()];
+        return this.onExit(signal ? { exitCode: 128 + signal, signal } : { exitCode });
+      }
+      case Message.skipped:
+        return void this.events.emit('skipped', message.big64(), Number(message.big64()));
+      case Message.watched:
+        return void this.watched.push(readWatchNews(message));
+      case Message.watchBlind:
+        return this.warn(
+          `While thread ${message.u32()} waits in a system call that uses a watched page, the other threads run slowly, and data breakpoints see only the writes that change a value.`,
+        );
+      case Message.forked:
+        return void this.events.emit('fork', message.u32());
     }
   }
 
-  /** The kernel kills the program when its tracer dies. */
+  private onStopped(message: Cursor): void {
+    this.forget();
+    const news = Array.from({ length: message.u32() }, () => {
+      const entry = readNews(message);
+      this.registerSets.set(`${entry.threadId} ${RegisterSet.general}`, message.take(GENERAL_SET_SIZE));
+      return entry;
+    });
+    while (!message.done) this.memory.add(message.big64(), message.take(PAGE_SIZE));
+    this.endRun({ news, watched: this.watched.splice(0) });
+  }
+
+  /** The kernel kills a launched program when its tracer dies. */
   private onLost(): void {
     if (this.exitStatus) return;
-    this.warn('The ptrace helper ended unexpectedly, and the program with it.');
-    this.onExit({ exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL });
+    const { isRemote, isAttached } = this.capture;
+    const cause = isRemote ? 'The connection to the far machine was lost' : 'The ptrace helper ended unexpectedly';
+    this.warn(`${cause}, so the program is ${isAttached ? 'no longer being debugged' : 'ended'}.`);
+    this.onExit(
+      isAttached ? { exitCode: 0 } : { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL },
+    );
   }
 
   private onExit(status: ExitStatus): void {
+    if (this.exitStatus) return;
     for (const stream of ['stdout', 'stderr'] as const) this.emitOutput(stream, this.decoders[stream].end());
     this.exitStatus = status;
     this.threadIds.clear();
+    this.forget();
     this.endRun({ exit: status });
     this.events.emit('exit', status);
     void this.connection.close();
@@ -271,11 +322,6 @@ export class LiveProcess implements Target {
   private endRun(halt: Halt): void {
     const finish = this.finishRun;
     this.finishRun = undefined;
-    this.forget();
     finish?.(halt);
   }
-}
-
-function rest(message: Cursor): Buffer {
-  return message.take(message.end - message.position);
 }

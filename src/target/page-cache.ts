@@ -1,15 +1,18 @@
 import type { Address } from '../support/address';
 import type { Memory } from './target';
 
-const PAGE_SIZE = 4096;
+export const PAGE_SIZE = 4096;
 const PAGE_SHIFT = 12n;
 /** Longer reads are rarely repeated, and would only fill the cache. */
 const LONGEST_CACHED = 16 * PAGE_SIZE;
 const MOST_PAGES = 16_384;
+const MOST_REMEMBERED = 256;
 
 /** Keeps pages of memory until the program runs again, since each read of it is a round trip. */
 export class PageCache implements Memory {
   private readonly pages = new Map<bigint, Buffer>();
+  /** In the order of their last use. */
+  private used = new Set<bigint>();
 
   constructor(private readonly fetch: (address: Address, length: number) => Buffer) {}
 
@@ -25,12 +28,25 @@ export class PageCache implements Memory {
     return (parts.length === 1 ? parts[0] : Buffer.concat(parts)).subarray(offset, offset + length);
   }
 
+  /** Takes a page that came unasked. */
+  add(address: Address, page: Buffer): void {
+    this.pages.set(address >> PAGE_SHIFT, page);
+  }
+
+  /** The addresses of the pages that were read most recently, which are the likeliest to be read after the next run. */
+  recent(count: number): Address[] {
+    return [...this.used].slice(-count).map((number) => number << PAGE_SHIFT);
+  }
+
   clear(): void {
     this.pages.clear();
+    if (this.used.size > MOST_REMEMBERED) this.used = new Set([...this.used].slice(-MOST_REMEMBERED / 2));
   }
 
   private page(number: bigint): Buffer {
     let page = this.pages.get(number);
+    this.used.delete(number);
+    this.used.add(number);
     if (!page) {
       if (this.pages.size >= MOST_PAGES) this.clear();
       this.pages.set(number, (page = this.fetch(number << PAGE_SHIFT, PAGE_SIZE)));

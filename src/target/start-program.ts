@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import type { ElfFile } from '../elf/elf-file';
 import { DebuggerError } from '../support/errors';
 import { type Connection, HelperFailure } from './connection';
 import { Request, StreamMode } from './protocol';
@@ -8,17 +6,20 @@ import { Request, StreamMode } from './protocol';
 export type Stream = 'capture' | 'inherit' | { readonly file: string };
 
 export interface Command {
-  readonly executable: ElfFile;
+  readonly path: string;
   readonly args: readonly string[];
   readonly cwd: string;
-  readonly env: Readonly<Record<string, string>>;
+  /** Null removes a variable. */
+  readonly env: Readonly<Record<string, string | null>>;
+  /** Whether `env` changes the helper's own environment, or is the whole of it. */
+  readonly amendsEnv: boolean;
   readonly streams: readonly Stream[];
 }
 
 /** Leaves the program stopped before its first instruction, and returns its process id. */
 export function startProgram(connection: Connection, command: Command): number {
-  const { executable, args, cwd, env, streams } = command;
-  const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  const { path, args, cwd, env, amendsEnv, streams } = command;
+  const variables = Object.entries(env).map(([name, value]) => (value === null ? name : `${name}=${value}`));
   const streamFields = streams.flatMap((stream) =>
     typeof stream === 'object'
       ? [Buffer.of(StreamMode.file), stream.file]
@@ -26,15 +27,14 @@ export function startProgram(connection: Connection, command: Command): number {
   );
   try {
     return connection
-      .request(Request.launch, executable.path, cwd, [executable.path, ...args], variables, ...streamFields)
+      .request(Request.launch, path, cwd, [path, ...args], variables, Number(amendsEnv), ...streamFields)
       .u32();
   } catch (error) {
     throw error instanceof HelperFailure ? new DebuggerError(explain(error, command)) : error;
   }
 }
 
-function explain({ step, code, reason }: HelperFailure, { executable, cwd, streams }: Command): string {
-  const { path, interpreter } = executable;
+function explain({ step, code, reason }: HelperFailure, { path, cwd, streams }: Command): string {
   const stream = streams[['stdin', 'stdout', 'stderr'].indexOf(step)] as Stream | undefined;
   if (typeof stream === 'object') return `The file ${stream.file}, given in "stdio", cannot be opened: ${reason}.`;
   if (step === 'cwd') return `The folder ${cwd}, given as "cwd", cannot be entered: ${reason}.`;
@@ -44,7 +44,7 @@ function explain({ step, code, reason }: HelperFailure, { executable, cwd, strea
     return `${path} cannot be debugged because the system refuses ptrace (${reason}); ${cures}.`;
   }
   if (step === 'exec' && code === 'EACCES') return `${path} is not executable; allow it with chmod +x.`;
-  if (step === 'exec' && interpreter && !existsSync(interpreter))
-    return `${path} needs the dynamic linker ${interpreter}, which does not exist.`;
+  if (step === 'exec' && code === 'ENOENT')
+    return `${path} cannot be started: it, or the dynamic linker that it names, does not exist.`;
   return `${path} cannot be started: ${reason}.`;
 }

@@ -82,7 +82,7 @@ enum call_outcome call_function(struct thread *thread, struct call *call) {
   trace(PTRACE_GETFPREGS, tid, 0, (uintptr_t)&call->floating);
   set_registers(thread, &general);
   trace(PTRACE_SETREGSET, tid, set, (uintptr_t)&extended);
-  release_signals(thread, mask);
+  set_signal_mask(thread, mask);
   *thread = before;
   return outcome;
 }

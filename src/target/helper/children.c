@@ -6,9 +6,13 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include "debug-registers.h"
+#include "handover.h"
 #include "memory.h"
 #include "stops.h"
 #include "util.h"
+
+bool follows_forks;
 
 static pid_t *early;
 static size_t early_count;
@@ -57,19 +61,37 @@ void child_created(struct thread *parent) {
     parent->vfork_shares_memory = flags & CLONE_VM;
   } else if (flags & CLONE_VM) {
     thread_add(child);
+    debug_registers_start(child);
   } else {
     traps_clean_copy(child);
-    trace(PTRACE_DETACH, child, 0, 0);
+    if (follows_forks) hand_over(child);
+    else trace(PTRACE_DETACH, child, 0, 0);
   }
+}
+
+/* Until it execs, a vfork child has no memory of its own for another debugger to put traps in. */
+static bool run_to_exec(pid_t child) {
+  int status, signal = 0;
+  trace(PTRACE_SETOPTIONS, child, 0, PTRACE_O_TRACEEXEC);
+  for (bool has_execed = false; trace(PTRACE_CONT, child, 0, (uintptr_t)signal);) {
+    if (waitpid(child, &status, __WALL) < 0 || !WIFSTOPPED(status)) return false;
+    if (has_execed) return true;
+    has_execed = status >> 16 == PTRACE_EVENT_EXEC;
+    signal = status >> 16 ? 0 : WSTOPSIG(status);
+    /* The event comes from within the system call, and this stops it again on its way out. */
+    if (has_execed) trace(PTRACE_INTERRUPT, child, 0, 0);
+  }
+  return false;
 }
 
 void finish_vfork(struct thread *parent) {
   traps_arm_all(false);
   if (!parent->vfork_shares_memory) traps_clean_copy(parent->vfork_child);
-  trace(PTRACE_DETACH, parent->vfork_child, 0, 0);
+  if (!follows_forks) trace(PTRACE_DETACH, parent->vfork_child, 0, 0);
+  else if (run_to_exec(parent->vfork_child)) hand_over(parent->vfork_child);
   parent->vfork_child = 0;
   /* Its next stop is PTRACE_EVENT_VFORK_DONE. */
-  thread_resume(parent, parent->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+  thread_resume(parent, parent->resumed_by, 0);
   await_stop(parent->tid);
   traps_arm_all(true);
 }

@@ -3,6 +3,9 @@
 
 #include "threads.h"
 
+/* Whether a new process is handed over to another debugger. */
+extern bool follows_forks;
+
 /* A child's first stop can be reported before its parent's event, which alone says what it is. */
 void child_arrived_early(pid_t tid);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/personality.h>
 #include <sys/ptrace.h>
@@ -12,8 +13,6 @@
 #include "stops.h"
 #include "util.h"
 
-static const uintptr_t OPTIONS = PTRACE_O_EXITKILL | PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK |
-                                 PTRACE_O_TRACEVFORKDONE | PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD;
 static const char *const STREAM_NAMES[] = {"stdin", "stdout", "stderr"};
 
 /* The child is a copy of us until it execs, so a pointer to a literal means the same on both sides. */
@@ -51,7 +50,12 @@ static const char *become_program(const struct launch *what, const int streams[3
   /* The same addresses in every run are a convenience that containers may refuse, with EPERM or ENOSYS. */
   int current = personality(0xffffffff);
   if (current >= 0) personality((unsigned long)current | ADDR_NO_RANDOMIZE);
-  execve(what->path, what->argv, what->env);
+  if (!what->amends_env && clearenv() != 0) return "env";
+  for (char **entry = what->env; *entry; entry++) {
+    if ((strchr(*entry, '=') ? putenv(*entry) : unsetenv(*entry)) != 0) return "env";
+  }
+  if (strchr(what->path, '/')) execv(what->path, what->argv);
+  else execvp(what->path, what->argv);
   return "exec";
 }
 
@@ -66,7 +70,7 @@ static _Noreturn void run_child(const struct launch *what, const int streams[3],
 /* Follows the child up to its exec. */
 static struct failure seize(pid_t child, int gate, int report) {
   struct failure failure = {"ptrace", 0};
-  if (ptrace(PTRACE_SEIZE, child, 0, OPTIONS) < 0) {
+  if (ptrace(PTRACE_SEIZE, child, 0, TRACE_OPTIONS | PTRACE_O_EXITKILL) < 0) {
     failure.code = errno;
     if (kill(child, SIGKILL) < 0 || waitpid(child, NULL, 0) < 0) die("ending the child");
     return failure;

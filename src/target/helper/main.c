@@ -1,7 +1,10 @@
 /* The ptrace helper. It owns the program's threads and traps, and knows no DWARF.
  *
  *   scopewalk-helper pipes REQUESTS REPLIES   makes two named pipes, which Node cannot do
- *   scopewalk-helper serve REQUESTS REPLIES   serves the engine over them, and kills the program when they close */
+ *   scopewalk-helper serve REQUESTS REPLIES   serves the engine over them
+ *   scopewalk-helper visit FOLDER             removes itself and its folder, and serves on standard input and output
+ *
+ * When the stream closes, it kills a program that it launched, and lets go of one that it attached to. */
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -10,14 +13,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "attach.h"
 #include "output.h"
 #include "requests.h"
 #include "run.h"
+#include "stops.h"
 #include "util.h"
 
 enum { WIRE = 0, OUTPUT = 2, CHILDREN = 4, SLOT_COUNT };
 
-/* Returns a descriptor that becomes readable when a thread changes state. */
+/* Returns a descriptor that becomes readable when a thread changes state, or when we are asked to end. */
 static int watch_children(void) {
   /* We may share a terminal with the program, and its keys are meant for the program. */
   static const int IGNORED[] = {SIGINT, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU, SIGPIPE, SIGUSR1, SIGUSR2};
@@ -25,10 +30,23 @@ static int watch_children(void) {
     if (signal(IGNORED[i], SIG_IGN) == SIG_ERR) die("signal");
   }
   sigset_t set;
-  if (sigemptyset(&set) < 0 || sigaddset(&set, SIGCHLD) < 0 || sigprocmask(SIG_BLOCK, &set, NULL) < 0) die("sigprocmask");
+  if (sigemptyset(&set) < 0 || sigaddset(&set, SIGCHLD) < 0 || sigaddset(&set, SIGTERM) < 0 ||
+      sigaddset(&set, SIGHUP) < 0)
+    die("sigaddset");
+  if (sigprocmask(SIG_BLOCK, &set, NULL) < 0) die("sigprocmask");
   int descriptor = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
   if (descriptor < 0) die("signalfd");
   return descriptor;
+}
+
+static bool is_asked_to_end(int descriptor) {
+  struct signalfd_siginfo signals[4];
+  ssize_t size = read(descriptor, signals, sizeof signals);
+  if (size < 0 && errno != EAGAIN) die("reading signals");
+  for (ssize_t i = 0; i < size / (ssize_t)sizeof *signals; i++) {
+    if (signals[i].ssi_signo != SIGCHLD) return true;
+  }
+  return false;
 }
 
 static void serve_until_closed(void) {
@@ -43,11 +61,10 @@ static void serve_until_closed(void) {
       if (errno == EINTR) continue;
       die("poll");
     }
-    if (slots[WIRE + 1].revents & POLLERR) return;
+    if (slots[WIRE + 1].revents & (POLLERR | POLLHUP)) return;
     if (slots[OUTPUT].revents || slots[OUTPUT + 1].revents) output_drain();
     if (slots[CHILDREN].revents) {
-      struct signalfd_siginfo signals[2];
-      if (read(slots[CHILDREN].fd, signals, sizeof signals) < 0 && errno != EAGAIN) die("reading signals");
+      if (is_asked_to_end(slots[CHILDREN].fd)) return;
       run_poll();
     }
     if (slots[WIRE].revents && !wire_receive()) return;
@@ -60,12 +77,18 @@ int main(int argc, char **argv) {
     if (mkfifo(argv[2], 0600) < 0 || mkfifo(argv[3], 0600) < 0) die("mkfifo");
     return 0;
   }
-  if (argc != 4 || strcmp(argv[1], "serve") != 0) {
+  if (argc == 4 && strcmp(argv[1], "serve") == 0) {
+    wire_open(argv[2], argv[3]);
+  } else if (argc == 3 && strcmp(argv[1], "visit") == 0) {
+    if (unlink(argv[0]) < 0 || rmdir(argv[2]) < 0) die("removing our folder");
+    wire_open_standard();
+  } else {
     fputs("scopewalk-helper is started by Scopewalk, not by hand.\n", stderr);
     return 2;
   }
-  wire_open(argv[2], argv[3]);
   serve_until_closed();
+  if (is_attached && process_id) detach();
   run_kill();
+  output_abandon();
   return 0;
 }

@@ -6,9 +6,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "proc.h"
 #include "util.h"
 
 static const uint8_t INT3 = 0xcc;
+const uint8_t SYSCALL[2] = {0x0f, 0x05};
+
+uint64_t entry_point;
 
 struct trap {
   uint64_t address;
@@ -44,10 +48,13 @@ static bool poke(int descriptor, uint64_t address, uint8_t byte) {
 
 bool memory_open(pid_t pid) {
   if (memory >= 0) close_or_die(memory);
-  trap_count = 0;
+  traps_forget();
+  entry_point = proc_entry_point(pid);
   memory = open_memory_of(pid);
-  return memory >= 0;
+  return memory_is_open();
 }
+
+bool memory_is_open(void) { return memory >= 0; }
 
 size_t memory_read(uint64_t address, void *bytes, size_t count) {
   ssize_t result = pread(memory, bytes, count, (off_t)address);
@@ -68,6 +75,13 @@ bool memory_write(uint64_t address, const void *bytes, size_t count) {
   errno = EFAULT;
   return done == count;
 }
+
+bool is_system_call_at(uint64_t address) {
+  uint8_t code[sizeof SYSCALL];
+  return memory_read(address, code, sizeof code) == sizeof code && memcmp(code, SYSCALL, sizeof code) == 0;
+}
+
+void traps_forget(void) { trap_count = 0; }
 
 bool trap_is_at(uint64_t address) {
   size_t i = first_trap_from(address);

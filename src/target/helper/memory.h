@@ -6,16 +6,22 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+extern const uint8_t SYSCALL[2];
+extern uint64_t entry_point;
+
 /* Starts afresh with the image that `pid` has just loaded. */
 bool memory_open(pid_t pid);
+bool memory_is_open(void);
 
 /* Returns how many bytes were readable. */
 size_t memory_read(uint64_t address, void *bytes, size_t count);
 bool memory_write(uint64_t address, const void *bytes, size_t count);
+bool is_system_call_at(uint64_t address);
 
 bool trap_insert(uint64_t address);
 void trap_remove(uint64_t address);
 bool trap_is_at(uint64_t address);
+void traps_forget(void);
 
 /* Takes a trap out of the code, or puts it back, while it stays on our list. No other thread may run meanwhile. */
 void trap_arm(uint64_t address, bool armed);

@@ -37,7 +37,8 @@ int output_capture(int descriptor) {
 }
 
 void output_poll_set(struct pollfd slots[2]) {
-  for (int i = 0; i < 2; i++) slots[i] = (struct pollfd){.fd = wire_is_congested() ? -1 : channels[i], .events = POLLIN};
+  for (int i = 0; i < 2; i++)
+    slots[i] = (struct pollfd){.fd = wire_is_congested() ? -1 : channels[i], .events = POLLIN};
 }
 
 void output_drain(void) {
@@ -47,7 +48,8 @@ void output_drain(void) {
     if (channels[i] < 0) continue;
     size_t length = 0;
     ssize_t count = 1;
-    while (length < sizeof bytes && (count = read(channels[i], bytes + length, sizeof bytes - length)) > 0) length += (size_t)count;
+    while (length < sizeof bytes && (count = read(channels[i], bytes + length, sizeof bytes - length)) > 0)
+      length += (size_t)count;
     /* A terminal that nobody holds open any more says EIO, where a pipe says end of file. */
     if (count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR)) {
       close_or_die(channels[i]);
@@ -58,4 +60,17 @@ void output_drain(void) {
     put_u8((uint8_t)(i + 1));
     put_bytes(bytes, length);
   }
+}
+
+void output_abandon(void) {
+  output_drain();
+  if ((channels[0] < 0 && channels[1] < 0) || !become_independent(channels[0], channels[1])) return;
+  struct pollfd slots[2] = {{.fd = channels[0], .events = POLLIN}, {.fd = channels[1], .events = POLLIN}};
+  while ((slots[0].fd >= 0 || slots[1].fd >= 0) && poll(slots, 2, -1) > 0) {
+    char bytes[PAGE];
+    for (int i = 0; i < 2; i++) {
+      if (slots[i].revents && read(slots[i].fd, bytes, sizeof bytes) <= 0) slots[i].fd = -1;
+    }
+  }
+  _exit(0);
 }

@@ -4,10 +4,11 @@
  * its bytes. Every request gets one reply, in order. Events come in between, at any time. */
 #pragma once
 
-enum { PROTOCOL_VERSION = 1, LARGEST_MESSAGE = 64 << 20 };
+enum { PROTOCOL_VERSION = 1, LARGEST_MESSAGE = 64 << 20, PAGE = 4096 };
 
 enum request {
-  REQUEST_LAUNCH = 1,     /* text path, text cwd, texts argv, texts env, 3 x (u8 stream_mode, text path) -> u32 pid */
+  REQUEST_LAUNCH = 1,     /* text path, text cwd, texts argv, texts env, u32 whether env only amends ours,
+                             3 x (u8 stream_mode, text path) -> u32 pid */
   REQUEST_READ_MEMORY,    /* u64 address, u32 length -> as many bytes as are readable */
   REQUEST_WRITE_MEMORY,   /* u64 address, bytes */
   REQUEST_GET_REGISTERS,  /* u32 tid, u32 regset -> bytes */
@@ -19,10 +20,19 @@ enum request {
   REQUEST_DISCARD_SIGNAL, /* u32 tid */
   REQUEST_PASS_SIGNALS,   /* u64 mask, with bit n-1 for signal n */
   REQUEST_READ_PROC,      /* text name under /proc/PID -> the file's bytes, or the link's target */
-  REQUEST_SYSTEM_CALL,    /* u32 tid, u64 scratch code address, u64 number, 6 x u64 -> u64 result */
+  REQUEST_MAP,            /* u64 wanted address, u64 length, u32 protection -> u64 address */
   REQUEST_KILL,           /* nothing */
-  REQUEST_CALL,           /* u32 tid, the fields of struct call -> u8 call_outcome, u32 signal, u32 si_code, u64 address,
-                             both register sets */
+  REQUEST_CALL,         /* u32 tid, the fields of struct call -> u8 call_outcome, u32 signal, u32 si_code, u64 address,
+                           both register sets */
+  REQUEST_ATTACH,       /* u32 pid */
+  REQUEST_DETACH,       /* u32 whether to go on waiting for the exit of a program that we launched */
+  REQUEST_SEND_SIGNAL,  /* u32 pid, u32 signal */
+  REQUEST_FOLLOW_FORKS, /* nothing */
+  REQUEST_SET_FILTER,   /* u64 address of a trap, u64 hits to skip, u64 pad, a condition's code */
+  REQUEST_CLEAR_FILTER, /* u64 address */
+  REQUEST_ADD_WATCH,    /* u32 id, u64 address, u32 length, u32 whether reads count -> u8 whether pages are protected */
+  REQUEST_REMOVE_WATCH, /* u32 id */
+  REQUEST_READ_FILE,    /* text path, u64 offset, u32 length -> u64 the file's size, bytes */
 };
 
 enum message {
@@ -32,8 +42,13 @@ enum message {
   EVENT_OUTPUT,         /* u8 descriptor, bytes */
   EVENT_THREAD_STARTED, /* u32 tid */
   EVENT_THREAD_EXITED,  /* u32 tid */
-  EVENT_STOPPED,        /* for each thread with news: u32 tid, u8 news, u32 signal, u32 si_code, u64 address */
+  EVENT_STOPPED,        /* u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers), then
+                           for each page that is sent ahead: u64 address, bytes */
   EVENT_EXITED,         /* u32 exit code, u32 signal */
+  EVENT_SKIPPED,        /* u64 address of a trap, u64 how many hits its filter has skipped since it last said */
+  EVENT_WATCHED,        /* u32 id, u32 tid, u8 watch_cause, struct access, the bytes before, the bytes after */
+  EVENT_WATCH_BLIND,    /* u32 tid that waits in a system call on a watched page while other threads run */
+  EVENT_FORKED,         /* u32 pid of a child that waits, stopped, for another debugger */
 };
 
 enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED };
@@ -48,4 +63,43 @@ enum news {
   NEWS_SIGNAL,       /* It is about to receive a signal that is not passed silently. */
   NEWS_STEP_BLOCKED, /* It cannot be stepped until it has run freely through a signal's handler. */
   NEWS_EXEC,
+  NEWS_MATCH, /* As NEWS_TRAP, and the condition of the trap's filter was true. */
+};
+
+enum watch_cause {
+  WATCH_REGISTER, /* A debug register fired. */
+  WATCH_FAULT,    /* An instruction touched memory at or just before the range. The engine knows how far it reached. */
+  WATCH_SYSTEM_CALL, /* The bytes changed during this thread's system call. */
+  WATCH_UNSEEN,      /* The bytes were found changed. */
+};
+
+/* A condition is a program for a stack of 64-bit numbers. It holds if it leaves anything but zero. */
+enum operation {
+  OP_CONSTANT,     /* u64 */
+  OP_REGISTER,     /* u8 index in user_regs_struct */
+  OP_LOAD,         /* u8 size in bytes */
+  OP_SIGN_EXTEND,  /* u8 width in bits */
+  OP_ZERO_EXTEND,  /* u8 width in bits */
+  OP_JUMP,         /* u32 distance forward */
+  OP_JUMP_IF_ZERO, /* u32 distance forward */
+  OP_WIDEN_FLOAT,  /* From the bits of a float to those of a double. */
+  OP_ADD,
+  OP_SUBTRACT,
+  OP_MULTIPLY,
+  OP_DIVIDE,
+  OP_DIVIDE_UNSIGNED,
+  OP_REMAINDER,
+  OP_REMAINDER_UNSIGNED,
+  OP_AND,
+  OP_OR,
+  OP_XOR,
+  OP_SHIFT_LEFT,
+  OP_SHIFT_RIGHT,
+  OP_SHIFT_RIGHT_UNSIGNED,
+  OP_EQUAL,
+  OP_LESS,
+  OP_LESS_UNSIGNED,
+  OP_DOUBLE_EQUAL,
+  OP_DOUBLE_LESS,
+  OP_DOUBLE_AT_MOST,
 };

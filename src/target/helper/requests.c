@@ -1,23 +1,25 @@
 #include "requests.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ptrace.h>
 #include <sys/uio.h>
-#include <unistd.h>
 
+#include "attach.h"
 #include "call.h"
+#include "children.h"
+#include "files.h"
+#include "filters.h"
 #include "launch.h"
 #include "memory.h"
 #include "output.h"
 #include "run.h"
-#include "single-step.h"
 #include "stops.h"
 #include "util.h"
+#include "watch.h"
+
+bool is_attached;
 
 /* A handler replies and returns NULL, or returns the step that failed, with errno set. */
 typedef const char *handler(struct reader *request);
@@ -43,6 +45,7 @@ static const char *serve_launch(struct reader *request) {
   what.cwd = take_text(request);
   what.argv = take_texts(request);
   what.env = take_texts(request);
+  what.amends_env = take_u32(request);
   for (int i = 0; i < 3; i++) {
     what.streams[i].mode = take_u8(request);
     what.streams[i].path = take_text(request);
@@ -92,15 +95,23 @@ static const char *serve_set_registers(struct reader *request) {
   uintptr_t set = take_u32(request);
   struct iovec registers = {(void *)request->next, request->left};
   if (!thread) return refuse(ESRCH, "thread");
-  return ptrace(PTRACE_SETREGSET, thread->tid, set, &registers) < 0 ? "registers" : done();
+  uint64_t before = get_pc(thread);
+  if (ptrace(PTRACE_SETREGSET, thread->tid, set, &registers) < 0) return "registers";
+  /* A thread that is moved onto a trap is shown there, so the trap has been seen. */
+  if (get_pc(thread) != before) thread->reported_pc = get_pc(thread);
+  return done();
 }
 
-static const char *serve_insert_trap(struct reader *request) { return trap_insert(take_u64(request)) ? done() : "trap"; }
+static const char *serve_insert_trap(struct reader *request) {
+  return trap_insert(take_u64(request)) ? done() : "trap";
+}
 
 static const char *serve_remove_trap(struct reader *request) {
   /* A thread may have hit the trap a moment ago, and has to be recognised while the trap is still known. */
   run_suspend();
-  trap_remove(take_u64(request));
+  uint64_t address = take_u64(request);
+  filter_clear(address);
+  trap_remove(address);
   run_continue();
   return done();
 }
@@ -113,6 +124,9 @@ static const char *serve_resume(struct reader *request) {
   plan.end = take_u64(request);
   plan.frame_top = take_u64(request);
   plan.budget = take_u32(request);
+  for (plan.page_count = 0; request->left > 0 && plan.page_count < MOST_PAGES_AHEAD; plan.page_count++) {
+    plan.pages[plan.page_count] = take_u64(request);
+  }
   if (request->malformed || is_running()) return refuse(EINVAL, "request");
   /* The reply goes first, so that the engine takes the stop that follows for a new one. */
   done();
@@ -138,34 +152,74 @@ static const char *serve_pass_signals(struct reader *request) {
   return done();
 }
 
-static const char *serve_read_proc(struct reader *request) {
-  char path[PATH_MAX], bytes[PATH_MAX];
-  char *name = take_text(request);
-  /* The main thread may have ended, and then its entries are empty. */
-  snprintf(path, sizeof path, "/proc/%d/%s", thread_count ? threads[0]->tid : process_id, name);
-  free(name);
-  ssize_t count = readlink(path, bytes, sizeof bytes);
-  int file = count < 0 ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-  if (count < 0 && file < 0) return "proc";
+static const char *serve_map(struct reader *request) {
+  uint64_t wanted = take_u64(request), length = take_u64(request);
+  if (is_running() || thread_count == 0) return refuse(EBUSY, "memory");
+  int64_t address = (int64_t)map_memory(wanted, length, (int)take_u32(request));
+  if (address < 0) return refuse((int)-address, "memory");
   done();
-  if (file < 0) {
-    put_bytes(bytes, (size_t)count);
-    return NULL;
-  }
-  while ((count = read(file, bytes, sizeof bytes)) > 0) put_bytes(bytes, (size_t)count);
-  close_or_die(file);
+  put_u64((uint64_t)address);
   return NULL;
 }
 
-static const char *serve_system_call(struct reader *request) {
-  struct thread *thread = take_stopped_thread(request);
-  uint64_t scratch = take_u64(request), call[7], result;
-  for (int i = 0; i < 7; i++) call[i] = take_u64(request);
-  if (!thread || request->malformed) return refuse(ESRCH, "thread");
-  if (!inject_system_call(thread, scratch, call, &result)) return "system call";
+static const char *serve_attach(struct reader *request) {
+  pid_t pid = (pid_t)take_u32(request);
+  if (pid <= 0 || process_id) return refuse(EINVAL, "request");
+  return (is_attached = attach(pid)) ? done() : "ptrace";
+}
+
+static const char *serve_detach(struct reader *request) {
+  pid_t pid = process_id;
+  if (pid) detach();
+  if (take_u32(request) && !is_attached) process_id = pid;
+  return done();
+}
+
+static const char *serve_send_signal(struct reader *request) {
+  pid_t pid = (pid_t)take_u32(request);
+  int signal = (int)take_u32(request);
+  if (pid <= 0 || !process_id || request->malformed) return refuse(ESRCH, "signal");
+  return kill(pid, signal) < 0 ? "signal" : done();
+}
+
+static const char *serve_follow_forks(struct reader *request) {
+  (void)request;
+  follows_forks = true;
+  return done();
+}
+
+static const char *serve_set_filter(struct reader *request) {
+  uint64_t address = take_u64(request), skip = take_u64(request), pad = take_u64(request);
+  if (request->malformed || !trap_is_at(address)) return refuse(EINVAL, "request");
+  filter_set(address, skip, pad, *request);
+  return done();
+}
+
+static const char *serve_clear_filter(struct reader *request) {
+  filter_clear(take_u64(request));
+  return done();
+}
+
+static const char *serve_add_watch(struct reader *request) {
+  uint32_t id = take_u32(request);
+  uint64_t address = take_u64(request);
+  size_t length = take_u32(request);
+  run_suspend();
+  struct watch *watch = watch_add(id, address, length, take_u32(request));
+  int code = errno;
+  bool uses_pages = watch && !watch->registers;
+  run_continue();
+  if (!watch) return refuse(code, "memory");
   done();
-  put_u64(result);
+  put_u8(uses_pages);
   return NULL;
+}
+
+static const char *serve_remove_watch(struct reader *request) {
+  run_suspend();
+  watch_remove(take_u32(request));
+  run_continue();
+  return done();
 }
 
 static const char *serve_call(struct reader *request) {
@@ -209,9 +263,18 @@ static handler *const HANDLERS[] = {
     [REQUEST_DISCARD_SIGNAL] = serve_discard_signal,
     [REQUEST_PASS_SIGNALS] = serve_pass_signals,
     [REQUEST_READ_PROC] = serve_read_proc,
-    [REQUEST_SYSTEM_CALL] = serve_system_call,
+    [REQUEST_MAP] = serve_map,
     [REQUEST_KILL] = serve_kill,
     [REQUEST_CALL] = serve_call,
+    [REQUEST_ATTACH] = serve_attach,
+    [REQUEST_DETACH] = serve_detach,
+    [REQUEST_SEND_SIGNAL] = serve_send_signal,
+    [REQUEST_FOLLOW_FORKS] = serve_follow_forks,
+    [REQUEST_SET_FILTER] = serve_set_filter,
+    [REQUEST_CLEAR_FILTER] = serve_clear_filter,
+    [REQUEST_ADD_WATCH] = serve_add_watch,
+    [REQUEST_REMOVE_WATCH] = serve_remove_watch,
+    [REQUEST_READ_FILE] = serve_read_file,
 };
 
 void serve(struct reader *request) {

@@ -5,6 +5,8 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+enum { MOST_PAGES_AHEAD = 64 };
+
 /* What the engine wants. What the threads are seen to do is in struct thread. */
 struct plan {
   /* If not 0, the only thread that runs. */
@@ -14,6 +16,9 @@ struct plan {
   pid_t stepping;
   uint64_t start, end, frame_top;
   uint32_t budget;
+  /* Pages of memory to send along with the stop. */
+  uint32_t page_count;
+  uint64_t pages[MOST_PAGES_AHEAD];
 };
 
 bool is_running(void);
@@ -26,6 +31,9 @@ void run_poll(void);
 /* Brackets work that needs all threads stopped, whether the program is running or not. */
 void run_suspend(void);
 void run_continue(void);
+
+/* Stops all threads for good, and tells nobody. */
+void run_stop_quietly(void);
 
 /* Kills the program and waits until it has gone. */
 void run_kill(void);

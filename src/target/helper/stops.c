@@ -5,10 +5,16 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include "attach.h"
 #include "children.h"
+#include "debug-registers.h"
+#include "filters.h"
+#include "guard-calls.h"
+#include "guard.h"
 #include "memory.h"
 #include "output.h"
 #include "util.h"
+#include "watch.h"
 #include "wire.h"
 
 /* The kernel's own code for "start this call again, unless a signal handler runs first". */
@@ -16,6 +22,7 @@ enum { ERESTARTNOHAND = 514 };
 enum { SYSCALL_STOP = SIGTRAP | 0x80 };
 
 pid_t process_id;
+bool is_leader_traced = true;
 uint64_t passed_signals;
 
 static void forget_threads_except(pid_t tid) {
@@ -28,10 +35,11 @@ static void absorb_exit(pid_t tid, int status) {
   struct thread *thread = thread_find(tid);
   if (thread) thread_remove(thread);
   /* The kernel holds the main thread's exit back until all the others have gone. */
-  if (tid != process_id) return;
+  if (is_leader_traced ? tid != process_id : thread_count > 0 || !process_id) return;
   process_id = 0;
   forget_threads_except(0);
   output_drain();
+  filters_report();
   begin_message(EVENT_EXITED);
   put_u32(WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0);
   put_u32(WIFSIGNALED(status) ? (uint32_t)WTERMSIG(status) : 0);
@@ -43,7 +51,11 @@ static struct thread *absorb_exec(void) {
   struct thread *thread = thread_find(process_id);
   if (!thread) thread = thread_add(process_id);
   thread_set_state(thread, THREAD_IN_KERNEL);
-  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .news = NEWS_EXEC};
+  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .news = NEWS_EXEC, .resumed_by = PTRACE_CONT};
+  is_leader_traced = true;
+  filters_clear_all();
+  watches_forget();
+  mappings_forget();
   if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
   return thread;
 }
@@ -65,21 +77,25 @@ static void restart_interrupted_call(struct thread *thread) {
   }
 }
 
-/* An interrupt can overtake the SIGTRAP of a trap or step that has already happened. Left in the queue, that signal
- * would arrive when its trap may be gone, and pass for the program's own. */
+/* An interrupt can overtake the signal of a trap, step or fault that has already happened. Left in the queue, that
+ * would arrive when its cause may be gone, and pass for the program's own. */
 static bool has_queued_trap(const struct thread *thread) {
   enum { MOST = 32 };
   siginfo_t queued[MOST];
-  struct { uint64_t offset; uint32_t flags; int32_t count; } range = {0, 0, MOST};
+  struct {
+    uint64_t offset;
+    uint32_t flags;
+    int32_t count;
+  } range = {0, 0, MOST};
   long count = ptrace(PTRACE_PEEKSIGINFO, thread->tid, &range, queued);
   for (long i = 0; i < count; i++) {
-    if (queued[i].si_signo == SIGTRAP && queued[i].si_code > 0) return true;
+    if ((queued[i].si_signo == SIGTRAP || queued[i].si_signo == SIGSEGV) && queued[i].si_code > 0) return true;
   }
   return false;
 }
 
 static void absorb_interrupt(struct thread *thread) {
-  if (has_queued_trap(thread)) thread_resume(thread, thread->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+  if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
   else restart_interrupted_call(thread);
 }
 
@@ -94,15 +110,24 @@ static void absorb_signal(struct thread *thread) {
   siginfo_t signal;
   if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
   bool is_int3 = signal.si_signo == SIGTRAP && signal.si_code == SI_KERNEL;
+  bool is_debug_trap = signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0;
+  unsigned fired = is_debug_trap ? debug_registers_fired(thread->tid) : 0;
+  if (fired) watches_fired(thread->tid, fired);
   if (is_int3 && rewind_to_trap(thread)) {
     thread->news = NEWS_TRAP;
-  } else if (signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0 && thread->single_stepped) {
+  } else if (is_debug_trap && thread->resumed_by == PTRACE_SINGLESTEP) {
     thread->news = NEWS_STEP;
-  } else {
+  } else if (!fired && !guard_claims(thread, &signal)) {
     thread->signal = signal;
-    if (!(passed_signals >> (signal.si_signo - 1) & 1)) thread->news = NEWS_SIGNAL;
+    if (!(passed_signals & SIGNAL_BIT(signal.si_signo))) thread->news = NEWS_SIGNAL;
     restart_interrupted_call(thread);
   }
+}
+
+static void absorb_system_call(struct thread *thread) {
+  thread->in_call = !thread->in_call;
+  if (thread->in_call) guard_enter_call(thread);
+  else guard_leave_call(thread);
 }
 
 static struct thread *absorb_stop(pid_t tid, int status) {
@@ -122,7 +147,9 @@ static struct thread *absorb_stop(pid_t tid, int status) {
   bool in_kernel = (event != 0 && event != PTRACE_EVENT_STOP) || WSTOPSIG(status) == SYSCALL_STOP;
   thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
   if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread);
-  else if (event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK) child_created(thread);
+  else if (event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK)
+    child_created(thread);
+  else if (WSTOPSIG(status) == SYSCALL_STOP) absorb_system_call(thread);
   else if (!in_kernel) absorb_signal(thread);
   return thread->state == THREAD_RUNNING ? NULL : thread;
 }
@@ -150,17 +177,33 @@ struct thread *await_stop(pid_t tid) {
 static void leave_kernel(struct thread *thread) {
   if (thread->state != THREAD_IN_KERNEL || thread->vfork_child) return;
   trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
-  thread_resume(thread, thread->single_stepped ? PTRACE_SINGLESTEP : PTRACE_CONT, 0);
+  thread_resume(thread, thread->resumed_by, 0);
 }
 
-void halt_all(void) {
+static bool is_any(struct thread *thread) { return thread != NULL; }
+static bool is_in_user_code(struct thread *thread) { return !thread->in_call || thread->call_is_put_off; }
+static bool runs_user_code(struct thread *thread) { return thread->state == THREAD_RUNNING && is_in_user_code(thread); }
+
+static void interrupt(bool (*is_wanted)(struct thread *)) {
   for (size_t i = 0; i < thread_count; i++) {
+    if (!is_wanted(threads[i])) continue;
     if (threads[i]->state == THREAD_RUNNING) trace(PTRACE_INTERRUPT, threads[i]->tid, 0, 0);
     else leave_kernel(threads[i]);
   }
-  while (running_count > 0) {
-    struct thread *stopped;
+}
+
+void halt_all(void) {
+  interrupt(is_any);
+  for (struct thread *stopped; running_count > 0;) {
     absorb_next(true, &stopped);
     if (stopped) leave_kernel(stopped);
+  }
+}
+
+void halt_user_code(void) {
+  interrupt(is_in_user_code);
+  for (struct thread *stopped; running_count > 0 && first_thread(runs_user_code);) {
+    absorb_next(true, &stopped);
+    if (stopped && is_in_user_code(stopped)) leave_kernel(stopped);
   }
 }

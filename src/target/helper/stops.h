@@ -3,12 +3,20 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/ptrace.h>
 #include <sys/types.h>
 
 #include "threads.h"
 
+enum {
+  TRACE_OPTIONS = PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEVFORKDONE |
+                  PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD,
+};
+
 /* 0 before the launch and after the exit. */
 extern pid_t process_id;
+/* False for a process whose main thread had ended when we attached. */
+extern bool is_leader_traced;
 /* The signals that reach the program without a stop, with bit n-1 for signal n. */
 extern uint64_t passed_signals;
 
@@ -21,3 +29,6 @@ struct thread *await_stop(pid_t tid);
 
 /* Brings every thread to THREAD_STOPPED, apart from those in the middle of a vfork. */
 void halt_all(void);
+
+/* The same, but leaves alone the threads that will stop by themselves on their way out of a system call. */
+void halt_user_code(void);

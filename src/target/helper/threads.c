@@ -27,9 +27,16 @@ struct thread *thread_find(pid_t tid) {
   return i < thread_count && threads[i]->tid == tid ? threads[i] : NULL;
 }
 
+struct thread *first_thread(bool (*test)(struct thread *)) {
+  for (size_t i = 0; i < thread_count; i++) {
+    if (test(threads[i])) return threads[i];
+  }
+  return NULL;
+}
+
 struct thread *thread_add(pid_t tid) {
   struct thread *thread = resize(NULL, 1, sizeof *thread);
-  *thread = (struct thread){.tid = tid, .state = THREAD_STOPPED};
+  *thread = (struct thread){.tid = tid, .state = THREAD_STOPPED, .resumed_by = PTRACE_CONT};
   size_t i = position_of(tid);
   threads = resize(threads, thread_count + 1, sizeof *threads);
   memmove(threads + i + 1, threads + i, (thread_count++ - i) * sizeof *threads);
@@ -75,6 +82,25 @@ uint64_t get_pc(const struct thread *thread) {
 
 void thread_resume(struct thread *thread, int request, int signal) {
   trace(request, thread->tid, 0, (uintptr_t)signal);
-  thread->single_stepped = request == PTRACE_SINGLESTEP;
+  thread->resumed_by = request;
+  if (request != PTRACE_SYSCALL) thread->in_call = false;
   thread_set_state(thread, THREAD_RUNNING);
+}
+
+void thread_deliver(struct thread *thread, int request) {
+  int signal = thread->signal.si_signo;
+  /* Work that we did in the thread since the signal arrived has replaced the kernel's record of it. */
+  if (signal) trace(PTRACE_SETSIGINFO, thread->tid, 0, (uintptr_t)&thread->signal);
+  thread->signal.si_signo = 0;
+  thread_resume(thread, request, signal);
+}
+
+uint64_t get_signal_mask(const struct thread *thread) {
+  uint64_t mask = 0;
+  trace(PTRACE_GETSIGMASK, thread->tid, sizeof mask, (uintptr_t)&mask);
+  return mask;
+}
+
+void set_signal_mask(const struct thread *thread, uint64_t mask) {
+  trace(PTRACE_SETSIGMASK, thread->tid, sizeof mask, (uintptr_t)&mask);
 }

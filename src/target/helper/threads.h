@@ -10,6 +10,8 @@
 
 #include "protocol.h"
 
+#define SIGNAL_BIT(signal) (1ull << ((signal) - 1))
+
 enum thread_state {
   THREAD_RUNNING,
   /* Stopped on its way to user code: its registers may be changed, and a signal may be delivered. */
@@ -18,12 +20,23 @@ enum thread_state {
   THREAD_IN_KERNEL,
 };
 
+/* What a thread needs protected pages for. */
+enum need { NEEDS_NOTHING, NEEDS_INSTRUCTION, NEEDS_CALL };
+
+/* As PTRACE_GET_RSEQ_CONFIGURATION gives it. */
+struct rseq_area {
+  uint64_t address;
+  uint32_t size, signature, flags, padding;
+};
+
 struct thread {
   pid_t tid;
   enum thread_state state;
   enum news news;
-  /* Whether it was last resumed for one instruction, which tells our SIGTRAP from the program's own. */
-  bool single_stepped;
+  /* The ptrace request that last resumed it. After a single step, a SIGTRAP is ours and not the program's. */
+  int resumed_by;
+  /* Whether it is between the entry to a system call and an exit at which it will stop. */
+  bool in_call;
   /* Where it stood when it was last reported. A trap there has been seen, and is passed. */
   uint64_t reported_pc;
   /* Delivered when it next runs, unless si_signo is 0. */
@@ -31,6 +44,16 @@ struct thread {
   /* A child that borrows our memory, and waits to be let go. */
   pid_t vfork_child;
   bool vfork_shares_memory;
+  /* The pad that it may still be in, and the trap that it came from: see filters.h. */
+  uint64_t pad, pad_origin;
+
+  /* The rest matters only while pages are protected: see guard.h. */
+  enum need need;
+  uint64_t fault_address;
+  uint64_t call, call_operation;
+  bool call_is_put_off;
+  enum { SEGV_UNCHECKED, SEGV_UNBLOCKED, SEGV_UNBLOCKED_BY_US } segv;
+  struct rseq_area suspended_rseq;
 };
 
 /* Sorted by id. A thread leaves the list as soon as it starts to exit. */
@@ -39,6 +62,7 @@ extern size_t thread_count;
 extern size_t running_count;
 
 struct thread *thread_find(pid_t tid);
+struct thread *first_thread(bool (*test)(struct thread *));
 struct thread *thread_add(pid_t tid);
 void thread_remove(struct thread *thread);
 void thread_set_state(struct thread *thread, enum thread_state state);
@@ -54,3 +78,8 @@ uint64_t get_pc(const struct thread *thread);
 
 /* `request` is PTRACE_CONT, PTRACE_SINGLESTEP or PTRACE_SYSCALL. */
 void thread_resume(struct thread *thread, int request, int signal);
+/* Resumes or detaches it with the signal that it has waiting, if any. */
+void thread_deliver(struct thread *thread, int request);
+
+uint64_t get_signal_mask(const struct thread *thread);
+void set_signal_mask(const struct thread *thread, uint64_t mask);

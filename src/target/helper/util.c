@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 void die(const char *what) {
@@ -20,4 +21,16 @@ void *resize(void *items, size_t count, size_t item_size) {
 
 void close_or_die(int descriptor) {
   if (close(descriptor) < 0 && errno != EINTR) die("close");
+}
+
+bool become_independent(int kept, int also_kept) {
+  enum { MOST_DESCRIPTORS = 64 };
+  pid_t middle = fork();
+  if (middle > 0 && waitpid(middle, NULL, 0) < 0) die("waitpid");
+  if (middle != 0) return false;
+  if (setsid() < 0 || fork() != 0) _exit(0);
+  for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++) {
+    if (descriptor != kept && descriptor != also_kept && close(descriptor) < 0 && errno != EBADF) _exit(1);
+  }
+  return true;
 }

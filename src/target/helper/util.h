@@ -1,6 +1,7 @@
 /* The helper's answer to what cannot be recovered from: say why, and end. The kernel then kills the program. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 _Noreturn void die(const char *what);
@@ -9,3 +10,6 @@ _Noreturn void die(const char *what);
 void *resize(void *items, size_t count, size_t item_size);
 
 void close_or_die(int descriptor);
+
+/* Forks a process that is no child of ours, and that has only the descriptors named (or -1). Returns true in it. */
+bool become_independent(int kept, int also_kept);

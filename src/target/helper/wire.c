@@ -41,6 +41,19 @@ void wire_open(const char *requests_path, const char *replies_path) {
   if (requests < 0 || replies < 0) die("connecting to the debugger");
 }
 
+static int take_over(int descriptor) {
+  int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, 3), nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+  if (moved < 0 || nothing < 0 || fcntl(moved, F_SETFL, O_NONBLOCK) < 0 || dup2(nothing, descriptor) < 0)
+    die("connecting to the debugger");
+  close_or_die(nothing);
+  return moved;
+}
+
+void wire_open_standard(void) {
+  requests = take_over(STDIN_FILENO);
+  replies = take_over(STDOUT_FILENO);
+}
+
 void wire_poll_set(struct pollfd slots[2]) {
   slots[0] = (struct pollfd){.fd = requests, .events = POLLIN};
   slots[1] = (struct pollfd){.fd = replies, .events = outbox.start < outbox.end ? POLLOUT : 0};

@@ -1,0 +1,116 @@
+import type { Thread } from '../frames/thread';
+import type { Address } from '../support/address';
+import { placesIn } from '../symtab/decode-line';
+import type { Objfile } from '../symtab/objfile';
+import type { Program } from '../symtab/program';
+import type { LiveProcess } from '../target/live-process';
+import type { WatchNews } from '../target/protocol';
+import { BreakpointTable, type TriggerListener } from './breakpoint-table';
+import { Filters } from './filters';
+import { runTo } from './plan';
+import { Runner, type RunnerHost } from './runner';
+import type { SignalPolicy } from './signals';
+import type { Stop, ThreadStop } from './stop';
+import { TrapSites } from './trap-sites';
+import { WatchTable } from './watch-table';
+
+export interface ControllerHost extends TriggerListener {
+  readonly program: Program;
+  thread(id: number): Thread | undefined;
+  objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void;
+}
+
+/** All that a session has only with a live process: its traps, and what each of them means. */
+export class Controller implements RunnerHost {
+  readonly sites: TrapSites;
+  readonly breakpoints: BreakpointTable;
+  readonly watches: WatchTable;
+  readonly runner = new Runner(this);
+  /** While it is set, the dynamic linker's next report is a stop. */
+  isLoading = false;
+
+  constructor(
+    readonly process: LiveProcess,
+    readonly signals: SignalPolicy,
+    private readonly host: ControllerHost,
+  ) {
+    this.sites = new TrapSites(process.probes);
+    this.breakpoints = new BreakpointTable(host.program, this.sites, new Filters(process, this.sites), host);
+    this.watches = new WatchTable(process, this.sites, host);
+    process.events.on(
+      'thread',
+      (change) => void (change === 'exited' && process.threadIds.size > 0 && this.watches.prune()),
+    );
+    process.passSignals(signals.passed());
+    if (process.capture.isAttached) process.moduleList.refresh();
+    this.watchLoader();
+  }
+
+  /** Lets the dynamic linker load the libraries, and stops before any of their code has run. */
+  async runToLoaded(thread: Thread): Promise<Stop> {
+    const [executable] = this.host.program.objfiles;
+    if (!executable.module.elf.interpreter) return { reason: 'entry', thread };
+    this.isLoading = true;
+    try {
+      const plan = runTo(thread, placesIn(executable, { address: this.process.moduleList.entryPoint }));
+      const stop = await this.runner.run({ thread, plan });
+      if (stop.reason === 'step') this.refreshModules();
+      return stop;
+    } finally {
+      this.isLoading = false;
+    }
+  }
+
+  thread(id: number): Thread | undefined {
+    return this.host.thread(id);
+  }
+
+  onHalt(): void {
+    this.watches.prune();
+  }
+
+  onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined {
+    const isLoaded = pc === this.process.moduleList.changeHook && this.refreshModules();
+    return isLoaded && this.isLoading ? { reason: 'entry', thread } : this.breakpoints.reached(thread, pc, hasMatched);
+  }
+
+  onWatched(thread: Thread, news: WatchNews): ThreadStop | undefined {
+    return this.watches.reached(thread, news);
+  }
+
+  onExec(): void {
+    this.sites.forgetAll();
+    this.watches.endAll('the process now runs another program');
+    this.host.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
+    this.process.reload();
+    this.watchLoader();
+  }
+
+  isCurrent(stop: ThreadStop): boolean {
+    return !('breakpoints' in stop) || stop.breakpoints.some(({ verified }) => verified);
+  }
+
+  private watchLoader(): void {
+    const { changeHook } = this.process.moduleList;
+    this.adoptModules();
+    if (changeHook !== undefined) this.sites.offer(changeHook, this);
+  }
+
+  private refreshModules(): boolean {
+    const isConsistent = this.process.moduleList.refresh();
+    if (isConsistent) this.adoptModules();
+    return isConsistent;
+  }
+
+  private adoptModules(): void {
+    this.host.program.setModules(this.process.moduleList.modules, (added, removed) =>
+      this.objfilesChanged(added, removed),
+    );
+    this.watches.prune();
+  }
+
+  private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
+    this.breakpoints.objfilesChanged(added, removed);
+    this.host.objfilesChanged(added, removed);
+  }
+}

@@ -1,0 +1,106 @@
+// Machine code with the names and lines that go with it.
+import type { Address } from '../support/address';
+import { demangle } from '../symtab/demangle';
+import type { Program } from '../symtab/program';
+import type { Sal } from '../symtab/sal';
+import { decodeAt, type Instruction } from '../target/instructions';
+import { callSlotsOf } from '../target/call-slots';
+
+export interface Disassembled {
+  readonly address: Address;
+  /** Empty where the memory cannot be read, and then the entry stands for one byte. */
+  readonly bytes: Buffer;
+  /** In Intel syntax, with the name of what it refers to. */
+  readonly text: string;
+  /** The function that it is in, and how far. */
+  readonly symbol?: { readonly name: string; readonly offset: number };
+  readonly sal: Sal;
+}
+
+/** Code falls into step within a few instructions, wherever decoding starts. */
+const RUN_UP = 64n;
+const LONGEST_FUNCTION = 1n << 16n;
+
+/** `count` instructions, the first of them `offset` instructions after (or before) the one at `address`. */
+export function disassemble(program: Program, address: Address, count: number, offset = 0): Disassembled[] {
+  const starts = startsBefore(program, address, -offset);
+  for (let at = address; starts.length < count + Math.max(offset, 0); at = nextAfter(program, at)) starts.push(at);
+  return starts
+    .slice(Math.max(offset, 0))
+    .slice(0, count)
+    .map((start) => describe(program, start));
+}
+
+function nextAfter(program: Program, address: Address): Address {
+  return instructionAt(program, address)?.next ?? address + 1n;
+}
+
+function instructionAt(program: Program, address: Address): Instruction | undefined {
+  return address >= 0n && address < 1n << 63n ? decodeAt(program.host.target, address) : undefined;
+}
+
+/** Instructions cannot be read backwards, so each stretch is decoded forwards from the start of its function. */
+function startsBefore(program: Program, address: Address, count: number): Address[] {
+  let starts: Address[] = [];
+  for (let end = address; starts.length < count; end = starts[0]) {
+    const into = BigInt(symbolAt(program, end - 1n)?.offset ?? LONGEST_FUNCTION);
+    const stretch: Address[] = [];
+    for (
+      let at = end - 1n - (into < LONGEST_FUNCTION ? into : paddingBefore(program, end - 1n));
+      at < end;
+      at = nextAfter(program, at)
+    )
+      stretch.push(at);
+    starts = [...stretch, ...starts];
+  }
+  return starts.slice(starts.length - Math.max(count, 0));
+}
+
+/** How far back the gap between two functions goes. */
+function paddingBefore(program: Program, address: Address): bigint {
+  let distance = 0n;
+  while (distance < RUN_UP && !symbolAt(program, address - distance - 1n)) distance++;
+  return distance;
+}
+
+function describe(program: Program, address: Address): Disassembled {
+  const instruction = instructionAt(program, address);
+  const referred = instruction?.target ?? instruction?.operandAddress;
+  const name = referred === undefined ? undefined : nameAt(program, referred);
+  const note = name === undefined ? '' : instruction?.target === undefined ? `  ; ${name}` : ` <${name}>`;
+  return {
+    address,
+    bytes: instruction?.bytes ?? Buffer.alloc(0),
+    text: instruction ? instruction.text + note : '??',
+    symbol: symbolAt(program, address),
+    sal: program.findPcLine(address),
+  };
+}
+
+function symbolAt(program: Program, address: Address): Disassembled['symbol'] {
+  const objfile = program.objfileForPc(address);
+  const fileAddress = objfile?.module.toFileAddress(address) ?? 0;
+  const symbol = objfile?.elfSymbolAt(fileAddress);
+  return symbol && { name: demangle(symbol.name), offset: fileAddress - symbol.address };
+}
+
+/** `main+12`, or `puts@plt` for the stub through which another module's function is called. */
+export function nameAt(program: Program, address: Address): string | undefined {
+  const objfile = program.objfileForPc(address);
+  if (!objfile) return undefined;
+  const importedAt = (slot: Address | undefined): string | undefined =>
+    slot === undefined ? undefined : callSlotsOf(objfile.module).get(objfile.module.toFileAddress(slot));
+  const symbol = symbolAt(program, address);
+  const imported = importedAt(address) ?? (symbol?.offset === 0 ? undefined : importedAt(slotOfStub(program, address)));
+  if (imported)
+    return `${demangle(imported)}@${objfile.module.elf.isCode(objfile.module.toFileAddress(address)) ? 'plt' : 'got'}`;
+  return symbol && (symbol.offset ? `${symbol.name}+${symbol.offset}` : symbol.name);
+}
+
+/** A stub jumps through its slot, perhaps after an `endbr64` and the loading of an index. */
+function slotOfStub(program: Program, address: Address): Address | undefined {
+  let instruction = instructionAt(program, address);
+  while (instruction && /^(endbr64|mov r11d)/.test(instruction.text))
+    instruction = instructionAt(program, instruction.next);
+  return instruction?.flow === 'indirect-jump' ? instruction.operandAddress : undefined;
+}

@@ -1,0 +1,39 @@
+import type { Thread } from '../frames/thread';
+import type { Objfile } from '../symtab/objfile';
+import type { ProgramOptions } from '../symtab/program';
+import type { SignalPolicy } from './signals';
+import type { Stop } from './stop';
+import type { Trigger } from './trigger';
+
+export interface SessionEvents {
+  /** The program has been set running. */
+  resume: [];
+  /** It has stopped, or exited. */
+  stop: [stop: Stop];
+  /** `log` is for what breakpoints have to say. */
+  output: [stream: 'stdout' | 'stderr' | 'log', text: string];
+  thread: [change: 'started' | 'exited', thread: Thread];
+  objfile: [change: 'loaded' | 'unloaded', objfile: Objfile];
+  /** A breakpoint has gained or lost locations, or a data breakpoint has ended. */
+  breakpoint: [breakpoint: Trigger];
+  /** With `followForks`: a child waits for `attach({ pid }, { isForked: true })`, for at most 30 seconds. */
+  fork: [pid: number];
+}
+
+export interface RunOptions {
+  /** By default the selected one. */
+  readonly thread?: Thread;
+  /** Keeps the other threads stopped. */
+  readonly singleThread?: boolean;
+}
+
+export interface StepOptions extends RunOptions {
+  readonly granularity?: 'line' | 'instruction';
+}
+
+/** @internal */
+export interface SessionSettings extends ProgramOptions {
+  readonly justMyCode: boolean;
+  readonly isRemote: boolean;
+  readonly signals: SignalPolicy;
+}

@@ -1,0 +1,81 @@
+// What a core file's notes say about the process (`struct elf_prstatus` and its kin, in <linux/elfcore.h>).
+import { Cursor } from '../elf/cursor';
+import type { ElfFile } from '../elf/elf-file';
+import { SegmentType } from '../elf/headers';
+import type { Address } from '../support/address';
+import { attempt } from '../support/errors';
+import { GENERAL_SET_SIZE, RegisterSet } from './registers';
+
+export interface CoreSignal {
+  readonly signal: number;
+  readonly code: number;
+  readonly address: Address;
+}
+
+export interface CoreNotes {
+  pid?: number;
+  name?: string;
+  auxv?: Buffer;
+  /** What ended the first thread. */
+  signal?: CoreSignal;
+  /** As `/proc/PID/maps` would list the mapped files. */
+  maps: string;
+  readonly threads: Map<number, Map<RegisterSet, Buffer>>;
+}
+
+const enum Note {
+  status = 1,
+  processInfo = 3,
+  auxv = 6,
+  files = 0x46494c45,
+  signal = 0x53494749,
+}
+
+/** Reads as far as the notes are whole. */
+export function readCoreNotes(core: ElfFile): CoreNotes {
+  const notes: CoreNotes = { maps: '', threads: new Map() };
+  let registers = new Map<RegisterSet, Buffer>();
+  const take = (type: number, data: Cursor): void => {
+    const at = (offset: number): Cursor => Object.assign(data.fork(), { position: data.position + offset });
+    const isFirstThread = notes.threads.size === 1;
+    if (type === Note.status) {
+      registers = new Map([[RegisterSet.general, at(112).take(GENERAL_SET_SIZE)]]);
+      notes.threads.set(at(32).u32(), registers);
+      if (notes.threads.size === 1 && at(12).u16()) notes.signal = { signal: at(12).u16(), code: 0, address: 0n };
+    } else if (type === Note.signal && isFirstThread && notes.signal?.signal === at(0).u32()) {
+      notes.signal = { signal: at(0).u32(), code: at(8).s32(), address: at(16).big64() };
+    } else if (type === Note.processInfo) {
+      [notes.pid, notes.name] = [at(24).u32(), at(40).take(16).toString().split('\0')[0]];
+    } else if (type === Note.auxv) {
+      notes.auxv = data.take(data.end - data.position);
+    } else if (type === Note.files) {
+      notes.maps = mapsOf(data);
+    } else if (type === RegisterSet.floatingPoint || type === RegisterSet.extended) {
+      registers.set(type, data.take(data.end - data.position));
+    }
+  };
+  for (const { type, offset, fileSize } of core.segments) {
+    if (type !== SegmentType.note || offset >= core.size) continue;
+    attempt(() => {
+      const all = new Cursor(core.part('the notes', offset, Math.min(fileSize, core.size - offset)));
+      while (!all.done) {
+        const [nameSize, size, kind] = [all.u32(), all.u32(), all.u32()];
+        all.take(nameSize + (-nameSize & 3));
+        take(kind, all.slice(size));
+        all.take(-size & 3);
+      }
+    });
+  }
+  return notes;
+}
+
+function mapsOf(data: Cursor): string {
+  const [count] = [data.u64(), data.u64()];
+  const ranges = data.slice(count * 24);
+  const lines: string[] = [];
+  while (!ranges.done) {
+    const [start, end] = [ranges.big64(), ranges.big64(), ranges.big64()];
+    lines.push(`${start.toString(16)}-${end.toString(16)} ---- 0 0:0 0 ${data.string()}\n`);
+  }
+  return lines.join('');
+}

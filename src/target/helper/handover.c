@@ -1,0 +1,60 @@
+#include "handover.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <sys/prctl.h>
+#include <sys/ptrace.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "proc.h"
+#include "threads.h"
+#include "util.h"
+#include "wire.h"
+
+enum { PATIENCE_MS = 30000, GLANCE_MS = 50, SYSCALL_WORD = 0x050f };
+
+static bool is_yama_restricting(void) {
+  FILE *setting = fopen("/proc/sys/kernel/yama/ptrace_scope", "re");
+  bool restricts = setting && fgetc(setting) == '1';
+  if (setting) proc_close(setting);
+  return restricts;
+}
+
+/* Yama lets only an ancestor attach, unless the process has said otherwise. */
+static void allow_tracing(pid_t child) {
+  struct user_regs_struct saved, call;
+  int status;
+  if (!trace(PTRACE_GETREGS, child, 0, (uintptr_t)&saved)) return;
+  errno = 0;
+  long code = ptrace(PTRACE_PEEKTEXT, child, saved.rip, 0);
+  if (errno || ptrace(PTRACE_POKETEXT, child, saved.rip, SYSCALL_WORD) < 0) return;
+  call = saved;
+  call.orig_rax = (uint64_t)-1;
+  call.rax = SYS_prctl;
+  call.rdi = PR_SET_PTRACER;
+  call.rsi = PR_SET_PTRACER_ANY;
+  trace(PTRACE_SETREGS, child, 0, (uintptr_t)&call);
+  if (trace(PTRACE_SINGLESTEP, child, 0, 0) && waitpid(child, &status, __WALL) < 0) die("waitpid");
+  trace(PTRACE_POKETEXT, child, saved.rip, (uintptr_t)code);
+  trace(PTRACE_SETREGS, child, 0, (uintptr_t)&saved);
+}
+
+static void watch_over(pid_t child) {
+  for (int waited = 0; waited < PATIENCE_MS; waited += GLANCE_MS) {
+    if (usleep(GLANCE_MS * 1000) < 0 || proc_state(child) != 'T') return;
+  }
+  if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
+}
+
+void hand_over(pid_t child) {
+  if (is_yama_restricting()) allow_tracing(child);
+  if (kill(child, SIGSTOP) < 0 || !trace(PTRACE_DETACH, child, 0, 0)) return;
+  if (become_independent(-1, -1)) {
+    watch_over(child);
+    _exit(0);
+  }
+  begin_message(EVENT_FORKED);
+  put_u32((uint32_t)child);
+}

@@ -1,0 +1,18 @@
+/* Reading /proc. A thread may have gone at any time, and then nothing is there. */
+#pragma once
+
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/types.h>
+
+FILE *proc_open(pid_t tid, const char *name);
+void proc_close(FILE *file);
+
+/* A number from the `status` file, such as "TracerPid", or 0. */
+uint64_t proc_status(pid_t tid, const char *field, int base);
+
+/* 'R' for running, 'S' for sleeping, 'Z' for dead and so on, or 0. */
+char proc_state(pid_t tid);
+
+/* Where the program starts. That code never runs again, so we may borrow it. */
+uint64_t proc_entry_point(pid_t tid);

@@ -1,0 +1,45 @@
+#include "report.h"
+
+#include "filters.h"
+#include "memory.h"
+#include "output.h"
+#include "threads.h"
+#include "wire.h"
+
+static void put_page(uint64_t address) {
+  uint8_t bytes[PAGE];
+  if (memory_read(address, bytes, PAGE) != PAGE) return;
+  put_u64(address);
+  put_bytes(bytes, PAGE);
+}
+
+/* Returns the thread's stack pointer. */
+static uint64_t put_news(struct thread *thread) {
+  struct user_regs_struct registers = {0};
+  get_registers(thread, &registers);
+  bool has_arrived = thread->news == NEWS_TRAP || thread->news == NEWS_MATCH || thread->news == NEWS_STEP;
+  if (has_arrived) thread->reported_pc = registers.rip;
+  put_u32((uint32_t)thread->tid);
+  put_u8((uint8_t)thread->news);
+  put_u32((uint32_t)thread->signal.si_signo);
+  put_u32((uint32_t)thread->signal.si_code);
+  put_u64(has_arrived ? registers.rip : (uintptr_t)thread->signal.si_addr);
+  put_bytes(&registers, sizeof registers);
+  thread->news = NEWS_NONE;
+  return registers.rsp;
+}
+
+void report_stop(const uint64_t pages[], size_t page_count) {
+  uint32_t count = 0;
+  uint64_t sp = 0;
+  output_drain();
+  filters_report();
+  for (size_t i = 0; i < thread_count; i++) count += threads[i]->news != NEWS_NONE;
+  begin_message(EVENT_STOPPED);
+  put_u32(count);
+  for (size_t i = 0; i < thread_count; i++) {
+    if (threads[i]->news) sp = put_news(threads[i]);
+  }
+  if (sp) put_page(sp / PAGE * PAGE);
+  for (size_t i = 0; i < page_count; i++) put_page(pages[i]);
+}

@@ -1,0 +1,8 @@
+/* Telling the engine of a stop, along with what it is about to ask for. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Sends and clears the threads' news, with their registers, the top of a stack, and `pages`. */
+void report_stop(const uint64_t pages[], size_t page_count);

@@ -1,0 +1,40 @@
+/* Data breakpoints. Each keeps a copy of its bytes, so that a change is reported even where nothing saw it happen. */
+#pragma once
+
+#include "threads.h"
+
+struct watch {
+  uint32_t id;
+  uint64_t address;
+  size_t length;
+  bool counts_reads;
+  /* A bit for each debug register that covers a part of it. With none, its pages are protected: see guard.h. */
+  unsigned registers;
+  uint8_t *copy;
+};
+
+/* An instruction's access to memory. `extent` is known only for a repeated string instruction. */
+struct access {
+  uint64_t pc, address, extent;
+};
+
+extern struct watch *watches;
+extern size_t watch_count;
+/* Set when a hit has been sent, which calls for a stop. */
+extern bool watch_was_hit;
+
+/* For these, all threads are stopped. */
+struct watch *watch_add(uint32_t id, uint64_t address, size_t length, bool counts_reads);
+void watch_remove(uint32_t id);
+void watches_remove_all(void);
+
+/* After an exec, when the memory is gone. */
+void watches_forget(void);
+
+/* Takes the bytes as they are now, since what the user changed is no hit. */
+void watches_refresh(void);
+
+/* Each reports the watches that have changed, and also those that the event itself concerns. */
+void watches_compare(pid_t tid, enum watch_cause cause);
+void watches_faulted(pid_t tid, struct access access);
+void watches_fired(pid_t tid, unsigned registers);

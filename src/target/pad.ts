@@ -1,0 +1,42 @@
+// The code for a pad (helper/filters.h): one instruction made to run at another address, and to go on as if it had not.
+import type { Address } from '../support/address';
+import { fromInteger } from '../support/bytes';
+import { displacementOffset, type Instruction } from './instructions';
+
+export const PAD_SIZE = 64;
+
+const JUMP_SIZE = 14;
+/** What leaves its own address behind, or runs many times over. */
+const UNMOVABLE = /^(syscall|sysenter|int|rep|xbegin|loop|j[er]cxz|\(bad\)|ud|f)/;
+
+/** Undefined for an instruction that must run in its own place. Only the first instruction of a pad may fault. */
+export function padCode(instruction: Instruction, pad: Address): Buffer | undefined {
+  const { bytes, flow, next, target, text, operandAddress } = instruction;
+  if (UNMOVABLE.test(text) || flow === 'indirect-call' || flow === 'halt') return undefined;
+  if (target !== undefined) {
+    if (flow === 'jump') return jumpTo(target);
+    // `push [rip + 14]`, which takes the return address from after the jump.
+    if (flow === 'call')
+      return Buffer.concat([
+        Buffer.of(0xff, 0x35),
+        fromInteger(BigInt(JUMP_SIZE), 4),
+        jumpTo(target),
+        fromInteger(next, 8),
+      ]);
+    // The short form of the same branch, over the jump that falls through. Both forms end their opcode with the condition.
+    const opcode = bytes[bytes.length - (bytes.length >= 6 ? 5 : 2)];
+    return Buffer.concat([Buffer.of(0x70 | (opcode & 0xf), JUMP_SIZE), jumpTo(next), jumpTo(target)]);
+  }
+  const moved = Buffer.from(bytes);
+  if (operandAddress !== undefined) {
+    const distance = operandAddress - (pad + BigInt(bytes.length));
+    if (BigInt.asIntN(32, distance) !== distance) return undefined;
+    moved.writeInt32LE(Number(distance), displacementOffset(instruction));
+  }
+  return Buffer.concat([moved, jumpTo(next)]);
+}
+
+/** `jmp [rip]`, and the address. */
+function jumpTo(address: Address): Buffer {
+  return Buffer.concat([Buffer.of(0xff, 0x25, 0, 0, 0, 0), fromInteger(address, 8)]);
+}
