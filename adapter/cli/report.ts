@@ -5,7 +5,7 @@ import {
   type Row,
   scopesOf,
   type Session,
-  type Stop,
+  type ThreadStop,
   type Thread,
   threadLocalsOfThread,
 } from '../../src/index';
@@ -56,7 +56,7 @@ export interface Report {
 
 const MOST_FRAMES = 200;
 
-export function reportOf(session: Session, stop: Exclude<Stop, { reason: 'exited' }>): Report {
+export function reportOf(session: Session, stop: ThreadStop): Report {
   const frame = session.selectedFrame ?? stop.thread.newestFrame;
   const blocks = scopesOf(frame).filter(({ kind }) => kind === 'block');
   return {

@@ -1,6 +1,6 @@
 // `scopewalk run`: a report at each stop, and then on.
 import { Command } from 'commander';
-import { launch, printable, type Session, type Stop } from '../../src/index';
+import { launch, printable, type Session, type Stop, type Trigger } from '../../src/index';
 import { reportOf } from './report';
 import { renderReport } from './render-report';
 
@@ -52,7 +52,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
 
 /** Returns a function that says which breakpoints never found their code, and why. */
 function watchBreakpoints(session: Session, locations: readonly string[]): () => string[] {
-  const waiting = new Map(locations.map((location) => [session.setBreakpoint(location), location]));
+  const waiting = new Map<Trigger, string>(locations.map((location) => [session.setBreakpoint(location), location]));
   for (const breakpoint of waiting.keys()) if (breakpoint.verified) waiting.delete(breakpoint);
   session.on('breakpoint', (breakpoint) => waiting.delete(breakpoint));
   return () => [...waiting].map(([{ message }, location]) => `The breakpoint at ${location} was never set. ${message}`);

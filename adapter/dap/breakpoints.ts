@@ -1,8 +1,17 @@
 // The breakpoints that the client wants. They outlast a restart, so they are kept apart from the session's own.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { attempt, type Breakpoint, type BreakpointOptions, hex, type Session } from '../../src/index';
+import {
+  attempt,
+  Breakpoint,
+  type BreakpointOptions,
+  hex,
+  type Session,
+  statementPositions,
+  type Trigger,
+} from '../../src/index';
 import type { Context } from './context';
 import type { Body, Feature } from './feature';
+import { addressOf } from './machine';
 
 export interface Wish {
   /** What makes it the same breakpoint in a later request, where it then keeps its id and its count of hits. */
@@ -10,19 +19,19 @@ export interface Wish {
   readonly options: BreakpointOptions;
   /** The `reason` of a stop there. */
   readonly reason: string;
-  create(session: Session): Breakpoint;
+  create(session: Session): Trigger;
 }
 
 interface Entry {
   readonly id: number;
   readonly wish: Wish;
   /** A sentence where it could not be made. */
-  state: Breakpoint | string;
+  state: Trigger | string;
 }
 
 export class Breakpoints {
   private readonly groups = new Map<string, Entry[]>();
-  private readonly entries = new Map<Breakpoint, Entry>();
+  private readonly entries = new Map<Trigger, Entry>();
   private lastId = 0;
 
   constructor(private readonly context: Context) {}
@@ -48,6 +57,10 @@ export class Breakpoints {
     return { breakpoints: entries.map((entry) => this.describe(entry)) };
   }
 
+  clear(): void {
+    for (const group of this.groups.keys()) this.replace(group, []);
+  }
+
   /** Sets them all in a session that has just started. */
   adopt(session: Session): void {
     this.entries.clear();
@@ -55,14 +68,17 @@ export class Breakpoints {
     session.on('breakpoint', (breakpoint) => this.announce(this.entries.get(breakpoint)));
   }
 
-  causeOf(hit: readonly Breakpoint[]): DebugProtocol.StoppedEvent['body'] {
+  causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
     const entries = hit.flatMap((breakpoint) => this.entries.get(breakpoint) ?? []);
     return { reason: entries.at(0)?.wish.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
   }
 
   private bind(entry: Entry): Entry {
     entry.state = attempt(
-      () => entry.wish.create(this.context.session),
+      () =>
+        this.context.configuration?.noDebug
+          ? 'The program is running without debugging.'
+          : entry.wish.create(this.context.session),
       ({ message }) => message,
     );
     if (typeof entry.state !== 'string') this.entries.set(entry.state, entry);
@@ -76,6 +92,9 @@ export class Breakpoints {
   private describe({ id, state }: Entry): DebugProtocol.Breakpoint {
     if (typeof state === 'string')
       return { id, verified: false, reason: this.context.current ? 'failed' : 'pending', message: state };
+    if (!(state instanceof Breakpoint)) return { id, verified: state.verified, message: state.message };
+    // A filter is armed, whether or not anything that could throw has been loaded yet.
+    if ('exception' in state.location) return { id, verified: true };
     const place = state.locations.at(0);
     if (!place) return { id, verified: false, reason: 'pending', message: state.message };
     const { source, line, column } = this.context.client.position(place);
@@ -102,6 +121,8 @@ export const breakpoints: Feature = {
     supportsConditionalBreakpoints: true,
     supportsHitConditionalBreakpoints: true,
     supportsLogPoints: true,
+    supportsInstructionBreakpoints: true,
+    supportsBreakpointLocationsRequest: true,
   },
   requests: {
     setBreakpoints(
@@ -140,6 +161,38 @@ export const breakpoints: Feature = {
       return context.state(Breakpoints).replace('functions', wishes);
     },
 
-    setExceptionBreakpoints: () => ({ breakpoints: [] }),
+    setInstructionBreakpoints(
+      args: DebugProtocol.SetInstructionBreakpointsArguments,
+      context: Context,
+    ): Body<DebugProtocol.SetInstructionBreakpointsResponse> {
+      const wishes = args.breakpoints.map((given): Wish => {
+        const { instructionReference, offset = 0 } = given;
+        const options = optionsOf(given);
+        const create: Wish['create'] = (session) =>
+          session.setBreakpoint({ address: addressOf(instructionReference, offset) }, options);
+        return { key: `${instructionReference}+${offset}`, options, reason: 'instruction breakpoint', create };
+      });
+      return context.state(Breakpoints).replace('instructions', wishes);
+    },
+
+    breakpointLocations(
+      args: DebugProtocol.BreakpointLocationsArguments,
+      { client, current }: Context,
+    ): Body<DebugProtocol.BreakpointLocationsResponse> {
+      const { source, line, endLine = line, column = 0, endColumn = Infinity } = args;
+      const positions = current
+        ? statementPositions(current.program, client.ourPath(source), client.ourLine(line), client.ourLine(endLine))
+        : [];
+      const all = positions.map((position) => ({
+        line: client.line(position.line),
+        column: position.column && client.column(position.column),
+      }));
+      return {
+        breakpoints: all.filter(
+          (at) =>
+            (at.line > line || (at.column ?? column) >= column) && (at.line < endLine || (at.column ?? 0) <= endColumn),
+        ),
+      };
+    },
   },
 };

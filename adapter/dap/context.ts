@@ -19,6 +19,8 @@ export class Context {
   private readonly states = new Map<object, unknown>();
   private readonly tables = new Map<string, References<unknown>>();
 
+  private readonly ender = new AbortController();
+
   constructor(readonly peer: Peer) {}
 
   get session(): Session {
@@ -32,6 +34,17 @@ export class Context {
     if (session.isRunning) throw new DebuggerError('The program is running; pause it first.');
     if (session.lastStop?.reason === 'exited') throw new DebuggerError('The program has exited.');
     return session;
+  }
+
+  /** The session, for a request that would run the program. */
+  get runnable(): Session {
+    if (!this.stopped.isLive) throw new DebuggerError('That needs a live process, and this is a core file.');
+    return this.stopped;
+  }
+
+  /** Aborted when the debug session is over. */
+  get ending(): AbortSignal {
+    return this.ender.signal;
   }
 
   /** A feature's own state, made on first use. */
@@ -68,10 +81,16 @@ export class Context {
     this.print('console', `${printable(message)}\n`);
   }
 
-  async close(): Promise<void> {
+  end(options?: { kill?: boolean }): Promise<void> {
+    this.ender.abort();
+    return this.close(options);
+  }
+
+  /** Lets go of the present run of the program. */
+  async close(options?: { kill?: boolean }): Promise<void> {
     const session = this.current;
     this.current = undefined;
     this.dropReferences();
-    await session?.removeAllListeners().close();
+    await session?.removeAllListeners().close(options);
   }
 }

@@ -1,12 +1,21 @@
 // What happens in a session, told to the client.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Session, Stop } from '../../src/index';
+import { printable, type Session, type Stop, type ThreadStop } from '../../src/index';
 import { Breakpoints } from './breakpoints';
 import type { Context } from './context';
+import { debugChild } from './forks';
+import { announceModule } from './modules';
 
-export function announceProcess({ peer }: Context, session: Session): void {
-  const name = session.program.objfiles[0].filename;
-  peer.notify('process', { name, systemProcessId: session.pid, isLocalProcess: true, startMethod: 'launch' });
+export function announceProcess(context: Context, session: Session, startMethod: 'launch' | 'attach'): void {
+  const { objfiles } = session.program;
+  const isLocalProcess = session.isLive && !context.configuration?.pipeTransport;
+  context.peer.notify('process', {
+    name: objfiles[0].filename,
+    systemProcessId: session.pid,
+    isLocalProcess,
+    startMethod,
+  });
+  for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
 }
 
 export function forwardEvents(context: Context, session: Session): void {
@@ -15,6 +24,8 @@ export function forwardEvents(context: Context, session: Session): void {
   session.on('stop', (stop) => announceStop(context, stop));
   session.on('output', (stream, text) => context.print(stream === 'log' ? 'console' : stream, text));
   session.on('thread', (reason, { id }) => peer.notify('thread', { reason, threadId: id }));
+  session.on('objfile', (change, objfile) => announceModule(context, change, objfile));
+  session.on('fork', (pid) => void debugChild(context, session, pid));
 }
 
 export function announceStop(context: Context, stop: Stop): void {
@@ -27,14 +38,21 @@ export function announceStop(context: Context, stop: Stop): void {
   peer.notify('terminated');
 }
 
-function causeOf(context: Context, stop: Stop): DebugProtocol.StoppedEvent['body'] {
+function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent['body'] {
+  const hit = 'breakpoints' in stop ? context.state(Breakpoints).causeOf(stop.breakpoints) : { reason: stop.reason };
+  const problem = 'problem' in stop ? stop.problem : undefined;
+  if (problem) context.warn(problem);
   switch (stop.reason) {
-    case 'breakpoint':
-      if (stop.problem) context.warn(stop.problem);
-      return { ...context.state(Breakpoints).causeOf(stop.breakpoints), text: stop.problem, description: stop.problem };
     case 'signal':
       return { reason: 'exception', description: stop.signal.description, text: stop.signal.name };
+    case 'exception': {
+      const { type, message } = stop.exception;
+      return { ...hit, description: printable(message === undefined ? type : `${type}: ${message}`), text: type };
+    }
+    case 'data':
+      context.warn(`${stop.description}.`);
+      return { ...hit, description: stop.description, text: problem ?? stop.description };
     default:
-      return { reason: stop.reason };
+      return { ...hit, description: problem, text: problem };
   }
 }

@@ -27,6 +27,8 @@ class Server extends DebugSession implements Peer {
   private readonly context = new Context(this);
   private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
   private readonly queue: DebugProtocol.Request[] = [];
+  /** While a handler runs: the events that must follow its response. */
+  private held?: [event: string, body?: object][];
   private readonly unanswered = new Map<number, AbortController>();
 
   constructor() {
@@ -39,6 +41,7 @@ class Server extends DebugSession implements Peer {
   }
 
   notify(event: string, body?: object): void {
+    if (this.held && (event === 'stopped' || event === 'invalidated')) return void this.held.push([event, body]);
     this.trace('→', { event, body });
     this.sendEvent(new Event(event, body));
   }
@@ -49,7 +52,7 @@ class Server extends DebugSession implements Peer {
   }
 
   override shutdown(): void {
-    void this.context.close().finally(() => process.stdout.write('', () => process.exit(0)));
+    void this.context.end().finally(() => process.stdout.write('', () => process.exit(0)));
   }
 
   protected override dispatchRequest(request: DebugProtocol.Request): void {
@@ -87,6 +90,7 @@ class Server extends DebugSession implements Peer {
     const { signal } = this.unanswered.get(request.seq) ?? new AbortController();
     const succeed = (body: unknown): void => this.respond(request, { body });
     const fail = (error: unknown): void => this.respond(request, failure(request, error, signal.aborted));
+    const held: typeof this.held = (this.held = []);
     try {
       signal.throwIfAborted();
       const handler = this.handlers.get(request.command);
@@ -97,6 +101,8 @@ class Server extends DebugSession implements Peer {
     } catch (error) {
       fail(error);
     }
+    this.held = undefined;
+    for (const event of held) this.notify(...event);
   }
 
   private respond(request: DebugProtocol.Request, outcome: Partial<DebugProtocol.Response>): void {
