@@ -27,6 +27,10 @@ class Client extends EventEmitter {
     this.adapter.stdout.on('data', (chunk) => this.#receive(chunk));
   }
 
+  get lastSeq() {
+    return this.#seq;
+  }
+
   send(message) {
     const json = JSON.stringify({ seq: ++this.#seq, ...message });
     this.adapter.stdin.write(`Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`);
