@@ -60,6 +60,9 @@ export class Calls {
       if (forwarded) return forwarded;
       const declared = methodsNamed(value, name, isVirtual);
       const methods = declared.length ? declared : methodsNamed(completeObject(value), name);
+      const inherited = methods.at(0)?.self;
+      const ofBase = inherited && callKnownMethod({ value: inherited, view: viewOf(inherited) }, object, name, inputs);
+      if (ofBase) return ofBase;
       if (methods.length) return this.run(chooseOverload(methods, inputs), inputs);
       const functions = value.type.isRust && value.type.kind !== 'pointer' ? rustMethodsNamed(value, name) : [];
       if (functions.length) return this.run(chooseOverload(functions, [value, ...inputs]), [value, ...inputs]);

@@ -7,6 +7,7 @@ import { contentOf, elementAt, operandOf, sequenceOf, toIndex } from './access';
 import { COMPARISONS, refuse } from './arithmetic';
 import type { Calls } from './calls';
 import { areEqual, compareText, valueOfKey } from './equality';
+import { methodsNamed } from './functions';
 import { applyBinary, applyUnary, truth } from './operators';
 import { applyRustBinary, applyRustUnary, borrow } from './rust-operators';
 
@@ -73,6 +74,9 @@ export class Operations {
       kind === 'struct' || (kind === 'array' && this.isRust) || viewOf(value) ? sequenceOf(value) : undefined;
     if (sequence)
       return sequence.isMap(value.type) ? valueOfKey(value, sequence, subscript) : elementAt(value, subscript);
+    // A class that is derived from a container has its elements.
+    const base = methodsNamed(value, 'operator[]').at(0)?.self;
+    if (base && sequenceOf(unwrap(base))) return this.index(base, subscript);
     return (
       (kind === 'struct' ? this.calls.operator('[]', [value, subscript]) : undefined) ?? value.index(toIndex(subscript))
     );

@@ -1,6 +1,6 @@
 // Registers as values.
 import type { Frame } from '../frames/frame';
-import { LONG, LONG_DOUBLE, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
+import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
 import { arrayOf, FunctionType, pointerTo, type Type } from '../symtab/type';
 import { type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../target/registers';
 import { Value } from './value';
@@ -22,7 +22,19 @@ function typeOf({ name, size }: RegisterInfo): Type {
   return size === 4 ? UNSIGNED : size === 8 ? LONG : arrayOf(UNSIGNED_LONG, size / 8);
 }
 
+/** The general register that `name` is a part of, with the part's size and offset. */
+function partNamed(name: string): [whole: string, size: number, offset: number] | undefined {
+  const [, numbered, suffix] = /^(r\d+)([dwb])$/.exec(name) ?? [];
+  if (numbered) return [numbered, suffix === 'd' ? 4 : suffix === 'w' ? 2 : 1, 0];
+  const [, letter, half] = /^([a-d])([lh])$/.exec(name) ?? [];
+  if (letter) return [`r${letter}x`, 1, half === 'h' ? 1 : 0];
+  const [, prefix, stem, low] = /^(e?)([a-d]x|[sd]i|[sb]p)(l?)$/.exec(name) ?? [];
+  return stem && !(prefix && low) ? [`r${stem}`, prefix ? 4 : low ? 1 : 2, 0] : undefined;
+}
+
 export function readRegister(frame: Frame, name: string): Value | undefined {
+  const part = registerNamed(name) ? undefined : partNamed(name);
+  if (part) return readRegister(frame, part[0])?.part(standardTypedef(`int${part[1] * 8}_t`)!, part[2]);
   const info = registerNamed(name);
   return (
     info &&

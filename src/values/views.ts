@@ -110,5 +110,5 @@ export function stemOf(name: string): string {
     else if (piece === '>') depth--;
     else if (depth === 0) stem += piece;
   }
-  return stem.replace(/^(struct|union|enum) /, '').replace(/\b__(cxx11|ndk1|fs|\d+)::/g, '');
+  return stem.replace(/^(struct|union|enum) /, '').replace(/\b__(cxx11|cxx1998|ndk1|fs|\d+)::/g, '');
 }

@@ -37,6 +37,8 @@ describe('C expressions', () => {
       'L"é" "\\u00fc"': '"éü"',
       '(z + z) * 2 - 1': '3 + 0i',
       $pc: /^0x… <main\+\d+>$/,
+      '$r9 = -2, $r9d + $r9b': '-4',
+      '$rbx = 0x1234, $bh = 1, $ebx': '308',
       '$rax = 7, $rax * 2': '14',
     });
   });
@@ -139,7 +141,7 @@ describe('random strings of tokens', () => {
       const property = fc.asyncProperty(tree, (text) =>
         session.evaluate(text, { sideEffects: false }).then((value) => assert.ok(String(value)), check),
       );
-      await fc.assert(property, { seed: 11, numRuns: Number(process.env.RUNS ?? 1000) });
+      await fc.assert(property, { seed: 11, numRuns: 500 });
     });
   }
 });

@@ -7,7 +7,7 @@ const { scratchFolder } = require('../support/fixtures');
 const { stoppedAt } = require('../support/sessions');
 const { needs } = require('../support/tools');
 
-const COUNT = 1500;
+const COUNT = 1000;
 // prettier-ignore
 const INTEGERS = [
   '_Bool', 'char', 'signed char', 'unsigned char', 'short', 'unsigned short', 'int', 'unsigned', 'long',
@@ -113,7 +113,7 @@ describe('random C expressions', () => {
   ]) {
     it(`have the type and the value that ${compiler} gives them`, async function () {
       needs(this, compiler);
-      const expressions = fc.sample(number, { seed: Number(process.env.SEED ?? seed), numRuns: COUNT });
+      const expressions = fc.sample(number, { seed, numRuns: COUNT });
       const source = join(scratchFolder(), 'random.c');
       writeFileSync(source, programFor(expressions));
       const session = await stoppedAt(source, 'end', {

@@ -30,6 +30,7 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
       const session = await start();
       await expectTexts(session, {
         numbers: '{1, 2, 3} (size 3)',
+        row: '{{6, 7}, height = 2}',
         alias: '{1, 2, 3} (size 3)',
         pointer: '0x… {1, 2, 3}',
         points: '{{x = 1, y = 2}, {x = 3, y = 4}} (size 2)',
@@ -133,6 +134,7 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
     it('evaluates through formatters without running any code', async () => {
       const table = {
         'numbers[1] + points[1].y + deque[2999]': '1505',
+        'row[1] + row.size() + row.height': '11',
         'nested[1][0]': '"b"',
         'numbers[3]': 'error: The index 3 is out of range: there are 3 elements.',
         'numbers[1..]': '{2, 3}',
@@ -196,3 +198,14 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
     });
   });
 }
+
+describe("the formatters of libstdc++'s debug mode and old ABI", () => {
+  it('show what the ordinary ones do', async () => {
+    const { flags } = LIBRARIES['libstdc++ and GCC'].options;
+    const localsWith = async (...extra) => {
+      const session = await stoppedAt(SOURCE, 'ready', { flags: [...flags, ...extra] });
+      return localsOf(session.selectedFrame).map(({ name, value }) => `${name} = ${value}`.replace(/0x\w{9,}/g, '0x…'));
+    };
+    assert.deepEqual(await localsWith('-D_GLIBCXX_DEBUG', '-D_GLIBCXX_USE_CXX11_ABI=0'), await localsWith());
+  });
+});

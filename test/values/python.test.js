@@ -59,7 +59,7 @@ async function chooseStops(args) {
   const all = [...new Set(rows.map(({ pc }) => `0x${pc.toString(16)}`))];
   const drawn = new Set(
     fc
-      .sample(fc.noBias(fc.nat(all.length - 1)), { seed: Number(process.env.SEED ?? 3), numRuns: 1000 })
+      .sample(fc.noBias(fc.nat(all.length - 1)), { seed: 3, numRuns: 1000 })
       .map((at) => all[at]),
   );
   const stops = [];

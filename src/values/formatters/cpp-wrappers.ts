@@ -139,7 +139,15 @@ function referenceWrapper(value: Value): View {
   return { standsFor: referent, methods: { get: () => referent } };
 }
 
+/** With `_GLIBCXX_DEBUG`, a container or an iterator is the ordinary one beside another base that checks its use. */
+function checked(value: Value): View {
+  const ordinary = (outer: Value): Value | undefined =>
+    /^(std::__debug|__gnu_debug)::/.test(outer.type.resolved.name) ? basesOf(outer).map(ordinary).find(Boolean) : outer;
+  return { standsFor: ordinary(value) ?? unknownLayout(value.type) };
+}
+
 export const CPP_WRAPPERS: Formatter[] = [
+  { type: /^(std::__debug::\w+|__gnu_debug::_Safe_iterator)$/, view: checked },
   { type: 'std::tuple', view: tuple },
   {
     type: 'std::pair',
