@@ -14,6 +14,10 @@ function sitesIn(body: Block): Die[] {
   return cached(sitesByFunction, body, () => body.die?.descendants(Tag.call_site, Tag.GNU_call_site) ?? []);
 }
 
+function tailCallsIn(body: Block): Die[] {
+  return sitesIn(body).filter((site) => site.flag(At.call_tail_call) || site.flag(At.GNU_tail_call));
+}
+
 export function callSiteReturningTo(body: Block, returnAddress: FileAddress): Die | undefined {
   return sitesIn(body).find((site) => (site.address(At.call_return_pc) ?? site.address(At.low_pc)) === returnAddress);
 }
@@ -48,13 +52,33 @@ export function bodiesOf(callee: Die, caller: Block, within: Block): Block[] {
     .flatMap(({ address }) => owner.compunitAt(address)?.innermostBlock(address)?.outermost ?? []);
 }
 
+export interface TailCall {
+  readonly caller: Block;
+  readonly site: Die;
+}
+
+/** The tail calls that lead from one function to another. Undefined unless there is certainly just one such way. */
+export function onlyTailCalls(from: Block, to: Block): TailCall[] | undefined {
+  const ways: TailCall[][] = [];
+  const pending = [{ caller: from, way: [] as TailCall[] }];
+  for (const { caller, way } of pending) {
+    if (caller === to) ways.push(way);
+    for (const site of caller === to ? [] : tailCallsIn(caller)) {
+      const callee = calleeOf(site);
+      const bodies = callee ? bodiesOf(callee, caller, caller) : [];
+      // A cycle is given up on too, once it has gone round often enough.
+      if (bodies.length === 0 || pending.length > MOST_TAIL_CALLERS) return undefined;
+      for (const body of new Set(bodies)) pending.push({ caller: body, way: [...way, { caller, site }] });
+    }
+  }
+  return ways.length === 1 ? ways[0] : undefined;
+}
+
 /** If a chain of tail calls can lead back into a function, its caller's arguments may be those of an earlier entry. */
 export function mayTailCallItself(body: Block): boolean {
   const reached = new Set([body]);
   for (const caller of reached) {
-    for (const site of sitesIn(caller).filter(
-      (entry) => entry.flag(At.call_tail_call) || entry.flag(At.GNU_tail_call),
-    )) {
+    for (const site of tailCallsIn(caller)) {
       const callee = calleeOf(site);
       const bodies = callee && bodiesOf(callee, caller, caller);
       if (!bodies || bodies.includes(body) || reached.size > MOST_TAIL_CALLERS) return true;

@@ -8,13 +8,35 @@ import { fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { Objfile } from '../symtab/objfile';
 import { readExactly } from '../target/target';
-import { argumentOf, bodiesOf, calleeOf, callSiteReturningTo, mayTailCallItself, targetOf } from './call-sites';
+import {
+  argumentOf,
+  bodiesOf,
+  calleeOf,
+  callSiteReturningTo,
+  mayTailCallItself,
+  onlyTailCalls,
+  targetOf,
+} from './call-sites';
 import type { MachineFrame } from './machine-frame';
 import { blockAt } from './stack';
 import { lost } from './unwind';
 
 /** An argument may be the caller's own argument, and so on up the stack; and damaged expressions may refer to themselves. */
 const DEEPEST_INDIRECTION = 16;
+
+/** Of a function that has made a tail call, nothing is left but what can be worked out from its arguments. */
+function vanishedFrame({ module }: Objfile, entryValue: Machine['entryValue']): Machine {
+  return {
+    bias: module.bias,
+    entryValue,
+    memory: lost,
+    register: lost,
+    frameBase: lost,
+    cfa: lost,
+    threadLocalAddress: lost,
+    variableValue: lost,
+  };
+}
 
 /** Answers a DWARF expression's questions about one objfile, in a frame if there is one. */
 export class FrameMachine implements Machine {
@@ -74,13 +96,22 @@ export class FrameMachine implements Machine {
     const callerBody = blockAt(caller)?.outermost ?? lost();
     const site = callSiteReturningTo(callerBody, callerBody.owner.module.toFileAddress(caller.pc)) ?? lost();
     const inCaller = this.deeper(caller);
-    // If the site called something else, that made a tail call here, and the site's arguments were not ours.
     const callee = calleeOf(site);
-    const isOurs = callee
-      ? bodiesOf(callee, callerBody, body).includes(body)
-      : evaluateNumber(targetOf(site) ?? lost(), inCaller) === this.objfile.module.toAddress(body.entry);
-    if (!isOurs || mayTailCallItself(body)) lost();
-    return evaluateNumber(argumentOf(site, parameter) ?? lost(), inCaller);
+    const isTarget = (): boolean =>
+      evaluateNumber(targetOf(site) ?? lost(), inCaller) === this.objfile.module.toAddress(body.entry);
+    const [called] = callee
+      ? bodiesOf(callee, callerBody, body).sort((a, b) => Number(b === body) - Number(a === body))
+      : isTarget()
+        ? [body]
+        : [];
+    if (!called || mayTailCallItself(body)) lost();
+    // If the site called something else, that came here by tail calls, each with arguments of its own.
+    let passed = (wanted: number | Die): bigint => evaluateNumber(argumentOf(site, wanted) ?? lost(), inCaller);
+    for (const tailCall of onlyTailCalls(called, body) ?? lost()) {
+      const machine = vanishedFrame(tailCall.caller.owner, passed);
+      passed = (wanted) => evaluateNumber(argumentOf(tailCall.site, wanted) ?? lost(), machine);
+    }
+    return passed(parameter);
   }
 
   variableValue(variable: Die): bigint {

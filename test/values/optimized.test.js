@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { stoppedAt } = require('../support/sessions');
+const { runTo, stoppedAt } = require('../support/sessions');
 const { expectTexts } = require('./support');
 
 for (const version of ['-gdwarf-5', '-gdwarf-4']) {
@@ -31,6 +31,18 @@ for (const version of ['-gdwarf-5', '-gdwarf-4']) {
         '*pointer': '15',
         'pointer[0]': '15',
       });
+    });
+
+    it('recovers an argument through a tail call, but not if there are two ways', async () => {
+      const session = await start('clobbered');
+      for (const [known, unknown] of [
+        ['11', '7'],
+        ['<optimized out>', '<optimized out>'],
+      ]) {
+        await runTo(session, 'values/optimized.c', 'clobbered');
+        session.selectedFrame.older.select();
+        await expectTexts(session, { known, unknown });
+      }
     });
 
     it('recovers an argument from its call site, and trusts no clobbered register', async () => {
