@@ -57,11 +57,7 @@ async function chooseStops(args) {
   const session = await start(args);
   const rows = FUNCTIONS.flatMap((name) => session.program.lookupGlobalSymbol(name).symtab.lineTable);
   const all = [...new Set(rows.map(({ pc }) => `0x${pc.toString(16)}`))];
-  const drawn = new Set(
-    fc
-      .sample(fc.noBias(fc.nat(all.length - 1)), { seed: 3, numRuns: 1000 })
-      .map((at) => all[at]),
-  );
+  const drawn = new Set(fc.sample(fc.noBias(fc.nat(all.length - 1)), { seed: 3, numRuns: 1000 }).map((at) => all[at]));
   const stops = [];
   for await (const thread of stopsAt(session, drawn, STOPS)) stops.push(`0x${thread.newestFrame.pc.toString(16)}`);
   return stops;
