@@ -26,10 +26,12 @@ export const enum At {
   vtable_elem_location = 0x4d, entry_pc = 0x52, extension = 0x54, ranges = 0x55, call_column = 0x57, call_file = 0x58,
   call_line = 0x59, object_pointer = 0x64, signature = 0x69, main_subprogram = 0x6a, data_bit_offset = 0x6b,
   enum_class = 0x6d, linkage_name = 0x6e, str_offsets_base = 0x72, addr_base = 0x73, rnglists_base = 0x74,
-  dwo_name = 0x76, reference = 0x77, rvalue_reference = 0x78, macros = 0x79, call_return_pc = 0x7d, call_value = 0x7e,
+  dwo_name = 0x76, reference = 0x77, rvalue_reference = 0x78, macros = 0x79, call_all_calls = 0x7a,
+  call_return_pc = 0x7d, call_value = 0x7e,
   call_origin = 0x7f, call_parameter = 0x80, call_pc = 0x81, call_tail_call = 0x82, call_target = 0x83,
   alignment = 0x88, export_symbols = 0x89, deleted = 0x8a, defaulted = 0x8b, loclists_base = 0x8c, MIPS_linkage_name = 0x2007, GNU_vector = 0x2107,
-  GNU_call_site_value = 0x2111, GNU_call_site_target = 0x2113, GNU_tail_call = 0x2115, GNU_macros = 0x2119,
+  GNU_call_site_value = 0x2111, GNU_call_site_target = 0x2113, GNU_tail_call = 0x2115, GNU_all_call_sites = 0x2117,
+  GNU_macros = 0x2119,
   GNU_dwo_name = 0x2130, GNU_dwo_id = 0x2131, GNU_ranges_base = 0x2132, GNU_addr_base = 0x2133,
 }
 

@@ -35,10 +35,11 @@ const HAS_OPERAND_TABLE = 4;
 /** What the preprocessor did in a unit, in order. */
 export function macroEvents(unit: Unit): Iterable<MacroEvent> {
   const offset = unit.root.number(At.macros) ?? unit.root.number(At.GNU_macros);
+  if (offset !== undefined && unit.info.source.isSplit) return readSplitTables(unit, offset);
   if (offset !== undefined) return readTable(unit, unit.info, offset, []);
   const oldOffset = unit.root.number(At.macro_info);
   if (oldOffset === undefined) return [];
-  return readEntries(unit, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, []);
+  return readEntries(unit, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, () => []);
 }
 
 function readTable(unit: Unit, info: DebugInfo, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
@@ -46,21 +47,39 @@ function readTable(unit: Unit, info: DebugInfo, offset: number, importers: Curso
   // Linkers leave an offset of 0 in the import of a table that they dropped, which looks like a cycle.
   if (importers.some((importer) => importer.section === cursor.section && importer.position === offset)) return [];
   const chain = [...importers, cursor.fork()];
+  return readEntries(unit, info, cursor, readHeader(cursor), (to, at) => readTable(unit, to, at, chain));
+}
+
+/**
+ * In a `.dwo` file GCC gives each imported table a section of its own, and leaves every offset as 0. The sections are
+ * in the order of the imports, which tells them apart if no table is imported twice.
+ */
+function readSplitTables(unit: Unit, offset: number): MacroEvent[] {
+  const cursor = new Cursor(unit.info.section('.debug_macro'), offset);
+  const tables: (MacroEvent | undefined)[][] = [];
+  while (!cursor.done) tables.push([...readEntries(unit, unit.info, cursor, readHeader(cursor), () => [undefined])]);
+  const [main = [], ...imported] = tables;
+  const isMatched = main.filter((event) => !event).length === imported.length;
+  return main.flatMap((event) => event ?? (isMatched ? imported.shift() : [])).filter((event) => event !== undefined);
+}
+
+/** Returns the size of the table's offsets. */
+function readHeader(cursor: Cursor): 4 | 8 {
   cursor.skip(2);
   const flags = cursor.u8();
   const offsetSize = flags & HAS_64_BIT_OFFSETS ? 8 : 4;
   if (flags & HAS_LINE_OFFSET) cursor.skip(offsetSize);
   if (flags & HAS_OPERAND_TABLE) cursor.fail('vendor-defined macro entries are not supported');
-  return readEntries(unit, info, cursor, offsetSize, chain);
+  return offsetSize;
 }
 
-function* readEntries(
+function* readEntries<Imported>(
   unit: Unit,
   info: DebugInfo,
   cursor: Cursor,
   offsetSize: 4 | 8,
-  chain: Cursor[],
-): Generator<MacroEvent> {
+  follow: (info: DebugInfo, offset: number) => Iterable<Imported>,
+): Generator<MacroEvent | Imported> {
   for (let entry: Entry; (entry = cursor.u8()) !== Entry.end;) {
     const withText = TEXT_ENTRIES[entry];
     if (withText) {
@@ -77,7 +96,7 @@ function* readEntries(
     } else if (entry === Entry.end_file) {
       yield { kind: 'leave-file' };
     } else if (entry === Entry.import || entry === Entry.import_sup) {
-      yield* readTable(unit, entry === Entry.import ? info : info.supplement(), cursor.unsigned(offsetSize), chain);
+      yield* follow(entry === Entry.import ? info : info.supplement(), cursor.unsigned(offsetSize));
     } else {
       cursor.fail(`macro entry kind ${Number(entry)} is unknown`);
     }

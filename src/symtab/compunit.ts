@@ -179,7 +179,12 @@ export class CompunitSymtab extends Owned {
     const text = (at: At): string | undefined =>
       this.guard(() => this.unit.root.string(at) ?? this.root.string(at), undefined);
     const language = this.guard(() => languageOf(this.root.unit), undefined) ?? this.debugData.prevailingLanguage();
-    return { name: text(At.name), producer: text(At.producer), dirname: text(At.comp_dir), language };
+    return {
+      name: text(At.name),
+      producer: text(At.producer),
+      dirname: text(At.comp_dir) ?? this.debugData.buildFolderOf(this.unit),
+      language,
+    };
   });
 
   private readonly lineHeader = once(() => this.guard(() => readLineHeader(this.unit), undefined));

@@ -78,6 +78,24 @@ export class DebugData {
     return languages.has('c++') ? 'c++' : languages.has('rust') ? 'rust' : 'c';
   });
 
+  /** A type unit names no build folder. It has that of the unit whose line table or `.dwo` file it shares. */
+  buildFolderOf(unit: Unit): string | undefined {
+    if (!unit.isTypeUnit) return undefined;
+    const skeleton = [...this.splitUnits.values()].find(
+      (split) => split.skeleton && split.info === unit.info,
+    )?.skeleton;
+    const owner = unit.info.source.isSplit ? skeleton : this.unitsByLineTable().get(this.lineTableOf(unit));
+    return owner && this.guard(owner, () => owner.root.string(At.comp_dir), undefined);
+  }
+
+  private lineTableOf(unit: Unit): number | undefined {
+    return this.guard(unit, () => unit.root.number(At.stmt_list), undefined);
+  }
+
+  private readonly unitsByLineTable = once(
+    () => new Map(this.compileUnits().map((unit) => [this.lineTableOf(unit), unit])),
+  );
+
   private readonly listedRanges = once(() => {
     const read = (): RangeEntry<number>[] => {
       const section = this.holder.section('.debug_aranges');

@@ -1,16 +1,16 @@
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
-import { cached } from '../support/collections';
+import { cached, once } from '../support/collections';
 import { isImport, TAGGED_TYPE_TAGS } from './block-contents';
-import { withoutArguments } from './names';
+import { scopesOf, withoutArguments } from './names';
 import type { Objfile } from './objfile';
 import type { DebugSymbol } from './symbol';
 
 /** What one unit declares outside its functions, in namespaces and classes too: its global and static blocks. */
 export class FileScope {
-  readonly imports: Die[] = [];
   readonly importedUnits: Unit[] = [];
+  private readonly imports: Die[] = [];
   private readonly entries: Die[] = [];
   private readonly byIdentifier = new Map<string, Die[]>();
   private readonly blocks = new Map<string, DebugSymbol[]>();
@@ -47,6 +47,20 @@ export class FileScope {
   named(identifier: string): readonly Die[] {
     return this.byIdentifier.get(withoutArguments(identifier)) ?? [];
   }
+
+  /** The `using` declarations and directives of one namespace. */
+  importsOf(scope: readonly string[]): readonly Die[] {
+    return this.importsByScope().get(scope.join('::')) ?? [];
+  }
+
+  private readonly importsByScope = once(() => {
+    const byScope = new Map<string, Die[]>();
+    for (const die of this.imports) {
+      const path = scopesOf(die).map(({ name }) => name);
+      cached(byScope, path.join('::'), () => []).push(die);
+    }
+    return byScope;
+  });
 
   private *declarationsIn(scope: Die): Generator<Die> {
     for (const die of scope.children()) {

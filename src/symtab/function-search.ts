@@ -4,9 +4,10 @@ import type { ElfSymbol } from '../elf/symbols';
 import { uniqueBy } from '../support/collections';
 import type { Block } from './block';
 import { demangle } from './demangle';
-import { canonical, isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
+import { isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
 import type { Objfile } from './objfile';
 import { parameterList } from './type-names';
+import { isSameParameterList, splitParameters } from './written-name';
 
 /** `scale`, `Shape::scale`, `::scale`, `max<int>` or `scale(double) const`. */
 export class FunctionName {
@@ -75,19 +76,6 @@ export class FunctionName {
   }
 
   private takes(actual: string): boolean {
-    if (this.parameters === undefined) return true;
-    const [have, want] = [actual, this.parameters].map((list) => canonical(list).replace('(void)', '()'));
-    return have === want || have === `${want}const`;
+    return this.parameters === undefined || isSameParameterList(actual, this.parameters);
   }
-}
-
-function splitParameters(text: string): { name: string; parameters?: string } {
-  const close = /\)[\s\w&]*$/.exec(text)?.index ?? -1;
-  for (let at = close, depth = 0; at > 0; at--) {
-    depth += text[at] === ')' ? 1 : text[at] === '(' ? -1 : 0;
-    if (depth > 0) continue;
-    const name = text.slice(0, at).trim();
-    return /\boperator$/.test(name) ? { name: text } : { name, parameters: text.slice(at) };
-  }
-  return { name: text.trim() };
 }

@@ -11,7 +11,13 @@ import type { DebugSymbol, Domain } from './symbol';
 export type SymbolTest = (symbol: DebugSymbol) => boolean;
 
 const NAMED =
-  Indexed.function | Indexed.variable | Indexed.threadLocal | Indexed.enumerator | Indexed.type | Indexed.namespace;
+  Indexed.function |
+  Indexed.variable |
+  Indexed.threadLocal |
+  Indexed.enumerator |
+  Indexed.type |
+  Indexed.namespace |
+  Indexed.localStatic;
 
 /** Outside C, the name of a class is an ordinary name too. */
 export function inDomain(symbol: DebugSymbol, domain: Domain): boolean {

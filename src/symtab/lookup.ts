@@ -1,12 +1,16 @@
 // Name lookup from a block outward, as the language does it.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
+import { first } from '../support/collections';
 import { type Block, enclosingBlocks } from './block';
+import { enclosingScopes, isFieldOfThis, type Path, pathOf, pathsWithBases } from './class-scope';
+import type { CompunitSymtab } from './compunit';
 import { best, bestAmong, inDomain, symbolsInObjfile, symbolsInUnit, type SymbolTest } from './global-lookup';
-import { scopesOf, splitName } from './names';
 import type { Objfile } from './objfile';
 import type { DebugSymbol, Domain } from './symbol';
-import type { StructType } from './type';
+import { parseName } from './written-name';
+
+export { thisOf } from './class-scope';
 
 export interface LookupOptions {
   readonly block?: Block;
@@ -19,9 +23,7 @@ export interface LookupResult {
   readonly isFieldOfThis: boolean;
 }
 
-type Path = readonly string[];
-
-const DEEPEST_INHERITANCE = 50;
+const LONGEST_ALIAS_CHAIN = 50;
 
 /** `accepts` can narrow the search, for example to what has been declared by a certain line. */
 export function lookupName(
@@ -30,73 +32,19 @@ export function lookupName(
   { block, domain = 'var' }: LookupOptions,
   accepts: SymbolTest = () => true,
 ): LookupResult {
-  const test: SymbolTest = (symbol) => inDomain(symbol, domain) && accepts(symbol);
-  const path = splitName(name);
+  const { path, fits } = parseName(name);
+  const test: SymbolTest = (symbol) => inDomain(symbol, domain) && fits(symbol) && accepts(symbol);
   const lookup = new Lookup(objfiles, block, test);
   const found = (symbol?: DebugSymbol): LookupResult => ({ symbol, isFieldOfThis: false });
   const search = (): LookupResult => {
     if (path[0] === '') return found(lookup.outsideFunctions([[]], path.slice(1)));
     const local = lookup.inBlocks(path);
     if (local) return found(local);
-    const self = block && path.length === 1 && domain === 'var' ? classOfThis(block) : undefined;
-    if (self && hasMember(self, name, 0)) return { symbol: undefined, isFieldOfThis: true };
+    if (block && domain === 'var' && isFieldOfThis(block, name)) return { symbol: undefined, isFieldOfThis: true };
     return found(lookup.outsideFunctions(enclosingScopes(block), path));
   };
   // Where a damaged scope cannot be searched, what lies further out may not be what the name means.
   return block ? block.compunit.guard(search, found()) : search();
-}
-
-/** The `this` of the member function that a block is in. GCC calls that of a lambda `__closure`. */
-export function thisOf(block: Block): DebugSymbol | undefined {
-  return block.instance?.symbols.find(
-    ({ isArgument, identifier }) => isArgument && (identifier === 'this' || identifier === '__closure'),
-  );
-}
-
-function classOfThis(block: Block): StructType | undefined {
-  const pointer = thisOf(block)?.type?.resolved;
-  const type = pointer?.kind === 'pointer' ? pointer.target.resolved : undefined;
-  return type?.kind === 'struct' ? type : undefined;
-}
-
-function hasMember(type: StructType, name: string, depth: number): boolean {
-  return type.fields.some((field) => {
-    if (field.role !== 'base' && field.name !== undefined) return field.role === 'member' && field.name === name;
-    const inner = field.type.resolved;
-    return inner.kind === 'struct' && depth < DEEPEST_INHERITANCE && hasMember(inner, name, depth + 1);
-  });
-}
-
-function pathOf(die: Die): Path {
-  return [...scopesOf(die).map(({ name }) => name), die.name ?? '(anonymous namespace)'];
-}
-
-/** The classes with their bases, and the namespaces, around a block's function: innermost first, the global one last. */
-function enclosingScopes(block: Block | undefined): Path[] {
-  const die = block?.instance?.die;
-  if (!block || !die || block.sourceUnit.language === 'c') return [[]];
-  const withBases = (scope: Die, depth: number): Path[] => {
-    const type =
-      scope.tag === Tag.namespace || scope.tag === Tag.subprogram ? undefined : block.owner.types.of(scope).resolved;
-    const bases =
-      type?.kind === 'struct' && depth < DEEPEST_INHERITANCE
-        ? type.fields.filter(({ role }) => role === 'base').map((base) => base.type.resolved)
-        : [];
-    return [
-      pathOf(scope),
-      ...bases.flatMap((base) => (base.kind === 'struct' ? withBases(base.definition.die, depth + 1) : [])),
-    ];
-  };
-  return [
-    ...block.compunit.guard(
-      () =>
-        scopesOf(die)
-          .reverse()
-          .flatMap((scope) => withBases(scope.die, 0)),
-      [],
-    ),
-    [],
-  ];
 }
 
 class Lookup {
@@ -152,15 +100,32 @@ class Lookup {
     if (near && near.addrClass !== 'unresolved' && near.addrClass !== 'optimized-out') return near;
     // With link-time optimisation, even a static's place is stated in another unit than its name.
     const isSame: SymbolTest = (symbol) =>
-      this.test(symbol) && (symbol.isExternal || symbol.die.lineage().some((die) => die.is(near?.die)));
+      this.test(symbol) &&
+      (symbol.isExternal ||
+        symbol.block.compunit === compunit ||
+        symbol.die.lineage().some((die) => die.is(near?.die)));
     const defined =
       best(symbolsInObjfile(compunit.owner, full), isSame) ??
       (near?.addrClass === 'unresolved' ? bestAmong(this.objfiles, full, isSame) : undefined);
     if (defined ?? near) return defined ?? near;
 
-    // A qualified name may go through an import at any of its steps.
+    // A qualified name may go through an import or a base class at any of its steps.
     for (let known = scope.length; known < full.length; known++) {
-      const symbol = this.throughImports(this.importsOf(full.slice(0, known)), full.slice(known));
+      const [prefix, rest] = [full.slice(0, known), full.slice(known)];
+      const symbol =
+        this.throughImports(this.importsOf(prefix), rest) ??
+        (known > scope.length ? this.inClass(compunit, prefix, rest) : undefined);
+      if (symbol) return symbol;
+    }
+    return undefined;
+  }
+
+  /** `name` may be a typedef of the class, and the member may be a base's. */
+  private inClass(compunit: CompunitSymtab, name: Path, member: Path): DebugSymbol | undefined {
+    const isType: SymbolTest = ({ addrClass }) => addrClass === 'typedef';
+    const named = first(symbolsInUnit(compunit, name), isType) ?? first(symbolsInObjfile(compunit.owner, name), isType);
+    for (const scope of pathsWithBases(named?.type)) {
+      const symbol = this.inNamespace(scope, member);
       if (symbol) return symbol;
     }
     return undefined;
@@ -168,13 +133,7 @@ class Lookup {
 
   private importsOf(scope: Path): Die[] {
     const compunit = this.block?.sourceUnit;
-    const all = compunit ? [compunit, ...compunit.includes].flatMap((unit) => unit.fileScope().imports) : [];
-    return all.filter(
-      (die) =>
-        scopesOf(die)
-          .map(({ name }) => name)
-          .join('::') === scope.join('::'),
-    );
+    return compunit ? [compunit, ...compunit.includes].flatMap((unit) => unit.fileScope().importsOf(scope)) : [];
   }
 
   private throughImports(imports: readonly Die[], path: Path): DebugSymbol | undefined {
@@ -182,11 +141,13 @@ class Lookup {
       let target = entry.reference(At.import);
       const name = entry.name ?? target?.name;
       // An alias may name another alias.
-      for (let depth = 0; target?.tag === Tag.imported_declaration && depth < DEEPEST_INHERITANCE; depth++)
+      for (let depth = 0; target?.tag === Tag.imported_declaration && depth < LONGEST_ALIAS_CHAIN; depth++)
         target = target.reference(At.import);
       if (!target || (isDeclaration(entry) && name !== path[0])) continue;
-      const full = [...pathOf(target), ...(isDeclaration(entry) ? path.slice(1) : path)];
-      const symbol = this.inNamespace([], full);
+      const imported = pathOf(target);
+      const symbol = isDeclaration(entry)
+        ? this.inNamespace(imported.slice(0, -1), [...imported.slice(-1), ...path.slice(1)])
+        : this.inNamespace(imported, path);
       if (symbol) return symbol;
     }
     return undefined;

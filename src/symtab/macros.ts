@@ -1,6 +1,8 @@
 import type { MacroEvent } from '../dwarf/macro';
 import { cached } from '../support/collections';
 import type { CompunitSymtab } from './compunit';
+import type { Objfile } from './objfile';
+import { Owned } from './owned';
 import type { SourcePosition } from './sal';
 import { isSameFile, type Symtab } from './symtab';
 
@@ -28,16 +30,23 @@ interface Moment {
 }
 
 /** The macros of one unit, as they come and go through its text. */
-export class MacroTable implements Iterable<Macro> {
+export class MacroTable extends Owned implements Iterable<Macro> {
   private readonly moments: Moment[] = [];
   /** For each name, its definitions and removals, each with the number of its moment. */
   private readonly history = new Map<string, { moment: number; macro?: Macro }[]>();
   private readonly definitions: Macro[] = [];
 
   /** @internal */
-  constructor(compunit: CompunitSymtab, events: Iterable<MacroEvent>) {
+  constructor(
+    private readonly compunit: CompunitSymtab,
+    events: readonly MacroEvent[],
+  ) {
+    super();
     const open: (Symtab | undefined)[] = [];
-    for (const event of events) {
+    // Clang lists what the command line defines after the file, though it comes before.
+    const isGiven = (event: MacroEvent): boolean =>
+      event.kind !== 'enter-file' && event.kind !== 'leave-file' && event.line === 0;
+    for (const event of [...events.filter(isGiven), ...events.filter((other) => !isGiven(other))]) {
       const symtab = open.at(-1);
       this.moments.push({ symtab, line: event.kind === 'leave-file' ? Infinity : event.line });
       if (event.kind === 'enter-file') open.push(compunit.symtabNumbered(event.file));
@@ -50,15 +59,24 @@ export class MacroTable implements Iterable<Macro> {
   lookup(name: string, at?: SourcePosition): Macro | undefined {
     const [file, line] = [at?.symtab, at?.line ?? Infinity];
     const next = file ? this.moments.findIndex((moment) => moment.line >= line && isSameFile(moment.symtab, file)) : -1;
-    return this.history.get(name)?.findLast(({ moment }) => next < 0 || moment < next)?.macro;
+    return this.valid.history.get(name)?.findLast(({ moment }) => next < 0 || moment < next)?.macro;
   }
 
   /** Every definition, in order. */
   [Symbol.iterator](): Iterator<Macro> {
-    return this.definitions.values();
+    return this.valid.definitions.values();
   }
 
-  toString(): string {
+  /** @internal */
+  get owner(): Objfile {
+    return this.compunit.owner;
+  }
+
+  protected get noun(): string {
+    return 'macro table';
+  }
+
+  protected describe(): string {
     return `macro table with ${this.definitions.length} definitions`;
   }
 

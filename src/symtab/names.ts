@@ -29,7 +29,7 @@ export function statedLinkageName(die: Die): string | undefined {
 /** The namespaces, classes and functions around an entry, outermost first. */
 export function scopesOf(die: Die): NamePart[] {
   const parts: NamePart[] = [];
-  for (let scope = declarationOf(die).parent, depth = 0; scope; scope = declarationOf(scope).parent) {
+  for (let scope = parentScope(die), depth = 0; scope; scope = parentScope(scope)) {
     if (depth++ > DEEPEST_SCOPE) die.fail('the scopes of an entry form a cycle');
     const name = declarationOf(scope).name;
     if (scope.tag === Tag.namespace) {
@@ -45,6 +45,12 @@ export function scopesOf(die: Die): NamePart[] {
     }
   }
   return parts;
+}
+
+/** A type unit cannot say that its type is inside a function, but the stub that refers to it may be there. */
+function parentScope(die: Die): Die | undefined {
+  const { parent } = die;
+  return die.has(At.signature) && parent?.tag === Tag.subprogram ? parent : declarationOf(die).parent;
 }
 
 /** Before DWARF 5 nothing marks one, but the standard libraries' are known by name. */

@@ -1,19 +1,22 @@
+import { inspect } from 'node:util';
+import { Tag } from '../dwarf/constants';
 import { type Address, hex } from '../support/address';
 import { fail, InvalidObjectError, type Warn } from '../support/errors';
 import type { Module } from '../target/module';
 import type { Target } from '../target/target';
+import { checkAddress, checkBlock, checkDomain, checkName } from './argument-checks';
 import type { Block } from './block';
 import { builtinType } from './builtin-types';
 import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './decode-line';
 import { bestAmong, inDomain } from './global-lookup';
 import { lookupName, type LookupOptions, type LookupResult } from './lookup';
-import { splitName } from './names';
 import { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
 import { type SearchKind, searchSymbols } from './search';
 import { SourcePaths } from './source-paths';
 import type { DebugSymbol, Domain } from './symbol';
 import { pointerTo, type Type } from './type';
+import { parseName } from './written-name';
 
 export interface ProgramOptions {
   /** Build folders, each with the local folder that has the same sources. */
@@ -31,6 +34,14 @@ export interface Host {
   selectedThreadId(): number | undefined;
   close(): Promise<void> | void;
 }
+
+const CLASS_TAGS = [Tag.structure_type, Tag.class_type];
+const KEYWORD_TAGS: Record<string, Tag[]> = {
+  struct: CLASS_TAGS,
+  class: CLASS_TAGS,
+  union: [Tag.union_type],
+  enum: [Tag.enumeration_type],
+};
 
 /** The symbols of an executable and of its loaded libraries. */
 export class Program {
@@ -65,6 +76,7 @@ export class Program {
   }
 
   objfileForPc(pc: Address): Objfile | undefined {
+    checkAddress(pc);
     return this.open.find(({ module }) => module.contains(pc));
   }
 
@@ -91,27 +103,34 @@ export class Program {
   }
 
   lookupSymbol(name: string, options: LookupOptions = {}): LookupResult {
+    checkName(name);
+    checkBlock(options.block);
+    checkDomain(options.domain);
     return lookupName(this.open, name, options);
   }
 
   lookupGlobalSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
-    return bestAmong(this.open, qualifiedPath(name), (symbol) => symbol.isExternal && inDomain(symbol, domain));
+    return this.lookupWithLinkage(name, domain, true);
   }
 
   lookupStaticSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
-    return bestAmong(this.open, qualifiedPath(name), (symbol) => !symbol.isExternal && inDomain(symbol, domain));
+    return this.lookupWithLinkage(name, domain, false);
   }
 
   /** Takes `point`, `struct point`, `unsigned long`, `geo::Shape`, or any of those with `*` after it. */
   lookupType(name: string, block?: Block): Type | undefined {
+    checkName(name);
+    checkBlock(block);
     const text = name.trim();
     if (text.endsWith('*')) {
       const target = this.lookupType(text.slice(0, -1), block);
       return target && pointerTo(target);
     }
     const [, keyword, tag] = /^(?:(struct|class|union|enum)\s+)?(.*)$/s.exec(text) ?? [];
+    const isMeant = ({ addrClass, die }: DebugSymbol): boolean =>
+      addrClass === 'typedef' && (!keyword || KEYWORD_TAGS[keyword].includes(die.tag));
     const find = (domain: Domain): Type | undefined =>
-      lookupName(this.open, tag, { block, domain }, (symbol) => symbol.addrClass === 'typedef').symbol?.type;
+      lookupName(this.open, tag, { block, domain }, isMeant).symbol?.type;
     return keyword ? find('struct') : (builtinType(text) ?? find('var') ?? find('struct'));
   }
 
@@ -122,6 +141,10 @@ export class Program {
 
   toString(): string {
     return this.loaded.length ? `program ${this.loaded[0].filename}` : '<closed program>';
+  }
+
+  [inspect.custom](): string {
+    return `[Program: ${this.toString()}]`;
   }
 
   /** @internal */
@@ -144,12 +167,17 @@ export class Program {
     for (const objfile of removed) objfile.unload();
   }
 
+  private lookupWithLinkage(name: string, domain: Domain, isExternal: boolean): DebugSymbol | undefined {
+    checkName(name);
+    checkDomain(domain);
+    const { path, fits } = parseName(name);
+    const test = (symbol: DebugSymbol): boolean =>
+      symbol.isExternal === isExternal && inDomain(symbol, domain) && fits(symbol);
+    return bestAmong(this.open, path[0] === '' && path.length > 1 ? path.slice(1) : path, test);
+  }
+
   private get open(): readonly Objfile[] {
     if (this.loaded.length === 0) throw new InvalidObjectError('program', 'it has been closed');
     return this.loaded;
   }
-}
-
-function qualifiedPath(name: string): string[] {
-  return splitName(name.replace(/^::/, ''));
 }

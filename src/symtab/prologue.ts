@@ -5,9 +5,13 @@ import type { Block } from './block';
 
 /** Whether the compiler tracked where variables are at every instruction, the prologue included. */
 export function isOptimized(body: Block): boolean {
-  const level = [...(body.compunit.producer ?? '').matchAll(/ -O(\w*)/g)].at(-1)?.[1];
+  const { producer = '' } = body.compunit;
+  const level = [...producer.matchAll(/ -O(\w*)/g)].at(-1)?.[1];
   if (level !== undefined) return level !== '0';
-  return body.outermost.symbols.some(({ die }) => die.has(At.location) && !die.block(At.location));
+  // Clang records no options, but describes its calls only when it optimises.
+  const { die: entry, symbols } = body.outermost;
+  if (!producer.startsWith('GNU') && (entry?.has(At.call_all_calls) || entry?.has(At.GNU_all_call_sites))) return true;
+  return symbols.some(({ die }) => die.has(At.location) && !die.block(At.location));
 }
 
 /** The first address in a function at which its arguments can be read. */

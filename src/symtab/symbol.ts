@@ -105,7 +105,7 @@ export class DebugSymbol extends Owned {
 
   /** True for neither an argument nor a constant. */
   get isVariable(): boolean {
-    return this.isObject && !this.isArgument && !this.isConstant;
+    return this.valid.isObject && !this.isArgument && !this.isConstant;
   }
 
   get isConstant(): boolean {
