@@ -5,7 +5,7 @@ import { crc32 } from 'node:zlib';
 import { ElfFile } from '../elf/elf-file';
 import { buildIdOf, debugLinkOf, sharedFileLinkOf } from '../elf/notes';
 import { attempt, fail, type Warn } from '../support/errors';
-import { realPathOf } from './source-paths';
+import { isSystemPath, realPathOf } from './source-paths';
 
 const CHECKSUM_CHUNK = 1 << 24;
 
@@ -25,6 +25,10 @@ export class DebugFiles {
     const folders = [folder, join(folder, '.debug'), ...this.directories.map((directory) => join(directory, folder))];
     const linked = link ? folders.map((candidate) => join(candidate, basename(link.name))) : [];
     const candidates = [...this.byBuildId(buildId), ...linked].filter((path) => path !== realPathOf(elf.path));
+    // Most of the system's libraries name a debug file that nobody has installed.
+    if (link && !isSystemPath(elf.path) && !candidates.some((path) => existsSync(path))) {
+      this.warn(`The debug file ${link.name} of ${elf.path} was not found; put it beside that file.`);
+    }
     return this.firstMatch(candidates, elf, (file) =>
       buildId ? buildIdOf(file) === buildId : checksumOf(file) === link?.checksum,
     );

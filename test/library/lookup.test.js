@@ -35,7 +35,7 @@ const MEANINGS = {
     'Account::shared': 17,
   },
   'static-method': { only_global: 22, shared: 17 },
-  lambda: { captured: 23, only_outer: 24, only_global: 22 },
+  lambda: { value: 18, captured: 23, only_outer: 24, only_global: 22 },
   directive: { box: 13, hammer: 10 },
   declaration: { value: 11, box: undefined },
   neither: { value: 1, hammer: undefined },
@@ -131,7 +131,6 @@ for (const [compiler, ...flags] of [
       assert.equal(linked('_ZNK7Account3addEPKcm'), '_ZNK7Account3addEPKcm');
       assert.equal(linked('Account::operator<'), '_ZNK7AccountltERKS_');
       assert.equal(linked('largest<long, 2u>'), '_Z7largestIlLj2EET_S0_');
-      if (flags.includes('-fdebug-types-section') && compiler === 'g++') return;
       assert.equal(linked('Account::add(int)'), '_ZNK7Account3addEi');
       assert.equal(linked('Account::add(char const*, unsigned long) const'), '_ZNK7Account3addEPKcm');
       assert.equal(linked('Account::add(double)'), undefined);

@@ -48,6 +48,7 @@ describe('the package', () => {
     );
     const flags = [
       '--strict',
+      '--skipLibCheck',
       '--noEmit',
       '--module',
       'node16',

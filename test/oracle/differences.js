@@ -97,6 +97,7 @@ function localKind(symbol, side, block) {
 }
 
 function fileKind(symbol, side, block) {
+  if (symbol.name.startsWith('__evoke_link_warning_')) return 'the variable is in a section that is not loaded';
   if (side === 'GDB') {
     const isDefined = [...block].some(({ name, linkageName }) => [name, linkageName].includes(symbol.name));
     return symbol.addrClass === 'unresolved' && isDefined ? 'GDB lists a declaration beside its definition' : undefined;

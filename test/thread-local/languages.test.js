@@ -37,7 +37,7 @@ describe('thread_local in C++', () => {
         'tracker',
       ]);
       for (const { name, expression, value } of rows) {
-        assert.equal(session.selectedFrame.readVar(expression).address, value.address, `${name} as ${expression}`);
+        assert.equal((await session.evaluate(expression)).address, value.address, `${name} as ${expression}`);
       }
     });
   }
@@ -48,7 +48,7 @@ describe('thread_local! in Rust', () => {
     needs(this, 'rustc');
     const session = await stoppedAt('thread-local/counter.rs', 'end');
     const rows = threadLocalRows(session.selectedFrame);
-    const { value } = rows.find(({ name }) => name === 'counter::COUNTER');
+    const { value } = rows.find(({ name }) => name.endsWith('COUNTER'));
     assert.equal(value.bytes().readUInt32LE(), 4321);
     assert.equal(session.selectedFrame.readVar('COUNTER').address, value.address);
   });

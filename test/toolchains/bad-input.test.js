@@ -151,6 +151,15 @@ describe('a debug file', () => {
     });
   }
 
+  it('that is missing is named', async () => {
+    const folder = build();
+    separate('program.debug')(folder);
+    rmSync(join(folder, 'program.debug'));
+    const program = await openProgram(join(folder, 'program'));
+    assert.equal(program.lookupGlobalSymbol('main'), undefined);
+    assert.match(program.warnings.join('\n'), /^The debug file program\.debug of .*program was not found; .*\.$/);
+  });
+
   it('is found by its build id in debugFileDirectories', async () => {
     const [folder, store] = [build(['-Wl,--build-id=0xabcdef01']), scratchFolder('store')];
     separate('program.debug')(folder);

@@ -78,7 +78,7 @@ async function checkCpp(build) {
   const session = await launch(make(build, build.compilers.cpp, [DRAW, SHAPES]));
   const { program } = session;
   await runTo(session, SHAPES, 'area');
-  assert.equal(session.selectedFrame.function.name, 'geo::Shape::area');
+  assert.equal(session.selectedFrame.name, 'geo::Shape::area(int) const');
   await expectValues(session, { result: '69', made: '1', margin: '9', 'self->size.height': '3' });
   assert.equal(session.lookupSymbol('size').isFieldOfThis, true);
   session.selectedFrame.older.select();
