@@ -46,6 +46,8 @@ export function localsOf(frame: Frame): Local[] {
 export function isDeclared(symbol: DebugSymbol, frame: Frame): boolean {
   const { block, line } = symbol;
   if (!block.die || !symbol.isObject || symbol.isArgument || line === undefined) return true;
+  // In Rust each `let` starts a block, and only once the binding is made.
+  if (block.compunit.language === 'rust') return true;
   const { machine } = frame.state;
   const pc = symbol.owner.module.toFileAddress(machine.lookupPc);
   const here = frame.findSal();

@@ -1,12 +1,11 @@
 // Storage that every thread has from its start: the executable's, and that of the libraries that it links.
 const assert = require('node:assert/strict');
-const { execFileSync } = require('node:child_process');
 const { basename, join } = require('node:path');
-const { compile, scratchFolder } = require('../support/fixtures');
+const { compile } = require('../support/fixtures');
 const { launch, runTo, stoppedAt, textOf } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { LINKERS } = require('../toolchains/linkers');
-const { library, numbers, read, threadLocalRows } = require('./support');
+const { library, numbers, read, threadLocalRows, withChangedGlibc } = require('./support');
 
 const THREADS = 'thread-local/threads.c';
 const LINKED = 'thread-local/linked.c';
@@ -116,12 +115,10 @@ describe('thread-local storage present from the start', () => {
   });
 
   it("reads errno without the C library's debug information", async function () {
-    needs(this, 'objcopy');
-    // Without its build id and its link, nothing leads from this copy to a debug file.
-    const folder = scratchFolder('libc');
-    const original = execFileSync('gcc', ['-print-file-name=libc.so.6'], { encoding: 'utf8' }).trim();
-    execFileSync('objcopy', ['-R.gnu_debuglink', '-R.note.gnu.build-id', original, join(folder, 'libc.so.6')]);
-    const session = await ready(dynamic('gcc', []), { env: { LD_LIBRARY_PATH: folder } });
+    needs(this, 'readelf');
+    // With another build id, nothing leads from this copy to a debug file.
+    const env = withChangedGlibc((section) => section('.note.gnu.build-id').fill(0, 16));
+    const session = await ready(dynamic('gcc', []), { env });
     const libc = session.program.objfiles.find(({ filename }) => basename(filename) === 'libc.so.6');
     assert.equal(libc.debugFilename, undefined);
     assert.deepEqual(numbers(session, 'errno'), [30, 31, 32]);

@@ -1,5 +1,9 @@
+const { execFileSync } = require('node:child_process');
+const { renameSync } = require('node:fs');
+const { dirname, join } = require('node:path');
 const { scopesOf } = require('scopewalk');
 const { compile } = require('../support/fixtures');
+const { damaged } = require('../toolchains/damage');
 
 function library(source, output, { compiler, flags = [] } = {}) {
   return compile(`thread-local/${source}`, { compiler, output, flags: ['-shared', '-fPIC', ...flags] });
@@ -21,4 +25,11 @@ function threadLocalRows(frame) {
     .rows();
 }
 
-module.exports = { library, numbers, read, threadLocalRows };
+/** The environment in which a program loads a copy of glibc that `change` has been at. */
+function withChangedGlibc(change) {
+  const copy = damaged(execFileSync('gcc', ['-print-file-name=libc.so.6'], { encoding: 'utf8' }).trim(), change);
+  renameSync(copy, join(dirname(copy), 'libc.so.6'));
+  return { LD_LIBRARY_PATH: dirname(copy) };
+}
+
+module.exports = { library, numbers, read, threadLocalRows, withChangedGlibc };

@@ -1,11 +1,8 @@
 // Each cause of failure has a sentence of its own, which names the file.
 const assert = require('node:assert/strict');
-const { readFileSync, writeFileSync } = require('node:fs');
-const { execFileSync } = require('node:child_process');
-const { join } = require('node:path');
-const { compile, scratchFolder } = require('../support/fixtures');
+const { compile } = require('../support/fixtures');
 const { launch, openProgram, runTo, stoppedAt, textOf } = require('../support/sessions');
-const { library } = require('./support');
+const { library, withChangedGlibc } = require('./support');
 
 const THREADS = 'thread-local/threads.c';
 
@@ -53,11 +50,10 @@ describe('thread-local storage that is unavailable', () => {
 
   /** Runs the program on a copy of glibc in which each of `names` is misspelt. */
   async function withGlibcLacking(...names) {
-    const folder = scratchFolder('libc');
-    const bytes = readFileSync(execFileSync('gcc', ['-print-file-name=libc.so.6'], { encoding: 'utf8' }).trim());
-    for (const name of names) bytes.write('X', bytes.indexOf(`${name}\0`));
-    writeFileSync(join(folder, 'libc.so.6'), bytes);
-    const session = await launch(executable, { env: { LD_LIBRARY_PATH: folder } });
+    const env = withChangedGlibc((section) => {
+      for (const name of names) section('.dynstr').write('X', section('.dynstr').indexOf(`${name}\0`));
+    });
+    const session = await launch(executable, { env });
     await runTo(session, THREADS, 'ready');
     return session;
   }
