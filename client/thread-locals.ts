@@ -15,6 +15,8 @@ const MOST_ELEMENTS = 100;
 
 interface Entry extends vscode.TreeItem {
   readonly id: string;
+  readonly label: string;
+  readonly description?: string;
   readonly children?: () => Entry[] | Promise<Entry[]>;
 }
 
@@ -36,7 +38,8 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
   }
 
   getTreeItem(entry: Entry): vscode.TreeItem {
-    return entry;
+    // A screen reader would otherwise be given the tooltip.
+    return { ...entry, accessibilityInformation: { label: [entry.label, entry.description].join(' ').trim() } };
   }
 
   async getChildren(parent?: Entry): Promise<Entry[]> {
@@ -130,8 +133,7 @@ function valueEntry(id: string, variable: DebugProtocol.Variable, session: vscod
   };
   return {
     id,
-    label: name,
-    description: value,
+    label: `${name}: ${value}`,
     tooltip: value,
     collapsibleState: variablesReference ? Collapsed : None,
     children: async () =>

@@ -31,7 +31,7 @@ export class Dump {
     const { paint = (_, text) => text, focus } = this.options;
     const mark = focus?.includes(node) ? `  ${paint(['bold', 'green'], '◀ here')}` : '';
     yield `${branch && paint('dim', branch)}${rowOf(describe(node.subject), paint)}${mark}\n`;
-    const children = this.childrenOf(node);
+    const children = node.subject instanceof Group ? [] : this.childrenOf(node, focus !== undefined);
     for (const [index, child] of children.entries()) {
       const isLast = index === children.length - 1;
       yield* this.lines(child, indent + (isLast ? '└─ ' : '├─ '), indent + (isLast ? '   ' : '│  '));
@@ -57,15 +57,17 @@ export class Dump {
     yield '}';
   }
 
-  /** Text has no folding, so a group gives way to its members. */
-  private childrenOf(node: TreeNode, isFolded = false): TreeNode[] {
+  /** A group gives way to its members. `isBrief` leaves a crowd of variables as one row. */
+  private childrenOf(node: TreeNode, isBrief = false): TreeNode[] {
     const { all, focus } = this.options;
     if (focus && !this.around.has(node) && isBlock(node.subject) && node.subject.kind === 'inlined') return [];
-    return node.children.flatMap((child) => {
+    const isWanted = (child: TreeNode): boolean => !focus || this.around.has(child) || !isUnitOrFunction(child.subject);
+    return node.children.filter(isWanted).flatMap((child) => {
       const { subject } = child;
-      if (subject instanceof Group) return this.childrenOf(child, !all && subject.holds !== 'variables');
-      if (this.around.has(child)) return [child];
-      return isFolded || (focus && isUnitOrFunction(subject)) ? [] : [child];
+      if (!(subject instanceof Group)) return [child];
+      if (all) return child.children.filter(isWanted);
+      if (subject.holdsVariables) return isBrief ? [child] : child.children;
+      return child.children.filter((member) => this.around.has(member));
     });
   }
 }
@@ -78,6 +80,7 @@ function rowOf(
   { kind, name, type, addrClass, detail, source, callSite, ranges }: Omit<BlockNode, 'id'>,
   paint: Paint,
 ): string {
+  if (kind === 'group') return paint('dim', `… ${detail} variables, which --all lists`);
   const word = WORDS[kind] ?? kind;
   const painted = (style: Parameters<Paint>[0], text: string | undefined): string => (text ? paint(style, text) : '');
   const head = addrClass

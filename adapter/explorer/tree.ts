@@ -14,7 +14,7 @@ export class Group {
   constructor(
     readonly name: string,
     readonly members: readonly Subject[],
-    readonly holds: 'variables' | 'declarations' | 'system',
+    readonly holdsVariables = false,
   ) {}
 }
 
@@ -109,15 +109,10 @@ function fileScopeOf(block: Block): Subject[] {
     new Group(
       'Types and declarations',
       own.filter((symbol) => !loose.has(symbol)),
-      'declarations',
     ),
-    new Group(
-      'From system headers',
-      [...block.children.filter(isSystemCode), ...symbols.filter(isFromSystem)],
-      'system',
-    ),
+    new Group('From system headers', [...block.children.filter(isSystemCode), ...symbols.filter(isFromSystem)]),
   ].filter(({ members }) => members.length > 0);
-  const data = variables.length > MOST_LOOSE_VARIABLES ? [new Group('Variables', variables, 'variables')] : variables;
+  const data = variables.length > MOST_LOOSE_VARIABLES ? [new Group('Variables', variables, true)] : variables;
   return block.isGlobal ? [...data, ...groups, ...ownCode] : [...data, ...ownCode, ...groups];
 }
 

@@ -27,6 +27,8 @@ export class Explorer implements vscode.Disposable {
   private moduleTimer?: NodeJS.Timeout;
   /** The view starts folded at the bottom of the side bar. It is opened once, and after that left as the user has it. */
   private hasBeenOpened = false;
+  /** The frame moved while the view was closed. */
+  private isBehind = false;
 
   constructor(
     private readonly focus: Focus,
@@ -34,7 +36,7 @@ export class Explorer implements vscode.Disposable {
     private readonly marks: Marks,
   ) {
     const decoration = new vscode.FileDecoration(
-      '●',
+      '◀',
       'Encloses the selected frame',
       new vscode.ThemeColor('scopewalk.currentBlockForeground'),
     );
@@ -45,6 +47,7 @@ export class Explorer implements vscode.Disposable {
       }),
       server.onDidChange(() => this.step(() => this.chooseBackend())),
       focus.onDidMove(() => this.follow()),
+      this.view.onDidChangeVisibility(({ visible }) => visible && this.isBehind && this.follow()),
       focus.onDidChangeValues(() => this.rows.refreshValues()),
       focus.onDidChangeModules(() => {
         clearTimeout(this.moduleTimer);
@@ -91,11 +94,12 @@ export class Explorer implements vscode.Disposable {
       this.marks.showCurrent(innermost?.node);
       this.rows.markCurrent(chain);
       this.rows.refreshValues();
-      if (!innermost || !(isAsked || this.view.visible || !this.hasBeenOpened)) return;
+      this.isBehind = innermost !== undefined && !isAsked && !this.view.visible && this.hasBeenOpened;
+      if (!innermost || this.isBehind) return;
       this.hasBeenOpened = true;
       await this.view.reveal(innermost, { expand: true });
       // A row is scrolled only just into sight, which would leave its variables below the edge.
-      const below = this.rows.childrenOf(innermost).slice(0, ROWS_BELOW).at(-1);
+      const below = (await this.rows.getChildren(innermost)).slice(0, ROWS_BELOW).at(-1);
       if (below) await this.view.reveal(below, { select: false });
     });
   }

@@ -77,13 +77,6 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     }
   }
 
-  /** Those that have been fetched. */
-  childrenOf({ node }: Row): Row[] {
-    const children: Row[] = [];
-    for (let child; (child = this.known.get(`${node.id}/${children.length}`));) children.push(child);
-    return children;
-  }
-
   /** The rows for nodes that the current backend has described. */
   adopt(nodes: readonly BlockNode[]): Row[] {
     const backend = this.source;

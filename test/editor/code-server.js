@@ -29,6 +29,7 @@ const SETTINGS = {
   'debug.internalConsoleOptions': 'neverOpen',
   'telemetry.telemetryLevel': 'off',
   'json.schemaDownload.enable': false,
+  'workbench.tree.enableStickyScroll': false,
   'git.enabled': false,
   'chat.commandCenter.enabled': false,
   'extensions.ignoreRecommendations': true,

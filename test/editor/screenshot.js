@@ -6,14 +6,6 @@ const { Window, workspace } = require('./window');
 const ROOT = resolve(__dirname, '../..');
 const THEMES = { 'screenshot.png': 'Default Dark Modern', 'screenshot-light.png': 'Default Light Modern' };
 
-/** Drags the line above a view's header, or the side bar's edge. */
-async function drag(page, from, to) {
-  await page.mouse.move(from.x, from.y);
-  await page.mouse.down();
-  await page.mouse.move(to.x, to.y, { steps: 4 });
-  await page.mouse.up();
-}
-
 async function take(name, theme) {
   const folder = workspace('examples', { '.': { from: join(ROOT, 'examples') } });
   const settings = { 'workbench.colorTheme': theme, 'breadcrumbs.enabled': false, 'window.commandCenter': false };
@@ -27,15 +19,15 @@ async function take(name, theme) {
   await window.breakAt('Set a breakpoint here');
   await page.keyboard.press('F5');
   await window.stoppedAt('Set a breakpoint here');
-  await window.expectRows('Blocks', /^amount = "three"/);
+  await window.expectRows('Blocks', /^Block, .*current$/);
   await window.showOnly('Variables', 'Blocks', 'Thread-locals');
   const side = await page.locator('.part.sidebar').boundingBox();
-  await drag(page, { x: side.x + side.width, y: 300 }, { x: 500, y: 300 });
+  await window.drag({ x: side.x + side.width, y: 300 }, { x: 500, y: 300 });
   for (const [title, y] of [
     ['Thread-locals', 720],
     ['Blocks', 370],
   ]) {
-    await drag(page, { x: 200, y: (await window.pane(title).boundingBox()).y }, { x: 200, y });
+    await window.drag({ x: 200, y: (await window.pane(title).boundingBox()).y }, { x: 200, y });
   }
   for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
   await window.unfold('Thread-locals', 'role');

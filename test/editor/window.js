@@ -6,7 +6,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const { scratchFolder } = require('../support/fixtures');
 const { codeServer } = require('./code-server');
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
 
 /** Repeats a check until it passes. The window redraws in its own time, so nothing in it is checked just once. */
 async function eventually(check) {
@@ -48,12 +48,12 @@ class Window {
       await this.page.keyboard.press('Escape');
       await this.page.keyboard.press(key);
       await this.page.locator('.quick-input-box input').fill(text, { timeout: 3000 });
-      await this.#pickRow(label).click({ timeout: 3000 });
+      await this.page
+        .locator('.quick-input-list .monaco-list-row')
+        .filter({ hasText: label })
+        .first()
+        .click({ timeout: 3000 });
     });
-  }
-
-  #pickRow(label) {
-    return this.page.locator('.quick-input-list .monaco-list-row').filter({ hasText: label }).first();
   }
 
   command(title) {
@@ -61,7 +61,24 @@ class Window {
   }
 
   pick(label) {
-    return this.#pickRow(label).click();
+    const exactly = new RegExp(`^${label.replace(/\W/g, '\\$&')}$`);
+    return this.page.locator('.quick-input-list .label-name').filter({ hasText: exactly }).first().click();
+  }
+
+  /** Chooses from the context menu that is open. It takes a click only once the pointer has rested on it. */
+  menu(label) {
+    const item = this.page.getByRole('menuitem', { name: label });
+    return eventually(async () => {
+      await item.click({ delay: 50, timeout: 3000 });
+      await item.waitFor({ state: 'detached', timeout: 1000 });
+    });
+  }
+
+  /** Searches the block explorer. */
+  async find(text, label) {
+    await this.press(this.pane('Blocks').locator('.pane-header'), 'Find a Function');
+    await this.page.getByPlaceholder('Type part of the name').fill(text);
+    await this.pick(label);
   }
 
   picks() {
@@ -123,6 +140,14 @@ class Window {
     for (const title of titles) await this.setOpen(title, true);
     const all = await this.page.locator('.sidebar .pane-header .title').allTextContents();
     for (const title of all.filter((other) => !titles.includes(other))) await this.setOpen(title, false);
+  }
+
+  /** Drags from one point to another, as to move the line between two views. */
+  async drag(from, to) {
+    await this.page.mouse.move(from.x, from.y);
+    await this.page.mouse.down();
+    await this.page.mouse.move(to.x, to.y, { steps: 4 });
+    await this.page.mouse.up();
   }
 
   /** The labels of a view's rows, from the top. */

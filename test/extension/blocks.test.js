@@ -80,6 +80,14 @@ describe('scopewalk blocks', () => {
     }
   });
 
+  it('sums up the many variables of a large unit around a location', function () {
+    needs(this, '/usr/bin/python3.11d');
+    assert.match(
+      blocks('/usr/bin/python3.11d', 'builtin_abs').stdout,
+      /… \d+ variables, which --all lists\n.*function builtin_abs/,
+    );
+  });
+
   it('ends quietly when its reader does', function () {
     needs(this, '/usr/bin/python3.11d');
     const script = 'set -o pipefail; "$0" "$1" blocks /usr/bin/python3.11d | head -1';
