@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { description, version } from '../package.json';
 import { DebuggerError, printable } from '../src/index';
 import { blocksCommand } from './cli/blocks';
+import { coreCommand } from './cli/core';
 import { runCommand } from './cli/run';
 import { serveDap } from './dap/server';
 import type * as LanguageServer from './lsp/server';
@@ -26,6 +27,7 @@ program
     serveLsp({ program: flags.program && resolve(flags.program) });
   });
 program.addCommand(runCommand());
+program.addCommand(coreCommand());
 program.addCommand(blocksCommand());
 
 // VS Code starts us in Electron and through `-e`, where commander would guess the arguments' places wrongly.

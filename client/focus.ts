@@ -54,10 +54,8 @@ export class Focus implements vscode.Disposable {
         if (isTyped || WRITING_REQUESTS.includes(command)) writing.add(seq);
       },
       onDidSendMessage: ({ event, body, request_seq }: Partial<DebugProtocol.Event & DebugProtocol.Response>) => {
-        if (event === 'process') {
-          const { name, isLocalProcess } = body as DebugProtocol.ProcessEvent['body'];
-          if (isLocalProcess !== false) this.started.fire({ session, program: name });
-        }
+        if (event === 'process')
+          this.started.fire({ session, program: (body as DebugProtocol.ProcessEvent['body']).name });
         if (session !== this.session) return;
         if (event === 'module' || event === 'process') this.loaded.fire();
         if (writing.delete(request_seq ?? -1) || event === 'invalidated') this.edited.fire();

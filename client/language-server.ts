@@ -27,8 +27,8 @@ export class LanguageServer implements vscode.Disposable {
     this.parts = vscode.Disposable.from(
       this.changed,
       focus.onDidStartProgram(({ session, program }) => {
-        const { sourceMap } = session.configuration as Subject;
-        if (!configuredProgram() && existsSync(program))
+        const { sourceMap, pipeTransport } = session.configuration as Subject & { pipeTransport?: object };
+        if (!configuredProgram() && !pipeTransport && existsSync(program))
           this.use({ program, sourceMap: Array.isArray(sourceMap) ? undefined : sourceMap });
       }),
       vscode.workspace.onDidChangeConfiguration((event) => {

@@ -55,12 +55,13 @@ export function translate(asked: StartRequest, written: Written): Translation {
       configuration[key] = isTable(ours) && isTable(value) ? { ...value, ...ours } : (ours ?? value);
   }
   // cppdbg opens a core file with a launch.
-  const request = written.coreDumpPath ? 'attach' : asked;
+  const request = configuration.coreFile ? 'attach' : asked;
   const known = contributes.debuggers[0].configurationAttributes[request].properties;
   const isIgnored = (key: string): boolean =>
     !Object.hasOwn(known, key) && !EDITORS_KEYS.includes(key) && !key.startsWith('__');
   const ignored = Object.keys(written).filter((key) => isIgnored(Object.hasOwn(RENAMED, key) ? RENAMED[key][0] : key));
-  return { request, configuration, ignored };
+  // A forked child has its parent's keys, which have been named already.
+  return { request, configuration, ignored: written.__forked ? [] : ignored };
 }
 
 export function isTable(value: unknown): value is Written {

@@ -8,7 +8,7 @@ import { pickProcess } from './process-picker';
 
 /** Any one of these says what to debug. The adapter translates those that are cppdbg's. */
 const SUBJECTS = {
-  launch: ['program', 'sourceFile', 'cargo', 'coreDumpPath'],
+  launch: ['program', 'sourceFile', 'cargo', 'coreFile', 'coreDumpPath'],
   attach: ['pid', 'coreFile', 'processId', 'coreDumpPath'],
 };
 

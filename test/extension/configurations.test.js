@@ -1,9 +1,12 @@
 // Other debuggers' configurations, building before a launch, and the warning about stale sources.
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const { copyFileSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { newClient } = require('../support/client');
+const { gcore } = require('../support/cores');
 const { compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
+const { start } = require('../support/processes');
 const { needs } = require('../support/tools');
 
 const ECHO = 'editor/echo.c';
@@ -57,6 +60,28 @@ describe("other debuggers' configurations", () => {
       assert.deepEqual([client.output(), client.output('console')], ['a=b\n', '']);
     });
   }
+
+  it('attaches by processId, and opens a core file that cppdbg would launch', async function () {
+    needs(this, 'gdb');
+    const source = join(
+      folderWith({ 'idle.c': '#include <unistd.h>\nint answer = 42;\nint main(void) { write(1, "!", 1); pause(); }' }),
+      'idle.c',
+    );
+    const program = compile(source);
+    const { pid, stdout } = start(program);
+    await once(stdout, 'data');
+    const starts = [
+      ['launch', { coreDumpPath: gcore(pid) }],
+      ['attach', { processId: String(pid), stopAtEntry: true }],
+    ];
+    for (const [request, keys] of starts) {
+      const client = newClient();
+      await client.start({ program, ...keys }, undefined, request);
+      await client.stopped();
+      assert.equal(await client.evaluate('answer'), '42');
+      assert.doesNotMatch(client.output('console'), /no effect/);
+    }
+  });
 
   it('opens the terminal that each of them means', async () => {
     const kinds = [];
@@ -119,6 +144,19 @@ describe('building before a launch', () => {
     assert.equal(await client.evaluate('argc'), '2');
     assert.ok(client.events('process')[0].name.startsWith(join(process.env.XDG_CACHE_HOME, 'scopewalk')));
     assert.deepEqual(readdirSync(cwd), [name]);
+  });
+
+  it('builds again on a restart', async () => {
+    const source = (answer) => `int answer = ${answer};\nint main(void) { return 0; }`;
+    const cwd = folderWith({ 'a.c': source(1) });
+    const client = newClient();
+    await client.start({ sourceFile: 'a.c', cwd, stopAtEntry: true, MIMode: 'gdb' });
+    await client.stopped();
+    writeFileSync(join(cwd, 'a.c'), source(2));
+    await client.request('restart');
+    await client.stopped();
+    assert.equal(await client.evaluate('answer'), '2');
+    assert.equal(client.output('console').match(/no effect/g).length, 1);
   });
 
   it('builds C++ and Rust, with extra arguments', async function () {
