@@ -173,7 +173,9 @@ export class SourceFile {
     const candidates = this.between(line, Math.max(line, last ?? line)).filter(
       (token) => token.text === identifier && this.grammar.reachOf(token),
     );
-    const isWritten = !symbol.die.holderOf(At.artificial);
+    // rustc gives what a closure captures the line of the variable that is captured.
+    const isCapture = symbol.line === undefined || line < variable.owner.line;
+    const isWritten = !isCapture && !symbol.die.holderOf(At.artificial);
     const sure = candidates.filter((token) => this.grammar.surelyDeclares(token));
     const column = symbol.die.holderOf(At.decl_column)?.number(At.decl_column);
     const token =
@@ -185,7 +187,7 @@ export class SourceFile {
     const { endLine = line, kind } = symbol.block;
     if (kind === 'lexical' && (endLine <= line || this.grammar instanceof RustGrammar)) return undefined;
     const end = kind === 'lexical' ? this.lastIndexOn(endLine) : this.endOf(variable.owner);
-    const first = symbol.line === undefined ? this.bodyOf(variable.owner) : this.lastIndexOn(line - 1) + 1;
+    const first = isCapture ? this.bodyOf(variable.owner) : this.lastIndexOn(line - 1) + 1;
     return { variable, token: undefined, reach: { first, last: end } };
   }
 

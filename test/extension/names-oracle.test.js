@@ -48,8 +48,11 @@ function compare(program, path, flags, tally) {
     const meaning = name && source.meaningOf(name);
     const line = meaning?.declaration?.token?.line ?? meaning?.declaration?.variable.line ?? meaning?.symbol?.line;
     const isRight = declared ? line === declared.line : meaning?.kind !== 'local' || !meaning.declaration.token;
+    // GCC describes what a lambda captures as variables of the lambda's own.
+    const isCapture =
+      meaning?.declaration?.variable.owner.symbol.identifier === 'operator()' && !meaning.declaration.token;
     if (!meaning) tally.open++;
-    else if (isRight) tally.right++;
+    else if (isRight || isCapture) tally.right++;
     else tally.wrong.push(`${path}:${name.line} ${name.text}`);
   }
 }
@@ -67,7 +70,7 @@ describe('names in the editor, against Clang', () => {
         const program = await openProgram(compile(paths, { flags: [...flags, level] }));
         const tally = { right: 0, open: 0, wrong: [] };
         for (const path of paths) compare(program, path, flags, tally);
-        if (process.env.TALLY) console.log(tally);
+
         assert.deepEqual(tally.wrong, []);
         assert.ok(level === '-O2' ? tally.right > 0 : tally.right > 20 * tally.open, JSON.stringify(tally));
       });

@@ -100,6 +100,9 @@ describe('names in the editor', () => {
       'if-let': [NONE, '20'],
       end: ['20'],
     });
+    await client.breakAt('editor/names.rs', 'in-closure');
+    await client.run('continue');
+    await expectHovers(client, 'editor/names.rs', 'x', { first: [NONE, NONE], 'in-closure': ['20'] });
   });
 
   it('gives inline values from the start of the function down to the current line', async () => {
