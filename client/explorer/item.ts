@@ -12,7 +12,7 @@ export const ICONS: Record<NodeKind, string> = {
   function: 'symbol-function',
   inlined: 'call-incoming',
   lexical: 'bracket',
-  argument: 'symbol-parameter',
+  argument: 'symbol-field',
   variable: 'symbol-variable',
   constant: 'symbol-constant',
   type: 'symbol-struct',

@@ -53,7 +53,8 @@ export function isEdited(symtab: Symtab, text: string): boolean {
 }
 
 /** The innermost block at a place. Where inlined calls share its address, the block is in the one that was meant. */
-export function blockAtPlace({ pc, instance, owner }: Sal): Block | undefined {
+export function blockAtPlace(place: Sal): Block | undefined {
+  const { pc, instance, owner } = place;
   let block = owner.program.blockForPc(pc);
   while (instance && block && block.instance !== instance) block = block.superblock;
   return block ?? instance;

@@ -76,8 +76,8 @@ export class SourceFunction {
   });
 
   /** Whether a function's block, or an inlined call's, is a copy of this. */
-  hasCopy({ die }: Block): boolean {
-    return [this.outOfLine, this.inlined].some((copies) => copies.some((copy) => copy.die.is(die)));
+  hasCopy(block: Block): boolean {
+    return [this.outOfLine, this.inlined].some((copies) => copies.some((copy) => copy.die.is(block.die)));
   }
 
   /** A variable's symbol in one of the copies. @internal */

@@ -1,7 +1,8 @@
 // `npm run screenshot`: takes the pictures in docs/images again, from examples/ in a real VS Code.
+const assert = require('node:assert/strict');
 const { join, resolve } = require('node:path');
 const { codeServer } = require('./code-server');
-const { Window, workspace } = require('./window');
+const { eventually, Window, workspace } = require('./window');
 
 const ROOT = resolve(__dirname, '../..');
 const THEMES = { 'screenshot.png': 'Default Dark Modern', 'screenshot-light.png': 'Default Light Modern' };
@@ -25,7 +26,7 @@ async function take(name, theme) {
   await window.drag({ x: side.x + side.width, y: 300 }, { x: 500, y: 300 });
   for (const [title, y] of [
     ['Thread-locals', 720],
-    ['Blocks', 370],
+    ['Blocks', 412],
   ]) {
     await window.drag({ x: 200, y: (await window.pane(title).boundingBox()).y }, { x: 200, y });
   }
@@ -37,6 +38,7 @@ async function take(name, theme) {
   await window.command('Scopewalk: Reveal the Current Block');
   await window.goTo('Set a breakpoint here');
   await page.mouse.move(1300, 850);
+  await eventually(async () => assert.equal(await page.locator('.monaco-progress-container.active').count(), 0));
   await page.screenshot({ path: join(ROOT, 'docs/images', name) });
   await window.stopDebugging();
 }

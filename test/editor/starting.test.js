@@ -76,6 +76,17 @@ describe('with no launch.json', () => {
     }
   });
 
+  it('writes a launch.json for what it finds', async () => {
+    await window.openFile('echo.c');
+    await window.command('Debug: Add Configuration');
+    await window.pick('Scopewalk');
+    await eventually(() => {
+      const text = readFileSync(join(window.folder, '.vscode/launch.json'), 'utf8');
+      assert.ok(text.includes('"program": "${workspaceFolder}/build/$(zap) echo"'), text);
+      assert.ok(text.includes('"sourceFile": "${workspaceFolder}/echo.c"'), text);
+    });
+  });
+
   it('has a walkthrough', async () => {
     await window.command('Welcome: Open Walkthrough');
     await window.pick('Get Started with Scopewalk');
