@@ -36,7 +36,7 @@ export class Tokens {
   /** A name, or any text in single quotes. */
   identifier(): string {
     if (this.next.kind === 'quoted') return this.take().text.slice(1, -1).replace(/\\(.)/gs, '$1');
-    return this.next.kind === 'name' ? this.take().text : this.fail('a name');
+    return this.next.kind === 'name' ? this.take().text.replace(/^r#(?=\D)/, '') : this.fail('a name');
   }
 
   /** Takes `<…>` and gives its text, if what comes next can be template arguments. A `>>` may close two lists. */

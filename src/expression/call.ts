@@ -59,7 +59,7 @@ function checkRustAbi(name: string, returns: Type, parameters: readonly Type[]):
     (sum, type) => sum + (isFloat(type.resolved) ? 0 : Math.ceil((type.size ?? 0) / 8)),
     0,
   );
-  const isUnsure = (type: Type): boolean => type.isRust && (isWide(type) || type.size === 16 ? words > 6 : false);
+  const isUnsure = (type: Type): boolean => type.isRust && type.size === 16 && words > 6;
   const odd = [returns, ...parameters].find(
     (type) => (type.isRust && !isScalar(type.resolved) && !isWide(type)) || isUnsure(type),
   );

@@ -101,29 +101,12 @@ class Evaluator {
         return this.index(node);
       case 'position':
         return elementAt(operandOf(this.value(node.object)), this.value(node.index));
-      case 'slice': {
-        const [object, from, to] = [
-          operandOf(this.value(node.object)),
-          ...[node.from, node.to].map((end) => end && toIndex(this.value(end))),
-        ] as [Value, number?, number?];
-        return sliceOf(object, from ?? 0, to === undefined ? to : to + Number(node.isInclusive));
-      }
+      case 'slice':
+        return this.slice(node);
       case 'call':
         return this.call(node);
-      case 'unary': {
-        const member =
-          node.operator === '&' &&
-          node.operand.kind === 'name' &&
-          !this.isRust &&
-          pointerToMember(origin, node.operand.name);
-        return (
-          member ||
-          operations.unary(
-            node.operator,
-            /[&*]/.test(node.operator) ? this.value(node.operand) : this.operand(node.operand),
-          )
-        );
-      }
+      case 'unary':
+        return this.unary(node);
       case 'binary':
         return this.binary(node);
       case 'assign': {
@@ -134,13 +117,8 @@ class Evaluator {
       }
       case 'conditional':
         return this.conditional(node);
-      case 'cast': {
-        const operand = node.operand.kind === 'call' ? this.call(node.operand, node.type) : this.value(node.operand);
-        const value = this.standIn(operand);
-        return this.isRust
-          ? castInRust(node.type.kind === 'pointer' ? value : operandOf(value), node.type)
-          : cast(value, node.type, node.style, this.mode === 'change');
-      }
+      case 'cast':
+        return this.cast(node);
       case 'sizeof':
       case 'alignof': {
         const type =
@@ -207,6 +185,25 @@ class Evaluator {
       isPlain || index.kind === 'literal' ? undefined : attempt(() => sequenceOf(operandOf(container))?.at(0));
     const key = first && isEntry(first) ? this.expecting(index, first[0].type) : undefined;
     return this.operations.index(container, key ?? (isPlain ? this.operand(index) : this.value(index)));
+  }
+
+  private slice({ object, from, to, isInclusive }: NodeOf<'slice'>): Value {
+    const whole = operandOf(this.value(object));
+    const [start = 0, end] = [from, to].map((bound) => bound && toIndex(this.value(bound)));
+    return sliceOf(whole, start, end === undefined ? end : end + Number(isInclusive));
+  }
+
+  private unary({ operator, operand }: NodeOf<'unary'>): Value {
+    const mayBeMember = operator === '&' && operand.kind === 'name' && !this.isRust;
+    const member = mayBeMember ? pointerToMember(this.origin, operand.name) : undefined;
+    const needsPlace = operator === '&' || operator === '*';
+    return member ?? this.operations.unary(operator, needsPlace ? this.value(operand) : this.operand(operand));
+  }
+
+  private cast({ type, operand, style }: NodeOf<'cast'>): Value {
+    const value = this.standIn(operand.kind === 'call' ? this.call(operand, type) : this.value(operand));
+    if (this.isRust) return castInRust(type.kind === 'pointer' ? value : operandOf(value), type);
+    return cast(value, type, style, this.mode === 'change');
   }
 
   private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {

@@ -27,6 +27,8 @@ export interface Invocation {
 const RED_ZONE = 128n;
 const VECTOR_REGISTERS = 8;
 const STACK_ALIGNMENT = 64n;
+/** What the resolver of an indirect function returns. */
+const CHOICE = pointerTo(VOID);
 
 export function invoke(origin: Origin, call: Invocation): Value {
   const { name, returns, timeLimitMs } = call;
@@ -62,8 +64,6 @@ function resolved(origin: Origin, call: Invocation): Address {
   const isIndirect = symbol?.kind === 'indirect-function' && symbol.address === address;
   return isIndirect ? invoke(origin, { ...call, returns: CHOICE, inputs: [] }).toBigInt() : entry;
 }
-
-const CHOICE = pointerTo(VOID);
 
 /** An argument goes wholly in registers, or wholly on the stack. */
 function layOut(inputs: readonly Value[]): { registers: Map<number, Buffer>; stack: Buffer } {

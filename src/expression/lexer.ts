@@ -39,6 +39,7 @@ const C: Patterns = [
 ];
 
 const RUST: Patterns = [
+  ['name', /r#[a-z_]\w*/iy],
   // The two fields of `pair.0.1` are not one number.
   ['number', /(?<=[^.]\.)\d+|0x\w+|\d[\d_]*(?:\.(?![.a-z_])[\d_]*)?(?:e[+-]?\d+)?\w*/iy],
   ...COMMON,

@@ -49,7 +49,11 @@ export class TypeReader {
 
   /** The type that an entry has. */
   typeOf(die: Die): Type {
-    return this.of(die.holderOf(At.type)?.reference(At.type));
+    const holder = die.holderOf(At.type);
+    const type = this.of(holder?.reference(At.type));
+    // rustc describes a function item, which holds nothing, as a function pointer. Only its alignment gives it away.
+    const isItem = type.kind === 'pointer' && type.isRust && holder?.number(At.alignment) === 1;
+    return isItem ? new BaseType(type.name, 0, 'opaque', 'rust') : type;
   }
 
   private read(die: Die): Type {

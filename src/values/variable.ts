@@ -28,7 +28,8 @@ export interface Group {
 export type Row = Variable | Group;
 
 /** Where a variable or a member is declared. */
-export function declarationOf({ value: { symbol }, declared }: Variable): SourcePosition | undefined {
+export function declarationOf(variable: Variable): SourcePosition | undefined {
+  const [{ symbol }, { declared }] = [variable.value, variable];
   const find = (): SourcePosition | undefined => {
     const { objfile, die } = declared ?? { objfile: symbol?.owner, die: symbol?.die };
     const [file, line, column] = [At.decl_file, At.decl_line, At.decl_column].map((at) => die?.holderOf(at));

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { runTo, stoppedAt } = require('../support/sessions');
+const { runTo, stoppedAt, stoppedOn } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { checkExpressions, expectTexts, LIBRARIES, localsOf, rowsBelow, textsOf } = require('./support');
 
@@ -200,6 +200,17 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
     });
   });
 }
+
+describe('expressions in a core file', () => {
+  it('work through formatters, and refuse calls and assignments', async function () {
+    needs(this, 'gcore');
+    await expectTexts(await stoppedOn('core', SOURCE, 'ready', LIBRARIES['libstdc++ and GCC'].options), {
+      'ages["bob"] + numbers.size() + shape->id': '45',
+      'numbers[0] = 1': /^error: .*core file/,
+      'strlen(small.c_str())': /^error: .*core file/,
+    });
+  });
+});
 
 describe("the formatters of libstdc++'s debug mode and old ABI", () => {
   it('show what the ordinary ones do', async () => {

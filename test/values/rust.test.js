@@ -28,6 +28,9 @@ describe('the values of Rust', () => {
       array: '[1, 2, 3]',
       reference: POINT,
       twice: '200',
+      'r#fn': 'fn(i64) -> i64',
+      function: '0x… <library::triple>',
+      closure: 'closure {point__x: 1}',
       raw: `0x… ${POINT}`,
     });
   });
@@ -113,6 +116,7 @@ describe('the values of Rust', () => {
       object: POINT,
       boxed_object: POINT,
       rc_object: `${POINT} (strong 1, weak 0)`,
+      error: '0x… (its concrete type is not known)',
       atomic: '8',
       atomic_flag: 'true',
       non_zero: '3',

@@ -2,7 +2,7 @@
 import { At } from '../../dwarf/constants';
 import { locationAt } from '../../dwarf/lists';
 import { Indexed } from '../../dwarf/name-index';
-import type { Address, FileAddress } from '../../support/address';
+import { type Address, type FileAddress, hex } from '../../support/address';
 import { cached } from '../../support/collections';
 import { fixedLocation } from '../../symtab/address-class';
 import { RUST_TYPES } from '../../symtab/builtin-types';
@@ -68,10 +68,11 @@ function tablesOf(objfile: Objfile): Map<FileAddress, Type | undefined> {
   return types;
 }
 
-function traitObject(value: Value, header = 0): View | undefined {
+function traitObject(value: Value, header = 0): View {
   const type = concreteType(value, member(value, 'vtable').toBigInt());
   const address = member(value, 'pointer').toBigInt();
-  return type && { content: value.at(type, address + BigInt(alignUp(header, alignmentOf(type)))) };
+  if (!type) return { text: hex(address), note: 'its concrete type is not known' };
+  return { content: value.at(type, address + BigInt(alignUp(header, alignmentOf(type)))) };
 }
 
 function counted(value: Value): View | undefined {
