@@ -85,7 +85,7 @@ class Evaluator {
   }
 
   value(node: Node): Value {
-    const { origin, operations } = this;
+    const { origin } = this;
     switch (node.kind) {
       case 'literal':
         return makeValue(origin, node.type, node.content);

@@ -94,11 +94,13 @@ export function nameOfField(owner: StructType, { name }: Field): string | undefi
 /** Whether it is the type of a C++ lambda. */
 export function isClosure(type: StructType): boolean {
   const { die, language } = type.definition;
-  const isCall = ({ name = '' }: Die): boolean => /^(operator\(\)|~?<lambda)/.test(name);
+  // In a type unit Clang leaves the call operator out, but nothing else can have a member named `this`.
+  const isTelling = ({ name = '' }: Die): boolean => /^(operator\(\)|~?<lambda|(__)?this$)/.test(name);
   return cached(
     closures,
     type,
-    () => language === 'c++' && (die.name === undefined ? die.children().some(isCall) : die.name.startsWith('<lambda')),
+    () =>
+      language === 'c++' && (die.name === undefined ? die.children().some(isTelling) : die.name.startsWith('<lambda')),
   );
 }
 

@@ -3,7 +3,12 @@ const { stoppedAt } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { checkExpressions, expectTexts, localsOf, rowsBelow, textsOf } = require('./support');
 
-for (const [compiler, ...flags] of [['g++'], ['g++', '-fno-rtti'], ['clang++-22']]) {
+for (const [compiler, ...flags] of [
+  ['g++'],
+  ['g++', '-fno-rtti', '-gdwarf-4'],
+  ['clang++-22'],
+  ['clang++-22', '-fdebug-types-section'],
+]) {
   describe(`the classes of C++, from ${[compiler, ...flags].join(' ')}`, () => {
     const start = (mark = 'ready') =>
       stoppedAt('values/classes.cpp', mark, { compiler, flags: ['-std=c++20', '-w', ...flags] });
