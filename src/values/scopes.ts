@@ -112,7 +112,7 @@ function localVariable(origin: Origin, { symbol, visibility, tag }: Local, sibli
 }
 
 function threadLocalRows(origin: Origin, frame: Frame): Row[] {
-  const rowsOf = (objfile: Objfile): Row[] => threadLocalsOf(origin, objfile);
+  const rowsOf = (objfile: Objfile): Row[] => withDeclaredNames(threadLocalsOf(origin, objfile));
   const others = origin.program.objfiles.filter(
     (objfile) => objfile !== frame.objfile && hasThreadLocals(origin, objfile),
   );
@@ -124,6 +124,16 @@ function threadLocalRows(origin: Origin, frame: Frame): Row[] {
       rows: () => rowsOf(objfile),
     })),
   ]);
+}
+
+/** A `thread_local!` goes by the name in the source, without its modules, unless another has that name too. */
+function withDeclaredNames(variables: readonly Variable[]): Variable[] {
+  const ownName = ({ name }: Variable): string => name.replace(/.*::/, '');
+  return variables.map((variable) => {
+    const isOwn = variable.value.symbol?.symtab.compunit.language === 'rust' && !variable.name.startsWith('std::');
+    const isUnique = isOwn && variables.every((other) => other === variable || ownName(other) !== ownName(variable));
+    return isUnique ? { ...variable, name: ownName(variable) } : variable;
+  });
 }
 
 /** System headers bring in hundreds of constants, which are left to be evaluated by name. */

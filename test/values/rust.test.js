@@ -157,9 +157,7 @@ describe('the values of Rust', () => {
     const rows = scopesOf(session.selectedFrame)
       .find(({ kind }) => kind === 'thread-local')
       .rows();
-    const own = rows
-      .map((row) => ({ ...row, name: row.name.replace('library::', '') }))
-      .filter(({ name }) => name in expected);
+    const own = rows.filter(({ name }) => name in expected);
     assert.deepEqual(textsOf(own), expected);
     assert.ok((await checkExpressions(session, own, 1)) > 4);
     await expectTexts(session, { ...expected, 'NAMES[0]': '"ann"', 'COUNTER = 7': '7', 'library::COUNTER + 1': '8' });
