@@ -50,6 +50,8 @@ export function areEqual(first: Value, second: Value, depth = 0): boolean {
   const [ours, theirs] = [sequenceOf(left), sequenceOf(right)];
   if (ours && theirs) {
     const length = countOf(ours);
+    if (length > 1 && /^[\w:]*(Hash|unordered_)\w+</.test(a.name))
+      fail(`Values of type ${a.shortName} have no order, so they cannot be compared part by part.`);
     for (let index = 0; index < length && length === countOf(theirs); index++)
       if (
         ![ours.require(index)].flat().every((part, at) => areEqual(part, [theirs.require(index)].flat()[at], depth + 1))
@@ -77,7 +79,9 @@ export function countOf(sequence: Sequence): number {
 export function* matching(container: Value, sequence: Sequence, wanted: Value): Generator<Element> {
   const [view, sample] = [viewOf(container), sequence.at(0)];
   const order = sample && orderAgainst(operandOf(keyOfElement(sample)), operandOf(wanted));
-  if (order && view?.search) {
+  // Other text, such as a path, may be sorted by something else than its bytes.
+  const type = sample && keyOfElement(sample).type.resolved;
+  if (order && view?.search && (type?.kind === 'base' || /^[\w:]*basic_string/.test(type?.name ?? ''))) {
     const found = view.search(order);
     if (found) yield found;
     return;

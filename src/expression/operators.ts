@@ -33,6 +33,7 @@ export function applyBinary(operator: string, leftOperand: Value, rightOperand: 
   const types = [left.type.resolved, right.type.resolved];
   if (operator === '<=>') {
     const [isLess, isGreater] = ['<', '>'].map((test) => Number(isTrue(applyBinary(test, left, right))));
+    if (!isLess && !isGreater && !isTrue(applyBinary('==', left, right))) fail('A NaN has no order among numbers.');
     return left.from(INT, isGreater - isLess);
   }
   if (types.some(({ kind }) => kind === 'pointer')) return onPointers(operator, left, right);

@@ -93,6 +93,7 @@ describe('C expressions', () => {
       'bits.smal': 'error: struct bits has no member named smal. Did you mean small?',
       'point.constructor': 'error: point_t has no member named constructor.',
       point_t: 'error: point_t is a type, and has no value.',
+      '0.0 / 0 <=> 1': 'error: A NaN has no order among numbers.',
       '1 / 0': 'error: Division by zero.',
       '1 << 32': 'error: A value of type int cannot be shifted by 32 bits.',
       'point * 2': 'error: The operator * does not apply to a value of type point_t.',

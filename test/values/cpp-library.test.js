@@ -143,6 +143,7 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
         'deque[1..3]': /^error: The elements of .* do not lie side by side/,
         'ages["bob"] + ages.at("carol") + squares[7] + descending[1] + by_number[-1].y': '154',
         'by_colour[Colour::green].n': '5',
+        'by_path["a/b"] + by_path["a-b"] + by_path["a.b"]': '6',
         'ages["dave"]': 'error: There is no key "dave" in the container.',
         'ages.size() + forward.size() + pointer->size() + small.length() + multiset.count(2)': '17',
         'none.empty() && set.contains(3) && !set.contains(4) && large.starts_with("xx")': 'true',
