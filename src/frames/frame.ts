@@ -14,6 +14,7 @@ export class Frame {
   private stack: Stack;
   /** Taken now, because a machine frame cannot be unwound once the program has moved on. */
   private readonly cfa: Address | undefined;
+  private readonly returnAddress: Address | undefined;
 
   /** @internal */
   constructor(
@@ -22,6 +23,7 @@ export class Frame {
   ) {
     this.stack = owner.stack;
     this.cfa = current.machine.cfa;
+    this.returnAddress = current.machine.returnAddress;
   }
 
   get thread(): Thread {
@@ -116,10 +118,11 @@ export class Frame {
     return state;
   }
 
-  /** A call is known by its frame address and its function. */
+  /** A call is known by its frame address, its function and where it returns to. */
   private findIn(stack: Stack): FrameState | undefined {
     const isSame = ({ machine, block }: FrameState): boolean =>
       machine.cfa === this.cfa &&
+      machine.returnAddress === this.returnAddress &&
       block?.instance === this.current.block?.instance &&
       machine.objfile === this.current.machine.objfile;
     for (let level = 0, state; (state = stack.at(level)); level++) if (isSame(state)) return state;

@@ -1,10 +1,10 @@
 import { type Address } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
-import { fail } from '../support/errors';
+import { attempt, fail } from '../support/errors';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { Register } from '../target/registers';
-import { readExactly, type Target } from '../target/target';
+import { readExactly, readWord, type Target } from '../target/target';
 import { type Unwinding, unwind } from './unwind';
 
 /** Where a frame's register is now. One with no home is lost. */
@@ -47,6 +47,11 @@ export class MachineFrame {
   /** The canonical frame address, which stays the same for the whole of a call. Undefined if it cannot be found. */
   get cfa(): Address | undefined {
     return this.unwound.cfa;
+  }
+
+  get returnAddress(): Address | undefined {
+    const home = this.unwound.homes?.get(Register.rip);
+    return home?.kind === 'memory' ? attempt(() => readWord(this.target, home.address)) : undefined;
   }
 
   get isSignalTrampoline(): boolean {

@@ -35,6 +35,13 @@ export class CompunitSymtab extends Owned {
     return this.valid.owner;
   }
 
+  /** The name of its primary file, without the cost of listing its files. */
+  get name(): string {
+    // rustc appends the name of its code-generation unit.
+    const stated = this.valid.facts().name?.replace(/\/@\/.*/, '');
+    return stated ?? this.lineHeader()?.files.find((name) => name) ?? '<unknown>';
+  }
+
   /** The compiler, and often its options. */
   get producer(): string | undefined {
     return this.valid.facts().producer;
@@ -161,7 +168,7 @@ export class CompunitSymtab extends Owned {
   }
 
   protected describe(): string {
-    return `unit ${this.symtabs[0].filename} (${this.language}, ${this.debugFormat})`;
+    return `unit ${this.name} (${this.language}, ${this.debugFormat})`;
   }
 
   private get root(): Die {
@@ -194,8 +201,7 @@ export class CompunitSymtab extends Owned {
     const byPath = new Map<string, Symtab>();
     const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));
     const names = this.lineHeader()?.files ?? [];
-    // rustc appends the name of its code-generation unit.
-    symtabFor(this.facts().name?.replace(/\/@\/.*/, '') ?? names.find((name) => name) ?? '<unknown>');
+    symtabFor(this.name);
     return {
       byNumber: names.map((name) => (name === undefined ? undefined : symtabFor(name))),
       symtabs: [...byPath.values()],

@@ -105,6 +105,7 @@ describe('units and their files', () => {
       [SYMBOLS, 'library/elsewhere.c'].map(fixture),
     );
     assert.equal(unit.objfile, objfile);
+    assert.equal(unit.name, fixture(SYMBOLS));
     assert.match(unit.producer, /^GNU C/);
     assert.deepEqual([unit.debugFormat, unit.language, unit.dirname], ['DWARF 5', 'c', dirname(objfile.filename)]);
     assert.deepEqual(
@@ -196,6 +197,17 @@ describe('units and their files', () => {
 });
 
 describe('the macro table', () => {
+  it('follows imports into the shared file of dwz', async function () {
+    needs(this, 'dwz');
+    const folder = scratchFolder('dwz');
+    run(folder, 'gcc', '-g3', '-o', 'program', fixture(SYMBOLS), fixture('library/elsewhere.c'));
+    share()(folder);
+    const program = await openProgram(`${folder}/program`);
+    const [first, second] = program.objfiles[0].compunits.map(({ macros }) => macros);
+    assert.deepEqual([first.lookup('SQUARE').body, second.lookup('SQUARE')], ['((x) * (x))', undefined]);
+    assert.equal(second.lookup('__x86_64__').body, '1');
+  });
+
   for (const [compiler, ...flags] of [
     ['gcc', '-g3'],
     ['gcc', '-g3', '-gdwarf-4'],

@@ -13,7 +13,10 @@ function objectsOf(program, name) {
   const { body, symtab } = symbol;
   return [
     [symtab.objfile, 'filename buildId debugFilename compunits'],
-    [symtab.compunit, 'objfile producer debugFormat dirname language symtabs includes macros globalBlock staticBlock'],
+    [
+      symtab.compunit,
+      'name objfile producer debugFormat dirname language symtabs includes macros globalBlock staticBlock',
+    ],
     [symtab, 'filename fullname objfile compunit lineTable'],
     [symtab.compunit.macros, 'lookup', Symbol.iterator],
     [program.findPcLine(body.start), 'pc symtab line column'],
@@ -134,8 +137,10 @@ describe('the lifetime of objects', () => {
     await runTo(session, SYMBOLS, 'innermost');
     const inner = session.selectedFrame;
     assert.deepEqual([outer.level, String(outer.readVar('steps'))], [1, '1']);
-    await runTo(session, SYMBOLS, 'end');
+    await runTo(session, SYMBOLS, 'again');
     assertInvalid([frameUses(inner), frameUses(outer)]);
+    await runTo(session, SYMBOLS, 'innermost');
+    assertInvalid([frameUses(outer)]);
     const last = session.selectedFrame;
     await session.resume();
     assertInvalid([frameUses(last)]);

@@ -48,7 +48,7 @@ describe('the package', () => {
     );
     const flags = [
       '--strict',
-      '--skipLibCheck',
+
       '--noEmit',
       '--module',
       'node16',

@@ -81,6 +81,13 @@ describe('thread-local storage of a dlopened module', () => {
     assert.deepEqual(numbers(session, 'plugin_counter'), [41, 40, 42]);
   });
 
+  it('is found for a module in a namespace of its own, from dlmopen', async () => {
+    const session = await start({ loaderFlags: ['-DNAMESPACE'] });
+    await runTo(session, LOADER, 'touched');
+    assert.deepEqual(numbers(session, 'plugin_counter'), [41, 40, 42]);
+    assert.deepEqual(readOnly(session), [false, true, false]);
+  });
+
   it('marks an initial value, and refuses to change it or to take its address', async () => {
     const session = await start();
     await runTo(session, LOADER, 'loaded');
