@@ -35,7 +35,7 @@ const MEANINGS = {
     'Account::shared': 17,
   },
   'static-method': { only_global: 22, shared: 17 },
-  lambda: { captured: 23, only_outer: 24, only_global: 22 },
+  lambda: { value: 18, captured: 23, only_outer: 24, only_global: 22 },
   directive: { box: 13, hammer: 10 },
   declaration: { value: 11, box: undefined },
   neither: { value: 1, hammer: undefined },
