@@ -16,6 +16,8 @@ export class Context {
   configuration?: Configuration;
   /** Undefined before the launch, and while a restart is under way. */
   current?: Session;
+  /** What the client's cancel button does, by the id of the progress that it is on. */
+  readonly cancellers = new Map<string, () => void>();
   private readonly states = new Map<object, unknown>();
   private readonly tables = new Map<string, References<unknown>>();
 

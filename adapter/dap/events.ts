@@ -3,6 +3,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { printable, type Session, type Stop, type ThreadStop } from '../../src/index';
 import { Breakpoints } from './breakpoints';
 import type { Context } from './context';
+import { showProgress } from './downloads';
 import { debugChild } from './forks';
 import { announceModule } from './modules';
 
@@ -25,6 +26,7 @@ export function forwardEvents(context: Context, session: Session): void {
   session.on('output', (stream, text) => context.print(stream === 'log' ? 'console' : stream, text));
   session.on('thread', (reason, { id }) => peer.notify('thread', { reason, threadId: id }));
   session.on('objfile', (change, objfile) => announceModule(context, change, objfile));
+  session.on('download', (download) => showProgress(context, download));
   session.on('fork', (pid) => void debugChild(context, session, pid));
 }
 

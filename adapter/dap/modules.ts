@@ -35,8 +35,15 @@ export const modules: Feature = {
   },
 };
 
-export function announceModule({ peer }: Context, change: 'loaded' | 'unloaded', objfile: Objfile): void {
-  peer.notify('module', { reason: change === 'loaded' ? 'new' : 'removed', module: describe(objfile) });
+export function announceModule(context: Context, change: 'loaded' | 'unloaded' | 'changed', objfile: Objfile): void {
+  const { peer, client, current } = context;
+  peer.notify('module', {
+    reason: { loaded: 'new', unloaded: 'removed', changed: 'changed' }[change],
+    module: describe(objfile),
+  });
+  // With debug information, the frames that are on show have more to say.
+  if (change === 'changed' && client.describedAs.supportsInvalidatedEvent && !current?.isRunning)
+    peer.notify('invalidated', { areas: ['stacks'] });
 }
 
 function describe({ filename, isSystem, module }: Objfile): DebugProtocol.Module {

@@ -1,6 +1,7 @@
 // The features that run and stop the program.
 import { breakpoints } from './breakpoints';
 import { dataBreakpoints } from './data-breakpoints';
+import { downloads } from './downloads';
 import { exceptions } from './exceptions';
 import { execution } from './execution';
 import type { Feature } from './feature';
@@ -18,4 +19,5 @@ export const RUN_CONTROL: readonly Feature[] = [
   stack,
   machine,
   modules,
+  downloads,
 ];

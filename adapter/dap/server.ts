@@ -70,7 +70,10 @@ class Server extends DebugSession implements Peer {
           this.context.client.describedAs = args;
           return { ...capabilities, supportsCancelRequest: true };
         },
-        cancel: ({ requestId = -1 }: DebugProtocol.CancelArguments) => this.unanswered.get(requestId)?.abort(),
+        cancel: ({ requestId = -1, progressId = '' }: DebugProtocol.CancelArguments) => {
+          this.unanswered.get(requestId)?.abort();
+          this.context.cancellers.get(progressId)?.();
+        },
       },
     };
   }

@@ -3,6 +3,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { type Frame, hex, isUserCode, printable } from '../../src/index';
 import type { Context } from './context';
+import { offered } from './downloads';
 import type { Body, Feature } from './feature';
 
 export const stack: Feature = {
@@ -33,7 +34,9 @@ export const stack: Feature = {
 };
 
 function describe(frame: Frame, isPassedOver: boolean, context: Context): DebugProtocol.StackFrame {
-  const { source, line = 0, column = source ? context.client.column(1) : 0 } = context.client.position(frame.findSal());
+  const sal = frame.findSal();
+  const { source: local, line = 0, column = local ? context.client.column(1) : 0 } = context.client.position(sal);
+  const source = local && sal.symtab && offered(local, sal.symtab, context);
   const { objfile } = frame;
   const place = source || !objfile ? '' : ` [${basename(objfile.filename)}]`;
   return {

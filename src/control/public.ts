@@ -3,6 +3,7 @@ export type { AttachConfig, CommonConfig, LaunchConfig } from './config';
 export { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';
 export type { DataTarget } from './data-target';
 export { disassemble, type Disassembled } from './disassembly';
+export { Download } from './downloads';
 export type { ExceptionFilter, ExceptionInfo } from './exceptions';
 export { attach, type AttachHooks, launch, type LaunchHooks, openProgram } from './launch';
 export { Session } from './session';

@@ -1,4 +1,5 @@
 // What every way of starting a session has in common.
+import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fail, messageOf, type Warn } from '../support/errors';
 import { LiveProcess } from '../target/live-process';
@@ -52,9 +53,14 @@ export class SessionMaker {
         signals: this.signals,
         onWarning: hooks.onWarning,
       }));
+      const executable = session.program.objfiles[0].filename;
+      for (const folder of config.pipeTransport ? [] : [resolvePath('.', config), dirname(executable)])
+        session.program.paths.addRoot(folder);
       for (const message of this.earlyWarnings) this.warn(message);
       await stages.before?.(session);
       hooks.onSession?.(session);
+      await session.downloads.briefly(session.downloads.forLoaded(session.program.objfiles));
+      if (!session.isLive) session.downloads.forStack(session.threads[0]);
       const [{ filename, debugFilename }] = session.program.objfiles;
       if (!debugFilename)
         this.warn(`${filename} has no debug information, so it has no lines or variables; rebuild it with -g.`);

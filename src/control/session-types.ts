@@ -1,6 +1,7 @@
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
 import type { ProgramOptions } from '../symtab/program';
+import type { Download } from './downloads';
 import type { SignalPolicy } from './signals';
 import type { Stop } from './stop';
 import type { Trigger } from './trigger';
@@ -13,7 +14,10 @@ export interface SessionEvents {
   /** `log` is for what breakpoints have to say. */
   output: [stream: 'stdout' | 'stderr' | 'log', text: string];
   thread: [change: 'started' | 'exited', thread: Thread];
-  objfile: [change: 'loaded' | 'unloaded', objfile: Objfile];
+  /** `changed` says that its debug information has arrived. */
+  objfile: [change: 'loaded' | 'unloaded' | 'changed', objfile: Objfile];
+  /** Something is being asked of debuginfod. */
+  download: [download: Download];
   /** A breakpoint has gained or lost locations, or a data breakpoint has ended. */
   breakpoint: [breakpoint: Trigger];
   /** With `followForks`: a child waits for `attach({ pid }, { isForked: true })`, for at most 30 seconds. */

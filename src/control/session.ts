@@ -2,13 +2,13 @@ import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
 import { evaluate, type EvaluationOptions } from '../expression/evaluate';
 import type { Frame } from '../frames/frame';
-import { Thread, type ThreadHost } from '../frames/thread';
+import type { Thread } from '../frames/thread';
 import { type Address, hex } from '../support/address';
-import { cached } from '../support/collections';
 import { attempt, fail, messageOf } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { type CodeLocation, parseLocation, startOfProgram } from '../symtab/decode-line';
 import type { LookupOptions, LookupResult } from '../symtab/lookup';
+import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/type';
 import { CoreProcess } from '../target/core-process';
@@ -19,6 +19,7 @@ import type { Breakpoint, BreakpointLocation } from './breakpoint';
 import { Controller } from './controller';
 import type { DataBreakpoint, DataBreakpointOptions } from './data-breakpoint';
 import { type DataTarget, targetOfRange, targetOfValue } from './data-target';
+import { Downloads } from './downloads';
 import { EXCEPTION_FILTERS } from './exceptions';
 import { jump } from './jump';
 import { type Plan, runTo } from './plan';
@@ -29,18 +30,19 @@ import { stepInstruction } from './step-instruction';
 import { stepInto, stepOutOf, stepOver } from './step-line';
 import type { StepInTarget } from './step-targets';
 import type { Stop } from './stop';
+import { ThreadList } from './thread-list';
 import type { BreakpointOptions } from './trigger';
 import { firstUserFrame } from './user-code';
 
 /** A program under the debugger's control, or a core file. */
 export class Session extends EventEmitter<SessionEvents> {
   readonly program: Program;
-  private readonly known = new Map<number, Thread>();
+  /** @internal */
+  readonly downloads: Downloads;
+  private readonly list: ThreadList;
   private readonly controller?: Controller;
-  private readonly threadHost: ThreadHost;
   /** Undefined while it runs. */
   private stop?: Stop;
-  private selection: { readonly thread: Thread; readonly frame?: Frame };
 
   /** @internal */
   constructor(
@@ -48,18 +50,15 @@ export class Session extends EventEmitter<SessionEvents> {
     private readonly settings: SessionSettings,
   ) {
     super();
-    this.program = new Program(
-      { target: process, selectedThreadId: () => this.selectedThread?.id, close: () => process.close() },
-      settings,
-    );
-    this.threadHost = {
-      program: this.program,
-      hasThread: (id) => process.threadIds.has(id) && this.program.objfiles.length > 0,
-      threadName: (id) => process.threadName(id),
-      select: (frame) => (this.selection = { thread: frame.thread, frame }),
-    };
-    const thread = this.threadFor([...process.threadIds][0]);
-    this.selection = { thread };
+    const close = (): Promise<void> | void => (this.downloads.cancelAll(), process.close());
+    this.program = new Program({ target: process, selectedThreadId: () => this.selectedThread?.id, close }, settings);
+    this.list = new ThreadList(this.program, process);
+    this.downloads = new Downloads({
+      warn: this.program.warn,
+      started: (download) => this.emit('download', download),
+      arrived: (objfile) => this.adoptDebugFile(objfile),
+    });
+    const [thread] = this.threads;
     this.stop = { reason: 'entry', thread };
     if (process instanceof LiveProcess) this.controller = this.takeControl(process);
     if (process instanceof CoreProcess) this.showCore(process, thread);
@@ -85,22 +84,21 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** In the order in which they started. Empty after the exit. */
   get threads(): Thread[] {
-    return [...this.process.threadIds].map((id) => this.threadFor(id));
+    return this.list.all();
   }
 
   thread(id: number): Thread | undefined {
-    return this.process.threadIds.has(id) ? this.threadFor(id) : undefined;
+    return this.list.find(id);
   }
 
   /** The thread that stopped, until another is selected. */
   get selectedThread(): Thread | undefined {
-    return this.selection.thread.isValid() ? this.selection.thread : this.threads.find((thread) => thread.isValid());
+    return this.list.selectedThread;
   }
 
   /** After a crash or an exception, the first frame of the user's code. Undefined while it runs, and after its exit. */
   get selectedFrame(): Frame | undefined {
-    if (this.isRunning) return undefined;
-    return this.selection.frame?.isValid() ? this.selection.frame : this.selectedThread?.newestFrame;
+    return this.isRunning ? undefined : this.list.selectedFrame;
   }
 
   get breakpoints(): Breakpoint[] {
@@ -251,6 +249,7 @@ export class Session extends EventEmitter<SessionEvents> {
   /** Every way of running the program goes through here. */
   private async run(options: RunOptions, plan?: (thread: Thread) => Plan, reason?: 'entry'): Promise<Stop> {
     const thread = this.stoppedThread(options.thread);
+    if (options.singleThread && !thread.isValid()) fail(`Thread ${thread.id} has exited.`);
     const task = { thread, plan: plan?.(thread), alone: options.singleThread };
     this.stop = undefined;
     this.emit('resume');
@@ -262,7 +261,7 @@ export class Session extends EventEmitter<SessionEvents> {
     void this.control;
     return this.isRunning
       ? fail('The program is already running.')
-      : (thread ?? this.selectedThread ?? this.selection.thread);
+      : (thread ?? this.selectedThread ?? this.list.objectFor(this.pid));
   }
 
   /** A plan can fail only between runs, so the program is stopped, and the user must hear that it is. */
@@ -277,16 +276,17 @@ export class Session extends EventEmitter<SessionEvents> {
     this.stop = stop;
     const isInLibrary = stop.reason === 'signal' || stop.reason === 'exception';
     if (stop.thread)
-      this.selection = {
-        thread: stop.thread,
-        frame: isInLibrary ? attempt(() => firstUserFrame(stop.thread)) : undefined,
-      };
+      this.list.selectThread(stop.thread, isInLibrary ? attempt(() => firstUserFrame(stop.thread)) : undefined);
+    if (stop.thread) this.downloads.forStack(stop.thread);
     this.emit('stop', stop);
     return stop;
   }
 
-  private threadFor(id: number): Thread {
-    return cached(this.known, id, () => new Thread(this.threadHost, id));
+  private adoptDebugFile(objfile: Objfile): void {
+    objfile.findDebugFileAgain();
+    for (const thread of this.threads) thread.view(undefined);
+    if (!this.process.exitStatus) this.controller?.breakpoints.objfilesChanged([objfile], [objfile]);
+    this.emit('objfile', 'changed', objfile);
   }
 
   private takeControl(process: LiveProcess): Controller {
@@ -294,8 +294,8 @@ export class Session extends EventEmitter<SessionEvents> {
     events.on('output', (stream, text) => this.emit('output', stream, text));
     events.on('fork', (pid) => this.emit('fork', pid));
     events.on('thread', (change, id) => {
-      this.emit('thread', change, this.threadFor(id));
-      if (change === 'exited' && id !== this.pid) this.known.delete(id);
+      this.emit('thread', change, this.list.objectFor(id));
+      if (change === 'exited') this.list.forget(id);
     });
     // Someone else can kill a stopped program.
     events.on(
@@ -310,6 +310,7 @@ export class Session extends EventEmitter<SessionEvents> {
       objfilesChanged: (added, removed) => {
         for (const objfile of removed) this.emit('objfile', 'unloaded', objfile);
         for (const objfile of added) this.emit('objfile', 'loaded', objfile);
+        if (this.isRunning) void this.downloads.forLoaded(added);
       },
     });
   }

@@ -1,4 +1,4 @@
-import { isAbsolute, join, normalize } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
 import { LineRows } from '../dwarf/line';
@@ -117,7 +117,8 @@ export class CompunitSymtab extends Owned {
 
   /** @internal */
   buildPathOf(filename: string): string {
-    return isAbsolute(filename) ? normalize(filename) : join(this.facts().dirname ?? '', filename);
+    const { dirname } = this.facts();
+    return this.owner.program.paths.tidy(isAbsolute(filename) || !dirname ? filename : `${dirname}/${filename}`);
   }
 
   /** The entries of the functions that were compiled, whether or not the linker kept them. @internal */

@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { ElfFile } from '../elf/elf-file';
 import { buildIdOf, debugLinkOf, sharedFileLinkOf } from '../elf/notes';
+import { clientCachePath, stateInCache } from '../support/debuginfod-cache';
 import { attempt, fail, type Warn } from '../support/errors';
 import { isSystemPath, realPathOf } from './source-paths';
 
@@ -63,9 +64,11 @@ export class DebugFiles {
   }
 
   private byBuildId(id: string | undefined): string[] {
-    return id
-      ? this.directories.map((directory) => join(directory, '.build-id', id.slice(0, 2), `${id.slice(2)}.debug`))
-      : [];
+    if (!id) return [];
+    const installed = this.directories.map((directory) =>
+      join(directory, '.build-id', id.slice(0, 2), `${id.slice(2)}.debug`),
+    );
+    return [...installed, ...[clientCachePath(id)].filter((path) => stateInCache(path) === 'present')];
   }
 
   private firstMatch(paths: string[], owner: ElfFile, matches: (file: ElfFile) => boolean): ElfFile | undefined {

@@ -27,6 +27,7 @@ export class Objfile extends Owned {
   private readonly files: DebugFiles;
   private readonly units = new Map<Unit, CompunitSymtab>();
   private readonly symbols = new DieMap<DebugSymbol>();
+  private searches = 0;
   private readonly rules = new Map<FileAddress, FrameRules | undefined>();
 
   /** @internal */
@@ -67,7 +68,7 @@ export class Objfile extends Owned {
   }
 
   /** @internal */
-  readonly debugData = once(() => {
+  readonly debugData = this.fromDebugFile(() => {
     const file = this.debugFile();
     return file && new DebugData(this.module.elf, file, this.files, this.program.warn);
   });
@@ -108,12 +109,12 @@ export class Objfile extends Owned {
   }
 
   /** @internal */
-  readonly elfSymbolTables = once(() => {
-    const fromDebugFile = (): ElfSymbolTable | undefined => {
+  readonly elfSymbolTables = this.fromDebugFile(() => {
+    const separate = (): ElfSymbolTable | undefined => {
       const file = this.debugFile();
       return file && attempt(() => ElfSymbolTable.of(file, SectionType.symtab));
     };
-    return [this.module.dynamicSymbols(), this.module.ownSymbols() ?? fromDebugFile()].filter(
+    return [this.module.dynamicSymbols(), this.module.ownSymbols() ?? separate()].filter(
       (table) => table !== undefined,
     );
   });
@@ -130,7 +131,7 @@ export class Objfile extends Owned {
   }
 
   /** The linker's names for what starts its thread-local storage. @internal */
-  readonly firstThreadLocals = once(() => {
+  readonly firstThreadLocals = this.fromDebugFile(() => {
     const symbols = this.elfSymbolTables().flatMap((table) => attempt(() => table.threadLocals()) ?? []);
     return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
   });
@@ -142,6 +143,12 @@ export class Objfile extends Owned {
       return entry && rulesAt(entry, pc);
     };
     return cached(this.rules, pc, () => attempt(find, ({ message }) => void this.program.warn(message)));
+  }
+
+  /** For one that had no debug file, when that may have arrived. @internal */
+  findDebugFileAgain(): void {
+    this.searches++;
+    this.rules.clear();
   }
 
   /** @internal */
@@ -164,12 +171,20 @@ export class Objfile extends Owned {
     return `objfile ${basename(this.filename)} (${this.filename})`;
   }
 
-  private readonly debugFile = once(() => {
+  /** As `once`, until the debug file is looked for again. */
+  private fromDebugFile<T>(make: () => T): () => T {
+    const bySearch = new Map<number, T>();
+    return () => cached(bySearch, this.searches, make);
+  }
+
+  private readonly debugFile = this.fromDebugFile(() => {
     const { elf } = this.module;
     const file = elf.header('.debug_info') ? elf : attempt(() => this.files.separateFile(elf));
     return file?.header('.debug_info') ? file : undefined;
   });
 
   private readonly ehFrame = once(() => FrameSection.of(this.module.elf, '.eh_frame'));
-  private readonly debugFrame = once(() => FrameSection.of(this.debugFile() ?? this.module.elf, '.debug_frame'));
+  private readonly debugFrame = this.fromDebugFile(() =>
+    FrameSection.of(this.debugFile() ?? this.module.elf, '.debug_frame'),
+  );
 }

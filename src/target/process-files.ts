@@ -23,9 +23,10 @@ export interface ProcessFiles {
 export function isLoadedAt(elf: ElfFile, bias: bigint, memory: Memory): boolean | undefined {
   const verdicts = elf.segments
     .filter(({ type }) => type === SegmentType.note)
-    .flatMap(({ offset, address, fileSize }) => {
+    .flatMap(({ address, fileSize }) => {
+      const holder = elf.loadSegmentAt(address);
       const loaded = memory.readMemory(bias + BigInt(address), Math.min(fileSize, 4096));
-      return loaded.length ? [loaded.equals(elf.part('a note', offset, loaded.length).bytes)] : [];
+      return holder && loaded.length ? [loaded.equals(elf.image(holder, address, loaded.length))] : [];
     });
   return verdicts.length ? !verdicts.includes(false) : undefined;
 }
