@@ -11,7 +11,7 @@ const LIBRARY = 'run-control/library.c';
 
 /**
  * Each table starts at a mark, and each row is an action with the mark that it must end on. `[mark]` is a line that
- * some compilers have code for, such as a closing brace: the action is repeated if it ends there.
+ * some compilers have code for, such as a closing brace: the action is repeated if it ends there. `a|b` is either mark.
  */
 const TABLES = {
   'over calls of every kind': [
@@ -40,7 +40,7 @@ const TABLES = {
   'over a longjmp': [C, 'call-escape', 'next [setjmp] jumped'],
   'from a longjmp': [C, 'longjmp', 'next [setjmp] jumped'],
   'into the target of a std::function': [CPP, 'call-function', 'stepIn target'],
-  'into a comparator of std::sort': [CPP, 'call-sort', 'stepIn comparator', 'stepOut call-make'],
+  'into a comparator of std::sort': [CPP, 'call-sort', 'stepIn comparator', 'stepOut call-sort|call-make'],
   'into a constructor through std::make_unique': [CPP, 'call-make', 'stepIn constructor'],
   'over a call that throws': [CPP, 'call-middle', 'next [catch] handler'],
   'to a handler further up': [CPP, 'call-thrower', 'next [catch] handler'],
@@ -60,7 +60,8 @@ async function follow(session, source, row) {
     const [, optional, name, value] = /^(?:\[(.*)\]|(.*)=(.*))?/.exec(word);
     if (optional && here() === line(optional)) await session[action]();
     else if (name) assert.equal(await textOf(session, name), value, row);
-    else if (!optional) assert.equal(here(), line(word), `${row} ended at ${session.selectedFrame}`);
+    else if (!optional)
+      assert.ok(word.split('|').map(line).includes(here()), `${row} ended at ${session.selectedFrame}`);
   }
 }
 

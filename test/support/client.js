@@ -6,6 +6,7 @@ const { resolve } = require('node:path');
 const { bin } = require('../../package.json');
 const { compile, fixture, lineOf } = require('./fixtures');
 const { afterTest } = require('./hooks');
+const { transportConfig } = require('./targets');
 
 const COMMAND = resolve(__dirname, '../..', bin.scopewalk);
 
@@ -183,7 +184,9 @@ function newClient(command, options) {
 /** Compiles a fixture with `options`, and debugs it up to a mark. */
 async function clientAt(source, mark, options, config) {
   const client = newClient();
-  await client.start({ program: compile(source, options), ...config }, () => client.breakAt(source, mark));
+  await client.start({ program: compile(source, options), ...transportConfig(), ...config }, () =>
+    client.breakAt(source, mark),
+  );
   await client.stopped();
   return client;
 }

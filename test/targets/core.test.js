@@ -6,7 +6,7 @@ const { COMMAND, newClient } = require('../support/client');
 const { kernelCore } = require('../support/cores');
 const { compile, lineOf, scratchFolder } = require('../support/fixtures');
 const { statusOf } = require('../support/processes');
-const { attach, stoppedOn, textOf } = require('../support/sessions');
+const { attach, textOf } = require('../support/sessions');
 const { needs } = require('../support/tools');
 
 const CRASH = 'targets/crash.c';
@@ -17,6 +17,7 @@ async function clientOn(program, coreFile) {
   return Object.assign(client, { stop: await client.stopped() });
 }
 
+// Cores from gcore are in every-target.test.js.
 describe('core files', () => {
   const BUILDS = {
     dynamic: {},
@@ -41,20 +42,6 @@ describe('core files', () => {
         '7',
       ]);
       assert.deepEqual(session.program.warnings, []);
-    });
-  }
-
-  for (const flags of [[], ['-static']]) {
-    it(`shows the same from gcore (${flags[0] ?? 'dynamic'})`, async function () {
-      needs(this, 'gdb');
-      const session = await stoppedOn('core', 'threads.c', 'ready', { flags });
-      assert.equal(session.selectedFrame.findSal().line, lineOf('threads.c', 'ready'));
-      assert.deepEqual(session.threads.map(({ newestFrame }) => String(newestFrame.readVar('mine'))).sort(), [
-        '-1',
-        '100',
-        '200',
-        '300',
-      ]);
     });
   }
 
