@@ -13,8 +13,8 @@ import { readReturnValue } from '../values/return-value';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
 import { arrivalAt, type CurrentLine, isSameLine, stretchAround } from './line-arrival';
 import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
-import { passStubs } from './stubs';
-import { callbackEntrances, StepFilter } from './user-code';
+import { definitionsBehindStub, passStubs } from './stubs';
+import { allEntrances, callbackEntrances, isUserCode, StepFilter } from './user-code';
 
 export interface StepOptions {
   readonly justMyCode: boolean;
@@ -103,8 +103,9 @@ class LineStep {
     const { thread } = this;
     for (let home = start, moves = 0; ; moves++) {
       const body = home.instance.outermost;
-      const runs = moves > PATIENCE || (this.options.isRemote && !this.entersCalls);
-      const outcome = yield* runs ? this.runToOtherLine(home) : this.stepOnce(home, body);
+      const entrances = moves > PATIENCE || this.options.isRemote ? this.entrancesFrom(body) : undefined;
+      const runs = entrances !== undefined || moves > PATIENCE;
+      const outcome = yield* runs ? this.runToOtherLine(home, entrances ?? []) : this.stepOnce(home, body);
       if (typeof outcome === 'object') return outcome;
       if (outcome === 'caught') return this.here();
 
@@ -149,7 +150,18 @@ class LineStep {
   }
 
   private *enter(back: ReturnPoint, caller: Block): Plan<Arrival | Ending> {
-    yield* passStubs(this.thread, back);
+    const definitions = this.options.justMyCode ? definitionsBehindStub(this.thread.machine) : undefined;
+    const own = definitions
+      ?.filter(({ objfile }) => !objfile.isSystem)
+      .map(({ objfile, symbol: { address, kind } }) =>
+        kind === 'function' ? objfile.compunitAt(address)?.innermostBlock(address)?.outermost : undefined,
+      );
+    if (own?.length && own.every((body) => body !== undefined && isUserCode(body)))
+      return yield* this.runUntilBack(
+        back,
+        own.map((body) => placeOfInstance(body!)),
+      );
+    if (!own || own.length) yield* passStubs(this.thread, back);
     const { machine } = this.thread;
     if (machine.sp >= back.sp) return 'returned';
     const callee = this.filter.instanceIn(machine) && blockAt(machine)?.outermost;
@@ -165,7 +177,13 @@ class LineStep {
     return typeof ending === 'string' ? ending : { viewpoint: viewpointOf(goals.get(ending)!) };
   }
 
-  private *runToOtherLine(home: Home): Plan<Ending | undefined> {
+  /** Every place outside the function where this step could end, if they are few enough to put traps on. */
+  private entrancesFrom({ owner }: Block): Sal[] | undefined {
+    const { justMyCode, onlyCall } = this.options;
+    return !this.entersCalls ? [] : justMyCode && onlyCall === undefined ? allEntrances(owner.program) : undefined;
+  }
+
+  private *runToOtherLine(home: Home, entrances: readonly Sal[]): Plan<Arrival | Ending | undefined> {
     const { thread } = this;
     const body = home.instance.outermost;
     const { caller, sp } = thread.machine;
@@ -176,8 +194,18 @@ class LineStep {
       .filter((address) => arrivalAt(address, home, this.entersCalls, this.filter))
       .map((address) => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
     // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
-    const ending = yield* leaveTo(thread, { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp }, goals);
-    return typeof ending === 'string' ? ending : undefined;
+    const entered = new Map(
+      entrances.map((place): [Goal, Sal] => [
+        { address: place.pc, isReached: () => (thread.machine.cfa ?? 0n) < home.cfa || !body.contains(place.pc) },
+        place,
+      ]),
+    );
+    const ending = yield* leaveTo(thread, { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp }, [
+      ...goals,
+      ...entered.keys(),
+    ]);
+    const place = typeof ending === 'string' ? undefined : entered.get(ending);
+    return typeof ending === 'string' ? ending : place && { viewpoint: viewpointOf(place) };
   }
 
   /** From code that a step may not stop in, back to the nearest caller where it may. */

@@ -9,6 +9,7 @@ import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
 import type { CompunitSymtab } from '../symtab/compunit';
 import { placeOfInstance } from '../symtab/line-search';
+import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { isSystemPath } from '../symtab/source-paths';
 import { ARGUMENT_REGISTERS } from '../target/registers';
@@ -56,15 +57,22 @@ export class StepFilter {
  */
 export function callbackEntrances(callee: MachineFrame, caller: CompunitSymtab): Sal[] {
   const { program } = callee;
-  const all = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.compunits);
   const pointedTo = ARGUMENT_REGISTERS.flatMap((register) => {
     const address = callee.word(register) ?? 0n;
     const objfile = program.objfileForPc(address);
     return (objfile?.isSystem ? undefined : objfile?.compunitAt(objfile.module.toFileAddress(address))) ?? [];
   });
-  return [...new Set(all.length <= SMALL_PROGRAM ? all : [caller, ...pointedTo])].flatMap((unit) =>
-    cached(entrances, unit, () => unit.functionBlocks().flatMap(outermostUserCode).map(placeOfInstance)),
-  );
+  return allEntrances(program) ?? [...new Set([caller, ...pointedTo])].flatMap(entrancesOf);
+}
+
+/** The start of each of the user's functions. Undefined for a large program. */
+export function allEntrances(program: Program): Sal[] | undefined {
+  const all = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.compunits);
+  return all.length <= SMALL_PROGRAM ? all.flatMap(entrancesOf) : undefined;
+}
+
+function entrancesOf(unit: CompunitSymtab): Sal[] {
+  return cached(entrances, unit, () => unit.functionBlocks().flatMap(outermostUserCode).map(placeOfInstance));
 }
 
 function outermostUserCode(instance: Block): Block[] {

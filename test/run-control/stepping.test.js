@@ -3,6 +3,7 @@ const { stepInTargets } = require('scopewalk');
 const { clientAt } = require('../support/client');
 const { at, compile, lineOf } = require('../support/fixtures');
 const { stoppedAt, textOf } = require('../support/sessions');
+const { useTarget } = require('../support/targets');
 const { needs } = require('../support/tools');
 
 const C = 'run-control/steps.c';
@@ -94,6 +95,19 @@ describe('stepping', () => {
       });
     }
   }
+
+  // There each line is run in one go, between traps.
+  describe('on another machine', () => {
+    useTarget('remote');
+    for (const level of ['-O0', '-O2']) {
+      for (const [title, [source, start, ...rows]] of Object.entries(TABLES)) {
+        it(`${title} (${level})`, async () => {
+          const session = await stoppedAt(source, start, optionsFor(source, ['gcc', 'g++'], level));
+          for (const row of rows) await follow(session, source, row);
+        });
+      }
+    }
+  });
 
   const plain = () => optionsFor(C, ['gcc'], '-O0');
 

@@ -105,17 +105,23 @@ describe('remote targets', () => {
     assert.equal(existsSync(join(far, 'shadow')), false);
   });
 
-  it('takes at most 6 round trips for a step and its refresh', async () => {
-    const { pipeTransport, trips } = slowPipe();
-    const client = await clientAt('shadow.c', 'call', {}, { pipeTransport });
-    await refresh(client);
-    for (const command of ['stepIn', 'next', 'next', 'next', 'next', 'next', 'stepIn', 'stepOut']) {
-      const before = trips();
-      await client.run(command);
+  const WALKS = {
+    C: ['shadow.c', 'call', 'stepIn next next next stepIn stepIn next stepOut'],
+    'C++': ['run-control/steps.cpp', 'start', 'next stepIn stepOut stepIn stepOut next next next'],
+  };
+  for (const [language, [source, mark, commands]] of Object.entries(WALKS)) {
+    it(`takes at most 6 round trips for a step and its refresh, in ${language}`, async () => {
+      const { pipeTransport, trips } = slowPipe();
+      const client = await clientAt(source, mark, {}, { pipeTransport });
       await refresh(client);
-      assert.ok(trips() - before <= 6, `${command} to line ${client.frame.line} took ${trips() - before}`);
-    }
-  });
+      for (const command of commands.split(' ')) {
+        const before = trips();
+        await client.run(command);
+        await refresh(client);
+        assert.ok(trips() - before <= 6, `${command} to line ${client.frame.line} took ${trips() - before}`);
+      }
+    });
+  }
 
   it('takes no round trip for a false condition', async () => {
     const costs = [];
