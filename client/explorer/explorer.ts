@@ -22,13 +22,13 @@ export class Explorer implements vscode.Disposable {
     showCollapseAll: true,
   });
   private readonly parts: vscode.Disposable;
-  /** Each step changes the tree and then reveals a row in it, and steps must not overlap. */
+  /** VS Code fails if a refresh and a reveal fetch the same children at once, so each waits its turn here. */
   private steps: Promise<unknown> = Promise.resolve();
   private moduleTimer?: NodeJS.Timeout;
   /** The view starts folded at the bottom of the side bar. It is opened once, and after that left as the user has it. */
   private hasBeenOpened = false;
   /** The frame moved while the view was closed. */
-  private isBehind = false;
+  private hasMissedMove = false;
 
   constructor(
     private readonly focus: Focus,
@@ -47,14 +47,17 @@ export class Explorer implements vscode.Disposable {
       }),
       server.onDidChange(() => this.step(() => this.chooseBackend())),
       focus.onDidMove(() => this.follow()),
-      this.view.onDidChangeVisibility(({ visible }) => visible && this.isBehind && this.follow()),
-      focus.onDidChangeValues(() => this.rows.refreshValues()),
+      this.view.onDidChangeVisibility(({ visible }) => {
+        if (visible && this.hasMissedMove) this.follow();
+        else if (visible) void this.step(() => undefined);
+      }),
+      focus.onDidChangeValues(() => this.step(() => this.rows.refreshValues())),
       focus.onDidChangeModules(() => {
         clearTimeout(this.moduleTimer);
-        this.moduleTimer = setTimeout(() => this.step(() => this.rows.refreshModules()), MODULE_DELAY_MS);
+        this.moduleTimer = setTimeout(() => void this.step(() => this.rows.refreshModules()), MODULE_DELAY_MS);
       }),
     );
-    this.step(() => this.chooseBackend());
+    void this.step(() => this.chooseBackend());
   }
 
   get backend(): Backend | undefined {
@@ -66,41 +69,34 @@ export class Explorer implements vscode.Disposable {
   }
 
   /** Opens the view at a node, or else at the first module. */
-  async reveal(id?: string): Promise<Row | undefined> {
-    await this.steps;
-    const { backend } = this;
-    if (!backend) return undefined;
-    const nodes = id
-      ? (await backend.request('scopewalk/path', { id })).nodes
-      : (await backend.request('scopewalk/children', {})).nodes.slice(0, 1);
-    const row = backend === this.backend ? this.rows.adopt(nodes).at(-1) : undefined;
-    if (row) await this.view.reveal(row, { expand: true });
-    return row;
+  reveal(id?: string): Promise<Row | undefined> {
+    return this.step(async () => {
+      const { backend } = this;
+      const body = await (id ? backend?.request('scopewalk/path', { id }) : backend?.request('scopewalk/children', {}));
+      const row = backend === this.backend ? this.rows.adopt(body?.nodes ?? []).at(id ? -1 : 0) : undefined;
+      if (row) await this.show(row);
+      return row;
+    });
   }
 
   /** `isAsked` is for the user's own command, which opens the view even if it was closed. */
   follow(isAsked = false): void {
     const { frame } = this.focus;
-    this.step(async () => {
+    void this.step(async () => {
       if (frame !== this.focus.frame) return;
       await this.chooseBackend();
       await this.rows.refreshModules();
-      const nodes = frame
-        ? (await ask(frame.session, 'scopewalk/currentBlocks', { frameId: frame.frameId })).nodes
-        : [];
+      const body = frame && (await ask(frame.session, 'scopewalk/currentBlocks', { frameId: frame.frameId }));
       if (frame !== this.focus.frame) return;
-      const chain = this.rows.adopt(nodes);
+      const chain = this.rows.adopt(body?.nodes ?? []);
       const innermost = chain.at(-1);
       this.marks.showCurrent(innermost?.node);
       this.rows.markCurrent(chain);
       this.rows.refreshValues();
-      this.isBehind = innermost !== undefined && !isAsked && !this.view.visible && this.hasBeenOpened;
-      if (!innermost || this.isBehind) return;
+      this.hasMissedMove = innermost !== undefined && !isAsked && !this.view.visible && this.hasBeenOpened;
+      if (!innermost || this.hasMissedMove) return;
       this.hasBeenOpened = true;
-      await this.view.reveal(innermost, { expand: true });
-      // A row is scrolled only just into sight, which would leave its variables below the edge.
-      const below = (await this.rows.getChildren(innermost)).slice(0, ROWS_BELOW).at(-1);
-      if (below) await this.view.reveal(below, { select: false });
+      await this.show(innermost);
     });
   }
 
@@ -109,9 +105,20 @@ export class Explorer implements vscode.Disposable {
     this.parts.dispose();
   }
 
-  /** A step fails when the program has run on or ended under it, and then another step is already on its way. */
-  private step(work: () => Promise<void>): void {
-    this.steps = this.steps.then(work).catch(() => undefined);
+  /** A failure that nobody waits for means that the program has run on or ended, and another step is on its way. */
+  private step<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.steps.then(work);
+    // The changes to a closed view are kept until it opens.
+    this.steps = result.catch(() => undefined).then(() => (this.view.visible ? this.rows.settle() : undefined));
+    return result;
+  }
+
+  /** Selects and unfolds a row. It would be scrolled only just into sight, so a row below it is revealed first. */
+  private async show(row: Row): Promise<void> {
+    const below = (await this.rows.getChildren(row)).slice(0, ROWS_BELOW).at(-1);
+    this.rows.flush();
+    if (below) await this.view.reveal(below, { select: false });
+    await this.view.reveal(row);
   }
 
   private async chooseBackend(): Promise<void> {
@@ -119,13 +126,15 @@ export class Explorer implements vscode.Disposable {
     if (session ? this.backend?.session === session : this.backend === this.server.backend) return;
     this.rows.showBackend(session ? backendOf(session) : this.server.backend);
     this.view.description = session ? undefined : 'not running';
-    this.view.message = undefined;
+    this.report(undefined);
     await setContext('hasBlocks', this.backend !== undefined);
   }
 
   private report(problem: unknown): void {
     // A session has no program while it starts and ends, which is nothing to tell the user about.
     const isPassing = this.focus.session && !this.focus.frame && problem instanceof Error;
-    this.view.message = problem === undefined || isPassing || isCancellation(problem) ? undefined : messageOf(problem);
+    const message = problem === undefined || isPassing || isCancellation(problem) ? undefined : messageOf(problem);
+    // Even the same message would hold back the next refresh.
+    if (message !== (this.view.message || undefined)) this.view.message = message;
   }
 }

@@ -1,8 +1,12 @@
 // The rows of the block explorer, fetched as they are unfolded.
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { BlockNode } from '../../adapter/protocol';
 import type { Backend } from '../backend';
 import { itemOf } from './item';
+
+/** A little longer than VS Code may hold back a refresh. */
+const REFRESH_DELAY_MS = 250;
 
 /** There is one object for each node, since VS Code knows a row by its identity. */
 export interface Row {
@@ -14,6 +18,7 @@ export interface Row {
 
 export interface RowsHost {
   frameId(): number | undefined;
+
   /** Why the modules cannot be listed, or undefined if they can. */
   report(problem: unknown): void;
 }
@@ -26,6 +31,9 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   private modules = '';
   private current: readonly Row[] = [];
   private generations = 0;
+  /** The rows to refresh at the next flush, where undefined stands for all. */
+  private readonly stale = new Set<Row | undefined>();
+  private fetching = 0;
   private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
 
@@ -40,7 +48,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     this.current = [];
     this.known.clear();
     this.holders.clear();
-    this.changed.fire(undefined);
+    this.stale.add(undefined);
   }
 
   getTreeItem(row: Row): vscode.TreeItem {
@@ -56,6 +64,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   async getChildren(parent?: Row): Promise<Row[]> {
     const { source } = this;
     if (!source || (parent && parent.backend !== source)) return [];
+    this.fetching++;
     try {
       const { nodes } = await source.request('scopewalk/children', {
         id: parent?.node.id,
@@ -74,6 +83,8 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     } catch (error) {
       if (source === this.source) this.host.report(error);
       return [];
+    } finally {
+      this.fetching--;
     }
   }
 
@@ -96,11 +107,29 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     if (shared === chain.length && shared === before.length) return;
     const left = before.at(shared);
     if (left && chain.length) left.generation = ++this.generations;
-    this.changed.fire(shared ? [chain[shared - 1]] : undefined);
+    this.stale.add(shared ? chain[shared - 1] : undefined);
+  }
+
+  /**
+   * Tells VS Code of all changes at once. A reveal waits for one refresh, but not for a second that is asked for before
+   * the first has begun; the two then fetch the same children together, which VS Code reports as an error.
+   */
+  flush(): boolean {
+    const rows = [...this.stale];
+    this.stale.clear();
+    if (rows.length) this.changed.fire(rows.includes(undefined) ? undefined : (rows as Row[]));
+    return rows.length > 0;
+  }
+
+  /** Flushes, and waits until VS Code has stopped asking for rows. */
+  async settle(): Promise<void> {
+    if (!this.flush()) return;
+    do await sleep(REFRESH_DELAY_MS);
+    while (this.fetching > 0);
   }
 
   refreshValues(): void {
-    if (this.holders.size) this.changed.fire([...this.holders]);
+    for (const row of this.holders) this.stale.add(row);
     this.holders.clear();
   }
 
@@ -111,7 +140,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     if (!body || source !== this.source || keyOf(body.nodes) === this.modules) return;
     const loaded = new Set(body.nodes.map(({ id }) => id));
     for (const id of this.known.keys()) if (!loaded.has(id.split('/')[0])) this.known.delete(id);
-    this.changed.fire(undefined);
+    this.stale.add(undefined);
   }
 }
 

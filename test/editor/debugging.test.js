@@ -1,4 +1,4 @@
-// The main job, and the views around it. The tests share one debug session, which the last two move on.
+// The main job, and the views around it. The tests share one debug session, which the last three move on.
 const assert = require('node:assert/strict');
 const { resolve } = require('node:path');
 const { eventually, Window, workspace } = require('./window');
@@ -15,6 +15,8 @@ describe('at a stop in examples/workers.c', () => {
     await window.page.keyboard.press('F5');
     await window.stoppedAt(STOP);
   });
+
+  afterEach(async () => assert.deepEqual(await window.texts('.notification-list-item:has(.codicon-error)'), []));
 
   after(() => window.stopDebugging());
 
@@ -127,7 +129,25 @@ describe('at a stop in examples/workers.c', () => {
     await window.row('Call Stack', 'Stack Frame main').click();
     await window.showOnly('Blocks');
     await window.expectRows('Blocks', 'report, lines 20–31', 'main, lines 33–44, current', /^roles = /);
-    assert.deepEqual(await window.rows('Blocks', '.selected'), ['main, lines 33–44, current']);
+    await eventually(async () =>
+      assert.deepEqual(await window.rows('Blocks', '.selected'), ['main, lines 33–44, current']),
+    );
+  });
+
+  it('keeps up with steps', async () => {
+    await window.goTo(STOP);
+    for (const next of ['%.1f each', 'in all']) {
+      await window.page.keyboard.press('F10');
+      await window.stoppedAt(next);
+    }
+    await window.expectRows(
+      'Blocks',
+      'report, lines 20–31, current',
+      /^amount = 3,/,
+      'Block, lines 23–28',
+      'main, lines 33–44',
+    );
+    await window.unfold('Blocks', 'main,');
   });
 
   it('breaks on entering a block', async () => {

@@ -79,7 +79,7 @@ describe('with no launch.json', () => {
   it('writes a launch.json for what it finds', async () => {
     await window.openFile('echo.c');
     await window.command('Debug: Add Configuration');
-    await window.pick('Scopewalk');
+
     await eventually(() => {
       const text = readFileSync(join(window.folder, '.vscode/launch.json'), 'utf8');
       assert.ok(text.includes('"program": "${workspaceFolder}/build/$(zap) echo"'), text);
