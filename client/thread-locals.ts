@@ -25,6 +25,8 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
   readonly onDidChangeTreeData = this.changed.event;
   private readonly view: vscode.TreeView<Entry>;
   private readonly parts: vscode.Disposable;
+  /** The rows are gone while the program runs, and VS Code then forgets which were open. */
+  private readonly unfolded = new Map<string, boolean>();
 
   constructor(private readonly focus: Focus) {
     this.view = vscode.window.createTreeView('scopewalk.threadLocals', { treeDataProvider: this });
@@ -32,14 +34,22 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
     this.parts = vscode.Disposable.from(
       this.view,
       this.changed,
+      this.view.onDidExpandElement(({ element }) => this.unfolded.set(element.id, true)),
+      this.view.onDidCollapseElement(({ element }) => this.unfolded.set(element.id, false)),
       focus.onDidMove(refresh),
       focus.onDidChangeValues(refresh),
     );
   }
 
   getTreeItem(entry: Entry): vscode.TreeItem {
-    // A screen reader would otherwise be given the tooltip.
-    return { ...entry, accessibilityInformation: { label: [entry.label, entry.description].join(' ').trim() } };
+    const isOpen = entry.collapsibleState ? this.unfolded.get(entry.id) : undefined;
+    const collapsibleState = isOpen === undefined ? entry.collapsibleState : isOpen ? Expanded : Collapsed;
+    return {
+      ...entry,
+      collapsibleState,
+      // A screen reader would otherwise be given the tooltip.
+      accessibilityInformation: { label: [entry.label, entry.description].join(' ').trim() },
+    };
   }
 
   async getChildren(parent?: Entry): Promise<Entry[]> {

@@ -1,6 +1,14 @@
 // A node of the block tree as plain data.
 import { basename } from 'node:path';
-import { type Block, CompunitSymtab, DebugSymbol, hex, printable, type SourcePosition } from '../../src/index';
+import {
+  type Block,
+  CompunitSymtab,
+  DebugSymbol,
+  hex,
+  primaryPathOf,
+  printable,
+  type SourcePosition,
+} from '../../src/index';
 import type { BlockNode, NodeKind, SourceLines } from '../protocol';
 import { Group, isBlock, type Subject, type TreeNode } from './tree';
 
@@ -16,14 +24,13 @@ export function describe(subject: Subject): Description {
   if (subject instanceof Group)
     return { kind: 'group', name: subject.name, hasChildren: true, detail: String(subject.members.length) };
   if (subject instanceof CompunitSymtab) {
-    const [primary] = subject.symtabs;
     const compiler = subject.producer?.replace(/ -.*/s, '');
     return {
       kind: 'unit',
-      name: printable(primary.filename),
+      name: printable(subject.name),
       hasChildren: true,
       detail: printable([subject.language, subject.debugFormat, compiler].filter(Boolean).join(', ')),
-      source: { file: primary.fullname() },
+      source: { file: primaryPathOf(subject) },
     };
   }
   if (isBlock(subject)) return describeBlock(subject);

@@ -88,8 +88,7 @@ function membersOf(subject: Subject): readonly Subject[] {
   if (subject instanceof Group) return subject.members;
   if (subject instanceof DebugSymbol) return [];
   if (subject instanceof CompunitSymtab) return [subject.globalBlock];
-  if (!isBlock(subject))
-    return sortedBy(subject.compunits, (unit) => unit.symtabs[0].filename.replace(/^(\.\.?\/)+/, ''));
+  if (!isBlock(subject)) return sortedBy(subject.compunits, (unit) => unit.name.replace(/^(\.\.?\/)+/, ''));
   return subject.isGlobal || subject.isStatic ? fileScopeOf(subject) : [...subject, ...subject.children];
 }
 

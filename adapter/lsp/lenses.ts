@@ -11,7 +11,7 @@ import { plural } from './wording';
 const MOST_NAMED = 3;
 
 export function lensesOf(source: SourceFile, owner: SourceFunction, uri: string, hasCommands: boolean): CodeLens[] {
-  if (owner.isImplicit || !isWrittenOut(source, owner)) return [];
+  if (!isWrittenOut(source, owner)) return [];
   const range = startOfLine(owner.line);
   const lens = (title: string, command = '', ...args: unknown[]): CodeLens => ({
     range,
@@ -38,7 +38,7 @@ export function staleLens(program: string): CodeLens {
   return { range: startOfLine(1), command: { title, command: '' } };
 }
 
-/** Not so for what a macro, a `derive` or the compiler itself generated. */
+/** Not so for what a macro or a `derive` generated. */
 function isWrittenOut(source: SourceFile, { symbol, line }: SourceFunction): boolean {
   const name = /^~?([\p{L}\p{N}_$]+)/u.exec(symbol.identifier)?.[1];
   return source.between(line, line).some(({ text }) => text === name);

@@ -1,4 +1,5 @@
 // The block explorer: which program it shows, and how it follows the selected frame.
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { ask, type Backend, backendOf } from '../backend';
 import type { Focus } from '../focus';
@@ -10,6 +11,7 @@ import { type Row, Rows } from './rows';
 
 /** A program that starts up loads its libraries in a burst. */
 const MODULE_DELAY_MS = 200;
+const OPENING_MS = 400;
 const ROWS_BELOW = 2;
 
 export class Explorer implements vscode.Disposable {
@@ -95,8 +97,11 @@ export class Explorer implements vscode.Disposable {
       this.rows.refreshValues();
       this.hasMissedMove = innermost !== undefined && !isAsked && !this.view.visible && this.hasBeenOpened;
       if (!innermost || this.hasMissedMove) return;
+      const isOpening = !this.view.visible;
       this.hasBeenOpened = true;
       await this.show(innermost);
+      // A view that is still sliding open is scrolled by the wrong height.
+      if (isOpening) await sleep(OPENING_MS).then(() => this.show(innermost));
     });
   }
 

@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { Indexed } from '../dwarf/name-index';
 import type { Block } from '../symtab/block';
+import type { CompunitSymtab } from '../symtab/compunit';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
 import { allSymbols } from '../symtab/search';
@@ -16,6 +17,11 @@ export interface NamedSymbol {
 
 export function isSystemModule(objfile: Objfile): boolean {
   return objfile.isSystem;
+}
+
+/** Where a unit's primary file is on this machine. Unlike its first symtab, this reads no line table. */
+export function primaryPathOf(unit: CompunitSymtab): string {
+  return unit.objfile.program.paths.toLocal(unit.buildPathOf(unit.name));
 }
 
 /** Whether a symbol came into its unit from a system header or the standard library. */

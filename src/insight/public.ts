@@ -11,6 +11,7 @@ export {
   type NamedSymbol,
   isSystemModule,
   isNewerThanProgram,
+  primaryPathOf,
 } from './outline';
 export { type ListedInstruction, listingOf } from './listing';
 export { ownsThreadLocals, threadLocalCopies, type ThreadLocalCopy } from './across-threads';

@@ -54,8 +54,10 @@ export class SourceFile {
     collectFunctions(symtab, this.found);
   }
 
-  /** Those that left any code, in the order of their lines. */
-  readonly functions = once(() => [...this.found.values()].sort((a, b) => a.line - b.line));
+  /** Those that are written in the text and left any code, in the order of their lines. */
+  readonly functions = once(() =>
+    [...this.found.values()].filter(({ isImplicit }) => !isImplicit).sort((a, b) => a.line - b.line),
+  );
 
   /** The tokens from one line to another, both included. */
   between(first: number, last: number): readonly Token[] {
