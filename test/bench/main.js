@@ -1,0 +1,101 @@
+// `npm run bench`: what a user waits for, in Scopewalk and its peers. docs/performance.md has the method.
+const { existsSync } = require('node:fs');
+const { parseArgs } = require('node:util');
+const { DEBUGGERS } = require('./debuggers');
+const { GROWTH } = require('./growth');
+const { comparisonTable, describeSample, growthTable, machine } = require('./report');
+const { WORKLOADS } = require('./workloads');
+
+const ALL = [...WORKLOADS, ...GROWTH].map(({ name }) => name);
+const USAGE = `Usage: npm run bench -- [WORKLOAD]... [--debuggers LIST] [--repeat COUNT]
+
+  WORKLOAD     ${ALL.join(' ')}
+               "compare" is the first ${WORKLOADS.length} and "growth" the rest; the default is all
+  --debuggers  some of ${Object.keys(DEBUGGERS).join(',')}
+  --repeat     runs of each workload in each debugger; the default depends on the workload
+
+Each run is logged to standard error, and the tables go to standard output as Markdown.`;
+
+/** The Debian package of each file that a workload or a debugger needs. */
+function missing(needs = {}) {
+  return Object.keys(needs).filter((name) => !needs[name].every(existsSync));
+}
+
+function isAvailable({ name, needs }) {
+  const packages = missing(needs);
+  if (packages.length) console.error(`Leaving out ${name}: install ${packages.join(' and ')}.`);
+  return packages.length === 0;
+}
+
+async function sample(label, run) {
+  try {
+    const result = await run();
+    console.error(`${label.padEnd(32)} ${describeSample(result)}`);
+    return [result];
+  } catch (error) {
+    console.error(`${label.padEnd(32)} FAILED: ${error.message}`);
+    process.exitCode = 1;
+    return [];
+  }
+}
+
+/** Takes turns, so that a busy moment on the machine costs every contender alike. */
+async function interleave(name, contenders, repeat) {
+  const samples = Object.fromEntries(Object.keys(contenders).map((key) => [key, []]));
+  for (let round = 0; round < repeat; round++) {
+    for (const [key, run] of Object.entries(contenders)) samples[key].push(...(await sample(`${name}, ${key}`, run)));
+  }
+  return samples;
+}
+
+async function compare(workloads, debuggers, repeat) {
+  const results = new Map();
+  for (const workload of workloads) {
+    const job = workload.prepare();
+    const earlier = results.get(workload.samePeersAs)?.samples;
+    const wanted = debuggers.filter(({ name }) => !earlier || name === 'scopewalk');
+    const contenders = Object.fromEntries(wanted.map(({ name, run }) => [name, () => run(job)]));
+    // A run that does not count reads the files into memory, and fills the cache where the workload keeps one.
+    if (contenders.scopewalk) await sample(`${workload.name}, warming up`, contenders.scopewalk);
+    const samples = await interleave(workload.name, contenders, repeat ?? workload.repeat ?? 7);
+    results.set(workload.name, { workload, samples: { ...earlier, ...samples } });
+  }
+  return [...results.values()];
+}
+
+async function grow(workloads, repeat) {
+  const results = [];
+  for (const workload of workloads) {
+    const [small, large] = [workload.size / 10, workload.size].map(workload.prepare);
+    const { run } = DEBUGGERS.scopewalk;
+    const contenders = { small: () => run(small), large: () => run(large) };
+    results.push({ workload, samples: await interleave(workload.name, contenders, repeat ?? 3) });
+  }
+  return results;
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { debuggers: { type: 'string' }, repeat: { type: 'string' }, help: { type: 'boolean' } },
+  });
+  if (values.help) return console.log(USAGE);
+  const debuggers = (values.debuggers?.split(',') ?? Object.keys(DEBUGGERS)).map((name) => DEBUGGERS[name]);
+  const repeat = values.repeat === undefined ? undefined : Number(values.repeat);
+  const isKnown = (name) => [...ALL, 'compare', 'growth'].includes(name);
+  if (debuggers.includes(undefined) || !positionals.every(isKnown) || !((repeat ?? 1) >= 1)) throw new Error(USAGE);
+  const chosen = (group, workloads) =>
+    workloads
+      .filter(({ name }) => !positionals.length || positionals.includes(name) || positionals.includes(group))
+      .filter(isAvailable);
+
+  const compared = await compare(chosen('compare', WORKLOADS), debuggers.filter(isAvailable), repeat);
+  const grown = await grow(chosen('growth', GROWTH), repeat);
+  const tables = [compared.length && comparisonTable(compared), grown.length && growthTable(grown)];
+  console.log(['', machine(), ...tables.filter(Boolean)].join('\n\n'));
+}
+
+main().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
