@@ -97,6 +97,7 @@ function threads(count) {
     args: [String(count)],
     async dap(editor) {
       await editor.launchTo(source, 'ready', 'stop');
+      await editor.refresh();
       editor.startClock();
       await editor.go('continue');
       const all = (await editor.request('threads')).threads;
