@@ -51,7 +51,7 @@ export async function inlineValues(
   const texts = new Map<string, string | undefined>();
   const values = new Map<string, BodyOf<'scopewalk/inlineValues'>['values'][number]>();
   for (const token of source.between(Math.max(frame.function?.line ?? line, line - MOST_LINES), line)) {
-    const expression = token.isName ? names.expressionFor(token) : undefined;
+    const expression = token.isName && token.text !== 'this' ? names.expressionFor(token) : undefined;
     if (expression === undefined) continue;
     if (!texts.has(expression)) texts.set(expression, await textOf(expression, frame, context));
     const [key, value] = [`${token.line} ${expression}`, texts.get(expression)];

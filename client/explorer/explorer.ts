@@ -114,7 +114,9 @@ export class Explorer implements vscode.Disposable {
   private step<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.steps.then(work);
     // The changes to a closed view are kept until it opens.
-    this.steps = result.catch(() => undefined).then(() => (this.view.visible ? this.rows.settle() : undefined));
+    this.steps = result
+      .catch(() => undefined)
+      .then(() => (this.view.visible ? this.rows.settle(this.view) : undefined));
     return result;
   }
 
@@ -123,6 +125,8 @@ export class Explorer implements vscode.Disposable {
     const below = (await this.rows.getChildren(row)).slice(0, ROWS_BELOW).at(-1);
     this.rows.flush();
     if (below) await this.view.reveal(below, { select: false });
+    await this.view.reveal(row);
+    // VS Code leaves room above for all ancestors to stick, which in a short view pushes the row out. This brings it back.
     await this.view.reveal(row);
   }
 

@@ -5,8 +5,7 @@ import type { BlockNode } from '../../adapter/protocol';
 import type { Backend } from '../backend';
 import { itemOf } from './item';
 
-/** A little longer than VS Code may hold back a refresh. */
-const REFRESH_DELAY_MS = 250;
+const LONGEST_REFRESH_MS = 10_000;
 
 /** There is one object for each node, since VS Code knows a row by its identity. */
 export interface Row {
@@ -33,7 +32,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   private generations = 0;
   /** The rows to refresh at the next flush, where undefined stands for all. */
   private readonly stale = new Set<Row | undefined>();
-  private fetching = 0;
+  private readonly probes = new WeakMap<Row, () => void>();
   private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
 
@@ -57,14 +56,16 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     return { ...itemOf(node, this.current.includes(row)), id: `${generation} ${node.id}`, command };
   }
 
-  getParent({ node }: Row): Row | undefined {
-    return this.known.get(node.id.replace(/\/?\d+$/, ''));
+  getParent(row: Row): vscode.ProviderResult<Row> {
+    const tell = this.probes.get(row);
+    // A probe gets no answer, so its reveal goes no further.
+    return tell ? new Promise(() => tell()) : this.known.get(row.node.id.replace(/\/?\d+$/, ''));
   }
 
   async getChildren(parent?: Row): Promise<Row[]> {
     const { source } = this;
     if (!source || (parent && parent.backend !== source)) return [];
-    this.fetching++;
+
     try {
       const { nodes } = await source.request('scopewalk/children', {
         id: parent?.node.id,
@@ -83,8 +84,6 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     } catch (error) {
       if (source === this.source) this.host.report(error);
       return [];
-    } finally {
-      this.fetching--;
     }
   }
 
@@ -121,11 +120,15 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     return rows.length > 0;
   }
 
-  /** Flushes, and waits until VS Code has stopped asking for rows. */
-  async settle(): Promise<void> {
+  /** Flushes, and waits for the refresh. No event tells of its end, but a reveal asks for a parent only after it. */
+  async settle(view: vscode.TreeView<Row>): Promise<void> {
     if (!this.flush()) return;
-    do await sleep(REFRESH_DELAY_MS);
-    while (this.fetching > 0);
+    const asked = new Promise<void>((resolve) => {
+      const probe = {} as Row;
+      this.probes.set(probe, resolve);
+      void view.reveal(probe);
+    });
+    await Promise.race([asked, sleep(LONGEST_REFRESH_MS, undefined, { ref: false })]);
   }
 
   refreshValues(): void {
