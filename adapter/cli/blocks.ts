@@ -6,6 +6,7 @@ import { styleText } from 'node:util';
 import { blockAtPlace, DebuggerError, hex, openProgram, printable, type Program } from '../../src/index';
 import { Dump } from '../explorer/dump';
 import { modulesOf, nodeOf, type TreeNode } from '../explorer/tree';
+import { harmless } from './json';
 
 interface BlocksFlags {
   readonly json?: boolean;
@@ -35,7 +36,7 @@ async function blocks(path: string, location: string | undefined, { json, all }:
     const paint = process.stdout.isTTY && process.stdout.hasColors() ? styleText : undefined;
     const dump = new Dump({ all, paint, focus: location === undefined ? undefined : nodesAt(program, location) });
     const [root] = modulesOf(program);
-    await pipeline(Readable.from(chunks(json ? dump.json(root) : dump.lines(root), json ? '\n' : '')), process.stdout);
+    await pipeline(Readable.from(chunks(json ? jsonLine(dump.json(root)) : dump.lines(root))), process.stdout);
   } catch (error) {
     // A reader such as `head` has seen enough.
     if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
@@ -52,7 +53,12 @@ function nodesAt(program: Program, location: string): TreeNode[] {
   });
 }
 
-function* chunks(pieces: Iterable<string>, ending: string): Generator<string> {
+function* jsonLine(pieces: Iterable<string>): Generator<string> {
+  for (const piece of pieces) yield harmless(piece);
+  yield '\n';
+}
+
+function* chunks(pieces: Iterable<string>): Generator<string> {
   let chunk = '';
   for (const piece of pieces) {
     chunk += piece;
@@ -60,5 +66,5 @@ function* chunks(pieces: Iterable<string>, ending: string): Generator<string> {
     yield chunk;
     chunk = '';
   }
-  yield chunk + ending;
+  yield chunk;
 }

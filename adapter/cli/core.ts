@@ -1,6 +1,7 @@
 // `scopewalk core`: a crash report.
 import { Command } from 'commander';
 import { attach, printable, type ThreadStop } from '../../src/index';
+import { jsonOf } from './json';
 import { renderReport } from './render-report';
 import { reportOf } from './report';
 
@@ -23,7 +24,7 @@ export function coreCommand(): Command {
       const { warnings } = session.program;
       console.log(
         json
-          ? JSON.stringify({ ...report, warnings })
+          ? jsonOf({ ...report, warnings })
           : renderReport(report, process.stdout.isTTY && process.stdout.hasColors()),
       );
       await session.close();

@@ -61,7 +61,10 @@ function aligned(rows: readonly string[][]): string[][] {
   const widths = cells
     .at(0)
     ?.map((_, column) =>
-      Math.max(0, ...cells.map((row) => row[column].length).filter((width) => width <= WIDEST_COLUMN)),
+      cells.reduce(
+        (widest, { [column]: { length } }) => (length > WIDEST_COLUMN ? widest : Math.max(widest, length)),
+        0,
+      ),
     );
   return cells.map((row) =>
     row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widths?.[column] ?? 0) : cell)),

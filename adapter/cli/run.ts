@@ -1,6 +1,7 @@
 // `scopewalk run`: a report at each stop, and then on.
 import { Command } from 'commander';
 import { launch, printable, type Session, type Stop, type Trigger } from '../../src/index';
+import { jsonOf } from './json';
 import { reportOf } from './report';
 import { renderReport } from './render-report';
 
@@ -27,7 +28,7 @@ export function runCommand(): Command {
 
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
   const warn = (message: string): void => console.error(`scopewalk: ${printable(message)}`);
-  const emit = (record: object): void => console.log(JSON.stringify(record));
+  const emit = (record: object): void => console.log(jsonOf(record));
   // With --json, standard output holds nothing else, so what the program prints there becomes records too.
   const session = await launch({ program, args }, { terminal: 'inherit', captureOutput: flags.json, onWarning: warn });
   // The terminal sends Ctrl-C to the program as well, which then stops and is reported.

@@ -32,32 +32,45 @@ const HAS_64_BIT_OFFSETS = 1;
 const HAS_LINE_OFFSET = 2;
 const HAS_OPERAND_TABLE = 4;
 
-/** What the preprocessor did in a unit, in order. */
-export function macroEvents(unit: Unit): Iterable<MacroEvent> {
-  const offset = unit.root.number(At.macros) ?? unit.root.number(At.GNU_macros);
-  if (offset !== undefined && unit.info.source.isSplit) return readSplitTables(unit, offset);
-  if (offset !== undefined) return readTable(unit, unit.info, offset, []);
-  const oldOffset = unit.root.number(At.macro_info);
-  if (oldOffset === undefined) return [];
-  return readEntries(unit, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, () => []);
+/** Compilers import one level deep. Tables that each import the next twice would take for ever. */
+const DEEPEST_IMPORT = 16;
+const MOST_ENTRIES = 1_000_000;
+
+/** One pass over a unit's tables. */
+interface Walk {
+  readonly unit: Unit;
+  entries: number;
 }
 
-function readTable(unit: Unit, info: DebugInfo, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
+/** What the preprocessor did in a unit, in order. */
+export function macroEvents(unit: Unit): Iterable<MacroEvent> {
+  const walk = { unit, entries: 0 };
+  const offset = unit.root.number(At.macros) ?? unit.root.number(At.GNU_macros);
+  if (offset !== undefined && unit.info.source.isSplit) return readSplitTables(walk, offset);
+  if (offset !== undefined) return readTable(walk, unit.info, offset, []);
+  const oldOffset = unit.root.number(At.macro_info);
+  if (oldOffset === undefined) return [];
+  return readEntries(walk, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, () => []);
+}
+
+function readTable(walk: Walk, info: DebugInfo, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
   const cursor = new Cursor(info.section('.debug_macro'), offset);
   // Linkers leave an offset of 0 in the import of a table that they dropped, which looks like a cycle.
   if (importers.some((importer) => importer.section === cursor.section && importer.position === offset)) return [];
+  if (importers.length > DEEPEST_IMPORT) cursor.fail('macro tables import each other too deeply');
   const chain = [...importers, cursor.fork()];
-  return readEntries(unit, info, cursor, readHeader(cursor), (to, at) => readTable(unit, to, at, chain));
+  return readEntries(walk, info, cursor, readHeader(cursor), (to, at) => readTable(walk, to, at, chain));
 }
 
 /**
  * In a `.dwo` file GCC gives each imported table a section of its own, and leaves every offset as 0. The sections are
  * in the order of the imports, which tells them apart if no table is imported twice.
  */
-function readSplitTables(unit: Unit, offset: number): MacroEvent[] {
+function readSplitTables(walk: Walk, offset: number): MacroEvent[] {
+  const { unit } = walk;
   const cursor = new Cursor(unit.info.section('.debug_macro'), offset);
   const tables: (MacroEvent | undefined)[][] = [];
-  while (!cursor.done) tables.push([...readEntries(unit, unit.info, cursor, readHeader(cursor), () => [undefined])]);
+  while (!cursor.done) tables.push([...readEntries(walk, unit.info, cursor, readHeader(cursor), () => [undefined])]);
   const [main = [], ...imported] = tables;
   const isMatched = main.filter((event) => !event).length === imported.length;
   return main.flatMap((event) => event ?? (isMatched ? imported.shift() : [])).filter((event) => event !== undefined);
@@ -74,13 +87,15 @@ function readHeader(cursor: Cursor): 4 | 8 {
 }
 
 function* readEntries<Imported>(
-  unit: Unit,
+  walk: Walk,
   info: DebugInfo,
   cursor: Cursor,
   offsetSize: 4 | 8,
   follow: (info: DebugInfo, offset: number) => Iterable<Imported>,
 ): Generator<MacroEvent | Imported> {
+  const { unit } = walk;
   for (let entry: Entry; (entry = cursor.u8()) !== Entry.end;) {
+    if (++walk.entries > MOST_ENTRIES) cursor.fail(`a unit has more than ${MOST_ENTRIES} macro entries`);
     const withText = TEXT_ENTRIES[entry];
     if (withText) {
       const [kind, form] = withText;

@@ -106,7 +106,7 @@ export class Cursor {
       byte = this.u8();
       value += (byte & 0x7f) * scale;
     }
-    return value;
+    return value < Infinity ? value : this.fail('a number has no end');
   }
 
   sleb(): number {

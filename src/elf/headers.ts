@@ -1,8 +1,9 @@
 // The ELF header and the two tables that it points to (System V gABI, chapters 4 and 5).
 import { DebuggerError, FormatError } from '../support/errors';
 import type { FileAddress } from '../support/address';
+import { WHERE_IT_RUNS } from '../support/platform';
 import type { ByteSource } from './byte-source';
-import { Cursor, type Section, stringAt } from './cursor';
+import { Cursor, type Section } from './cursor';
 
 export const enum FileType {
   relocatable = 1,
@@ -53,6 +54,7 @@ export interface SectionHeader {
   readonly offset: number;
   readonly size: number;
   readonly link: number;
+  readonly info?: number;
 }
 
 export interface Headers {
@@ -75,12 +77,26 @@ const MACHINES: Record<number, string> = {
   243: 'RISC-V',
   258: 'LoongArch',
 };
+/** By the bytes that their programs start with. */
+const OTHER_SYSTEMS = [
+  ['cffaedfe', 'macOS'],
+  ['4d5a', 'Windows'],
+];
 const HEADER_SIZE = 64;
 const SEGMENT_SIZE = 56;
 const SECTION_SIZE = 64;
+/** What one Buffer can hold. */
+const LARGEST_PART = 2 ** 32 - 1;
+const MOST_HEADERS = 1_000_000;
+/** The names that we look for are short, and every header could name one enormous string. */
+const LONGEST_SECTION_NAME = 128;
+/** Stands for a number that is too large for the ELF header, and is kept in the first section header instead. */
+const ESCAPED = 0xffff;
 
 export function readPart(source: ByteSource, file: string, name: string, offset: number, size: number): Section {
-  if (offset + size > source.size) throw new FormatError({ file, name }, offset, 'the file ends too early');
+  if (!(offset >= 0 && size >= 0 && offset + size <= source.size))
+    throw new FormatError({ file, name }, offset, 'the file ends too early');
+  if (size > LARGEST_PART) throw new FormatError({ file, name }, offset, 'it is larger than 4 GiB');
   return { file, name, bytes: source.read(offset, size) };
 }
 
@@ -91,17 +107,25 @@ export function readHeaders(source: ByteSource, file: string): Headers {
   header.skip(6);
   const [entry, segmentTable, sectionTable] = [header.u64(), header.u64(), header.u64()];
   header.skip(8);
-  const segmentCount = header.u16();
+  const statedCount = header.u16();
   header.skip(2);
   const sections = sectionTable ? readSections(source, file, sectionTable, header.u16(), header.u16()) : [];
-  const table = new Cursor(readPart(source, file, 'the program headers', segmentTable, segmentCount * SEGMENT_SIZE));
-  return { type, entry, sections, segments: Array.from({ length: segmentCount }, () => readSegment(table)) };
+  const count = (statedCount === ESCAPED && sections.at(0)?.info) || statedCount;
+  const table = readTable(source, file, 'the program headers', segmentTable, count, SEGMENT_SIZE);
+  return { type, entry, sections, segments: Array.from({ length: count }, () => readSegment(table)) };
+}
+
+function readTable(source: ByteSource, file: string, name: string, at: number, count: number, size: number): Cursor {
+  if (count > MOST_HEADERS) throw new FormatError({ file, name }, at, `there are more than ${MOST_HEADERS} of them`);
+  return new Cursor(readPart(source, file, name, at, count * size));
 }
 
 function checkIdentity(start: Buffer, file: string): void {
   if (start.toString('latin1', 0, 2) === '#!') {
     throw new DebuggerError(`${file} is a script, not an ELF program; debug the program that it starts.`);
   }
+  const system = OTHER_SYSTEMS.find(([magic]) => start.toString('hex').startsWith(magic))?.[1];
+  if (system) throw new DebuggerError(`${file} is a program for ${system}. ${WHERE_IT_RUNS}`);
   if (start.length < 20 || start.toString('latin1', 0, 4) !== '\x7fELF') {
     throw new DebuggerError(`${file} is not an ELF file; name the compiled program.`);
   }
@@ -121,15 +145,16 @@ function readSegment(table: Cursor): Segment {
 
 function readSections(source: ByteSource, file: string, at: number, count: number, names: number): SectionHeader[] {
   const read = (entries: number): ReturnType<typeof readSection>[] => {
-    const table = new Cursor(readPart(source, file, 'the section headers', at, entries * SECTION_SIZE));
+    const table = readTable(source, file, 'the section headers', at, entries, SECTION_SIZE);
     return Array.from({ length: entries }, () => readSection(table.slice(SECTION_SIZE)));
   };
-  // Numbers too large for the ELF header are kept in the first section header.
   const sections = read(count || read(1)[0].size);
-  const nameTable = sections.at(names === 0xffff ? sections[0]?.link : names);
+  const nameTable = sections.at(names === ESCAPED ? sections[0]?.link : names);
   if (!nameTable) throw new FormatError({ file, name: 'the section headers' }, at, 'the table of names is missing');
   const strings = readPart(source, file, 'the section names', nameTable.offset, nameTable.size);
-  return sections.map((section) => ({ ...section, name: stringAt(strings, section.name) }));
+  const nameAt = (offset: number): string =>
+    strings.bytes.toString('latin1', offset, offset + LONGEST_SECTION_NAME).split('\0', 1)[0];
+  return sections.map((section) => ({ ...section, name: nameAt(section.name) }));
 }
 
 function readSection(entry: Cursor): Omit<SectionHeader, 'name'> & { name: number } {
@@ -141,5 +166,6 @@ function readSection(entry: Cursor): Omit<SectionHeader, 'name'> & { name: numbe
     offset: entry.u64(),
     size: entry.u64(),
     link: entry.u32(),
+    info: entry.u32(),
   };
 }

@@ -5,6 +5,9 @@ declare module 'gecko-profiler-demangle/index_bg.js' {
 }
 
 declare namespace WebAssembly {
+  interface Memory {
+    grow(pages: number): number;
+  }
   const Module: new (bytes: Uint8Array) => object;
   const Instance: new (module: object, imports: object) => { exports: Record<string, unknown> };
 }

@@ -3,28 +3,32 @@ import type { FunctionType, Type } from './type';
 
 /** Deeper than this is a cycle, or in any case too much to read. */
 const DEEPEST = 24;
+/** A function type that is each of its own parameters has a name that grows by a power of their number. */
+const MOST_PARTS = 2000;
+
+interface Budget {
+  partsLeft: number;
+}
 
 export function nameOf(type: Type): string {
-  return declare(type, '', 0);
+  return declare(type, '', 0, { partsLeft: MOST_PARTS });
 }
 
 /** `(int, char *) const` */
-export function parameterList(type: FunctionType, depth = 0): string {
+export function parameterList(type: FunctionType, depth = 0, budget: Budget = { partsLeft: MOST_PARTS }): string {
   const { parameters, isVariadic, self, noParameters } = type.signature;
-  const names = parameters.map((parameter) => declare(withoutQualifiers(parameter), '', depth + DEEPEST / 4));
+  const names = parameters.map((parameter) => declare(withoutQualifiers(parameter), '', depth + DEEPEST / 4, budget));
   const object = self?.resolved.kind === 'pointer' ? self.resolved.target : undefined;
   const suffix = object?.kind === 'qualified' ? ` ${object.spelling}` : '';
   return `(${[...names, ...(isVariadic ? ['...'] : [])].join(', ') || noParameters})${suffix}`;
 }
 
 /** `inner` is the declarator so far, such as `*[3]`. */
-function declare(type: Type, inner: string, depth: number): string {
-  if (depth > DEEPEST) return '…';
-  const wrap = (target: Type, declarator: string): string => declare(target, declarator, depth + 1);
+function declare(type: Type, inner: string, depth: number, budget: Budget): string {
+  if (depth > DEEPEST || budget.partsLeft-- <= 0) return '…';
+  const wrap = (target: Type, declarator: string): string => declare(target, declarator, depth + 1, budget);
   const bracketed = /^([*&]|[^([]+::\*)/.test(inner) ? `(${inner})` : inner;
   switch (type.kind) {
-    case 'void':
-      return spaced('void', inner);
     case 'pointer':
       return type.spelling ? spaced(type.spelling, inner) : wrap(type.target, type.sigil + inner);
     case 'member-pointer':
@@ -33,7 +37,7 @@ function declare(type: Type, inner: string, depth: number): string {
       if (type.isRust) return spaced(`[${wrap(type.target, '')}; ${type.length ?? '_'}]`, inner);
       return wrap(type.target, `${bracketed}[${type.length ?? ''}]`);
     case 'function':
-      return wrap(type.target, bracketed + parameterList(type, depth));
+      return wrap(type.target, bracketed + parameterList(type, depth, budget));
     case 'qualified': {
       const target = withoutQualifiers(type.target);
       if (target.kind === 'pointer') return wrap(type.target, spaced(type.spelling, inner));

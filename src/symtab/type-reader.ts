@@ -12,6 +12,7 @@ import {
   ArrayType,
   type BaseEncoding,
   BaseType,
+  DAMAGED,
   EnumType,
   type Field,
   FunctionType,
@@ -35,6 +36,9 @@ const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
   [Encoding.UTF]: 'unicode',
 };
 
+/** In bytes, for a number or a bit field. Clang's `_BitInt` is the only one that goes past 32. */
+const WIDEST_SCALAR = 1024;
+
 /** Makes the Types of one objfile from its entries, each once. */
 export class TypeReader {
   private readonly types = new DieMap<Type>();
@@ -43,17 +47,26 @@ export class TypeReader {
 
   /** The type that an entry is. */
   of(entry: Die | undefined): Type {
-    const die = entry?.reference(At.signature) ?? entry;
-    return die ? cached(this.types, die, () => this.read(die)) : VOID;
+    if (!entry) return VOID;
+    return this.unlessDamaged(entry, () => {
+      const die = entry.reference(At.signature) ?? entry;
+      return cached(this.types, die, () => this.read(die));
+    });
   }
 
   /** The type that an entry has. */
   typeOf(die: Die): Type {
-    const holder = die.holderOf(At.type);
-    const type = this.of(holder?.reference(At.type));
-    // rustc describes a function item, which holds nothing, as a function pointer. Only its alignment gives it away.
-    const isItem = type.kind === 'pointer' && type.isRust && holder?.number(At.alignment) === 1;
-    return isItem ? new BaseType(type.name, 0, 'opaque', 'rust') : type;
+    return this.unlessDamaged(die, () => {
+      const holder = die.holderOf(At.type);
+      const type = this.of(holder?.reference(At.type));
+      // rustc describes a function item, which holds nothing, as a function pointer. Only its alignment gives it away.
+      const isItem = type.kind === 'pointer' && type.isRust && holder?.number(At.alignment) === 1;
+      return isItem ? new BaseType(type.name, 0, 'opaque', 'rust') : type;
+    });
+  }
+
+  private unlessDamaged(die: Die, read: () => Type): Type {
+    return this.objfile.compunitOf(die.unit).guard(read, DAMAGED);
   }
 
   private read(die: Die): Type {
@@ -62,7 +75,7 @@ export class TypeReader {
       case Tag.base_type:
         return new BaseType(
           die.name ?? '?',
-          die.number(At.byte_size) ?? 0,
+          scalarSize(die),
           ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque',
           this.languageOf(die),
         );
@@ -75,7 +88,9 @@ export class TypeReader {
       case Tag.rvalue_reference_type:
         return new PointerType(target, '&&');
       case Tag.ptr_to_member_type:
-        return new MemberPointerType(target, () => this.of(die.reference(At.containing_type)));
+        return new MemberPointerType(target, () =>
+          this.unlessDamaged(die, () => this.of(die.reference(At.containing_type))),
+        );
       case Tag.typedef:
         return new AliasType('typedef', this.nameOf(die) ?? '?', target);
       case Tag.const_type:
@@ -101,7 +116,7 @@ export class TypeReader {
       case Tag.inlined_subroutine:
         return new FunctionType(target, () => this.readSignature(die));
       default:
-        return new BaseType(die.name ?? '<unknown type>', die.number(At.byte_size) ?? 0, 'opaque');
+        return new BaseType(die.name ?? '<unknown type>', scalarSize(die), 'opaque');
     }
   }
 
@@ -152,7 +167,7 @@ export class TypeReader {
       encoding === undefined
         ? values.some(({ value }) => value < 0n)
         : encoding === Encoding.signed || encoding === Encoding.signed_char;
-    const size = Math.min(die.number(At.byte_size) ?? underlying?.number(At.byte_size) ?? 4, 16);
+    const size = scalarSize(die) || (underlying ? scalarSize(underlying) : 4);
     const fit = (value: bigint): bigint =>
       isSigned ? BigInt.asIntN(size * 8, value) : BigInt.asUintN(size * 8, value);
     return new EnumType(
@@ -167,6 +182,7 @@ export class TypeReader {
   private readStruct(die: Die, keyword: StructType['keyword']): StructType {
     const spelling = this.spell(die, keyword);
     const size = die.has(At.declaration) ? sizeFixedByAbi(spelling) : die.constant(At.byte_size);
+    if (size !== undefined && !(size >= 0n && size <= Number.MAX_SAFE_INTEGER)) die.fail('a size is impossible');
     return new StructType(spelling, keyword, size === undefined ? undefined : Number(size), {
       objfile: this.objfile,
       die,
@@ -209,12 +225,15 @@ export class TypeReader {
     let bitOffset = die.number(At.data_bit_offset) ?? (byteOffset === undefined ? undefined : byteOffset * 8);
     if (die.tag === Tag.inheritance) return { ...common, name: type.name, role: 'base', bitOffset };
     const bitSize = die.number(At.bit_size);
+    if (bitSize !== undefined && !(bitSize >= 0 && bitSize <= WIDEST_SCALAR * 8)) die.fail('a bit field is too wide');
+    if (bitSize !== undefined && (type.size ?? 0) > WIDEST_SCALAR) die.fail('a bit field is not a number');
     // Before DWARF 4, a bit field's offset counts from the most significant bit of a storage unit.
     const fromTop = die.constant(At.bit_offset);
     if (fromTop !== undefined && bitOffset !== undefined) {
       bitOffset +=
         (die.number(At.byte_size) ?? type.size ?? 0) * 8 - Number(BigInt.asIntN(64, fromTop)) - (bitSize ?? 0);
     }
+    if (bitSize === undefined && (bitOffset ?? 0) % 8 !== 0) die.fail('a member starts within a byte');
     return { ...common, role: 'member', bitOffset, bitSize };
   }
 
@@ -254,6 +273,11 @@ export class TypeReader {
       noParameters: isC && isPrototyped ? 'void' : '',
     };
   }
+}
+
+function scalarSize(die: Die): number {
+  const size = die.number(At.byte_size) ?? 0;
+  return size >= 0 && size <= WIDEST_SCALAR ? size : die.fail(`a number cannot be ${size} bytes long`);
 }
 
 /** A 128-bit constant may be written as a block. */

@@ -12,6 +12,7 @@ export type Path = readonly Field[];
 
 const DEEPEST_NESTING = 50;
 const memberPaths = new WeakMap<StructType, Map<string, Path | undefined>>();
+const alignments = new WeakMap<StructType, number>();
 const closures = new WeakMap<StructType, boolean>();
 
 /** Whether they are one type but for typedefs and qualifiers. Each unit has its own copy of a type, so names decide. */
@@ -124,16 +125,21 @@ export function alignmentOf(declared: Type, depth = 0): number {
   const size = type.size || 1;
   if (depth > DEEPEST_NESTING) return 1;
   if (type.kind === 'array' && !type.isVector) return alignmentOf(type.target, depth + 1);
-  if (type.kind === 'base' && type.encoding === 'complex') return size / 2;
+  if (type.kind === 'base' && type.encoding === 'complex') return Math.ceil(size / 2);
   if (type.kind !== 'struct') return type.kind === 'member-pointer' ? 8 : size;
-  if (type.definition.die.has(At.declaration)) return 8;
+  return type.definition.die.has(At.declaration)
+    ? 8
+    : cached(alignments, type, () => alignmentOfStruct(type, size, depth));
+}
+
+function alignmentOfStruct(type: StructType, size: number, depth: number): number {
   const natural = type.fields
     .filter(({ role }) => role !== 'static')
     .reduce(
       (most, { die, type: inner }) => Math.max(most, die.number(At.alignment) ?? alignmentOf(inner, depth + 1)),
       1,
     );
-  return type.definition.die.number(At.alignment) ?? Math.min(natural, size & -size);
+  return Math.max(1, type.definition.die.number(At.alignment) ?? Math.min(natural, size & -size || natural));
 }
 
 export function alignUp(offset: number, alignment: number): number {

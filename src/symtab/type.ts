@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import type { Die } from '../dwarf/info';
 import { once } from '../support/collections';
-import { fail } from '../support/errors';
+import { checkAncestry } from './ancestry';
 import type { Language } from './language';
 import type { Objfile } from './objfile';
 import { abbreviate } from './type-abbreviation';
@@ -53,10 +53,17 @@ abstract class AnyType {
 export class VoidType extends AnyType {
   readonly kind = 'void';
 
+  constructor(readonly spelling = 'void') {
+    super();
+  }
+
   get size(): undefined {
     return undefined;
   }
 }
+
+/** Stands for a type that cannot be read. Nothing has a size or a value through it, and what is around it is unharmed. */
+export const DAMAGED = new VoidType('<damaged type>');
 
 export class BaseType extends AnyType {
   readonly kind = 'base';
@@ -194,7 +201,7 @@ export class AliasType extends DerivedType {
   override get resolved(): ResolvedType {
     let type = this.target;
     for (let depth = 0; type instanceof AliasType; depth++, type = type.target) {
-      if (depth > LONGEST_ALIAS_CHAIN) fail(`The type ${this.spelling} is defined in terms of itself.`);
+      if (depth > LONGEST_ALIAS_CHAIN) return DAMAGED;
     }
     return type.resolved;
   }
@@ -300,6 +307,7 @@ export class StructType extends AnyType {
   }
 
   get fields(): readonly Field[] {
+    checkAncestry(this.resolved);
     return this.resolved.definition.fields();
   }
 

@@ -68,7 +68,7 @@ class Summary {
     const type = value.type.resolved;
     switch (type.kind) {
       case 'void':
-        return 'void';
+        return type.spelling;
       case 'base':
         return formatBase(value, type, this.inHex);
       case 'enum':

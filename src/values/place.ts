@@ -36,6 +36,8 @@ export type Place =
 
 /** No single value is read whole beyond this size; its parts still can be. */
 const LARGEST_READ = 32 << 20;
+/** Pieces are put together as one number. Compilers split only what fits in a few registers. */
+const LARGEST_PIECED = 16 << 10;
 
 export function optimizedOut(): Place {
   return { kind: 'unavailable', error: new OptimizedOut() };
@@ -102,7 +104,9 @@ export function readPlace(place: Place, size: number, target: Target): Buffer {
     case 'unavailable':
       throw place.error;
     case 'pieces': {
-      const bits = place.pieces.reduceRight((higher, piece) => {
+      if (size > LARGEST_PIECED) fail(`A value of ${size} bytes in pieces is too large to read at once.`);
+      const { pieces } = widthOf(place)! > size * 8 ? bitsOf(place, 0, size * 8) : place;
+      const bits = pieces.reduceRight((higher, piece) => {
         const own = toUnsigned(readPlace(...bytesAround(piece), target)) >> BigInt(piece.bitOffset % 8);
         return (higher << BigInt(piece.bitSize)) | BigInt.asUintN(piece.bitSize, own);
       }, 0n);
