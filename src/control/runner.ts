@@ -15,6 +15,8 @@ export interface RunnerHost {
   readonly process: LiveProcess;
   readonly sites: TrapSites;
   readonly signals: SignalPolicy;
+  /** Set while breakpoints wait for a new library's index. Nothing may run, or be shown, before it ends. */
+  readonly binding?: Promise<void>;
   thread(id: number): Thread | undefined;
   /** The program stands still, and nothing has been made of its news yet. */
   onHalt(): void;
@@ -101,6 +103,7 @@ export class Runner {
       const halt = await this.host.process.run(motionFor(move, task));
       if ('exit' in halt) return { stop: exitStop(halt.exit) };
       this.takeAll(halt.news, halt.watched);
+      if (this.host.binding) await this.host.binding;
       // The plan's addresses meant something only in the old program.
       if (halt.news.some(({ kind }) => kind === 'exec') && task.plan) return this.perform(FREE_RUN, { thread });
 

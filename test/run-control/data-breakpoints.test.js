@@ -50,6 +50,13 @@ describe('data breakpoints', () => {
       assert.match(seen[0], /^changed from "" to "hello"/);
     });
 
+    it(`sees the kernel write a single byte (${access})`, async () => {
+      assert.match(
+        (await watch('calls', 'shared.text[1]', { access })).join(),
+        /^changed from 0 .* to 101 'e' in a system call$/,
+      );
+    });
+
     it(`loses no write among threads that contend on the same page (${access})`, async () => {
       const changes = (await watch('contended', 'shared.counter', { access })).filter((text) =>
         text.startsWith('changed'),

@@ -162,7 +162,8 @@ bool guard_work(bool (*may_run)(struct thread *)) {
 }
 
 int guard_prepare(struct thread *thread, bool is_stepping) {
-  if (!pages_exist()) return is_stepping ? PTRACE_SINGLESTEP : PTRACE_CONT;
+  /* Debug registers do not fire for what the kernel writes, so with those too, system calls are followed. */
+  if (!pages_exist()) return is_stepping ? PTRACE_SINGLESTEP : watch_count ? PTRACE_SYSCALL : PTRACE_CONT;
   unblock_faults(thread);
   if ((!is_stepping && pages_are_closed()) || thread->in_call || is_about_to_call(thread)) return PTRACE_SYSCALL;
   struct thread *sleeper = pages_are_closed() || has_told_of_blindness ? NULL : first_thread(sleeps_exposed);

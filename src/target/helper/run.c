@@ -145,6 +145,15 @@ static bool can_go_on(struct thread *thread) {
   return is_free && !thread->news && !thread->reported_pc;
 }
 
+/* Another thread's write may be about to fire its register, so the system call is blamed only once those are in. */
+static void blame_system_call(struct thread *thread) {
+  pid_t tid = thread->tid;
+  settle(halt_user_code);
+  watches_compare(tid, WATCH_SYSTEM_CALL);
+  proceed();
+}
+
+static bool has_left_call(struct thread *thread) { return thread->resumed_by == PTRACE_SYSCALL && !thread->in_call; }
 static bool is_held_up(struct thread *thread) { return thread->state != THREAD_RUNNING && may_run(thread); }
 
 void run_poll(void) {
@@ -154,7 +163,8 @@ void run_poll(void) {
     size_t threads_before = thread_count;
     if (!absorb_next(false, &thread)) return;
     if (!is_running()) continue;
-    if (thread && !can_go_on(thread)) proceed();
+    if (thread && has_left_call(thread) && register_watches_changed()) blame_system_call(thread);
+    else if (thread && !can_go_on(thread)) proceed();
     else if ((pages_exist() || plan.alone) && thread_count != threads_before) proceed();
     else if (thread_count > threads_before) release_all();
     else if (thread) release(thread);

@@ -78,6 +78,17 @@ static void check(struct watch *watch, pid_t tid, enum watch_cause cause, struct
   free(now);
 }
 
+bool register_watches_changed(void) {
+  bool changed = false;
+  for (struct watch *watch = watches; watch < watches + watch_count && !changed; watch++) {
+    uint8_t *now = watch->registers ? resize(NULL, watch->length, 1) : NULL;
+    changed = now && memory_read(watch->address, now, watch->length) == watch->length &&
+              memcmp(now, watch->copy, watch->length);
+    free(now);
+  }
+  return changed;
+}
+
 void watches_compare(pid_t tid, enum watch_cause cause) {
   for (size_t i = 0; i < watch_count; i++) check(&watches[i], tid, cause, (struct access){0}, false);
 }

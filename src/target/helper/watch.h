@@ -34,6 +34,9 @@ void watches_forget(void);
 /* Takes the bytes as they are now, since what the user changed is no hit. */
 void watches_refresh(void);
 
+/* Whether bytes under a debug register differ from their copy. */
+bool register_watches_changed(void);
+
 /* Each reports the watches that have changed, and also those that the event itself concerns. */
 void watches_compare(pid_t tid, enum watch_cause cause);
 void watches_faulted(pid_t tid, struct access access);
