@@ -59,7 +59,7 @@ function assemble(root) {
 
 /**
  * A program whose one described function crashes at once. It has the type `int`, and the locals `victim` and `sound`: both are ints
- * that hold 42, unless `victim` gives other attributes. `assembly` goes in just before the crashing instruction.
+ * that hold 42, unless `victim` gives other attributes. `assembly` goes in at the start of that function.
  */
 function madeUpProgram({ victim, types = [], inner = [], subprogram, unit, assembly = '' }) {
   const variable = (name, more) => entry('variable', { name, type: 'int', location: AT_ANSWER, ...more });
@@ -76,7 +76,7 @@ function madeUpProgram({ victim, types = [], inner = [], subprogram, unit, assem
   writeFileSync(
     source,
     `.section .note.GNU-stack\n.data\nanswer: .quad 42
-    .text\n.globl main\nmain: call crash\ncrash: .cfi_startproc\nnop\n${assembly}\n.text\nud2\n.cfi_endproc\n${assemble(root)}\n`,
+    .text\n.globl main\nmain: call crash\ncrash: .cfi_startproc\n${assembly}\n.text\nnop\nud2\n.cfi_endproc\n${assemble(root)}\n`,
   );
   return compile(source, { compiler: 'gcc', flags: ['-g0', '-no-pie'] });
 }
