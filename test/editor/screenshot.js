@@ -30,15 +30,18 @@ async function take(name, theme) {
   ]) {
     await window.drag({ x: 200, y: (await window.pane(title).boundingBox()).y }, { x: 200, y });
   }
+  await window.command('Scopewalk: Reveal the Current Block');
   for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
   await window.unfold('Thread-locals', 'role');
   await window.expectRows('Thread-locals', /"carpenter"/, /"carpenter"/);
   await window.expectText('.codelens-decoration', /bytes/);
   await window.expectLine('const char *amount', /shadows.*amount = "three"/);
-  await window.command('Scopewalk: Reveal the Current Block');
+
   await window.goTo('Set a breakpoint here');
   await page.mouse.move(1300, 850);
-  await eventually(async () => assert.equal(await page.locator('.monaco-progress-container.active').count(), 0));
+  await eventually(async () =>
+    assert.equal(await page.locator('.monaco-progress-container.active, .progress-badge:visible').count(), 0),
+  );
   await page.screenshot({ path: join(ROOT, 'docs/images', name) });
   await window.stopDebugging();
 }
