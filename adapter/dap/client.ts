@@ -13,6 +13,7 @@ export interface ClientPosition {
 
 export class Client {
   describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
+  private readonly present = new Set<string>();
 
   line(ours: number): number {
     return this.describedAs.linesStartAt1 === false ? ours - 1 : ours;
@@ -42,8 +43,13 @@ export class Client {
     return {
       name: basename(path),
       path: this.describedAs.pathFormat === 'uri' ? pathToFileURL(path).href : path,
-      ...(existsSync(path) ? {} : { presentationHint: 'deemphasize', origin: 'not found on this machine' }),
+      ...(this.exists(path) ? {} : { presentationHint: 'deemphasize', origin: 'not found on this machine' }),
     };
+  }
+
+  private exists(path: string): boolean {
+    if (!this.present.has(path) && existsSync(path)) this.present.add(path);
+    return this.present.has(path);
   }
 
   position({ symtab, line, column }: SourcePosition): ClientPosition {

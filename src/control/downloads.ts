@@ -45,13 +45,10 @@ const SHOWN_FRAMES = 20;
 export class Downloads {
   private readonly asked = new WeakMap<Objfile, Promise<void>>();
   private readonly active = new Set<Download>();
+  private readonly isEnabled = debuginfodServers().length > 0;
   private lastNews = 0;
 
   constructor(private readonly listener: DownloadListener) {}
-
-  get isEnabled(): boolean {
-    return debuginfodServers().length > 0;
-  }
 
   /** The user's own modules are fetched as they are loaded, since breakpoints wait for them. */
   forLoaded(objfiles: readonly Objfile[]): Promise<unknown> {

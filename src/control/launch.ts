@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { ElfFile } from '../elf/elf-file';
 import { attempt, fail, type Warn } from '../support/errors';
+import { checkPlatform } from '../support/platform';
 import { Program, type ProgramOptions } from '../symtab/program';
 import { attachProcess } from '../target/attach-process';
 import { Connection } from '../target/connection';
@@ -52,6 +53,7 @@ export function openProgram(path: string, options: ProgramOptions = {}): Promise
 
 /** Resolves with the libraries loaded and none of the program's code run; or, with `stopOnEntry`, at `main`. */
 export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): Promise<Session> {
+  checkPlatform();
   const config = checkConfig(settings);
   if (!config.program) fail('Name the program to debug in "program".');
   const maker = new SessionMaker(config, hooks);
@@ -73,6 +75,7 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
 
 /** To a running process by `pid`, or to a `coreFile` with its `program`. Resolves with every thread stopped. */
 export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): Promise<Session> {
+  checkPlatform();
   const config = checkConfig(settings);
   const maker = new SessionMaker(config, hooks);
   if ((config.pid === undefined) === (config.coreFile === undefined))

@@ -98,7 +98,12 @@ export class Connection {
   /** Sends a request whose outcome does not matter, which then costs no round trip. */
   post(kind: Request, ...fields: Field[]): void {
     this.unwanted++;
-    if (this.unsent.push(encodeRequest(kind, fields)) === 1) queueMicrotask(() => attempt(() => this.flush()));
+    if (this.unsent.push(encodeRequest(kind, fields)) === 1) queueMicrotask(() => this.flushQuietly());
+  }
+
+  /** Sends what has been posted. A helper that is gone is reported to the listener. */
+  flushQuietly(): void {
+    if (this.unsent.length > 0) attempt(() => this.flush());
   }
 
   /** Hands the listener the events that have arrived, now instead of when the current work is done. */

@@ -12,9 +12,6 @@ export type Transport = (requests: string, replies: string, closed: AbortSignal)
 /** The helper is built beside the engine's bundle. */
 export function helperPath(): string {
   const path = join(__dirname, 'scopewalk-helper');
-  if (process.platform !== 'linux' || process.arch !== 'x64') {
-    throw new DebuggerError('Scopewalk runs programs on Linux x86-64 only; use Remote-SSH, WSL or a dev container.');
-  }
   try {
     accessSync(path, constants.X_OK);
   } catch {

@@ -5,19 +5,18 @@ import type { Cursor } from '../elf/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { type Address, hex, type Range } from '../support/address';
 import { fromInteger } from '../support/bytes';
-import { cached } from '../support/collections';
 import { attempt, fail, type Warn } from '../support/errors';
-import { type Connection, HelperFailure } from './connection';
+import type { Connection } from './connection';
 import { type CallOutcome, type FunctionCall, requestCall } from './function-call';
 import type { Module } from './module';
 import { ModuleList } from './module-list';
-import { PAGE_SIZE, PageCache } from './page-cache';
 import { Probes } from './probes';
 import type { ExitStatus, Process } from './process';
 import type { ProcessFiles } from './process-files';
-import { Message, readNews, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
-import { GENERAL_SET_SIZE, Register, registerIn, registerInfo, RegisterSet, withRegister } from './registers';
+import { Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
+import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from './registers';
 import { Scratch } from './scratch';
+import { Snapshot } from './snapshot';
 import type { ThreadLocalStorage } from './target';
 import { findThreadLocal, unavailable } from './thread-local';
 
@@ -50,8 +49,8 @@ interface ProcessEvents {
   exit: [status: ExitStatus];
 }
 
-/** How many of the pages that were read at earlier stops come along with the next one, from another machine. */
-const PAGES_AHEAD = 32;
+/** How many of the pages that were read at earlier stops come along with the next one. */
+const PAGES_AHEAD = { local: 3, remote: 32 };
 
 /** A process under the helper's control. All its threads run together and stop together. */
 export class LiveProcess implements Process {
@@ -64,9 +63,7 @@ export class LiveProcess implements Process {
   scratch: Scratch;
   exitStatus?: ExitStatus;
 
-  private readonly memory = new PageCache((address, length) => this.fetch(address, length));
-  private readonly registerSets = new Map<string, Buffer>();
-  private readonly names = new Map<number, string | undefined>();
+  private readonly snapshot: Snapshot;
   private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
   private watched: WatchNews[] = [];
   private finishRun?: (halt: Halt) => void;
@@ -76,6 +73,7 @@ export class LiveProcess implements Process {
     readonly capture: Capture,
     private readonly warn: Warn,
   ) {
+    this.snapshot = new Snapshot(connection, this.threadIds);
     connection.listener = { event: (kind, message) => this.onEvent(kind, message), closed: () => this.onLost() };
     // A launch and an attach both begin by announcing threads.
     connection.deliverEvents();
@@ -101,11 +99,12 @@ export class LiveProcess implements Process {
   run({ alone = 0, step }: Motion): Promise<Halt> {
     if (this.exitStatus) return Promise.resolve({ exit: this.exitStatus });
     const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
-    const pages = this.capture.isRemote ? this.memory.recent(PAGES_AHEAD) : [];
+    const pages = this.snapshot.memory.recent(this.capture.isRemote ? PAGES_AHEAD.remote : PAGES_AHEAD.local);
     this.forget();
     this.watched = [];
     // If the helper is gone, the exit that follows ends the run.
     this.connection.post(Request.resume, alone, ...stepping, ...pages);
+    this.connection.flushQuietly();
     return new Promise((resolve) => (this.finishRun = resolve));
   }
 
@@ -162,19 +161,8 @@ export class LiveProcess implements Process {
     return ((BigInt(`0x${mask}`) >> BigInt(signal - 1)) & 1n) === 1n;
   }
 
-  /** Whoever asks for one name asks for all, so they are fetched together. */
   threadName(threadId: number): string | undefined {
-    const missing = this.names.has(threadId) ? [] : [...this.threadIds].filter((id) => !this.names.has(id));
-    const replies = attempt(() =>
-      this.connection.requestAll(
-        Request.readProc,
-        missing.map((id) => [`task/${id}/comm`]),
-      ),
-    );
-    replies?.forEach((reply, at) =>
-      this.names.set(missing[at], reply instanceof HelperFailure ? undefined : rest(reply).toString().trimEnd()),
-    );
-    return this.names.get(threadId);
+    return this.snapshot.threadName(threadId);
   }
 
   readProc(name: string): Buffer {
@@ -186,7 +174,8 @@ export class LiveProcess implements Process {
   }
 
   readMemory(address: Address, length: number): Buffer {
-    return this.isRunning ? this.fetch(address, length) : this.memory.readMemory(address, length);
+    if (this.exitStatus) fail('The program has exited.');
+    return this.isRunning ? this.snapshot.fetch(address, length) : this.snapshot.memory.readMemory(address, length);
   }
 
   writeMemory(address: Address, bytes: Buffer): void {
@@ -228,24 +217,15 @@ export class LiveProcess implements Process {
     return outcome;
   }
 
-  private fetch(address: Address, length: number): Buffer {
-    if (this.exitStatus) fail('The program has exited.');
-    return rest(this.connection.request(Request.readMemory, address, length));
-  }
-
   private registerSet(threadId: number, set: RegisterSet): Buffer {
     if (this.exitStatus) fail('The program has exited.');
     if (this.isRunning) fail('The program is running; pause it first.');
-    return cached(this.registerSets, `${threadId} ${set}`, () =>
-      rest(this.connection.request(Request.getRegisters, threadId, set)),
-    );
+    return this.snapshot.registerSet(threadId, set);
   }
 
   private forget(): void {
     this.generation++;
-    this.memory.clear();
-    this.registerSets.clear();
-    this.names.clear();
+    this.snapshot.clear();
   }
 
   private onEvent(kind: Message, message: Cursor): void {
@@ -284,13 +264,7 @@ export class LiveProcess implements Process {
 
   private onStopped(message: Cursor): void {
     this.forget();
-    const news = Array.from({ length: message.u32() }, () => {
-      const entry = readNews(message);
-      this.registerSets.set(`${entry.threadId} ${RegisterSet.general}`, message.take(GENERAL_SET_SIZE));
-      return entry;
-    });
-    while (!message.done) this.memory.add(message.big64(), message.take(PAGE_SIZE));
-    this.endRun({ news, watched: this.watched.splice(0) });
+    this.endRun({ news: this.snapshot.takeStop(message), watched: this.watched.splice(0) });
   }
 
   /** The kernel kills a launched program when its tracer dies. */

@@ -23,13 +23,15 @@ const enum Auxiliary {
 
 const DT_DEBUG = 21n;
 const CONSISTENT = 0;
-const MOST_MODULES = 100_000;
+const MOST_MODULES = 10_000;
+const LARGEST_DYNAMIC = 64 << 10;
 const LARGEST_VDSO = 64 << 10;
 
 interface LinkMap {
   readonly address: Address;
   readonly bias: bigint;
-  readonly name: string;
+  /** Read only for an entry that is new. */
+  readonly name: () => string;
   readonly dynamic: Address;
 }
 
@@ -68,12 +70,12 @@ export class ModuleList {
     const listed = entries.flatMap((entry, index) => {
       // The name is as the program gave it, and may be relative to a folder that it has since left.
       const path = (): string =>
-        entry.name.startsWith('/')
-          ? entry.name
-          : (mappings().find((range) => inRange(range, entry.dynamic))?.path ?? entry.name);
+        entry.name().startsWith('/')
+          ? entry.name()
+          : (mappings().find((range) => inRange(range, entry.dynamic))?.path ?? entry.name());
       const same = index === 0 ? this.permanent[0] : known.get(entry.bias);
-      const modules = same ? [same] : entry.name ? this.open(path(), entry.bias) : [];
-      for (const module of modules) module.linkMap = entry.address;
+      const modules = same ? [same] : entry.name() ? this.open(path(), entry.bias) : [];
+      for (const module of modules) known.set(module.bias, Object.assign(module, { linkMap: entry.address }));
       return modules;
     });
     const modules = new Set([...listed, ...this.permanent]);
@@ -84,14 +86,18 @@ export class ModuleList {
 
   private readLinkMaps(): LinkMap[] | undefined {
     const entries: LinkMap[] = [];
+    // A damaged list may go round in a circle.
+    const seen = new Set([0n]);
+    const isNew = (address: Address): boolean => seen.size < MOST_MODULES && seen.size < seen.add(address).size;
     // From version 2 on, each namespace of `dlmopen` has a record of its own.
-    for (let record = this.firstRecord(), records = 0; record !== 0n && records < MOST_MODULES; records++) {
+    for (let record = this.firstRecord(); isNew(record);) {
       const fields = readExactly(this.process, record, 32);
       if (fields.readInt32LE(24) !== CONSISTENT) return undefined;
-      for (let address = fields.readBigUInt64LE(8); address !== 0n && entries.length < MOST_MODULES;) {
-        const word = (index: bigint): bigint => readWord(this.process, address + index * 8n);
-        entries.push({ address, bias: word(0n), name: readPath(this.process, word(1n)), dynamic: word(2n) });
-        address = word(3n);
+      for (let address = fields.readBigUInt64LE(8); isNew(address);) {
+        const words = readExactly(this.process, address, 32);
+        const name = once(() => attempt(() => readPath(this.process, words.readBigUInt64LE(8))) ?? '');
+        entries.push({ address, bias: words.readBigUInt64LE(), name, dynamic: words.readBigUInt64LE(16) });
+        address = words.readBigUInt64LE(24);
       }
       record = fields.readInt32LE(0) >= 2 ? readWord(this.process, record + 40n) : 0n;
     }
@@ -101,7 +107,11 @@ export class ModuleList {
   private firstRecord(): Address {
     const [executable] = this.permanent;
     const dynamic = executable.elf.segment(SegmentType.dynamic);
-    const tags = dynamic && pairsOf(this.process.readMemory(executable.toAddress(dynamic.address), dynamic.memorySize));
+    const tags =
+      dynamic &&
+      pairsOf(
+        this.process.readMemory(executable.toAddress(dynamic.address), Math.min(dynamic.memorySize, LARGEST_DYNAMIC)),
+      );
     return tags?.get(DT_DEBUG) || (addressIn(this.permanent.toReversed(), '_r_debug') ?? 0n);
   }
 

@@ -42,7 +42,8 @@ enum message {
   EVENT_OUTPUT,         /* u8 descriptor, bytes */
   EVENT_THREAD_STARTED, /* u32 tid */
   EVENT_THREAD_EXITED,  /* u32 tid */
-  EVENT_STOPPED,        /* u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers), then
+  EVENT_STOPPED,        /* u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers),
+                           u8 length and the name of a lone thread, then
                            for each page that is sent ahead: u64 address, bytes */
   EVENT_EXITED,         /* u32 exit code, u32 signal */
   EVENT_SKIPPED,        /* u64 address of a trap, u64 how many hits its filter has skipped since it last said */

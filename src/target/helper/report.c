@@ -3,6 +3,7 @@
 #include "filters.h"
 #include "memory.h"
 #include "output.h"
+#include "proc.h"
 #include "threads.h"
 #include "wire.h"
 
@@ -11,6 +12,16 @@ static void put_page(uint64_t address) {
   if (memory_read(address, bytes, PAGE) != PAGE) return;
   put_u64(address);
   put_bytes(bytes, PAGE);
+}
+
+/* An editor asks for the threads' names at every stop. Several are fetched when it does. */
+static void put_only_name(void) {
+  char name[64];
+  FILE *file = thread_count == 1 ? proc_open(threads[0]->tid, "comm") : NULL;
+  size_t length = file ? fread(name, 1, sizeof name, file) : 0;
+  if (file) proc_close(file);
+  put_u8((uint8_t)length);
+  put_bytes(name, length);
 }
 
 /* Returns the thread's stack pointer. */
@@ -40,6 +51,10 @@ void report_stop(const uint64_t pages[], size_t page_count) {
   for (size_t i = 0; i < thread_count; i++) {
     if (threads[i]->news) sp = put_news(threads[i]);
   }
-  if (sp) put_page(sp / PAGE * PAGE);
-  for (size_t i = 0; i < page_count; i++) put_page(pages[i]);
+  put_only_name();
+  uint64_t stack = sp / PAGE * PAGE;
+  if (stack) put_page(stack);
+  for (size_t i = 0; i < page_count; i++) {
+    if (pages[i] != stack) put_page(pages[i]);
+  }
 }
