@@ -11,6 +11,7 @@ import {
 } from '../../src/index';
 import type { Context } from './context';
 import type { Body, Feature } from './feature';
+import { IndexingProgress } from './indexing';
 import { addressOf } from './machine';
 
 export interface Wish {
@@ -21,6 +22,8 @@ export interface Wish {
   readonly reason: string;
   create(session: Session): Trigger;
 }
+
+type Eventually<T> = T | Promise<T>;
 
 interface Entry {
   readonly id: number;
@@ -66,6 +69,7 @@ export class Breakpoints {
     this.entries.clear();
     for (const entry of [...this.groups.values()].flat()) this.announce(this.bind(entry));
     session.on('breakpoint', (breakpoint) => this.announce(this.entries.get(breakpoint)));
+    session.on('objfile', (_, objfile) => this.context.state(IndexingProgress).show(objfile));
   }
 
   causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
@@ -115,6 +119,16 @@ export function optionsOf({ condition, hitCondition, logMessage }: BreakpointOpt
   return { condition, hitCondition, logMessage };
 }
 
+/** Starts on the large indexes that these functions are looked up in. */
+function indexesFor(wanted: readonly DebugProtocol.FunctionBreakpoint[], context: Context): Promise<void>[] {
+  const objfiles = context.configuration?.noDebug ? [] : (context.current?.program.objfiles ?? []);
+  return objfiles.flatMap((objfile) => {
+    const waits = wanted.flatMap(({ name }) => objfile.prepareFor(name)?.done ?? []);
+    context.state(IndexingProgress).show(objfile);
+    return waits;
+  });
+}
+
 export const breakpoints: Feature = {
   capabilities: {
     supportsFunctionBreakpoints: true,
@@ -148,7 +162,7 @@ export const breakpoints: Feature = {
     setFunctionBreakpoints(
       args: DebugProtocol.SetFunctionBreakpointsArguments,
       context: Context,
-    ): Body<DebugProtocol.SetFunctionBreakpointsResponse> {
+    ): Eventually<Body<DebugProtocol.SetFunctionBreakpointsResponse>> {
       const wishes = args.breakpoints.map((given): Wish => {
         const options = optionsOf(given);
         return {
@@ -158,7 +172,10 @@ export const breakpoints: Feature = {
           create: (session) => session.setBreakpoint(given.name, options),
         };
       });
-      return context.state(Breakpoints).replace('functions', wishes);
+      const replace = (): Body<DebugProtocol.SetFunctionBreakpointsResponse> =>
+        context.state(Breakpoints).replace('functions', wishes);
+      const waits = indexesFor(args.breakpoints, context);
+      return waits.length ? Promise.all(waits).then(replace) : replace();
     },
 
     setInstructionBreakpoints(

@@ -14,6 +14,21 @@ const CLIENT_PATIENCE_MS = 120_000;
 const LONGEST_TURN_MS = 20;
 const SHOWN_WHEN_FAILED = ['launch', 'attach', 'restart', 'goto', 'stepOut'];
 
+/** Requests that may take long, and that whatever is sent after them relies on: the program must not run past them. */
+const KEEPS_ORDER = ['setFunctionBreakpoints'];
+/** What is answered meanwhile all the same, because it only looks, or because it ends the wait. */
+const MAY_OVERTAKE = [
+  'threads',
+  'stackTrace',
+  'scopes',
+  'variables',
+  'modules',
+  'source',
+  'readMemory',
+  'pause',
+  'disconnect',
+];
+
 export function serveDap(): void {
   // Standard output is the protocol's, and a user's script may well call console.log.
   globalThis.console = new Console(process.stderr);
@@ -27,6 +42,8 @@ class Server extends DebugSession implements Peer {
   private readonly context = new Context(this);
   private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
   private readonly queue: DebugProtocol.Request[] = [];
+  /** While a request of `KEEPS_ORDER` is unanswered: those that wait for it. */
+  private behind?: DebugProtocol.Request[];
   /** While a handler runs: the events that must follow its response. */
   private held?: [event: string, body?: object][];
   private readonly unanswered = new Map<number, AbortController>();
@@ -84,8 +101,21 @@ class Server extends DebugSession implements Peer {
         await nextTurn();
         started = performance.now();
       }
-      this.answer(this.queue[0]);
+      this.admit(this.queue[0]);
     }
+  }
+
+  private admit(request: DebugProtocol.Request): void {
+    if (this.behind && !MAY_OVERTAKE.includes(request.command)) this.behind.push(request);
+    else this.answer(request);
+  }
+
+  private holdOthersUntil(answered: Promise<void>): void {
+    const behind: DebugProtocol.Request[] = (this.behind = []);
+    void answered.then(() => {
+      this.behind = undefined;
+      for (const request of behind) this.admit(request);
+    });
   }
 
   /** A handler that does not wait is answered at once, and so before any event that follows from it. */
@@ -99,8 +129,9 @@ class Server extends DebugSession implements Peer {
       const handler = this.handlers.get(request.command);
       if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
       const result = handler((request.arguments ?? {}) as never, this.context, signal);
-      if (result instanceof Promise) result.then(succeed, fail);
-      else succeed(result);
+      if (!(result instanceof Promise)) succeed(result);
+      else if (KEEPS_ORDER.includes(request.command)) this.holdOthersUntil(result.then(succeed, fail));
+      else result.then(succeed, fail);
     } catch (error) {
       fail(error);
     }

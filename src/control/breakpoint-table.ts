@@ -54,6 +54,15 @@ export class BreakpointTable implements BreakpointHost {
       : explainNoPlace(this.program.objfiles, location);
   }
 
+  /** Starts the long work, if any, that binding the breakpoints in `objfile` takes. */
+  prepare(objfile: Objfile): Promise<void> | undefined {
+    for (const { location } of this.all) {
+      const indexing = 'function' in location ? objfile.prepareFor(location) : undefined;
+      if (indexing) return indexing.done;
+    }
+    return undefined;
+  }
+
   objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
     const before = new Map([...this.all].map((breakpoint) => [breakpoint, breakpoint.places]));
     // All the old traps go first, since a new library may have taken their addresses.

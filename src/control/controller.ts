@@ -1,8 +1,8 @@
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import { placesIn } from '../symtab/decode-line';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
+import { Sal } from '../symtab/sal';
 import type { LiveProcess } from '../target/live-process';
 import type { WatchNews } from '../target/protocol';
 import { BreakpointTable, type TriggerListener } from './breakpoint-table';
@@ -28,6 +28,7 @@ export class Controller implements RunnerHost {
   readonly runner = new Runner(this);
   /** While it is set, the dynamic linker's next report is a stop. */
   isLoading = false;
+  binding?: Promise<void>;
 
   constructor(
     readonly process: LiveProcess,
@@ -52,9 +53,10 @@ export class Controller implements RunnerHost {
     if (!executable.module.elf.interpreter) return { reason: 'entry', thread };
     this.isLoading = true;
     try {
-      const plan = runTo(thread, placesIn(executable, { address: this.process.moduleList.entryPoint }));
+      const plan = runTo(thread, [new Sal(executable, this.process.moduleList.entryPoint)]);
       const stop = await this.runner.run({ thread, plan });
       if (stop.reason === 'step') this.refreshModules();
+      await this.binding;
       return stop;
     } finally {
       this.isLoading = false;
@@ -110,7 +112,28 @@ export class Controller implements RunnerHost {
   }
 
   private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
-    this.breakpoints.objfilesChanged(added, removed);
+    const waits = added.map((objfile) => this.breakpoints.prepare(objfile));
+    const slow = added.filter((_, index) => waits[index]);
+    this.breakpoints.objfilesChanged(
+      added.filter((_, index) => !waits[index]),
+      removed,
+    );
+    if (slow.length)
+      this.bindAfter(
+        [this.binding, ...waits].filter((wait) => wait !== undefined),
+        slow,
+      );
     this.host.objfilesChanged(added, removed);
+  }
+
+  /** The program stands still meanwhile, so none of the new code can run before its breakpoints are in. */
+  private bindAfter(waits: readonly Promise<void>[], objfiles: readonly Objfile[]): void {
+    const binding = Promise.all(waits).then(() => {
+      if (this.binding === binding) this.binding = undefined;
+      const loaded = objfiles.filter((objfile) => objfile.isValid());
+      // They count as removed too, because a breakpoint that was set meanwhile is bound in them already.
+      if (loaded.length && !this.process.exitStatus) this.breakpoints.objfilesChanged(loaded, loaded);
+    });
+    this.binding = binding;
   }
 }

@@ -1,6 +1,7 @@
 // .debug_abbrev: the shapes of entries (DWARF 5 §7.5.3).
-import type { Cursor } from '../elf/cursor';
-import { type At, Form, type Tag } from './constants';
+import { Cursor, type Section } from '../elf/cursor';
+import { cached } from '../support/collections';
+import { At, Form, type Tag } from './constants';
 import { fixedSize, type Format, skipForm } from './forms';
 
 /** The shape that many entries share, compiled so that an entry can be skipped in a step or two. */
@@ -9,6 +10,15 @@ export class Abbreviation {
   private readonly steps: number[] = [];
   /** The fixed bytes after the last step. */
   private readonly tail: number = 0;
+  /** Where each attribute is, up to and including the first of varying size. */
+  private readonly offsets: number[] = [];
+  /** The size of an entry's attributes, or -1 where that varies. */
+  readonly size: number;
+  // Indexing asks these of millions of entries.
+  readonly nameOffset: number;
+  readonly originOffset: number;
+  readonly hasCode: boolean;
+  readonly isDeclaration: boolean;
 
   constructor(
     readonly tag: Tag,
@@ -20,13 +30,25 @@ export class Abbreviation {
   ) {
     for (const form of forms) {
       const size = fixedSize(form, format);
+      if (this.steps.length === 0) this.offsets.push(this.tail);
       if (size < 0) this.steps.push(this.tail, form);
       this.tail = size < 0 ? 0 : this.tail + size;
     }
+    this.size = this.steps.length === 0 ? this.tail : -1;
+    this.nameOffset = format.offsetSize === 4 ? this.fixedOffset(At.name, Form.strp) : -1;
+    this.originOffset = this.has(At.name) ? -1 : this.fixedOffset(At.abstract_origin, Form.ref4);
+    this.hasCode = this.has(At.low_pc) || this.has(At.ranges);
+    this.isDeclaration = this.has(At.declaration);
   }
 
   has(attribute: At): boolean {
-    return this.attributes.includes(attribute);
+    return this.indexOf(attribute) >= 0;
+  }
+
+  /** Where an attribute is from the first one on, if it has this form and all before it have fixed sizes. Or -1. */
+  private fixedOffset(attribute: At, form: Form): number {
+    const index = this.indexOf(attribute);
+    return index >= 0 && index < this.offsets.length && this.forms[index] === form ? this.offsets[index] : -1;
   }
 
   /** Moves from an entry's first attribute to the next entry. */
@@ -34,43 +56,110 @@ export class Abbreviation {
     const { steps } = this;
     for (let i = 0; i < steps.length; i += 2) {
       cursor.position += steps[i];
-      skipForm(cursor, steps[i + 1], this.format);
+      if (steps[i + 1] === Form.exprloc) cursor.skip(cursor.uleb());
+      else skipForm(cursor, steps[i + 1], this.format);
     }
     cursor.skip(this.tail);
   }
 
   /** Moves from an entry's first attribute to the value of `attribute`, and returns its form. */
   seek(cursor: Cursor, attribute: At): Form {
-    const index = this.attributes.indexOf(attribute);
+    const index = this.indexOf(attribute);
     if (index < 0) return Form.absent;
-    for (let i = 0; i < index; i++) skipForm(cursor, this.forms[i], this.format);
+    const known = Math.min(index, this.offsets.length - 1);
+    cursor.skip(this.offsets[known]);
+    for (let i = known; i < index; i++) skipForm(cursor, this.forms[i], this.format);
     return this.forms[index] === Form.indirect ? cursor.uleb() : this.forms[index];
   }
 
   /** The value of an attribute whose form is `implicit_const`. */
   implicitConstant(attribute: At): number {
-    return this.constants[this.attributes.indexOf(attribute)];
+    return this.constants[this.indexOf(attribute)];
+  }
+
+  /** For a handful of numbers, a loop that can be inlined beats the built-in search. */
+  private indexOf(attribute: At): number {
+    const { attributes } = this;
+    for (let index = 0; index < attributes.length; index++) if (attributes[index] === attribute) return index;
+    return -1;
   }
 }
 
 /** Abbreviations by their codes. */
 export type AbbreviationTable = readonly (Abbreviation | undefined)[];
 
-export function readAbbreviations(cursor: Cursor, format: Format): AbbreviationTable {
+/** An abbreviation, and the bytes that it was read from. */
+interface Shape {
+  readonly start: number;
+  readonly end: number;
+  readonly format: Format;
+  readonly abbreviation: Abbreviation;
+}
+
+interface Known {
+  readonly tables: Map<string, AbbreviationTable>;
+  /** By the hash of their bytes. Every unit has a table of its own, but nearly all that is in it is in others too. */
+  readonly shapes: Map<number, Shape>;
+}
+
+const known = new WeakMap<Section, Known>();
+
+export function abbreviationsAt(section: Section, offset: number, format: Format): AbbreviationTable {
+  const { tables, shapes } = cached(known, section, (): Known => ({ tables: new Map(), shapes: new Map() }));
+  return cached(tables, `${offset} ${format.version} ${format.offsetSize}`, () =>
+    readTable(new Cursor(section, offset), format, shapes),
+  );
+}
+
+function readTable(cursor: Cursor, format: Format, shapes: Known['shapes']): AbbreviationTable {
   const table: Abbreviation[] = [];
   for (let code; !cursor.done && (code = cursor.uleb()) !== 0;) {
-    const tag = cursor.uleb();
-    const hasChildren = cursor.u8() !== 0;
-    const [attributes, forms, constants]: number[][] = [[], [], []];
-    for (;;) {
-      const attribute = cursor.uleb();
-      const form: Form = cursor.uleb();
-      if (attribute === 0) break;
-      attributes.push(attribute);
-      forms.push(form);
-      constants.push(form === Form.implicit_const ? cursor.sleb() : 0);
+    const start = cursor.position;
+    const hash = hashAbbreviation(cursor);
+    let shape = shapes.get(hash);
+    if (!shape || !isShape(shape, cursor.bytes, start, format)) {
+      cursor.position = start;
+      shape = { start, abbreviation: readAbbreviation(cursor, format), end: cursor.position, format };
+      shapes.set(hash, shape);
     }
-    table[code] = new Abbreviation(tag, hasChildren, attributes, forms, constants, format);
+    table[code] = shape.abbreviation;
   }
   return table;
+}
+
+/** Moves past it, as `readAbbreviation` does. */
+function hashAbbreviation(cursor: Cursor): number {
+  let hash = (cursor.uleb() * 2 + cursor.u8()) | 0;
+  const { bytes, end } = cursor;
+  for (;;) {
+    const at = cursor.position;
+    const isShort = at + 2 <= end && (bytes[at] | bytes[at + 1]) < 0x80;
+    const attribute = isShort ? bytes[at] : cursor.uleb();
+    const form: Form = isShort ? bytes[at + 1] : cursor.uleb();
+    if (isShort) cursor.position = at + 2;
+    if (attribute === 0) return hash >>> 2;
+    const constant = form === Form.implicit_const ? cursor.uleb() : 0;
+    hash = Math.imul(hash ^ (hash >>> 15) ^ (attribute << 8) ^ form ^ (constant << 16), 0x9e3779b1);
+  }
+}
+
+function isShape(shape: Shape, bytes: Buffer, start: number, { version, offsetSize }: Format): boolean {
+  for (let at = shape.start; at < shape.end; at++) if (bytes[at] !== bytes[start++]) return false;
+  return shape.format.version === version && shape.format.offsetSize === offsetSize;
+}
+
+function readAbbreviation(cursor: Cursor, format: Format): Abbreviation {
+  const tag = cursor.uleb();
+  const hasChildren = cursor.u8() !== 0;
+  const attributes: At[] = [];
+  const forms: Form[] = [];
+  const constants: number[] = [];
+  for (;;) {
+    const attribute = cursor.uleb();
+    const form: Form = cursor.uleb();
+    if (attribute === 0) return new Abbreviation(tag, hasChildren, attributes, forms, constants, format);
+    attributes.push(attribute);
+    forms.push(form);
+    constants.push(form === Form.implicit_const ? cursor.sleb() : 0);
+  }
 }

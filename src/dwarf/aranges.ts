@@ -14,7 +14,8 @@ export function readAranges(section: Section): RangeEntry<number>[] {
     body.skip(2);
     body.skip(-(body.position - setStart) & (2 * ADDRESS_SIZE - 1));
     while (!body.done) {
-      const [start, length] = [body.u64(), body.u64()];
+      const start = body.u64();
+      const length = body.u64();
       if (length > 0) ranges.push({ start, end: start + length, value });
     }
   }

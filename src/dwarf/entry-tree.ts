@@ -1,9 +1,9 @@
 import type { Cursor } from '../elf/cursor';
-import { lastAtMost, Uint32List } from '../support/collections';
+import { lastAtMost } from '../support/collections';
 import type { Abbreviation, AbbreviationTable } from './abbrev';
 import type { Tag } from './constants';
 
-const NO_PARENT = 0xffffffff;
+const NO_PARENT = -1;
 /** Real programs stay below 100. The limit keeps every recursion over entries within the stack. */
 export const DEEPEST_NESTING = 500;
 
@@ -14,35 +14,59 @@ export function readAbbreviationCode(cursor: Cursor, table: AbbreviationTable): 
   return code === 0 ? undefined : (table[code] ?? cursor.fail(`abbreviation ${code} is not defined`, at));
 }
 
+interface Columns {
+  readonly offsets: Uint32Array;
+  readonly parents: Int32Array;
+  readonly ends: Uint32Array;
+  readonly tags: Uint16Array;
+}
+
+let scratch: Columns | undefined;
+
+/** Room to build a tree in, kept from one to the next. The pages that are never written to take no memory. */
+function scratchFor(count: number): Columns {
+  if (scratch && scratch.tags.length >= count) return scratch;
+  const [offsets, ends] = [new Uint32Array(count), new Uint32Array(count)];
+  return (scratch = { offsets, parents: new Int32Array(count), ends, tags: new Uint16Array(count) });
+}
+
 /** How one unit's entries nest, as flat arrays in file order: 14 bytes an entry, and no objects. */
 export class EntryTree {
   private readonly offsets: Uint32Array;
-  private readonly parents: Uint32Array;
+  private readonly parents: Int32Array;
   /** For each entry, the index just past its last descendant. */
   private readonly ends: Uint32Array;
   private readonly tags: Uint16Array;
 
   constructor(cursor: Cursor, table: AbbreviationTable) {
-    const [offsets, parents, ends, tags] = [new Uint32List(), new Uint32List(), new Uint32List(), new Uint32List()];
-    const open: number[] = [];
+    // No entry is shorter than a byte.
+    const { offsets, parents, ends, tags } = scratchFor(Math.max(1, cursor.end - cursor.position));
+    let count = 0;
+    let depth = 0;
+    let parent = NO_PARENT;
     do {
       const offset = cursor.position;
       const abbreviation = readAbbreviationCode(cursor, table);
       if (!abbreviation) {
-        ends.items[open.pop() ?? 0] = offsets.length;
+        if (depth-- === 0) break;
+        ends[parent] = count;
+        parent = parents[parent];
         continue;
       }
       abbreviation.skipAttributes(cursor);
-      parents.push(open.length ? open[open.length - 1] : NO_PARENT);
-      if (abbreviation.hasChildren && open.push(offsets.length) > DEEPEST_NESTING)
-        cursor.fail('entries nest too deeply');
-      offsets.push(offset);
-      ends.push(offsets.length);
-      tags.push(abbreviation.tag);
-    } while (open.length && !cursor.done);
-    for (const index of open) ends.items[index] = offsets.length;
-    [this.offsets, this.parents, this.ends] = [offsets.toArray(), parents.toArray(), ends.toArray()];
-    this.tags = Uint16Array.from(tags.items.subarray(0, tags.length));
+      offsets[count] = offset;
+      parents[count] = parent;
+      tags[count] = abbreviation.tag;
+      ends[count] = count + 1;
+      if (abbreviation.hasChildren) {
+        if (++depth > DEEPEST_NESTING) cursor.fail('entries nest too deeply');
+        parent = count;
+      }
+      count++;
+    } while (depth > 0 && !cursor.done);
+    for (; parent !== NO_PARENT; parent = parents[parent]) ends[parent] = count;
+    [this.offsets, this.ends] = [offsets.slice(0, count), ends.slice(0, count)];
+    [this.parents, this.tags] = [parents.slice(0, count), tags.slice(0, count)];
   }
 
   parentOf(offset: number): number | undefined {
@@ -60,9 +84,12 @@ export class EntryTree {
   descendantsOf(offset: number, tags: readonly Tag[]): number[] {
     const index = this.indexOf(offset);
     const found: number[] = [];
-    for (let at = index + 1; at < this.ends[index]; at++)
-      if (tags.includes(this.tags[at])) found.push(this.offsets[at]);
-    return found;
+    const below = this.tags.subarray(0, this.ends[index] ?? 0);
+    for (const tag of new Set(tags)) {
+      for (let at = below.indexOf(tag, index + 1); at >= 0; at = below.indexOf(tag, at + 1))
+        found.push(this.offsets[at]);
+    }
+    return tags.length > 1 ? found.sort((a, b) => a - b) : found;
   }
 
   private indexOf(offset: number): number {

@@ -1,9 +1,10 @@
 // .debug_info: units, and the entries in them (DWARF 5 §7.5). The three classes refer to each other, as the format does.
 import { Cursor, type Section } from '../elf/cursor';
+import { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
 import { cached, lastAtMost, once } from '../support/collections';
 import { attempt, DebuggerError, fail, type Warn } from '../support/errors';
-import { type Abbreviation, type AbbreviationTable, readAbbreviations } from './abbrev';
+import { type Abbreviation, abbreviationsAt, type AbbreviationTable } from './abbrev';
 import { At, Form, type Tag, UnitType } from './constants';
 import { EntryTree, readAbbreviationCode } from './entry-tree';
 import {
@@ -15,13 +16,15 @@ import {
   isStringIndexForm,
   readNumber,
 } from './forms';
-import { readUnitHeaders, type UnitHeader } from './unit-header';
+import type { UnitHeader } from './unit-header';
+import { listUnits } from './unit-list';
 
 /** What a DebugInfo needs from the files around it. */
 export interface DwarfSource {
   readonly file: string;
   /** True in a `.dwo` or `.dwp` file. */
   readonly isSplit?: boolean;
+  /** `.debug_info` alone may be a SparseSection. */
   section(name: string): Section | undefined;
   /** Whether the linker kept the code at this address. */
   isCode(address: FileAddress): boolean;
@@ -34,7 +37,6 @@ export interface DwarfSource {
 
 /** The DWARF of one file. */
 export class DebugInfo {
-  private readonly abbreviations = new Map<string, AbbreviationTable>();
   private readonly sections = new Map<string, Section>();
 
   constructor(readonly source: DwarfSource) {}
@@ -67,23 +69,16 @@ export class DebugInfo {
     return this.source.supplement?.() ?? fail(`${this.source.file} refers to a shared debug file, but names none.`);
   }
 
-  abbreviationsAt(offset: number, format: Format): AbbreviationTable {
-    return cached(this.abbreviations, `${offset} ${format.version} ${format.offsetSize}`, () =>
-      readAbbreviations(new Cursor(this.section('.debug_abbrev'), offset), format),
-    );
-  }
-
   private readonly typeUnits = once(
     () => new Map(this.allUnits().flatMap((unit) => (unit.isTypeUnit ? [[unit.header.id, unit]] : []))),
   );
 
   private readUnits(name: string): Unit[] {
-    const section = attempt(
-      () => this.source.section(name),
-      ({ message }) => void this.source.warn(message),
-    );
-    if (!section) return [];
-    return readUnitHeaders(section, this.source.warn).map((header) => new Unit(this, section, header));
+    const read = (): Unit[] => {
+      const section = this.source.section(name);
+      return section ? listUnits(section, this.source.warn).map((header) => new Unit(this, section, header)) : [];
+    };
+    return attempt(read, ({ message }) => void this.source.warn(message)) ?? [];
   }
 }
 
@@ -99,10 +94,11 @@ export class Unit implements Format {
   private rootEntry?: Die;
   private stringBase?: number;
   private addressBase?: number;
+  private isLoaded = false;
 
   constructor(
     readonly info: DebugInfo,
-    readonly section: Section,
+    private readonly section: Section,
     readonly header: UnitHeader,
   ) {
     this.offset = header.offset;
@@ -116,7 +112,11 @@ export class Unit implements Format {
   }
 
   get abbreviations(): AbbreviationTable {
-    return (this.table ??= this.info.abbreviationsAt(this.header.abbreviationOffset, this.header));
+    return (this.table ??= abbreviationsAt(
+      this.info.section('.debug_abbrev'),
+      this.header.abbreviationOffset,
+      this.header,
+    ));
   }
 
   get tree(): EntryTree {
@@ -133,6 +133,8 @@ export class Unit implements Format {
   }
 
   cursorAt(offset: number): Cursor {
+    if (!this.isLoaded && this.section instanceof SparseSection) this.section.load(this.offset, this.end);
+    this.isLoaded = true;
     return new Cursor(this.section, offset, this.end);
   }
 

@@ -1,205 +1,109 @@
-import type { Cursor } from '../elf/cursor';
-import { Uint32List } from '../support/collections';
-import { attempt, type DebuggerError } from '../support/errors';
-import type { Abbreviation } from './abbrev';
-import { At, Form, Op, Tag } from './constants';
-import { readAbbreviationCode } from './entry-tree';
-import { isBlockForm, readNumber } from './forms';
 import { Die, type Unit } from './info';
+import { hashName } from './unit-scanner';
 
-/** What an entry of the index is. They are bits, so that a search can ask for several. */
-export const enum Indexed {
-  function = 1,
-  inlined = 2,
-  variable = 4,
-  threadLocal = 8,
-  enumerator = 16,
-  type = 32,
-  namespace = 64,
-  /** A static variable inside a function. */
-  localStatic = 128,
-}
+export { Indexed } from './unit-scanner';
 
-const FNV_BASIS = 0x811c9dc5 | 0;
-const FNV_PRIME = 0x01000193;
-const LESS_THAN = 0x3c;
-const UNNAMED = 0;
 const KIND_BITS = 8;
+/** Few enough to be filled within the processor's cache. In OpenJDK's libjvm, each has about 4,000 entries. */
+const BUCKETS = 1024;
+/** The count of units, where each bucket starts, and where the last ends. */
+const HEADER_WORDS = 1 + BUCKETS + 1;
+const WORD_SIZE = Uint32Array.BYTES_PER_ELEMENT;
 
-/** Hashes a name up to its template arguments, so that `max` finds `max<int>`. */
-function hashName(bytes: Uint8Array, start: number): number {
-  let hash = FNV_BASIS;
-  for (let at = start; at < bytes.length && bytes[at] !== 0 && bytes[at] !== LESS_THAN; at++) {
-    hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
-  }
-  return (hash | 1) >>> 0;
+/** The words of an entry. Its owner is the number of its unit, and in the low bits its kind. */
+const enum Entry {
+  hash,
+  offset,
+  owner,
+  length,
 }
+
+/** The place in the header that says where a name's bucket starts. The lowest bit of a hash is always set. */
+const slotOf = (hash: number): number => 1 + ((hash >>> 1) & (BUCKETS - 1));
+
+/** Makes sure that a range of an index's bytes has been read. */
+type Load = (start: number, end: number) => void;
 
 /**
- * Finds entries by their unqualified names. It is a hash table in typed arrays that holds no strings: a caller checks
- * the name of what it gets.
+ * Finds entries by their unqualified names. It is one typed array, of which a search reads one bucket. It holds no
+ * strings: a caller checks the name of what it gets.
  */
 export class NameIndex {
-  private readonly hashes: Uint32Array;
-  private readonly offsets: Uint32Array;
-  /** The number of the unit, and in the low bits the kind. */
-  private readonly owners: Uint32Array;
-  /** Chains of entries in file order, as index + 1. */
-  private readonly heads: Uint32Array;
-  private readonly next: Uint32Array;
-
-  constructor(
+  private constructor(
     private readonly units: readonly Unit[],
-    onDamage: (unit: Unit, error: DebuggerError) => void,
-  ) {
-    const found = new Findings();
-    units.forEach((unit, number) => {
-      const before = found.hashes.length;
-      attempt(
-        () => new UnitScanner(unit, number, found).scan(),
-        (error) => {
-          found.hashes.length = found.offsets.length = found.owners.length = before;
-          onDamage(unit, error);
-        },
-      );
-    });
-    [this.hashes, this.offsets, this.owners] = [
-      found.hashes.toArray(),
-      found.offsets.toArray(),
-      found.owners.toArray(),
-    ];
-    this.heads = new Uint32Array(this.hashes.length + 1);
-    this.next = new Uint32Array(this.hashes.length);
-    for (let entry = this.hashes.length - 1; entry >= 0; entry--) {
-      const bucket = this.hashes[entry] % this.heads.length;
-      this.next[entry] = this.heads[bucket];
-      this.heads[bucket] = entry + 1;
-    }
+    private readonly words: Uint32Array,
+    private readonly load?: Load,
+  ) {}
+
+  /** `scans` has what `scanUnit` found in each of the units. */
+  static of(units: readonly Unit[], scans: readonly Uint32Array[]): NameIndex {
+    const header = new Uint32Array(HEADER_WORDS);
+    for (const scan of scans) measure(scan, header);
+    header[1] = HEADER_WORDS;
+    for (let slot = 2; slot < HEADER_WORDS; slot++) header[slot] += header[slot - 1];
+    header[0] = units.length;
+    const words = new Uint32Array(header[HEADER_WORDS - 1]);
+    words.set(header);
+    scans.forEach((scan, unit) => distribute(scan, unit, header, words));
+    return new NameIndex(units, words);
   }
 
-  /** The entries of the given kinds that may be called `name`. */
+  /** Undefined unless `bytes` are those of an index of so many units. */
+  static fromBytes(units: readonly Unit[], bytes: Buffer, load: Load): NameIndex | undefined {
+    load(0, HEADER_WORDS * WORD_SIZE);
+    const words = new Uint32Array(bytes.buffer, bytes.byteOffset, Math.floor(bytes.length / WORD_SIZE));
+    const fits = words[0] === units.length && words[HEADER_WORDS - 1] === words.length;
+    return fits ? new NameIndex(units, words, load) : undefined;
+  }
+
+  get bytes(): Buffer {
+    return Buffer.from(this.words.buffer, this.words.byteOffset, this.words.byteLength);
+  }
+
+  /** The entries of the given kinds that may be called `name`, in file order. */
   *find(name: string, kinds: number): Generator<Die> {
     const hash = hashName(Buffer.from(name), 0);
-    for (let link = this.heads[hash % this.heads.length]; link; link = this.next[link - 1]) {
-      if (this.hashes[link - 1] === hash && this.owners[link - 1] & kinds) yield this.dieOf(link - 1);
-    }
+    const slot = slotOf(hash);
+    for (const at of this.select(this.words[slot], this.words[slot + 1], kinds, hash)) yield this.dieAt(at);
   }
 
+  /** In file order. */
   *all(kinds: number): Generator<Die> {
-    for (let entry = 0; entry < this.owners.length; entry++) if (this.owners[entry] & kinds) yield this.dieOf(entry);
+    const { words } = this;
+    const unitAt = (at: number): number => words[at + Entry.owner] >>> KIND_BITS;
+    const entries = this.select(HEADER_WORDS, words.length, kinds);
+    entries.sort((a, b) => unitAt(a) - unitAt(b) || words[a + Entry.offset] - words[b + Entry.offset]);
+    for (const at of entries) yield this.dieAt(at);
   }
 
-  private dieOf(entry: number): Die {
-    return new Die(this.units[this.owners[entry] >>> KIND_BITS], this.offsets[entry]);
-  }
-}
-
-class Findings {
-  readonly hashes = new Uint32List();
-  readonly offsets = new Uint32List();
-  readonly owners = new Uint32List();
-}
-
-/** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
-class UnitScanner {
-  /** A second cursor, for looking into attributes without disturbing the walk. */
-  private readonly probe: Cursor;
-  /** Hashes of the entries that others take their names from: one function may be inlined thousands of times. */
-  private readonly originHashes = new Map<number, number>();
-
-  constructor(
-    private readonly unit: Unit,
-    private readonly unitNumber: number,
-    private readonly found: Findings,
-  ) {
-    this.probe = unit.cursorAt(0);
-  }
-
-  scan(): void {
-    const { unit, found } = this;
-    const table = unit.abbreviations;
-    const cursor = unit.cursorAt(unit.header.rootOffset);
-    let depth = 0;
-    let functionDepth = Infinity;
-    do {
-      const offset = cursor.position;
-      const abbreviation = readAbbreviationCode(cursor, table);
-      if (!abbreviation) {
-        if (--depth <= functionDepth) functionDepth = Infinity;
-        continue;
-      }
-      const kind = this.kindOf(abbreviation, cursor.position, depth > functionDepth);
-      const hash = kind ? this.hashOf(abbreviation, offset, cursor.position) : UNNAMED;
-      if (hash !== UNNAMED) {
-        found.hashes.push(hash);
-        found.offsets.push(offset);
-        found.owners.push((this.unitNumber << KIND_BITS) | kind);
-      }
-      abbreviation.skipAttributes(cursor);
-      if (!abbreviation.hasChildren) continue;
-      if (abbreviation.tag === Tag.subprogram && depth < functionDepth) functionDepth = depth;
-      depth++;
-    } while (depth > 0 && !cursor.done);
-  }
-
-  private kindOf(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
-    switch (abbreviation.tag) {
-      case Tag.subprogram:
-        return abbreviation.has(At.low_pc) || abbreviation.has(At.ranges) ? Indexed.function : 0;
-      case Tag.inlined_subroutine:
-        return Indexed.inlined;
-      case Tag.variable:
-        return this.kindOfVariable(abbreviation, attributes, inFunction);
-      case Tag.enumerator:
-        return inFunction ? 0 : Indexed.enumerator;
-      case Tag.structure_type:
-      case Tag.class_type:
-      case Tag.union_type:
-      case Tag.enumeration_type:
-      case Tag.typedef:
-      case Tag.base_type:
-        return inFunction || abbreviation.has(At.declaration) ? 0 : Indexed.type;
-      case Tag.namespace:
-        return Indexed.namespace;
-      default:
-        return 0;
+  private select(start: number, end: number, kinds: number, hash?: number): number[] {
+    const { words } = this;
+    this.load?.(start * WORD_SIZE, end * WORD_SIZE);
+    const entries: number[] = [];
+    for (let at = start; at < end; at += Entry.length) {
+      if ((hash === undefined || words[at + Entry.hash] === hash) && words[at + Entry.owner] & kinds) entries.push(at);
     }
+    return entries;
   }
 
-  /** A guess from the first and last bytes of the location, which an operand may imitate; callers look closer. */
-  private kindOfVariable(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
-    const { probe } = this;
-    probe.position = attributes;
-    const form = abbreviation.seek(probe, At.location);
-    const length = isBlockForm(form) ? readNumber(probe, form, this.unit) : 0;
-    const first: Op = length ? probe.bytes[probe.position] : Op.nop;
-    const last: Op = probe.bytes[probe.position + length - 1];
-    const endsThreadLocal = length >= 3 && (last === Op.form_tls_address || last === Op.GNU_push_tls_address);
-    if (endsThreadLocal && (first !== Op.addr || length === 10)) return Indexed.threadLocal;
-    if (inFunction)
-      return first === Op.addr || first === Op.addrx || first === Op.GNU_addr_index ? Indexed.localStatic : 0;
-    return abbreviation.has(At.declaration) && !abbreviation.has(At.const_value) ? 0 : Indexed.variable;
-  }
-
-  private hashOf(abbreviation: Abbreviation, offset: number, attributes: number): number {
-    const { probe, unit } = this;
-    probe.position = attributes;
-    const nameForm = abbreviation.seek(probe, At.name);
-    if (nameForm !== Form.absent) return hashAt(unit.findString(probe, nameForm));
-
-    const form = abbreviation.seek(probe, At.abstract_origin) || abbreviation.seek(probe, At.specification);
-    if (form === Form.absent) return UNNAMED;
-    const key = form === Form.ref4 ? probe.u32() : -offset;
-    let hash = this.originHashes.get(key);
-    if (hash === undefined) {
-      const name = new Die(unit, offset).holderOf(At.name);
-      const value = name?.seek(At.name);
-      this.originHashes.set(key, (hash = hashAt(value && name?.unit.findString(value.cursor, value.form))));
-    }
-    return hash;
+  private dieAt(at: number): Die {
+    return new Die(this.units[this.words[at + Entry.owner] >>> KIND_BITS], this.words[at + Entry.offset]);
   }
 }
 
-function hashAt(name: Cursor | undefined): number {
-  return name ? hashName(name.bytes, name.position) : UNNAMED;
+/** Adds the size of each entry to the slot after that of its bucket. */
+function measure(scan: Uint32Array, header: Uint32Array): void {
+  for (let at = 0; at < scan.length; at += Entry.length) header[slotOf(scan[at + Entry.hash]) + 1] += Entry.length;
+}
+
+/** `ends` says how far each bucket is filled. */
+function distribute(scan: Uint32Array, unit: number, ends: Uint32Array, words: Uint32Array): void {
+  for (let from = 0; from < scan.length; from += Entry.length) {
+    const hash = scan[from + Entry.hash];
+    const to = ends[slotOf(hash)];
+    ends[slotOf(hash)] = to + Entry.length;
+    words[to + Entry.hash] = hash;
+    words[to + Entry.offset] = scan[from + Entry.offset];
+    words[to + Entry.owner] = (unit << KIND_BITS) | scan[from + Entry.owner];
+  }
 }

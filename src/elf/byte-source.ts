@@ -1,9 +1,11 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { DebuggerError, fileError } from '../support/errors';
 
 /** Where an ELF image's bytes come from. They are read on demand, never all at once. */
 export interface ByteSource {
   readonly size: number;
+  /** For a file on this machine, what tells it from another, and from what it was before a rebuild. */
+  readonly status?: Stats;
   /** The caller keeps within `size`. */
   read(offset: number, length: number): Buffer;
   close(): void;
@@ -25,6 +27,7 @@ export function openFile(path: string): ByteSource {
   }
   return {
     size: status.size,
+    status,
     read(offset, length) {
       if (descriptor === undefined) throw new DebuggerError(`${path} is no longer open.`);
       const bytes = Buffer.allocUnsafeSlow(length);

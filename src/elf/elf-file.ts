@@ -1,8 +1,9 @@
 import type { FileAddress, FileRange } from '../support/address';
 import { inRanges } from '../support/address';
-import { cached } from '../support/collections';
+import { CacheEntry, storeSoon } from '../support/cache-entry';
+import { cached, once } from '../support/collections';
+import { attempt, FormatError } from '../support/errors';
 import { type ByteSource, openFile } from './byte-source';
-import { decompress, decompressLegacy } from './compression';
 import { type Section, stringAt } from './cursor';
 import {
   readHeaders,
@@ -14,6 +15,8 @@ import {
   SegmentType,
 } from './headers';
 import { impliedSections } from './implied-sections';
+import { buildIdOf } from './notes';
+import { SectionReader } from './section-reader';
 
 const EXECUTABLE_SEGMENT = 1;
 
@@ -25,8 +28,11 @@ export class ElfFile {
   readonly sections: readonly SectionHeader[];
   /** What the file occupies once loaded. */
   readonly loadRanges: readonly FileRange[];
+  isOpen = true;
   private readonly codeRanges: readonly FileRange[];
   private readonly contents = new Map<string, Section | undefined>();
+  private readonly entries = new Map<string, CacheEntry | undefined>();
+  private readonly readers = new Map<SectionHeader, SectionReader>();
 
   constructor(
     readonly path: string,
@@ -87,16 +93,45 @@ export class ElfFile {
   /** A section's unpacked contents. Sections of one name, as a `.dwo` file has for its type units, are joined. */
   section(name: string): Section | undefined {
     return cached(this.contents, name, () => {
-      const parts = this.sections.filter((header) => isNamed(header, name)).map((header) => this.contentsOf(header));
+      const headers = this.sections.filter((header) => isNamed(header, name));
+      if (headers.length > 1 && headers.reduce((sum, { size }) => sum + size, 0) > this.size)
+        throw new FormatError({ file: this.path, name }, 0, 'the sections of this name overlap');
+      const parts = headers.map((header) => this.contentsOf(header));
       return parts.length > 1 ? { ...parts[0], bytes: Buffer.concat(parts.map(({ bytes }) => bytes)) } : parts.at(0);
     });
   }
 
-  contentsOf(header: SectionHeader): Section {
-    const stored = this.part(header.name, header.offset, header.size);
-    if (header.flags & SectionFlag.compressed) return decompress(stored);
-    return header.name.startsWith('.zdebug_') ? decompressLegacy(stored) : stored;
+  /** For a section that may be too large to read at once. Undefined unless there is exactly one of this name. */
+  reader(name: string): SectionReader | undefined {
+    const headers = this.sections.filter((header) => isNamed(header, name));
+    return headers.length === 1 ? this.readerOf(headers[0]) : undefined;
   }
+
+  contentsOf(header: SectionHeader): Section {
+    return this.readerOf(header).whole();
+  }
+
+  /** What an earlier run has made of this file. It stays open as long as the file does. */
+  fromCache(name: string): CacheEntry | undefined {
+    const key = this.isOpen && this.cacheKey();
+    return key ? cached(this.entries, name, () => CacheEntry.open(`${key}-${name}`)) : undefined;
+  }
+
+  toCache(name: string, bytes: Buffer): void {
+    const key = this.cacheKey();
+    if (key) storeSoon(`${key}-${name}`, bytes);
+  }
+
+  /**
+   * Names this file's contents in the cache. A build id alone will not do: the linker can be told which to write, and
+   * tools such as `dwz` rewrite a file and leave it.
+   */
+  private readonly cacheKey = once(() => {
+    const { status } = this.source;
+    if (!status) return undefined;
+    const identity = attempt(() => buildIdOf(this))?.slice(0, 64) ?? `${status.dev}-${status.ino}-${status.ctimeMs}`;
+    return `${identity}-${status.size}-${status.mtimeMs}`;
+  });
 
   part(name: string, offset: number, size: number): Section {
     return readPart(this.source, this.path, name, offset, size);
@@ -121,8 +156,15 @@ export class ElfFile {
   }
 
   close(): void {
+    this.isOpen = false;
     this.contents.clear();
+    for (const entry of this.entries.values()) entry?.close();
+    this.readers.clear();
     this.source.close();
+  }
+
+  private readerOf(header: SectionHeader): SectionReader {
+    return cached(this.readers, header, () => new SectionReader(this, header));
   }
 }
 

@@ -1,6 +1,5 @@
 // What Scopewalk keeps between runs. All of it can be thrown away, so a failure here changes only the speed.
-import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 
@@ -14,38 +13,61 @@ export function cachePath(kind: string, key: string): string {
   return join(cacheHome(), 'scopewalk', kind, key.replace(/[^\w-]/g, '_').slice(0, 200));
 }
 
-/** Marks an entry as in use, which keeps it longest. */
-export function touch(path: string): void {
+/** The result of some work on files, or undefined if the system refuses it. */
+export function unlessRefused<T>(work: () => T): T | undefined {
   try {
-    utimesSync(path, new Date(), new Date());
-  } catch {
-    // A cache that cannot be written is still good to read.
+    return work();
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).syscall) throw error;
+    return undefined;
   }
 }
 
-/**
- * Has `write` fill a temporary file, and then puts that at `path`, so that nobody sees it half done. The entries used
- * least recently then go until the folder is within `mostBytes`. Returns false if the cache cannot be written.
- */
+/** Marks an entry as in use, which keeps it longest. A cache that cannot be written is still good to read. */
+export function touch(path: string): void {
+  unlessRefused(() => utimesSync(path, new Date(), new Date()));
+}
+
+/** An entry that is written under a temporary name, so that nobody sees it half done. */
+export class Draft {
+  readonly temporary: string;
+
+  private constructor(readonly path: string) {
+    this.temporary = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;
+  }
+
+  /** Undefined if its folder cannot be made. */
+  static begin(path: string): Draft | undefined {
+    return unlessRefused(() => (mkdirSync(dirname(path), { recursive: true, mode: 0o700 }), new Draft(path)));
+  }
+
+  /** Gives it its name. The entries used least recently then go until the folder is within `mostBytes`. */
+  publish(mostBytes: number): boolean {
+    const isPublished = unlessRefused(() => (renameSync(this.temporary, this.path), true)) ?? false;
+    if (isPublished) unlessRefused(() => trim(dirname(this.path), mostBytes));
+    else this.discard();
+    return isPublished;
+  }
+
+  discard(): void {
+    unlessRefused(() => rmSync(this.temporary, { force: true }));
+  }
+}
+
+/** Has `write` fill a draft, and publishes it. Returns false if the cache cannot be written. */
 export function store(path: string, mostBytes: number, write: (temporary: string) => void): boolean {
-  const temporary = `${path}.${randomBytes(6).toString('hex')}`;
+  const draft = Draft.begin(path);
   try {
-    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    write(temporary);
-    renameSync(temporary, path);
-    trim(dirname(path), mostBytes);
-    return true;
-  } catch (error) {
-    if (existsSync(temporary)) rmSync(temporary, { force: true });
-    if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    return false;
+    return (draft && unlessRefused(() => (write(draft.temporary), draft.publish(mostBytes)))) ?? false;
+  } finally {
+    draft?.discard();
   }
 }
 
 function trim(folder: string, mostBytes: number): void {
   const entries = readdirSync(folder).flatMap((name) => {
     const status = statSync(join(folder, name), { throwIfNoEntry: false });
-    return status ? [{ path: join(folder, name), size: status.size, used: status.mtimeMs }] : [];
+    return status?.isFile() ? [{ path: join(folder, name), size: status.size, used: status.mtimeMs }] : [];
   });
   let total = 0;
   for (const [index, { path, size }] of entries.sort((a, b) => b.used - a.used).entries()) {

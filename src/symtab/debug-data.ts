@@ -3,7 +3,7 @@ import { readAranges } from '../dwarf/aranges';
 import { At, Tag } from '../dwarf/constants';
 import { DebugInfo, type Unit } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
-import { NameIndex } from '../dwarf/name-index';
+import type { NameIndex } from '../dwarf/name-index';
 import { SplitFile, splitFileName } from '../dwarf/split';
 import type { ElfFile } from '../elf/elf-file';
 import type { FileAddress } from '../support/address';
@@ -11,11 +11,13 @@ import { cached, once } from '../support/collections';
 import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../support/errors';
 import { type RangeEntry, RangeMap } from '../support/range-map';
 import type { DebugFiles } from './debug-files';
+import { Indexer } from './indexer';
 import { type Language, languageOf } from './language';
 import { realPathOf } from './source-paths';
 
 /** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
 export class DebugData {
+  readonly indexer: Indexer;
   private readonly info: DebugInfo;
   private readonly damaged = new Set<Unit>();
   private readonly splitUnits = new Map<Unit, Unit>();
@@ -29,6 +31,13 @@ export class DebugData {
     private readonly warn: Warn,
   ) {
     this.info = this.infoOf(holder);
+    this.indexer = new Indexer(holder, this.info, {
+      storedUnits: () => this.storedUnits(),
+      contentsOf: (unit) => this.contentsOf(unit),
+      splitTypeUnits: () => [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []),
+      reportDamage: (unit, error) => this.reportDamage(unit, error),
+      isSelfContained: () => this.damaged.size === 0 && this.splitFiles.size === 0,
+    });
   }
 
   /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
@@ -41,11 +50,7 @@ export class DebugData {
   }
 
   /** The units that have code and line tables. For split DWARF, the skeletons. */
-  readonly compileUnits = once(() =>
-    this.info
-      .units()
-      .filter((unit) => !unit.isTypeUnit && this.guard(unit, () => unit.root.tag !== Tag.partial_unit, false)),
-  );
+  readonly compileUnits = once(() => this.info.units().filter((unit) => this.isCompileUnit(unit)));
 
   /** The unit with a skeleton's entries. Any other unit has its own. */
   contentsOf(unit: Unit): Unit {
@@ -59,18 +64,18 @@ export class DebugData {
 
   /** False only if no line table can have a file of this name. It spares reading `.debug_info`. */
   mayHaveFile(name: string): boolean {
-    const has = (section: string): boolean =>
-      attempt(() => this.holder.section(section)?.bytes.includes(`${name}\0`)) ?? false;
-    return has('.debug_line_str') || has('.debug_line');
+    return this.mentions('.debug_line_str', `${name}\0`) || this.mentions('.debug_line', `${name}\0`);
   }
 
-  readonly index = once(() => {
-    const own = this.info.allUnits().map((unit) => this.contentsOf(unit));
-    const split = [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []);
-    return new NameIndex([...own, ...split, ...(attempt(() => this.supplement())?.units() ?? [])], (unit, error) =>
-      this.reportDamage(unit, error),
-    );
-  });
+  /** False if the line tables keep their paths apart, as DWARF 5 does, and none of those has this part. */
+  mayHavePathWith(part: string): boolean {
+    const mentions = (text: string): boolean => this.mentions('.debug_line_str', text);
+    return !this.holder.header('.debug_line_str') || mentions(`${part}\0`) || mentions(`${part}/`);
+  }
+
+  index(): NameIndex {
+    return this.indexer.index();
+  }
 
   /** For the units that `dwz` makes, which name no language. */
   readonly prevailingLanguage = once((): Language => {
@@ -86,6 +91,14 @@ export class DebugData {
     )?.skeleton;
     const owner = unit.info.source.isSplit ? skeleton : this.unitsByLineTable().get(this.lineTableOf(unit));
     return owner && this.guard(owner, () => owner.root.string(At.comp_dir), undefined);
+  }
+
+  private mentions(section: string, text: string): boolean {
+    return attempt(() => this.holder.section(section)?.bytes.includes(text)) ?? false;
+  }
+
+  private isCompileUnit(unit: Unit): boolean {
+    return !unit.isTypeUnit && this.guard(unit, () => unit.root.tag !== Tag.partial_unit, false);
   }
 
   private lineTableOf(unit: Unit): number | undefined {
@@ -110,13 +123,18 @@ export class DebugData {
 
   /** Clang writes no `.debug_aranges` unless asked, so a program may have it for some of its units only. */
   private readonly unlistedRanges = once(() => {
-    const unlisted = this.compileUnits().filter((unit) => !this.listedRanges().units.has(unit.offset));
+    const listed = this.listedRanges().units;
+    const unlisted = this.info.units().filter((unit) => !listed.has(unit.offset) && this.isCompileUnit(unit));
     return new RangeMap(
       unlisted.flatMap((value) =>
         this.guard(value, () => rangesOf(value.root), []).map((range) => ({ ...range, value })),
       ),
     );
   });
+
+  private storedUnits(): Unit[] {
+    return [...this.info.allUnits(), ...(attempt(() => this.supplement())?.units() ?? [])];
+  }
 
   private supplement(): DebugInfo | undefined {
     const found = this.findSupplement();
@@ -135,7 +153,7 @@ export class DebugData {
   private infoOf(file: ElfFile): DebugInfo {
     return new DebugInfo({
       file: file.path,
-      section: (name) => file.section(name),
+      section: (name) => (name === '.debug_info' && file.reader(name)?.onDemand()) || file.section(name),
       isCode: (address) => this.loaded.isCode(address),
       supplement: () => this.supplement(),
       warn: this.warn,

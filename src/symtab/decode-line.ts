@@ -43,6 +43,11 @@ export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
     : [];
 }
 
+/** Whether `placesIn` would use the objfile's name index. */
+export function needsIndex(objfile: Objfile, location: CodeLocation): boolean {
+  return 'function' in location && new FunctionName(location.function).mayBeIn(objfile);
+}
+
 function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
   // The linker's name may be an alias of what the debug information calls the function, as `malloc` is in glibc.
   const fromElf = name
@@ -60,12 +65,13 @@ function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
 
 /** GCC splits a function's head from its body, and may inline the body back: one call then enters it twice. */
 function withoutContinuations(instances: Block[]): Block[] {
+  if (instances.length < 2) return instances;
   return instances.filter((instance) => {
     const caller = instance.kind === 'inlined' ? instance.superblock?.instance : undefined;
     const isOwnPart = caller && instances.includes(caller) && instance.callSite?.line === instance.function?.line;
     const isOutlinedPart =
       instance.kind === 'function' && /\.part\.\d+$/.test(instance.owner.elfSymbolAt(instance.entry)?.name ?? '');
-    return !isOwnPart && !(isOutlinedPart && instances.length > 1);
+    return !isOwnPart && !isOutlinedPart;
   });
 }
 

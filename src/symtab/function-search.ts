@@ -25,9 +25,13 @@ export class FunctionName {
     this.parameters = parameters;
   }
 
+  mayBeIn(objfile: Objfile): boolean {
+    return objfile.mayDefine(this.stem);
+  }
+
   /** The out-of-line copies and the inlined ones. */
   instancesIn(objfile: Objfile): Block[] {
-    if (!objfile.mayDefine(this.stem)) return [];
+    if (!this.mayBeIn(objfile)) return [];
     return [...objfile.indexed(this.identifier, Indexed.function | Indexed.inlined)].flatMap((die) => {
       const compunit = objfile.compunitOf(die.unit);
       const find = (): Block | undefined => {

@@ -12,6 +12,8 @@ import type { Module } from '../target/module';
 import { CompunitSymtab } from './compunit';
 import { DebugData } from './debug-data';
 import { DebugFiles } from './debug-files';
+import { type CodeLocation, needsIndex, parseLocation } from './decode-line';
+import type { Indexer, Indexing } from './indexer';
 import { Owned } from './owned';
 import type { Program } from './program';
 import { isSystemPath } from './source-paths';
@@ -28,6 +30,7 @@ export class Objfile extends Owned {
   private readonly units = new Map<Unit, CompunitSymtab>();
   private readonly symbols = new DieMap<DebugSymbol>();
   private searches = 0;
+  private indexer?: Indexer;
   private readonly rules = new Map<FileAddress, FrameRules | undefined>();
 
   /** @internal */
@@ -93,6 +96,18 @@ export class Objfile extends Owned {
   /** The entries of the given `Indexed` kinds that may be called `identifier`. @internal */
   indexed(identifier: string, kinds: number): Iterable<Die> {
     return this.debugData()?.index().find(identifier, kinds) ?? [];
+  }
+
+  /** Starts the long work, if any, that finding `location` here would do while everything else waits. @internal */
+  prepareFor(location: string | CodeLocation): Indexing | undefined {
+    if (!attempt(() => needsIndex(this, parseLocation(location)))) return undefined;
+    this.indexer = attempt(() => this.debugData()?.indexer);
+    return attempt(() => this.indexer?.prepare());
+  }
+
+  /** What `prepareFor` has started, until it is done. @internal */
+  get indexing(): Indexing | undefined {
+    return this.indexer?.indexing;
   }
 
   /** False only where the debug information of a system library is not worth opening for this name. @internal */

@@ -1,0 +1,34 @@
+// The headers of units in a section that is not all there: one that is read on demand, or is still being inflated.
+import { Cursor, type Section } from '../elf/cursor';
+import { SparseSection } from '../elf/sparse-section';
+import { attempt, type Warn } from '../support/errors';
+import { readInitialLength } from './forms';
+import { readUnitHeaders, type UnitHeader } from './unit-header';
+
+const LONGEST_HEADER = 40;
+
+/** As `readUnitHeaders`. It loads only the headers of a sparse section, unless one of them is damaged. */
+export function listUnits(section: Section, warn: Warn): UnitHeader[] {
+  if (!(section instanceof SparseSection)) return readUnitHeaders(section, warn);
+  const headers: UnitHeader[] = [];
+  for (let offset = 0; offset < section.bytes.length;) {
+    section.load(offset, offset + LONGEST_HEADER);
+    const header = soundHeaderAt(section, offset, section.bytes.length);
+    if (!header) {
+      section.load(0, section.bytes.length);
+      return readUnitHeaders(section, warn);
+    }
+    headers.push(header);
+    offset = header.end;
+  }
+  return headers;
+}
+
+/** Undefined if the header is damaged, or if its unit does not end by `limit`. */
+export function soundHeaderAt(section: Section, offset: number, limit: number): UnitHeader | undefined {
+  const end = attempt(() => readInitialLength(new Cursor(section, offset, limit)).body.end);
+  if (end === undefined) return undefined;
+  const alone = { file: section.file, name: section.name, bytes: section.bytes.subarray(offset, end) };
+  const header = readUnitHeaders(alone, () => undefined).at(0);
+  return header?.offset === 0 ? { ...header, offset, end, rootOffset: offset + header.rootOffset } : undefined;
+}

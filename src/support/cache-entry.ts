@@ -1,0 +1,133 @@
+// A file in the cache that proves itself sound block by block, so that a part of it can be read without the rest.
+// It holds the data, then a checksum for each block, then the size of the data.
+import { closeSync, constants, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { cachePath, Draft, touch, unlessRefused } from './cache';
+
+export const BLOCK_SIZE = 1 << 12;
+const FOLDER = 'symbols';
+const MOST_BYTES = 2 ** 31;
+const CHECKSUM_SIZE = 4;
+const TRAILER_SIZE = 4;
+/** Writing waits for a second in which the engine is mostly idle, and then keeps no request waiting for long. */
+const QUIET_MS = 1000;
+const QUIET_LOAD = 0.2;
+const BYTES_PER_TURN = 1024 * BLOCK_SIZE;
+
+const blocksIn = (size: number): number => Math.ceil(size / BLOCK_SIZE);
+
+/** It depends on the entry's name and the block's place too, so neither can stand in for another. */
+function checksumOf(seed: number, bytes: Buffer, start: number): number {
+  const block = new Uint8Array(bytes.buffer, bytes.byteOffset + start, Math.min(BLOCK_SIZE, bytes.length - start));
+  return crc32(block, (seed + start) >>> 0);
+}
+
+const seedOf = (path: string): number => crc32(basename(path));
+
+export class CacheEntry {
+  private constructor(
+    private readonly seed: number,
+    private descriptor: number | undefined,
+    readonly size: number,
+    private readonly checksums: Buffer,
+  ) {}
+
+  static open(key: string): CacheEntry | undefined {
+    const path = cachePath(FOLDER, key);
+    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+    const descriptor = unlessRefused(() => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
+    if (descriptor === undefined) return undefined;
+    const status = fstatSync(descriptor);
+    const trailer = Buffer.alloc(TRAILER_SIZE);
+    const isOurs = status.isFile() && status.uid === process.geteuid?.() && status.size > TRAILER_SIZE;
+    const size = isOurs && fill(descriptor, trailer, status.size - TRAILER_SIZE) ? trailer.readUInt32LE() : 0;
+    const checksums = Buffer.alloc(blocksIn(size) * CHECKSUM_SIZE);
+    if (size === 0 || size + checksums.length + TRAILER_SIZE !== status.size || !fill(descriptor, checksums, size))
+      return void closeSync(descriptor);
+    touch(path);
+    return new CacheEntry(seedOf(path), descriptor, size, checksums);
+  }
+
+  /** All of an entry, unless it is missing or damaged. */
+  static read(key: string): Buffer | undefined {
+    const entry = CacheEntry.open(key);
+    if (!entry) return undefined;
+    const bytes = Buffer.allocUnsafeSlow(entry.size);
+    const isSound = entry.readInto(bytes, 0, entry.size);
+    entry.close();
+    return isSound ? bytes : undefined;
+  }
+
+  /** Reads whole blocks to their own place in `bytes`, which has the entry's size. False if they are damaged. */
+  readInto(bytes: Buffer, start: number, end: number): boolean {
+    if (this.descriptor === undefined || !fill(this.descriptor, bytes.subarray(start, end), start)) return false;
+    for (let at = start; at < end; at += BLOCK_SIZE) {
+      const stated = this.checksums.readUInt32LE((at / BLOCK_SIZE) * CHECKSUM_SIZE);
+      if (checksumOf(this.seed, bytes, at) !== stated) return false;
+    }
+    return true;
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+}
+
+function fill(descriptor: number, bytes: Buffer, position: number): boolean {
+  return unlessRefused(() => readSync(descriptor, bytes, 0, bytes.length, position)) === bytes.length;
+}
+
+/** The entries that are being written, oldest first, each as the steps that are left. */
+const unwritten = new Map<string, Iterator<void>>();
+
+/** Writes an entry in idle moments, and at the latest when the process exits. `bytes` must not change any more. */
+export function storeSoon(key: string, bytes: Buffer): void {
+  const path = cachePath(FOLDER, key);
+  const isWanted = bytes.length > 0 && bytes.length <= MOST_BYTES / 2 && !unwritten.has(path);
+  const draft = isWanted && Draft.begin(path);
+  if (!draft) return;
+  if (unwritten.size === 0) {
+    process.on('exit', writeAll);
+    awaitQuiet();
+  }
+  unwritten.set(path, writing(draft, bytes));
+}
+
+function awaitQuiet(): void {
+  const before = performance.eventLoopUtilization();
+  const isQuiet = (): boolean => performance.eventLoopUtilization(before).utilization < QUIET_LOAD;
+  setTimeout(() => (isQuiet() ? writeSome() : awaitQuiet()), QUIET_MS).unref();
+}
+
+function writeSome(): void {
+  writeStep();
+  if (unwritten.size > 0) setTimeout(writeSome).unref();
+  else process.off('exit', writeAll);
+}
+
+function writeAll(): void {
+  while (unwritten.size > 0) writeStep();
+}
+
+function writeStep(): void {
+  const [[path, steps]] = unwritten;
+  if (steps.next().done) unwritten.delete(path);
+}
+
+function* writing(draft: Draft, bytes: Buffer): Generator<void> {
+  const append = (part: Buffer): boolean =>
+    unlessRefused(() => (writeFileSync(draft.temporary, part, { flag: 'a', mode: 0o600 }), true)) ?? false;
+  const seed = seedOf(draft.path);
+  const tail = Buffer.alloc(blocksIn(bytes.length) * CHECKSUM_SIZE + TRAILER_SIZE);
+  for (let at = 0; at < bytes.length; at += BLOCK_SIZE) {
+    tail.writeUInt32LE(checksumOf(seed, bytes, at), (at / BLOCK_SIZE) * CHECKSUM_SIZE);
+    if (at % BYTES_PER_TURN !== 0) continue;
+    if (!append(bytes.subarray(at, at + BYTES_PER_TURN))) return draft.discard();
+    yield;
+  }
+  tail.writeUInt32LE(bytes.length, tail.length - TRAILER_SIZE);
+  if (append(tail)) draft.publish(MOST_BYTES);
+  else draft.discard();
+}

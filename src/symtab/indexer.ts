@@ -1,0 +1,152 @@
+// Getting an objfile's name index: from the cache, at once, or in the background.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { EarlyScan } from '../dwarf/early-scan';
+import type { DebugInfo, Unit } from '../dwarf/info';
+import { NameIndex } from '../dwarf/name-index';
+import { scanUnit } from '../dwarf/unit-scanner';
+import type { ElfFile } from '../elf/elf-file';
+import { LARGE_SECTION } from '../elf/section-reader';
+import { SparseSection } from '../elf/sparse-section';
+import { once } from '../support/collections';
+import { attempt, DebuggerError } from '../support/errors';
+
+/** Change the number with what is indexed, the hash of names, or the layout. */
+const CACHED_AS = 'index-1';
+/** The inflater is given its next piece only between turns. */
+const LONGEST_TURN_MS = 4;
+/** What scanning reads, and then what the first stop will, in the order of need. */
+const FOR_SCANNING = ['.debug_abbrev', '.debug_str', '.debug_str_offsets'];
+const FOR_STOPPING = ['.debug_line', '.debug_rnglists', '.debug_ranges', '.debug_loclists', '.debug_loc'];
+
+export interface IndexerHost {
+  /** The units in the debug file and its supplement. */
+  storedUnits(): Unit[];
+  contentsOf(unit: Unit): Unit;
+  /** Complete once `contentsOf` has been asked about every unit. */
+  splitTypeUnits(): Unit[];
+  reportDamage(unit: Unit, error: DebuggerError): void;
+  /** False where an index depends on `.dwo` files, or where reading it back would lose a warning. */
+  isSelfContained(): boolean;
+}
+
+/** Work on an index that goes on in the background. */
+export interface Indexing {
+  /** From 0 to 1. */
+  progress: number;
+  /** It is kept even if the file is damaged, or is closed meanwhile. */
+  readonly done: Promise<void>;
+}
+
+export class Indexer {
+  indexing?: Indexing;
+  private built?: NameIndex;
+  private early?: EarlyScan;
+  /** Shared by those who wait and those who do not, so that no unit is scanned twice. */
+  private steps?: Generator<void>;
+
+  constructor(
+    private readonly file: ElfFile,
+    private readonly info: DebugInfo,
+    private readonly host: IndexerHost,
+  ) {}
+
+  /** Does whatever is left to do, even if that is under way in the background. */
+  index(): NameIndex {
+    return this.fromCache() ?? this.buildNow();
+  }
+
+  /** Starts on it in the background. Undefined if there is nothing that is worth waiting for. */
+  prepare(): Indexing | undefined {
+    if (this.indexing || this.size() < LARGE_SECTION || this.built || this.fromCache()) return this.indexing;
+    const done = this.work()
+      .catch(leaveForLater)
+      .finally(() => (this.indexing = undefined));
+    return (this.indexing = { progress: 0, done });
+  }
+
+  private advance(progress: number): void {
+    if (this.indexing) this.indexing.progress = Math.max(this.indexing.progress, progress);
+  }
+
+  private buildNow(): NameIndex {
+    while (!this.built) if (this.step()) this.steps = undefined;
+    return this.built;
+  }
+
+  private async work(): Promise<void> {
+    const early = (this.early = new EarlyScan(this.info.source));
+    let wake = (): void => undefined;
+    let isInflating = true;
+    const inflating = this.file
+      .reader('.debug_info')
+      ?.prepare((partial, length) => (early.grow(partial, length), wake()))
+      .catch(leaveForLater)
+      .finally(() => ((isInflating = false), wake()));
+    await this.inflate(FOR_SCANNING);
+    const rest = this.inflate(FOR_STOPPING);
+    while (inflating && !this.built) {
+      await this.inTurns(() => (this.advance(early.position / this.size()), early.scanNext()));
+      if (!isInflating) break;
+      await new Promise<void>((resolve) => (wake = resolve));
+    }
+    await this.inTurns(() => !this.step());
+    await rest;
+  }
+
+  private async inflate(names: readonly string[]): Promise<void> {
+    for (const name of names) await this.file.reader(name)?.prepare().catch(leaveForLater);
+  }
+
+  /** Repeats `step` while it returns true and the index is still wanted, and lets other work in between. */
+  private async inTurns(step: () => boolean): Promise<void> {
+    for (let started = performance.now(); !this.built && this.file.isOpen && step();) {
+      if (performance.now() - started < LONGEST_TURN_MS) continue;
+      await nextTurn();
+      started = performance.now();
+    }
+  }
+
+  /** True if it was the last. Steps that an error has ended are over too, and then start afresh. */
+  private step(): boolean {
+    return (this.steps ??= this.build()).next().done === true;
+  }
+
+  private *build(): Generator<void> {
+    const { host } = this;
+    const stored = host.storedUnits();
+    const own = new Set(this.info.units());
+    const units: Unit[] = [];
+    const scans: Uint32Array[] = [];
+    const add = (unit: Unit): void => {
+      const damaged = (error: DebuggerError): Uint32Array => (host.reportDamage(unit, error), new Uint32Array());
+      units.push(unit);
+      scans.push((own.has(unit) ? this.early?.scanOf(unit) : undefined) ?? attempt(() => scanUnit(unit), damaged));
+    };
+    for (const unit of stored) {
+      add(host.contentsOf(unit));
+      if (!this.early?.position) this.advance(units.length / stored.length);
+      yield;
+    }
+    for (const unit of host.splitTypeUnits()) yield add(unit);
+    this.built = NameIndex.of(units, scans);
+    this.early = undefined;
+    if (this.size() >= LARGE_SECTION && host.isSelfContained()) this.file.toCache(CACHED_AS, this.built.bytes);
+  }
+
+  private readonly fromCache = once(() => {
+    const entry = this.size() >= LARGE_SECTION ? this.file.fromCache(CACHED_AS) : undefined;
+    if (!entry) return undefined;
+    // An index comes out the same every time, so a new one has the bytes that a damaged block should have had.
+    const stored = new SparseSection(this.file.path, 'the index', entry.size, (bytes, start, end) => {
+      if (!entry.readInto(bytes, start, end)) bytes.set(this.buildNow().bytes.subarray(start, end), start);
+    });
+    return NameIndex.fromBytes(this.host.storedUnits(), stored.bytes, (start, end) => stored.load(start, end));
+  });
+
+  private readonly size = once(() => attempt(() => this.file.reader('.debug_info')?.size) ?? 0);
+}
+
+/** Whoever reads the damaged or closed file next meets the same error, and can report it. */
+function leaveForLater(error: unknown): void {
+  if (!(error instanceof DebuggerError)) throw error;
+}
