@@ -3,6 +3,7 @@ import type { Address } from '../support/address';
 import { once } from '../support/collections';
 import { attempt } from '../support/errors';
 import { explainNoPlace, placesIn } from '../symtab/decode-line';
+import type { Indexing } from '../symtab/indexer';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
@@ -55,10 +56,10 @@ export class BreakpointTable implements BreakpointHost {
   }
 
   /** Starts the long work, if any, that binding the breakpoints in `objfile` takes. */
-  prepare(objfile: Objfile): Promise<void> | undefined {
+  prepare(objfile: Objfile): Indexing | undefined {
     for (const { location } of this.all) {
       const indexing = 'function' in location ? objfile.prepareFor(location) : undefined;
-      if (indexing) return indexing.done;
+      if (indexing) return indexing;
     }
     return undefined;
   }

@@ -112,22 +112,16 @@ export class Controller implements RunnerHost {
   }
 
   private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
-    const waits = added.map((objfile) => this.breakpoints.prepare(objfile));
-    const slow = added.filter((_, index) => waits[index]);
-    this.breakpoints.objfilesChanged(
-      added.filter((_, index) => !waits[index]),
-      removed,
-    );
-    if (slow.length)
-      this.bindAfter(
-        [this.binding, ...waits].filter((wait) => wait !== undefined),
-        slow,
-      );
+    const slow = added.filter((objfile) => this.breakpoints.prepare(objfile));
+    const quick = added.filter((objfile) => !slow.includes(objfile));
+    this.breakpoints.objfilesChanged(quick, removed);
+    if (slow.length) this.bindOnceIndexed(slow);
     this.host.objfilesChanged(added, removed);
   }
 
   /** The program stands still meanwhile, so none of the new code can run before its breakpoints are in. */
-  private bindAfter(waits: readonly Promise<void>[], objfiles: readonly Objfile[]): void {
+  private bindOnceIndexed(objfiles: readonly Objfile[]): void {
+    const waits = [this.binding ?? [], ...objfiles.map(({ indexing }) => indexing?.done ?? [])].flat();
     const binding = Promise.all(waits).then(() => {
       if (this.binding === binding) this.binding = undefined;
       const loaded = objfiles.filter((objfile) => objfile.isValid());

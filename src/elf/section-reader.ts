@@ -8,7 +8,9 @@ import { SparseSection } from './sparse-section';
 
 /** A section below this size is read and unpacked in a few milliseconds. */
 export const LARGE_SECTION = 1 << 20;
-const PIECE_SIZE = 8 << 20;
+/** Pieces start small, so that scanning starts soon, and grow, so that the inflater seldom waits for the next. */
+const FIRST_PIECE = 32 << 10;
+const LARGEST_PIECE = 8 << 20;
 
 /** The ways to get at one section's contents: at once, part by part, or in the background; from the file or the cache. */
 export class SectionReader {
@@ -52,8 +54,10 @@ export class SectionReader {
 
   private *pieces(start: number): Generator<Buffer> {
     // Someone who could not wait may have unpacked it meanwhile.
-    for (let at = start; at < this.header.size && !this.contents; at += PIECE_SIZE) {
-      yield this.stored(at, PIECE_SIZE).bytes;
+    for (let at = start, size = FIRST_PIECE; at < this.header.size && !this.contents;) {
+      yield this.stored(at, size).bytes;
+      at += size;
+      size = Math.min(4 * size, LARGEST_PIECE);
     }
   }
 
