@@ -15,6 +15,8 @@ export type RegisterHome =
 
 export type RegisterHomes = ReadonlyMap<number, RegisterHome>;
 
+const MOST_NESTED_SIGNALS = 1000;
+
 /** One real call on a thread's stack. Several Frames share one where calls were inlined. */
 export class MachineFrame {
   readonly pc: Address;
@@ -30,6 +32,7 @@ export class MachineFrame {
     readonly threadId: number,
     private readonly homes?: RegisterHomes,
     readonly isInCall = false,
+    private readonly signalsBelow = 0,
   ) {
     this.pc = this.word(Register.rip) ?? 0n;
     this.lookupPc = isInCall ? this.pc - 1n : this.pc;
@@ -97,8 +100,16 @@ export class MachineFrame {
       (returnAddress.kind === 'memory' && this.target.readMemory(returnAddress.address, 8).length < 8)
     )
       return undefined;
-    const caller = new MachineFrame(this.program, this.threadId, homes, !isSignalFrame);
+    const caller = new MachineFrame(
+      this.program,
+      this.threadId,
+      homes,
+      !isSignalFrame,
+      this.signalsBelow + Number(isSignalFrame),
+    );
     // Stacks grow down, which rules out cycles. Only a signal can have moved to another stack, or come from address 0.
-    return isSignalFrame || (caller.pc !== 0n && caller.sp >= this.sp + (this.isInCall ? 1n : 0n)) ? caller : undefined;
+    if (isSignalFrame) return this.signalsBelow < MOST_NESTED_SIGNALS ? caller : undefined;
+    const isOlder = caller.pc !== 0n && caller.sp >= this.sp + (this.isInCall ? 1n : 0n);
+    return isOlder && this.target.readMemory(caller.sp - 1n, 1).length > 0 ? caller : undefined;
   }
 }

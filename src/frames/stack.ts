@@ -24,7 +24,7 @@ export interface FrameState {
   readonly position?: SourcePosition;
 }
 
-/** Signal frames are exempt from the check that a stack grows down, so a damaged one could go round for ever. */
+/** More than fit in a stack of 128 MB. */
 const MOST_FRAMES = 10_000_000;
 
 /** One thread's frames at one stop, unwound only as far as anyone looks. */

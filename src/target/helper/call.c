@@ -67,11 +67,11 @@ enum call_outcome call_function(struct thread *thread, struct call *call) {
 
   uint64_t mask = hold_signals(thread);
   call->general.orig_rax = (uint64_t)-1; /* Or the kernel would restart the call that the thread was stopped in. */
-  set_registers(thread, &call->general);
-  trace(PTRACE_SETFPREGS, tid, 0, (uintptr_t)&call->floating);
+  bool is_loaded =
+      ptrace(PTRACE_SETREGS, tid, 0, &call->general) == 0 && ptrace(PTRACE_SETFPREGS, tid, 0, &call->floating) == 0;
   thread->news = NEWS_NONE;
   thread->signal.si_signo = 0;
-  enum call_outcome outcome = run_call(tid, call);
+  enum call_outcome outcome = is_loaded ? run_call(tid, call) : CALL_REFUSED;
 
   halt_all();
   if (!had_trap) trap_remove(call->return_address);

@@ -52,7 +52,7 @@ enum message {
   EVENT_FORKED,         /* u32 pid of a child that waits, stopped, for another debugger */
 };
 
-enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED };
+enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_REFUSED };
 
 enum stream_mode { STREAM_CAPTURE, STREAM_INHERIT, STREAM_FILE };
 

@@ -233,6 +233,7 @@ static const char *serve_call(struct reader *request) {
   enum call_outcome outcome = call_function(thread, &call);
   /* The wait may have taken the signal that tells the main loop of an exit. */
   if (raise(SIGCHLD) != 0) die("raise");
+  if (outcome == CALL_REFUSED) return refuse(EINVAL, "registers");
   output_drain();
   done();
   put_u8((uint8_t)outcome);
