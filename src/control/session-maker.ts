@@ -1,7 +1,7 @@
 // What every way of starting a session has in common.
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { fail, messageOf, type Warn } from '../support/errors';
+import { importModule } from '../support/import-module';
 import { LiveProcess } from '../target/live-process';
 import type { Process } from '../target/process';
 import { traceCalls } from '../target/trace';
@@ -95,7 +95,7 @@ function trace(process: Process, log: (line: string) => void): void {
 
 async function runScript(path: string, session: Session): Promise<void> {
   try {
-    const { default: exported } = (await import(pathToFileURL(path).href)) as { default?: { default?: unknown } };
+    const { default: exported } = (await importModule(path)) as { default?: { default?: unknown } };
     // A module compiled from `export default` to CommonJS has one more level.
     const main = typeof exported === 'function' ? exported : exported?.default;
     if (typeof main !== 'function') fail('its default export is not a function');

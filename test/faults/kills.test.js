@@ -7,6 +7,7 @@ const fc = require('fast-check');
 const { newClient } = require('../support/client');
 const { compile } = require('../support/fixtures');
 const { isGone, start, statusOf, until } = require('../support/processes');
+const { needsToAttach } = require('../support/tools');
 
 const SERVER = 'targets/server.c';
 

@@ -1,5 +1,5 @@
 // Outside tools that tests need.
-const { existsSync } = require('node:fs');
+const { existsSync, readFileSync } = require('node:fs');
 const { delimiter, join } = require('node:path');
 
 /** `tool` is a command, or the absolute path of a file. */
@@ -18,4 +18,11 @@ function needs(context, ...tools) {
   context.skip();
 }
 
-module.exports = { has, needs };
+/** Yama may let only root attach to a process that is not its own child. */
+function needsToAttach(context) {
+  const setting = '/proc/sys/kernel/yama/ptrace_scope';
+  const scope = existsSync(setting) ? Number(readFileSync(setting, 'utf8')) : 0;
+  if (scope > (process.getuid() === 0 ? 2 : 0)) needs(context, 'kernel.yama.ptrace_scope=0');
+}
+
+module.exports = { has, needs, needsToAttach };

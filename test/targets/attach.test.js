@@ -6,7 +6,7 @@ const { COMMAND, newClient } = require('../support/client');
 const { compile, lineOf, scratchFolder } = require('../support/fixtures');
 const { start, statusOf, until } = require('../support/processes');
 const { attach, runTo, textOf } = require('../support/sessions');
-const { needs } = require('../support/tools');
+const { needs, needsToAttach } = require('../support/tools');
 
 const SERVER = 'targets/server.c';
 const LIBRARY = 'run-control/library.c';
@@ -40,6 +40,10 @@ async function assertUnharmed(server) {
 const codeOf = ({ pid }) => readFileSync(`/proc/${pid}/maps`, 'utf8').match(/.* r-xp .*/g);
 
 describe('attach', () => {
+  before(function () {
+    needsToAttach(this);
+  });
+
   it('takes every thread, while some block and others come and go, and leaves them unchanged', async () => {
     const server = await startServer();
     for (let round = 0; round < 10; round++) {

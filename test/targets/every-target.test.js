@@ -1,6 +1,6 @@
 // The tests of scopes, values and thread-locals again, on each of the other targets.
 const { useTarget } = require('../support/targets');
-const { needs } = require('../support/tools');
+const { needs, needsToAttach } = require('../support/tools');
 
 const FILES = [
   'values/c',
@@ -41,6 +41,7 @@ for (const [target, files] of Object.entries({ attach: FILES, core: FILES, remot
   const suite = describe(`on the ${target} target:`, () => {
     useTarget(target);
     before(function () {
+      if (target !== 'remote') needsToAttach(this);
       if (target === 'core') needs(this, 'gdb');
     });
     for (const file of files) {

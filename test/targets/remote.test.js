@@ -6,7 +6,7 @@ const { compile, scratchFolder } = require('../support/fixtures');
 const { isGone, start, statusOf, until } = require('../support/processes');
 const { launch, runTo, textOf } = require('../support/sessions');
 const { SSHD, startSshd } = require('../support/sshd');
-const { needs } = require('../support/tools');
+const { needs, needsToAttach } = require('../support/tools');
 
 const LOOP = 'run-control/loop.c';
 
@@ -58,7 +58,8 @@ describe('remote targets', () => {
       assert.equal(readdirSync(cwd).length, 1);
     });
 
-    it('says so when the connection drops, and leaves no trap in an attached process', async () => {
+    it('says so when the connection drops, and leaves no trap in an attached process', async function () {
+      needsToAttach(this);
       const spinner = start(compile(LOOP), ['spin']);
       await until(() => statusOf(spinner.pid, 'State') === 'S');
       const client = newClient();
