@@ -21,8 +21,14 @@ const enum Auxiliary {
   vdso = 33,
 }
 
+const enum State {
+  consistent,
+  adding,
+}
+
 const DT_DEBUG = 21n;
-const CONSISTENT = 0;
+/** Where a `link_map` points to the next. */
+const NEXT = 24n;
 const MOST_MODULES = 10_000;
 const LARGEST_DYNAMIC = 64 << 10;
 const LARGEST_VDSO = 64 << 10;
@@ -43,6 +49,10 @@ export class ModuleList {
   readonly changeHook?: Address;
   /** What the kernel loaded. These stay, whatever the dynamic linker lists. */
   private readonly permanent: readonly Module[];
+  /** What each namespace listed when it was last read. */
+  private lists = new Map<Address, LinkMap[]>();
+  /** Whether the linker was seen at work since then, so that what is left of `lists` need not be read again. */
+  private hasOnlyGrown = false;
 
   constructor(
     private readonly process: ProcessImage,
@@ -85,23 +95,37 @@ export class ModuleList {
   }
 
   private readLinkMaps(): LinkMap[] | undefined {
-    const entries: LinkMap[] = [];
     // A damaged list may go round in a circle.
     const seen = new Set([0n]);
     const isNew = (address: Address): boolean => seen.size < MOST_MODULES && seen.size < seen.add(address).size;
+    const { hasOnlyGrown } = this;
+    const lists = new Map<Address, LinkMap[]>();
+    this.hasOnlyGrown = false;
     // From version 2 on, each namespace of `dlmopen` has a record of its own.
     for (let record = this.firstRecord(); isNew(record);) {
       const fields = readExactly(this.process, record, 32);
-      if (fields.readInt32LE(24) !== CONSISTENT) return undefined;
-      for (let address = fields.readBigUInt64LE(8); isNew(address);) {
+      const state: State = fields.readInt32LE(24);
+      if (state !== State.consistent) {
+        if (state !== State.adding) this.lists.clear();
+        this.hasOnlyGrown = true;
+        return undefined;
+      }
+      const entries = (hasOnlyGrown && this.lists.get(record)?.filter(({ address }) => isNew(address))) || [];
+      const last = entries.at(-1);
+      for (
+        let address = last ? readWord(this.process, last.address + NEXT) : fields.readBigUInt64LE(8);
+        isNew(address);
+      ) {
         const words = readExactly(this.process, address, 32);
         const name = once(() => attempt(() => readPath(this.process, words.readBigUInt64LE(8))) ?? '');
         entries.push({ address, bias: words.readBigUInt64LE(), name, dynamic: words.readBigUInt64LE(16) });
-        address = words.readBigUInt64LE(24);
+        address = words.readBigUInt64LE(Number(NEXT));
       }
+      lists.set(record, entries);
       record = fields.readInt32LE(0) >= 2 ? readWord(this.process, record + 40n) : 0n;
     }
-    return entries;
+    this.lists = lists;
+    return [...lists.values()].flat();
   }
 
   private firstRecord(): Address {

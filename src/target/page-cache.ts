@@ -13,6 +13,7 @@ export class PageCache implements Memory {
   private readonly pages = new Map<bigint, Buffer>();
   /** In the order of their last use. */
   private used = new Set<bigint>();
+  private last?: { readonly number: bigint; readonly page: Buffer };
 
   constructor(private readonly fetch: (address: Address, length: number) => Buffer) {}
 
@@ -40,10 +41,12 @@ export class PageCache implements Memory {
 
   clear(): void {
     this.pages.clear();
+    this.last = undefined;
     if (this.used.size > MOST_REMEMBERED) this.used = new Set([...this.used].slice(-MOST_REMEMBERED / 2));
   }
 
   private page(number: bigint): Buffer {
+    if (this.last?.number === number) return this.last.page;
     let page = this.pages.get(number);
     this.used.delete(number);
     this.used.add(number);
@@ -51,6 +54,7 @@ export class PageCache implements Memory {
       if (this.pages.size >= MOST_PAGES) this.clear();
       this.pages.set(number, (page = this.fetch(number << PAGE_SHIFT, PAGE_SIZE)));
     }
+    this.last = { number, page };
     return page;
   }
 }

@@ -98,7 +98,9 @@ describe('a kill at a random moment leaves no hang, no orphan and nothing stoppe
   for (const [index, scenario] of fc
     .sample(SCENARIO, { seed: 9, unbiased: true, numRuns: Number(process.env.KILLED_SESSIONS ?? 18) })
     .entries()) {
-    it(`${index}: the ${scenario.victim}, after ${scenario.request} and ${scenario.moment} messages`, () =>
-      play(scenario));
+    it(`${index}: the ${scenario.victim}, after ${scenario.request} and ${scenario.moment} messages`, function () {
+      if (scenario.request === 'attach') needsToAttach(this);
+      return play(scenario);
+    });
   }
 });
