@@ -1,4 +1,5 @@
 // .debug_line: the program that maps addresses to source lines (DWARF 5 §6.2).
+import type { Cursor } from '../elf/cursor';
 import type { FileAddress } from '../support/address';
 import { lastAtMost } from '../support/collections';
 import type { LineHeader } from './line-header';
@@ -41,15 +42,15 @@ export class LineRows {
   constructor(header: LineHeader | undefined, isCode: (address: FileAddress) => boolean) {
     const sequences: LineRow[][] = [];
     for (const program = header?.program.fork(); header && program && !program.done;) {
-      const sequence = readSequence({ ...header, program });
+      const sequence = readSequence(header, program);
       if (sequence.length > 1 && isCode(sequence[0].address)) sequences.push(sequence);
     }
     // Sequences overlap where the linker folded identical functions into one. The first stands for all.
-    let covered = 0;
-    this.rows = sequences
-      .sort((a, b) => a[0].address - b[0].address)
-      .filter((sequence) => sequence[0].address >= covered && (covered = sequence[sequence.length - 1].address))
-      .flat();
+    const rows: LineRow[] = [];
+    for (const sequence of sequences.sort((a, b) => a[0].address - b[0].address)) {
+      if (sequence[0].address >= (rows.at(-1)?.address ?? 0)) for (const row of sequence) rows.push(row);
+    }
+    this.rows = rows;
   }
 
   /** The index of the last row at or before `address`, or -1. */
@@ -74,28 +75,30 @@ export class LineRows {
   }
 }
 
-function readSequence(header: LineHeader): LineRow[] {
-  const { program, instructionLength, lineBase, lineRange, operandCounts } = header;
+function readSequence(header: LineHeader, program: Cursor): LineRow[] {
+  const { instructionLength, lineBase, lineRange, operandCounts } = header;
   const firstSpecial = operandCounts.length + 1;
   const rows: LineRow[] = [];
-  let [address, file, line, column, isStatement, endsPrologue] = [0, 1, 1, 0, header.defaultIsStatement, false];
-  const emit = (endsSequence: boolean): void => {
-    rows.push({ address, file, line, column, isStatement, endsPrologue, endsSequence });
-    endsPrologue = false;
-  };
+  // No closure captures these, which keeps them out of the heap in this hot loop.
+  let address = 0;
+  let file = 1;
+  let line = 1;
+  let column = 0;
+  let isStatement = header.defaultIsStatement;
+  let endsPrologue = false;
 
   while (!program.done) {
     const opcode = program.u8();
     if (opcode >= firstSpecial) {
       address += Math.floor((opcode - firstSpecial) / lineRange) * instructionLength;
       line += lineBase + ((opcode - firstSpecial) % lineRange);
-      emit(false);
+    }
+    if (opcode >= firstSpecial || opcode === Opcode.copy) {
+      rows.push({ address, file, line, column, isStatement, endsPrologue, endsSequence: false });
+      endsPrologue = false;
       continue;
     }
     switch (opcode as Opcode) {
-      case Opcode.copy:
-        emit(false);
-        break;
       case Opcode.advance_pc:
         address += program.uleb() * instructionLength;
         break;
@@ -127,7 +130,7 @@ function readSequence(header: LineHeader): LineRow[] {
         if (extended !== Extended.end_sequence) break;
         // Rows at the very end describe no instruction, and would claim the first one of the next function.
         while (rows.at(-1)?.address === address) rows.pop();
-        emit(true);
+        rows.push({ address, file, line, column, isStatement, endsPrologue, endsSequence: true });
         return rows;
       }
       default:

@@ -14,8 +14,8 @@ export class RangeMap<T> {
   constructor(entries: RangeEntry<T>[]) {
     // Reversed first, so that among equal ranges the one given first is found first.
     this.entries = entries.toReversed().sort((a, b) => a.start - b.start);
-    let reach = 0;
-    this.reach = Float64Array.from(this.entries, ({ end }) => (reach = Math.max(reach, end)));
+    this.reach = new Float64Array(entries.length);
+    for (let i = 0, reach = 0; i < entries.length; i++) this.reach[i] = reach = Math.max(reach, this.entries[i].end);
   }
 
   /** The covering entry that starts nearest to `address`. */
