@@ -1,7 +1,7 @@
 // The ELF header and the two tables that it points to (System V gABI, chapters 4 and 5).
 import { DebuggerError, FormatError } from '../support/errors';
 import type { FileAddress } from '../support/address';
-import { WHERE_IT_RUNS } from '../support/platform';
+import { checkPlatform, WHERE_IT_RUNS } from '../support/platform';
 import type { ByteSource } from './byte-source';
 import { Cursor, type Section } from './cursor';
 
@@ -132,6 +132,8 @@ function checkIdentity(start: Buffer, file: string): void {
   const [is64Bit, isLittleEndian] = [start[4] === 2, start[5] === 1];
   const machine = isLittleEndian ? start.readUInt16LE(18) : start.readUInt16BE(18);
   if (machine !== X86_64 || !is64Bit || !isLittleEndian) {
+    // On a machine of that very architecture, what helps is to hear where Scopewalk does run.
+    checkPlatform();
     const built = MACHINES[machine] ?? `another architecture (ELF machine ${machine})`;
     throw new DebuggerError(`${file} is built for ${built}, and Scopewalk debugs only x86-64 programs.`);
   }

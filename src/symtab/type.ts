@@ -152,6 +152,7 @@ export class MemberPointerType extends DerivedType {
 export class ArrayType extends DerivedType {
   readonly kind = 'array';
 
+  /** @internal */
   constructor(
     element: () => Type,
     readonly length: number | undefined,
@@ -278,6 +279,7 @@ export interface VariantPart {
   readonly variants: readonly { readonly tag?: bigint; readonly field: Field }[];
 }
 
+/** @internal */
 export interface StructDefinition {
   readonly objfile: Objfile;
   readonly die: Die;
@@ -293,6 +295,7 @@ export interface StructDefinition {
 export class StructType extends AnyType {
   readonly kind = 'struct';
 
+  /** @internal */
   constructor(
     readonly spelling: string,
     readonly keyword: 'struct' | 'class' | 'union',

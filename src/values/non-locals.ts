@@ -16,7 +16,7 @@ import type { Origin, Value } from './value';
 import type { Variable } from './variable';
 
 export function nonLocalVariable(origin: Origin, symbol: DebugSymbol): Variable {
-  const scopes = scopesOf(symbol.die);
+  const scopes = attempt(() => scopesOf(symbol.die)) ?? [];
   const owner = scopes.findLast(({ die }) => die.tag === Tag.subprogram);
   const name = symbol.name.replaceAll('(anonymous namespace)::', '');
   const written = owner

@@ -2,6 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import { type Type, unaliased } from '../symtab/type';
 
+const WIDTHS = [1, 2, 4];
+
 const ESCAPES: Record<string, string | undefined> = {
   '\n': '\\n',
   '\t': '\\t',
@@ -17,11 +19,11 @@ export function characterWidth(type: Type): number | undefined {
     (alias.kind === 'typedef' || alias.kind === 'qualified') && depth < 50;
     alias = alias.target, depth++
   ) {
-    if (/^(wchar_t|char16_t|char32_t)$/.test(alias.spelling)) return alias.size;
+    if (/^(wchar_t|char16_t|char32_t)$/.test(alias.spelling)) return WIDTHS.find((width) => width === alias.size);
     if (/^(std::)?u?int8_t$/.test(alias.spelling)) return undefined;
   }
   const base = unaliased(type);
-  if (base.kind !== 'base' || base.isRust || ![1, 2, 4].includes(base.size)) return undefined;
+  if (base.kind !== 'base' || base.isRust || !WIDTHS.includes(base.size)) return undefined;
   return base.encoding.endsWith('char') || base.encoding === 'unicode' || base.spelling === 'wchar_t'
     ? base.size
     : undefined;

@@ -5,7 +5,7 @@ const { compile, scratchFolder } = require('../support/fixtures');
 const { needs } = require('../support/tools');
 const { damaged } = require('../toolchains/damage');
 const { CappedReader } = require('./capped');
-const { headersOf, writeEdited } = require('./edits');
+const { headersOf, segmentsOf, writeEdited } = require('./edits');
 const { entry, IN_FUNCTION, madeUpProgram } = require('./made-up-dwarf');
 const { seed } = require('./seeds');
 
@@ -94,6 +94,14 @@ const ONE_VARIABLE = {
     ofType(entry('base_type', { id: 'T', name: 'vast', byte_size: 1 << 24, encoding: 5 })),
     /a number cannot be 16777216 bytes long\.$/,
   ],
+  'a string of 16-byte characters': [
+    ofType(
+      entry('pointer_type', { id: 'T', type: 'character' }),
+      entry('typedef', { id: 'character', name: 'wchar_t', type: 'wide' }),
+      entry('base_type', { id: 'wide', name: 'wide', byte_size: 16, encoding: 5 }),
+    ),
+    /^victim: wchar_t \* = 0x2a$/,
+  ],
   'a bit field of a terabit': [
     ofType(struct('T', [entry('member', { name: 'bits', type: 'int', bit_size: TERABYTE })])),
     /^victim: T = <.*a bit field is too wide\.>$/,
@@ -151,11 +159,12 @@ describe('runaway input', () => {
     // DW_CFA_def_cfa_expression with a DW_OP_skip.
     ['a frame address that loops', '.cfi_escape 0x0f, 3, 0x2f, 0xfd, 0xff'],
     ['a frame that is its own caller', '.cfi_def_cfa rsp, 0\n.cfi_register rip, rip'],
+    ['a signal frame that is its own caller', '.cfi_signal_frame\n.cfi_def_cfa rsp, 0\n.cfi_register rip, rip'],
+    ['a frame that climbs for ever', '.cfi_def_cfa rsp, 8\n.cfi_register rip, rip'],
   ]) {
     it(`ends the stack: ${title}`, async () => {
-      const lines = await reader.read('crash', { program: madeUpProgram({ assembly }) });
-      assertAmong(lines, /^sound: int = 42$/);
-      assert.ok(lines.filter((line) => line.startsWith('#')).length <= 2);
+      const [depth] = await reader.read('depth', { program: madeUpProgram({ assembly }) });
+      assert.ok(depth >= 1 && depth < 100_000, `The stack has ${depth} frames.`);
     });
   }
 
@@ -176,10 +185,12 @@ describe('runaway input', () => {
   });
 
   for (const method of ['zlib', 'zstd']) {
-    it(`is refused where a ${method} section claims to unpack to a terabyte`, async () => {
+    it(`is refused where a ${method} section claims to unpack to a terabyte, or to 3 GiB`, async () => {
       const whole = compile('shadow.c', { flags: [`-Wl,--compress-debug-sections=${method}`] });
-      const program = damaged(whole, (section) => section('.debug_info').writeBigUInt64LE(TERABYTE, 8));
-      assertAmong(await reader.read('program', { program }), /\.debug_info .* it claims to unpack to more than/);
+      for (const size of [TERABYTE, 3n << 30n]) {
+        const program = damaged(whole, (section) => section('.debug_info').writeBigUInt64LE(size, 8));
+        assertAmong(await reader.read('program', { program }), /\.debug_info .* it claims to unpack to more than/);
+      }
     });
   }
 
@@ -201,6 +212,18 @@ describe('runaway input', () => {
       [sections.offset + 44, 4, BigInt(segments.size / 56)],
     ];
     const copy = writeEdited(core, edits, join(scratchFolder(), 'core'));
+    assertAmong(await reader.read('core', { program, core: copy }), /^own: int = 7$/);
+  });
+
+  it("is no obstacle where the dynamic linker's list loops", async () => {
+    const { program, core } = seed('threads');
+    // From `r_map` along `l_next`, past the program and the kernel's library to the C library.
+    const expressions = ['((long *)((long *)((long *)&_r_debug)[1])[3])[3]'];
+    const link = BigInt((await reader.read('expressions', { program, core, expressions }))[0]);
+    const { offset, address } = segmentsOf(core).find(
+      (at) => link >= at.address && link < at.address + BigInt(at.size),
+    );
+    const copy = writeEdited(core, [[offset + Number(link - address) + 24, 8, link]], join(scratchFolder(), 'core'));
     assertAmong(await reader.read('core', { program, core: copy }), /^own: int = 7$/);
   });
 

@@ -71,6 +71,8 @@ const JOBS = {
   core: ({ program, core }) => using(scopewalk.attach({ program, coreFile: core }), readStacks),
   crash: ({ program }) =>
     using(scopewalk.launch({ program }), (session) => session.resume().then(() => readStacks(session))),
+  depth: ({ program }) =>
+    using(scopewalk.launch({ program }), async (session) => [[...(await session.resume()).thread.frames()].length]),
   expressions: ({ program, core, expressions }) =>
     using(scopewalk.attach({ program, coreFile: core }), async (session) => {
       const lines = [];
