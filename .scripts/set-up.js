@@ -22,10 +22,18 @@ async function unlessCurrent(stamp, inputs, work) {
   writeFileSync(stamp, digest);
 }
 
+function install() {
+  // npm also runs this script as the last step of its own installing, as when the package comes from a Git URL.
+  if (['ci', 'install'].includes(process.env.npm_command) && existsSync('node_modules/esbuild')) return;
+  execFileSync('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'], { stdio: ['ignore', 2, 2] });
+}
+
 async function main() {
-  await unlessCurrent('node_modules/.installed', ['package-lock.json'], () =>
-    execFileSync('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'], { stdio: ['ignore', 2, 2] }),
-  );
+  if (process.platform !== 'linux' || process.arch !== 'x64')
+    throw new Error(
+      'Scopewalk builds on Linux x86-64 only; from another system, use Remote-SSH, WSL or a dev container.',
+    );
+  await unlessCurrent('node_modules/.installed', ['package-lock.json'], install);
   const build = require('./build');
   await unlessCurrent('dist/.helper', ['src/target/helper', '.scripts/build.js'], build.helper);
   await unlessCurrent(

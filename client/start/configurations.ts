@@ -25,6 +25,7 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
 
     // What is chosen here has no variables substituted, so a file may be called anything.
     async resolveDebugConfigurationWithSubstitutedVariables(folder, written) {
+      checkPlatform();
       const root = folder?.uri.fsPath;
       const isAttach = written.request === 'attach';
       const isComplete = SUBJECTS[isAttach ? 'attach' : 'launch'].some((key) => key in written);
@@ -55,6 +56,14 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, { provideDebugConfigurations: found }, Dynamic),
     command('debug', () => start({ request: 'launch', name: 'Scopewalk' })),
     command('attach', () => start({ request: 'attach', name: 'Attach' })),
+  );
+}
+
+/** The adapter would say the same, but only after a search for programs that cannot succeed. */
+function checkPlatform(): void {
+  if (process.platform === 'linux' && process.arch === 'x64') return;
+  throw new Error(
+    'Scopewalk debugs programs on Linux x86-64 only; from another system, use Remote-SSH, WSL or a dev container.',
   );
 }
 

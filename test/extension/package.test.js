@@ -67,8 +67,9 @@ describe('.vsix', () => {
       assert.match(notices, new RegExp(`^${name} .*\n\n.`, 'm'));
   });
 
-  it('debugs with nothing else installed, when started as VS Code starts it', async () => {
-    const client = newClient([process.execPath, '-e', 'require(process.argv[1])', join(root, bin.scopewalk), 'dap']);
+  it('debugs with no compiler or any other tool on PATH, when started as VS Code starts it', async () => {
+    const command = [process.execPath, '-e', 'require(process.argv[1])', join(root, bin.scopewalk), 'dap'];
+    const client = newClient(command, { cwd: root, env: { ...process.env, PATH: scratchFolder('empty') } });
     await client.start({ program: compile('shadow.c') }, () => client.breakAt('shadow.c', 'inner'));
     await client.stopped();
     assert.equal(await client.evaluate('x'), '"three"');

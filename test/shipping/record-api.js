@@ -1,0 +1,5 @@
+// npm run record-api
+const { writeFileSync } = require('node:fs');
+const { describeApi, RECORD } = require('./api');
+
+writeFileSync(RECORD, describeApi());
