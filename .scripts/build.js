@@ -41,6 +41,29 @@ const sharedEngine = {
   setup: (build) => build.onResolve({ filter: /\/src\/index$/ }, () => ({ path: './index.js', external: true })),
 };
 
+/** See the file itself. */
+const separateImport = {
+  name: 'separate-import',
+  setup: (build) =>
+    build.onResolve({ filter: /\/import-module$/ }, () => ({ path: './import-module.js', external: true })),
+};
+
+/** Node takes milliseconds to load each of these, and few sessions use them. Only their functions can be imported. */
+const lazyBuiltIns = {
+  name: 'lazy-built-ins',
+  setup(build) {
+    build.onResolve({ filter: /^node:(crypto|readline|fs\/promises)$/ }, ({ path, namespace }) =>
+      namespace === 'lazy' ? { path, external: true } : { path, namespace: 'lazy' },
+    );
+    build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+      contents: Object.entries(require(path))
+        .filter(([name, value]) => typeof value === 'function' && /^[a-z]/.test(name))
+        .map(([name]) => `export const ${name} = (...args) => require('${path}').${name}(...args);`)
+        .join('\n'),
+    }));
+  },
+};
+
 async function bundles() {
   const bundle = (entry, name, options) =>
     esbuild.build({
@@ -54,8 +77,11 @@ async function bundles() {
       ...options,
     });
   const results = await Promise.all([
-    bundle('src/index.ts', 'index'),
-    bundle('adapter/main.ts', 'scopewalk', { plugins: [sharedEngine], banner: { js: '#!/usr/bin/env node' } }),
+    bundle('src/index.ts', 'index', { plugins: [separateImport, lazyBuiltIns] }),
+    bundle('src/support/import-module.ts', 'import-module'),
+    bundle('src/launcher.ts', 'scopewalk', { banner: { js: '#!/usr/bin/env node' } }),
+    bundle('adapter/main.ts', 'command', { plugins: [sharedEngine, lazyBuiltIns] }),
+    bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
@@ -63,7 +89,13 @@ async function bundles() {
   for (const [name, source] of Object.entries(COPIED)) copyFileSync(join('node_modules', source), join('dist', name));
   const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   writeNotices([...bundled, ...Object.values(COPIED).map((source) => join('node_modules', source))]);
+  precompile(['index', 'command', 'debug-adapter'].map((name) => `dist/${name}.js`));
   declarations();
+}
+
+function precompile(paths) {
+  const { status } = spawnSync(process.execPath, [require.resolve('./precompile'), ...paths], { stdio: 'inherit' });
+  if (status !== 0) throw new Error('The bundles could not be compiled.');
 }
 
 function declarations() {

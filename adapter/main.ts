@@ -7,14 +7,17 @@ import { DebuggerError, printable } from '../src/index';
 import { blocksCommand } from './cli/blocks';
 import { coreCommand } from './cli/core';
 import { runCommand } from './cli/run';
-import { serveDap } from './dap/server';
+import type * as DebugAdapter from './dap/server';
 import type * as LanguageServer from './lsp/server';
 
 /** As `env` and `timeout` do, so that our own failure is told apart from the program's exit status. */
 const OUR_FAILURE = 125;
 
 const program = new Command('scopewalk').description(description).version(version).enablePositionalOptions();
-program.command('dap').description('serve the Debug Adapter Protocol on standard input and output').action(serveDap);
+program
+  .command('dap')
+  .description('serve the Debug Adapter Protocol on standard input and output')
+  .action(() => (createRequire(__filename)('./debug-adapter.js') as typeof DebugAdapter).serveDap());
 program
   .command('lsp')
   .description('serve the Language Server Protocol on standard input and output')

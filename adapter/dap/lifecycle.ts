@@ -143,7 +143,9 @@ function terminalFor(context: Context, { console, program }: Configuration): Lau
   // The terminal runs only our helper. The program's own arguments never pass through its shell.
   return async (args) => {
     const kind = console === 'externalTerminal' ? 'external' : 'integrated';
-    const response = await context.peer.ask('runInTerminal', { kind, title: basename(program), cwd: '', args });
+    // VS Code would draw $(name) as an icon.
+    const title = basename(program).replaceAll('$(', '$ (');
+    const response = await context.peer.ask('runInTerminal', { kind, title, cwd: '', args });
     if (!response.success) throw new DebuggerError(`The editor could not open a terminal: ${response.message}.`);
   };
 }

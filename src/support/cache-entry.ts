@@ -95,6 +95,12 @@ export function storeSoon(key: string, bytes: Buffer): void {
   unwritten.set(path, writing(draft, bytes));
 }
 
+/** For when the process is already exiting. */
+export function storeNow(key: string, bytes: Buffer): void {
+  storeSoon(key, bytes);
+  writeAll();
+}
+
 function awaitQuiet(): void {
   const before = performance.eventLoopUtilization();
   const isQuiet = (): boolean => performance.eventLoopUtilization(before).utilization < QUIET_LOAD;
@@ -102,7 +108,7 @@ function awaitQuiet(): void {
 }
 
 function writeSome(): void {
-  writeStep();
+  if (unwritten.size > 0) writeStep();
   if (unwritten.size > 0) setTimeout(writeSome).unref();
   else process.off('exit', writeAll);
 }

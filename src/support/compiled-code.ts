@@ -1,0 +1,72 @@
+// Loads a bundle from V8's compiled form of it, so that no start pays for parsing and compiling.
+// The build leaves that form beside the bundle. It suits one version of V8 only, so any other keeps its own in the cache.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire, Module } from 'node:module';
+import { basename, dirname } from 'node:path';
+import { Script } from 'node:vm';
+import { crc32 } from 'node:zlib';
+import { unlessRefused } from './cache';
+import { CacheEntry, storeNow } from './cache-entry';
+
+const CHECKSUM_SIZE = 4;
+
+class Bundle {
+  private readonly source: string;
+  /** V8 itself compares only the length of the source, and trusts the compiled code blindly. */
+  private readonly checksum: number;
+
+  constructor(private readonly path: string) {
+    const bytes = readFileSync(path);
+    this.source = `(function (exports, require, module, __filename, __dirname) {${bytes.toString()}\n})`;
+    this.checksum = crc32(bytes);
+  }
+
+  compile(cachedData?: Buffer): Script {
+    return new Script(this.source, { filename: this.path, cachedData });
+  }
+
+  load(): Script {
+    const key = `code-${basename(this.path)}-${this.checksum}-${process.versions.v8}`;
+    const compiled = this.readBeside() ?? CacheEntry.read(key);
+    const script = this.compile(compiled);
+    // By the end, the functions that a session uses have been compiled too.
+    if (!compiled || script.cachedDataRejected) process.once('exit', () => storeNow(key, script.createCachedData()));
+    return script;
+  }
+
+  writeBeside(script: Script): void {
+    const compiled = script.createCachedData();
+    const checksum = Buffer.alloc(CHECKSUM_SIZE);
+    checksum.writeUInt32LE(crc32(compiled, this.checksum));
+    writeFileSync(this.beside, Buffer.concat([checksum, compiled]));
+  }
+
+  private readBeside(): Buffer | undefined {
+    const bytes = unlessRefused(() => readFileSync(this.beside));
+    if (!bytes || bytes.length <= CHECKSUM_SIZE) return undefined;
+    const compiled = bytes.subarray(CHECKSUM_SIZE);
+    return crc32(compiled, this.checksum) === bytes.readUInt32LE() ? compiled : undefined;
+  }
+
+  private get beside(): string {
+    return `${this.path}.v8-${process.versions.v8}`;
+  }
+}
+
+/** As `require`, and a later `require` of the same path gives the same exports. */
+export function requireCompiled(path: string): unknown {
+  const require = createRequire(path);
+  const known = require.cache[path];
+  if (known) return known.exports;
+  const module = (require.cache[path] = Object.assign(new Module(path), { filename: path }));
+  const run = new Bundle(path).load().runInThisContext() as (...args: unknown[]) => void;
+  run(module.exports, require, module, path, dirname(path));
+  module.loaded = true;
+  return module.exports;
+}
+
+/** For the build. `eagerly` has V8 compile every function at once, and not on its first call. */
+export function precompile(path: string, eagerly: (compile: () => Script) => Script): void {
+  const bundle = new Bundle(path);
+  bundle.writeBeside(eagerly(() => bundle.compile()));
+}
