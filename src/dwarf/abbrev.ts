@@ -1,7 +1,7 @@
 // .debug_abbrev: the shapes of entries (DWARF 5 §7.5.3).
 import { Cursor, type Section } from '../elf/cursor';
 import { cached } from '../support/collections';
-import { At, Form, type Tag } from './constants';
+import { At, Form, Tag } from './constants';
 import { fixedSize, type Format, skipForm } from './forms';
 
 /** The shape that many entries share, compiled so that an entry can be skipped in a step or two. */
@@ -19,6 +19,7 @@ export class Abbreviation {
   readonly originOffset: number;
   readonly hasCode: boolean;
   readonly isDeclaration: boolean;
+  private namedLocally: boolean | undefined = undefined;
 
   constructor(
     readonly tag: Tag,
@@ -49,6 +50,17 @@ export class Abbreviation {
   private fixedOffset(attribute: At, form: Form): number {
     const index = this.indexOf(attribute);
     return index >= 0 && index < this.offsets.length && this.forms[index] === form ? this.offsets[index] : -1;
+  }
+
+  /** Whether an entry's name, if it has one, is spelt or pointed to in the bytes of its own unit. */
+  get isNamedLocally(): boolean {
+    const fits = (attribute: At, ...forms: Form[]): boolean =>
+      !this.has(attribute) || forms.includes(this.forms[this.indexOf(attribute)]);
+    return (this.namedLocally ??=
+      this.tag === Tag.compile_unit ||
+      (fits(At.name, Form.strp, Form.string) &&
+        fits(At.abstract_origin, Form.ref4) &&
+        fits(At.specification, Form.ref4)));
   }
 
   /** Moves from an entry's first attribute to the next entry. */

@@ -6,8 +6,8 @@ export interface ByteSource {
   readonly size: number;
   /** For a file on this machine, what tells it from another, and from what it was before a rebuild. */
   readonly status?: Stats;
-  /** The caller keeps within `size`. */
-  read(offset: number, length: number): Buffer;
+  /** The caller keeps within `size`. The result may be `room`, if that is given. */
+  read(offset: number, length: number, room?: Buffer): Buffer;
   close(): void;
 }
 
@@ -28,9 +28,9 @@ export function openFile(path: string): ByteSource {
   return {
     size: status.size,
     status,
-    read(offset, length) {
+    read(offset, length, room) {
       if (descriptor === undefined) throw new DebuggerError(`${path} is no longer open.`);
-      const bytes = Buffer.allocUnsafeSlow(length);
+      const bytes = room ?? Buffer.allocUnsafeSlow(length);
       for (let done = 0, count; done < length; done += count) {
         count = readSync(descriptor, bytes, done, Math.min(length - done, 2 ** 30), offset + done);
         if (count === 0) throw new DebuggerError(`${path} was cut short while it was open.`);

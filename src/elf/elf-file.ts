@@ -137,6 +137,12 @@ export class ElfFile {
     return readPart(this.source, this.path, name, offset, size);
   }
 
+  /** The caller keeps within `size`. */
+  readInto(bytes: Buffer, offset: number): void {
+    const read = this.source.read(offset, bytes.length, bytes);
+    if (read !== bytes) read.copy(bytes);
+  }
+
   /** What `segment` holds from `address` on before any relocation: the file's bytes, then zeros. */
   image(segment: Segment, address: FileAddress, length: number): Buffer {
     const start = address - segment.address;

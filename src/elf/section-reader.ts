@@ -27,6 +27,10 @@ export class SectionReader {
     return this.packing()?.size ?? this.header.size;
   }
 
+  get isPacked(): boolean {
+    return this.packing() !== undefined;
+  }
+
   whole(): Section {
     return (this.contents ??= this.fromCache() ?? this.fromFile());
   }
@@ -37,7 +41,7 @@ export class SectionReader {
     const isStored = this.packing() ? this.entry() !== undefined : header.offset + size <= elf.size;
     if (this.contents || size < LARGE_SECTION || !isStored) return this.whole();
     return (this.sparse ??= new SparseSection(elf.path, header.name, size, (bytes, start, end) => {
-      if (!this.packing()) this.stored(start, end - start).bytes.copy(bytes, start);
+      if (!this.packing()) elf.readInto(bytes.subarray(start, end), header.offset + start);
       else if (!this.entry()?.readInto(bytes, start, end)) this.whole().bytes.copy(bytes, start, start, end);
     }));
   }

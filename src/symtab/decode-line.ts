@@ -43,9 +43,10 @@ export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
     : [];
 }
 
-/** Whether `placesIn` would use the objfile's name index. */
-export function needsIndex(objfile: Objfile, location: CodeLocation): boolean {
-  return 'function' in location && new FunctionName(location.function).mayBeIn(objfile);
+/** What `placesIn` would look up in the objfile's name index, if anything. */
+export function indexedName(objfile: Objfile, location: CodeLocation): string | undefined {
+  const name = 'function' in location ? new FunctionName(location.function) : undefined;
+  return name?.mayBeIn(objfile) ? name.identifier : undefined;
 }
 
 function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {

@@ -12,7 +12,7 @@ import { isSameParameterList, splitParameters } from './written-name';
 /** `scale`, `Shape::scale`, `::scale`, `max<int>` or `scale(double) const`. */
 export class FunctionName {
   private readonly scopes: string[];
-  private readonly identifier: string;
+  readonly identifier: string;
   private readonly parameters?: string;
   private readonly isAnchored: boolean;
 

@@ -1,19 +1,23 @@
 // Getting an objfile's name index: from the cache, at once, or in the background.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EarlyScan } from '../dwarf/early-scan';
-import type { DebugInfo, Unit } from '../dwarf/info';
+import type { DebugInfo, Die, Unit } from '../dwarf/info';
+import { mayName } from '../dwarf/name-filter';
 import { NameIndex } from '../dwarf/name-index';
 import { scanUnit } from '../dwarf/unit-scanner';
 import type { ElfFile } from '../elf/elf-file';
 import { LARGE_SECTION } from '../elf/section-reader';
 import { SparseSection } from '../elf/sparse-section';
-import { once } from '../support/collections';
+import { cached, once } from '../support/collections';
 import { attempt, DebuggerError } from '../support/errors';
 
 /** Change the number with what is indexed, the hash of names, or the layout. */
 const CACHED_AS = 'index-1';
 /** The inflater is given its next piece only between turns. */
 const LONGEST_TURN_MS = 4;
+/** A first stop needs a name or two. In a section up to this size, they are found without an index. */
+const LARGEST_SEARCHED = 32 << 20;
+const MOST_SEARCHES = 4;
 /** What scanning reads, and then what the first stop will, in the order of need. */
 const FOR_SCANNING = ['.debug_abbrev', '.debug_str', '.debug_str_offsets'];
 const FOR_STOPPING = ['.debug_line', '.debug_rnglists', '.debug_ranges', '.debug_loclists', '.debug_loc'];
@@ -40,6 +44,8 @@ export interface Indexing {
 export class Indexer {
   indexing?: Indexing;
   private built?: NameIndex;
+  /** By name, an index of just the units that may have it. */
+  private readonly partial = new Map<string, NameIndex | undefined>();
   private early?: EarlyScan;
   /** Shared by those who wait and those who do not, so that no unit is scanned twice. */
   private steps?: Generator<void>;
@@ -55,13 +61,35 @@ export class Indexer {
     return this.fromCache() ?? this.buildNow();
   }
 
-  /** Starts on it in the background. Undefined if there is nothing that is worth waiting for. */
-  prepare(): Indexing | undefined {
-    if (this.indexing || this.size() < LARGE_SECTION || this.built || this.fromCache()) return this.indexing;
+  /** The entries of the given `Indexed` kinds that may be called `name`. */
+  find(name: string, kinds: number): Iterable<Die> {
+    return (this.partialFor(name) ?? this.index()).find(name, kinds);
+  }
+
+  /** Starts on it in the background. Undefined if there is nothing that is worth waiting for to find `name`. */
+  prepare(name: string): Indexing | undefined {
+    if (this.indexing || this.size() < LARGE_SECTION || this.built || this.fromCache() || this.partialFor(name))
+      return this.indexing;
     const done = this.work()
       .catch(leaveForLater)
       .finally(() => (this.indexing = undefined));
     return (this.indexing = { progress: 0, done });
+  }
+
+  private partialFor(name: string): NameIndex | undefined {
+    const isSuited = this.size() >= LARGE_SECTION && this.size() <= LARGEST_SEARCHED;
+    if (!isSuited || this.built || this.fromCache() || this.file.reader('.debug_info')?.isPacked) return undefined;
+    if (this.partial.size >= MOST_SEARCHES) return this.partial.get(name);
+    // Damage is left for the whole index to report.
+    return cached(this.partial, name, () => attempt(() => this.search(name)));
+  }
+
+  private search(name: string): NameIndex | undefined {
+    const all = this.host.storedUnits();
+    const test = mayName(name, this.info.section('.debug_str').bytes);
+    if (!test || all.some((unit) => unit.info !== this.info || this.host.contentsOf(unit) !== unit)) return undefined;
+    const units = all.filter(test);
+    return 2 * units.length > all.length ? undefined : NameIndex.of(units, units.map(scanUnit));
   }
 
   private advance(progress: number): void {

@@ -12,7 +12,7 @@ import type { Module } from '../target/module';
 import { CompunitSymtab } from './compunit';
 import { DebugData } from './debug-data';
 import { DebugFiles } from './debug-files';
-import { type CodeLocation, needsIndex, parseLocation } from './decode-line';
+import { type CodeLocation, indexedName, parseLocation } from './decode-line';
 import type { Indexer, Indexing } from './indexer';
 import { Owned } from './owned';
 import type { Program } from './program';
@@ -95,14 +95,15 @@ export class Objfile extends Owned {
 
   /** The entries of the given `Indexed` kinds that may be called `identifier`. @internal */
   indexed(identifier: string, kinds: number): Iterable<Die> {
-    return this.debugData()?.index().find(identifier, kinds) ?? [];
+    return this.debugData()?.indexer.find(identifier, kinds) ?? [];
   }
 
   /** Starts the long work, if any, that finding `location` here would do while everything else waits. @internal */
   prepareFor(location: string | CodeLocation): Indexing | undefined {
-    if (!attempt(() => needsIndex(this, parseLocation(location)))) return undefined;
+    const name = attempt(() => indexedName(this, parseLocation(location)));
+    if (name === undefined) return undefined;
     this.indexer = attempt(() => this.debugData()?.indexer);
-    return attempt(() => this.indexer?.prepare());
+    return attempt(() => this.indexer?.prepare(name));
   }
 
   /** What `prepareFor` has started, until it is done. @internal */

@@ -11,11 +11,12 @@ const GDB = '/usr/bin/gdb';
 const LLDB_DAP = '/usr/bin/lldb-dap-22';
 const PATIENCE_MS = 180_000;
 
-/** No debugger may ask the network, or find anything from an earlier run unless the job keeps a cache. */
+/** A bare environment, so that nothing asks the network, and an empty cache unless the job keeps one. */
 async function inEnvironment({ cache }, work) {
+  const { PATH, HOME } = process.env;
   const folder = cache ?? scratchFolder('cache');
   try {
-    return await work({ ...process.env, DEBUGINFOD_URLS: '', XDG_CACHE_HOME: folder });
+    return await work({ PATH, HOME, LANG: 'C.UTF-8', XDG_CACHE_HOME: folder });
   } finally {
     if (!cache) rmSync(folder, { recursive: true });
   }

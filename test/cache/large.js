@@ -17,15 +17,18 @@ function sourceOf(unit, name) {
     `static inline __attribute__((always_inline)) void ${name}(int unit) {`,
     `  wide${unit}.member_${unit}_7 = unit;`,
     '}',
+    `static inline __attribute__((always_inline)) int only_in_${unit}(int n) { return n + 1; }`,
+    `static inline __attribute__((always_inline)) int q${unit}(int n) { return only_in_${unit}(n) + only_in_${unit}(2); }`,
+    `int calls${unit}(int n) { return q${unit}(n) + q${unit}(3); }`,
     `__attribute__((constructor)) void start${unit}(void) { ${name}(${unit}); }`,
   ];
   writeFileSync(path, lines.join('\n'));
   return path;
 }
 
-function largeLibrary({ name = 'early', flags = [] } = {}) {
+function largeLibrary({ name = 'early', flags = [], isPacked = true } = {}) {
   const sources = Array.from({ length: UNITS }, (_, unit) => sourceOf(unit, name));
-  return compile(sources, { flags: ['-shared', '-fPIC', '-gz', ...flags], output: 'large.so' });
+  return compile(sources, { flags: ['-shared', '-fPIC', ...(isPacked ? ['-gz'] : []), ...flags], output: 'large.so' });
 }
 
 const QUERY = `
