@@ -142,6 +142,8 @@ describe('settings as people write them', () => {
   const CLEAN = '# a comment\nexport FIRST="a b # c"\n\nSECOND=\'é\' # another\n';
   const FILES = {
     'quotes, comments and export': Buffer.from(CLEAN),
+    'a line of spaces': Buffer.from(CLEAN.replace('\n\n', '\n  \t\n')),
+    'comments after bare values': Buffer.from('FIRST="a b # c"\nSECOND=é # note\n'),
     CRLF: Buffer.from(CLEAN.replaceAll('\n', '\r\n')),
     'a byte-order mark': Buffer.from(`\ufeff${CLEAN.slice(12)}`),
     'UTF-16': Buffer.from(`\ufeff${CLEAN}`, 'utf16le'),
@@ -153,6 +155,15 @@ describe('settings as people write them', () => {
       assert.match(await shown({ envFile: write(join(scratchFolder(), '.env'), bytes) }), /^ a b # c é /);
     });
   }
+
+  it('names the line of an envFile that sets nothing, or leaves a quote open', async () => {
+    for (const line of ['SECOND', 'SECOND="open']) {
+      await assert.rejects(
+        shown({ envFile: write(join(scratchFolder(), '.env'), `FIRST=1\n${line}\n`) }),
+        /Line 2 of .* is not NAME=value/,
+      );
+    }
+  });
 
   it('names an envFile in an encoding that it cannot tell', async () => {
     const envFile = write(join(scratchFolder(), '.env'), Buffer.from(CLEAN, 'latin1'));
