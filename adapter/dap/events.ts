@@ -36,7 +36,7 @@ export function announceStop(context: Context, stop: Stop): void {
     return peer.notify('stopped', { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true });
   }
   if (stop.signalName) context.warn(`The program was ended by ${stop.signalName}.`);
-  peer.notify('exited', { exitCode: stop.exitCode });
+  if (!stop.isDetached) peer.notify('exited', { exitCode: stop.exitCode });
   peer.notify('terminated');
 }
 

@@ -188,6 +188,11 @@ function throughHandler(thread: Thread): Move {
   return { kind: 'run', goals: [{ address: pc, isReached: () => thread.machine.sp === sp }] };
 }
 
-export function exitStop({ exitCode, signal }: ExitStatus): Stop {
-  return { reason: 'exited', exitCode, signalName: signal === undefined ? undefined : signalName(signal) };
+export function exitStop({ exitCode, signal, isDetached }: ExitStatus): Stop {
+  return {
+    reason: 'exited',
+    exitCode,
+    signalName: signal === undefined ? undefined : signalName(signal),
+    ...(isDetached && { isDetached }),
+  };
 }

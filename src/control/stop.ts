@@ -33,4 +33,6 @@ export interface Exit {
   /** As in a shell, 128 plus the signal's number if one killed the program. */
   readonly exitCode: number;
   readonly signalName?: string;
+  /** The debugger has lost or let go of the program, which may well live on. Then `exitCode` means nothing. */
+  readonly isDetached?: true;
 }

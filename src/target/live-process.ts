@@ -52,6 +52,8 @@ interface ProcessEvents {
 /** How many of the pages that were read at earlier stops come along with the next one. */
 const PAGES_AHEAD = { local: 3, remote: 32 };
 
+const DETACHED: ExitStatus = { exitCode: 0, isDetached: true };
+
 /** A process under the helper's control. All its threads run together and stop together. */
 export class LiveProcess implements Process {
   readonly supportsThreadLocals = true;
@@ -125,7 +127,7 @@ export class LiveProcess implements Process {
   async close(): Promise<void> {
     attempt(() => (this.capture.isAttached ? this.detach(false) : this.kill()));
     this.connection.deliverEvents();
-    this.onExit(this.exitStatus ?? { exitCode: 0 });
+    this.onExit(DETACHED);
     await this.connection.close();
   }
 
@@ -274,7 +276,7 @@ export class LiveProcess implements Process {
     const cause = isRemote ? 'The connection to the far machine was lost' : 'The ptrace helper ended unexpectedly';
     this.warn(`${cause}, so the program is ${isAttached ? 'no longer being debugged' : 'ended'}.`);
     this.onExit(
-      isAttached ? { exitCode: 0 } : { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL },
+      isAttached ? DETACHED : { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL },
     );
   }
 

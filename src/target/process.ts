@@ -5,6 +5,8 @@ export interface ExitStatus {
   /** As a shell reports it: 128 plus the signal's number for a program that was killed. */
   readonly exitCode: number;
   readonly signal?: number;
+  /** We have lost or let go of it, and it may well live on. */
+  readonly isDetached?: boolean;
 }
 
 /** A target that has threads: a live process, or the core file of a dead one. */

@@ -73,6 +73,7 @@ describe('remote targets', () => {
       process.kill(Number(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')), 'SIGKILL');
       await client.event('terminated');
       assert.match(client.output('console'), /connection to the far machine was lost/);
+      assert.deepEqual(client.events('exited'), []);
       const switches = Number(statusOf(spinner.pid, 'voluntary_ctxt_switches'));
       await until(() => isGone(spinner.pid) || Number(statusOf(spinner.pid, 'voluntary_ctxt_switches')) > switches + 5);
       assert.equal(statusOf(spinner.pid, 'TracerPid'), '0');
