@@ -17,7 +17,7 @@ import {
   readNumber,
 } from './forms';
 import type { UnitHeader } from './unit-header';
-import { listUnits } from './unit-list';
+import { listUnits, loneHeaderAt } from './unit-list';
 
 /** What a DebugInfo needs from the files around it. */
 export interface DwarfSource {
@@ -38,6 +38,9 @@ export interface DwarfSource {
 /** The DWARF of one file. */
 export class DebugInfo {
   private readonly sections = new Map<string, Section>();
+  /** The units that were found before all were listed. */
+  private readonly unlisted = new Map<number, Unit>();
+  private isListed = false;
 
   constructor(readonly source: DwarfSource) {}
 
@@ -50,7 +53,10 @@ export class DebugInfo {
   }
 
   /** The units of `.debug_info`. Only their headers are read. */
-  readonly units = once(() => this.readUnits('.debug_info'));
+  readonly units = once(() => {
+    this.isListed = true;
+    return this.readUnits('.debug_info').map((unit) => this.unlisted.get(unit.offset) ?? unit);
+  });
 
   /** Those, and the type units that DWARF 4 keeps in `.debug_types`. */
   readonly allUnits = once(() => [...this.units(), ...this.readUnits('.debug_types')]);
@@ -59,6 +65,17 @@ export class DebugInfo {
     const units = this.units();
     const unit = units[lastAtMost(units.length, (index) => units[index].offset, offset)] as Unit | undefined;
     return unit && offset < unit.end ? unit : undefined;
+  }
+
+  /** As `unitAt`, for where a unit is said to start. In a section that is read on demand, it reads no other unit's header. */
+  unitStartingAt(offset: number): Unit | undefined {
+    const known = this.isListed ? undefined : this.unlisted.get(offset);
+    if (known) return known;
+    const section = this.isListed ? undefined : attempt(() => this.source.section('.debug_info'));
+    const header = section instanceof SparseSection ? loneHeaderAt(section, offset) : undefined;
+    return section && header
+      ? cached(this.unlisted, offset, () => new Unit(this, section, header))
+      : this.unitAt(offset);
   }
 
   typeUnit(signature: bigint): Unit | undefined {

@@ -12,8 +12,7 @@ export function listUnits(section: Section, warn: Warn): UnitHeader[] {
   if (!(section instanceof SparseSection)) return readUnitHeaders(section, warn);
   const headers: UnitHeader[] = [];
   for (let offset = 0; offset < section.bytes.length;) {
-    section.load(offset, offset + LONGEST_HEADER);
-    const header = soundHeaderAt(section, offset, section.bytes.length);
+    const header = loadHeader(section, offset);
     if (!header) {
       section.load(0, section.bytes.length);
       return readUnitHeaders(section, warn);
@@ -22,6 +21,17 @@ export function listUnits(section: Section, warn: Warn): UnitHeader[] {
     offset = header.end;
   }
   return headers;
+}
+
+/** The header of one unit, if it is sound and leads to another that is, or to the end. */
+export function loneHeaderAt(section: SparseSection, offset: number): UnitHeader | undefined {
+  const header = loadHeader(section, offset);
+  return header && (header.end === section.bytes.length || loadHeader(section, header.end)) ? header : undefined;
+}
+
+function loadHeader(section: SparseSection, offset: number): UnitHeader | undefined {
+  attempt(() => section.load(offset, offset + LONGEST_HEADER));
+  return soundHeaderAt(section, offset, section.bytes.length);
 }
 
 /** Undefined if the header is damaged, or if its unit does not end by `limit`. */

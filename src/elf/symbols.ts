@@ -24,17 +24,22 @@ const KINDS: Record<number, ElfSymbolKind | undefined> = {
   6: 'thread-local',
   10: 'indirect-function',
 };
+/** A first stop asks about a few addresses, and sorting costs as much as twenty passes over the table. */
+const PLAIN_SEARCHES = 8;
 const UNDEFINED_SECTION = 0;
 const ABSOLUTE_SECTION = 0xfff1;
 
 /** One `.symtab` or `.dynsym`. It stays as bytes: only the symbols that are asked for become objects. */
 export class ElfSymbolTable {
   private readonly count: number;
+  private readonly view: DataView;
+  private searches = 0;
 
   private constructor(
     private readonly entries: Section,
     private readonly strings: Section,
   ) {
+    this.view = new DataView(entries.bytes.buffer, entries.bytes.byteOffset, entries.bytes.length);
     this.count = Math.floor(entries.bytes.length / ENTRY_SIZE);
   }
 
@@ -75,12 +80,8 @@ export class ElfSymbolTable {
 
   /** The symbol that covers `address`. Of several aliases, the one that a programmer would write. */
   covering(address: FileAddress): ElfSymbol | undefined {
-    const sorted = this.byAddress();
-    const last = lastAtMost(sorted.length, (at) => this.addressOf(sorted[at]), address);
-    const aliases: ElfSymbol[] = [];
-    for (let at = last; at >= 0 && this.addressOf(sorted[at]) === this.addressOf(sorted[last]); at--) {
-      aliases.push(this.symbol(sorted[at]));
-    }
+    const indexes = ++this.searches <= PLAIN_SEARCHES ? this.scanFor(address) : this.searchFor(address);
+    const aliases = indexes.reverse().map((index) => this.symbol(index));
     // Hand-written assembly often leaves the size out.
     const sized = aliases.some(({ size }) => size > 0);
     return aliases
@@ -106,12 +107,38 @@ export class ElfSymbolTable {
     };
   }
 
+  /** The entries at the highest address that is at most `address`. */
+  private scanFor(address: FileAddress): number[] {
+    let indexes: number[] = [];
+    for (let index = 0, highest = -1; index < this.count; index++) {
+      const candidate = this.addressOf(index);
+      if (candidate > address || candidate < highest || !this.hasExtent(index)) continue;
+      if (candidate > highest) indexes = [];
+      highest = candidate;
+      indexes.push(index);
+    }
+    return indexes;
+  }
+
+  /** As `scanFor`. */
+  private searchFor(address: FileAddress): number[] {
+    const sorted = this.byAddress();
+    const last = lastAtMost(sorted.length, (at) => this.addressOf(sorted[at]), address);
+    let first = last;
+    while (first >= 0 && this.addressOf(sorted[first]) === this.addressOf(sorted[last])) first--;
+    return [...sorted.subarray(first + 1, last + 1)];
+  }
+
+  private hasExtent(index: number): boolean {
+    const kind = this.kindOf(index);
+    return kind !== undefined && kind !== 'thread-local' && kind !== 'label';
+  }
+
   private readonly byAddress = once(() => {
     const addresses = new Float64Array(this.count);
     const indexes: number[] = [];
     for (let index = 0; index < this.count; index++) {
-      const kind = this.kindOf(index);
-      if (!kind || kind === 'thread-local' || kind === 'label') continue;
+      if (!this.hasExtent(index)) continue;
       addresses[index] = this.addressOf(index);
       indexes.push(index);
     }
@@ -134,18 +161,18 @@ export class ElfSymbolTable {
   }
 
   private nameOffset(index: number): number {
-    return this.entries.bytes.readUInt32LE(index * ENTRY_SIZE);
+    return this.view.getUint32(index * ENTRY_SIZE, true);
   }
 
   private addressOf(index: number): FileAddress {
     const at = index * ENTRY_SIZE + 8;
-    return this.entries.bytes.readUInt32LE(at) + this.entries.bytes.readUInt32LE(at + 4) * 2 ** 32;
+    return this.view.getUint32(at, true) + this.view.getUint32(at + 4, true) * 2 ** 32;
   }
 
   /** Undefined for an entry that defines nothing in memory. */
   private kindOf(index: number): ElfSymbolKind | undefined {
     const { bytes } = this.entries;
-    const section = bytes.readUInt16LE(index * ENTRY_SIZE + 6);
+    const section = this.view.getUint16(index * ENTRY_SIZE + 6, true);
     if (section === UNDEFINED_SECTION || section === ABSOLUTE_SECTION) return undefined;
     return KINDS[bytes[index * ENTRY_SIZE + 4] & 0xf];
   }

@@ -59,7 +59,7 @@ export class DebugData {
 
   unitAt(pc: FileAddress): Unit | undefined {
     const offset = this.listedRanges().map.find(pc);
-    return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitAt(offset);
+    return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitStartingAt(offset);
   }
 
   /** False only if no line table can have a file of this name. It spares reading `.debug_info`. */

@@ -4,7 +4,7 @@ import { At } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import type { LineRow } from '../dwarf/line';
 import { rangesOf } from '../dwarf/lists';
-import { cached, uniqueBy } from '../support/collections';
+import { cached, lastAtMost, uniqueBy } from '../support/collections';
 import { type Block, instancesAround } from './block';
 import type { Objfile } from './objfile';
 import { afterPrologue, isOptimized } from './prologue';
@@ -43,6 +43,23 @@ export function statementsOf(symtab: Symtab): LineRow[] {
     );
 }
 
+interface StatementsByLine {
+  readonly rows: ReadonlyMap<number, LineRow[]>;
+  /** Those that have any, in order. */
+  readonly lines: readonly number[];
+}
+
+const statementsByLine = new WeakMap<Symtab, StatementsByLine>();
+
+/** Made once, since a file may have a thousand breakpoints. */
+function byLine(symtab: Symtab): StatementsByLine {
+  return cached(statementsByLine, symtab, () => {
+    const rows = new Map<number, LineRow[]>();
+    for (const row of statementsOf(symtab)) cached(rows, row.line, () => []).push(row);
+    return { rows, lines: [...rows.keys()].sort((a, b) => a - b) };
+  });
+}
+
 /** A place for each copy of the line, or of the next line that has code. With a column, for the statement there. */
 export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?: number): Sal[] {
   const candidates = symtabs.map((symtab) => ({ symtab, rows: startsFrom(symtab, wanted) }));
@@ -69,18 +86,17 @@ export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?
 }
 
 /**
- * The statements from a line on. Where all the code of a line is an inlined call, LLVM gives every row to the callee,
- * and only the call's own entry tells of the line.
+ * The statements of the first line that has any from a line on. Where all the code of a line is an inlined call, LLVM
+ * gives every row to the callee, and only the call's own entry tells of the line.
  */
 function startsFrom(symtab: Symtab, line: number): LineRow[] {
   const { compunit } = symtab;
-  const all = statementsOf(symtab);
-  const rows = all.filter((row) => row.line >= line);
-  const lines = new Set(rows.map((row) => row.line));
-  if (all.length === 0 || lines.has(line) || compunit.producer?.startsWith('GNU')) return rows;
+  const { rows: all, lines } = byLine(symtab);
+  const rows = all.get(lines[lastAtMost(lines.length, (index) => lines[index], line - 1) + 1]) ?? [];
+  if (all.size === 0 || all.has(line) || compunit.producer?.startsWith('GNU')) return rows;
   const rowOf = (die: Die): LineRow[] => {
     const [file = 0, at = 0, column = 0] = [At.call_file, At.call_line, At.call_column].map((name) => die.number(name));
-    const isWanted = at >= line && compunit.symtabNumbered(file) === symtab && !lines.has(at);
+    const isWanted = at >= line && compunit.symtabNumbered(file) === symtab && !all.has(at);
     const call = isWanted ? compunit.blockOf(die) : undefined;
     return call
       ? [{ address: call.entry, file, line: at, column, isStatement: true, endsPrologue: false, endsSequence: false }]
