@@ -12,8 +12,9 @@ const currentTarget = () => target;
 
 /** For the tests of the enclosing suite: `attach`, `core` or `remote`. */
 function useTarget(name) {
-  before(() => void (target = name));
-  after(() => void (target = 'launch'));
+  let outer;
+  before(() => void ([outer, target] = [target, name]));
+  after(() => void (target = outer));
 }
 
 function transportConfig() {

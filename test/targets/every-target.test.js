@@ -13,8 +13,8 @@ const FILES = [
   'thread-local/start-up',
 ];
 
-/** What only varies the compiler or the linker, which the target has nothing to do with. */
-const REPEATS = /clang|libc\+\+|lld|mold|gold|-gdwarf-4/i;
+/** What has a target of its own, or only varies the compiler or the linker. */
+const REPEATS = /in a core file|clang|libc\+\+|lld|mold|gold|-gdwarf-4/i;
 
 function prune(suite, adapt) {
   suite.suites = suite.suites.filter(({ title }) => !REPEATS.test(title));

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
-const { runTo, stoppedAt, stoppedOn } = require('../support/sessions');
-const { needs } = require('../support/tools');
+const { runTo, stoppedAt } = require('../support/sessions');
+const { useTarget } = require('../support/targets');
+const { needs, needsToAttach } = require('../support/tools');
 const { checkExpressions, expectTexts, LIBRARIES, localsOf, rowsBelow, textsOf } = require('./support');
 
 const SOURCE = 'values/library.cpp';
@@ -203,9 +204,12 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
 }
 
 describe('expressions in a core file', () => {
+  useTarget('core');
+
   it('work through formatters, and refuse calls and assignments', async function () {
-    needs(this, 'gcore');
-    await expectTexts(await stoppedOn('core', SOURCE, 'ready', LIBRARIES['libstdc++ and GCC'].options), {
+    needs(this, 'gdb');
+    needsToAttach(this);
+    await expectTexts(await stoppedAt(SOURCE, 'ready', LIBRARIES['libstdc++ and GCC'].options), {
       'ages["bob"] + numbers.size() + shape->id': '45',
       'numbers[0] = 1': /^error: .*core file/,
       'strlen(small.c_str())': /^error: .*core file/,
