@@ -5,6 +5,7 @@ import { splitName, withoutArguments } from '../symtab/names';
 import type { StructType, Type } from '../symtab/type';
 import { bytesFor } from '../values/assign';
 import { readLocal } from '../values/read-variable';
+import { paddedTo } from '../values/place';
 import { makeValue, type Origin, type Value } from '../values/value';
 import type { Node } from './syntax-tree';
 
@@ -30,7 +31,7 @@ export function enumLiteral(
   const { fields } = variant.field.type.resolved as StructType;
   if (fields.length !== inputs.length)
     fail(`${name} holds ${fields.length} value${fields.length === 1 ? '' : 's'}, not ${inputs.length}.`);
-  const bytes = Buffer.alloc(type.size ?? 0);
+  const bytes = paddedTo(type.size ?? 0);
   fields.forEach(({ type: held, bitOffset = 0 }, at) =>
     bytesFor(held, evaluate(inputs[at], held)).copy(bytes, bitOffset / 8),
   );

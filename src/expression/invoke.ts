@@ -11,6 +11,7 @@ import { ARGUMENT_REGISTERS, Register } from '../target/registers';
 import { classify } from '../values/calling-convention';
 import { isFloat, isScalar } from '../values/convert';
 import { resultIn } from '../values/return-value';
+import { paddedTo } from '../values/place';
 import { makeValue, type Origin, type Value } from '../values/value';
 import { temporary } from './temporaries';
 
@@ -74,7 +75,7 @@ function layOut(inputs: readonly Value[]): { registers: Map<number, Buffer>; sta
     const count = (wanted: string): number => [parts].flat().filter((part) => part === wanted).length;
     const fits = integers + count('integer') <= ARGUMENT_REGISTERS.length && vectors + count('sse') <= VECTOR_REGISTERS;
     if (parts === 'memory' || parts.includes('x87') || !fits) {
-      const padded = Buffer.concat([stack], alignUp(stack.length, Math.max(8, alignmentOf(input.type))));
+      const padded = paddedTo(alignUp(stack.length, Math.max(8, alignmentOf(input.type))), stack);
       stack = Buffer.concat([padded, bytes]);
       continue;
     }

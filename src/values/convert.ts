@@ -6,6 +6,7 @@ import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '..
 import { isSameType, pathToBase } from '../symtab/type-relations';
 import { completeObject } from './dynamic-type';
 import { findBase } from './members';
+import { paddedTo } from './place';
 import type { Value } from './value';
 
 export function isFloat(type: ResolvedType): boolean {
@@ -88,7 +89,7 @@ function convertLiteral(literal: Value, type: Type): Value | undefined {
   const width = literal.index(0).type.size;
   if (to.kind === 'array' && to.target.size === width && to.size !== undefined) {
     if (bytes.length > to.size) fail(`The text needs ${bytes.length} bytes, and ${type.name} has room for ${to.size}.`);
-    return literal.from(type, Buffer.concat([bytes], to.size));
+    return literal.from(type, paddedTo(to.size, bytes));
   }
   if (to.name === '&str') {
     const address = convert(literal, pointerTo(CHAR)).bytes();

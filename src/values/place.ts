@@ -90,6 +90,12 @@ export function widthOf(place: Place): number | undefined {
   return place.kind === 'pieces' ? place.pieces.reduce((sum, { bitSize }) => sum + bitSize, 0) : undefined;
 }
 
+/** `bytes` with zeros after them, up to a size that comes from a type, and so may be anything. */
+export function paddedTo(size: number, bytes: Buffer = Buffer.alloc(0)): Buffer {
+  if (size > LARGEST_READ) fail(`A value of ${size} bytes is too large to make.`);
+  return Buffer.concat([bytes], size);
+}
+
 export function readPlace(place: Place, size: number, target: Target): Buffer {
   if (size > LARGEST_READ) fail(`A value of ${size} bytes is too large to read at once.`);
   switch (place.kind) {

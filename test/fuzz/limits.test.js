@@ -227,10 +227,15 @@ describe('runaway input', () => {
     assertAmong(await reader.read('core', { program, core: copy }), /^own: int = 7$/);
   });
 
-  it('is refused where an expression is too deep or too long', async () => {
-    const expressions = [`${'('.repeat(900)}1${')'.repeat(900)}`, `${'!'.repeat(1900)}1`, '1+'.repeat(500_000)];
+  it('is refused where an expression is too deep, too long or too large', async () => {
+    const expressions = [
+      `${'('.repeat(900)}1${')'.repeat(900)}`,
+      `${'!'.repeat(1900)}1`,
+      '1+'.repeat(500_000),
+      '(char[99999999999])"x"',
+    ];
     const lines = await reader.read('expressions', { ...seed('threads'), expressions });
     assert.equal(lines.length, expressions.length);
-    for (const line of lines) assert.match(line, /too (deeply|long)/);
+    for (const line of lines) assert.match(line, /too (deeply|long|large)/);
   });
 });
