@@ -1,7 +1,7 @@
 // What we put into a live process to make it stop: traps, the filters on them, and watches on memory.
 import { type Address, hex } from '../support/address';
 import { attempt, fail } from '../support/errors';
-import type { Connection } from './connection';
+import { type Connection, HelperFailure } from './connection';
 import { Request } from './protocol';
 
 /** Lets the helper pass hits by itself. helper/filters.h says how. */
@@ -44,7 +44,11 @@ export class Probes {
   addWatch(id: number, address: Address, length: number, countsReads: boolean): 'debug-registers' | 'page-protection' {
     const reply = attempt(
       () => this.connection.request(Request.addWatch, id, address, length, Number(countsReads)),
-      () => fail(`The ${length} bytes at ${hex(address)} cannot be read, so they cannot be watched.`),
+      (error) => {
+        const isCode = error instanceof HelperFailure && error.code === 'ETXTBSY';
+        const cause = isCode ? 'share a page with code, so reads of them' : 'cannot be read, so they';
+        return fail(`The ${length} bytes at ${hex(address)} ${cause} cannot be watched.`);
+      },
     );
     return reply.u8() ? 'page-protection' : 'debug-registers';
   }

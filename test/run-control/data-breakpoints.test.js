@@ -131,6 +131,15 @@ describe('data breakpoints', () => {
     }
   });
 
+  it('refuses to watch reads of code, or of nothing, and lets the program go on', async () => {
+    const session = await stoppedAt(DATA, 'start', {}, { args: ['plain'] });
+    const watchAt = (address) =>
+      session.setDataBreakpoint(session.dataTarget({ address, length: 100 }), { access: 'readWrite' });
+    assert.throws(() => watchAt(session.selectedFrame.pc), /share a page with code/);
+    assert.throws(() => watchAt(8n), /cannot be read, so they cannot be watched/);
+    assert.equal((await session.resume()).exitCode, 0);
+  });
+
   it('says why a value that is not in memory cannot be watched', async () => {
     const client = await clientAt(DATA, 'start');
     const { dataId, description } = await client.request('dataBreakpointInfo', { name: 'argc + 1' });

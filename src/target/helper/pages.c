@@ -28,7 +28,8 @@ static void add_page(uint64_t page, int own) {
   int guarded = own;
   for (struct watch *watch = watches; watch < watches + watch_count; watch++) {
     if (watch->registers || page < first_page(watch) || page > last_page(watch)) continue;
-    guarded &= watch->counts_reads ? PROT_NONE : ~PROT_WRITE;
+    /* Code has to stay readable to run, and our own system calls are made from some. */
+    guarded &= watch->counts_reads && !(own & PROT_EXEC) ? PROT_NONE : ~PROT_WRITE;
   }
   struct run *last = run_count ? &runs[run_count - 1] : NULL;
   if (last && last->end == page && last->own == own && last->guarded == guarded) {
@@ -76,6 +77,13 @@ bool pages_are_closed(void) { return is_closed; }
 bool pages_overlap(uint64_t address, uint64_t length) {
   for (size_t i = 0; i < run_count; i++) {
     if (address < runs[i].end && (address >= runs[i].start || length > runs[i].start - address)) return true;
+  }
+  return false;
+}
+
+bool pages_hold_code(uint64_t address, uint64_t length) {
+  for (size_t i = 0; i < run_count; i++) {
+    if (runs[i].own & PROT_EXEC && address < runs[i].end && address + length > runs[i].start) return true;
   }
   return false;
 }

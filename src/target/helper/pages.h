@@ -13,6 +13,7 @@ void pages_distrust(void);
 bool pages_exist(void);
 bool pages_are_closed(void);
 bool pages_overlap(uint64_t address, uint64_t length);
+bool pages_hold_code(uint64_t address, uint64_t length);
 bool pages_refuse_reads(void);
 
 /* The system calls are made in `thread`. No thread may be running user code. */

@@ -7,6 +7,7 @@
 #include "debug-registers.h"
 #include "guard.h"
 #include "memory.h"
+#include "pages.h"
 #include "util.h"
 #include "wire.h"
 
@@ -31,7 +32,10 @@ struct watch *watch_add(uint32_t id, uint64_t address, size_t length, bool count
   watches[watch_count] = (struct watch){id, address, length, counts_reads, registers, copy};
   watch_count++;
   guard_update();
-  return &watches[watch_count - 1];
+  if (registers || !counts_reads || !pages_hold_code(address, length)) return &watches[watch_count - 1];
+  watch_remove(id);
+  errno = ETXTBSY;
+  return NULL;
 }
 
 void watch_remove(uint32_t id) {
