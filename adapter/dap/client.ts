@@ -13,7 +13,7 @@ export interface ClientPosition {
 
 export class Client {
   describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
-  private readonly present = new Set<string>();
+  private readonly presence = new Map<string, boolean>();
 
   line(ours: number): number {
     return this.describedAs.linesStartAt1 === false ? ours - 1 : ours;
@@ -47,9 +47,14 @@ export class Client {
     };
   }
 
+  /** A source that was missing may have been fetched since. */
+  forgetMissingFiles(): void {
+    for (const [path, exists] of this.presence) if (!exists) this.presence.delete(path);
+  }
+
   private exists(path: string): boolean {
-    if (!this.present.has(path) && existsSync(path)) this.present.add(path);
-    return this.present.has(path);
+    if (!this.presence.has(path)) this.presence.set(path, existsSync(path));
+    return this.presence.get(path)!;
   }
 
   position({ symtab, line, column }: SourcePosition): ClientPosition {

@@ -63,6 +63,7 @@ export class Context {
 
   dropReferences(): void {
     for (const table of this.tables.values()) table.clear();
+    this.client.forgetMissingFiles();
   }
 
   get frames(): References<Frame> {

@@ -7,6 +7,7 @@ import { DebuggerError, messageOf } from '../../src/index';
 import { Context, type Peer } from './context';
 import type { Feature } from './feature';
 import { FEATURES } from './features';
+import { StandardStreams } from './standard-streams';
 
 /** The user may be looking at a dialog. */
 const CLIENT_PATIENCE_MS = 120_000;
@@ -34,8 +35,6 @@ export function serveDap(): void {
   globalThis.console = new Console(process.stderr);
   const server = new Server();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => server.shutdown());
-  server.start(process.stdin, process.stdout);
-  process.stdin.on('end', () => server.shutdown());
 }
 
 class Server extends DebugSession implements Peer {
@@ -47,20 +46,24 @@ class Server extends DebugSession implements Peer {
   /** While a handler runs: the events that must follow its response. */
   private held?: [event: string, body?: object][];
   private readonly unanswered = new Map<number, AbortController>();
+  /** One that a request had no use for. They are slow to make. */
+  private spare?: AbortController;
+  private readonly streams = new StandardStreams({
+    received: (json) => this.receive(json),
+    closed: () => this.shutdown(),
+  });
 
   constructor() {
     super();
-    // The base class would end the session over one message that is not JSON.
-    this.removeAllListeners('error').on('error', ({ body }: DebugProtocol.Event) => {
-      if (/^(in|out)Stream/.test(String(body))) this.shutdown();
-      else this.context.warn('A message from the editor was not valid JSON, and is ignored.');
-    });
+    this.onDidSendMessage((message) => this.streams.send(JSON.stringify(message)));
   }
 
   notify(event: string, body?: object): void {
     if (this.held && (event === 'stopped' || event === 'invalidated')) return void this.held.push([event, body]);
     this.trace('→', { event, body });
     this.sendEvent(new Event(event, body));
+    // What follows may keep us busy for a long time.
+    if (event === 'progressStart') this.streams.flush();
   }
 
   ask(command: string, args: object): Promise<DebugProtocol.Response> {
@@ -69,14 +72,26 @@ class Server extends DebugSession implements Peer {
   }
 
   override shutdown(): void {
-    void this.context.end().finally(() => process.stdout.write('', () => process.exit(0)));
+    void this.context.end().finally(() => {
+      this.streams.flush();
+      process.exit(0);
+    });
   }
 
   protected override dispatchRequest(request: DebugProtocol.Request): void {
     this.trace('←', request);
-    this.unanswered.set(request.seq, new AbortController());
+    this.unanswered.set(request.seq, this.spare ?? new AbortController());
+    this.spare = undefined;
     if (request.command === 'cancel') this.answer(request);
     else if (this.queue.push(request) === 1) queueMicrotask(() => void this.drain());
+  }
+
+  private receive(json: string): void {
+    try {
+      this.handleMessage(JSON.parse(json) as DebugProtocol.ProtocolMessage);
+    } catch {
+      this.context.warn('A message from the editor was not a valid one, and is ignored.');
+    }
   }
 
   private own(): Feature {
@@ -120,7 +135,8 @@ class Server extends DebugSession implements Peer {
 
   /** A handler that does not wait is answered at once, and so before any event that follows from it. */
   private answer(request: DebugProtocol.Request): void {
-    const { signal } = this.unanswered.get(request.seq) ?? new AbortController();
+    const canceller = this.unanswered.get(request.seq) ?? new AbortController();
+    const { signal } = canceller;
     const succeed = (body: unknown): void => this.respond(request, { body });
     const fail = (error: unknown): void => this.respond(request, failure(request, error, signal.aborted));
     const held: typeof this.held = (this.held = []);
@@ -129,6 +145,7 @@ class Server extends DebugSession implements Peer {
       const handler = this.handlers.get(request.command);
       if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
       const result = handler((request.arguments ?? {}) as never, this.context, signal);
+      if (!(result instanceof Promise) && !signal.aborted) this.spare = canceller;
       if (!(result instanceof Promise)) succeed(result);
       else if (KEEPS_ORDER.includes(request.command)) this.holdOthersUntil(result.then(succeed, fail));
       else result.then(succeed, fail);

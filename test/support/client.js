@@ -91,8 +91,8 @@ class Client extends EventEmitter {
 
   /** Waits for the next stop, and makes its thread and newest frame the ones that the other methods use. */
   async stopped() {
-    const stop = await this.event('stopped', 'exited');
-    assert.equal(stop.event, 'stopped', `The program exited with ${stop.exitCode}. ${this.output('console')}`);
+    const stop = await this.event('stopped', 'exited', 'terminated');
+    assert.equal(stop.event, 'stopped', `The program ended with ${stop.exitCode}. ${this.output('console')}`);
     this.threadId = stop.threadId;
     [this.frame] = await this.stack(stop.threadId, 1);
     return { ...stop, frame: this.frame };
@@ -111,7 +111,7 @@ class Client extends EventEmitter {
   }
 
   async exitCode() {
-    const end = await this.event('stopped', 'exited');
+    const end = await this.event('stopped', 'exited', 'terminated');
     assert.equal(end.event, 'exited', `The program stopped: ${JSON.stringify(end)}`);
     return end.exitCode;
   }
