@@ -30,6 +30,8 @@ describe('exploring a program that is not running', () => {
   });
 
   it('has code lenses that lead to the call sites', async () => {
+    // VS Code drops a pending request for lenses when the editor loses the focus, and makes it again on its return.
+    await window.openFile('optimized.c');
     await window.expectText(
       '.codelens-decoration',
       /no copy of its own \| inlined in 2 places: optimized\.c:13, optimized\.c:16\n\d+ bytes/,
