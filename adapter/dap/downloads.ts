@@ -1,9 +1,10 @@
 // Downloads from debuginfod: their progress, and the sources that they bring.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { randomUUID } from 'node:crypto';
-import { DebuggerError, type Download, printable, type Symtab } from '../../src/index';
+import { DebuggerError, type Download, type Symtab } from '../../src/index';
 import type { Context } from './context';
 import type { Body, Feature } from './feature';
+import { notificationText } from './notification-text';
 
 const UPDATE_INTERVAL_MS = 200;
 
@@ -21,7 +22,7 @@ export function showProgress(context: Context, download: Download): void {
   let shown = 0;
   peer.notify('progressStart', {
     progressId,
-    title: printable(`Downloading ${download.title}`).replaceAll('](', '] ('),
+    title: notificationText(`Downloading ${download.title}`),
     cancellable: true,
   });
   download.on('progress', (received, total) => {

@@ -1,7 +1,8 @@
 // Showing that a large file's debug information is being indexed.
 import { basename } from 'node:path';
-import { type Objfile, printable } from '../../src/index';
+import { type Objfile } from '../../src/index';
 import type { Context } from './context';
+import { notificationText } from './notification-text';
 
 const UPDATE_INTERVAL_MS = 200;
 
@@ -18,7 +19,7 @@ export class IndexingProgress {
     if (!indexing || this.shown.has(objfile) || !client.describedAs.supportsProgressReporting) return;
     this.shown.add(objfile);
     const progressId = `indexing-${++this.count}`;
-    const title = printable(`Indexing ${basename(objfile.filename)}`).replaceAll('](', '] (');
+    const title = notificationText(`Indexing ${basename(objfile.filename)}`);
     peer.notify('progressStart', { progressId, title, percentage: 0 });
     const timer = setInterval(
       () => peer.notify('progressUpdate', { progressId, percentage: Math.floor(100 * indexing.progress) }),

@@ -1,9 +1,10 @@
 // Warning, once for each file, that a source has been edited since the program was built.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
-import { isNewerThanProgram, printable, type Symtab } from '../../src/index';
+import { isNewerThanProgram, type Symtab } from '../../src/index';
 import type { Context } from './context';
 import type { Feature } from './feature';
+import { notificationText } from './notification-text';
 
 class Checked {
   private readonly files = new Set<string>();
@@ -14,8 +15,7 @@ class Checked {
     if (!symtab || this.files.has(symtab.fullname())) return;
     this.files.add(symtab.fullname());
     if (!isNewerThanProgram(symtab)) return;
-    // VS Code shows this category as a notification, in which `[text](command:name)` would be a link.
-    const plain = (path: string): string => printable(basename(path)).replaceAll('](', '] (');
+    const plain = (path: string): string => notificationText(basename(path));
     const [source, program] = [symtab.filename, symtab.objfile.filename].map(plain);
     this.context.print(
       'important',

@@ -9,6 +9,7 @@ import { BYTE, integerType } from '../symtab/builtin-types';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { arrayOf } from '../symtab/type';
+import { RED_ZONE } from '../target/registers';
 import { bitsOf } from '../values/place';
 import { readSymbol } from '../values/read-variable';
 import { makeValue, type Value } from '../values/value';
@@ -31,8 +32,6 @@ export interface DataTarget {
   valueOf(bytes: Buffer): Value;
 }
 
-/** Where a leaf function keeps its locals, below the stack pointer. */
-const RED_ZONE = 128n;
 const LONGEST = 16 << 20;
 
 export function targetOfRange(program: Program, address: Address, length: number): DataTarget {

@@ -4,7 +4,7 @@ import { demangle } from '../symtab/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { decodeAt, type Instruction } from '../target/instructions';
-import { callSlotsOf } from '../target/call-slots';
+import { callSlotsOf, slotOfStub } from '../target/call-slots';
 
 export interface Disassembled {
   readonly address: Address;
@@ -91,16 +91,9 @@ export function nameAt(program: Program, address: Address): string | undefined {
   const importedAt = (slot: Address | undefined): string | undefined =>
     slot === undefined ? undefined : callSlotsOf(objfile.module).get(objfile.module.toFileAddress(slot));
   const symbol = symbolAt(program, address);
-  const imported = importedAt(address) ?? (symbol?.offset === 0 ? undefined : importedAt(slotOfStub(program, address)));
+  const imported =
+    importedAt(address) ?? (symbol?.offset === 0 ? undefined : importedAt(slotOfStub(program.host.target, address)));
   if (imported)
     return `${demangle(imported)}@${objfile.module.elf.isCode(objfile.module.toFileAddress(address)) ? 'plt' : 'got'}`;
   return symbol && (symbol.offset ? `${symbol.name}+${symbol.offset}` : symbol.name);
-}
-
-/** A stub jumps through its slot, perhaps after an `endbr64` and the loading of an index. */
-function slotOfStub(program: Program, address: Address): Address | undefined {
-  let instruction = instructionAt(program, address);
-  while (instruction && /^(endbr64|mov r11d)/.test(instruction.text))
-    instruction = instructionAt(program, instruction.next);
-  return instruction?.flow === 'indirect-jump' ? instruction.operandAddress : undefined;
 }

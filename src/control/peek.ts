@@ -5,12 +5,11 @@ import { fromInteger, toUnsigned } from '../support/bytes';
 import { fail } from '../support/errors';
 import { demangle } from '../symtab/demangle';
 import type { Program } from '../symtab/program';
-import { Register } from '../target/registers';
+import { RED_ZONE, Register } from '../target/registers';
 
 /** The longest message of an exception that is shown. */
 export const LONGEST_MESSAGE = 4096;
 
-const RED_ZONE = 128n;
 const TIME_LIMIT_MS = 1000;
 
 /** Calls a method that takes nothing but its object, and gives the two registers that results come in. */

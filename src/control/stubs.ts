@@ -3,16 +3,13 @@ import type { ElfSymbol } from '../elf/symbols';
 import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
-import { callSlotsOf } from '../target/call-slots';
+import { callSlotsOf, slotOfStub } from '../target/call-slots';
 import { LONGEST_INSTRUCTION } from '../target/instructions';
 import { readWord } from '../target/target';
 import { leaveTo, type ReturnPoint } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';
 
 const MOST_INSTRUCTIONS = 1000;
-
-/** `jmp *slot(%rip)`, perhaps after `endbr64`, the `mov $index, %r11d` of mold, or a `bnd` prefix. */
-const JUMP_THROUGH_SLOT = /^(?:f30f1efa)?(?:41bb.{8})?(?:f2)?ff25.{8}/;
 
 /** For a frame at a PLT entry: every definition that the dynamic linker may choose. It saves stepping through the linker. */
 export function definitionsBehindStub({
@@ -21,12 +18,9 @@ export function definitionsBehindStub({
   program,
   target,
 }: MachineFrame): { objfile: Objfile; symbol: ElfSymbol }[] | undefined {
-  const code = target.readMemory(pc, 20);
-  const length = (JUMP_THROUGH_SLOT.exec(code.toString('hex'))?.[0].length ?? 0) / 2;
-  if (!objfile || !length) return undefined;
-  const name = callSlotsOf(objfile.module).get(
-    objfile.module.toFileAddress(pc) + length + code.readInt32LE(length - 4),
-  );
+  const slot = slotOfStub(target, pc);
+  if (!objfile || slot === undefined) return undefined;
+  const name = callSlotsOf(objfile.module).get(objfile.module.toFileAddress(slot));
   if (name === undefined) return undefined;
   return program.objfiles.flatMap((other) =>
     (other.module.dynamicSymbols()?.named(name) ?? []).map((symbol) => ({ objfile: other, symbol })),

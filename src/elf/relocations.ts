@@ -29,6 +29,12 @@ export function relocationsOf(elf: ElfFile, symbolIndexes: readonly number[]): R
   return select(elf, (_, symbolIndex) => symbolIndexes.includes(symbolIndex));
 }
 
+/** Those that fill a word of the global offset table with a symbol's address. */
+export function slotRelocationsOf(elf: ElfFile): Relocation[] {
+  const named = select(elf, (_, symbolIndex) => symbolIndex !== 0);
+  return named.filter(({ type }) => type === RelocationType.globalData || type === RelocationType.jumpSlot);
+}
+
 function select(elf: ElfFile, test: (address: FileAddress, symbolIndex: number) => boolean): Relocation[] {
   const found: Relocation[] = [];
   for (const { name, type, flags } of elf.sections) {

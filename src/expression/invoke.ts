@@ -7,7 +7,7 @@ import { pointerTo, type Type } from '../symtab/type';
 import { alignmentOf, alignUp } from '../symtab/type-relations';
 import { VOID } from '../symtab/builtin-types';
 import type { CallOutcome } from '../target/function-call';
-import { ARGUMENT_REGISTERS, Register } from '../target/registers';
+import { ARGUMENT_REGISTERS, RED_ZONE, Register } from '../target/registers';
 import { classify } from '../values/calling-convention';
 import { isFloat, isScalar } from '../values/convert';
 import { resultIn } from '../values/return-value';
@@ -24,8 +24,6 @@ export interface Invocation {
   readonly timeLimitMs: number;
 }
 
-/** A function may keep data this far below its stack pointer. */
-const RED_ZONE = 128n;
 const VECTOR_REGISTERS = 8;
 const STACK_ALIGNMENT = 64n;
 /** What the resolver of an indirect function returns. */

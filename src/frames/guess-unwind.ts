@@ -1,6 +1,7 @@
 // Unwinding code that has no call-frame information: musl, stripped code, linker stubs and generated code.
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
+import { slotOfStub } from '../target/call-slots';
 import { decodeAt } from '../target/instructions';
 import { CALLEE_SAVED, Register } from '../target/registers';
 import { readWord } from '../target/target';
@@ -13,8 +14,6 @@ const SIGNAL_RETURN = Buffer.from('48c7c00f0000000f05', 'hex');
 /** The registers in a `ucontext_t`, which start at its byte 40. */
 // prettier-ignore
 const CONTEXT_ORDER = [8, 9, 10, 11, 12, 13, 14, 15, Register.rdi, Register.rsi, Register.rbp, Register.rbx, Register.rdx, Register.rax, Register.rcx, Register.rsp, Register.rip];
-/** `jmp *slot(%rip)`, perhaps after `endbr64`, a `bnd` prefix or the `mov $index, %r11d` of mold. */
-const STUB = /^(f30f1efa)?(41bb.{8})?(f2)?ff25/;
 const SCANNED_WORDS = 512;
 
 export function guessUnwinding(frame: MachineFrame): Unwinding {
@@ -30,7 +29,7 @@ export function guessUnwinding(frame: MachineFrame): Unwinding {
 function* guesses(frame: MachineFrame, code: Buffer): Generator<FrameLayout> {
   const { sp } = frame;
   // Nothing has been pushed yet after a call through a bad pointer, or in a stub.
-  const isFresh = code.length === 0 || STUB.test(code.toString('hex'));
+  const isFresh = code.length === 0 || slotOfStub(frame.target, frame.pc) !== undefined;
   if (!frame.isInCall && isFresh) yield { returnSlot: sp, saved: new Map() };
 
   const entry = entryOf(frame);
@@ -116,9 +115,6 @@ function calledFrom(frame: MachineFrame, slot: Address): Address | undefined {
   const address = codeAddressIn(frame, slot);
   const call = address === undefined ? undefined : decodeAt(frame.target, address - 5n);
   if (call?.flow !== 'call' || call.target === undefined) return undefined;
-  if (!STUB.test(frame.target.readMemory(call.target, 16).toString('hex'))) return call.target;
-  let jump = decodeAt(frame.target, call.target);
-  while (jump?.flow === 'next') jump = decodeAt(frame.target, jump.next);
-  const operand = jump?.operandAddress;
-  return operand === undefined ? undefined : attempt(() => readWord(frame.target, operand));
+  const stubSlot = slotOfStub(frame.target, call.target);
+  return stubSlot === undefined ? call.target : attempt(() => readWord(frame.target, stubSlot));
 }

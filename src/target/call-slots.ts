@@ -1,26 +1,31 @@
-import { Cursor } from '../elf/cursor';
-import { RelocationType } from '../elf/relocations';
-import type { FileAddress } from '../support/address';
+// How one module calls another: through a stub, which jumps through a slot that the dynamic linker fills.
+import { slotRelocationsOf } from '../elf/relocations';
+import type { Address, FileAddress } from '../support/address';
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { Module } from './module';
+import type { Memory } from './target';
+
+/** `jmp *slot(%rip)`, perhaps after `endbr64`, the `mov $index, %r11d` of mold, or a `bnd` prefix. */
+const STUB = /^(?:f30f1efa)?(?:41bb.{8})?(?:f2)?ff25.{8}/;
+const LONGEST_STUB = 17;
 
 const known = new WeakMap<Module, Map<FileAddress, string>>();
 
-/** The words that the dynamic linker fills with the addresses of other modules' symbols, and those symbols' names. */
-export function callSlotsOf(module: Module): ReadonlyMap<FileAddress, string> {
-  return cached(
-    known,
-    module,
-    () => new Map(['.rela.dyn', '.rela.plt'].flatMap((name) => attempt(() => [...slotsIn(module, name)]) ?? [])),
-  );
+/** The slot that the code at `address` jumps through. Undefined if that code is no stub. */
+export function slotOfStub(memory: Memory, address: Address): Address | undefined {
+  const code = memory.readMemory(address, LONGEST_STUB);
+  const length = (STUB.exec(code.toString('hex'))?.[0].length ?? 0) / 2;
+  return length ? address + BigInt(length + code.readInt32LE(length - 4)) : undefined;
 }
 
-function* slotsIn(module: Module, sectionName: string): Generator<[FileAddress, string]> {
-  const [section, symbols] = [module.elf.section(sectionName), module.dynamicSymbols()];
-  for (const entries = section && new Cursor(section); symbols && entries && !entries.done;) {
-    const [address, type, index] = [entries.u64(), entries.u32(), entries.u32(), entries.big64()];
-    if (type === RelocationType.globalData || type === RelocationType.jumpSlot)
-      yield [address, symbols.symbol(index).name];
-  }
+/** A module's slots, with the names of the symbols whose addresses they get. */
+export function callSlotsOf(module: Module): ReadonlyMap<FileAddress, string> {
+  const read = (): [FileAddress, string][] => {
+    const symbols = module.dynamicSymbols();
+    return symbols
+      ? slotRelocationsOf(module.elf).map(({ address, symbolIndex }) => [address, symbols.symbol(symbolIndex).name])
+      : [];
+  };
+  return cached(known, module, () => new Map(attempt(read)));
 }

@@ -116,3 +116,6 @@ export function withRegister(set: Buffer, info: RegisterInfo, bytes: Buffer): Bu
   if (info.set === RegisterSet.extended) copy[512] |= 0b110;
   return copy;
 }
+
+/** How far below the stack pointer a function may keep data without moving it. */
+export const RED_ZONE = 128n;
