@@ -43,17 +43,17 @@ export function* layersOf(outermost: Value): Generator<Layer> {
 export function operandOf(wrapped: Value): Value {
   let value = unwrap(wrapped);
   for (let depth = 0; depth < MOST_LAYERS; depth++) {
-    const type = value.type.resolved;
-    const inner =
-      type.kind === 'pointer' && type.isTransparent
-        ? value.dereference()
-        : type.isRust
-          ? viewOf(value)?.content
-          : undefined;
+    const inner = heldByRustPointer(value);
     if (!inner) break;
     value = unwrap(inner);
   }
   return value;
+}
+
+function heldByRustPointer(value: Value): Value | undefined {
+  const type = value.type.resolved;
+  if (type.kind === 'pointer' && type.isTransparent) return value.dereference();
+  return type.isRust ? viewOf(value)?.content : undefined;
 }
 
 /** What a formatter shows comes before what the library keeps, should both have the name. */
@@ -73,9 +73,8 @@ export function memberOf(object: Value, name: string): Value {
   if (error) throw error;
   const variant = activeVariant(value);
   const type = variant.type.resolved;
-  const names = [...Object.keys(view?.members ?? {}), ...(type.kind === 'struct' ? membersOf(type) : [])].map(
-    (entry) => (typeof entry === 'string' ? entry : entry.label),
-  );
+  const declared = type.kind === 'struct' ? [...membersOf(type)] : [];
+  const names = [...Object.keys(view?.members ?? {}), ...declared.map(({ label }) => label)];
   return fail(`${variant.type.shortName} has no member named ${name}.${didYouMean(name, names)}`);
 }
 
@@ -117,7 +116,8 @@ export function contentOf(wrapped: Value): Value | undefined {
   if (wrapped.type.isRust && kind !== 'pointer' && (view || value !== wrapped)) return value;
   if (view?.text !== undefined && !view.elements)
     fail(`The value is ${view.text}, so there is nothing to dereference.`);
-  return kind === 'function' ? value : kind === 'struct' ? undefined : value.dereference();
+  if (kind === 'struct') return undefined;
+  return kind === 'function' ? value : value.dereference();
 }
 
 export function sequenceOf(value: Value): Sequence | undefined {
@@ -162,11 +162,10 @@ function contiguous(container: Value, sequence: Sequence | undefined, length: nu
   const [first, last] = [0, (length ?? 0) - 1].map((index) => (sequence?.isIndexed ? sequence.at(index) : undefined));
   if (first && last && !isEntry(first) && !isEntry(last) && first.address !== undefined) {
     const array = first.part(arrayOf(first.type, length), 0);
-    if (
-      array.index(lengthOfArray(array.type) - 1).address === last.address &&
-      !/deque/i.test(container.type.resolved.name.split('<')[0])
-    )
-      return array;
+    const endsAtLast = array.index(lengthOfArray(array.type) - 1).address === last.address;
+    // A deque's ends may be the right distance apart by chance.
+    const isDeque = /deque/i.test(container.type.resolved.name.split('<')[0]);
+    if (endsAtLast && !isDeque) return array;
   }
   return fail(`The elements of this ${container.type.shortName} do not lie side by side, so they cannot be sliced.`);
 }

@@ -1,6 +1,6 @@
 // Arithmetic on numbers, before any language has wrapped or rounded the result.
 import { fail } from '../support/errors';
-import type { Type } from '../symtab/type';
+import type { BaseType, Type } from '../symtab/type';
 import { fraction, type Real } from '../values/floats';
 
 /** Each takes the sign of the difference, which is NaN if either side is. */
@@ -32,6 +32,11 @@ export const ON_REALS: Record<string, ((a: Real, b: Real) => Real) | undefined> 
   '/': (a, b) => multiply(a, typeof b === 'number' ? 1 / b : fraction(b.denominator, b.numerator)),
 };
 
+export function limitsOf({ size, isSigned }: BaseType): { least: bigint; most: bigint } {
+  const count = 1n << BigInt(size * 8 - Number(isSigned));
+  return { least: isSigned ? -count : 0n, most: count - 1n };
+}
+
 export function negate(real: Real): Real {
   return typeof real === 'number' ? -real : { ...real, numerator: -real.numerator };
 }
@@ -42,14 +47,16 @@ export function compareReals(a: Real, b: Real): number {
 
 /** Next to a zero, an infinity or NaN, only the sign of a fraction matters. */
 function signOf(real: Real): number {
-  return typeof real === 'number' ? real : real.numerator < 0n ? -1 : 1;
+  if (typeof real === 'number') return real;
+  return real.numerator < 0n ? -1 : 1;
 }
 
 export function add(a: Real, b: Real): Real {
   if (typeof a !== 'number' && typeof b !== 'number')
     return fraction(a.numerator * b.denominator + b.numerator * a.denominator, a.denominator * b.denominator);
   if (typeof a === 'number' && typeof b === 'number') return a + b;
-  return a === 0 ? b : b === 0 ? a : signOf(a) + signOf(b);
+  if (a === 0) return b;
+  return b === 0 ? a : signOf(a) + signOf(b);
 }
 
 export function multiply(a: Real, b: Real): Real {

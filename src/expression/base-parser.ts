@@ -53,7 +53,8 @@ export class Tokens {
           { kind, text: '>', column },
           { kind, text: '>', column: column + 1 },
         );
-      depth += text === '<' ? 1 : text.startsWith('>') ? -Math.min(text.length, depth) : 0;
+      if (text === '<') depth++;
+      else if (text.startsWith('>')) depth -= Math.min(text.length, depth);
       if (depth > 0) continue;
       if (count === 0) return undefined;
       this.position += count + 1;
@@ -113,9 +114,11 @@ export abstract class BaseParser {
   protected binary(loosest: number): Node {
     const { tokens, levels } = this;
     let left = this.nested(() => this.operand());
-    for (let level; (level = levels.findIndex((operators) => operators.includes(tokens.next.text))) >= loosest;)
+    for (;;) {
+      const level = levels.findIndex((operators) => operators.includes(tokens.next.text));
+      if (level < loosest) return left;
       left = { kind: 'binary', operator: tokens.take().text, left, right: this.binary(level + 1) };
-    return left;
+    }
   }
 
   protected nested<T>(parse: () => T): T {
@@ -138,7 +141,11 @@ export abstract class BaseParser {
   }
 
   protected postfix(): Node {
-    let object = this.primary();
+    return this.withSuffixes(this.primary());
+  }
+
+  protected withSuffixes(start: Node): Node {
+    let object = start;
     for (let longer; (longer = this.suffix(object));) object = longer;
     return object;
   }

@@ -25,10 +25,8 @@ export class CParser extends BaseParser {
 
   type(): Type | undefined {
     const { tokens, lookupType } = this;
-    const typeOfOperand = (): Type => {
-      const inner = (): Node => (tokens.expect('('), this.closedBy(')', this.expression()));
-      return this.parenthesizedType() ?? this.dialect.typeOf?.(inner()) ?? tokens.fail('a type');
-    };
+    const typeOfOperand = (): Type =>
+      this.parenthesizedType() ?? this.dialect.typeOf?.(this.parenthesized()) ?? tokens.fail('a type');
     return this.nested(() =>
       readType({ tokens, lookupType, qualifiedName: () => this.qualifiedName(), typeOfOperand }),
     );
@@ -145,8 +143,7 @@ export class CParser extends BaseParser {
     const { tokens } = this;
     tokens.position += 2;
     const type = pointerTo(this.closedBy(',', this.type() ?? tokens.fail('a type')));
-    let operand = this.member({ kind: 'literal', type, content: 0n }, true);
-    for (let longer; (longer = this.suffix(operand));) operand = longer;
+    const operand = this.withSuffixes(this.member({ kind: 'literal', type, content: 0n }, true));
     return this.closedBy(')', {
       kind: 'cast',
       type: UNSIGNED_LONG,

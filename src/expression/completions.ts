@@ -10,6 +10,7 @@ import type { Origin, Value } from '../values/value';
 import { contentOf, layersOf } from './access';
 import { evaluate } from './evaluate';
 import { knownMethods } from './known-methods';
+import { ownObjfiles } from './names';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';
 
 export interface Completions {
@@ -42,7 +43,7 @@ function* candidates(origin: Origin, before: string, written: string): Generator
     yield* partsOf((operator === '->' && contentOf(value)) || value);
   } else {
     yield* visibleNames(origin, []);
-    yield* written.length > 1 ? linkedNames(origin, written) : [];
+    if (written.length > 1) yield* linkedNames(origin, written);
   }
 }
 
@@ -56,8 +57,8 @@ function* partsOf(object: Value): Generator<Suggestion> {
 }
 
 /** What other files of the program define. */
-function linkedNames({ program }: Origin, written: string): Suggestion[] {
-  const tables = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.elfSymbolTables());
+function linkedNames(origin: Origin, written: string): Suggestion[] {
+  const tables = ownObjfiles(origin).flatMap((objfile) => objfile.elfSymbolTables());
   return tables
     .flatMap((table) => table.containing(written))
     .filter(({ name, isGlobal }) => isGlobal && !/^_[ZR]/.test(name))

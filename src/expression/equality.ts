@@ -52,12 +52,12 @@ export function areEqual(first: Value, second: Value, depth = 0): boolean {
     const length = countOf(ours);
     if (length > 1 && /^[\w:]*(Hash|unordered_)\w+</.test(a.name))
       fail(`Values of type ${a.shortName} have no order, so they cannot be compared part by part.`);
-    for (let index = 0; index < length && length === countOf(theirs); index++)
-      if (
-        ![ours.require(index)].flat().every((part, at) => areEqual(part, [theirs.require(index)].flat()[at], depth + 1))
-      )
-        return false;
-    return length === countOf(theirs);
+    if (length !== countOf(theirs)) return false;
+    for (let index = 0; index < length; index++) {
+      const [parts, others] = [ours, theirs].map((sequence) => [sequence.require(index)].flat());
+      if (!parts.every((part, at) => areEqual(part, others[at], depth + 1))) return false;
+    }
+    return true;
   }
   const [one, other] = [activeVariant(left), activeVariant(right)];
   const type = one.type.resolved;

@@ -1,3 +1,4 @@
+// Evaluating an expression in a frame, by walking its syntax tree.
 import { attempt, fail } from '../support/errors';
 import { RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
 import { splitName } from '../symtab/names';
@@ -120,16 +121,8 @@ class Evaluator {
       case 'cast':
         return this.cast(node);
       case 'sizeof':
-      case 'alignof': {
-        const type =
-          'resolved' in node.operand ? node.operand : settled(this.forTypes().value(node.operand)).referent().type;
-        const size = type.size ?? fail(`The size of ${type.name} is not known.`);
-        return makeValue(
-          origin,
-          this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG,
-          node.kind === 'sizeof' ? size : alignmentOf(type),
-        );
-      }
+      case 'alignof':
+        return this.measure(node);
     }
   }
 
@@ -206,6 +199,13 @@ class Evaluator {
     return cast(value, type, style, this.mode === 'change');
   }
 
+  private measure({ kind, operand }: NodeOf<'sizeof' | 'alignof'>): Value {
+    const type = 'resolved' in operand ? operand : settled(this.forTypes().value(operand)).referent().type;
+    const size = type.size ?? fail(`The size of ${type.name} is not known.`);
+    const bytes = kind === 'sizeof' ? size : alignmentOf(type);
+    return makeValue(this.origin, this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG, bytes);
+  }
+
   private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {
     const { calls } = this;
     const inputs = (): Value[] => nodes.map((node) => this.value(node));
@@ -226,7 +226,10 @@ class Evaluator {
     const { operator, right } = node;
     const { operations } = this;
     if (operator === '.*' || operator === '->*') return memberThrough(this.ownerOf(node), this.value(right).referent());
-    if (operator === ',') return (this.value(node.left), this.value(right));
+    if (operator === ',') {
+      this.value(node.left);
+      return this.value(right);
+    }
     if (operator === '@') return operations.binary(operator, this.value(node.left), this.value(right));
     const left = this.operand(node.left);
     if (operator === '&&') return truth(left, operations.isTrue(left) && operations.isTrue(this.operand(right)));

@@ -5,7 +5,6 @@ import { Indexed } from '../dwarf/name-index';
 import type { Address } from '../support/address';
 import { uniqueBy } from '../support/collections';
 import { symbolsInObjfile } from '../symtab/global-lookup';
-import { lookupName } from '../symtab/lookup';
 import { declarationOf, splitName, withoutArguments } from '../symtab/names';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
@@ -16,6 +15,7 @@ import { virtualSlotOf } from '../values/calling-convention';
 import { findLinkerName } from '../values/locate';
 import { follow } from '../values/members';
 import type { Origin, Value } from '../values/value';
+import { ownObjfiles, symbolWithValue } from './names';
 import { knownPrototype } from './prototypes';
 
 export interface Callable {
@@ -49,19 +49,9 @@ function callablesOf(symbols: Iterable<DebugSymbol>): Callable[] {
   }));
 }
 
-function ownObjfiles({ program }: Origin): Objfile[] {
-  return program.objfiles.filter(({ isSystem }) => !isSystem);
-}
-
 /** The program's own overloads of a name, with those in the namespaces of the arguments. Undefined for a variable. */
 export function functionsNamed(origin: Origin, name: string, inputs: readonly Value[]): Callable[] | undefined {
-  const objfiles = ownObjfiles(origin);
-  const { symbol } = lookupName(
-    objfiles,
-    name,
-    { block: origin.frame?.block },
-    ({ addrClass }) => addrClass !== 'typedef',
-  );
+  const symbol = symbolWithValue(origin, name);
   if (symbol && !symbol.isFunction) return undefined;
   if (symbol?.symtab.compunit.language === 'c')
     return callablesOf([symbol, ...symbolsInObjfile(symbol.owner, [name])]).slice(0, 1);
@@ -74,7 +64,9 @@ export function functionsNamed(origin: Origin, name: string, inputs: readonly Va
     scopes.map((scope) => [...splitName(scope).slice(0, -1), written[written.length - 1]]),
     String,
   );
-  const others = paths.flatMap((path) => objfiles.flatMap((objfile) => [...symbolsInObjfile(objfile, path)]));
+  const others = paths.flatMap((path) =>
+    ownObjfiles(origin).flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
+  );
   return callablesOf([...(symbol ? [symbol] : []), ...others]);
 }
 
@@ -122,16 +114,20 @@ export function methodsNamed(object: Value, name: string, isVirtual = true): Cal
   const { objfile } = owner.definition;
   return methodsOf(owner, name).map((die) => {
     const slot = isVirtual && die.flag(At.virtuality) ? virtualSlotOf(die) : undefined;
-    const dispatched = (at: number): Address =>
-      readWord(self.target, readWord(self.target, self.pointer().toBigInt()) + BigInt(at * 8));
     return {
       name: `${owner.shortName}::${die.name}`,
       type: objfile.types.of(die) as FunctionType,
       // Only the object itself says whether it is const.
       self: self.part(isConst(object.type) ? new AliasType('qualified', 'const', () => owner) : owner, 0),
-      entry: () => (slot === undefined ? definitionOf(object.origin, objfile, die) : dispatched(slot)),
+      entry: () => (slot === undefined ? definitionOf(object.origin, objfile, die) : virtualEntry(self, slot * 8)),
     };
   });
+}
+
+/** The function that is `offset` bytes into an object's virtual table. */
+export function virtualEntry(object: Value, offset: number): Address {
+  const table = readWord(object.target, object.pointer().toBigInt());
+  return readWord(object.target, table + BigInt(offset));
 }
 
 function definitionOf(origin: Origin, objfile: Objfile, declaration: Die): Address | undefined {

@@ -37,7 +37,8 @@ export function callKnownMethod(layer: Layer, outer: Value, name: string, inputs
   if (typeof result === 'object') return result;
   if (typeof result === 'boolean') return truth(outer, result);
   if (typeof result === 'number' && !Number.isInteger(result)) return outer.from(DOUBLE, result);
-  return outer.from(result < 0 ? LONG : languageOf(outer.origin) === 'rust' ? RUST_TYPES.usize : UNSIGNED_LONG, result);
+  const sizeType = languageOf(outer.origin) === 'rust' ? RUST_TYPES.usize : UNSIGNED_LONG;
+  return outer.from(result < 0 ? LONG : sizeType, result);
 }
 
 function ofContainer(value: Value, sequence: Sequence, outer: Value): Methods {

@@ -1,4 +1,5 @@
 // The values and types of literals.
+import { fromInteger } from '../support/bytes';
 import {
   builtinType,
   CHAR,
@@ -15,7 +16,7 @@ import { arrayOf, BaseType, type Type } from '../symtab/type';
 import { fraction, type Real } from '../values/floats';
 import { encodeText } from '../values/strings';
 import type { Content } from '../values/value';
-import { fromInteger } from '../support/bytes';
+import { limitsOf } from './arithmetic';
 import { SyntaxProblem, type Token } from './lexer';
 
 export interface Literal {
@@ -28,6 +29,7 @@ export const ANY_INTEGER = new BaseType('{integer}', 32, 'signed', 'rust');
 export const ANY_FLOAT = new BaseType('{float}', 8, 'float', 'rust');
 
 const ESCAPES: Record<string, number | undefined> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+const FLOAT_SUFFIXES: Record<string, Type | undefined> = { f: FLOAT, l: LONG_DOUBLE };
 const WIDE: Record<string, string | undefined> = { L: 'wchar_t', u: 'char16_t', U: 'char32_t' };
 /** Beyond this power, every format has overflowed or underflowed. */
 const LARGEST_EXPONENT = 20_000;
@@ -37,13 +39,13 @@ export function numberLiteral({ text: written, column }: Token): Literal {
   const [, digits, suffix] = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(text) ?? [];
   if (digits) {
     const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
+    const isUnsigned = suffix.includes('u');
     const isDecimal = /^[1-9]/.test(digits);
-    const type = [INT, UNSIGNED, LONG, UNSIGNED_LONG].find((candidate) => {
-      if (suffix.includes('l') && candidate.size < 8) return false;
-      if (candidate.isSigned ? suffix.includes('u') : isDecimal && !suffix.includes('u') && candidate.size < 8)
-        return false;
-      return value < 1n << BigInt(candidate.size * 8 - (candidate.isSigned ? 1 : 0));
-    });
+    // C makes a decimal number unsigned only on request. Where it then has no type at all, compilers do so anyway.
+    const types = isUnsigned ? [UNSIGNED] : [INT, ...(isDecimal ? [] : [UNSIGNED])];
+    const longTypes = isUnsigned ? [UNSIGNED_LONG] : [LONG, UNSIGNED_LONG];
+    const candidates = suffix.includes('l') ? longTypes : [...types, ...longTypes];
+    const type = candidates.find((candidate) => value <= limitsOf(candidate).most);
     if (!type) throw new SyntaxProblem(`${written} is too large for any integer type`, column);
     return { type: suffix.includes('ll') ? builtinType(`${type.name} long`)! : type, content: value };
   }
@@ -51,7 +53,7 @@ export function numberLiteral({ text: written, column }: Token): Literal {
     /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?|0x(?=\.?[\da-f])[\da-f]*\.?[\da-f]*p[+-]?\d+)([fl]?)$/.exec(text) ??
     [];
   if (!real) throw new SyntaxProblem(`${written} is not a number`, column);
-  return { type: size === 'f' ? FLOAT : size === 'l' ? LONG_DOUBLE : DOUBLE, content: exactly(real) };
+  return { type: FLOAT_SUFFIXES[size] ?? DOUBLE, content: exactly(real) };
 }
 
 export function rustNumberLiteral({ text: written, column }: Token): Literal {

@@ -48,13 +48,9 @@ class Expansion {
       if (isPasted || quoted) at++;
       const input = inputs.get(body[at].text);
       const isVerbatim = isPasted || body[at + 1]?.text === '##';
-      const part: Expanded[] = quoted
-        ? [{ ...use, kind: 'string', text: JSON.stringify(spell(quoted)) }]
-        : !input
-          ? [body[at]]
-          : isVerbatim
-            ? [...input]
-            : this.of(input);
+      let part: Expanded[] = [body[at]];
+      if (quoted) part = [{ ...use, kind: 'string', text: JSON.stringify(spell(quoted)) }];
+      else if (input) part = isVerbatim ? [...input] : this.of(input);
       const left = isPasted && part.length && !isLeftEmpty ? result.pop() : undefined;
       if (left) part.splice(0, 1, ...lex(left.text + part[0].text, macro, use));
       isLeftEmpty = part.length === 0 && (!isPasted || isLeftEmpty);
@@ -84,8 +80,10 @@ function takeArguments(
   const isVariadic = parameters.at(-1)?.endsWith('...') ?? false;
   const inputs: Expanded[][] = [[]];
   pending.pop();
-  for (let depth = 0, token; (token = pending.pop())?.text !== ')' || depth > 0;) {
+  for (let depth = 0; ;) {
+    const token = pending.pop();
     if (!token) throw new SyntaxProblem(`the arguments of the macro ${name} are not closed`, column);
+    if (token.text === ')' && depth === 0) break;
     depth += Number(token.text === '(') - Number(token.text === ')');
     if (token.text === ',' && depth === 0 && !(isVariadic && inputs.length === parameters.length)) inputs.push([]);
     else inputs[inputs.length - 1].push(token);

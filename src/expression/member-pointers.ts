@@ -2,27 +2,24 @@
 import { At } from '../dwarf/constants';
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
-import { splitName } from '../symtab/names';
 import { MemberPointerType, type Type } from '../symtab/type';
 import { methodsOf } from '../symtab/type-relations';
-import { readWord } from '../target/target';
 import { virtualSlotOf } from '../values/calling-convention';
 import { findBase } from '../values/members';
 import { makeValue, type Origin, type Value } from '../values/value';
-import { type Callable, methodsNamed } from './functions';
-import { typeNamed } from './names';
+import { type Callable, methodsNamed, virtualEntry } from './functions';
+import { memberOfClass } from './names';
 
 /** `&Class::member`. Undefined if the name is anything else. */
 export function pointerToMember(origin: Origin, name: string): Value | undefined {
-  const path = splitName(name);
-  const owner = path.length > 1 && path[0] ? typeNamed(origin, path.slice(0, -1).join('::'))?.resolved : undefined;
-  if (owner?.kind !== 'struct') return undefined;
+  const named = memberOfClass(origin, name);
+  if (!named) return undefined;
+  const { owner, member } = named;
   const typeOf = (target: Type): Type =>
     new MemberPointerType(
       () => target,
       () => owner,
     );
-  const member = path[path.length - 1];
   const field = owner.fields.find(
     (candidate) => candidate.role === 'member' && candidate.name === member && !candidate.bitSize,
   );
@@ -59,7 +56,7 @@ export function boundMethod(object: Value, pointer: Value): Callable {
   if (target.resolved.kind !== 'function') fail(`A value of type ${name} cannot be called.`);
   const [word, adjustment] = [pointer.bytes().readBigUInt64LE(), pointer.bytes().readBigInt64LE(8)];
   const self = part.part(part.type, Number(adjustment));
-  const entry = (): bigint =>
-    word & 1n ? readWord(self.target, readWord(self.target, self.pointer().toBigInt()) + word - 1n) : word;
+  // An odd word is one more than an offset into the virtual table, and an even one is an address.
+  const entry = (): bigint => (word & 1n ? virtualEntry(self, Number(word - 1n)) : word);
   return { name: 'the member function', type: target.resolved, self, entry };
 }

@@ -8,8 +8,9 @@ import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
 import { scopesOf, splitName, squeeze, withoutArguments } from '../symtab/names';
+import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
-import { pointerTo, type Type } from '../symtab/type';
+import { pointerTo, type StructType, type Type } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
 import { follow } from '../values/members';
 import { findInFunction, readInFile } from '../values/non-locals';
@@ -21,6 +22,11 @@ import { didYouMean, visibleNames } from './suggestions';
 export function languageOf({ frame }: Origin): Language {
   const language = frame?.block?.compunit.language;
   return language === 'c' || language === 'rust' ? language : 'c++';
+}
+
+/** Those that are not the system's. Searching only these opens no library's debug information. */
+export function ownObjfiles({ program }: Origin): Objfile[] {
+  return program.objfiles.filter(({ isSystem }) => !isSystem);
 }
 
 export function valueOfName(origin: Origin, written: string, file?: string): Value {
@@ -41,13 +47,20 @@ export function valueOfName(origin: Origin, written: string, file?: string): Val
   return (symbol ? readSymbol(origin, symbol) : staticMember(origin, name)) ?? unknownName(origin, name);
 }
 
-/** One that is inherited, or that has no entry but its declaration in the class. */
-function staticMember(origin: Origin, name: string): Value | undefined {
+/** `Class::member` taken apart. Undefined unless what comes before the last `::` is a class. */
+export function memberOfClass(origin: Origin, name: string): { owner: StructType; member: string } | undefined {
   const path = splitName(name);
   const owner = path.length > 1 && path[0] ? typeNamed(origin, path.slice(0, -1).join('::'))?.resolved : undefined;
-  const fields = owner?.kind === 'struct' ? pathToMember(owner, path[path.length - 1]) : undefined;
-  if (fields && fields.at(-1)?.role !== 'static') fail(`${name} is not static, so it has a value only in an object.`);
-  return owner && follow(makeValue(origin, owner, Buffer.alloc(0)), fields);
+  return owner?.kind === 'struct' ? { owner, member: path[path.length - 1] } : undefined;
+}
+
+/** One that is inherited, or that has no entry but its declaration in the class. */
+function staticMember(origin: Origin, name: string): Value | undefined {
+  const named = memberOfClass(origin, name);
+  const fields = named && pathToMember(named.owner, named.member);
+  if (!fields) return undefined;
+  if (fields.at(-1)?.role !== 'static') fail(`${name} is not static, so it has a value only in an object.`);
+  return follow(makeValue(origin, named.owner, Buffer.alloc(0)), fields);
 }
 
 function unknownName(origin: Origin, name: string): never {
@@ -75,9 +88,10 @@ export function typeNamed(origin: Origin, name: string): Type | undefined {
 }
 
 /** `std::vector<int>` or `Vec<u8>`, where the debug information has the default arguments too. */
-function abbreviatedType({ program }: Origin, name: string): Type | undefined {
+function abbreviatedType(origin: Origin, name: string): Type | undefined {
+  if (!name.endsWith('>')) return undefined;
   const [identifier, wanted] = [withoutArguments(splitName(name).at(-1) ?? ''), squeeze(name)];
-  for (const objfile of name.endsWith('>') ? program.objfiles.filter(({ isSystem }) => !isSystem) : []) {
+  for (const objfile of ownObjfiles(origin)) {
     const die = first(
       objfile.indexed(identifier, Indexed.type),
       (entry) => squeeze(objfile.types.of(entry).shortName) === wanted,
@@ -91,9 +105,10 @@ export function isVariable(origin: Origin, name: string): boolean {
   return readLocal(origin, name) !== undefined || symbolWithValue(origin, name)?.isFunction === false;
 }
 
-function symbolWithValue({ program, frame }: Origin, name: string): DebugSymbol | undefined {
-  const own = program.objfiles.filter(({ isSystem }) => !isSystem);
-  return lookupName(own, name, { block: frame?.block }, ({ addrClass }) => addrClass !== 'typedef').symbol;
+/** The program's own variable, function or enumerator of that name. */
+export function symbolWithValue(origin: Origin, name: string): DebugSymbol | undefined {
+  const hasValue = ({ addrClass }: DebugSymbol): boolean => addrClass !== 'typedef';
+  return lookupName(ownObjfiles(origin), name, { block: origin.frame?.block }, hasValue).symbol;
 }
 
 export function macroNamed({ frame }: Origin, name: string): Macro | undefined {

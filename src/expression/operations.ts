@@ -27,17 +27,14 @@ export class Operations {
     const value = operandOf(operand);
     if (!isClass(value)) return isTrue(value);
     const held = viewOf(value)?.methods?.has_value?.();
-    return typeof held === 'boolean'
-      ? held
-      : isTrue(
-          this.calls.operator(' bool', [value]) ??
-            fail(`A value of type ${value.type.shortName} is neither true nor false.`),
-        );
+    if (typeof held === 'boolean') return held;
+    const converted = this.calls.operator(' bool', [value]);
+    return isTrue(converted ?? fail(`A value of type ${value.type.shortName} is neither true nor false.`));
   }
 
   unary(operator: string, operand: Value): Value {
-    if (operator === '&')
-      return this.isRust ? (operand.address === undefined ? operand : borrow(operand)) : operand.pointer();
+    if (operator === '&' && !this.isRust) return operand.pointer();
+    if (operator === '&') return operand.address === undefined ? operand : borrow(operand);
     if (operator === '*') return contentOf(operand) ?? this.calls.operator('*', [operand]) ?? refuse('*', operand.type);
     const value = operandOf(operand);
     if (this.isRust) return applyRustUnary(operator, value);

@@ -15,7 +15,8 @@ import { languageOf } from './names';
 /** A comparison is an `int` in C, and a `bool` elsewhere. */
 export function truth(near: Value, isSo: boolean): Value {
   const language = languageOf(near.origin);
-  return near.from(language === 'rust' ? RUST_TYPES.bool : language === 'c++' ? BOOL : INT, Number(isSo));
+  if (language === 'rust') return near.from(RUST_TYPES.bool, Number(isSo));
+  return near.from(language === 'c++' ? BOOL : INT, Number(isSo));
 }
 
 export function applyUnary(operator: string, value: Value): Value {
@@ -107,12 +108,8 @@ function onComplex(operator: string, left: Value, right: Value): Value {
   // Dividing is multiplying by the conjugate, over the square of the magnitude.
   const e = operator === '/' ? negate(d) : d;
   const product = [add(multiply(a, c), negate(multiply(b, e))), add(multiply(a, e), multiply(b, c))];
-  const parts =
-    operator === '*'
-      ? product
-      : operator === '/'
-        ? product.map((part) => apply(part, add(multiply(c, c), multiply(d, d))))
-        : [apply(a, c), apply(b, d)];
+  let parts = operator === '+' || operator === '-' ? [apply(a, c), apply(b, d)] : product;
+  if (operator === '/') parts = parts.map((part) => apply(part, add(multiply(c, c), multiply(d, d))));
   const bytes = Buffer.concat(parts.map((part) => left.from(half, part).bytes()));
   return left.from(new BaseType(`complex ${half.name}`, bytes.length, 'complex'), bytes);
 }
@@ -134,5 +131,6 @@ export function promoted(value: Value, operator: string): BaseType {
 export function commonType(a: BaseType, b: BaseType): BaseType {
   if (isFloat(a) !== isFloat(b)) return isFloat(a) ? a : b;
   if (isFloat(a)) return floatFormat(a, a.size).fractionBits >= floatFormat(b, b.size).fractionBits ? a : b;
-  return a.size !== b.size ? (a.size > b.size ? a : b) : a.isSigned && !b.isSigned ? b : a;
+  if (a.size !== b.size) return a.size > b.size ? a : b;
+  return a.isSigned && !b.isSigned ? b : a;
 }

@@ -62,7 +62,8 @@ function ranksOf({ type, self }: Callable, inputs: readonly Value[]): number[] {
 }
 
 function constRank(from: Type, to: Type): number {
-  return isConst(from) === isConst(to) ? 0 : isConst(to) ? SLIGHTLY_WORSE : NO_MATCH;
+  if (isConst(from) === isConst(to)) return 0;
+  return isConst(to) ? SLIGHTLY_WORSE : NO_MATCH;
 }
 
 function rankOf(input: Value, parameter: Type): number {
@@ -101,7 +102,8 @@ function conversionRank(input: Value, parameter: Type): number {
 function pointerRank(input: Value, from: Type, to: PointerType): number {
   if (from.resolved.kind === 'void' && isLiteral(input) && input.toBigInt() === 0n) return Rank.conversion;
   const isText = input.type.resolved.kind === 'array' && isLiteral(input);
-  const qualification = isText ? (isConst(to.target) ? 0 : SLIGHTLY_WORSE) : constRank(from, to.target);
+  const asText = isConst(to.target) ? 0 : SLIGHTLY_WORSE;
+  const qualification = isText ? asText : constRank(from, to.target);
   const isToVoid = to.target.resolved.kind === 'void' && from.resolved.kind !== 'void';
   return (isToVoid ? Rank.conversion + 0.5 : relationRank(from, to.target)) + qualification;
 }

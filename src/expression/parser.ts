@@ -5,8 +5,6 @@ import { expandMacros } from './macros';
 import { RustParser } from './rust-parser';
 import type { Dialect, Node, TypeLookup } from './syntax-tree';
 
-export type { Node, TypeLookup };
-
 const MOST_TOKENS = 2000;
 
 export function parse(source: string, lookupType: TypeLookup, dialect: Dialect = {}): Node {

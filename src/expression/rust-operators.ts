@@ -5,7 +5,7 @@ import { type BaseType, PointerType, type Type } from '../symtab/type';
 import { isSameType } from '../symtab/type-relations';
 import { convert, isFloat, isTrue } from '../values/convert';
 import type { Value } from '../values/value';
-import { compareReals, COMPARISONS, negate, ON_INTEGERS, ON_REALS, refuse } from './arithmetic';
+import { compareReals, COMPARISONS, limitsOf, negate, ON_INTEGERS, ON_REALS, refuse } from './arithmetic';
 import { ANY_FLOAT, ANY_INTEGER } from './literals';
 import { applyBinary, truth, wrapped } from './operators';
 
@@ -30,18 +30,14 @@ export function applyRustBinary(operator: string, left: Value, right: Value): Va
   if (operator === '<<' || operator === '>>') return shift(operator, left, a, right);
   // Integers of two types can be compared without doubt about the answer, so that is allowed.
   if (compare && isNumeral(a) && isNumeral(b)) return truth(left, compare(Number(left.toBigInt() - right.toBigInt())));
-  const type = adopts(a, b) ? b : adopts(b, a) || isSameType(a, b) ? a : mismatch(operator, a, b);
+  if (!adopts(a, b) && !adopts(b, a) && !isSameType(a, b)) mismatch(operator, a, b);
+  const type = adopts(a, b) ? b : a;
   const [x, y] = [left, right].map((value) =>
     isFloat(type) ? convert(value, type) : fitted(value, type, value.toBigInt()),
   );
   if (compare) return truth(left, compare(compareReals(x.toReal(), y.toReal())));
-  if (isFloat(type))
-    return left.from(
-      type,
-      operator === '%'
-        ? x.toNumber() % y.toNumber()
-        : (ON_REALS[operator] ?? refuse(operator, type))(x.toReal(), y.toReal()),
-    );
+  if (isFloat(type) && operator === '%') return left.from(type, x.toNumber() % y.toNumber());
+  if (isFloat(type)) return left.from(type, (ON_REALS[operator] ?? refuse(operator, type))(x.toReal(), y.toReal()));
   const apply =
     isNumeral(type) || (type.encoding === 'boolean' && '&|^'.includes(operator)) ? ON_INTEGERS[operator] : undefined;
   return fitted(left, type, (apply ?? refuse(operator, type))(x.toBigInt(), y.toBigInt()));
@@ -51,10 +47,13 @@ export function applyRustBinary(operator: string, left: Value, right: Value): Va
 export function castInRust(value: Value, type: Type): Value {
   const to = type.resolved;
   if (to.kind !== 'base' || !isNumeral(to) || !isFloat(value.type.resolved)) return convert(value, type);
-  const count = 1n << BigInt(to.size * 8 - Number(to.isSigned));
-  const [least, most, real] = [to.isSigned ? -count : 0n, count - 1n, value.toReal()];
-  const whole = typeof real !== 'number' ? value.toBigInt() : real > 0 ? most : real < 0 ? least : 0n;
-  return value.from(type, whole < least ? least : whole > most ? most : whole);
+  const { least, most } = limitsOf(to);
+  const real = value.toReal();
+  if (Number.isNaN(real)) return value.from(type, 0n);
+  if (real === Infinity || real === -Infinity) return value.from(type, real === Infinity ? most : least);
+  const whole = value.toBigInt();
+  if (whole < least) return value.from(type, least);
+  return value.from(type, whole > most ? most : whole);
 }
 
 export function borrow(value: Value): Value {

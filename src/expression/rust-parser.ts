@@ -1,6 +1,7 @@
 // The grammar of Rust expressions.
 import { RUST_TYPES } from '../symtab/builtin-types';
 import { arrayOf, PointerType, type Type } from '../symtab/type';
+import { limitsOf } from './arithmetic';
 import { BaseParser, type Tokens } from './base-parser';
 import { SyntaxProblem, type Token } from './lexer';
 import { type Literal, rustNumberLiteral } from './literals';
@@ -41,7 +42,10 @@ export class RustParser extends BaseParser {
       return { kind: 'sizeof', operand: path === 'sizeof' ? operand : { kind: 'unary', operator: '*', operand } };
     }
     const [, integer, limit] = /^([iu](?:8|16|32|64|128|size))::(MIN|MAX)$/.exec(path) ?? [];
-    if (integer) return { kind: 'literal', type: RUST_TYPES[integer], content: limitOf(integer, limit) };
+    if (integer) {
+      const { least, most } = limitsOf(RUST_TYPES[integer]);
+      return { kind: 'literal', type: RUST_TYPES[integer], content: limit === 'MAX' ? most : least };
+    }
     tokens.position = start;
     return super.primary();
   }
@@ -85,15 +89,16 @@ export class RustParser extends BaseParser {
     const { tokens } = this;
     const { text, column } = tokens.next;
     if (tokens.accept('*') || tokens.accept('&')) {
-      const sigil = text + (tokens.accept('mut') ? 'mut ' : text === '*' ? this.closedBy('const', 'const ') : '');
+      const isMutable = tokens.accept('mut');
+      const isConst = !isMutable && text === '*';
+      if (isConst) tokens.expect('const');
+      const sigil = text + (isMutable ? 'mut ' : '') + (isConst ? 'const ' : '');
       const target = this.nested(() => this.type());
       return new PointerType(() => target, '*', sigil + target.name);
     }
     if (tokens.accept('[')) {
-      const element = this.closedBy(
-        ';',
-        this.nested(() => this.type()),
-      );
+      const element = this.nested(() => this.type());
+      tokens.expect(';');
       const length = tokens.next.kind === 'number' ? this.number(tokens.take()).content : tokens.fail('a length');
       return this.closedBy(']', arrayOf(element, Math.trunc(Number(length)) || 0));
     }
@@ -104,10 +109,4 @@ export class RustParser extends BaseParser {
     if (!type) throw new SyntaxProblem(`there is no type ${name}`, column);
     return type;
   }
-}
-
-function limitOf(integer: string, limit: string): bigint {
-  const { size, isSigned } = RUST_TYPES[integer];
-  const count = 1n << BigInt(size * 8 - Number(isSigned));
-  return limit === 'MAX' ? count - 1n : isSigned ? -count : 0n;
 }

@@ -56,16 +56,16 @@ function declaredIn(unit: CompunitSymtab): Map<string, Suggestion[]> {
 }
 
 function kindOf(symbol: DebugSymbol): Suggestion['kind'] {
-  if (symbol.isObject || symbol.isFunction) return symbol.isObject ? 'variable' : 'function';
-  return symbol.die.tag === Tag.enumerator ? 'enumerator' : symbol.die.tag === Tag.namespace ? 'namespace' : 'type';
+  if (symbol.isObject) return 'variable';
+  if (symbol.isFunction) return 'function';
+  if (symbol.die.tag === Tag.enumerator) return 'enumerator';
+  return symbol.die.tag === Tag.namespace ? 'namespace' : 'type';
 }
 
 export function* membersOf(type: StructType, depth = 0): Generator<Suggestion> {
   for (const field of type.fields) {
-    const [name, inner] = [
-      nameOfField(type, field),
-      field.role === 'base' || !field.name ? field.type.resolved : undefined,
-    ];
+    const name = nameOfField(type, field);
+    const inner = field.role === 'base' || !field.name ? field.type.resolved : undefined;
     if (inner?.kind === 'struct' && depth < DEEPEST_NESTING) yield* membersOf(inner, depth + 1);
     else if (name !== undefined && !name.startsWith('_vptr')) yield { label: name, kind: 'field' };
   }

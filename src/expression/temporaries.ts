@@ -2,8 +2,7 @@
 import { fail } from '../support/errors';
 import type { Type } from '../symtab/type';
 import { alignmentOf } from '../symtab/type-relations';
-import type { Origin } from '../values/value';
-import { Value } from '../values/value';
+import { type Origin, Value } from '../values/value';
 
 const TEMPORARY = 'This is a temporary object, so changing it would have no effect.';
 
