@@ -65,13 +65,19 @@ export function evaluateNumber(expression: Expression, machine: Machine, pushed?
 }
 
 /** The register that an expression consists of, if it is nothing more. */
-export function soleRegister({ code: start }: Expression): number | undefined {
-  const code = start.fork();
+export function soleRegister({ code }: Expression): number | undefined {
+  return readSoleRegister(code.fork())?.register;
+}
+
+/** `type` is the offset in the unit of the type that the register is read as, or 0 for the generic one. */
+function readSoleRegister(code: Cursor): { register: number; type: number } | undefined {
   const op: Op = code.done ? Op.nop : code.u8();
   const isTyped = op === Op.regval_type || op === Op.GNU_regval_type;
-  const register = op === Op.regx || isTyped ? code.uleb() : op >= Op.reg0 && op <= Op.reg31 ? op - Op.reg0 : undefined;
-  if (isTyped) code.uleb();
-  return code.done ? register : undefined;
+  const isInOpcode = op >= Op.reg0 && op <= Op.reg31;
+  if (!isTyped && !isInOpcode && op !== Op.regx) return undefined;
+  const register = isInOpcode ? op - Op.reg0 : code.uleb();
+  const type = isTyped ? code.uleb() : 0;
+  return code.done ? { register, type } : undefined;
 }
 
 class Evaluation {
@@ -303,16 +309,13 @@ class Evaluation {
   }
 
   private pushEntryValue(inner: Cursor): void {
-    const register = soleRegister({ code: inner });
-    if (register === undefined) this.named = NOWHERE;
-    const op: Op = inner.bytes[inner.position];
-    const isTyped = op === Op.regval_type || op === Op.GNU_regval_type;
-    if (isTyped) inner.skip(1);
-    if (isTyped) inner.uleb();
-    this.pushBits(
-      this.ask(() => this.machine.entryValue(register ?? 0)),
-      isTyped ? this.readType(inner) : GENERIC,
-    );
+    const sole = readSoleRegister(inner);
+    if (!sole) {
+      this.named = NOWHERE;
+      return this.push(0);
+    }
+    const bits = this.ask(() => this.machine.entryValue(sole.register));
+    this.pushBits(bits, this.typeAt(sole.type));
   }
 
   private dereference(size: number, type: StackType): void {
@@ -337,8 +340,11 @@ class Evaluation {
     if (this.code.position < this.expression.code.position) this.code.fail('a jump leaves its expression');
   }
 
-  private readType(code = this.code): StackType {
-    const offset = code.uleb();
+  private readType(): StackType {
+    return this.typeAt(this.code.uleb());
+  }
+
+  private typeAt(offset: number): StackType {
     const die = offset ? this.dieInUnit(offset) : undefined;
     return die?.has(At.encoding) ? stackTypeOf(die) : GENERIC;
   }

@@ -26,10 +26,11 @@ export const GENERIC: StackType = { size: 8, kind: 'generic' };
 
 export function stackTypeOf(die: Die): StackType {
   const encoding: Encoding | undefined = die.number(At.encoding);
-  const isSigned = encoding === Encoding.signed || encoding === Encoding.signed_char;
   const size = die.number(At.byte_size) ?? Math.ceil((die.number(At.bit_size) ?? 64) / 8);
   if (size > 64) die.fail('a base type is too large for an expression');
-  return { size, kind: encoding === Encoding.float ? 'float' : isSigned ? 'signed' : 'unsigned' };
+  if (encoding === Encoding.float) return { size, kind: 'float' };
+  const isSigned = encoding === Encoding.signed || encoding === Encoding.signed_char;
+  return { size, kind: isSigned ? 'signed' : 'unsigned' };
 }
 
 export function stackValue(value: bigint | number, type = GENERIC): StackValue {

@@ -24,6 +24,9 @@ export type Meaning =
   | { readonly kind: 'non-local'; readonly symbol: DebugSymbol }
   | { readonly kind: 'member'; readonly within: SourceFunction };
 
+/** What looks like a declaration within a function. `at` is the index of its name. */
+type Guess = Reach & { readonly at: number };
+
 /** The file in each unit of the program that uses it. */
 export function symtabsOfFile(program: Program, path: string): Symtab[] {
   return program.objfiles.flatMap((objfile) => (objfile.isSystem ? [] : symtabsNamed(objfile, path)));
@@ -37,7 +40,7 @@ export class SourceFile {
   private readonly found = new Map<string, SourceFunction>();
   private readonly declarations = new Map<SourceFunction, Declaration[]>();
   private readonly ends = new Map<SourceFunction, number>();
-  private readonly guesses = new Map<string, (Reach & { readonly at: number })[]>();
+  private readonly guesses = new Map<string, Guess[]>();
 
   /** Before any question is asked, `add` must be called with each symtab that is to be taken into account. */
   constructor(
@@ -116,13 +119,12 @@ export class SourceFile {
       .at(-1);
     // The compiler may have dropped a variable altogether. Its name must not be taken for the one further out.
     const isRust = this.grammar instanceof RustGrammar;
-    const isHidden = this.guessedDeclarations(name.text).some(
-      (guess) =>
-        guess.at <= latest &&
-        (guess.at === name.index || covers(guess)) &&
-        (!declaration || (guess.at > startOf(declaration) && (isRust || guess.last !== declaration.reach.last))),
-    );
-    if (isHidden) return this.nonLocalDeclaredBy(name);
+    const hides = (guess: Guess): boolean => {
+      if (guess.at > latest || (guess.at !== name.index && !covers(guess))) return false;
+      // Only Rust can declare a name twice in one scope.
+      return !declaration || (guess.at > startOf(declaration) && (isRust || guess.last !== declaration.reach.last));
+    };
+    if (this.guessedDeclarations(name.text).some(hides)) return this.nonLocalDeclaredBy(name);
     return declaration ? { kind: 'local', declaration } : this.nonLocal(name);
   }
 
@@ -132,8 +134,7 @@ export class SourceFile {
       .filter(({ variable }) => variable.identifier === name.text);
   }
 
-  /** What looks like a declaration within a function. */
-  private guessedDeclarations(identifier: string): (Reach & { readonly at: number })[] {
+  private guessedDeclarations(identifier: string): Guess[] {
     return cached(this.guesses, identifier, () =>
       (this.names().get(identifier) ?? []).flatMap((token) => {
         const reach = this.grammar.surelyDeclares(token) ? this.grammar.reachOf(token) : undefined;
@@ -203,12 +204,9 @@ export class SourceFile {
     );
     let brace = this.walk.forward(head?.index ?? start, '{', ';');
     // The braces of a constructor's initialisers come before it.
-    while (
-      !isClosure &&
-      [',', '{'].includes(this.walk.textAt(this.walk.endOf(brace) + 1)) &&
-      this.walk.textAt(brace) === '{'
-    )
-      brace = this.walk.forward(this.walk.endOf(brace) + 1, '{', ';');
+    const isInitializer = (at: number): boolean =>
+      this.walk.textAt(at) === '{' && [',', '{'].includes(this.walk.textAt(this.walk.endOf(at) + 1));
+    while (!isClosure && isInitializer(brace)) brace = this.walk.forward(this.walk.endOf(brace) + 1, '{', ';');
     return brace;
   }
 

@@ -34,6 +34,7 @@ export interface Storage {
 }
 
 type Sort = Omit<Home, 'share'>;
+type Question = 'frame' | 'data' | 'caller';
 
 /** Of one variable, over any number of copies of its function. Each byte of code counts the same. */
 export function storageOf(symbols: readonly DebugSymbol[]): Storage {
@@ -80,8 +81,11 @@ function sizeOf(ranges: readonly FileRange[]): number {
 
 /** The expression is run on a machine that has no real values, and only notes what it was asked for. */
 function sortOf(expression: Expression): Sort | undefined {
-  const asked = new Set<'frame' | 'data' | 'caller'>();
-  const answer = <T>(question: 'frame' | 'data' | 'caller', value: T): T => (asked.add(question), value);
+  const asked = new Set<Question>();
+  const answer = <T>(question: Question, value: T): T => {
+    asked.add(question);
+    return value;
+  };
   const machine: Machine = {
     bias: 0n,
     memory: (_, size) => answer('data', Buffer.alloc(size, 1)),
@@ -102,7 +106,8 @@ function sortOf(expression: Expression): Sort | undefined {
     case 'register':
       return { kind: 'register', register: registerInfo(location.register)?.name };
     case 'memory':
-      return { kind: asked.has('data') ? 'indirect' : asked.has('frame') ? 'stack' : 'static' };
+      if (asked.has('data')) return { kind: 'indirect' };
+      return { kind: asked.has('frame') ? 'stack' : 'static' };
     case 'value':
       return { kind: asked.size ? 'derived' : 'constant' };
     case 'implicit-pointer':

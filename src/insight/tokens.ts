@@ -61,11 +61,11 @@ export function tokenize(text: string, isRust: boolean): Token[] {
   return tokens;
 }
 
-export function isOpener(text: string): boolean {
+function isOpener(text: string): boolean {
   return text === '(' || text === '[' || text === '{';
 }
 
-export function isCloser(text: string): boolean {
+function isCloser(text: string): boolean {
   return text === ')' || text === ']' || text === '}';
 }
 

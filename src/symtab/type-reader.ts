@@ -1,3 +1,4 @@
+// Reading types from their entries (DWARF 5 §5).
 import { At, Encoding, Op, Tag } from '../dwarf/constants';
 import { type Die, DieMap } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
@@ -132,7 +133,8 @@ export class TypeReader {
   /** C writes the keyword before a tag. */
   private spell(die: Die, keyword: string): string {
     const name = this.nameOf(die);
-    return name === undefined ? `${keyword} {…}` : this.languageOf(die) === 'c' ? `${keyword} ${name}` : name;
+    if (name === undefined) return `${keyword} {…}`;
+    return this.languageOf(die) === 'c' ? `${keyword} ${name}` : name;
   }
 
   private readArray(die: Die): Type {
@@ -241,10 +243,8 @@ export class TypeReader {
     const { name } = declaration;
     if (name === undefined || !this.objfile.isLoaded) return undefined;
     const wanted = this.nameOf(declaration);
-    for (const objfile of new Set([
-      this.objfile,
-      ...this.objfile.program.objfiles.filter(({ isSystem }) => !isSystem),
-    ])) {
+    const others = this.objfile.program.objfiles.filter(({ isSystem }) => !isSystem);
+    for (const objfile of new Set([this.objfile, ...others])) {
       const isDefinition = (die: Die): boolean =>
         (die.tag === Tag.union_type) === (declaration.tag === Tag.union_type) &&
         die.name === name &&
@@ -289,7 +289,8 @@ function wideConstant(die: Die, attribute: At): bigint | undefined {
 /** Clang only declares `std::string`, and leaves its definition to a library that seldom has debug information. */
 function sizeFixedByAbi(name: string): bigint | undefined {
   const library = /^std::(__cxx11|__1)::basic_string<(\w+), [\w:]+<\2>, std::(__1::)?allocator<\2> ?>$/.exec(name)?.[1];
-  return library === undefined ? undefined : library === '__1' ? 24n : 32n;
+  if (library === undefined) return undefined;
+  return library === '__1' ? 24n : 32n;
 }
 
 /** Undefined where the place has to be computed from the object. DWARF 2 writes even a constant as an expression. */

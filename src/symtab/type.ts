@@ -16,7 +16,8 @@ export type Type = ResolvedType | AliasType;
 export type BaseEncoding =
   'signed' | 'unsigned' | 'boolean' | 'signed-char' | 'unsigned-char' | 'unicode' | 'float' | 'complex' | 'opaque';
 
-const LONGEST_ALIAS_CHAIN = 200;
+/** Of aliases, or of arrays of arrays. A longer one is a cycle in damaged debug information. */
+const LONGEST_CHAIN = 200;
 
 abstract class AnyType {
   /** In bytes. Undefined for an incomplete type. */
@@ -167,18 +168,15 @@ export class ArrayType extends DerivedType {
   /** @internal */
   override get isRust(): boolean {
     let element = this.target;
-    for (let depth = 0; element.kind === 'array' && depth < LONGEST_ALIAS_CHAIN; depth++) element = element.target;
+    for (let depth = 0; element.kind === 'array' && depth < LONGEST_CHAIN; depth++) element = element.target;
     return element.kind !== 'array' && element.isRust;
   }
 
   get size(): number | undefined {
     let [count, element] = [this.length, this.target.resolved];
-    for (
-      let depth = 0;
-      element.kind === 'array' && depth < LONGEST_ALIAS_CHAIN;
-      depth++, element = element.target.resolved
-    ) {
+    for (let depth = 0; element.kind === 'array' && depth < LONGEST_CHAIN; depth++) {
       count = count === undefined || element.length === undefined ? undefined : count * element.length;
+      element = element.target.resolved;
     }
     const size = element.kind === 'array' ? undefined : element.size;
     return count === undefined || size === undefined ? undefined : count * size;
@@ -202,7 +200,7 @@ export class AliasType extends DerivedType {
   override get resolved(): ResolvedType {
     let type = this.target;
     for (let depth = 0; type instanceof AliasType; depth++, type = type.target) {
-      if (depth > LONGEST_ALIAS_CHAIN) return DAMAGED;
+      if (depth > LONGEST_CHAIN) return DAMAGED;
     }
     return type.resolved;
   }
@@ -341,7 +339,7 @@ export function pointerTo(type: Type): PointerType {
 /** Like `resolved`, but a struct that is only declared stays so, which costs no search. */
 export function unaliased(declared: Type): Type {
   let type = declared;
-  for (let depth = 0; type instanceof AliasType && depth < LONGEST_ALIAS_CHAIN; depth++) type = type.target;
+  for (let depth = 0; type instanceof AliasType && depth < LONGEST_CHAIN; depth++) type = type.target;
   return type;
 }
 

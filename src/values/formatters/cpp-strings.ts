@@ -29,14 +29,11 @@ function gnuStorage(value: Value, character: Type): Storage {
   const length = find(value, '_M_string_length') ?? value.part(UNSIGNED_LONG, 8);
   const tail = value.part(UNSIGNED_LONG, sizeOf(value.type) - 16);
   const isShort = tail.address === first.address;
+  const allocated = (): bigint | undefined => (tail.address === undefined ? undefined : attempt(() => tail.toBigInt()));
   return {
     first,
     length: length.toBigInt(),
-    capacity: isShort
-      ? BigInt(Math.floor(15 / sizeOf(character)))
-      : tail.address === undefined
-        ? undefined
-        : attempt(() => tail.toBigInt()),
+    capacity: isShort ? BigInt(Math.floor(15 / sizeOf(character))) : allocated(),
     setLength: (count) => void length.assign(value.from(UNSIGNED_LONG, count)),
   };
 }

@@ -98,7 +98,8 @@ export function asKey(key: Value): Value {
 export function* chain(first: Address, end: Address, next: (node: Address) => Address): Generator<Address> {
   const seen = new Set<Address>();
   for (let node = first; node !== end; node = next(node)) {
-    if (seen.size === seen.add(node).size) corrupt('its nodes form a cycle');
+    if (seen.has(node)) corrupt('its nodes form a cycle');
+    seen.add(node);
     yield node;
   }
 }

@@ -98,10 +98,8 @@ function associative(value: Value, length: number, entries: Iterable<readonly [V
 function hashTable(value: Value): View {
   const table = member(value, 'base.table', 'base.map.table', 'table', 'map.table');
   const pair = typeArgument(table.type, 0);
-  const [control, count] = [
-    innermost(member(table, 'table.ctrl')).toBigInt(),
-    member(table, 'table.bucket_mask').toBigInt() + 1n,
-  ];
+  const control = innermost(member(table, 'table.ctrl')).toBigInt();
+  const count = member(table, 'table.bucket_mask').toBigInt() + 1n;
   if (count & (count - 1n)) corrupt(`it has ${count} buckets`);
   const buckets = checkLength(count, sizeOf(pair));
   const length = checkLength(member(table, 'table.items').toBigInt(), 1, count);

@@ -52,10 +52,8 @@ function tablesOf(objfile: Objfile): Map<FileAddress, Type | undefined> {
   const types = new Map<FileAddress, Type | undefined>();
   // The index knows a name only up to its first `<`.
   for (const die of objfile.indexed('<', Indexed.variable)) {
-    const [expression, holder] = [
-      locationAt(die, At.location, undefined),
-      die.reference(At.type)?.reference(At.containing_type),
-    ];
+    const expression = locationAt(die, At.location, undefined);
+    const holder = die.reference(At.type)?.reference(At.containing_type);
     const fixed = expression && fixedLocation(expression, objfile.module);
     if (!holder || !fixed || !('address' in fixed)) continue;
     const type = objfile.types.of(holder);
@@ -90,13 +88,9 @@ function counted(value: Value): View | undefined {
   };
   if (strong === 0n) return { ...counts, text: 'dropped' };
   const held = (): Value => member(thin.dereference(), 'value', 'data');
+  if (thin === pointer) return { content: held(), ...counts };
   const length = find(pointer, 'length')?.toBigInt();
-  const view =
-    thin === pointer
-      ? { content: held() }
-      : length === undefined
-        ? traitObject(pointer, COUNTS_SIZE)
-        : unsized(value.type.name, held(), length);
+  const view = length === undefined ? traitObject(pointer, COUNTS_SIZE) : unsized(value.type.name, held(), length);
   return view && { ...view, ...counts };
 }
 

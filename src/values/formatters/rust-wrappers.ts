@@ -18,13 +18,13 @@ function transparent(value: Value): View {
 
 function refCell(value: Value): View {
   const borrows = innermost(member(value, 'borrow')).toBigInt();
-  const note =
-    borrows < 0n
-      ? 'mutably borrowed'
-      : borrows > 0n
-        ? `borrowed ${borrows === 1n ? 'once' : `${borrows} times`}`
-        : undefined;
-  return { ...giving(member(value, 'value.value'), 'borrow', 'borrow_mut'), note };
+  return { ...giving(member(value, 'value.value'), 'borrow', 'borrow_mut'), note: describeBorrows(borrows) };
+}
+
+function describeBorrows(count: bigint): string | undefined {
+  if (count === 0n) return undefined;
+  if (count < 0n) return 'mutably borrowed';
+  return count === 1n ? 'borrowed once' : `borrowed ${count} times`;
 }
 
 function lock(value: Value): View {
