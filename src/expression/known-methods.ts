@@ -47,8 +47,9 @@ function ofContainer(value: Value, sequence: Sequence, outer: Value): Methods {
   const end = (index: () => number) => (): Value =>
     empty() ? fail('The container is empty.') : valueOfElement(sequence.require(index()));
   const [front, back] = [end(() => 0), end(() => size() - 1)];
+  const isKeyed = (): boolean => sequence.isMap(value.type) || /^[\w:]+Set</.test(value.type.resolved.name);
   const at = (key: Value): Value =>
-    sequence.isMap(value.type) ? valueOfKey(value, sequence, key) : valueOfElement(sequence.require(toIndex(key)));
+    isKeyed() ? valueOfKey(value, sequence, key) : valueOfElement(sequence.require(toIndex(key)));
   const contains = (wanted: Value): boolean => first(matching(value, sequence, wanted)) !== undefined;
   if (value.type.isRust)
     return { len: size, is_empty: empty, first: front, last: back, get: at, contains, contains_key: contains };

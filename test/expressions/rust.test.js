@@ -39,6 +39,8 @@ describe('Rust expressions', () => {
       'none.unwrap()': 'error: The value is None, so it cannot be unwrapped.',
       'some == Some(5) && none == None && err.is_err() && colour != Colour::Red': 'true',
       'numbers[1] + slice[0] + ring[3] + ages["bob"] + sorted["b"]': '69',
+      'ordered.get(&1)': '1',
+      'seen.get(&0)': 'error: There is no key 0 in the container.',
       'cubes[&999]': '997002999',
       'array[3]': 'error: The index 3 is out of range: there are 3 elements.',
       'numbers[1..]': '[20, 30]',
