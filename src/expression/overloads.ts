@@ -28,13 +28,16 @@ export function bestOverload(candidates: readonly Callable[], inputs: readonly V
   const viable = candidates
     .map((callable) => ({ callable, ranks: ranksOf(callable, inputs) }))
     .filter(({ ranks }) => !ranks.includes(NO_MATCH));
-  const isTemplate = ({ name }: Callable): boolean => /[^-=>r]>$/.test(name);
   const beats = (a: (typeof viable)[0], b: (typeof viable)[0]): boolean =>
     a.ranks.every((rank, at) => rank <= b.ranks[at]) &&
     (a.ranks.some((rank, at) => rank < b.ranks[at]) || (isTemplate(b.callable) && !isTemplate(a.callable)));
   const best = viable.filter((one) => !viable.some((other) => beats(other, one))).map(({ callable }) => callable);
   if (best.length > 1) fail(`The call is ambiguous between ${signatures(best)}; cast the arguments to choose.`);
   return best.at(0);
+}
+
+function isTemplate({ name }: Callable): boolean {
+  return name.endsWith('>') && !/\boperator(>|>>|->|<=>)$/.test(name);
 }
 
 /** A function that has no rival converts its arguments as C would, which is more lenient. */

@@ -102,6 +102,7 @@ for (const library of ['libstdc++ and GCC', 'libc++']) {
         'pick(1u)': /^error: The call is ambiguous between pick\(/,
         'pick(a)': /^error: No overload takes \(geo::Vec\); there are pick\(/,
         'doubled(2) + doubled(1.25) + doubled<double>(2)': '10.5',
+        "plainest('a')": '2',
         'derived.which() * 10 + fixed.which()': '12',
         'norm(b) + geo::norm(a) + geo::origin': '39',
       });
