@@ -154,6 +154,14 @@ for (const library of ['libstdc++ and GCC', 'libc++']) {
       assert.equal((await session.resume()).exitCode, 0);
     });
 
+    it("orders a deque's iterators by position, wherever its blocks lie", async () => {
+      await expectTexts(await start(), {
+        '*earlier * 10 + *later': '12',
+        '&*earlier > &*later': 'true',
+        'earlier < later && later != earlier && later == later': 'true',
+      });
+    });
+
     it('adjusts pointers in casts and comparisons', async () => {
       await expectTexts(await start(), {
         'as_other == &derived && (Other *)&derived == as_other': 'true',

@@ -15,8 +15,16 @@ function at(pointer: Value, element: (address: bigint) => Value): View {
 }
 
 function direct(value: Value): View {
-  const pointer = member(value, '_M_current', '_M_cur', '__i_', '__i', '__ptr_');
+  const pointer = member(value, '_M_current', '__i_', '__i');
   return at(pointer, () => pointer.dereference());
+}
+
+/** Blocks lie anywhere in memory, so their order is that of their slots in the table of blocks. */
+function inDeque(value: Value): View {
+  const pointer = member(value, '_M_cur', '__ptr_');
+  if (pointer.toBigInt() === 0n) return NOWHERE;
+  const base = (): bigint => (member(value, '_M_node', '__m_iter_').toBigInt() << 64n) + pointer.toBigInt();
+  return { content: pointer.dereference(), methods: { base } };
 }
 
 /** GCC leaves out the template arguments of some iterators, but not what their `operator*` returns. */
@@ -50,7 +58,8 @@ function reversed(value: Value): View {
 }
 
 export const CPP_ITERATORS: Formatter[] = [
-  { type: /^(__gnu_cxx::__normal_iterator|std::(_Deque_iterator|__wrap_iter|__deque_iterator))$/, view: direct },
+  { type: /^(__gnu_cxx::__normal_iterator|std::__wrap_iter)$/, view: direct },
+  { type: /^std::(_Deque|__deque)_iterator$/, view: inDeque },
   { type: /^std::_List_(const_)?iterator$/, view: afterLinks(16, '_M_node') },
   { type: /^std::__list_(const_)?iterator$/, view: afterLinks(16, '__ptr_') },
   { type: /^std::_Fwd_list_(const_)?iterator$/, view: afterLinks(8, '_M_node') },
