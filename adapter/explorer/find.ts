@@ -21,9 +21,7 @@ export async function findSymbols(program: Program, text: string, cancelled: Abo
   for (const objfile of program.objfiles.filter((candidate) => !isSystemModule(candidate))) {
     await paced(await catalogueOf(objfile, cancelled), cancelled, (entry) => {
       const name = entry.name.toLowerCase();
-      const at = name.indexOf(wanted);
-      const startsName = at === 0 || name[at - 1] === ':';
-      if (at >= 0) matches.push({ ...entry, rank: startsName ? Number(at + wanted.length < name.length) : 2 });
+      if (name.includes(wanted)) matches.push({ ...entry, rank: rankOf(name, wanted) });
     });
   }
   return matches
@@ -32,9 +30,17 @@ export async function findSymbols(program: Program, text: string, cancelled: Abo
     .map(({ symbol }) => symbol);
 }
 
+/** A name counts with or without its scopes, so `count` is the whole of `Account::count`. */
+function rankOf(name: string, wanted: string): number {
+  if (name === wanted || name.endsWith(`:${wanted}`)) return 0;
+  return name.startsWith(wanted) || name.includes(`:${wanted}`) ? 1 : 2;
+}
+
 async function catalogueOf(objfile: Objfile, cancelled: AbortSignal): Promise<NamedSymbol[]> {
-  const catalogue = catalogues.get(objfile) ?? [];
-  if (!catalogues.has(objfile)) await paced(namedSymbols(objfile), cancelled, (entry) => catalogue.push(entry));
+  const known = catalogues.get(objfile);
+  if (known) return known;
+  const catalogue: NamedSymbol[] = [];
+  await paced(namedSymbols(objfile), cancelled, (entry) => catalogue.push(entry));
   catalogues.set(objfile, catalogue);
   return catalogue;
 }

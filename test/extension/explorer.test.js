@@ -62,6 +62,14 @@ describe('block explorer', () => {
     ]);
   });
 
+  it('ranks a whole name first, even if its class has the same letters', async () => {
+    const client = await clientAt('editor/ranking.cpp', 'end');
+    assert.deepEqual(
+      (await nodes(client, 'find', { text: 'count' })).map(({ name }) => name),
+      ['Account::count', 'counter', 'discount'],
+    );
+  });
+
   it('disassembles a block under its source lines, without our own traps', async () => {
     const client = await clientAt('shadow.c', 'inner');
     const { id } = (await nodes(client, 'currentBlocks')).at(-1);
