@@ -2,11 +2,10 @@
 import { Command } from 'commander';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { styleText } from 'node:util';
-import { blockAtPlace, DebuggerError, hex, openProgram, printable, type Program } from '../../src/index';
+import { blockAtPlace, DebuggerError, hex, openProgram, type Program } from '../../src/index';
 import { Dump } from '../explorer/dump';
 import { modulesOf, nodeOf, type TreeNode } from '../explorer/tree';
-import { harmless } from './json';
+import { harmless, painter, warn } from './terminal';
 
 interface BlocksFlags {
   readonly json?: boolean;
@@ -26,15 +25,13 @@ export function blocksCommand(): Command {
 }
 
 async function blocks(path: string, location: string | undefined, { json, all }: BlocksFlags): Promise<void> {
-  const program = await openProgram(path, {
-    onWarning: (message) => console.error(`scopewalk: ${printable(message)}`),
-  });
+  const program = await openProgram(path, { onWarning: warn });
   try {
     const [{ filename, debugFilename }] = program.objfiles;
     if (!debugFilename)
       throw new DebuggerError(`${filename} has no debug information, so it has no blocks; rebuild it with -g.`);
-    const paint = process.stdout.isTTY && process.stdout.hasColors() ? styleText : undefined;
-    const dump = new Dump({ all, paint, focus: location === undefined ? undefined : nodesAt(program, location) });
+    const focus = location === undefined ? undefined : nodesAt(program, location);
+    const dump = new Dump({ all, focus, paint: painter() });
     const [root] = modulesOf(program);
     await pipeline(Readable.from(chunks(json ? jsonLine(dump.json(root)) : dump.lines(root))), process.stdout);
   } catch (error) {

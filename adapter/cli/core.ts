@@ -1,9 +1,9 @@
 // `scopewalk core`: a crash report.
 import { Command } from 'commander';
-import { attach, printable, type ThreadStop } from '../../src/index';
-import { jsonOf } from './json';
+import { attach, type ThreadStop } from '../../src/index';
 import { renderReport } from './render-report';
 import { reportOf } from './report';
+import { jsonOf, painter, warn } from './terminal';
 
 interface CoreFlags {
   readonly json?: boolean;
@@ -17,16 +17,15 @@ export function coreCommand(): Command {
     .option('--sysroot <folder>', "a folder that has the program's libraries under their own paths")
     .argument('<program>')
     .argument('<core>')
-    .action(async (program: string, coreFile: string, { json, sysroot }: CoreFlags) => {
-      const onWarning = (message: string): void => console.error(`scopewalk: ${printable(message)}`);
-      const session = await attach({ program, coreFile, sysroot }, { onWarning });
-      const report = reportOf(session, session.lastStop as ThreadStop);
-      const { warnings } = session.program;
-      console.log(
-        json
-          ? jsonOf({ ...report, warnings })
-          : renderReport(report, process.stdout.isTTY && process.stdout.hasColors()),
-      );
-      await session.close();
-    });
+    .action(core);
+}
+
+async function core(program: string, coreFile: string, { json, sysroot }: CoreFlags): Promise<void> {
+  const session = await attach({ program, coreFile, sysroot }, { onWarning: warn });
+  try {
+    const report = reportOf(session, session.lastStop as ThreadStop);
+    console.log(json ? jsonOf({ ...report, warnings: session.program.warnings }) : renderReport(report, painter()));
+  } finally {
+    await session.close();
+  }
 }

@@ -1,17 +1,14 @@
 // A stop's report, laid out for a terminal.
 import { basename, relative } from 'node:path';
-import { styleText } from 'node:util';
 import { printable } from '../../src/index';
+import type { Paint } from '../explorer/dump';
 import type { FrameReport, Report, ThreadReport, VariableReport } from './report';
-
-type Paint = (style: Parameters<typeof styleText>[0], text: string) => string;
 
 /** A longer cell pushes on the rest of its own row, and does not widen the column. */
 const WIDEST_COLUMN = 40;
 
-export function renderReport(report: Report, useColour: boolean): string {
-  const paint: Paint = (style, text) => (useColour && text ? styleText(style, text) : text);
-  const [stopped, ...others] = report.threads;
+export function renderReport(report: Report, paint: Paint): string {
+  const [stopped] = report.threads;
   const frame = stopped.stack.at(report.frame);
   const cause = report.description ?? report.reason.replace(/^./, (letter) => letter.toUpperCase());
   const where = frame ? ` in ${frame.function} at ${placeOf(frame)}` : '';
@@ -20,7 +17,7 @@ export function renderReport(report: Report, useColour: boolean): string {
     '',
     paint(['bold', report.signal ? 'red' : 'green'], printable(`● ${cause}${where}`)),
     ...report.blocks.flatMap(({ name, variables }) => ['', heading(name), ...variableLines(variables, paint)]),
-    ...[stopped, ...others].flatMap((thread) => [
+    ...report.threads.flatMap((thread) => [
       '',
       heading(`Thread ${thread.id} (${thread.name ?? 'unnamed'})`) +
         paint('dim', thread === stopped ? ' stopped here' : ''),
@@ -58,15 +55,11 @@ function placeOf({ file, line, module, pc }: FrameReport): string {
 /** Makes each cell safe to print, and pads all but the last of a row. */
 function aligned(rows: readonly string[][]): string[][] {
   const cells = rows.map((row) => row.map(printable));
-  const widths = cells
-    .at(0)
-    ?.map((_, column) =>
-      cells.reduce(
-        (widest, { [column]: { length } }) => (length > WIDEST_COLUMN ? widest : Math.max(widest, length)),
-        0,
-      ),
-    );
-  return cells.map((row) =>
-    row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widths?.[column] ?? 0) : cell)),
-  );
+  const widths: number[] = [];
+  for (const row of cells) {
+    for (const [column, { length }] of row.entries()) {
+      widths[column] = Math.max(widths[column] ?? 0, length > WIDEST_COLUMN ? 0 : length);
+    }
+  }
+  return cells.map((row) => row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widths[column]) : cell)));
 }

@@ -1,12 +1,12 @@
 // `scopewalk run`: a report at each stop, and then on.
 import { Command } from 'commander';
-import { launch, printable, type Session, type Stop, type Trigger } from '../../src/index';
-import { jsonOf } from './json';
-import { reportOf } from './report';
+import { launch, type Session, type Stop, type Trigger } from '../../src/index';
 import { renderReport } from './render-report';
+import { reportOf } from './report';
+import { jsonOf, painter, warn } from './terminal';
 
 interface RunFlags {
-  readonly break: string[];
+  readonly break?: string[];
   readonly json?: boolean;
 }
 
@@ -16,8 +16,7 @@ export function runCommand(): Command {
     .option(
       '-b, --break <location>',
       'file:line, a function name or *0xADDRESS; may be repeated',
-      (location: string, all: string[]) => [...all, location],
-      [],
+      (location: string, earlier: string[] = []) => [...earlier, location],
     )
     .option('--json', 'print one JSON object per line')
     .argument('<program>')
@@ -27,21 +26,21 @@ export function runCommand(): Command {
 }
 
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
-  const warn = (message: string): void => console.error(`scopewalk: ${printable(message)}`);
   const emit = (record: object): void => console.log(jsonOf(record));
   // With --json, standard output holds nothing else, so what the program prints there becomes records too.
   const session = await launch({ program, args }, { terminal: 'inherit', captureOutput: flags.json, onWarning: warn });
   // The terminal sends Ctrl-C to the program as well, which then stops and is reported.
   process.on('SIGINT', () => undefined);
+  // A reader such as `head` has seen enough.
   process.stdout.on('error', () => void session.close());
   try {
     session.on('output', (stream, text) => emit({ event: 'output', stream, text }));
-    const unbound = watchBreakpoints(session, flags.break);
+    const unbound = watchBreakpoints(session, flags.break ?? []);
     let stop: Stop;
     while ((stop = await session.resume()).reason !== 'exited') {
       const report = reportOf(session, stop);
       if (flags.json) emit({ event: 'stop', ...report });
-      else console.log(renderReport(report, process.stdout.isTTY && process.stdout.hasColors()));
+      else console.log(renderReport(report, painter()));
     }
     for (const message of unbound()) warn(message);
     if (flags.json) emit({ event: 'exit', exitCode: stop.exitCode, signal: stop.signalName });
