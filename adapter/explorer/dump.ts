@@ -2,7 +2,7 @@
 // syntaxes/blocks.tmLanguage.json colours the text, and relies on the two spaces between its fields.
 import { basename } from 'node:path';
 import type { styleText } from 'node:util';
-import { printable } from '../../src/index';
+import { CompunitSymtab, DebugSymbol, printable } from '../../src/index';
 import type { BlockNode, NodeKind, SourceLines } from '../protocol';
 import { describe } from './describe';
 import { Group, isBlock, type Subject, type TreeNode } from './tree';
@@ -41,9 +41,10 @@ export class Dump {
   *json(node: TreeNode): Generator<string, void, void> {
     const { source, ...rest } = describe(node.subject);
     const children = this.childrenOf(node);
-    const isSymbol = ({ subject }: TreeNode): boolean => 'addrClass' in subject;
+    const isSymbol = ({ subject }: TreeNode): boolean => subject instanceof DebugSymbol;
     const own = { ...rest, name: rest.name || undefined, hasChildren: undefined, ...source };
     if (isSymbol(node)) return yield JSON.stringify(own);
+    // Without its closing brace, so that the lists can follow.
     yield JSON.stringify({ ...own, current: this.around.has(node) || undefined }).slice(0, -1);
     const lists = { symbols: children.filter(isSymbol), children: children.filter((child) => !isSymbol(child)) };
     for (const [key, list] of Object.entries(lists)) {
@@ -73,7 +74,7 @@ export class Dump {
 }
 
 function isUnitOrFunction(subject: Subject): boolean {
-  return isBlock(subject) ? subject.kind === 'function' : 'producer' in subject;
+  return isBlock(subject) ? subject.kind === 'function' : subject instanceof CompunitSymtab;
 }
 
 function rowOf(
@@ -105,6 +106,6 @@ function linesOf({ line, endLine = line }: SourceLines): string {
   return line === endLine ? `line ${line}` : `lines ${line}-${endLine}`;
 }
 
-function placeOf(source: SourceLines): string {
-  return `${printable(basename(source.file))}:${linesOf(source).replace(/^lines? /, '')}`;
+function placeOf({ file, line, endLine = line }: SourceLines): string {
+  return `${printable(basename(file))}:${line}${line === endLine ? '' : `-${endLine}`}`;
 }

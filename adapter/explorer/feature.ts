@@ -33,9 +33,9 @@ const sessionRequests: Handlers = {
 
   'scopewalk/setFormat'({ hex }, context) {
     const format = context.state(DefaultFormat);
-    const isShown = format.hex !== (hex === true) && context.current?.isRunning === false;
+    const isOutdated = format.hex !== (hex === true) && context.current?.isRunning === false;
     format.hex = hex === true;
-    if (isShown && context.client.describedAs.supportsInvalidatedEvent)
+    if (isOutdated && context.client.describedAs.supportsInvalidatedEvent)
       context.peer.notify('invalidated', { areas: ['variables'] });
     return {};
   },

@@ -8,6 +8,8 @@ import { DefaultFormat } from './format';
 const MOST_LINES = 150;
 const LONGEST_VALUE = 60;
 
+type InlineValue = BodyOf<'scopewalk/inlineValues'>['values'][number];
+
 interface View {
   readonly frame: Frame;
   readonly source: SourceFile;
@@ -49,12 +51,14 @@ export async function inlineValues(
   if (!view?.names.isInStep || !line) return { values: [] };
   const { frame, source, names } = view;
   const texts = new Map<string, string | undefined>();
-  const values = new Map<string, BodyOf<'scopewalk/inlineValues'>['values'][number]>();
+  const values = new Map<string, InlineValue>();
   for (const token of source.between(Math.max(frame.function?.line ?? line, line - MOST_LINES), line)) {
     const expression = token.isName && token.text !== 'this' ? names.expressionFor(token) : undefined;
     if (expression === undefined) continue;
     if (!texts.has(expression)) texts.set(expression, await textOf(expression, frame, context));
-    const [key, value] = [`${token.line} ${expression}`, texts.get(expression)];
+    const value = texts.get(expression);
+    // A line shows each variable once.
+    const key = `${token.line} ${expression}`;
     if (value !== undefined && !values.has(key))
       values.set(key, { range: rangeOf(token, token), name: token.text, value });
   }

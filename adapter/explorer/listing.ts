@@ -5,11 +5,14 @@ import { type Address, type Block, hex, isNewerThanProgram, listingOf, printable
 
 const MNEMONIC_WIDTH = 7;
 
+export function codeSizeOf({ ranges }: Block): bigint {
+  return ranges.reduce((sum, { start, end }) => sum + end - start, 0n);
+}
+
 export function* listingLines(block: Block, pc: Address | undefined): Generator<string> {
   const sources = new Map<Symtab, string[]>();
-  const size = block.ranges.reduce((sum, { start, end }) => sum + end - start, 0n);
   const name = block.function?.printName ?? `block at line ${block.line}`;
-  yield `; ${printable(name)}, ${size} bytes in ${printable(basename(block.compunit.objfile.filename))}\n`;
+  yield `; ${printable(name)}, ${codeSizeOf(block)} bytes in ${printable(basename(block.compunit.objfile.filename))}\n`;
   let heading = '';
   for (const { address, text, reference, sal } of listingOf(block)) {
     const { symtab, line = 0 } = sal;

@@ -1,5 +1,4 @@
 // An open document, read against the program.
-
 import { fileURLToPath } from 'node:url';
 import type { Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
@@ -10,6 +9,7 @@ export type Reading =
   | { readonly state: 'current'; readonly source: SourceFile }
   /** Edited since the build, so that nothing can safely be said about its lines. */
   | { readonly state: 'stale' }
+  /** Not one of the program's sources. */
   | { readonly state: 'foreign' };
 
 const readings = new WeakMap<TextDocument, { program: Program; text: string; source: SourceFile }>();
@@ -18,9 +18,8 @@ export async function readDocument(document: TextDocument, program: Program, can
   const text = document.getText();
   const known = readings.get(document);
   if (known?.program === program && known.text === text) return { state: 'current', source: known.source };
-  const path = document.uri.startsWith('file:') ? fileURLToPath(document.uri) : undefined;
-  const symtabs = path === undefined ? [] : symtabsOfFile(program, path);
-  if (path === undefined || symtabs.length === 0) return { state: 'foreign' };
+  const symtabs = document.uri.startsWith('file:') ? symtabsOfFile(program, fileURLToPath(document.uri)) : [];
+  if (symtabs.length === 0) return { state: 'foreign' };
   if (isEdited(symtabs[0], text)) return { state: 'stale' };
   const source = new SourceFile(text, symtabs[0]);
   await paced(symtabs, cancelled, (symtab) => source.add(symtab));

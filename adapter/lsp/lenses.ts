@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CodeLens, Location } from 'vscode-languageserver';
 import { type Block, printable, type SourceFile, type SourceFunction } from '../../src/index';
+import { codeSizeOf } from '../explorer/listing';
 import { nodeOf } from '../explorer/tree';
 import { startOfLine } from './documents';
 import { plural } from './wording';
@@ -18,19 +19,11 @@ export function lensesOf(source: SourceFile, owner: SourceFunction, uri: string,
     command: hasCommands && command ? { title, command, arguments: args } : { title, command: '' },
   });
   const [bodies, sites] = [owner.bodies(), callSitesOf(owner)];
-  const size = plural(
-    bodies.reduce((sum, body) => sum + sizeOf(body), 0n),
-    'byte',
-  );
-  const names = [...sites.keys()].map((site) => fileName(site));
-  const places = `inlined in ${plural(sites.size, 'place')}${names.length > MOST_NAMED ? '' : `: ${names.join(', ')}`}`;
-  const title = bodies.length > 1 ? `${size} in ${bodies.length} copies` : size;
   const first =
     hasCommands && bodies.length ? { id: nodeOf(bodies[0]).id, name: printable(owner.symbol.name) } : undefined;
-  return [
-    bodies.length ? lens(title, 'scopewalk.disassemble', first) : lens('no copy of its own'),
-    ...(sites.size ? [lens(places, 'scopewalk.showCallSites', uri, range.start, [...sites.values()])] : []),
-  ];
+  const size = bodies.length ? lens(sizeText(bodies), 'scopewalk.disassemble', first) : lens('no copy of its own');
+  if (sites.size === 0) return [size];
+  return [size, lens(sitesText([...sites.keys()]), 'scopewalk.showCallSites', uri, range.start, [...sites.values()])];
 }
 
 export function staleLens(program: string): CodeLens {
@@ -44,13 +37,19 @@ function isWrittenOut(source: SourceFile, { symbol, line }: SourceFunction): boo
   return source.between(line, line).some(({ text }) => text === name);
 }
 
+function sizeText(bodies: readonly Block[]): string {
+  const bytes = bodies.reduce((sum, body) => sum + codeSizeOf(body), 0n);
+  return plural(bytes, 'byte') + (bodies.length > 1 ? ` in ${bodies.length} copies` : '');
+}
+
+function sitesText(sites: readonly string[]): string {
+  const count = `inlined in ${plural(sites.length, 'place')}`;
+  return sites.length > MOST_NAMED ? count : `${count}: ${sites.map(fileName).join(', ')}`;
+}
+
 /** In a lens, VS Code takes `$(name)` for an icon. */
 function fileName(path: string): string {
   return printable(basename(path)).replaceAll('$(', '$ (');
-}
-
-function sizeOf({ ranges }: Block): bigint {
-  return ranges.reduce((sum, { start, end }) => sum + end - start, 0n);
 }
 
 /** By `file:line`. A call in a function that is itself inlined has many copies, and is one place. */
