@@ -1,3 +1,4 @@
+// Asking the debug adapter or the language server, with the types of adapter/protocol.ts.
 import type * as vscode from 'vscode';
 import type { ArgumentsOf, BodyOf, Requests, TreeRequests } from '../adapter/protocol';
 

@@ -1,8 +1,8 @@
 // The switch between decimal and hexadecimal, which a workspace remembers.
 import * as vscode from 'vscode';
 import { ask, DEBUG_TYPE } from './backend';
+import { command, setContext } from './commands';
 import type { Focus } from './focus';
-import { command, setContext } from './text';
 
 export function registerHexToggle({ workspaceState }: vscode.ExtensionContext, focus: Focus): vscode.Disposable {
   const isOn = (): boolean => workspaceState.get('hex', false);

@@ -11,9 +11,10 @@ export function registerInEditorValues(focus: Focus): vscode.Disposable {
     if (!focus.session) providers?.dispose();
     providers = focus.session && (providers ?? register(focus));
   });
-  return new vscode.Disposable(
-    () => vscode.Disposable.from(listener, ...(providers ? [providers] : [])).dispose() as unknown,
-  );
+  return new vscode.Disposable(() => {
+    listener.dispose();
+    providers?.dispose();
+  });
 }
 
 function register(focus: Focus): vscode.Disposable {

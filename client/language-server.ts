@@ -47,10 +47,15 @@ export class LanguageServer implements vscode.Disposable {
     void this.context.workspaceState.update('subject', subject);
     const settings = { scopewalk: this.options() };
     // The client shows its own failure to start.
-    const told = this.client?.then((client) =>
-      client.sendNotification('workspace/didChangeConfiguration', { settings }),
-    );
-    (told ?? (this.client = this.start())).catch(() => undefined);
+    const ignore = (): undefined => undefined;
+    if (this.client) {
+      this.client
+        .then((client) => client.sendNotification('workspace/didChangeConfiguration', { settings }))
+        .catch(ignore);
+    } else {
+      this.client = this.start();
+      this.client.catch(ignore);
+    }
     if (isOther) this.renew();
   }
 
@@ -105,10 +110,6 @@ export class LanguageServer implements vscode.Disposable {
 function configuredProgram(): string | undefined {
   const written = vscode.workspace.getConfiguration('scopewalk').get<string>('program');
   const root = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? '.';
-  return written
-    ? resolve(
-        root,
-        written.replaceAll('${workspaceFolder}', () => root),
-      )
-    : undefined;
+  const path = written?.replaceAll('${workspaceFolder}', () => root);
+  return path ? resolve(root, path) : undefined;
 }

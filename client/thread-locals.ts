@@ -4,8 +4,8 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { ThreadLocalCell, ThreadLocalRow } from '../adapter/protocol';
 import { ask } from './backend';
+import { messageOf } from './commands';
 import type { Focus } from './focus';
-import { messageOf } from './text';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 
@@ -107,18 +107,17 @@ function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, frame:
 }
 
 function threadEntry(id: string, cell: ThreadLocalCell, { session, threadId }: vscode.DebugStackFrame): Entry {
-  const selected = new vscode.ThemeIcon(
-    'debug-stackframe',
-    new vscode.ThemeColor('debugIcon.breakpointCurrentStackframeForeground'),
-  );
   return {
     ...valueEntry(id, { ...cell, name: `${cell.threadName} (${cell.threadId})` }, session),
-    iconPath: !cell.isAllocated
-      ? new vscode.ThemeIcon('circle-slash')
-      : cell.threadId === threadId
-        ? selected
-        : new vscode.ThemeIcon('blank'),
+    iconPath: iconOf(cell, threadId),
   };
+}
+
+function iconOf({ isAllocated, threadId }: ThreadLocalCell, selectedThreadId: number): vscode.ThemeIcon {
+  if (!isAllocated) return new vscode.ThemeIcon('circle-slash');
+  if (threadId !== selectedThreadId) return new vscode.ThemeIcon('blank');
+  const colour = new vscode.ThemeColor('debugIcon.breakpointCurrentStackframeForeground');
+  return new vscode.ThemeIcon('debug-stackframe', colour);
 }
 
 function valueEntry(id: string, variable: DebugProtocol.Variable, session: vscode.DebugSession): Entry {

@@ -2,15 +2,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { ask, type Backend, backendOf } from '../backend';
+import { isCancellation, messageOf, setContext } from '../commands';
 import type { Focus } from '../focus';
 import type { LanguageServer } from '../language-server';
-import { isCancellation, messageOf, setContext } from '../text';
 import { CURRENT } from './item';
 import type { Marks } from './marks';
 import { type Row, Rows } from './rows';
 
 /** A program that starts up loads its libraries in a burst. */
 const MODULE_DELAY_MS = 200;
+/** How long the view takes to slide open. */
 const OPENING_MS = 400;
 const ROWS_BELOW = 2;
 

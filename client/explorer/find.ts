@@ -2,7 +2,8 @@
 import * as vscode from 'vscode';
 import type { BlockNode } from '../../adapter/protocol';
 import type { Backend } from '../backend';
-import { messageOf, withoutIcons } from '../text';
+import { messageOf } from '../commands';
+import { withoutIcons } from '../markup';
 import { ICONS, placeOf } from './item';
 
 interface Match extends vscode.QuickPickItem {

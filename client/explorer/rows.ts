@@ -32,6 +32,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   private generations = 0;
   /** The rows to refresh at the next flush, where undefined stands for all. */
   private readonly stale = new Set<Row | undefined>();
+  /** Made-up rows that `settle` reveals, each with what to call when its parent is asked for. */
   private readonly probes = new WeakMap<Row, () => void>();
   private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
@@ -90,9 +91,11 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   /** The rows for nodes that the current backend has described. */
   adopt(nodes: readonly BlockNode[]): Row[] {
     const backend = this.source;
-    return (backend ? nodes : []).map((node) => {
-      const row = this.known.get(node.id) ?? { backend: backend!, node, generation: ++this.generations };
-      this.known.set(node.id, Object.assign(row, { node }));
+    if (!backend) return [];
+    return nodes.map((node) => {
+      const row = this.known.get(node.id) ?? { backend, node, generation: ++this.generations };
+      row.node = node;
+      this.known.set(node.id, row);
       return row;
     });
   }

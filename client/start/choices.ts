@@ -51,13 +51,12 @@ export async function choicesIn(root: string | undefined, token?: vscode.Cancell
 
 export function ago(time: number): string {
   const minutes = (Date.now() - time) / 60_000;
-  const [count, unit] =
-    minutes < 90
-      ? [minutes, 'minute' as const]
-      : minutes < 36 * 60
-        ? [minutes / 60, 'hour' as const]
-        : [minutes / 1440, 'day' as const];
-  return minutes < 1 ? 'just now' : new Intl.RelativeTimeFormat('en').format(-Math.round(count), unit);
+  const hours = minutes / 60;
+  const words = new Intl.RelativeTimeFormat('en');
+  if (minutes < 1) return 'just now';
+  if (minutes < 90) return words.format(-Math.round(minutes), 'minute');
+  if (hours < 36) return words.format(-Math.round(hours), 'hour');
+  return words.format(-Math.round(hours / 24), 'day');
 }
 
 /** In a terminal, so that a program that reads its input just works. */

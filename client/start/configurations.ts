@@ -1,7 +1,7 @@
 // Launch configurations: making one when there is none, and filling in what the adapter leaves to an editor.
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../backend';
-import { command } from '../text';
+import { command } from '../commands';
 import { choicesIn } from './choices';
 import { pickConfiguration } from './pick';
 import { pickProcess } from './process-picker';
@@ -12,6 +12,9 @@ const SUBJECTS = {
   attach: ['pid', 'coreFile', 'processId', 'coreDumpPath'],
 };
 
+/** The name of a configuration that takes the name of whatever is chosen. */
+const UNNAMED = 'Scopewalk';
+
 /** A new launch.json gets no more than this many. */
 const MOST_WRITTEN = 8;
 
@@ -19,7 +22,7 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
   const provider: vscode.DebugConfigurationProvider = {
     // F5 with no launch.json gives an empty configuration.
     resolveDebugConfiguration: (_, written) => ({
-      ...{ type: DEBUG_TYPE, request: 'launch', name: 'Scopewalk' },
+      ...{ type: DEBUG_TYPE, request: 'launch', name: UNNAMED },
       ...written,
     }),
 
@@ -27,23 +30,16 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
     async resolveDebugConfigurationWithSubstitutedVariables(folder, written) {
       checkPlatform();
       const root = folder?.uri.fsPath;
-      const isAttach = written.request === 'attach';
-      const isComplete = SUBJECTS[isAttach ? 'attach' : 'launch'].some((key) => key in written);
-      const chosen =
-        isComplete || written.pipeTransport
-          ? {}
-          : isAttach
-            ? await withProcess(written)
-            : await pickConfiguration(root, workspaceState);
+      const chosen = await missingKeys(written, root, workspaceState);
       if (!chosen) return undefined;
-      const name = written.name === 'Scopewalk' && 'name' in chosen ? chosen.name : written.name;
+      const name = written.name === UNNAMED ? (chosen.name ?? UNNAMED) : written.name;
       return {
         cwd: written.pipeTransport ? undefined : root,
         localsSummary: true,
         ...chosen,
         ...written,
         name,
-      } as vscode.DebugConfiguration;
+      };
     },
   };
   const { Initial, Dynamic } = vscode.DebugConfigurationProviderTriggerKind;
@@ -54,7 +50,7 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
       Initial,
     ),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, { provideDebugConfigurations: found }, Dynamic),
-    command('debug', () => start({ request: 'launch', name: 'Scopewalk' })),
+    command('debug', () => start({ request: 'launch', name: UNNAMED })),
     command('attach', () => start({ request: 'attach', name: 'Attach' })),
   );
 }
@@ -73,8 +69,16 @@ function start(keys: { request: string; name: string }): Thenable<boolean> {
   return vscode.debug.startDebugging(folder, { type: DEBUG_TYPE, ...keys });
 }
 
-async function withProcess({ program }: vscode.DebugConfiguration): Promise<{ pid: number } | undefined> {
-  const pid = await pickProcess(typeof program === 'string' ? program : undefined);
+/** Asks what to debug, if the configuration does not say. Undefined if the user gives up. */
+async function missingKeys(
+  written: vscode.DebugConfiguration,
+  root: string | undefined,
+  memory: vscode.Memento,
+): Promise<Partial<vscode.DebugConfiguration> | undefined> {
+  const request = written.request === 'attach' ? 'attach' : 'launch';
+  if (written.pipeTransport || SUBJECTS[request].some((key) => key in written)) return {};
+  if (request === 'launch') return pickConfiguration(root, memory);
+  const pid = await pickProcess(typeof written.program === 'string' ? written.program : undefined);
   return pid === undefined ? undefined : { pid };
 }
 

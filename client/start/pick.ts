@@ -2,8 +2,8 @@
 import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../backend';
+import { withoutIcons } from '../markup';
 import { showIfSlow } from '../progress';
-import { withoutIcons } from '../text';
 import { findBinaries } from './binaries';
 import { ago, type Choice, choicesIn } from './choices';
 
@@ -31,8 +31,11 @@ export async function pickConfiguration(
   const picked = await vscode.window.showQuickPick([...items, { ...BROWSE, configuration: undefined }], {
     placeHolder,
   });
-  if (picked?.configuration) await memory.update('lastChoice', picked.configuration.name);
-  if (!picked || picked.configuration) return picked?.configuration;
+  if (!picked) return undefined;
+  if (picked.configuration) {
+    await memory.update('lastChoice', picked.configuration.name);
+    return picked.configuration;
+  }
   const program = await browse('Debug');
   if (!program) return undefined;
   return {
@@ -63,9 +66,9 @@ export async function pickBinary(): Promise<string | undefined> {
 }
 
 async function browse(openLabel: string): Promise<string | undefined> {
-  return (
-    await vscode.window.showOpenDialog({ openLabel, defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri })
-  )?.[0].fsPath;
+  const defaultUri = vscode.workspace.workspaceFolders?.[0]?.uri;
+  const files = await vscode.window.showOpenDialog({ openLabel, defaultUri });
+  return files?.[0].fsPath;
 }
 
 /** Cancelling ends the search with what has been found so far. */

@@ -2,7 +2,8 @@
 import { readdir, readFile, readlink } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { command, withoutIcons } from '../text';
+import { command } from '../commands';
+import { withoutIcons } from '../markup';
 
 interface ProcessItem extends vscode.QuickPickItem {
   readonly pid: number;
@@ -21,12 +22,10 @@ export function registerProcessPicker(): vscode.Disposable {
 
 /** The newest first, but before them those that run `program` or something from the workspace. */
 export async function pickProcess(program?: string): Promise<number | undefined> {
-  const rank = ({ executable }: ProcessItem): number =>
-    program && basename(program) === basename(executable)
-      ? 0
-      : vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable))
-        ? 1
-        : 2;
+  const rank = ({ executable }: ProcessItem): number => {
+    if (program && basename(program) === basename(executable)) return 0;
+    return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable)) ? 1 : 2;
+  };
   const items = processes().then((all) => all.sort((a, b) => rank(a) - rank(b) || b.started - a.started));
   const options = { placeHolder: 'Choose a process to attach to', matchOnDescription: true, matchOnDetail: true };
   return (await vscode.window.showQuickPick(items, options))?.pid;

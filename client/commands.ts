@@ -1,15 +1,6 @@
-// Keeping names from a program, or from the file system, plain text in the places where VS Code reads markup.
+// Commands, the context keys that offer them, and how their failures reach the user.
 import * as vscode from 'vscode';
-
-/** In a quick pick, `$(name)` is an icon. */
-export function withoutIcons(text: string): string {
-  return text.replaceAll('$(', '\\$(');
-}
-
-/** In a notification, `[text](command:name)` is a link that runs a command. */
-export function withoutLinks(text: string): string {
-  return text.replaceAll('](', '] (');
-}
+import { withoutLinks } from './markup';
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
