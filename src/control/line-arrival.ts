@@ -58,21 +58,18 @@ function isStray({ symtab, line = 0 }: SourcePosition, instance: Block): boolean
 /** The code around `address` in which no other line starts. It leaves out the function's entry, to notice recursion. */
 export function stretchAround(address: FileAddress, body: Block): FileRange {
   const lines = body.compunit.lines();
-  const { rows } = lines;
   const index = lines.lastAtOrBefore(address);
   const bounds = body.fileRanges.find((range) => inRange(range, address));
   if (index < 0 || !bounds) return { start: address, end: address + 1 };
-  const here = rows[index];
+  const here = lines.row(index);
   const isSame = (row: LineRow): boolean => !row.endsSequence && row.line === here.line && row.file === here.file;
-  let [first, next] = [index, index + 1];
-  while (first > 0 && isSame(rows[first - 1])) first--;
-  while (
-    next < rows.length - 1 &&
-    !rows[next].endsSequence &&
-    (!rows[next].isStatement || (isSame(rows[next]) && !isOptimized(body)))
-  )
-    next++;
+  const continues = (row: LineRow): boolean =>
+    !row.endsSequence && (!row.isStatement || (isSame(row) && !isOptimized(body)));
+  let first = index;
+  let next = index + 1;
+  while (first > 0 && isSame(lines.row(first - 1))) first--;
+  while (next < lines.length - 1 && continues(lines.row(next))) next++;
   // A statement that starts at the very first address would go unseen on a jump back to it.
-  const start = Math.max(rows[first].address + 1, bounds.start + 1);
-  return { start, end: Math.min(rows[next]?.address ?? bounds.end, bounds.end) };
+  const start = Math.max(lines.row(first).address + 1, bounds.start + 1);
+  return { start, end: next < lines.length ? Math.min(lines.row(next).address, bounds.end) : bounds.end };
 }

@@ -1,7 +1,7 @@
 // .debug_abbrev: the shapes of entries (DWARF 5 §7.5.3).
 import { Cursor, type Section } from '../elf/cursor';
 import { cached } from '../support/collections';
-import { At, Form, Tag } from './constants';
+import { At, Form, type Tag } from './constants';
 import { fixedSize, type Format, skipForm } from './forms';
 
 /** The shape that many entries share, compiled so that an entry can be skipped in a step or two. */
@@ -19,7 +19,6 @@ export class Abbreviation {
   readonly originOffset: number;
   readonly hasCode: boolean;
   readonly isDeclaration: boolean;
-  private namedLocally: boolean | undefined = undefined;
 
   constructor(
     readonly tag: Tag,
@@ -52,26 +51,26 @@ export class Abbreviation {
     return index >= 0 && index < this.offsets.length && this.forms[index] === form ? this.offsets[index] : -1;
   }
 
-  /** Whether an entry's name, if it has one, is spelt or pointed to in the bytes of its own unit. */
-  get isNamedLocally(): boolean {
-    const fits = (attribute: At, ...forms: Form[]): boolean =>
-      !this.has(attribute) || forms.includes(this.forms[this.indexOf(attribute)]);
-    return (this.namedLocally ??=
-      this.tag === Tag.compile_unit ||
-      (fits(At.name, Form.strp, Form.string) &&
-        fits(At.abstract_origin, Form.ref4) &&
-        fits(At.specification, Form.ref4)));
-  }
-
-  /** Moves from an entry's first attribute to the next entry. */
-  skipAttributes(cursor: Cursor): void {
+  /** Where the next entry starts, given this one's first attribute. It may move `cursor`. */
+  endOfAttributes(cursor: Cursor, start: number): number {
     const { steps } = this;
+    const { bytes, end } = cursor;
+    let at = start;
     for (let i = 0; i < steps.length; i += 2) {
-      cursor.position += steps[i];
-      if (steps[i + 1] === Form.exprloc) cursor.skip(cursor.uleb());
-      else skipForm(cursor, steps[i + 1], this.format);
+      at += steps[i];
+      const form: Form = steps[i + 1];
+      const byte = at < end ? bytes[at] : 0x80;
+      // Most are a short expression or a small number.
+      if (byte < 0x80 && form === Form.exprloc) at += 1 + byte;
+      else if (byte < 0x80 && (form === Form.udata || form === Form.sdata)) at++;
+      else {
+        cursor.position = at;
+        skipForm(cursor, form, this.format);
+        at = cursor.position;
+      }
     }
-    cursor.skip(this.tail);
+    at += this.tail;
+    return at <= end ? at : cursor.fail('the data ends too early', start);
   }
 
   /** Moves from an entry's first attribute to the value of `attribute`, and returns its form. */

@@ -19,7 +19,7 @@ export class EarlyScan {
 
   constructor(source: DwarfSource) {
     const section = (name: string): Section | undefined => (name === '.debug_info' ? undefined : source.section(name));
-    this.info = new DebugInfo({ ...source, section, warn: () => undefined });
+    this.info = new DebugInfo({ ...source, section, sparse: undefined, warn: () => undefined });
   }
 
   /** The first `length` bytes of the section are there now. */

@@ -1,7 +1,7 @@
 import type { Cursor } from '../elf/cursor';
 import { lastAtMost } from '../support/collections';
 import type { Abbreviation, AbbreviationTable } from './abbrev';
-import type { Tag } from './constants';
+import { Tag } from './constants';
 
 const NO_PARENT = -1;
 /** Real programs stay below 100. The limit keeps every recursion over entries within the stack. */
@@ -32,6 +32,8 @@ function scratchFor(count: number): Columns {
 
 /** How one unit's entries nest, as flat arrays in file order: 14 bytes an entry, and no objects. */
 export class EntryTree {
+  /** The offsets of the functions that have code. */
+  readonly functions: number[] = [];
   private readonly offsets: Uint32Array;
   private readonly parents: Int32Array;
   /** For each entry, the index just past its last descendant. */
@@ -44,26 +46,37 @@ export class EntryTree {
     let count = 0;
     let depth = 0;
     let parent = NO_PARENT;
+    const { bytes, end } = cursor;
+    let at = cursor.position;
+    // The cursor takes over only for what is unusual: a long code, a varying size, or damage.
     do {
-      const offset = cursor.position;
-      const abbreviation = readAbbreviationCode(cursor, table);
-      if (!abbreviation) {
+      const offset = at;
+      const code = at < end ? bytes[at++] : 0x80;
+      let abbreviation = code < 0x80 && code < table.length && code > 0 ? table[code] : undefined;
+      if (abbreviation === undefined && code !== 0) {
+        cursor.position = offset;
+        abbreviation = readAbbreviationCode(cursor, table);
+        at = cursor.position;
+      }
+      if (abbreviation === undefined) {
         if (depth-- === 0) break;
         ends[parent] = count;
         parent = parents[parent];
         continue;
       }
-      abbreviation.skipAttributes(cursor);
+      const { size } = abbreviation;
+      at = size >= 0 && at + size <= end ? at + size : abbreviation.endOfAttributes(cursor, at);
+      if (abbreviation.hasCode && abbreviation.tag === Tag.subprogram) this.functions.push(offset);
       offsets[count] = offset;
       parents[count] = parent;
       tags[count] = abbreviation.tag;
       ends[count] = count + 1;
       if (abbreviation.hasChildren) {
-        if (++depth > DEEPEST_NESTING) cursor.fail('entries nest too deeply');
+        if (++depth > DEEPEST_NESTING) cursor.fail('entries nest too deeply', at);
         parent = count;
       }
       count++;
-    } while (depth > 0 && !cursor.done);
+    } while (depth > 0 && at < end);
     for (; parent !== NO_PARENT; parent = parents[parent]) ends[parent] = count;
     [this.offsets, this.ends] = [offsets.slice(0, count), ends.slice(0, count)];
     [this.parents, this.tags] = [parents.slice(0, count), tags.slice(0, count)];
@@ -74,10 +87,12 @@ export class EntryTree {
     return parent === NO_PARENT ? undefined : this.offsets[parent];
   }
 
-  childrenOf(offset: number): number[] {
+  childrenOf(offset: number, tags?: readonly Tag[]): number[] {
     const index = this.indexOf(offset);
     const children: number[] = [];
-    for (let child = index + 1; child < this.ends[index]; child = this.ends[child]) children.push(this.offsets[child]);
+    for (let child = index + 1; child < this.ends[index]; child = this.ends[child]) {
+      if (!tags || tags.includes(this.tags[child])) children.push(this.offsets[child]);
+    }
     return children;
   }
 

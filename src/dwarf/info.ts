@@ -24,8 +24,9 @@ export interface DwarfSource {
   readonly file: string;
   /** True in a `.dwo` or `.dwp` file. */
   readonly isSplit?: boolean;
-  /** `.debug_info` alone may be a SparseSection. */
   section(name: string): Section | undefined;
+  /** The same, but read on demand, where that saves work. */
+  sparse?(name: string): SparseSection | undefined;
   /** Whether the linker kept the code at this address. */
   isCode(address: FileAddress): boolean;
   /** The file that `dwz` shares between programs. It throws if that is named but cannot be used. */
@@ -52,6 +53,11 @@ export class DebugInfo {
     });
   }
 
+  /** As `section`, for a reader that loads what it needs. */
+  onDemand(name: string): Section {
+    return this.sections.get(name) ?? this.source.sparse?.(name) ?? this.section(name);
+  }
+
   /** The units of `.debug_info`. Only their headers are read. */
   readonly units = once(() => {
     this.isListed = true;
@@ -71,11 +77,16 @@ export class DebugInfo {
   unitStartingAt(offset: number): Unit | undefined {
     const known = this.isListed ? undefined : this.unlisted.get(offset);
     if (known) return known;
-    const section = this.isListed ? undefined : attempt(() => this.source.section('.debug_info'));
-    const header = section instanceof SparseSection ? loneHeaderAt(section, offset) : undefined;
+    const section = this.isListed ? undefined : attempt(() => this.source.sparse?.('.debug_info'));
+    const header = section && loneHeaderAt(section, offset);
     return section && header
       ? cached(this.unlisted, offset, () => new Unit(this, section, header))
       : this.unitAt(offset);
+  }
+
+  /** A cursor at a string of `.debug_str`. */
+  stringAt(offset: number): Cursor {
+    return new Cursor(this.onDemand('.debug_str'), offset).loadString();
   }
 
   typeUnit(signature: bigint): Unit | undefined {
@@ -92,7 +103,7 @@ export class DebugInfo {
 
   private readUnits(name: string): Unit[] {
     const read = (): Unit[] => {
-      const section = this.source.section(name);
+      const section = this.source.sparse?.(name) ?? this.source.section(name);
       return section ? listUnits(section, this.source.warn).map((header) => new Unit(this, section, header)) : [];
     };
     return attempt(read, ({ message }) => void this.source.warn(message)) ?? [];
@@ -144,15 +155,26 @@ export class Unit implements Format {
     return (this.rootEntry ??= new Die(this, this.header.rootOffset));
   }
 
+  /** The entries of the functions that have addresses, as opposed to being abstract or declarations. */
+  functions(): Die[] {
+    return this.tree.functions.map((offset) => new Die(this, offset));
+  }
+
   /** What the offsets in range and location lists are relative to. */
   get baseAddress(): FileAddress {
     return (this.skeleton ?? this).root.address(At.low_pc) ?? 0;
   }
 
   cursorAt(offset: number): Cursor {
-    if (!this.isLoaded && this.section instanceof SparseSection) this.section.load(this.offset, this.end);
+    if (!this.isLoaded) this.section.load?.(this.offset, this.end);
     this.isLoaded = true;
     return new Cursor(this.section, offset, this.end);
+  }
+
+  /** Its bytes, for a look that ends before the next one. They are not kept. */
+  glance(): Buffer {
+    const { section, offset, end } = this;
+    return section instanceof SparseSection ? section.glance(offset, end) : section.bytes.subarray(offset, end);
   }
 
   /** A cursor at entry `index` of `.debug_addr` (§7.27). */
@@ -166,19 +188,15 @@ export class Unit implements Format {
   findString(value: Cursor, form: Form, format: Format = this): Cursor | undefined {
     const { info } = this;
     if (form === Form.string) return value;
-    if (form === Form.strp) return new Cursor(info.section('.debug_str'), value.unsigned(format.offsetSize));
+    if (form === Form.strp) return info.stringAt(value.unsigned(format.offsetSize));
     if (form === Form.line_strp) return new Cursor(info.section('.debug_line_str'), value.unsigned(format.offsetSize));
-    if (form === Form.GNU_strp_alt || form === Form.strp_sup) {
-      return new Cursor(info.supplement().section('.debug_str'), value.unsigned(format.offsetSize));
-    }
+    if (form === Form.GNU_strp_alt || form === Form.strp_sup)
+      return info.supplement().stringAt(value.unsigned(format.offsetSize));
     if (!isStringIndexForm(form)) return undefined;
     // A split unit names no base: its offsets start right after the table's header, which DWARF 4 does not have.
     this.stringBase ??= this.root.number(At.str_offsets_base) ?? (this.version >= 5 ? 2 * this.offsetSize : 0);
     const slot = this.stringBase + readNumber(value, form, this) * this.offsetSize;
-    return new Cursor(
-      info.section('.debug_str'),
-      new Cursor(info.section('.debug_str_offsets'), slot).unsigned(this.offsetSize),
-    );
+    return info.stringAt(new Cursor(info.section('.debug_str_offsets'), slot).unsigned(this.offsetSize));
   }
 
   /** The entry at an offset from the start of `.debug_info`, in whichever unit that is. */
@@ -221,9 +239,10 @@ export class Die {
     return offset === undefined ? undefined : new Die(this.unit, offset);
   }
 
-  children(): Die[] {
+  /** All of them, or those with one of `tags`. */
+  children(tags?: readonly Tag[]): Die[] {
     if (!this.abbreviation.hasChildren) return [];
-    return this.unit.tree.childrenOf(this.offset).map((offset) => new Die(this.unit, offset));
+    return this.unit.tree.childrenOf(this.offset, tags).map((offset) => new Die(this.unit, offset));
   }
 
   descendants(...tags: Tag[]): Die[] {

@@ -14,8 +14,12 @@ export interface LineHeader {
   readonly lineRange: number;
   /** The number of operands of each standard opcode, from opcode 1 on. */
   readonly operandCounts: Buffer;
+  /** It is still to be loaded. */
   readonly program: Cursor;
 }
+
+/** Up to and including the length of the header. */
+const LONGEST_START = 24;
 
 const enum Content {
   path = 1,
@@ -30,11 +34,13 @@ interface PathEntry {
 export function readLineHeader(unit: Unit): LineHeader | undefined {
   const offset = unit.root.number(At.stmt_list);
   if (offset === undefined) return undefined;
-  const { body, offsetSize } = readInitialLength(new Cursor(unit.info.section('.debug_line'), offset));
+  const start = new Cursor(unit.info.onDemand('.debug_line'), offset).load(LONGEST_START);
+  const { body, offsetSize } = readInitialLength(start);
   const version = body.u16();
   if (version < 2 || version > 5) body.fail(`line table version ${version} is unknown`, offset);
   if (version >= 5) body.skip(2);
-  const header = body.slice(body.unsigned(offsetSize));
+  const length = body.unsigned(offsetSize);
+  const header = body.load(length).slice(length);
   const instructionLength = header.u8();
   if (version >= 4) header.skip(1);
   const [defaultIsStatement, lineBase, lineRange] = [header.u8() !== 0, header.s8(), header.u8()];

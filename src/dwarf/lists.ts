@@ -31,6 +31,8 @@ const COMMON_KINDS: EntryKind[] = ['end', 'base-index', 'index-index', 'index-le
 const RANGE_KINDS: EntryKind[] = [...COMMON_KINDS, 'base', 'start-end', 'start-length'];
 const LOCATION_KINDS: EntryKind[] = [...COMMON_KINDS, 'default', 'base', 'start-end', 'start-length', 'views'];
 const EVERYWHERE: FileRange = { start: 0, end: Infinity };
+/** With the length of the expression that may follow. */
+const LONGEST_ENTRY = 64;
 /** What a double makes of an address with all bits set. */
 const ALL_ONES = 2 ** 64;
 
@@ -39,18 +41,13 @@ export function rangesOf(die: Die): FileRange[] {
   return declaredRanges(die).filter(({ start, end }) => start < end && die.unit.info.source.isCode(start));
 }
 
-/** Whether an entry has addresses at all, as opposed to being abstract or a declaration. */
-export function hasCode(die: Die): boolean {
-  return die.has(At.low_pc) || die.has(At.ranges);
-}
-
 function declaredRanges(die: Die): FileRange[] {
   const { unit } = die;
   if (die.has(At.ranges)) {
     if (unit.version >= 5)
       return [...entries(listOf(die, At.ranges, '.debug_rnglists', At.rnglists_base), unit, RANGE_KINDS)];
     const base = unit.skeleton?.root.number(At.GNU_ranges_base) ?? 0;
-    const section = (unit.skeleton ?? unit).info.section('.debug_ranges');
+    const section = (unit.skeleton ?? unit).info.onDemand('.debug_ranges');
     return [...pairs(new Cursor(section, base + (die.number(At.ranges) ?? 0)), unit)];
   }
   const start = die.address(At.low_pc);
@@ -69,12 +66,16 @@ export function* locationsOf(die: Die, attribute: At): Generator<LocationEntry> 
   const cursor = listOf(die, attribute, isModern ? '.debug_loclists' : '.debug_loc', At.loclists_base);
   const ranges = isModern || unit.info.source.isSplit ? entries(cursor, unit, LOCATION_KINDS) : pairs(cursor, unit);
   // Each range is followed by its expression, which is read here between one range and the next.
-  for (const range of ranges)
-    yield { ...range, expression: { code: cursor.slice(isModern ? cursor.uleb() : cursor.u16()), unit } };
+  for (const { start, end } of ranges) {
+    const length = isModern ? cursor.uleb() : cursor.u16();
+    yield { start, end, expression: { code: cursor.load(length).slice(length), unit } };
+  }
 }
 
 /** The expression that holds at `pc`. Without a `pc`, only one that holds everywhere. */
 export function locationAt(die: Die, attribute: At, pc: FileAddress | undefined): Expression | undefined {
+  const single = die.block(attribute);
+  if (single) return { code: single, unit: die.unit };
   let fallback: Expression | undefined;
   for (const entry of locationsOf(die, attribute)) {
     if (entry.end === Infinity) fallback = entry.expression;
@@ -85,19 +86,21 @@ export function locationAt(die: Die, attribute: At, pc: FileAddress | undefined)
 
 function listOf(die: Die, attribute: At, sectionName: string, baseAttribute: At): Cursor {
   const { unit } = die;
-  const section = unit.info.section(sectionName);
+  const section = unit.info.onDemand(sectionName);
   const { form, cursor } = die.seek(attribute);
   const value = readNumber(cursor, form, unit);
   if (form !== Form.rnglistx && form !== Form.loclistx) return new Cursor(section, value);
   // A split unit names no base: its offsets start right after the table's header.
   const base = unit.root.number(baseAttribute) ?? (unit.offsetSize === 8 ? 20 : 12);
-  return new Cursor(section, base + new Cursor(section, base + value * unit.offsetSize).unsigned(unit.offsetSize));
+  const slot = new Cursor(section, base + value * unit.offsetSize).load(unit.offsetSize);
+  return new Cursor(section, base + slot.unsigned(unit.offsetSize));
 }
 
 /** The encoding of DWARF 2 to 4. */
 function* pairs(cursor: Cursor, unit: Unit): Generator<FileRange> {
   for (let base = unit.baseAddress; ;) {
-    const [start, end] = [cursor.u64(), cursor.u64()];
+    const start = cursor.load(LONGEST_ENTRY).u64();
+    const end = cursor.u64();
     if (start === 0 && end === 0) return;
     if (start === ALL_ONES) base = end;
     else yield relativeTo(base, start, end, unit);
@@ -110,7 +113,7 @@ function* entries(cursor: Cursor, unit: Unit, kinds: EntryKind[]): Generator<Fil
   const length = (): number => (unit.version >= 5 ? cursor.uleb() : cursor.u32());
   const sized = (start: FileAddress): FileRange => ({ start, end: start + length() });
   for (let base = unit.baseAddress; ;) {
-    const code = cursor.u8();
+    const code = cursor.load(LONGEST_ENTRY).u8();
     switch (kinds[code] ?? cursor.fail(`list entry kind ${code} is unknown`)) {
       case 'end':
         return;

@@ -20,6 +20,17 @@ export const enum Indexed {
   localStatic = 128,
 }
 
+/** A stride is how to get past an entry, in one number: its length, a flag, and its change of depth plus one. */
+const enum Stride {
+  depthMask = 3,
+  opensFunction = 4,
+  lengthShift = 3,
+}
+
+/** The stride of an entry that has to be looked at. */
+const UNUSUAL = 0;
+const LONGEST_ENTRY = 2 ** (31 - Stride.lengthShift) - 1;
+const NO_FUNCTION = -1;
 const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 const LESS_THAN = 0x3c;
@@ -81,6 +92,8 @@ class RecentHashes {
 const stringHashes = new RecentHashes(15);
 const originHashes = new RecentHashes(11);
 const found = new Uint32List();
+/** By an entry's first byte. Three in four are of a fixed size and never indexed, and this is all that they cost. */
+const strides = new Int32Array(256);
 
 /** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
 class UnitScanner {
@@ -99,39 +112,60 @@ class UnitScanner {
     const { unit, table } = this;
     const cursor = unit.cursorAt(unit.header.rootOffset);
     const { bytes, end } = cursor;
+    fillStrides(table);
     found.length = 0;
     let depth = 0;
-    /** The depth of the outermost function around this place, or -1. */
-    let functionDepth = -1;
+    /** The depth of the outermost function around this place. */
+    let functionDepth = NO_FUNCTION;
     let at = cursor.position;
-    // The cursor takes over only for what is unusual: a long code, a varying size, or damage.
     do {
-      const offset = at;
-      const code = at < end ? bytes[at++] : 0x80;
-      let abbreviation = code < 0x80 && code < table.length && code > 0 ? table[code] : undefined;
-      if (abbreviation === undefined && code !== 0) {
-        cursor.position = offset;
-        abbreviation = readAbbreviationCode(cursor, table);
-        at = cursor.position;
+      const code = at < end ? bytes[at] : 0x80;
+      let stride = strides[code];
+      if (stride === UNUSUAL) {
+        cursor.position = at;
+        const abbreviation = code < 0x80 ? table[code] : undefined;
+        stride = abbreviation
+          ? this.visit(abbreviation, cursor, at, at + 1, functionDepth !== NO_FUNCTION)
+          : this.visitLong(cursor, functionDepth !== NO_FUNCTION);
       }
-      if (abbreviation === undefined) {
-        if (--depth <= functionDepth) functionDepth = -1;
-        continue;
-      }
-      const attributes = at;
-      at += abbreviation.size;
-      if (at < attributes || at > end) {
-        cursor.position = attributes;
-        abbreviation.skipAttributes(cursor);
-        at = cursor.position;
-      }
-      const kind = this.kindOf(abbreviation, attributes, functionDepth >= 0);
-      if (kind !== 0) this.enter(abbreviation, offset, attributes, kind);
-      if (!abbreviation.hasChildren) continue;
-      if (functionDepth < 0 && abbreviation.tag === Tag.subprogram) functionDepth = depth;
-      depth++;
+      at += stride >> Stride.lengthShift;
+      if (stride & Stride.opensFunction && functionDepth === NO_FUNCTION) functionDepth = depth;
+      depth += (stride & Stride.depthMask) - 1;
+      if (depth <= functionDepth) functionDepth = NO_FUNCTION;
     } while (depth > 0 && at < end);
+    if (at > end) cursor.fail('the data ends too early', end);
     return found.toArray();
+  }
+
+  /** As `visit`, for an entry whose code is longer than a byte, or is not defined. */
+  private visitLong(cursor: Cursor, inFunction: boolean): number {
+    const offset = cursor.position;
+    const abbreviation = readAbbreviationCode(cursor, this.table);
+    return abbreviation
+      ? this.visit(abbreviation, cursor, offset, cursor.position, inFunction)
+      : strideOf(undefined, cursor.position - offset);
+  }
+
+  /** Indexes an entry if it is worth it, and gives its stride. */
+  private visit(
+    abbreviation: Abbreviation,
+    cursor: Cursor,
+    offset: number,
+    attributes: number,
+    inFunction: boolean,
+  ): number {
+    const { size } = abbreviation;
+    const next =
+      size >= 0 && attributes + size <= cursor.end
+        ? attributes + size
+        : abbreviation.endOfAttributes(cursor, attributes);
+    if (next - offset > LONGEST_ENTRY) cursor.fail('an entry is longer than 256 MiB', offset);
+    const kind =
+      abbreviation.tag === Tag.variable
+        ? this.kindOfVariable(abbreviation, attributes, inFunction)
+        : kindOf(abbreviation, inFunction);
+    if (kind !== 0) this.enter(abbreviation, offset, attributes, kind);
+    return strideOf(abbreviation, next - offset);
   }
 
   private enter(abbreviation: Abbreviation, offset: number, attributes: number, kind: Indexed): void {
@@ -153,30 +187,6 @@ class UnitScanner {
   private hashOfString(offset: number): number {
     if (!this.strings) stringHashes.useFor((this.strings = this.unit.info.section('.debug_str').bytes));
     return stringHashes.get(offset) || stringHashes.set(offset, hashName(this.strings, offset >>> 0));
-  }
-
-  private kindOf(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
-    switch (abbreviation.tag) {
-      case Tag.subprogram:
-        return abbreviation.hasCode ? Indexed.function : 0;
-      case Tag.inlined_subroutine:
-        return Indexed.inlined;
-      case Tag.variable:
-        return this.kindOfVariable(abbreviation, attributes, inFunction);
-      case Tag.enumerator:
-        return inFunction ? 0 : Indexed.enumerator;
-      case Tag.structure_type:
-      case Tag.class_type:
-      case Tag.union_type:
-      case Tag.enumeration_type:
-      case Tag.typedef:
-      case Tag.base_type:
-        return inFunction || abbreviation.isDeclaration ? 0 : Indexed.type;
-      case Tag.namespace:
-        return Indexed.namespace;
-      default:
-        return 0;
-    }
   }
 
   /** A guess from the first and last bytes of the location, which an operand may imitate; callers look closer. */
@@ -212,6 +222,49 @@ class UnitScanner {
     const holder = new Die(unit, offset).holderOf(At.name);
     const value = holder?.seek(At.name);
     return hashAt(value && holder?.unit.findString(value.cursor, value.form));
+  }
+}
+
+/** For anything but a variable, whose kind depends on its location. */
+function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
+  switch (abbreviation.tag) {
+    case Tag.enumerator:
+      return inFunction ? 0 : Indexed.enumerator;
+    case Tag.inlined_subroutine:
+      return Indexed.inlined;
+    case Tag.subprogram:
+      return abbreviation.hasCode ? Indexed.function : 0;
+    case Tag.structure_type:
+    case Tag.class_type:
+    case Tag.union_type:
+    case Tag.enumeration_type:
+    case Tag.typedef:
+    case Tag.base_type:
+      return inFunction || abbreviation.isDeclaration ? 0 : Indexed.type;
+    case Tag.namespace:
+      return Indexed.namespace;
+    default:
+      return 0;
+  }
+}
+
+/** Undefined is the null entry, which ends a list of children. */
+function strideOf(abbreviation: Abbreviation | undefined, length: number): number {
+  if (!abbreviation?.hasChildren) return (length << Stride.lengthShift) | (abbreviation ? 1 : 0);
+  return (length << Stride.lengthShift) | (abbreviation.tag === Tag.subprogram ? Stride.opensFunction : 0) | 2;
+}
+
+function fillStrides(table: AbbreviationTable): void {
+  strides[0] = strideOf(undefined, 1);
+  for (let code = 1; code < 0x80; code++) {
+    const abbreviation = code < table.length ? table[code] : undefined;
+    const isPlain =
+      abbreviation &&
+      abbreviation.size >= 0 &&
+      abbreviation.size < LONGEST_ENTRY &&
+      abbreviation.tag !== Tag.variable &&
+      !kindOf(abbreviation, false);
+    strides[code] = isPlain ? strideOf(abbreviation, 1 + abbreviation.size) : UNUSUAL;
   }
 }
 

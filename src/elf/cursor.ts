@@ -5,6 +5,8 @@ export interface Section {
   readonly file: string;
   readonly name: string;
   readonly bytes: Buffer;
+  /** Only where the bytes are read on demand: any that this has not been asked for are zeros. */
+  load?(start: number, end: number): void;
 }
 
 /** A bounds-checked little-endian reader. Every parser reads through one. */
@@ -27,6 +29,22 @@ export class Cursor {
 
   fail(problem: string, at = this.position): never {
     throw new FormatError(this.section, at, problem);
+  }
+
+  /** In a section that is read on demand, makes sure of the next `count` bytes. */
+  load(count: number): this {
+    this.section.load?.(this.position, Math.min(this.position + count, this.end));
+    return this;
+  }
+
+  /** As `load`, for the string that comes next. */
+  loadString(): this {
+    if (!this.section.load) return this;
+    const { bytes, position, end } = this;
+    for (let count = 256; ; count *= 16) {
+      this.load(count);
+      if (position + count >= end || bytes.indexOf(0, position) < position + count) return this;
+    }
   }
 
   /** Moves past `count` bytes and returns where they start. */

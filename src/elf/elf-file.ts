@@ -117,9 +117,9 @@ export class ElfFile {
     return key ? cached(this.entries, name, () => CacheEntry.open(`${key}-${name}`)) : undefined;
   }
 
-  toCache(name: string, bytes: Buffer): void {
+  toCache(name: string, contents: () => Buffer): void {
     const key = this.cacheKey();
-    if (key) storeSoon(`${key}-${name}`, bytes);
+    if (key) storeSoon(`${key}-${name}`, contents);
   }
 
   /**

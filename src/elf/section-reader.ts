@@ -15,7 +15,6 @@ const LARGEST_PIECE = 8 << 20;
 /** The ways to get at one section's contents: at once, part by part, or in the background; from the file or the cache. */
 export class SectionReader {
   private contents?: Section;
-  private sparse?: SparseSection;
 
   constructor(
     private readonly elf: ElfFile,
@@ -35,15 +34,15 @@ export class SectionReader {
     return (this.contents ??= this.fromCache() ?? this.fromFile());
   }
 
-  /** A SparseSection where that saves work, and otherwise the whole. */
-  onDemand(): Section {
+  /** Undefined where it saves no work. */
+  sparse(): SparseSection | undefined {
     const { elf, header, size } = this;
     const isStored = this.packing() ? this.entry() !== undefined : header.offset + size <= elf.size;
-    if (this.contents || size < LARGE_SECTION || !isStored) return this.whole();
-    return (this.sparse ??= new SparseSection(elf.path, header.name, size, (bytes, start, end) => {
-      if (!this.packing()) elf.readInto(bytes.subarray(start, end), header.offset + start);
-      else if (!this.entry()?.readInto(bytes, start, end)) this.whole().bytes.copy(bytes, start, start, end);
-    }));
+    if (this.contents || size < LARGE_SECTION || !isStored) return undefined;
+    return new SparseSection(elf.path, header.name, size, (room, start) => {
+      if (!this.packing()) elf.readInto(room, header.offset + start);
+      else if (!this.entry()?.readInto(room, start)) this.whole().bytes.copy(room, 0, start);
+    });
   }
 
   /** Inflates it on another thread, if it is large and that is still to do. Damage is left for `whole` to report. */
@@ -68,7 +67,7 @@ export class SectionReader {
   private fromCache(): Section | undefined {
     const entry = this.entry();
     const bytes = entry && Buffer.allocUnsafeSlow(entry.size);
-    return bytes && entry.readInto(bytes, 0, entry.size) ? this.sectionOf(bytes) : undefined;
+    return bytes && entry.readInto(bytes, 0) ? this.sectionOf(bytes) : undefined;
   }
 
   private fromFile(): Section {
@@ -78,7 +77,7 @@ export class SectionReader {
   }
 
   private keep(bytes: Buffer): Section {
-    if (bytes.length >= LARGE_SECTION) this.elf.toCache(this.cachedAs, bytes);
+    if (bytes.length >= LARGE_SECTION) this.elf.toCache(this.cachedAs, () => bytes);
     return this.sectionOf(bytes);
   }
 

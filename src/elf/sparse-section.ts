@@ -5,15 +5,17 @@ import type { Section } from './cursor';
 export class SparseSection implements Section {
   readonly bytes: Buffer;
   private readonly isLoaded: Uint8Array;
+  private room?: Buffer;
 
   constructor(
     readonly file: string,
     readonly name: string,
     size: number,
-    /** Reads a run of whole blocks to its own place in `bytes`. */
-    private readonly fill: (bytes: Buffer, start: number, end: number) => void,
+    /** Fills `room` with the run of whole blocks from `start` on. */
+    private readonly fill: (room: Buffer, start: number) => void,
   ) {
-    this.bytes = Buffer.alloc(size);
+    // V8 takes a large plain buffer, touched or not, for a reason to collect all garbage. It does not count a shared one.
+    this.bytes = Buffer.from(new SharedArrayBuffer(size));
     this.isLoaded = new Uint8Array(Math.ceil(size / BLOCK_SIZE));
   }
 
@@ -23,8 +25,18 @@ export class SparseSection implements Section {
     for (let block = Math.floor(start / BLOCK_SIZE); block < limit; block++) {
       const first = block;
       while (block < limit && !isLoaded[block]) block++;
-      if (block > first) this.fill(bytes, first * BLOCK_SIZE, Math.min(block * BLOCK_SIZE, bytes.length));
+      if (block === first) continue;
+      this.fill(bytes.subarray(first * BLOCK_SIZE, block * BLOCK_SIZE), first * BLOCK_SIZE);
       isLoaded.fill(1, first, block);
     }
+  }
+
+  /** Some of the bytes, which last until the next glance. Memory that is used again costs a third of what is new. */
+  glance(start: number, end: number): Buffer {
+    const first = start - (start % BLOCK_SIZE);
+    const length = Math.min(Math.ceil(end / BLOCK_SIZE) * BLOCK_SIZE, this.bytes.length) - first;
+    if (!this.room || this.room.length < length) this.room = Buffer.allocUnsafeSlow(2 * length);
+    this.fill(this.room.subarray(0, length), first);
+    return this.room.subarray(start - first, end - first);
   }
 }

@@ -20,7 +20,8 @@ export function inRange<A extends Address | FileAddress>(range: Range<A>, addres
 }
 
 export function inRanges<A extends Address | FileAddress>(ranges: readonly Range<A>[], address: A): boolean {
-  return ranges.some((range) => inRange(range, address));
+  for (let i = 0; i < ranges.length; i++) if (ranges[i].start <= address && address < ranges[i].end) return true;
+  return false;
 }
 
 export function hex(value: bigint | number): string {

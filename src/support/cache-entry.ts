@@ -18,9 +18,9 @@ const BYTES_PER_TURN = 1024 * BLOCK_SIZE;
 const blocksIn = (size: number): number => Math.ceil(size / BLOCK_SIZE);
 
 /** It depends on the entry's name and the block's place too, so neither can stand in for another. */
-function checksumOf(seed: number, bytes: Buffer, start: number): number {
+function checksumOf(seed: number, place: number, bytes: Buffer, start: number): number {
   const block = new Uint8Array(bytes.buffer, bytes.byteOffset + start, Math.min(BLOCK_SIZE, bytes.length - start));
-  return crc32(block, (seed + start) >>> 0);
+  return crc32(block, (seed + place) >>> 0);
 }
 
 const seedOf = (path: string): number => crc32(basename(path));
@@ -54,17 +54,17 @@ export class CacheEntry {
     const entry = CacheEntry.open(key);
     if (!entry) return undefined;
     const bytes = Buffer.allocUnsafeSlow(entry.size);
-    const isSound = entry.readInto(bytes, 0, entry.size);
+    const isSound = entry.readInto(bytes, 0);
     entry.close();
     return isSound ? bytes : undefined;
   }
 
-  /** Reads whole blocks to their own place in `bytes`, which has the entry's size. False if they are damaged. */
-  readInto(bytes: Buffer, start: number, end: number): boolean {
-    if (this.descriptor === undefined || !fill(this.descriptor, bytes.subarray(start, end), start)) return false;
-    for (let at = start; at < end; at += BLOCK_SIZE) {
-      const stated = this.checksums.readUInt32LE((at / BLOCK_SIZE) * CHECKSUM_SIZE);
-      if (checksumOf(this.seed, bytes, at) !== stated) return false;
+  /** Fills `room` with the run of whole blocks from `start` on. False if they are damaged. */
+  readInto(room: Buffer, start: number): boolean {
+    if (this.descriptor === undefined || !fill(this.descriptor, room, start)) return false;
+    for (let at = 0; at < room.length; at += BLOCK_SIZE) {
+      const stated = this.checksums.readUInt32LE(((start + at) / BLOCK_SIZE) * CHECKSUM_SIZE);
+      if (checksumOf(this.seed, start + at, room, at) !== stated) return false;
     }
     return true;
   }
@@ -82,22 +82,20 @@ function fill(descriptor: number, bytes: Buffer, position: number): boolean {
 /** The entries that are being written, oldest first, each as the steps that are left. */
 const unwritten = new Map<string, Iterator<void>>();
 
-/** Writes an entry in idle moments, and at the latest when the process exits. `bytes` must not change any more. */
-export function storeSoon(key: string, bytes: Buffer): void {
+/** Writes an entry in idle moments, and at the latest when the process exits. Only then is `contents` called. */
+export function storeSoon(key: string, contents: () => Buffer): void {
   const path = cachePath(FOLDER, key);
-  const isWanted = bytes.length > 0 && bytes.length <= MOST_BYTES / 2 && !unwritten.has(path);
-  const draft = isWanted && Draft.begin(path);
-  if (!draft) return;
+  if (unwritten.has(path)) return;
   if (unwritten.size === 0) {
     process.on('exit', writeAll);
     awaitQuiet();
   }
-  unwritten.set(path, writing(draft, bytes));
+  unwritten.set(path, writing(path, contents));
 }
 
 /** For when the process is already exiting. */
 export function storeNow(key: string, bytes: Buffer): void {
-  storeSoon(key, bytes);
+  storeSoon(key, () => bytes);
   writeAll();
 }
 
@@ -122,13 +120,16 @@ function writeStep(): void {
   if (steps.next().done) unwritten.delete(path);
 }
 
-function* writing(draft: Draft, bytes: Buffer): Generator<void> {
+function* writing(path: string, contents: () => Buffer): Generator<void> {
+  const draft = Draft.begin(path);
+  const bytes = draft && contents();
+  if (!draft || !bytes?.length || bytes.length > MOST_BYTES / 2) return;
   const append = (part: Buffer): boolean =>
     unlessRefused(() => (writeFileSync(draft.temporary, part, { flag: 'a', mode: 0o600 }), true)) ?? false;
   const seed = seedOf(draft.path);
   const tail = Buffer.alloc(blocksIn(bytes.length) * CHECKSUM_SIZE + TRAILER_SIZE);
   for (let at = 0; at < bytes.length; at += BLOCK_SIZE) {
-    tail.writeUInt32LE(checksumOf(seed, bytes, at), (at / BLOCK_SIZE) * CHECKSUM_SIZE);
+    tail.writeUInt32LE(checksumOf(seed, at, bytes, at), (at / BLOCK_SIZE) * CHECKSUM_SIZE);
     if (at % BYTES_PER_TURN !== 0) continue;
     if (!append(bytes.subarray(at, at + BYTES_PER_TURN))) return draft.discard();
     yield;

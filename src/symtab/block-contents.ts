@@ -2,15 +2,17 @@
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
-import type { FileRange } from '../support/address';
+import { type FileAddress, type FileRange, inRanges } from '../support/address';
 
 export interface BlockContents {
   readonly symbols: readonly Die[];
-  readonly scopes: readonly { readonly die: Die; readonly ranges: FileRange[] }[];
   readonly imports: readonly Die[];
 }
 
 const OBJECT_TAGS = [Tag.variable, Tag.formal_parameter, Tag.constant, Tag.label, Tag.typedef];
+
+const LEXICAL_TAGS = [Tag.lexical_block, Tag.try_block, Tag.catch_block];
+const SCOPE_TAGS = [...LEXICAL_TAGS, Tag.inlined_subroutine];
 
 export const TAGGED_TYPE_TAGS = [Tag.structure_type, Tag.class_type, Tag.union_type, Tag.enumeration_type];
 
@@ -24,21 +26,49 @@ export function readContents(scope: Die): BlockContents {
   const isArgument = ({ tag }: Die): boolean => tag === Tag.formal_parameter;
   return {
     symbols: [...symbols.filter(isArgument), ...symbols.filter((die) => !isArgument(die))],
-    scopes: scopesIn(scope),
     imports: members.filter(isImport),
   };
 }
 
-/** A lexical block that declares nothing is not a Block: what is nested in it moves up. */
-function scopesIn(scope: Die): BlockContents['scopes'] {
-  return scope.children().flatMap((die) => {
-    const isInlined = die.tag === Tag.inlined_subroutine;
-    if (!isInlined && !isLexical(die)) return [];
-    const ranges = rangesOf(die);
-    const declares = (member: Die): boolean => isImport(member) || symbolsIn(member).length > 0;
-    if (ranges.length && (isInlined || membersOf(die).some(declares))) return [{ die, ranges }];
-    return isInlined ? [] : scopesIn(die);
-  });
+/** An inlined call or a lexical block. One function may have thousands, so each is looked into only when it must be. */
+export class NestedScope {
+  private readonly isInlined: boolean;
+  readonly ranges: FileRange[];
+  private declares?: boolean;
+  private inner?: NestedScope[];
+
+  private constructor(readonly die: Die) {
+    this.isInlined = die.tag === Tag.inlined_subroutine;
+    this.ranges = rangesOf(die);
+  }
+
+  static in(scope: Die): NestedScope[] {
+    return scope.children(SCOPE_TAGS).map((die) => new NestedScope(die));
+  }
+
+  /** Those of `scopes` that are Blocks. A lexical block that declares nothing is not: what is nested in it moves up. */
+  static blocks(scopes: readonly NestedScope[]): NestedScope[] {
+    return scopes.flatMap((scope) => (scope.isBlock ? [scope] : NestedScope.blocks(scope.movedUp)));
+  }
+
+  /** The first of `blocks(scopes)` that covers `pc`. */
+  static blockAt(scopes: readonly NestedScope[], pc: FileAddress): NestedScope | undefined {
+    for (const scope of scopes) {
+      if (scope.ranges.length && !inRanges(scope.ranges, pc)) continue;
+      const found = scope.isBlock ? scope : NestedScope.blockAt(scope.movedUp, pc);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private get isBlock(): boolean {
+    if (this.isInlined || this.ranges.length === 0) return this.ranges.length > 0;
+    return (this.declares ??= membersOf(this.die).some((member) => isImport(member) || symbolsIn(member).length > 0));
+  }
+
+  private get movedUp(): NestedScope[] {
+    return (this.inner ??= this.isInlined ? [] : NestedScope.in(this.die));
+  }
 }
 
 /**
@@ -80,7 +110,7 @@ function byOrigin(entries: readonly Die[]): DieMap<Die> {
 }
 
 function isLexical({ tag }: Die): boolean {
-  return tag === Tag.lexical_block || tag === Tag.try_block || tag === Tag.catch_block;
+  return LEXICAL_TAGS.includes(tag);
 }
 
 function childrenOf(scope: Die): Die[] {

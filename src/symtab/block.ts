@@ -2,8 +2,8 @@ import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
 import { type Address, type FileAddress, type FileRange, hex, inRanges, type Range } from '../support/address';
-import { first } from '../support/collections';
-import { type BlockContents, readContents } from './block-contents';
+import { cached, first } from '../support/collections';
+import { type BlockContents, NestedScope, readContents } from './block-contents';
 import { type SourceSpan, spanOf } from './block-span';
 import type { CompunitSymtab } from './compunit';
 import type { Objfile } from './objfile';
@@ -14,11 +14,13 @@ import type { Symtab } from './symtab';
 
 export type BlockKind = 'global' | 'static' | 'function' | 'inlined' | 'lexical';
 
-const EMPTY: BlockContents = { symbols: [], scopes: [], imports: [] };
+const EMPTY: BlockContents = { symbols: [], imports: [] };
 
 /** A scope, with the code that it covers and the symbols that it declares. */
 export class Block extends Owned implements Iterable<DebugSymbol> {
   private contents?: BlockContents;
+  private scopes?: readonly NestedScope[];
+  private blocks?: Map<NestedScope, Block>;
   private nested?: readonly Block[];
   private declared?: readonly DebugSymbol[];
   private span?: SourceSpan;
@@ -75,10 +77,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   get children(): readonly Block[] {
     if (this.isGlobal) return [this.unit.staticBlock];
     if (this.isStatic) return this.unit.functionBlocks();
-    return (this.nested ??= this.read().scopes.map(
-      ({ die, ranges }) =>
-        new Block(this.unit, die.tag === Tag.inlined_subroutine ? 'inlined' : 'lexical', this, ranges, die),
-    ));
+    this.nested ??= this.unit
+      .guard(() => NestedScope.blocks(this.nestedScopes), [])
+      .map((scope) => this.blockOf(scope));
+    return this.nested;
   }
 
   get globalBlock(): Block {
@@ -130,6 +132,12 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   get symbols(): readonly DebugSymbol[] {
     if (!this.die) return this.unit.fileScope().symbolsOf(this.isGlobal ? 'global' : 'static');
     return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, this.placed(die), this)));
+  }
+
+  /** The child of a function, or of a block in one, that covers `pc`. It makes no other. @internal */
+  childAt(pc: FileAddress): Block | undefined {
+    const scope = this.unit.guard(() => NestedScope.blockAt(this.nestedScopes, pc), undefined);
+    return scope && this.blockOf(scope);
   }
 
   /** Its `using` declarations and directives. @internal */
@@ -186,6 +194,16 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     };
     const isAbstract = die.tag === Tag.variable && die.unit !== this.die?.unit && !die.has(At.location);
     return (isAbstract ? this.unit.guard(find, undefined) : undefined) ?? die;
+  }
+
+  private get nestedScopes(): readonly NestedScope[] {
+    return (this.scopes ??= this.die ? NestedScope.in(this.die) : []);
+  }
+
+  private blockOf(scope: NestedScope): Block {
+    const { die, ranges } = scope;
+    const kind = die.tag === Tag.inlined_subroutine ? 'inlined' : 'lexical';
+    return cached((this.blocks ??= new Map()), scope, () => new Block(this.unit, kind, this, ranges, die));
   }
 
   private read(): BlockContents {

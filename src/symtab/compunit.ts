@@ -1,13 +1,13 @@
 import { isAbsolute } from 'node:path';
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
-import { LineRows } from '../dwarf/line';
+import { type LineRow, LineRows } from '../dwarf/line';
 import { readLineHeader } from '../dwarf/line-header';
-import { hasCode, rangesOf } from '../dwarf/lists';
+import { rangesOf } from '../dwarf/lists';
 import { macroEvents } from '../dwarf/macro';
-import { type FileAddress, inRanges } from '../support/address';
+import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
-import { RangeMap } from '../support/range-map';
+import { type RangeEntry, RangeMap } from '../support/range-map';
 import { Block } from './block';
 import type { DebugData } from './debug-data';
 import { FileScope } from './file-scope';
@@ -19,7 +19,7 @@ import { Symtab } from './symtab';
 
 /** One compilation unit. It alone holds what its source files share. */
 export class CompunitSymtab extends Owned {
-  private readonly functions = new DieMap<Block>();
+  private readonly functions = new DieMap<Block | undefined>();
 
   /** @internal */
   constructor(
@@ -105,6 +105,11 @@ export class CompunitSymtab extends Owned {
     return this.guard(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
   });
 
+  /** The rows for the lines of one of its files. @internal */
+  rowsOf(symtab: Symtab): LineRow[] {
+    return this.lines().inFiles(this.files().byNumber.flatMap((other, number) => (other === symtab ? [number] : [])));
+  }
+
   /** The file that the line table and `DW_AT_decl_file` mean by a number. @internal */
   symtabNumbered(file: number | undefined): Symtab | undefined {
     return file === undefined ? undefined : this.files().byNumber[file];
@@ -123,7 +128,7 @@ export class CompunitSymtab extends Owned {
 
   /** The entries of the functions that were compiled, whether or not the linker kept them. @internal */
   definitions(): Die[] {
-    return this.guard(() => this.root.descendants(Tag.subprogram).filter(hasCode), []);
+    return this.guard(() => this.root.unit.functions(), []);
   }
 
   /** @internal */
@@ -153,14 +158,9 @@ export class CompunitSymtab extends Owned {
 
   /** @internal */
   innermostBlock(pc: FileAddress): Block | undefined {
-    let innermost: Block | undefined;
-    for (
-      let block = this.functionMap().find(pc);
-      block;
-      block = block.children.find((child) => inRanges(child.fileRanges, pc))
-    ) {
-      innermost = block;
-    }
+    const die = this.functionMap().find(pc);
+    let innermost = die && this.functionBlock(die);
+    for (let block = innermost; block; block = block.childAt(pc)) innermost = block;
     return innermost;
   }
 
@@ -177,10 +177,10 @@ export class CompunitSymtab extends Owned {
   }
 
   private functionBlock(die: Die): Block | undefined {
-    const ranges = rangesOf(die);
-    return ranges.length
-      ? cached(this.functions, die, () => new Block(this, 'function', this.staticBlock, ranges, die))
-      : undefined;
+    return cached(this.functions, die, () => {
+      const ranges = rangesOf(die);
+      return ranges.length ? new Block(this, 'function', this.staticBlock, ranges, die) : undefined;
+    });
   }
 
   private readonly facts = once(() => {
@@ -214,10 +214,11 @@ export class CompunitSymtab extends Owned {
     return { global, static: new Block(this, 'static', global, this.ranges()) };
   });
 
-  private readonly functionMap = once(
-    () =>
-      new RangeMap(this.functionBlocks().flatMap((value) => value.fileRanges.map((range) => ({ ...range, value })))),
-  );
+  private readonly functionMap = once(() => {
+    const entriesOf = (value: Die): RangeEntry<Die>[] =>
+      rangesOf(value).map(({ start, end }) => ({ start, end, value }));
+    return new RangeMap(this.guard(() => this.definitions().flatMap(entriesOf), []));
+  });
 
   private readonly macroTable = once(() => {
     const events = this.guard(() => [...macroEvents(this.root.unit)], []);

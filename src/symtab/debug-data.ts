@@ -6,6 +6,7 @@ import { rangesOf } from '../dwarf/lists';
 import type { NameIndex } from '../dwarf/name-index';
 import { SplitFile, splitFileName } from '../dwarf/split';
 import type { ElfFile } from '../elf/elf-file';
+import type { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
 import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../support/errors';
@@ -58,7 +59,7 @@ export class DebugData {
   }
 
   unitAt(pc: FileAddress): Unit | undefined {
-    const offset = this.listedRanges().map.find(pc);
+    const offset = this.listedRanges().find(pc);
     return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitStartingAt(offset);
   }
 
@@ -109,21 +110,21 @@ export class DebugData {
     () => new Map(this.compileUnits().map((unit) => [this.lineTableOf(unit), unit])),
   );
 
-  private readonly listedRanges = once(() => {
+  private readonly aranges = once(() => {
     const read = (): RangeEntry<number>[] => {
       const section = this.holder.section('.debug_aranges');
       return section ? readAranges(section) : [];
     };
-    const ranges = attempt(read, ({ message }) => void this.warn(message)) ?? [];
-    return {
-      map: new RangeMap(ranges.filter(({ start }) => this.loaded.isCode(start))),
-      units: new Set(ranges.map(({ value }) => value)),
-    };
+    return attempt(read, ({ message }) => void this.warn(message)) ?? [];
   });
+
+  private readonly listedRanges = once(
+    () => new RangeMap(this.aranges().filter(({ start }) => this.loaded.isCode(start))),
+  );
 
   /** Clang writes no `.debug_aranges` unless asked, so a program may have it for some of its units only. */
   private readonly unlistedRanges = once(() => {
-    const listed = this.listedRanges().units;
+    const listed = new Set(this.aranges().map(({ value }) => value));
     const unlisted = this.info.units().filter((unit) => !listed.has(unit.offset) && this.isCompileUnit(unit));
     return new RangeMap(
       unlisted.flatMap((value) =>
@@ -151,9 +152,11 @@ export class DebugData {
   });
 
   private infoOf(file: ElfFile): DebugInfo {
+    const sparse = new Map<string, SparseSection | undefined>();
     return new DebugInfo({
       file: file.path,
-      section: (name) => (name === '.debug_info' && file.reader(name)?.onDemand()) || file.section(name),
+      section: (name) => file.section(name),
+      sparse: (name) => cached(sparse, name, () => file.reader(name)?.sparse()),
       isCode: (address) => this.loaded.isCode(address),
       supplement: () => this.supplement(),
       warn: this.warn,

@@ -15,7 +15,7 @@ import { attempt, DebuggerError } from '../support/errors';
 const CACHED_AS = 'index-1';
 /** The inflater is given its next piece only between turns. */
 const LONGEST_TURN_MS = 4;
-/** A first stop needs a name or two. In a section up to this size, they are found without an index. */
+/** A first stop needs a name or two. They are found without sorting the scans, and up to this size without scanning. */
 const LARGEST_SEARCHED = 32 << 20;
 const MOST_SEARCHES = 4;
 /** What scanning reads, and then what the first stop will, in the order of need. */
@@ -41,10 +41,17 @@ export interface Indexing {
   readonly done: Promise<void>;
 }
 
+/** What `scanUnit` found in every unit. */
+interface Scanned {
+  readonly units: readonly Unit[];
+  readonly scans: readonly Uint32Array[];
+}
+
 export class Indexer {
   indexing?: Indexing;
-  private built?: NameIndex;
-  /** By name, an index of just the units that may have it. */
+  /** The scans, until they are sorted into an index. */
+  private built?: Scanned | NameIndex;
+  /** By name, an index that has just that one for certain. */
   private readonly partial = new Map<string, NameIndex | undefined>();
   private early?: EarlyScan;
   /** Shared by those who wait and those who do not, so that no unit is scanned twice. */
@@ -77,17 +84,19 @@ export class Indexer {
   }
 
   private partialFor(name: string): NameIndex | undefined {
-    const isSuited = this.size() >= LARGE_SECTION && this.size() <= LARGEST_SEARCHED;
-    if (!isSuited || this.built || this.fromCache() || this.file.reader('.debug_info')?.isPacked) return undefined;
+    const { built } = this;
+    if (this.size() < LARGE_SECTION || built instanceof NameIndex || this.fromCache()) return undefined;
     if (this.partial.size >= MOST_SEARCHES) return this.partial.get(name);
+    if (built) return cached(this.partial, name, () => NameIndex.narrowed(built.units, built.scans, name));
+    if (this.size() > LARGEST_SEARCHED || this.file.reader('.debug_info')?.isPacked) return undefined;
     // Damage is left for the whole index to report.
     return cached(this.partial, name, () => attempt(() => this.search(name)));
   }
 
   private search(name: string): NameIndex | undefined {
     const all = this.host.storedUnits();
-    const test = mayName(name, this.info.section('.debug_str').bytes);
-    if (!test || all.some((unit) => unit.info !== this.info || this.host.contentsOf(unit) !== unit)) return undefined;
+    const test = all.every((unit) => unit.info === this.info) && mayName(name, this.info);
+    if (!test) return undefined;
     const units = all.filter(test);
     return 2 * units.length > all.length ? undefined : NameIndex.of(units, units.map(scanUnit));
   }
@@ -98,6 +107,7 @@ export class Indexer {
 
   private buildNow(): NameIndex {
     while (!this.built) if (this.step()) this.steps = undefined;
+    if (!(this.built instanceof NameIndex)) this.built = NameIndex.of(this.built.units, this.built.scans);
     return this.built;
   }
 
@@ -156,17 +166,18 @@ export class Indexer {
       yield;
     }
     for (const unit of host.splitTypeUnits()) yield add(unit);
-    this.built = NameIndex.of(units, scans);
+    this.built = { units, scans };
     this.early = undefined;
-    if (this.size() >= LARGE_SECTION && host.isSelfContained()) this.file.toCache(CACHED_AS, this.built.bytes);
+    if (this.size() >= LARGE_SECTION && host.isSelfContained())
+      this.file.toCache(CACHED_AS, () => this.buildNow().bytes);
   }
 
   private readonly fromCache = once(() => {
     const entry = this.size() >= LARGE_SECTION ? this.file.fromCache(CACHED_AS) : undefined;
     if (!entry) return undefined;
     // An index comes out the same every time, so a new one has the bytes that a damaged block should have had.
-    const stored = new SparseSection(this.file.path, 'the index', entry.size, (bytes, start, end) => {
-      if (!entry.readInto(bytes, start, end)) bytes.set(this.buildNow().bytes.subarray(start, end), start);
+    const stored = new SparseSection(this.file.path, 'the index', entry.size, (room, start) => {
+      if (!entry.readInto(room, start)) this.buildNow().bytes.copy(room, 0, start);
     });
     return NameIndex.fromBytes(this.host.storedUnits(), stored.bytes, (start, end) => stored.load(start, end));
   });

@@ -35,12 +35,7 @@ function isForeignTo(objfile: Objfile, file: string): boolean {
 }
 
 export function statementsOf(symtab: Symtab): LineRow[] {
-  const { compunit } = symtab;
-  return compunit
-    .lines()
-    .rows.filter(
-      (row) => row.isStatement && !row.endsSequence && row.line > 0 && compunit.symtabNumbered(row.file) === symtab,
-    );
+  return symtab.compunit.rowsOf(symtab).filter((row) => row.isStatement);
 }
 
 interface StatementsByLine {

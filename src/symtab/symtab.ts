@@ -45,15 +45,12 @@ export class Symtab extends Owned {
   /** In address order. */
   get lineTable(): readonly LineTableEntry[] {
     const { unit, owner } = this.valid;
-    return (this.entries ??= unit
-      .lines()
-      .rows.filter((row) => !row.endsSequence && row.line > 0 && unit.symtabNumbered(row.file) === this)
-      .map(({ address, line, column, isStatement }) => ({
-        pc: owner.module.toAddress(address),
-        line,
-        column,
-        isStatement,
-      })));
+    return (this.entries ??= unit.rowsOf(this).map(({ address, line, column, isStatement }) => ({
+      pc: owner.module.toAddress(address),
+      line,
+      column,
+      isStatement,
+    })));
   }
 
   /** The same for one file in all the units that use it. @internal */
