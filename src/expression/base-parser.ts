@@ -161,7 +161,7 @@ export abstract class BaseParser {
     if (token.kind === 'string') {
       const strings = [];
       while (tokens.next.kind === 'string') strings.push(tokens.take());
-      return { kind: 'literal', ...stringLiteral(strings) };
+      return { kind: 'literal', ...stringLiteral(strings, this.isRust) };
     }
     const text = tokens.identifier();
     if (tokens.accept('::')) return { kind: 'name', file: text, name: this.qualifiedName() };

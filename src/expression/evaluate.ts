@@ -14,7 +14,6 @@ import { makeValue, type Origin, type Value } from '../values/value';
 import { isEntry } from '../values/view';
 import { viewOf } from '../values/views';
 import { elementAt, memberOf, operandOf, partOfClass, qualified, sequenceOf, sliceOf, toIndex } from './access';
-import { Calls, type Mode } from './calls';
 import { cast } from './casts';
 import { enumLiteral } from './enum-literals';
 import { memberThrough, pointerToMember } from './member-pointers';
@@ -22,7 +21,10 @@ import { isVariable, languageOf, macroNamed, typeNamed, valueOfName } from './na
 import { Operations } from './operations';
 import { commonType, promoted, truth } from './operators';
 import { parse } from './parser';
+import { Calls, type Mode } from './resolve-call';
+import { checkArgument, inferred, isShift, needsType } from './rust-inference';
 import { castInRust, settled } from './rust-operators';
+import { sizeOfPointee } from './rust-sizes';
 import type { Node, NodeOf } from './syntax-tree';
 
 export interface EvaluationOptions {
@@ -156,7 +158,8 @@ class Evaluator {
   }
 
   private expecting(node: Node, expected: Type): Value {
-    return enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type)) ?? this.operand(node);
+    const variant = enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type));
+    return variant ?? this.operand(inferred(node, expected));
   }
 
   /** `Base::member` within a member function. */
@@ -200,15 +203,28 @@ class Evaluator {
   }
 
   private measure({ kind, operand }: NodeOf<'sizeof' | 'alignof'>): Value {
-    const type = 'resolved' in operand ? operand : settled(this.forTypes().value(operand)).referent().type;
+    if (this.isRust && kind === 'sizeof' && !('resolved' in operand))
+      return makeValue(this.origin, RUST_TYPES.usize, this.sizeInRust(operand));
+    const type = 'resolved' in operand ? operand : this.forTypes().value(operand).referent().type;
     const size = type.size ?? fail(`The size of ${type.name} is not known.`);
     const bytes = kind === 'sizeof' ? size : alignmentOf(type);
     return makeValue(this.origin, this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG, bytes);
   }
 
+  /** A length is part of the value, not of the type, so whatever may have one is really evaluated. */
+  private sizeInRust(node: Node): number {
+    if (node.kind === 'unary' && node.operator === '*') {
+      const { operand } = node;
+      const isBorrow = operand.kind === 'unary' && operand.operator === '&';
+      return isBorrow ? this.sizeInRust(operand.operand) : sizeOfPointee(this.value(operand));
+    }
+    const { type } = settled((node.kind === 'slice' ? this : this.forTypes()).value(node)).referent();
+    return type.size ?? fail(`The size of ${type.name} is not known.`);
+  }
+
   private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {
     const { calls } = this;
-    const inputs = (): Value[] => nodes.map((node) => this.value(node));
+    const inputs = (): Value[] => nodes.map((node) => this.value(checkArgument(node)));
     if (callee.kind === 'name' && callee.file === undefined) return calls.named(callee.name, inputs(), returns);
     if (callee.kind === 'member')
       return calls.method(this.objectOf(callee), callee.name, inputs(), callee.classes.length === 0);
@@ -231,14 +247,18 @@ class Evaluator {
       return this.value(right);
     }
     if (operator === '@') return operations.binary(operator, this.value(node.left), this.value(right));
+    if (needsType(node.left) && !isShift(operator) && operator !== '&&' && operator !== '||') {
+      const met = this.operand(right);
+      return operations.binary(operator, this.expecting(node.left, operandOf(met).type), met);
+    }
     const left = this.operand(node.left);
     if (operator === '&&') return truth(left, operations.isTrue(left) && operations.isTrue(this.operand(right)));
     if (operator === '||') return truth(left, operations.isTrue(left) || operations.isTrue(this.operand(right)));
-    const isNamed = right.kind === 'name' || right.kind === 'call';
+    const takesType = right.kind === 'name' || right.kind === 'call' || (needsType(right) && !isShift(operator));
     return operations.binary(
       operator,
       left,
-      isNamed ? this.expecting(right, operandOf(left).type) : this.operand(right),
+      takesType ? this.expecting(right, operandOf(left).type) : this.operand(right),
     );
   }
 

@@ -29,6 +29,15 @@ export const ANY_INTEGER = new BaseType('{integer}', 32, 'signed', 'rust');
 export const ANY_FLOAT = new BaseType('{float}', 8, 'float', 'rust');
 
 const ESCAPES: Record<string, number | undefined> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+const RUST_ESCAPES: Record<string, string | undefined> = {
+  0: '\0',
+  t: '\t',
+  n: '\n',
+  r: '\r',
+  '\\': '\\',
+  "'": "'",
+  '"': '"',
+};
 const FLOAT_SUFFIXES: Record<string, Type | undefined> = { f: FLOAT, l: LONG_DOUBLE };
 const WIDE: Record<string, string | undefined> = { L: 'wchar_t', u: 'char16_t', U: 'char32_t' };
 /** Beyond this power, every format has overflowed or underflowed. */
@@ -56,7 +65,8 @@ export function numberLiteral({ text: written, column }: Token): Literal {
   return { type: FLOAT_SUFFIXES[size] ?? DOUBLE, content: exactly(real) };
 }
 
-export function rustNumberLiteral({ text: written, column }: Token): Literal {
+/** Gives the magnitude, which after a minus sign may be one more than the type's largest number. */
+export function rustNumberLiteral({ text: written, column }: Token, isNegated = false): Literal {
   const pattern =
     /^(?:(0x[\da-fA-F]+|0o[0-7]+|0b[01]+|\d+)([iu](?:8|16|32|64|128|size))?|(\d+\.?\d*(?:[eE][+-]?\d+)?)(f32|f64)?)$/;
   const [, whole, integerSuffix, real, floatSuffix] = pattern.exec(written.replaceAll('_', '')) ?? [];
@@ -64,7 +74,8 @@ export function rustNumberLiteral({ text: written, column }: Token): Literal {
   if (!whole) throw new SyntaxProblem(`${written} is not a number`, column);
   const type = integerSuffix ? RUST_TYPES[integerSuffix] : ANY_INTEGER;
   const bits = Math.min(type.size * 8 - Number(type.isSigned), 128);
-  if (BigInt(whole) >> BigInt(bits)) throw new SyntaxProblem(`${written} is too large for its type`, column);
+  const most = (1n << BigInt(bits)) - (isNegated && type.isSigned ? 0n : 1n);
+  if (BigInt(whole) > most) throw new SyntaxProblem(`${written} is too large for its type`, column);
   return { type, content: BigInt(whole) };
 }
 
@@ -85,17 +96,20 @@ function characterType(text: string): Type {
 }
 
 /** Of several strings side by side. In Rust too it is an array of characters, until it is used. */
-export function stringLiteral(tokens: readonly Token[]): Literal {
+export function stringLiteral(tokens: readonly Token[], isRust: boolean): Literal {
   const type = characterType(tokens[0].text);
   const width = type.size ?? 1;
-  const content = Buffer.concat([...tokens.map((token) => unescape(token, width)), Buffer.alloc(width)]);
+  const content = Buffer.concat([
+    ...tokens.map((token) => (isRust ? unescapeRust : unescape)(token, width)),
+    Buffer.alloc(width),
+  ]);
   return { type: arrayOf(type, content.length / width), content };
 }
 
 /** Undefined if the quotes hold more than one character, which makes them a name. */
 export function characterLiteral(token: Token, isRust: boolean): Literal | undefined {
   const type = isRust ? RUST_TYPES[token.text.startsWith('b') ? 'u8' : 'char'] : characterType(token.text);
-  const content = unescape(token, type.size ?? 1);
+  const content = (isRust ? unescapeRust : unescape)(token, type.size ?? 1);
   return content.length === type.size ? { type, content } : undefined;
 }
 
@@ -113,6 +127,26 @@ function unescape({ text, column }: Token, width: number): Buffer {
       const code = braced || short || long ? parseInt(braced || short || long, 16) : ESCAPES[letter];
       if (code !== undefined && code > 0x10ffff) throw new SyntaxProblem(`${plain} is not a character`, column);
       return encodeText(code === undefined ? letter || plain : String.fromCodePoint(code), width);
+    }),
+  );
+}
+
+/** Rust has no octal escapes, and its `\x` takes exactly two digits, which go beyond ASCII only in bytes. */
+function unescapeRust({ text, column }: Token, width: number): Buffer {
+  const pattern = /\\x([\da-fA-F]{2})|\\u\{((?:[\da-fA-F]_*){1,6})\}|(\\\r?\n\s*)|\\(.)|[^\\]+/gsu;
+  const parts = [...text.replace(/^\w*/, '').slice(1, -1).matchAll(pattern)];
+  return Buffer.concat(
+    parts.map(([written, byte, braced, continuation, letter]) => {
+      const refuse = (): never => {
+        throw new SyntaxProblem(`${written} is not a character in Rust`, column);
+      };
+      if (continuation) return Buffer.alloc(0);
+      if (byte)
+        return text.startsWith('b') || parseInt(byte, 16) < 0x80 ? fromInteger(BigInt(`0x${byte}`), width) : refuse();
+      if (!braced) return encodeText(letter ? (RUST_ESCAPES[letter] ?? refuse()) : written, width);
+      const code = parseInt(braced.replaceAll('_', ''), 16);
+      const isSurrogate = code >= 0xd800 && code <= 0xdfff;
+      return code > 0x10ffff || isSurrogate ? refuse() : encodeText(String.fromCodePoint(code), width);
     }),
   );
 }

@@ -5,10 +5,10 @@ import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
 import { contentOf, elementAt, operandOf, sequenceOf, toIndex } from './access';
 import { COMPARISONS, refuse } from './arithmetic';
-import type { Calls } from './calls';
 import { areEqual, compareText, valueOfKey } from './equality';
 import { methodsNamed } from './functions';
 import { applyBinary, applyUnary, truth } from './operators';
+import type { Calls } from './resolve-call';
 import { applyRustBinary, applyRustUnary, borrow } from './rust-operators';
 
 const LONGEST_ARROW_CHAIN = 16;
@@ -101,8 +101,15 @@ export class Operations {
 function compareViews(left: Value, right: Value): number | undefined {
   const [a, b] = [viewOf(left), viewOf(right)];
   if (a?.methods?.base && b?.methods?.base) return Number(addressOf(a.methods.base()) - addressOf(b.methods.base()));
-  if (!a?.methods?.has_value || !isScalar(right.type.resolved)) return undefined;
-  return a.content ? Number(applyBinary('<=>', operandOf(a.content), right).toBigInt()) : -1;
+  const reversed = compareOptional(right, left);
+  return reversed === undefined ? compareOptional(left, right) : -reversed;
+}
+
+/** An empty optional is less than any number. */
+function compareOptional(optional: Value, number: Value): number | undefined {
+  const view = viewOf(optional);
+  if (!view?.methods?.has_value || !isScalar(number.type.resolved)) return undefined;
+  return view.content ? Number(applyBinary('<=>', operandOf(view.content), number).toBigInt()) : -1;
 }
 
 function addressOf(position: Value | bigint | number | boolean): bigint {

@@ -9,23 +9,17 @@ import { compareReals, COMPARISONS, limitsOf, negate, ON_INTEGERS, ON_REALS, ref
 import { ANY_FLOAT, ANY_INTEGER } from './literals';
 import { applyBinary, truth, wrapped } from './operators';
 
-/** The type of `!0`, which is -1 or the largest number, by the type that it meets. */
-const ANY_COMPLEMENT = new BaseType(ANY_INTEGER.name, ANY_INTEGER.size, 'signed', 'rust');
-
 export function applyRustUnary(operator: string, value: Value): Value {
   const type = value.type.resolved;
   if (type.kind !== 'base') refuse(operator, value.type);
   if (operator === '!' && type.encoding === 'boolean') return truth(value, !isTrue(value));
   if (operator === '-' && isFloat(type)) return value.from(type, negate(value.toReal()));
   if (!isNumeral(type) || (operator === '-' && !type.isSigned)) refuse(operator, type);
-  if (operator === '!') return value.from(type === ANY_INTEGER ? ANY_COMPLEMENT : type, ~value.toBigInt());
-  return fitted(value, type === ANY_COMPLEMENT ? ANY_INTEGER : type, -value.toBigInt());
+  if (operator === '!') return value.from(type, ~value.toBigInt());
+  return fitted(value, type, -value.toBigInt());
 }
 
-export function applyRustBinary(operator: string, leftOperand: Value, rightOperand: Value): Value {
-  const isShift = operator === '<<' || operator === '>>';
-  const left = complementAs(isShift ? ANY_INTEGER : rightOperand.type, leftOperand);
-  const right = complementAs(isShift ? ANY_INTEGER : left.type, rightOperand);
+export function applyRustBinary(operator: string, left: Value, right: Value): Value {
   const [a, b] = [left.type.resolved, right.type.resolved];
   if (a.kind === 'pointer' || b.kind === 'pointer') return applyBinary(operator, left, right);
   const compare = COMPARISONS[operator];
@@ -34,7 +28,7 @@ export function applyRustBinary(operator: string, leftOperand: Value, rightOpera
     return truth(left, compare(Number(left.toBigInt() - right.toBigInt())));
   }
   if (a.kind !== 'base' || b.kind !== 'base') refuse(operator, a.kind === 'base' ? b : a);
-  if (isShift) return shift(operator, left, a, right);
+  if (operator === '<<' || operator === '>>') return shift(operator, left, a, right);
   // Integers of two types can be compared without doubt about the answer, so that is allowed.
   if (compare && isNumeral(a) && isNumeral(b)) return truth(left, compare(Number(left.toBigInt() - right.toBigInt())));
   if (!adopts(a, b) && !adopts(b, a) && !isSameType(a, b)) mismatch(operator, a, b);
@@ -70,18 +64,10 @@ export function borrow(value: Value): Value {
 /** A literal that met nothing takes Rust's default type, or a wider one if it must. */
 export function settled(value: Value): Value {
   if (value.type === ANY_FLOAT) return convert(value, RUST_TYPES.f64);
-  if (value.type !== ANY_INTEGER && value.type !== ANY_COMPLEMENT) return value;
+  if (value.type !== ANY_INTEGER) return value;
   const number = value.toBigInt();
   const { i32, i64, i128, u128 } = RUST_TYPES;
   return fitted(value, [i32, i64, i128].find((type) => wrapped(number, type) === number) ?? u128, number);
-}
-
-/** The complement of a literal, taken within the integer type that it meets. Any other value is itself. */
-function complementAs(met: Type, value: Value): Value {
-  if (value.type !== ANY_COMPLEMENT) return value;
-  const other = met.resolved;
-  const type = other.kind === 'base' && other !== ANY_COMPLEMENT && isNumeral(other) ? other : ANY_INTEGER;
-  return value.from(type, value.toBigInt());
 }
 
 function shift(operator: string, left: Value, type: BaseType, right: Value): Value {
@@ -93,7 +79,7 @@ function shift(operator: string, left: Value, type: BaseType, right: Value): Val
   return left.from(type, operator === '<<' ? left.toBigInt() << count : left.toBigInt() >> count);
 }
 
-function isNumeral({ encoding, size }: BaseType): boolean {
+export function isNumeral({ encoding, size }: BaseType): boolean {
   return size > 0 && (encoding.startsWith('signed') || encoding.startsWith('unsigned'));
 }
 

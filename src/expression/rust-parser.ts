@@ -69,8 +69,20 @@ export class RustParser extends BaseParser {
     if (!/^([-!*&]|--)$/.test(tokens.next.text)) return this.postfix();
     const operator = tokens.take().text;
     if (operator === '&') tokens.accept('mut');
+    const negative = operator === '-' && this.negativeInteger();
+    if (negative) return negative;
     const operand = this.nested(() => this.unary());
     return operator === '--' ? operand : { kind: 'unary', operator, operand };
+  }
+
+  /** After a minus sign: `-128i8` is one literal, since `128i8` is none. */
+  private negativeInteger(): Node | undefined {
+    const { tokens } = this;
+    if (tokens.next.kind !== 'number' || /^[.[(]$/.test(tokens.ahead(1).text)) return undefined;
+    const { type, content } = rustNumberLiteral(tokens.next, true);
+    if (typeof content !== 'bigint' || type.kind !== 'base' || !type.isSigned) return undefined;
+    tokens.take();
+    return { kind: 'literal', type, content: -content };
   }
 
   private path(takesArguments: boolean): string {

@@ -52,6 +52,12 @@ describe('scopewalk run', () => {
     );
   });
 
+  it('tells a usage error apart from the status of a program', () => {
+    const statusOf = (line) => spawnSync(process.execPath, [COMMAND, ...line.split(' ')]).status;
+    for (const line of ['run --brake main', 'run', 'core --no', 'lsp --no', 'walk']) assert.equal(statusOf(line), 125, line);
+    for (const line of ['--help', '--version', 'run --help', 'help run']) assert.equal(statusOf(line), 0, line);
+  });
+
   it('tells its own failure apart, in one line', () => {
     const { stderr, status } = run(['/no/such']);
     assert.deepEqual([stderr, status], ['scopewalk: /no/such does not exist.\n', 125]);

@@ -30,6 +30,48 @@ describe('Rust expressions', () => {
     });
   });
 
+  it('gives literals their type before it complements or shifts them', async () => {
+    await expectTexts(await start(), {
+      '240u8 == !0 << 4 && !0 << 4 == 240u8 && 15u32 == !0 >> 28': 'true',
+      'byte & !0 >> 4': '8',
+      'byte == (!0 ^ 55) && huge - 1 == !0 - 1 && i32::MIN == 1 << 31': 'true',
+      'byte == !256': 'error: 256 overflows the type u8.',
+      'seen.contains(&!0)': /^error: .* give it a suffix/,
+      'byte = !0 >> 1': '127',
+    });
+  });
+
+  it("reads Rust's literals", async () => {
+    await expectTexts(await start(), {
+      '-128i8': '-128',
+      '-9223372036854775808i64 == i64::MIN': 'true',
+      '-129i8': /too large for its type/,
+      '1i8 - 128i8': /too large for its type/,
+      '-1u8': /^error: The operator - does not apply/,
+      '"\\012" == "\\n"': 'false',
+      '"\\012" == "\\x0012" && "\\012" != "\\013" && "\\u{4_1}" == "A"': 'true',
+      'width("\\012")': '3',
+      "b'\\xff' == 255 && '\\0' as u32 == 0": 'true',
+      '"\\12"': /is not a character in Rust/,
+      '"\\xff"': /is not a character in Rust/,
+    });
+  });
+
+  it('measures what a wide pointer points to', async () => {
+    await expectTexts(await start(), {
+      'size_of_val(slice)': '8',
+      'size_of_val(text)': '7',
+      'size_of_val(&text)': '16',
+      'size_of_val(object)': '8',
+      'size_of_val("abc")': '3',
+      'size_of_val(&*string)': '6',
+      'size_of_val(&*empty) + size_of_val(&*no_numbers)': '0',
+      'size_of_val(&*c_text)': '2',
+      'size_of_val(&*boxed_slice) + size_of_val(&*arc_slice)': '12',
+      'size_of_val(&numbers[..1 + 2])': '12',
+    });
+  });
+
   it('reaches through enums, collections and pointers without running any code', async () => {
     const table = {
       'pair.1': '"two"',

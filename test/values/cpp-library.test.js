@@ -154,6 +154,7 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
         'shape->radius': '2.5',
         'some_text->size()': '4',
         'unique && !no_unique && no_shared == nullptr && some && !nothing && some == 5': 'true',
+        '5 == some && 4 != some && 4 < some && 6 >= some && 0 != nothing && -9 > nothing': 'true',
         '*nothing': 'error: The value is nullopt, so there is nothing to dereference.',
         'in_map->second + *in_vector + shared.use_count() + delay.count()': '284',
         'in_vector == in_vector': 'true',

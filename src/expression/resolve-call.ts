@@ -11,13 +11,13 @@ import { objectsOfThis, readLocal } from '../values/read-variable';
 import { type Origin, Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
 import { elementAt, layersOf, memberOf, partOfClass } from './access';
-import { call, returnTypeOf } from './call';
 import { cast } from './casts';
 import { type Callable, functionsNamed, linkedFunction, methodsNamed, rustMethodsNamed } from './functions';
 import { callKnownMethod, knownMethods } from './known-methods';
 import { boundMethod } from './member-pointers';
 import { languageOf, typeNamed, valueOfName, withoutRelativePath } from './names';
 import { bestOverload, chooseOverload } from './overloads';
+import { call, returnTypeOf } from './pass-arguments';
 import { didYouMean, membersOf } from './suggestions';
 
 /** What an evaluation may do. With `types`, nothing is done and only the types of the results count. */
