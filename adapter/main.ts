@@ -32,6 +32,9 @@ program
 program.addCommand(runCommand());
 program.addCommand(coreCommand());
 program.addCommand(blocksCommand());
+// Commander ends with 1 after a usage error, and a command that is added does not inherit this setting.
+for (const command of [program, ...program.commands])
+  command.exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : OUR_FAILURE));
 
 // VS Code starts us in Electron and through `-e`, where commander would guess the arguments' places wrongly.
 program.parseAsync(process.argv, { from: 'node' }).catch((error: unknown) => {

@@ -54,7 +54,8 @@ describe('scopewalk run', () => {
 
   it('tells a usage error apart from the status of a program', () => {
     const statusOf = (line) => spawnSync(process.execPath, [COMMAND, ...line.split(' ')]).status;
-    for (const line of ['run --brake main', 'run', 'core --no', 'lsp --no', 'walk']) assert.equal(statusOf(line), 125, line);
+    for (const line of ['run --brake main', 'run', 'core --no', 'lsp --no', 'walk'])
+      assert.equal(statusOf(line), 125, line);
     for (const line of ['--help', '--version', 'run --help', 'help run']) assert.equal(statusOf(line), 0, line);
   });
 
