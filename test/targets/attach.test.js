@@ -61,6 +61,28 @@ describe('attach', () => {
     await assertUnharmed(server);
   });
 
+  it('restarts a blocked call that is being stepped over when another thread stops', async () => {
+    const server = await startServer();
+    const session = await attach({ pid: server.pid });
+    const thread = session.threads.find(({ newestFrame }) => /epoll_wait/.test(newestFrame.name));
+    await runTo(session, SERVER, 'beat');
+    session.setBreakpoint('beat');
+    for (let round = 0; round < 20; round++) await session.stepIn({ thread, granularity: 'instruction' });
+    assert.match(thread.newestFrame.name, /epoll_wait/);
+    await session.close();
+    await assertUnharmed(server);
+  });
+
+  it('restarts blocked calls, however often a data breakpoint has every thread halted', async () => {
+    const server = await startServer();
+    const session = await attach({ pid: server.pid });
+    await runTo(session, SERVER, 'beat');
+    session.setDataBreakpoint('beats');
+    for (let round = 0; round < 20; round++) assert.equal((await session.resume()).reason, 'data');
+    await session.close();
+    await assertUnharmed(server);
+  });
+
   it('runs on over DAP, unless stopOnEntry is set', async () => {
     const server = await startServer();
     for (const [stopOnEntry, reason] of [

@@ -62,19 +62,25 @@ static struct thread *absorb_exec(void) {
 
 /* Most interrupted system calls start again by themselves. These fail with EINTR after a mere stop (see signal(7)),
  * which the program would never have seen without us. */
-static void restart_interrupted_call(struct thread *thread) {
-  struct user_regs_struct registers;
-  if (!get_registers(thread, &registers) || (int64_t)registers.rax != -EINTR) return;
-  switch (registers.orig_rax) {
+static bool has_failed_needlessly(const struct user_regs_struct *registers) {
+  switch (registers->orig_rax) {
     case SYS_epoll_wait: case SYS_epoll_pwait: case SYS_rt_sigtimedwait: case SYS_semop: case SYS_semtimedop:
     case SYS_io_getevents: case SYS_accept: case SYS_accept4: case SYS_recvfrom: case SYS_recvmsg: case SYS_recvmmsg:
     case SYS_sendto: case SYS_sendmsg: case SYS_sendmmsg: case SYS_read: case SYS_readv: case SYS_write: case SYS_writev:
+    case SYS_connect: case SYS_io_uring_enter:
 #ifdef SYS_epoll_pwait2
     case SYS_epoll_pwait2:
 #endif
-      registers.rax = (uint64_t)-ERESTARTNOHAND;
-      set_registers(thread, &registers);
+      return (int64_t)registers->rax == -EINTR;
+    default: return false;
   }
+}
+
+static void restart_interrupted_call(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!get_registers(thread, &registers) || !has_failed_needlessly(&registers)) return;
+  registers.rax = (uint64_t)-ERESTARTNOHAND;
+  set_registers(thread, &registers);
 }
 
 /* An interrupt can overtake the signal of a trap, step or fault that has already happened. Left in the queue, that
@@ -95,8 +101,8 @@ static bool has_queued_trap(const struct thread *thread) {
 }
 
 static void absorb_interrupt(struct thread *thread) {
+  restart_interrupted_call(thread);
   if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
-  else restart_interrupted_call(thread);
 }
 
 static bool rewind_to_trap(struct thread *thread) {
@@ -124,10 +130,21 @@ static void absorb_signal(struct thread *thread) {
   }
 }
 
+/* The stop at the end of a call uses up an interrupt that cut the call short, as one does that arrives while the thread
+ * waits at the call's entry. Only the interrupt's own stop can restart the call, so we ask for that again. */
+static void renew_interrupt(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (get_registers(thread, &registers) && has_failed_needlessly(&registers)) trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
+}
+
 static void absorb_system_call(struct thread *thread) {
   thread->in_call = !thread->in_call;
-  if (thread->in_call) guard_enter_call(thread);
-  else guard_leave_call(thread);
+  if (thread->in_call) {
+    guard_enter_call(thread);
+  } else {
+    renew_interrupt(thread);
+    guard_leave_call(thread);
+  }
 }
 
 static struct thread *absorb_stop(pid_t tid, int status) {
