@@ -22,14 +22,14 @@ export const enum Indexed {
 
 /** A stride is how to get past an entry, in one number: its length, a flag, and its change of depth plus one. */
 const enum Stride {
-  depthMask = 3,
-  opensFunction = 4,
-  lengthShift = 3,
+  depthMask = 0b11,
+  opensFunction = 0b100,
 }
 
+const LENGTH_SHIFT = 3;
 /** The stride of an entry that has to be looked at. */
 const UNUSUAL = 0;
-const LONGEST_ENTRY = 2 ** (31 - Stride.lengthShift) - 1;
+const LONGEST_ENTRY = 2 ** (31 - LENGTH_SHIFT) - 1;
 const NO_FUNCTION = -1;
 const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -128,7 +128,7 @@ class UnitScanner {
           ? this.visit(abbreviation, cursor, at, at + 1, functionDepth !== NO_FUNCTION)
           : this.visitLong(cursor, functionDepth !== NO_FUNCTION);
       }
-      at += stride >> Stride.lengthShift;
+      at += stride >> LENGTH_SHIFT;
       if (stride & Stride.opensFunction && functionDepth === NO_FUNCTION) functionDepth = depth;
       depth += (stride & Stride.depthMask) - 1;
       if (depth <= functionDepth) functionDepth = NO_FUNCTION;
@@ -250,8 +250,8 @@ function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
 
 /** Undefined is the null entry, which ends a list of children. */
 function strideOf(abbreviation: Abbreviation | undefined, length: number): number {
-  if (!abbreviation?.hasChildren) return (length << Stride.lengthShift) | (abbreviation ? 1 : 0);
-  return (length << Stride.lengthShift) | (abbreviation.tag === Tag.subprogram ? Stride.opensFunction : 0) | 2;
+  if (!abbreviation?.hasChildren) return (length << LENGTH_SHIFT) | (abbreviation ? 1 : 0);
+  return (length << LENGTH_SHIFT) | (abbreviation.tag === Tag.subprogram ? Stride.opensFunction : 0) | 2;
 }
 
 function fillStrides(table: AbbreviationTable): void {

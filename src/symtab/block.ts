@@ -203,7 +203,8 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   private blockOf(scope: NestedScope): Block {
     const { die, ranges } = scope;
     const kind = die.tag === Tag.inlined_subroutine ? 'inlined' : 'lexical';
-    return cached((this.blocks ??= new Map()), scope, () => new Block(this.unit, kind, this, ranges, die));
+    this.blocks ??= new Map();
+    return cached(this.blocks, scope, () => new Block(this.unit, kind, this, ranges, die));
   }
 
   private read(): BlockContents {
