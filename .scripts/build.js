@@ -7,10 +7,9 @@ const { writeNotices } = require('./notices');
 
 const HELPER_SOURCES = 'src/target/helper';
 
-/** What is loaded on first use, and so stays out of the bundles. */
+/** WebAssembly, which is loaded on first use. */
 const COPIED = {
   'demangle.wasm': 'gecko-profiler-demangle/index_bg.wasm',
-  'iced_x86.js': 'iced-x86/iced_x86.js',
   'iced_x86_bg.wasm': 'iced-x86/iced_x86_bg.wasm',
 };
 
@@ -83,6 +82,7 @@ async function bundles() {
     bundle('adapter/main.ts', 'command', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
+    bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true }),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
   chmodSync('dist/scopewalk.js', 0o755);

@@ -13,7 +13,7 @@ export interface ClientPosition {
 
 export class Client {
   describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
-  private readonly presence = new Map<string, boolean>();
+  private readonly sources = new Map<string, DebugProtocol.Source>();
 
   line(ours: number): number {
     return this.describedAs.linesStartAt1 === false ? ours - 1 : ours;
@@ -37,28 +37,28 @@ export class Client {
     return path.startsWith('file://') ? fileURLToPath(path) : path;
   }
 
-  /** A file that is not on this machine is played down, so that the editor does not try to open it by itself. */
-  source(symtab: Symtab): DebugProtocol.Source {
+  source(symtab: Symtab): Readonly<DebugProtocol.Source> {
     const path = symtab.fullname();
-    return {
-      name: basename(path),
-      path: this.describedAs.pathFormat === 'uri' ? pathToFileURL(path).href : path,
-      ...(this.exists(path) ? {} : { presentationHint: 'deemphasize', origin: 'not found on this machine' }),
-    };
+    if (!this.sources.has(path)) this.sources.set(path, this.describe(path));
+    return this.sources.get(path)!;
   }
 
   /** A source that was missing may have been fetched since. */
   forgetMissingFiles(): void {
-    for (const [path, exists] of this.presence) if (!exists) this.presence.delete(path);
-  }
-
-  private exists(path: string): boolean {
-    if (!this.presence.has(path)) this.presence.set(path, existsSync(path));
-    return this.presence.get(path)!;
+    this.sources.forEach(({ origin }, path) => origin && this.sources.delete(path));
   }
 
   position({ symtab, line, column }: SourcePosition): ClientPosition {
     if (!symtab || !line) return {};
     return { source: this.source(symtab), line: this.line(line), column: column ? this.column(column) : undefined };
+  }
+
+  /** A file that is not on this machine is played down, so that the editor does not try to open it by itself. */
+  private describe(path: string): DebugProtocol.Source {
+    return {
+      name: basename(path),
+      path: this.describedAs.pathFormat === 'uri' ? pathToFileURL(path).href : path,
+      ...(existsSync(path) ? {} : { presentationHint: 'deemphasize', origin: 'not found on this machine' }),
+    };
   }
 }

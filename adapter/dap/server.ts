@@ -45,7 +45,8 @@ class Server extends DebugSession implements Peer {
   private behind?: DebugProtocol.Request[];
   /** While a handler runs: the events that must follow its response. */
   private held?: [event: string, body?: object][];
-  private readonly unanswered = new Map<number, AbortController>();
+  /** A request gets its controller when its turn comes, or when it is cancelled before that. */
+  private readonly unanswered = new Map<number, AbortController | undefined>();
   /** One that a request had no use for. They are slow to make. */
   private spare?: AbortController;
   private readonly streams = new StandardStreams({
@@ -80,8 +81,7 @@ class Server extends DebugSession implements Peer {
 
   protected override dispatchRequest(request: DebugProtocol.Request): void {
     this.trace('←', request);
-    this.unanswered.set(request.seq, this.spare ?? new AbortController());
-    this.spare = undefined;
+    this.unanswered.set(request.seq, undefined);
     if (request.command === 'cancel') this.answer(request);
     else if (this.queue.push(request) === 1) queueMicrotask(() => void this.drain());
   }
@@ -103,7 +103,7 @@ class Server extends DebugSession implements Peer {
           return { ...capabilities, supportsCancelRequest: true };
         },
         cancel: ({ requestId = -1, progressId = '' }: DebugProtocol.CancelArguments) => {
-          this.unanswered.get(requestId)?.abort();
+          if (this.unanswered.has(requestId)) this.cancellerOf(requestId).abort();
           this.context.cancellers.get(progressId)?.();
         },
       },
@@ -135,7 +135,7 @@ class Server extends DebugSession implements Peer {
 
   /** A handler that does not wait is answered at once, and so before any event that follows from it. */
   private answer(request: DebugProtocol.Request): void {
-    const canceller = this.unanswered.get(request.seq) ?? new AbortController();
+    const canceller = this.cancellerOf(request.seq);
     const { signal } = canceller;
     const succeed = (body: unknown): void => this.respond(request, { body });
     const fail = (error: unknown): void => this.respond(request, failure(request, error, signal.aborted));
@@ -154,6 +154,13 @@ class Server extends DebugSession implements Peer {
     }
     this.held = undefined;
     for (const event of held) this.notify(...event);
+  }
+
+  private cancellerOf(seq: number): AbortController {
+    const canceller = this.unanswered.get(seq) ?? this.spare ?? new AbortController();
+    if (canceller === this.spare) this.spare = undefined;
+    this.unanswered.set(seq, canceller);
+    return canceller;
   }
 
   private respond(request: DebugProtocol.Request, outcome: Partial<DebugProtocol.Response>): void {

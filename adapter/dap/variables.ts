@@ -29,7 +29,7 @@ interface Setting {
 interface Container extends Setting {
   readonly children: Children;
   /** The positions of the elements that have been sent, by name, since that of a map's entry does not say. */
-  readonly sent: Map<string, number>;
+  sent?: Map<string, number>;
 }
 
 /** The most elements in one response, however many a client asks for. */
@@ -71,13 +71,13 @@ export const variables: Feature = {
       context: Context,
     ): Body<DebugProtocol.VariablesResponse> {
       const container = context.references<Container>('variable').get(variablesReference);
-      const { children, frame, sent } = container;
+      const { children, frame } = container;
       const setting = { frame, format: format ?? container.format };
       const length = filter === 'named' ? 0 : children.length;
       const named = filter === 'indexed' ? [] : children.named();
       const element = (index: number): Row => {
         const row = children.element(index);
-        sent.set(printable(row.name), index);
+        (container.sent ??= new Map()).set(printable(row.name), index);
         return row;
       };
       const [first, end] = [Math.max(0, start), count ? start + count : Infinity];
@@ -123,7 +123,7 @@ export function variableNamed(
   name: string,
 ): { variable: Variable; frame: Frame | undefined } {
   const { children, frame, sent } = context.references<Container>('variable').get(variablesReference);
-  const index = sent.get(name) ?? Number(/^\[(\d+)\]$/.exec(name)?.[1]);
+  const index = sent?.get(name) ?? Number(/^\[(\d+)\]$/.exec(name)?.[1]);
   const rows = index < children.length ? [children.element(index)] : children.named();
   const variable = rows.find((row) => printable(row.name) === name);
   if (!variable || !('value' in variable)) throw new DebuggerError(`There is no variable ${name} here.`);
@@ -179,8 +179,8 @@ function describeRow(row: Row, setting: Setting, context: Context): DebugProtoco
   };
 }
 
-function referenceTo(context: Context, setting: Setting, children: Children): number {
-  return context.references<Container>('variable').add({ ...setting, children, sent: new Map() });
+function referenceTo(context: Context, { frame, format }: Setting, children: Children): number {
+  return context.references<Container>('variable').add({ frame, format, children });
 }
 
 function listOf(named: () => Row[]): Children {

@@ -3,7 +3,7 @@ import type { Address } from '../support/address';
 import { demangle } from '../symtab/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
-import { decodeAt, type Instruction } from '../target/instructions';
+import { decodeAt, type Instruction, textOf } from '../target/instructions';
 import { callSlotsOf, slotOfStub } from '../target/call-slots';
 
 export interface Disassembled {
@@ -71,7 +71,7 @@ function describe(program: Program, address: Address): Disassembled {
   return {
     address,
     bytes: instruction?.bytes ?? Buffer.alloc(0),
-    text: instruction ? instruction.text + note : '??',
+    text: instruction ? textOf(instruction) + note : '??',
     symbol: symbolAt(program, address),
     sal: program.findPcLine(address),
   };

@@ -154,7 +154,7 @@ class LineStep {
     const own = definitions
       ?.filter(({ objfile }) => !objfile.isSystem)
       .map(({ objfile, symbol: { address, kind } }) =>
-        kind === 'function' ? objfile.compunitAt(address)?.innermostBlock(address)?.outermost : undefined,
+        kind === 'function' ? objfile.blockAt(address)?.outermost : undefined,
       );
     if (own?.length && own.every((body) => body !== undefined && isUserCode(body)))
       return yield* this.runUntilBack(
@@ -247,7 +247,7 @@ class LineStep {
     const { objfile, cfa } = machine;
     if (!objfile || cfa === undefined || (ending !== 'jumped' && !this.filter.instanceIn(machine))) return undefined;
     const call = objfile.module.toFileAddress(machine.pc - 1n);
-    const chain = instancesAround(objfile.compunitAt(call)?.innermostBlock(call));
+    const chain = instancesAround(objfile.blockAt(call));
     const depth = chain.findIndex((instance) => this.filter.allows(instance));
     return depth < 0
       ? undefined

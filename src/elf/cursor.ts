@@ -153,7 +153,8 @@ export class Cursor {
   }
 
   skipString(): void {
-    const end = this.bytes.indexOf(0, this.position);
+    // The Buffer's own `indexOf` checks its arguments for longer than most strings take to pass.
+    const end = Uint8Array.prototype.indexOf.call(this.bytes, 0, this.position);
     if (end < 0 || end >= this.end) this.fail('a string has no end');
     this.position = end + 1;
   }

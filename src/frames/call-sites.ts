@@ -49,7 +49,7 @@ export function bodiesOf(callee: Die, caller: Block, within: Block): Block[] {
   const { owner } = within;
   return owner
     .elfSymbolsNamed(caller.owner.symbolOf(callee).linkageName)
-    .flatMap(({ address }) => owner.compunitAt(address)?.innermostBlock(address)?.outermost ?? []);
+    .flatMap(({ address }) => owner.blockAt(address)?.outermost ?? []);
 }
 
 export interface TailCall {

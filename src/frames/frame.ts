@@ -114,8 +114,8 @@ export class Frame {
     const stack = isLoaded && this.owner.isValid() ? this.owner.stack : undefined;
     const state = stack === this.stack ? this.current : stack && this.findIn(stack);
     if (!stack || !state) throw new InvalidObjectError('frame', 'its call is no longer on the stack');
-    [this.stack, this.current] = [stack, state];
-    return state;
+    this.stack = stack;
+    return (this.current = state);
   }
 
   /** A call is known by its frame address, its function and where it returns to. */

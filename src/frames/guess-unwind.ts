@@ -64,29 +64,21 @@ function entryOf({ objfile, lookupPc }: MachineFrame): Address | undefined {
 
 function returning(frame: MachineFrame, { returnSlot, saved }: FrameLayout): Unwinding {
   const cfa = returnSlot + 8n;
-  const homes = new Map<number, RegisterHome>([
-    [Register.rip, { kind: 'memory', address: returnSlot }],
-    [Register.rsp, { kind: 'value', value: cfa }],
-  ]);
+  const homes: (RegisterHome | undefined)[] = [];
+  homes[Register.rip] = { kind: 'memory', address: returnSlot };
+  homes[Register.rsp] = { kind: 'value', value: cfa };
   for (const register of CALLEE_SAVED) {
     const address = saved.get(register);
-    const home = !saved.has(register)
-      ? frame.homeOf(register)
-      : address === undefined
-        ? undefined
-        : ({ kind: 'memory', address } as const);
-    if (home) homes.set(register, home);
+    if (address !== undefined) homes[register] = { kind: 'memory', address };
+    else if (!saved.has(register)) homes[register] = frame.homeOf(register);
   }
   return { cfa, homes, isSignalFrame: false };
 }
 
 function throughSignal({ sp }: MachineFrame): Unwinding {
-  const homes = new Map(
-    CONTEXT_ORDER.map((register, index): [number, RegisterHome] => [
-      register,
-      { kind: 'memory', address: sp + BigInt(40 + index * 8) },
-    ]),
-  );
+  const homes: RegisterHome[] = [];
+  for (const [index, register] of CONTEXT_ORDER.entries())
+    homes[register] = { kind: 'memory', address: sp + BigInt(40 + index * 8) };
   return { cfa: sp + 8n, homes, isSignalFrame: true };
 }
 

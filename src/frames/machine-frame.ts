@@ -1,4 +1,4 @@
-import { type Address } from '../support/address';
+import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Objfile } from '../symtab/objfile';
@@ -13,7 +13,8 @@ export type RegisterHome =
   | { readonly kind: 'memory'; readonly address: Address }
   | { readonly kind: 'value'; readonly value: bigint };
 
-export type RegisterHomes = ReadonlyMap<number, RegisterHome>;
+/** By register. */
+export type RegisterHomes = readonly (RegisterHome | undefined)[];
 
 const MOST_NESTED_SIGNALS = 1000;
 
@@ -53,7 +54,7 @@ export class MachineFrame {
   }
 
   get returnAddress(): Address | undefined {
-    const home = this.unwound.homes?.get(Register.rip);
+    const home = this.unwound.homes?.[Register.rip];
     return home?.kind === 'memory' ? attempt(() => readWord(this.target, home.address)) : undefined;
   }
 
@@ -66,7 +67,7 @@ export class MachineFrame {
   }
 
   homeOf(register: number): RegisterHome | undefined {
-    return this.homes && register !== Register.fs_base ? this.homes.get(register) : { kind: 'live', register };
+    return this.homes && register !== Register.fs_base ? this.homes[register] : { kind: 'live', register };
   }
 
   /** Undefined if the calls made since may have overwritten it. */
@@ -77,6 +78,8 @@ export class MachineFrame {
   }
 
   word(register: number): bigint | undefined {
+    const home = this.homeOf(register);
+    if (home?.kind === 'value') return wrap64(home.value);
     const bytes = this.readRegister(register);
     return bytes && toUnsigned(bytes);
   }
@@ -94,7 +97,7 @@ export class MachineFrame {
 
   private findCaller(): MachineFrame | undefined {
     const { homes, isSignalFrame } = this.unwound;
-    const returnAddress = homes?.get(Register.rip);
+    const returnAddress = homes?.[Register.rip];
     if (
       !returnAddress ||
       (returnAddress.kind === 'memory' && this.target.readMemory(returnAddress.address, 8).length < 8)

@@ -1,6 +1,6 @@
 // Running code on paper, down every branch, keeping track only of what it does to the stack.
 import { type Address, wrap64 } from '../support/address';
-import { decodeAt, type Instruction } from '../target/instructions';
+import { decodeAt, type Instruction, textOf } from '../target/instructions';
 import type { Memory } from '../target/target';
 
 const MOST_INSTRUCTIONS = 3000;
@@ -27,8 +27,8 @@ export class PaperState {
     return new PaperState(new Map(this.values), this.load, new Map(this.pushed), new Map(this.popped));
   }
 
-  execute({ text }: Instruction): void {
-    const [, mnemonic, destination, source = ''] = /^(\w*) ?([^,]*)(?:, (.*))?/.exec(text) ?? [];
+  execute(instruction: Instruction): void {
+    const [, mnemonic, destination, source = ''] = /^(\w*) ?([^,]*)(?:, (.*))?/.exec(textOf(instruction)) ?? [];
     if (mnemonic === 'push') {
       this.moveStack(-8n);
       if (this.sp !== undefined) this.pushed.set(this.sp, destination);

@@ -72,8 +72,7 @@ export class Stack {
 }
 
 export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
-  const address = objfile?.module.toFileAddress(lookupPc) ?? 0;
-  return objfile?.compunitAt(address)?.innermostBlock(address);
+  return objfile?.blockAt(objfile.module.toFileAddress(lookupPc));
 }
 
 function nameOf({ objfile, lookupPc }: MachineFrame, block: Block | undefined): string | undefined {

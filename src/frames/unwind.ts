@@ -51,12 +51,13 @@ function apply(rules: FrameRules, frame: MachineFrame): Unwinding {
   };
 
   // A register with no rule survives only if the ABI says so. Trusting any other would show a callee's leftovers.
-  const homes = new Map<number, RegisterHome>([[Register.rsp, { kind: 'value', value: cfa }]]);
-  const unchanged = CALLEE_SAVED.map((register): [number, RegisterRule] => [register, { kind: 'same' }]);
-  for (const [column, rule] of new Map([...unchanged, ...rules.registers])) {
+  const homes = new Array<RegisterHome | undefined>(Register.rip + 1);
+  for (const register of CALLEE_SAVED) if (!rules.registers.has(register)) homes[register] = frame.homeOf(register);
+  homes[Register.rsp] = { kind: 'value', value: cfa };
+  rules.registers.forEach((rule, column) => {
     const home = homeBy(rule, column);
-    if (home) homes.set(column === rules.returnColumn ? Register.rip : column, home);
-  }
+    if (home) homes[column === rules.returnColumn ? Register.rip : column] = home;
+  });
   return { cfa, homes, isSignalFrame: rules.isSignalFrame };
 }
 

@@ -4,7 +4,7 @@ import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { Sal } from '../symtab/sal';
-import { decodeAt } from '../target/instructions';
+import { decodeAt, textOf } from '../target/instructions';
 
 export interface ListedInstruction {
   readonly address: Address;
@@ -22,7 +22,7 @@ export function* listingOf(block: Block): Generator<ListedInstruction> {
       if (!instruction) break;
       const referred = instruction.target ?? instruction.operandAddress;
       const reference = referred === undefined ? undefined : nameAt(program, referred);
-      yield { address, text: instruction.text, reference, sal: program.findPcLine(address) };
+      yield { address, text: textOf(instruction), reference, sal: program.findPcLine(address) };
       address = instruction.next;
     }
   }

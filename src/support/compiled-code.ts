@@ -10,6 +10,8 @@ import { CacheEntry, storeNow } from './cache-entry';
 
 const CHECKSUM_SIZE = 4;
 
+let willSave = false;
+
 class Bundle {
   private readonly source: string;
   /** V8 itself compares only the length of the source, and trusts the compiled code blindly. */
@@ -30,7 +32,10 @@ class Bundle {
     const compiled = this.readBeside() ?? CacheEntry.read(key);
     const script = this.compile(compiled);
     // By the end, the functions that a session uses have been compiled too.
-    if (!compiled || script.cachedDataRejected) process.once('exit', () => storeNow(key, script.createCachedData()));
+    if (!compiled || script.cachedDataRejected) {
+      willSave = true;
+      process.once('exit', () => storeNow(key, script.createCachedData()));
+    }
     return script;
   }
 
@@ -63,6 +68,11 @@ export function requireCompiled(path: string): unknown {
   run(module.exports, require, module, path, dirname(path));
   module.loaded = true;
   return module.exports;
+}
+
+/** Whether this run saves compiled code, which the next one would refuse if V8's flags were changed meanwhile. */
+export function isCompiling(): boolean {
+  return willSave;
 }
 
 /** For the build. `eagerly` has V8 compile every function at once, and not on its first call. */

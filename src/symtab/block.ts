@@ -24,6 +24,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   private nested?: readonly Block[];
   private declared?: readonly DebugSymbol[];
   private span?: SourceSpan;
+  private symbol?: DebugSymbol;
 
   /** @internal */
   constructor(
@@ -67,7 +68,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** The function, if this is the outermost block of one or of an inlined call. */
   get function(): DebugSymbol | undefined {
-    return this.kind === 'lexical' || !this.die ? undefined : this.owner.symbolOf(this.die);
+    return this.kind === 'lexical' || !this.die ? undefined : (this.symbol ??= this.owner.symbolOf(this.die));
   }
 
   get superblock(): Block | undefined {

@@ -200,7 +200,10 @@ export class CompunitSymtab extends Owned {
   private readonly files = once(() => {
     // One file often has several numbers, and several spellings.
     const byPath = new Map<string, Symtab>();
-    const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));
+    const symtabFor = (name: string): Symtab => {
+      const path = this.buildPathOf(name);
+      return cached(byPath, path, () => new Symtab(name, path, this));
+    };
     const names = this.lineHeader()?.files ?? [];
     symtabFor(this.name);
     return {

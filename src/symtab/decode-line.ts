@@ -55,7 +55,7 @@ function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
     .elfSymbolsIn(objfile)
     .filter(({ kind }) => kind !== 'indirect-function')
     .map(({ address }) => {
-      const body = objfile.compunitAt(address)?.innermostBlock(address)?.outermost;
+      const body = objfile.blockAt(address)?.outermost;
       return body?.entry === address ? placeOfInstance(body) : new Sal(objfile, objfile.module.toAddress(address));
     });
   return uniqueBy(

@@ -9,6 +9,7 @@ import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { Module } from '../target/module';
+import type { Block } from './block';
 import { CompunitSymtab } from './compunit';
 import { DebugData } from './debug-data';
 import { DebugFiles } from './debug-files';
@@ -16,6 +17,7 @@ import { type CodeLocation, indexedName, parseLocation } from './decode-line';
 import type { Indexer, Indexing } from './indexer';
 import { Owned } from './owned';
 import type { Program } from './program';
+import { positionOf, rowAt, Sal } from './sal';
 import { isSystemPath } from './source-paths';
 import { DebugSymbol } from './symbol';
 import { TypeReader } from './type-reader';
@@ -26,12 +28,17 @@ export class Objfile extends Owned {
   isLoaded = true;
   /** @internal */
   readonly types = new TypeReader(this);
+  /** @internal */
+  readonly isSystem: boolean;
   private readonly files: DebugFiles;
   private readonly units = new Map<Unit, CompunitSymtab>();
   private readonly symbols = new DieMap<DebugSymbol>();
   private searches = 0;
   private indexer?: Indexer;
+  /** Stops come back to the same few addresses, and threads share theirs. */
   private readonly rules = new Map<FileAddress, FrameRules | undefined>();
+  private readonly blocks = new Map<FileAddress, Block | undefined>();
+  private readonly positions = new Map<FileAddress, Sal | undefined>();
 
   /** @internal */
   constructor(
@@ -39,6 +46,7 @@ export class Objfile extends Owned {
     /** @internal */ readonly program: Program,
   ) {
     super();
+    this.isSystem = module.kind === 'library' && isSystemPath(module.path);
     this.files = new DebugFiles(program.debugFileDirectories, program.warn);
   }
 
@@ -66,11 +74,6 @@ export class Objfile extends Owned {
   }
 
   /** @internal */
-  get isSystem(): boolean {
-    return this.module.kind === 'library' && isSystemPath(this.module.path);
-  }
-
-  /** @internal */
   readonly debugData = this.fromDebugFile(() => {
     const file = this.debugFile();
     return file && new DebugData(this.module.elf, file, this.files, this.program.warn);
@@ -86,6 +89,20 @@ export class Objfile extends Owned {
   compunitAt(pc: FileAddress): CompunitSymtab | undefined {
     const unit = this.debugData()?.unitAt(pc);
     return unit && this.compunitOf(unit);
+  }
+
+  /** The innermost one. @internal */
+  blockAt(pc: FileAddress): Block | undefined {
+    return cached(this.blocks, pc, () => this.compunitAt(pc)?.innermostBlock(pc));
+  }
+
+  /** The line that `pc` belongs to, with the address at which that stretch of the line starts. @internal */
+  lineAt(pc: FileAddress): Sal | undefined {
+    return cached(this.positions, pc, () => {
+      const compunit = this.compunitAt(pc);
+      const row = compunit && rowAt(compunit, pc);
+      return row && new Sal(this, this.module.toAddress(row.address), positionOf(compunit, row));
+    });
   }
 
   /** The symbol for an entry outside any function, or for a function. @internal */
@@ -164,7 +181,7 @@ export class Objfile extends Owned {
   /** For one that had no debug file, when that may have arrived. @internal */
   findDebugFileAgain(): void {
     this.searches++;
-    this.rules.clear();
+    for (const known of [this.rules, this.blocks, this.positions]) known.clear();
   }
 
   /** @internal */

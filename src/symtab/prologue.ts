@@ -1,10 +1,17 @@
 import { At } from '../dwarf/constants';
 import type { FileAddress } from '../support/address';
 import { inRange } from '../support/address';
+import { cached } from '../support/collections';
 import type { Block } from './block';
+
+const verdicts = new WeakMap<Block, boolean>();
 
 /** Whether the compiler tracked where variables are at every instruction, the prologue included. */
 export function isOptimized(body: Block): boolean {
+  return cached(verdicts, body, () => showsOptimization(body));
+}
+
+function showsOptimization(body: Block): boolean {
   const { producer = '' } = body.compunit;
   const level = [...producer.matchAll(/ -O(\w*)/g)].at(-1)?.[1];
   if (level !== undefined) return level !== '0';

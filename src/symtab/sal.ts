@@ -66,12 +66,7 @@ export function positionOf(compunit: CompunitSymtab, row: LineRow | undefined): 
   return symtab && row ? { symtab, line: row.line, column: row.column } : {};
 }
 
-/** The line that `pc` belongs to, with the address at which that stretch of the line starts. */
+/** As `Objfile.lineAt`, or just the address where there is no line. */
 export function salAt(objfile: Objfile, pc: Address): Sal {
-  const address = objfile.module.toFileAddress(pc);
-  const compunit = objfile.compunitAt(address);
-  const row = compunit && rowAt(compunit, address);
-  return row
-    ? new Sal(objfile, objfile.module.toAddress(row.address), positionOf(compunit, row))
-    : new Sal(objfile, pc);
+  return objfile.lineAt(objfile.module.toFileAddress(pc)) ?? new Sal(objfile, pc);
 }

@@ -19,7 +19,12 @@ export type Domain = 'undef' | 'var' | 'struct' | 'label';
 export class DebugSymbol extends Owned {
   private shortName?: string;
   private fullName?: string;
+  private signature?: string;
   private addressClass?: AddressClass;
+  private ownType?: Type;
+  private file?: Symtab;
+  /** 0 if it has none. */
+  private lineNumber?: number;
 
   /** @internal */
   constructor(
@@ -59,35 +64,27 @@ export class DebugSymbol extends Owned {
   /** The name to show: `Account::peek()`, or the linkage name when the program's `demangle` is off. */
   get printName(): string {
     if (!this.valid.owner.program.demangle) return this.linkageName;
-    const type =
-      this.isFunction && this.unit.language === 'c++' && this.linkageName !== this.name ? this.type : undefined;
-    return type?.kind === 'function' ? this.name + this.unit.guard(() => parameterList(type), '') : this.name;
+    return (this.signature ??= this.name + this.parameters());
   }
 
   /** Undefined for a label or a namespace. */
   get type(): Type | undefined {
     const { die, owner } = this.valid;
     if (die.tag === Tag.label || die.tag === Tag.namespace) return undefined;
-    const isType = this.isFunction || this.addrClass === 'typedef';
-    return this.unit.guard(
-      () =>
-        isType
-          ? owner.types.of(die)
-          : die.tag === Tag.enumerator
-            ? owner.types.of(die.parent)
-            : owner.types.typeOf(die),
-      undefined,
-    );
+    const read = (): Type => {
+      if (this.isFunction || this.addrClass === 'typedef') return owner.types.of(die);
+      return die.tag === Tag.enumerator ? owner.types.of(die.parent) : owner.types.typeOf(die);
+    };
+    return (this.ownType ??= this.unit.guard(read, undefined));
   }
 
   /** The file that declares it. */
   get symtab(): Symtab {
-    const { holder, number } = this.valid.declared(At.decl_file);
-    return (holder && this.owner.compunitOf(holder.unit).symtabNumbered(number)) ?? this.unit.symtabs[0];
+    return (this.valid.file ??= this.declaringFile() ?? this.unit.symtabs[0]);
   }
 
   get line(): number | undefined {
-    return this.valid.declared(At.decl_line).number || undefined;
+    return (this.valid.lineNumber ??= this.declared(At.decl_line).number ?? 0) || undefined;
   }
 
   get domain(): Domain {
@@ -161,6 +158,18 @@ export class DebugSymbol extends Owned {
 
   protected describe(): string {
     return this.printName;
+  }
+
+  /** `(int, char)` for a C++ function whose linkage name has them, and otherwise nothing. */
+  private parameters(): string {
+    const isMangled = this.isFunction && this.unit.language === 'c++' && this.linkageName !== this.name;
+    const type = isMangled ? this.type : undefined;
+    return type?.kind === 'function' ? this.unit.guard(() => parameterList(type), '') : '';
+  }
+
+  private declaringFile(): Symtab | undefined {
+    const { holder, number } = this.declared(At.decl_file);
+    return holder && this.owner.compunitOf(holder.unit).symtabNumbered(number);
   }
 
   /** Part of where the symbol was declared, with the entry that says so. An enumerator goes by its enumeration. */

@@ -1,12 +1,14 @@
 // Types. Each refers to others through a function, so that none is read before it is needed and cycles cost nothing.
 import { inspect } from 'node:util';
 import type { Die } from '../dwarf/info';
-import { once } from '../support/collections';
+import { cached, once } from '../support/collections';
 import { checkAncestry } from './ancestry';
 import type { Language } from './language';
 import type { Objfile } from './objfile';
 import { abbreviate } from './type-abbreviation';
 import { nameOf } from './type-names';
+
+const shortNames = new WeakMap<AnyType, string>();
 
 /** A type with its typedefs and qualifiers taken off. */
 export type ResolvedType =
@@ -30,7 +32,7 @@ abstract class AnyType {
 
   /** Without the default arguments and inner namespaces of the standard libraries: `std::vector<std::string>`. */
   get shortName(): string {
-    return abbreviate(this.name);
+    return cached(shortNames, this, () => abbreviate(this.name));
   }
 
   get resolved(): ResolvedType {

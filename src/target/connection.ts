@@ -1,5 +1,5 @@
 import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
-import { Socket } from 'node:net';
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
@@ -51,14 +51,20 @@ export class Connection {
   private state: 'starting' | 'open' | 'closed' = 'starting';
   private readonly closing = new AbortController();
   private ended: Promise<unknown> = Promise.resolve();
+  private readonly socket: Socket;
 
   private constructor(
     private readonly requests: number,
     private readonly replies: number,
-    private readonly socket: Socket,
+    events: number,
   ) {
-    socket.on('data', (chunk: Buffer) => this.receive(chunk));
-    socket.on('error', () => this.shut()).on('end', () => this.shut());
+    const callback = (count: number): void => {
+      this.reader.add(this.scratch, count);
+      this.receive();
+    };
+    const onread = { buffer: this.scratch, callback };
+    this.socket = new Socket({ fd: events, writable: false, onread } as SocketConstructorOpts).resume();
+    this.socket.on('error', () => this.shut()).on('end', () => this.shut());
   }
 
   static async open(transport: Transport, cancelled?: AbortSignal): Promise<Connection> {
@@ -69,8 +75,8 @@ export class Connection {
       makePipes(...paths);
       // Holding both ends of each pipe until the helper has its own keeps every open from waiting.
       holders.push(...paths.map((path) => openSync(path, 'r+')));
-      const socket = new Socket({ fd: openSync(paths[1], constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
-      const connection = new Connection(openSync(paths[0], constants.O_WRONLY), openSync(paths[1], 'r'), socket);
+      const events = openSync(paths[1], constants.O_RDONLY | constants.O_NONBLOCK);
+      const connection = new Connection(openSync(paths[0], constants.O_WRONLY), openSync(paths[1], 'r'), events);
       await connection.greeting(transport(...paths, connection.closing.signal), cancelled);
       return connection;
     } finally {
@@ -138,7 +144,7 @@ export class Connection {
   private nextReply(): Cursor | HelperFailure {
     for (;;) {
       const message = this.reader.next();
-      if (!message) this.reader.add(this.read());
+      if (!message) this.read();
       const kind = message && this.sort(message);
       if (kind === Message.done) return message!;
       if (kind === Message.failed) return new HelperFailure(message!.u32(), message!.take(message!.u32()).toString());
@@ -154,27 +160,22 @@ export class Connection {
     return undefined;
   }
 
-  private receive(chunk?: Buffer): void {
-    if (chunk) this.reader.add(chunk);
+  private receive(): void {
     if (this.state === 'starting' && this.reader.skipTo(HELLO)) this.state = 'open';
     if (this.state === 'starting') return;
     for (let message; (message = this.reader.next());) this.sort(message);
-    for (let event; (event = this.backlog.shift());) this.listener?.event(...event);
+    for (let event; (event = this.backlog.shift());) this.listener?.event(event[0], event[1]);
   }
 
   private flush(): void {
-    const bytes = Buffer.concat(this.unsent);
+    const bytes = this.unsent.length === 1 ? this.unsent[0] : Buffer.concat(this.unsent);
     this.unsent = [];
     for (let done = 0; done < bytes.length;) done += this.transfer(() => writeSync(this.requests, bytes, done));
   }
 
-  private read(): Buffer {
-    return Buffer.from(
-      this.scratch.subarray(
-        0,
-        this.transfer(() => readSync(this.replies, this.scratch)),
-      ),
-    );
+  private read(): void {
+    const count = this.transfer(() => readSync(this.replies, this.scratch));
+    this.reader.add(this.scratch, count);
   }
 
   private transfer(call: () => number): number {

@@ -11,8 +11,10 @@ export interface Instruction {
   readonly address: Address;
   readonly bytes: Buffer;
   readonly next: Address;
-  /** In Intel syntax, such as `add rsp, 0x18`. */
-  readonly text: string;
+  /** In lower case, such as `add` or `invalid`. */
+  readonly mnemonic: string;
+  /** Whether it is a string instruction with a `rep` prefix. */
+  readonly repeats: boolean;
   readonly flow: Flow;
   /** Where a direct jump, branch or call goes. */
   readonly target?: Address;
@@ -38,10 +40,12 @@ const FLOWS: Flow[] = [
   'halt',
 ];
 
-const library = once(() => {
-  const iced = createRequire(__filename)('./iced_x86.js') as typeof Iced;
-  const formatter = new iced.Formatter(iced.FormatterSyntax.Intel);
-  Object.assign(formatter, {
+const library = once(() => createRequire(__filename)('./iced_x86.js') as typeof Iced);
+
+/** Its tables take as long to unpack as the library does to load. */
+const formatter = once(() => {
+  const { Formatter, FormatterSyntax } = library();
+  return Object.assign(new Formatter(FormatterSyntax.Intel), {
     hexPrefix: '0x',
     hexSuffix: '',
     uppercaseHex: false,
@@ -50,28 +54,33 @@ const library = once(() => {
     showBranchSize: false,
     ripRelativeAddresses: true,
   });
-  return { iced, formatter };
 });
 
-/** Undefined where the memory cannot be read. Bytes that are no instruction decode as one byte, `(bad)`. */
+/** Undefined where the memory cannot be read. Bytes that are no instruction decode as one byte. */
 export function decodeAt(memory: Memory, address: Address): Instruction | undefined {
   const code = memory.readMemory(address, LONGEST_INSTRUCTION);
   if (code.length === 0) return undefined;
-  const { iced, formatter } = library();
+  const { MemorySizeExt, Mnemonic } = library();
   return inspect({ bytes: code, address }, (decoded) => {
     const length = decoded.isInvalid ? 1 : decoded.length;
-    const text = decoded.isInvalid ? '(bad)' : formatter.format(decoded);
+    const mnemonic = Mnemonic[decoded.mnemonic].toLowerCase();
     return {
       address,
       bytes: code.subarray(0, length),
       next: address + BigInt(length),
-      text,
-      flow: text === 'syscall' ? 'next' : text === 'hlt' ? 'halt' : FLOWS[decoded.flowControl],
+      mnemonic,
+      repeats: decoded.isStringInstruction && (decoded.hasRepPrefix || decoded.hasRepnePrefix),
+      flow: mnemonic === 'syscall' ? 'next' : mnemonic === 'hlt' ? 'halt' : FLOWS[decoded.flowControl],
       target: decoded.nearBranchTarget || undefined,
       operandAddress: decoded.isIpRelMemoryOperand ? decoded.ipRelMemoryAddress : undefined,
-      accessSize: iced.MemorySizeExt.size(decoded.memorySize),
+      accessSize: MemorySizeExt.size(decoded.memorySize),
     };
   });
+}
+
+/** In Intel syntax, such as `add rsp, 0x18`. */
+export function textOf(instruction: Instruction): string {
+  return inspect(instruction, (decoded) => (decoded.isInvalid ? '(bad)' : formatter().format(decoded)));
 }
 
 /** Where in an instruction's bytes the displacement of its memory operand is. */
@@ -82,7 +91,7 @@ export function displacementOffset(instruction: Instruction): number {
 }
 
 export function writesMemory(instruction: Instruction): boolean {
-  const { InstructionInfoFactory, OpAccess } = library().iced;
+  const { InstructionInfoFactory, OpAccess } = library();
   const writes = [OpAccess.Write, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
   return inspect(instruction, (decoded) =>
     freeing(new InstructionInfoFactory(), (factory) =>
@@ -99,7 +108,7 @@ function inspect<T>(
   { bytes, address }: Pick<Instruction, 'bytes' | 'address'>,
   use: (decoded: Iced.Instruction, decoder: Iced.Decoder) => T,
 ): T {
-  const { Decoder, DecoderOptions } = library().iced;
+  const { Decoder, DecoderOptions } = library();
   return freeing(new Decoder(64, bytes, DecoderOptions.None), (decoder) => {
     decoder.ip = address;
     return freeing(decoder.decode(), (decoded) => use(decoded, decoder));

@@ -6,13 +6,13 @@ import { displacementOffset, type Instruction } from './instructions';
 export const PAD_SIZE = 64;
 
 const JUMP_SIZE = 14;
-/** What leaves its own address behind, or runs many times over. */
-const UNMOVABLE = /^(syscall|sysenter|int|rep|xbegin|loop|j[er]cxz|\(bad\)|ud|f)/;
+/** What leaves its own address behind, or has no form that reaches far. */
+const UNMOVABLE = /^(syscall|sysenter|int|xbegin|loop|j[er]cxz|invalid|ud|f)/;
 
 /** Undefined for an instruction that must run in its own place. Only the first instruction of a pad may fault. */
 export function padCode(instruction: Instruction, pad: Address): Buffer | undefined {
-  const { bytes, flow, next, target, text, operandAddress } = instruction;
-  if (UNMOVABLE.test(text) || flow === 'indirect-call' || flow === 'halt') return undefined;
+  const { bytes, flow, mnemonic, next, repeats, target, operandAddress } = instruction;
+  if (UNMOVABLE.test(mnemonic) || repeats || flow === 'indirect-call' || flow === 'halt') return undefined;
   if (target !== undefined) {
     if (flow === 'jump') return jumpTo(target);
     // `push [rip + 14]`, which takes the return address from after the jump.

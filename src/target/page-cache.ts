@@ -3,6 +3,7 @@ import type { Memory } from './target';
 
 export const PAGE_SIZE = 4096;
 const PAGE_SHIFT = 12n;
+const OFFSET_MASK = BigInt(PAGE_SIZE - 1);
 /** Longer reads are rarely repeated, and would only fill the cache. */
 const LONGEST_CACHED = 16 * PAGE_SIZE;
 const MOST_PAGES = 16_384;
@@ -19,14 +20,16 @@ export class PageCache implements Memory {
 
   readMemory(address: Address, length: number): Buffer {
     if (length > LONGEST_CACHED) return this.fetch(address, length);
-    const offset = Number(address & BigInt(PAGE_SIZE - 1));
+    const offset = Number(address & OFFSET_MASK);
+    if (length > 0 && offset + length <= PAGE_SIZE)
+      return this.page(address >> PAGE_SHIFT).subarray(offset, offset + length);
     const parts: Buffer[] = [];
     for (let number = address >> PAGE_SHIFT; parts.length * PAGE_SIZE < offset + length; number++) {
       const page = this.page(number);
       parts.push(page);
       if (page.length < PAGE_SIZE) break;
     }
-    return (parts.length === 1 ? parts[0] : Buffer.concat(parts)).subarray(offset, offset + length);
+    return Buffer.concat(parts).subarray(offset, offset + length);
   }
 
   /** Takes a page that came unasked. */

@@ -1,8 +1,11 @@
 // The engine's half of helper/protocol.h, which describes each message.
 import { Cursor } from '../elf/cursor';
-import type { Address } from '../support/address';
+import { type Address, wrap64 } from '../support/address';
 
 export const PROTOCOL_VERSION = 1;
+const LENGTH_SIZE = 4;
+/** Messages are views of a buffer of this size, which many of them share. */
+const SLAB_SIZE = 64 << 10;
 
 // prettier-ignore
 export const enum Request {
@@ -75,53 +78,71 @@ export function rest(message: Cursor): Buffer {
 export type Field = number | bigint | string | Buffer | readonly string[];
 
 export function encodeRequest(kind: Request, fields: readonly Field[]): Buffer {
-  const message = Buffer.concat([Buffer.of(0, 0, 0, 0, kind), ...fields.flatMap(encodeField)]);
-  message.writeUInt32LE(message.length - 4);
+  const message = Buffer.allocUnsafe(LENGTH_SIZE + 1 + sizeOfAll(fields));
+  writeAll(message, message.writeUInt8(kind, message.writeUInt32LE(message.length - LENGTH_SIZE)), fields);
   return message;
 }
 
-function encodeField(field: Field): Buffer[] {
-  if (Buffer.isBuffer(field)) return [field];
-  if (typeof field === 'string') return [...encodeField(Buffer.byteLength(field)), Buffer.from(field)];
-  if (typeof field === 'object') return [field.length, ...field].flatMap(encodeField);
-  const bytes = Buffer.allocUnsafe(typeof field === 'bigint' ? 8 : 4);
-  if (typeof field === 'bigint') bytes.writeBigUInt64LE(BigInt.asUintN(64, field));
-  else bytes.writeUInt32LE(field);
-  return [bytes];
+function sizeOfAll(fields: readonly Field[]): number {
+  return fields.reduce<number>((sum, field) => sum + sizeOf(field), 0);
+}
+
+function sizeOf(field: Field): number {
+  if (typeof field === 'number') return 4;
+  if (typeof field === 'bigint') return 8;
+  if (typeof field === 'string') return LENGTH_SIZE + Buffer.byteLength(field);
+  return Buffer.isBuffer(field) ? field.length : LENGTH_SIZE + sizeOfAll(field);
+}
+
+/** Gives the offset at which they end. */
+function writeAll(message: Buffer, start: number, fields: readonly Field[]): number {
+  return fields.reduce<number>((at, field) => write(message, at, field), start);
+}
+
+function write(message: Buffer, at: number, field: Field): number {
+  if (typeof field === 'number') return message.writeUInt32LE(field, at);
+  if (typeof field === 'bigint') return message.writeBigUInt64LE(wrap64(field), at);
+  if (Buffer.isBuffer(field)) return at + field.copy(message, at);
+  if (typeof field !== 'string') return writeAll(message, message.writeUInt32LE(field.length, at), field);
+  const length = message.write(field, at + LENGTH_SIZE);
+  return message.writeUInt32LE(length, at) + length;
 }
 
 /** Cuts a byte stream into messages. */
 export class MessageReader {
-  private chunks: Buffer[] = [];
-  private size = 0;
+  /** The bytes from `start` to `end` are unread. */
+  private slab = Buffer.alloc(0);
+  private start = 0;
+  private end = 0;
 
   get isEmpty(): boolean {
-    return this.size === 0;
+    return this.start === this.end;
   }
 
-  add(chunk: Buffer): void {
-    this.chunks.push(chunk);
-    this.size += chunk.length;
+  /** Copies the first `count` bytes of `chunk`. */
+  add(chunk: Buffer, count: number): void {
+    if (this.end + count > this.slab.length) {
+      const unread = this.slab.subarray(this.start, this.end);
+      this.slab = Buffer.allocUnsafeSlow(Math.max(SLAB_SIZE, 2 * unread.length + count));
+      this.start = 0;
+      this.end = unread.copy(this.slab);
+    }
+    this.end += chunk.copy(this.slab, this.end, 0, count);
   }
 
   /** Drops all that comes before `mark`. Returns false while that has not arrived. */
   skipTo(mark: Buffer): boolean {
-    const bytes = Buffer.concat(this.chunks);
-    const at = bytes.indexOf(mark);
-    this.chunks = [at < 0 ? bytes.subarray(-mark.length) : bytes.subarray(at)];
-    this.size = this.chunks[0].length;
+    const at = this.slab.subarray(0, this.end).indexOf(mark, this.start);
+    this.start = at < 0 ? Math.max(this.start, this.end - mark.length) : at;
     return at >= 0;
   }
 
   /** The next whole message, at its kind. */
   next(): Cursor | undefined {
-    if (this.size < 4) return undefined;
-    if (this.chunks[0].length < 4) this.chunks = [Buffer.concat(this.chunks)];
-    const end = 4 + this.chunks[0].readUInt32LE();
-    if (this.size < end) return undefined;
-    const bytes = this.chunks.length > 1 ? Buffer.concat(this.chunks) : this.chunks[0];
-    this.size -= end;
-    this.chunks = this.size ? [bytes.subarray(end)] : [];
-    return new Cursor({ file: 'The ptrace helper', name: 'a message', bytes: bytes.subarray(4, end) });
+    const body = this.start + LENGTH_SIZE;
+    const end = body > this.end ? Infinity : body + this.slab.readUInt32LE(this.start);
+    if (end > this.end) return undefined;
+    this.start = end;
+    return new Cursor({ file: 'The ptrace helper', name: 'a message', bytes: this.slab.subarray(body, end) });
   }
 }

@@ -104,8 +104,10 @@ function partsIn(set: Buffer, { offset, size, upperOffset }: RegisterInfo): Buff
 }
 
 export function registerIn(set: Buffer, info: RegisterInfo): Buffer | undefined {
+  const { offset, size, upperOffset } = info;
+  if (!upperOffset) return offset + size <= set.length ? set.subarray(offset, offset + size) : undefined;
   const parts = partsIn(set, info);
-  return parts && (parts.length === 1 ? parts[0] : Buffer.concat(parts));
+  return parts && Buffer.concat(parts);
 }
 
 /** A copy of `set` with one register changed. */

@@ -7,6 +7,7 @@ import { PAGE_SIZE, PageCache } from './page-cache';
 import { readNews, Request, rest, type ThreadNews } from './protocol';
 import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from './registers';
 
+const SETS = [RegisterSet.general, RegisterSet.floatingPoint, RegisterSet.extended];
 const MOST_THREADS_AHEAD = 128;
 const PAGE_MASK = ~BigInt(PAGE_SIZE - 1);
 /** A few frames' worth. */
@@ -14,7 +15,7 @@ const STACK_AHEAD = 1024n;
 
 export class Snapshot {
   readonly memory = new PageCache((address, length) => this.fetch(address, length));
-  private readonly registerSets = new Map<string, Buffer>();
+  private readonly registerSets = new Map<number, Buffer>();
   private readonly names = new Map<number, string | undefined>();
   private threadsAhead = 1;
 
@@ -32,11 +33,12 @@ export class Snapshot {
 
   /** Keeps what came along with a stop, and gives its news. */
   takeStop(message: Cursor): ThreadNews[] {
-    const news = Array.from({ length: message.u32() }, () => {
+    const news: ThreadNews[] = [];
+    for (let count = message.u32(); count > 0; count--) {
       const entry = readNews(message);
       this.registerSets.set(keyOf(entry.threadId, RegisterSet.general), message.take(GENERAL_SET_SIZE));
-      return entry;
-    });
+      news.push(entry);
+    }
     const onlyName = message.take(message.u8()).toString().trimEnd();
     if (onlyName) this.names.set([...this.threadIds][0], onlyName);
     while (!message.done) this.memory.add(message.big64(), message.take(PAGE_SIZE));
@@ -100,6 +102,6 @@ export class Snapshot {
   }
 }
 
-function keyOf(threadId: number, set: RegisterSet): string {
-  return `${threadId} ${set}`;
+function keyOf(threadId: number, set: RegisterSet): number {
+  return threadId * SETS.length + SETS.indexOf(set);
 }

@@ -50,7 +50,7 @@ function classOfTable(objfile: Objfile, table: Address): StructType | undefined 
   for (let slot = 2; slot < Math.min(symbol.size / 8, MOST_SLOTS) && !objfile.isSystem; slot++) {
     const entry = module.toFileAddress(readWord(program.host.target, module.toAddress(symbol.address + slot * 8)));
     if (!demangle(objfile.elfSymbolAt(entry)?.name ?? '').startsWith(`${name}::`)) continue;
-    const type = objfile.compunitAt(entry)?.innermostBlock(entry)?.outermost.function?.type;
+    const type = objfile.blockAt(entry)?.outermost.function?.type;
     const self = type?.kind === 'function' ? type.signature.self?.resolved : undefined;
     const owner = self?.kind === 'pointer' ? self.target.resolved : undefined;
     // The linker may have folded the function into an identical one of another class.

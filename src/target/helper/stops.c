@@ -134,7 +134,8 @@ static void absorb_signal(struct thread *thread) {
  * waits at the call's entry. Only the interrupt's own stop can restart the call, so we ask for that again. */
 static void renew_interrupt(struct thread *thread) {
   struct user_regs_struct registers;
-  if (get_registers(thread, &registers) && has_failed_needlessly(&registers)) trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
+  if (get_registers(thread, &registers) && has_failed_needlessly(&registers))
+    trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
 }
 
 static void absorb_system_call(struct thread *thread) {

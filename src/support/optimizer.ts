@@ -1,0 +1,14 @@
+// V8 optimises a function after a few thousand calls, on another thread. Most of the adapter's never repay that, and the
+// work takes a core from the program, the helper or the editor. Loops over big files still get hot at once.
+import { setFlagsFromString } from 'node:v8';
+
+const BY_CALLS = '--invocation-count-for-maglev=5000 --invocation-count-for-turbofan=40000';
+
+/** By major version, since V8 complains of a flag that it does not know. Each is about fifteen times its default. */
+const FLAGS: Partial<Record<number, string>> = { 11: '--interrupt-budget=1000000', 12: BY_CALLS, 13: BY_CALLS };
+
+export function delayOptimizing(): void {
+  const flags = FLAGS[parseInt(process.versions.v8)];
+  // Another host of V8 may have frozen its flags, and then a change is fatal.
+  if (flags && !process.versions.electron) setFlagsFromString(flags);
+}
