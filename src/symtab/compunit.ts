@@ -122,8 +122,10 @@ export class CompunitSymtab extends Owned {
 
   /** @internal */
   buildPathOf(filename: string): string {
-    const { dirname } = this.facts();
-    return this.owner.program.paths.tidy(isAbsolute(filename) || !dirname ? filename : `${dirname}/${filename}`);
+    return cached(this.buildPaths, filename, () => {
+      const { dirname } = this.facts();
+      return this.owner.program.paths.tidy(isAbsolute(filename) || !dirname ? filename : `${dirname}/${filename}`);
+    });
   }
 
   /** The entries of the functions that were compiled, whether or not the linker kept them. @internal */
@@ -195,15 +197,14 @@ export class CompunitSymtab extends Owned {
     };
   });
 
+  private readonly buildPaths = new Map<string, string>();
+
   private readonly lineHeader = once(() => this.guard(() => readLineHeader(this.unit), undefined));
 
   private readonly files = once(() => {
     // One file often has several numbers, and several spellings.
     const byPath = new Map<string, Symtab>();
-    const symtabFor = (name: string): Symtab => {
-      const path = this.buildPathOf(name);
-      return cached(byPath, path, () => new Symtab(name, path, this));
-    };
+    const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));
     const names = this.lineHeader()?.files ?? [];
     symtabFor(this.name);
     return {

@@ -11,19 +11,16 @@ export interface LineTableEntry {
   readonly isStatement: boolean;
 }
 
-/** One source file within a unit. Big programs have hundreds of thousands, so it has few fields. */
+/** One source file within a unit. Big programs have hundreds of thousands, so it has three fields and no more. */
 export class Symtab extends Owned {
-  /** The same for one file in all the units that use it. @internal */
-  readonly buildPath: string;
   private readonly name: string;
   private readonly unit: CompunitSymtab;
   private entries: readonly LineTableEntry[] | undefined = undefined;
 
   /** @internal */
-  constructor(name: string, buildPath: string, unit: CompunitSymtab) {
+  constructor(name: string, unit: CompunitSymtab) {
     super();
     this.name = name;
-    this.buildPath = buildPath;
     this.unit = unit;
   }
 
@@ -54,6 +51,11 @@ export class Symtab extends Owned {
       column,
       isStatement,
     })));
+  }
+
+  /** The same for one file in all the units that use it. @internal */
+  get buildPath(): string {
+    return this.unit.buildPathOf(this.name);
   }
 
   /** @internal */
