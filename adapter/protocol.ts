@@ -1,4 +1,8 @@
 // Scopewalk's own requests. Lines count from 1 and characters from 0, whatever the client said about DAP's.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+
+/** The body of DAP's `process` event, with the configuration's source map in our own form, however it was written. */
+export type StartedProcess = DebugProtocol.ProcessEvent['body'] & { readonly sourceMap?: ServerOptions['sourceMap'] };
 
 export type NodeKind =
   | 'module'

@@ -1,6 +1,7 @@
 // The Scopewalk session and frame that the user is looking at, and what happens to them.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
+import type { StartedProcess } from '../adapter/protocol';
 import { DEBUG_TYPE } from './backend';
 
 /** After these, a value may be different although the program has not run. */
@@ -15,7 +16,7 @@ export class Focus implements vscode.Disposable {
   private readonly moved = new vscode.EventEmitter<void>();
   private readonly edited = new vscode.EventEmitter<void>();
   private readonly loaded = new vscode.EventEmitter<void>();
-  private readonly started = new vscode.EventEmitter<{ session: vscode.DebugSession; program: string }>();
+  private readonly started = new vscode.EventEmitter<{ session: vscode.DebugSession; process: StartedProcess }>();
   readonly onDidMove = this.moved.event;
   readonly onDidChangeValues = this.edited.event;
   readonly onDidChangeModules = this.loaded.event;
@@ -54,8 +55,7 @@ export class Focus implements vscode.Disposable {
         if (isTyped || WRITING_REQUESTS.includes(command)) writing.add(seq);
       },
       onDidSendMessage: ({ event, body, request_seq }: Partial<DebugProtocol.Event & DebugProtocol.Response>) => {
-        if (event === 'process')
-          this.started.fire({ session, program: (body as DebugProtocol.ProcessEvent['body']).name });
+        if (event === 'process') this.started.fire({ session, process: body as StartedProcess });
         if (session !== this.session) return;
         if (event === 'module' || event === 'process') this.loaded.fire();
         if (writing.delete(request_seq ?? -1) || event === 'invalidated') this.edited.fire();

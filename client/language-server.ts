@@ -26,10 +26,9 @@ export class LanguageServer implements vscode.Disposable {
   ) {
     this.parts = vscode.Disposable.from(
       this.changed,
-      focus.onDidStartProgram(({ session, program }) => {
-        const { sourceMap, pipeTransport } = session.configuration as Subject & { pipeTransport?: object };
-        if (!configuredProgram() && !pipeTransport && existsSync(program))
-          this.use({ program, sourceMap: Array.isArray(sourceMap) ? undefined : sourceMap });
+      focus.onDidStartProgram(({ session, process: { name: program, sourceMap } }) => {
+        if (!configuredProgram() && !session.configuration.pipeTransport && existsSync(program))
+          this.use({ program, sourceMap });
       }),
       vscode.workspace.onDidChangeConfiguration((event) => {
         const program = event.affectsConfiguration('scopewalk.program') && configuredProgram();

@@ -1,6 +1,7 @@
 // What happens in a session, told to the client.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { printable, type Session, type Stop, type ThreadStop } from '../../src/index';
+import type { StartedProcess } from '../protocol';
 import { Breakpoints } from './breakpoints';
 import type { Context } from './context';
 import { showProgress } from './downloads';
@@ -15,7 +16,8 @@ export function announceProcess(context: Context, session: Session, startMethod:
     systemProcessId: session.pid,
     isLocalProcess,
     startMethod,
-  });
+    sourceMap: context.configuration?.sourceMap,
+  } satisfies StartedProcess);
   for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
 }
 

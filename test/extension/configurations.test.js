@@ -56,6 +56,7 @@ describe("other debuggers' configurations", () => {
       await client.start({ type: 'scopewalk', request: 'launch', name, program: built(), __sessionId: '1', ...keys });
       const { reason, frame } = await client.stopped();
       assert.deepEqual([reason, frame.name, frame.source.path], ['entry', 'main', fixture(ECHO)]);
+      assert.deepEqual(client.events('process')[0].sourceMap, { '/build': local });
       await client.finish();
       assert.deepEqual([client.output(), client.output('console')], ['a=b\n', '']);
     });
