@@ -22,7 +22,7 @@ export const modules: Feature = {
 
     /** The system's libraries are left out: reading their debug information takes long, and their sources are not here. */
     loadedSources(_: unknown, { session, client }: Context): Body<DebugProtocol.LoadedSourcesResponse> {
-      const units = session.program.objfiles.filter(({ isSystem }) => !isSystem).flatMap(({ compunits }) => compunits);
+      const units = session.program.ownObjfiles.flatMap(({ compunits }) => compunits);
       const byPath = new Map<string, Symtab>(
         units.flatMap(({ symtabs }) => symtabs.map((symtab) => [symtab.fullname(), symtab] as const)),
       );

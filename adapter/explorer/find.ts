@@ -1,12 +1,5 @@
 // Finding functions and variables by a part of their names.
-import {
-  type DebugSymbol,
-  isSystemModule,
-  type NamedSymbol,
-  namedSymbols,
-  type Objfile,
-  type Program,
-} from '../../src/index';
+import { type DebugSymbol, type NamedSymbol, namedSymbols, type Objfile, type Program } from '../../src/index';
 import { paced } from './pace';
 
 const MOST_MATCHES = 50;
@@ -18,7 +11,7 @@ const catalogues = new WeakMap<Objfile, NamedSymbol[]>();
 export async function findSymbols(program: Program, text: string, cancelled: AbortSignal): Promise<DebugSymbol[]> {
   const wanted = text.trim().toLowerCase();
   const matches: (NamedSymbol & { rank: number })[] = [];
-  for (const objfile of program.objfiles.filter((candidate) => !isSystemModule(candidate))) {
+  for (const objfile of program.ownObjfiles) {
     await paced(await catalogueOf(objfile, cancelled), cancelled, (entry) => {
       const name = entry.name.toLowerCase();
       if (name.includes(wanted)) matches.push({ ...entry, rank: rankOf(name, wanted) });

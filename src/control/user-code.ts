@@ -67,7 +67,7 @@ export function callbackEntrances(callee: MachineFrame, caller: CompunitSymtab):
 
 /** The start of each of the user's functions. Undefined for a large program. */
 export function allEntrances(program: Program): Sal[] | undefined {
-  const all = program.objfiles.filter(({ isSystem }) => !isSystem).flatMap((objfile) => objfile.compunits);
+  const all = program.ownObjfiles.flatMap((objfile) => objfile.compunits);
   return all.length <= SMALL_PROGRAM ? all.flatMap(entrancesOf) : undefined;
 }
 
@@ -82,7 +82,5 @@ function outermostUserCode(instance: Block): Block[] {
 /** A thread's copies of the thread-local variables of the user's own modules. */
 export function threadLocalsOfThread(thread: Thread): Variable[] {
   const origin = { program: thread.host.program, frame: thread.newestFrame };
-  return origin.program.objfiles
-    .filter(({ isSystem }) => !isSystem)
-    .flatMap((objfile) => threadLocalsOf(origin, objfile));
+  return origin.program.ownObjfiles.flatMap((objfile) => threadLocalsOf(origin, objfile));
 }

@@ -10,7 +10,6 @@ import type { Origin, Value } from '../values/value';
 import { contentOf, layersOf } from './access';
 import { evaluate } from './evaluate';
 import { knownMethods } from './known-methods';
-import { ownObjfiles } from './names';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';
 
 export interface Completions {
@@ -58,7 +57,7 @@ function* partsOf(object: Value): Generator<Suggestion> {
 
 /** What other files of the program define. */
 function linkedNames(origin: Origin, written: string): Suggestion[] {
-  const tables = ownObjfiles(origin).flatMap((objfile) => objfile.elfSymbolTables());
+  const tables = origin.program.ownObjfiles.flatMap((objfile) => objfile.elfSymbolTables());
   return tables
     .flatMap((table) => table.containing(written))
     .filter(({ name, isGlobal }) => isGlobal && !/^_[ZR]/.test(name))

@@ -15,7 +15,7 @@ import { virtualSlotOf } from '../values/calling-convention';
 import { findLinkerName } from '../values/locate';
 import { follow } from '../values/members';
 import type { Origin, Value } from '../values/value';
-import { ownObjfiles, symbolWithValue } from './names';
+import { symbolWithValue } from './names';
 import { knownPrototype } from './prototypes';
 
 export interface Callable {
@@ -65,7 +65,7 @@ export function functionsNamed(origin: Origin, name: string, inputs: readonly Va
     String,
   );
   const others = paths.flatMap((path) =>
-    ownObjfiles(origin).flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
+    origin.program.ownObjfiles.flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
   );
   return callablesOf([...(symbol ? [symbol] : []), ...others]);
 }
@@ -149,7 +149,7 @@ export function rustMethodsNamed(object: Value, name: string): Callable[] {
     const isSelf = die.children().some((child) => child.tag === Tag.formal_parameter && child.name === 'self');
     return isSelf && first !== undefined && isSameType(first.kind === 'pointer' ? first.target : first, object.type);
   };
-  const named = ownObjfiles(object.origin).flatMap((objfile) =>
+  const named = object.origin.program.ownObjfiles.flatMap((objfile) =>
     [...objfile.indexed(name, Indexed.function)]
       .filter((die) => withoutArguments(die.name ?? '') === name)
       .map((die) => objfile.symbolOf(die)),

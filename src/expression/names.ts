@@ -8,7 +8,6 @@ import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
 import { scopesOf, splitName, squeeze, withoutArguments } from '../symtab/names';
-import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
 import { pointerTo, type StructType, type Type } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
@@ -22,11 +21,6 @@ import { didYouMean, visibleNames } from './suggestions';
 export function languageOf({ frame }: Origin): Language {
   const language = frame?.block?.compunit.language;
   return language === 'c' || language === 'rust' ? language : 'c++';
-}
-
-/** Those that are not the system's. Searching only these opens no library's debug information. */
-export function ownObjfiles({ program }: Origin): Objfile[] {
-  return program.objfiles.filter(({ isSystem }) => !isSystem);
 }
 
 export function valueOfName(origin: Origin, written: string, file?: string): Value {
@@ -91,7 +85,7 @@ export function typeNamed(origin: Origin, name: string): Type | undefined {
 function abbreviatedType(origin: Origin, name: string): Type | undefined {
   if (!name.endsWith('>')) return undefined;
   const [identifier, wanted] = [withoutArguments(splitName(name).at(-1) ?? ''), squeeze(name)];
-  for (const objfile of ownObjfiles(origin)) {
+  for (const objfile of origin.program.ownObjfiles) {
     const die = first(
       objfile.indexed(identifier, Indexed.type),
       (entry) => squeeze(objfile.types.of(entry).shortName) === wanted,
@@ -108,7 +102,7 @@ export function isVariable(origin: Origin, name: string): boolean {
 /** The program's own variable, function or enumerator of that name. */
 export function symbolWithValue(origin: Origin, name: string): DebugSymbol | undefined {
   const hasValue = ({ addrClass }: DebugSymbol): boolean => addrClass !== 'typedef';
-  return lookupName(ownObjfiles(origin), name, { block: origin.frame?.block }, hasValue).symbol;
+  return lookupName(origin.program.ownObjfiles, name, { block: origin.frame?.block }, hasValue).symbol;
 }
 
 export function macroNamed({ frame }: Origin, name: string): Macro | undefined {

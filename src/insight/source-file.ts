@@ -29,7 +29,7 @@ type Guess = Reach & { readonly at: number };
 
 /** The file in each unit of the program that uses it. */
 export function symtabsOfFile(program: Program, path: string): Symtab[] {
-  return program.objfiles.flatMap((objfile) => (objfile.isSystem ? [] : symtabsNamed(objfile, path)));
+  return program.ownObjfiles.flatMap((objfile) => symtabsNamed(objfile, path));
 }
 
 export class SourceFile {

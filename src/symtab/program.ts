@@ -68,6 +68,11 @@ export class Program {
     return this.loaded;
   }
 
+  /** Those that are not the system's. Searching only these opens no system library's debug information. @internal */
+  get ownObjfiles(): Objfile[] {
+    return this.loaded.filter(({ isSystem }) => !isSystem);
+  }
+
   /** Releases the files, and ends the process if there is one. Every object that came from here becomes invalid. */
   async close(): Promise<void> {
     const closing = this.host.close();

@@ -243,7 +243,7 @@ export class TypeReader {
     const { name } = declaration;
     if (name === undefined || !this.objfile.isLoaded) return undefined;
     const wanted = this.nameOf(declaration);
-    const others = this.objfile.program.objfiles.filter(({ isSystem }) => !isSystem);
+    const others = this.objfile.program.ownObjfiles;
     for (const objfile of new Set([this.objfile, ...others])) {
       const isDefinition = (die: Die): boolean =>
         (die.tag === Tag.union_type) === (declaration.tag === Tag.union_type) &&

@@ -42,7 +42,7 @@ export function readName(origin: Origin, name: string, block = origin.frame?.blo
   const near = readLocal(origin, name, block);
   if (near) return near;
   // The C library's `errno` is found without its debug information, which is slow to open.
-  const objfiles = name === 'errno' ? program.objfiles.filter(({ isSystem }) => !isSystem) : program.objfiles;
+  const objfiles = name === 'errno' ? program.ownObjfiles : program.objfiles;
   const { symbol, isFieldOfThis } = lookupName(objfiles, name, { block }, isVisible);
   if (isFieldOfThis) return undefined;
   return symbol ? readSymbol(origin, symbol) : readLinkerName(origin, name.replace(/^::/, ''));
