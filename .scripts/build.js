@@ -1,6 +1,6 @@
 // Builds dist/. The libraries are bundled into it, so the package and the extension need nothing else installed.
 const { spawnSync } = require('node:child_process');
-const { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } = require('node:fs');
+const { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
 const { writeNotices } = require('./notices');
@@ -63,6 +63,15 @@ const lazyBuiltIns = {
   },
 };
 
+/** The names of the disassembler's 4,900 encodings, which we never ask for, take half of its time to load. */
+const withoutEncodingNames = {
+  name: 'without-encoding-names',
+  setup: (build) =>
+    build.onLoad({ filter: /iced_x86\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/^module\.exports\.Code = Object\.freeze\(\{[^]*?\}\);$/m, ''),
+    })),
+};
+
 async function bundles() {
   const bundle = (entry, name, options) =>
     esbuild.build({
@@ -82,7 +91,7 @@ async function bundles() {
     bundle('adapter/main.ts', 'command', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
-    bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true }),
+    bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true, plugins: [withoutEncodingNames] }),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
   chmodSync('dist/scopewalk.js', 0o755);
@@ -93,7 +102,14 @@ async function bundles() {
   declarations();
 }
 
+/** esbuild leaves other characters in comments and regular expressions, and one of them doubles the text in memory. */
+function keepToAscii(path) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escape));
+}
+
 function precompile(paths) {
+  paths.forEach(keepToAscii);
   const { status } = spawnSync(process.execPath, [require.resolve('./precompile'), ...paths], { stdio: 'inherit' });
   if (status !== 0) throw new Error('The bundles could not be compiled.');
 }

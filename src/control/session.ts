@@ -296,6 +296,7 @@ export class Session extends EventEmitter<SessionEvents> {
     events.on('thread', (change, id) => {
       this.emit('thread', change, this.list.objectFor(id));
       if (change === 'exited') this.list.forget(id);
+      else this.list.expectStacks();
     });
     // Someone else can kill a stopped program.
     events.on(

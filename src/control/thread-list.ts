@@ -1,8 +1,11 @@
 import type { Frame } from '../frames/frame';
 import { Thread, type ThreadHost } from '../frames/thread';
-import { cached } from '../support/collections';
+import { cached, once } from '../support/collections';
+import { attempt } from '../support/errors';
 import type { Program } from '../symtab/program';
 import type { Process } from '../target/process';
+
+const C_LIBRARY = /\/libc[.-][^/]*$/;
 
 /** A process's threads, each with one object for as long as it lives, and which of them is selected. */
 export class ThreadList implements ThreadHost {
@@ -26,6 +29,12 @@ export class ThreadList implements ThreadHost {
   objectFor(id: number): Thread {
     return cached(this.known, id, () => new Thread(this, id));
   }
+
+  /** The stack of every thread but the first starts in the C library, which can be unpacked while the program runs. */
+  readonly expectStacks = once(() => {
+    const library = this.program.objfiles.find(({ isSystem, filename }) => isSystem && C_LIBRARY.test(filename));
+    attempt(() => library?.debugData()?.indexer.prepareFrames());
+  });
 
   /** An `exec` gives the main thread's id to whichever thread called it. */
   forget(id: number): void {

@@ -73,11 +73,11 @@ export class DebugInfo {
     return unit && offset < unit.end ? unit : undefined;
   }
 
-  /** As `unitAt`, for where a unit is said to start. In a section that is read on demand, it reads no other unit's header. */
+  /** As `unitAt`, for where a unit is said to start. It reads only that unit's header, and the next one's. */
   unitStartingAt(offset: number): Unit | undefined {
     const known = this.isListed ? undefined : this.unlisted.get(offset);
     if (known) return known;
-    const section = this.isListed ? undefined : attempt(() => this.source.sparse?.('.debug_info'));
+    const section = this.isListed ? undefined : attempt(() => this.stored('.debug_info'));
     const header = section && loneHeaderAt(section, offset);
     return section && header
       ? cached(this.unlisted, offset, () => new Unit(this, section, header))
@@ -101,9 +101,13 @@ export class DebugInfo {
     () => new Map(this.allUnits().flatMap((unit) => (unit.isTypeUnit ? [[unit.header.id, unit]] : []))),
   );
 
+  private stored(name: string): Section | undefined {
+    return this.source.sparse?.(name) ?? this.source.section(name);
+  }
+
   private readUnits(name: string): Unit[] {
     const read = (): Unit[] => {
-      const section = this.source.sparse?.(name) ?? this.source.section(name);
+      const section = this.stored(name);
       return section ? listUnits(section, this.source.warn).map((header) => new Unit(this, section, header)) : [];
     };
     return attempt(read, ({ message }) => void this.source.warn(message)) ?? [];

@@ -24,13 +24,13 @@ export function listUnits(section: Section, warn: Warn): UnitHeader[] {
 }
 
 /** The header of one unit, if it is sound and leads to another that is, or to the end. */
-export function loneHeaderAt(section: SparseSection, offset: number): UnitHeader | undefined {
+export function loneHeaderAt(section: Section, offset: number): UnitHeader | undefined {
   const header = loadHeader(section, offset);
   return header && (header.end === section.bytes.length || loadHeader(section, header.end)) ? header : undefined;
 }
 
-function loadHeader(section: SparseSection, offset: number): UnitHeader | undefined {
-  attempt(() => section.load(offset, offset + LONGEST_HEADER));
+function loadHeader(section: Section, offset: number): UnitHeader | undefined {
+  if (section instanceof SparseSection) attempt(() => section.load(offset, offset + LONGEST_HEADER));
   return soundHeaderAt(section, offset, section.bytes.length);
 }
 

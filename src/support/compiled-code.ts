@@ -1,5 +1,6 @@
 // Loads a bundle from V8's compiled form of it, so that no start pays for parsing and compiling.
 // The build leaves that form beside the bundle. It suits one version of V8 only, so any other keeps its own in the cache.
+import { isAscii } from 'node:buffer';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { basename, dirname } from 'node:path';
@@ -19,7 +20,8 @@ class Bundle {
 
   constructor(private readonly path: string) {
     const bytes = readFileSync(path);
-    this.source = `(function (exports, require, module, __filename, __dirname) {${bytes.toString()}\n})`;
+    const text = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
+    this.source = `(function (exports, require, module, __filename, __dirname) {${text}\n})`;
     this.checksum = crc32(bytes);
   }
 

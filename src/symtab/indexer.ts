@@ -83,6 +83,11 @@ export class Indexer {
     return (this.indexing = { progress: 0, done });
   }
 
+  /** Unpacks in the background what listing a frame of this file will read. */
+  prepareFrames(): void {
+    void this.inflate(['.debug_info', '.debug_line']);
+  }
+
   private partialFor(name: string): NameIndex | undefined {
     const { built } = this;
     if (this.size() < LARGE_SECTION || built instanceof NameIndex || this.fromCache()) return undefined;

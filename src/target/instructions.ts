@@ -40,7 +40,8 @@ const FLOWS: Flow[] = [
   'halt',
 ];
 
-const library = once(() => createRequire(__filename)('./iced_x86.js') as typeof Iced);
+/** The build leaves out `Code`. */
+const library = once(() => createRequire(__filename)('./iced_x86.js') as Omit<typeof Iced, 'Code'>);
 
 /** Its tables take as long to unpack as the library does to load. */
 const formatter = once(() => {

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const { clientAt } = require('../support/client');
 const { at, compile } = require('../support/fixtures');
 const { launch, stoppedAt, textOf } = require('../support/sessions');
@@ -28,6 +29,15 @@ describe('threads', () => {
         .flatMap(({ reason, threadId }) => (reason === change && threadId !== client.threadId ? [threadId] : []));
     assert.equal(idsOf('started').length, 3);
     assert.deepEqual(idsOf('exited').sort(), idsOf('started').sort());
+  });
+
+  it('announces a start though the program does nothing more, and can be closed at that moment', async () => {
+    const session = await launch(compile('run-control/quiet-thread.c'));
+    const running = session.resume();
+    const [change, thread] = await once(session, 'thread');
+    assert.deepEqual([change, session.threads.at(-1), session.isRunning], ['started', thread, true]);
+    await session.close();
+    assert.equal((await running).reason, 'exited');
   });
 
   it('goes on when the main thread ends first', async () => {

@@ -16,6 +16,8 @@ class Client extends EventEmitter {
   /** Answers to the adapter's own requests, by command. */
   answers = {};
   #unread = [];
+  /** For each wait, what fails it. */
+  #waiting = new Set();
   #seq = 0;
   #buffer = Buffer.alloc(0);
 
@@ -26,6 +28,7 @@ class Client extends EventEmitter {
     this.ended = once(this.adapter, 'close');
     this.adapter.stdin.on('error', () => undefined);
     this.adapter.stdout.on('data', (chunk) => this.#receive(chunk));
+    this.adapter.stdout.on('close', () => this.#waiting.forEach((fail) => fail()));
   }
 
   get lastSeq() {
@@ -146,16 +149,16 @@ class Client extends EventEmitter {
     return new Promise((resolve, reject) => {
       const fail = () => reject(new Error(`The adapter ended before ${name}.`));
       if (this.adapter.stdout.closed) return fail();
-      this.adapter.stdout.setMaxListeners(0).once('close', fail);
+      this.#waiting.add(fail);
       this.once(name, (message) => {
-        this.adapter.stdout.off('close', fail);
+        this.#waiting.delete(fail);
         resolve(message);
       });
     });
   }
 
   #receive(chunk) {
-    this.#buffer = Buffer.concat([this.#buffer, chunk]);
+    this.#buffer = this.#buffer.length ? Buffer.concat([this.#buffer, chunk]) : chunk;
     for (let gap; (gap = this.#buffer.indexOf('\r\n\r\n')) >= 0;) {
       const end = gap + 4 + Number(/^Content-Length: (\d+)$/.exec(this.#buffer.toString('latin1', 0, gap))[1]);
       if (this.#buffer.length < end) return;

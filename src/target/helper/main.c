@@ -55,9 +55,9 @@ static void serve_until_closed(void) {
   begin_message(EVENT_HELLO);
   put_u32(PROTOCOL_VERSION);
   while (wire_flush()) {
-    wire_poll_set(slots + WIRE);
+    int timeout = wire_poll_set(slots + WIRE);
     output_poll_set(slots + OUTPUT);
-    if (poll(slots, SLOT_COUNT, -1) < 0) {
+    if (poll(slots, SLOT_COUNT, timeout) < 0) {
       if (errno == EINTR) continue;
       die("poll");
     }

@@ -4,11 +4,12 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "util.h"
 
-enum { CHUNK = 64 << 10, CONGESTED = 1 << 20 };
+enum { CHUNK = 64 << 10, CONGESTED = 1 << 20, LONGEST_DELAY_MS = 10 };
 
 /* Bytes from `start` to `end` are waiting. */
 struct queue {
@@ -20,6 +21,14 @@ static int requests, replies;
 static struct queue inbox, outbox;
 /* Where the length of the message under construction is. */
 static size_t message_start;
+/* When the outbox must go, in milliseconds. Threads start in bursts, so news of them waits for company. */
+static int64_t due;
+
+static int64_t now(void) {
+  struct timespec time;
+  if (clock_gettime(CLOCK_MONOTONIC, &time) < 0) die("clock_gettime");
+  return time.tv_sec * 1000ll + time.tv_nsec / 1000000;
+}
 
 static void reserve(struct queue *queue, size_t count) {
   if (queue->end + count <= queue->capacity) return;
@@ -54,9 +63,11 @@ void wire_open_standard(void) {
   replies = take_over(STDOUT_FILENO);
 }
 
-void wire_poll_set(struct pollfd slots[2]) {
+int wire_poll_set(struct pollfd slots[2]) {
+  int64_t delay = due ? due - now() : 0;
   slots[0] = (struct pollfd){.fd = requests, .events = POLLIN};
-  slots[1] = (struct pollfd){.fd = replies, .events = outbox.start < outbox.end ? POLLOUT : 0};
+  slots[1] = (struct pollfd){.fd = replies, .events = outbox.start < outbox.end && delay <= 0 ? POLLOUT : 0};
+  return delay > 0 ? (int)delay : -1;
 }
 
 bool wire_receive(void) {
@@ -69,6 +80,8 @@ bool wire_receive(void) {
 }
 
 bool wire_flush(void) {
+  if (due && now() < due) return true;
+  due = 0;
   while (outbox.start < outbox.end) {
     ssize_t count = write(replies, outbox.bytes + outbox.start, outbox.end - outbox.start);
     if (count < 0 && errno != EAGAIN && errno != EINTR) return false;
@@ -143,6 +156,8 @@ void free_texts(char **texts) {
 }
 
 void begin_message(enum message kind) {
+  if (kind != EVENT_THREAD_STARTED && kind != EVENT_THREAD_EXITED) due = 0;
+  else if (outbox.start == outbox.end) due = now() + LONGEST_DELAY_MS;
   reserve(&outbox, sizeof(uint32_t));
   message_start = outbox.end;
   outbox.end += sizeof(uint32_t);

@@ -19,8 +19,8 @@ void wire_open(const char *requests_path, const char *replies_path);
 /* Takes standard input and output for itself, and leaves /dev/null in their place. */
 void wire_open_standard(void);
 
-/* What to wait for: a request, and room for what is still unsent. */
-void wire_poll_set(struct pollfd slots[2]);
+/* What to wait for: a request, and room for what is still unsent. Returns the timeout for poll. */
+int wire_poll_set(struct pollfd slots[2]);
 
 /* Each returns false once the engine has gone. */
 bool wire_receive(void);
