@@ -159,9 +159,11 @@ static bool is_held_up(struct thread *thread) { return thread->state != THREAD_R
 void run_poll(void) {
   /* The bound lets requests in between the steps of a long range. */
   struct thread *thread;
+  pid_t last = 0;
   for (int turns = 0; turns < 256; turns++) {
     size_t threads_before = thread_count;
-    if (!absorb_next(false, &thread)) return;
+    if (!absorb_likely(is_running() ? last : 0, &thread)) return;
+    last = thread ? thread->tid : 0;
     if (!is_running()) continue;
     if (thread && has_left_call(thread) && register_watches_changed()) blame_system_call(thread);
     else if (thread && !can_go_on(thread)) proceed();

@@ -172,17 +172,28 @@ static struct thread *absorb_stop(pid_t tid, int status) {
   return thread->state == THREAD_RUNNING ? NULL : thread;
 }
 
-bool absorb_next(bool wait, struct thread **stopped) {
+/* `wanted` is a thread's id, or -1 for any. */
+static bool absorb_from(pid_t wanted, bool wait, struct thread **stopped) {
   int status;
   pid_t tid;
   *stopped = NULL;
-  do tid = waitpid(-1, &status, __WALL | (wait ? 0 : WNOHANG));
+  do tid = waitpid(wanted, &status, __WALL | (wait ? 0 : WNOHANG));
   while (tid < 0 && errno == EINTR);
   if (tid < 0 && (wait || errno != ECHILD)) die("waitpid");
   if (tid <= 0) return false;
   if (WIFSTOPPED(status)) *stopped = absorb_stop(tid, status);
   else absorb_exit(tid, status);
   return true;
+}
+
+bool absorb_next(bool wait, struct thread **stopped) { return absorb_from(-1, wait, stopped); }
+
+bool absorb_likely(pid_t tid, struct thread **stopped) {
+  enum { THREADS_PER_TRY = 16 };
+  for (size_t tries = tid ? thread_count / THREADS_PER_TRY : 0; tries > 0; tries--) {
+    if (absorb_from(tid, false, stopped)) return true;
+  }
+  return absorb_next(false, stopped);
 }
 
 struct thread *await_stop(pid_t tid) {
@@ -211,8 +222,14 @@ static void interrupt(bool (*is_wanted)(struct thread *)) {
 }
 
 void halt_all(void) {
+  struct thread *stopped;
   interrupt(is_any);
-  for (struct thread *stopped; running_count > 0;) {
+  /* Asking by id is quicker among many. It must not wait, since a dead main thread is reported only after the others. */
+  for (size_t i = 0; i < thread_count && running_count > 1; i++) {
+    if (threads[i]->state == THREAD_RUNNING && absorb_from(threads[i]->tid, false, &stopped) && stopped)
+      leave_kernel(stopped);
+  }
+  while (running_count > 0) {
     absorb_next(true, &stopped);
     if (stopped) leave_kernel(stopped);
   }

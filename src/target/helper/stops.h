@@ -24,6 +24,10 @@ extern uint64_t passed_signals;
  * `*stopped` is the thread that stopped, or NULL: any thread may have been freed by this call. */
 bool absorb_next(bool wait, struct thread **stopped);
 
+/* The same without waiting, where `tid` (or 0) is likely to stop again soon, as a thread does that starts others.
+ * Asked for any thread, the kernel looks through them all; so this asks for that one for about as long first. */
+bool absorb_likely(pid_t tid, struct thread **stopped);
+
 /* Waits until `tid` has stopped. Returns NULL if it ended instead. */
 struct thread *await_stop(pid_t tid);
 
