@@ -3,7 +3,6 @@ import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import type { Sal } from '../symtab/sal';
-import { decodeAt } from '../target/instructions';
 import type { LiveProcess } from '../target/live-process';
 import { PAD_SIZE, padCode } from '../target/pad';
 import type { Breakpoint } from './breakpoint';
@@ -65,10 +64,8 @@ export class Filters {
 
   private makePad({ pc, owner: { module } }: Sal): Address | undefined {
     const { process } = this;
-    const instruction = decodeAt(process, pc);
-    const pad =
-      instruction && process.scratch.code(PAD_SIZE, module.toAddress(module.elf.loadRanges[0].start) & ~0xfffn);
-    const code = instruction && pad !== undefined ? padCode(instruction, pad) : undefined;
+    const pad = process.scratch.code(PAD_SIZE, module.toAddress(module.elf.loadRanges[0].start) & ~0xfffn);
+    const code = pad === undefined ? undefined : padCode(process, pc, pad);
     if (!code || pad === undefined) return undefined;
     process.writeMemory(pad, code);
     return pad;

@@ -1,7 +1,9 @@
 // The code for a pad (helper/filters.h): one instruction made to run at another address, and to go on as if it had not.
 import type { Address } from '../support/address';
 import { fromInteger } from '../support/bytes';
-import { displacementOffset, type Instruction } from './instructions';
+import { decodeAt, displacementOffset, type Instruction, LONGEST_INSTRUCTION } from './instructions';
+import { plainInstruction } from './plain-instruction';
+import type { Memory } from './target';
 
 export const PAD_SIZE = 64;
 
@@ -10,7 +12,14 @@ const JUMP_SIZE = 14;
 const UNMOVABLE = /^(syscall|sysenter|int|xbegin|loop|j[er]cxz|invalid|ud|f)/;
 
 /** Undefined for an instruction that must run in its own place. Only the first instruction of a pad may fault. */
-export function padCode(instruction: Instruction, pad: Address): Buffer | undefined {
+export function padCode(memory: Memory, pc: Address, pad: Address): Buffer | undefined {
+  const plain = plainInstruction(memory.readMemory(pc, LONGEST_INSTRUCTION));
+  if (plain) return Buffer.concat([plain, jumpTo(pc + BigInt(plain.length))]);
+  const instruction = decodeAt(memory, pc);
+  return instruction && relocate(instruction, pad);
+}
+
+function relocate(instruction: Instruction, pad: Address): Buffer | undefined {
   const { bytes, flow, mnemonic, next, repeats, target, operandAddress } = instruction;
   if (UNMOVABLE.test(mnemonic) || repeats || flow === 'indirect-call' || flow === 'halt') return undefined;
   if (target !== undefined) {
