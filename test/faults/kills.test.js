@@ -1,12 +1,11 @@
 // Debug sessions in which something is killed at a random moment. KILLED_SESSIONS=500 runs the long form.
 const assert = require('node:assert/strict');
-const { readFileSync } = require('node:fs');
 const { dirname } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const fc = require('fast-check');
 const { newClient } = require('../support/client');
 const { compile } = require('../support/fixtures');
-const { isGone, start, statusOf, until } = require('../support/processes');
+const { childrenOf, isGone, start, statusOf, until } = require('../support/processes');
 const { needsToAttach } = require('../support/tools');
 
 const SERVER = 'targets/server.c';
@@ -38,14 +37,6 @@ const SCENARIO = fc.record({
 function serverPath() {
   const library = compile('run-control/library.c', { flags: ['-shared', '-fPIC'], output: 'libserve.so' });
   return compile(SERVER, { flags: [library, `-Wl,-rpath,${dirname(library)}`] });
-}
-
-function childrenOf(pid) {
-  try {
-    return readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
-  } catch {
-    return [];
-  }
 }
 
 async function play({ request, victim, moment, delay, actions }) {

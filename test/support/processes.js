@@ -23,6 +23,14 @@ function statusOf(pid, field) {
   }
 }
 
+function childrenOf(pid) {
+  try {
+    return readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
+  } catch {
+    return [];
+  }
+}
+
 /** One that has exited counts, whether or not its parent has noticed. */
 function isGone(pid) {
   return ['Z', 'X', undefined].includes(statusOf(pid, 'State'));
@@ -38,4 +46,4 @@ function start(command, args = [], options = {}) {
   return child;
 }
 
-module.exports = { isGone, start, statusOf, until };
+module.exports = { childrenOf, isGone, start, statusOf, until };

@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
-const { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } = require('node:fs');
+const { copyFileSync, existsSync, readdirSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { clientAt, newClient } = require('../support/client');
 const { compile, scratchFolder } = require('../support/fixtures');
-const { isGone, start, statusOf, until } = require('../support/processes');
+const { childrenOf, isGone, start, statusOf, until } = require('../support/processes');
 const { launch, runTo, textOf } = require('../support/sessions');
 const { SSHD, startSshd } = require('../support/sshd');
 const { needs, needsToAttach } = require('../support/tools');
@@ -69,8 +69,7 @@ describe('remote targets', () => {
         'attach',
       );
       await client.stopped();
-      const { pid } = client.adapter;
-      process.kill(Number(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')), 'SIGKILL');
+      process.kill(childrenOf(client.adapter.pid)[0], 'SIGKILL');
       await client.event('terminated');
       assert.match(client.output('console'), /connection to the far machine was lost/);
       assert.deepEqual(client.events('exited'), []);

@@ -1,6 +1,7 @@
 #include "debug-registers.h"
 
 #include <errno.h>
+#include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -66,9 +67,11 @@ static int await(pid_t child) {
 /* Watches a child of our own write to a variable. */
 static bool probe(void) {
   static volatile uint64_t bait;
-  pid_t child = fork();
+  pid_t parent = getpid(), child = fork();
   if (child < 0) return false;
   if (child == 0) {
+    /* If it outlived us it would stay stopped, and hold open the pipes whose end tells the engine that we are gone. */
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) < 0 || getppid() != parent) _exit(0);
     if (ptrace(PTRACE_TRACEME, 0, 0, 0) == 0 && raise(SIGSTOP) == 0) bait = 1;
     _exit(0);
   }

@@ -41,7 +41,10 @@ static void allow_tracing(pid_t child) {
   trace(PTRACE_SETREGS, child, 0, (uintptr_t)&saved);
 }
 
-static void watch_over(pid_t child) {
+/* Begins when `gate` closes: once the child has been let go of, or the helper has died. */
+static void watch_over(pid_t child, int gate) {
+  char nothing;
+  if (read(gate, &nothing, 1) < 0) die("waiting for a handover");
   for (int waited = 0; waited < PATIENCE_MS; waited += GLANCE_MS) {
     if (usleep(GLANCE_MS * 1000) < 0 || proc_state(child) != 'T') return;
   }
@@ -50,11 +53,17 @@ static void watch_over(pid_t child) {
 
 void hand_over(pid_t child) {
   if (is_yama_restricting()) allow_tracing(child);
-  if (kill(child, SIGSTOP) < 0 || !trace(PTRACE_DETACH, child, 0, 0)) return;
-  if (become_independent(-1, -1)) {
-    watch_over(child);
+  /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. */
+  int gate[2];
+  if (pipe(gate) < 0) die("pipe");
+  if (become_independent(gate[0], -1)) {
+    watch_over(child, gate[0]);
     _exit(0);
   }
+  bool is_handed_over = kill(child, SIGSTOP) == 0 && trace(PTRACE_DETACH, child, 0, 0);
+  close_or_die(gate[0]);
+  close_or_die(gate[1]);
+  if (!is_handed_over) return;
   begin_message(EVENT_FORKED);
   put_u32((uint32_t)child);
 }
