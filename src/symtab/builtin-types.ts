@@ -16,6 +16,9 @@ export const FLOAT = base('float', 4, 'float');
 export const DOUBLE = base('double', 8, 'float');
 export const LONG_DOUBLE = base('long double', 16, 'float');
 
+/** In bytes, of the floating-point formats that x86-64 has. */
+export const FLOAT_SIZES: ReadonlySet<number> = new Set([2, 4, 8, 16]);
+
 const ALL: Type[] = [
   VOID,
   BOOL,

@@ -4,7 +4,7 @@ import { type Die, DieMap } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
 import { toUnsigned } from '../support/bytes';
 import { cached, first, once } from '../support/collections';
-import { VOID } from './builtin-types';
+import { FLOAT_SIZES, VOID } from './builtin-types';
 import type { Language } from './language';
 import { qualifiedName } from './names';
 import type { Objfile } from './objfile';
@@ -74,12 +74,7 @@ export class TypeReader {
     const target = (): Type => this.typeOf(die);
     switch (die.tag) {
       case Tag.base_type:
-        return new BaseType(
-          die.name ?? '?',
-          scalarSize(die),
-          ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque',
-          this.languageOf(die),
-        );
+        return new BaseType(die.name ?? '?', scalarSize(die), encodingOf(die), this.languageOf(die));
       case Tag.unspecified_type:
         return die.name?.includes('nullptr') ? new PointerType(() => VOID, '*', 'std::nullptr_t') : VOID;
       case Tag.pointer_type:
@@ -224,8 +219,9 @@ export class TypeReader {
     const common = { name: die.name, type, isArtificial: die.flag(At.artificial), die };
     if (die.tag === Tag.variable || die.has(At.declaration)) return { ...common, role: 'static' };
     const byteOffset = memberOffset(die);
-    let bitOffset = die.number(At.data_bit_offset) ?? (byteOffset === undefined ? undefined : byteOffset * 8);
-    if (die.tag === Tag.inheritance) return { ...common, name: type.name, role: 'base', bitOffset };
+    const start = byteOffset === undefined ? undefined : byteOffset * 8;
+    if (die.tag === Tag.inheritance) return { ...common, name: type.name, role: 'base', bitOffset: start };
+    let bitOffset = die.number(At.data_bit_offset) ?? start;
     const bitSize = die.number(At.bit_size);
     if (bitSize !== undefined && !(bitSize >= 0 && bitSize <= WIDEST_SCALAR * 8)) die.fail('a bit field is too wide');
     if (bitSize !== undefined && (type.size ?? 0) > WIDEST_SCALAR) die.fail('a bit field is not a number');
@@ -278,6 +274,13 @@ export class TypeReader {
 function scalarSize(die: Die): number {
   const size = die.number(At.byte_size) ?? 0;
   return size >= 0 && size <= WIDEST_SCALAR ? size : die.fail(`a number cannot be ${size} bytes long`);
+}
+
+/** A floating-point number of a size that no format has is just bytes. */
+function encodingOf(die: Die): BaseEncoding {
+  const encoding = ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque';
+  if (encoding !== 'float' && encoding !== 'complex') return encoding;
+  return FLOAT_SIZES.has(scalarSize(die) / (encoding === 'complex' ? 2 : 1)) ? encoding : 'opaque';
 }
 
 /** A 128-bit constant may be written as a block. */

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { At } from '../dwarf/constants';
 import type { Frame } from '../frames/frame';
 import { type Local, localsOf } from '../frames/visibility';
+import { attempt } from '../support/errors';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
 import type { Objfile } from '../symtab/objfile';
@@ -39,8 +40,8 @@ export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions =
   const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier));
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
-      chosen.flatMap((local) =>
-        isClosureObject(origin, local) ? capturesOf(origin, locals) : localVariable(origin, local, chosen),
+      chosen.flatMap(
+        (local) => (isSelf(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
       ),
     );
   const enclosing = [...enclosingBlocks(frame.block)];
@@ -79,13 +80,14 @@ function isCompilersOwn(identifier: string): boolean {
   );
 }
 
-function isClosureObject(origin: Origin, { symbol }: Local): boolean {
-  return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier) && closureOf(origin) !== undefined;
+function isSelf({ symbol }: Local): boolean {
+  return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier);
 }
 
-/** GCC also declares each capture as a local, and Clang does not. */
-function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] {
-  const closure = closureOf(origin)!;
+/** Undefined outside a lambda. GCC also declares each capture as a local, and Clang does not. */
+function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] | undefined {
+  const closure = closureOf(origin);
+  if (!closure) return undefined;
   const type = closure.type.resolved as StructType;
   return type.fields.flatMap((field) => {
     const name = nameOfField(type, field);

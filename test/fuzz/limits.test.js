@@ -94,6 +94,32 @@ const ONE_VARIABLE = {
     ofType(entry('base_type', { id: 'T', name: 'vast', byte_size: 1 << 24, encoding: 5 })),
     /a number cannot be 16777216 bytes long\.$/,
   ],
+  ...Object.fromEntries(
+    [3, 5, 12].flatMap((size) =>
+      Object.entries({ float: 4, complex: 3 }).map(([name, encoding]) => [
+        `a ${name} number of ${size} bytes`,
+        [ofType(entry('base_type', { id: 'T', name, byte_size: size, encoding })), /^victim: \w+ = 0x(\w*0)?2a$/],
+      ]),
+    ),
+  ),
+  'a std::complex of 7 bytes': [
+    ofType(
+      entry('structure_type', { id: 'T', name: 'std::complex<float>', byte_size: 7 }, [
+        entry('member', { name: 'first', type: 'int' }),
+      ]),
+    ),
+    /^victim: std::complex<float> = \{first = 42\}$/,
+  ],
+  'a lambda whose captures cannot be read': [
+    {
+      types: [
+        entry('pointer_type', { id: 'self', type: 'T' }),
+        entry('structure_type', { id: 'T', name: '<lambda()>', byte_size: 4 }, [entry('inheritance', { type: 'T' })]),
+      ],
+      inner: [entry('formal_parameter', { name: 'this', type: 'self', location: '.byte 3; .quad answer' })],
+    },
+    /^this: <lambda\(\)> \* = 0x2a/,
+  ],
   'a string of 16-byte characters': [
     ofType(
       entry('pointer_type', { id: 'T', type: 'character' }),

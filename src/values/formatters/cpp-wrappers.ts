@@ -1,6 +1,6 @@
 // The types of libstdc++ and libc++ that hold one value, or a fixed few.
 import { fail } from '../../support/errors';
-import { BOOL, INT, LONG } from '../../symtab/builtin-types';
+import { BOOL, FLOAT_SIZES, INT, LONG } from '../../symtab/builtin-types';
 import { BaseType, type StructType, unaliased } from '../../symtab/type';
 import { isTrivial } from '../calling-convention';
 import type { Value } from '../value';
@@ -126,7 +126,7 @@ function timePoint(value: Value): View {
 function complex(value: Value): View {
   const size = sizeOf(value.type);
   const isFloat = /<(float|double|long double)>$/.test(value.type.resolved.name);
-  if (!isFloat) unknownLayout(value.type);
+  if (!isFloat || !FLOAT_SIZES.has(size / 2)) unknownLayout(value.type);
   const [real, imag] = [0, size / 2].map((offset) => value.part(new BaseType('float', size / 2, 'float'), offset));
   return {
     standsFor: value.part(new BaseType('complex', size, 'complex'), 0),
