@@ -32,12 +32,12 @@ export function lookupName(
   { block, domain = 'var' }: LookupOptions,
   accepts: SymbolTest = () => true,
 ): LookupResult {
-  const { path, fits } = parseName(name);
+  const { path, isAnchored, fits } = parseName(name);
   const test: SymbolTest = (symbol) => inDomain(symbol, domain) && fits(symbol) && accepts(symbol);
   const lookup = new Lookup(objfiles, block, test);
   const found = (symbol?: DebugSymbol): LookupResult => ({ symbol, isFieldOfThis: false });
   const search = (): LookupResult => {
-    if (path[0] === '') return found(lookup.outsideFunctions([[]], path.slice(1)));
+    if (isAnchored) return found(lookup.outsideFunctions([[]], path));
     const local = lookup.inBlocks(path);
     if (local) return found(local);
     if (block && domain === 'var' && isFieldOfThis(block, name)) return { symbol: undefined, isFieldOfThis: true };

@@ -178,7 +178,7 @@ export class Program {
     const { path, fits } = parseName(name);
     const test = (symbol: DebugSymbol): boolean =>
       symbol.isExternal === isExternal && inDomain(symbol, domain) && fits(symbol);
-    return bestAmong(this.open, path[0] === '' && path.length > 1 ? path.slice(1) : path, test);
+    return bestAmong(this.open, path, test);
   }
 
   private get open(): readonly Objfile[] {

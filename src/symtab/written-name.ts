@@ -5,8 +5,10 @@ import type { DebugSymbol } from './symbol';
 import { parameterList } from './type-names';
 
 export interface WrittenName {
-  /** Its first part is empty if the name starts at the global namespace. */
+  /** Has at least one part. */
   readonly path: readonly string[];
+  /** Whether the path starts at the global namespace. */
+  readonly isAnchored: boolean;
   /** Whether a symbol at that path is the overload that is meant. */
   readonly fits: (symbol: DebugSymbol) => boolean;
 }
@@ -17,12 +19,15 @@ export function parseName(text: string): WrittenName {
   if (demangled !== text) {
     // The name of a template's instance starts with the type that it returns.
     const path = splitName(name.replace(/^(?!.*\boperator\b)[^<(]* /, '').replace(/\[abi:\w+\]/g, ''));
-    return { path: ['', ...path], fits: ({ linkageName }) => linkageName === text };
+    return { path, isAnchored: true, fits: ({ linkageName }) => linkageName === text };
   }
-  if (parameters === undefined) return { path: splitName(text), fits: () => true };
+  const parts = splitName(name);
+  const isAnchored = parts.length > 1 && parts[0] === '';
   return {
-    path: splitName(name),
-    fits: ({ type }) => type?.kind === 'function' && isSameParameterList(parameterList(type), parameters),
+    path: isAnchored ? parts.slice(1) : parts,
+    isAnchored,
+    fits: ({ type }) =>
+      parameters === undefined || (type?.kind === 'function' && isSameParameterList(parameterList(type), parameters)),
   };
 }
 

@@ -87,6 +87,15 @@ for (const [compiler, ...flags] of [
       assert.deepEqual(found, MEANINGS);
     });
 
+    it('mean nothing where they are blank', async () => {
+      const program = await openProgram(path);
+      const block = blockAt(program, NAMES, 'method');
+      for (const name of [' ', '::', ':: ', ' (int)']) {
+        assert.equal(program.lookupSymbol(name, { block }).symbol, undefined, name);
+        assert.equal(program.lookupGlobalSymbol(name), undefined, name);
+      }
+    });
+
     it('tell a member of this from a symbol', async () => {
       const program = await openProgram(path);
       const block = blockAt(program, NAMES, 'method');
