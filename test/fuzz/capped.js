@@ -23,15 +23,19 @@ class CappedReader {
   /** Resolves with the lines that were read. It rejects after a crash, a runaway, or an error that is not for users. */
   async read(job, input) {
     const child = (this.#child ??= spawn('prlimit', [...CAPPED_NODE, require.resolve('./reader')], {
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }));
+    let lastWords = '';
+    child.stderr.removeAllListeners('data').on('data', (text) => (lastWords += text));
     const deadline = secondsUsed(child.pid) + MOST_SECONDS;
     const watch = setInterval(() => secondsUsed(child.pid) > deadline && child.kill('SIGXCPU'), 500);
     const { lines, bug } = await new Promise((settle) => {
-      child.removeAllListeners('exit').once('message', settle).send([job, input]);
-      child.once('exit', (code, signal) => {
+      child.removeAllListeners('close').once('message', settle).send([job, input]);
+      child.once('close', (code, signal) => {
         if (this.#child === child) this.#child = undefined;
-        settle({ bug: signal === 'SIGXCPU' ? 'The reader hangs.' : `The reader died (${signal ?? code}).` });
+        settle({
+          bug: signal === 'SIGXCPU' ? 'The reader hangs.' : `The reader died (${signal ?? code}).\n${lastWords}`,
+        });
       });
     });
     clearInterval(watch);
