@@ -33,6 +33,8 @@ const ABSOLUTE_SECTION = 0xfff1;
 export class ElfSymbolTable {
   private readonly count: number;
   private readonly view: DataView;
+  /** Where the last name ends. */
+  private readonly endOfNames: number;
   private searches = 0;
 
   private constructor(
@@ -41,6 +43,7 @@ export class ElfSymbolTable {
   ) {
     this.view = new DataView(entries.bytes.buffer, entries.bytes.byteOffset, entries.bytes.length);
     this.count = Math.floor(entries.bytes.length / ENTRY_SIZE);
+    this.endOfNames = strings.bytes.lastIndexOf(0);
   }
 
   static of(elf: ElfFile, type: SectionType.symtab | SectionType.dynsym): ElfSymbolTable | undefined {
@@ -169,12 +172,12 @@ export class ElfSymbolTable {
     return this.view.getUint32(at, true) + this.view.getUint32(at + 4, true) * 2 ** 32;
   }
 
-  /** Undefined for an entry that defines nothing in memory. */
+  /** Undefined for an entry that defines nothing in memory, or whose name is lost. */
   private kindOf(index: number): ElfSymbolKind | undefined {
     const { bytes } = this.entries;
     const section = this.view.getUint16(index * ENTRY_SIZE + 6, true);
     if (section === UNDEFINED_SECTION || section === ABSOLUTE_SECTION) return undefined;
-    return KINDS[bytes[index * ENTRY_SIZE + 4] & 0xf];
+    return this.nameOffset(index) > this.endOfNames ? undefined : KINDS[bytes[index * ENTRY_SIZE + 4] & 0xf];
   }
 }
 

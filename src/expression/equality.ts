@@ -19,9 +19,7 @@ const LONGEST_SEARCH = 1_000_000;
 export function textOf(value: Value): Buffer | undefined {
   const characters = charactersOf(value);
   if (!characters) return undefined;
-  return lengthOfArray(characters.type)
-    ? recode(characters.bytes(), characters.index(0).type.size ?? 1, 1)
-    : Buffer.alloc(0);
+  return lengthOfArray(characters.type) ? recode(characters.bytes(), characters.index(0).type, 1) : Buffer.alloc(0);
 }
 
 /** Two pointers are compared as addresses, but a pointer and a literal can only be meant as text. */

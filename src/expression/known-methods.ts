@@ -63,7 +63,7 @@ function ofString(value: Value): Methods {
     const operand = operandOf(input);
     if (!isScalar(operand.type.resolved) || operand.type.resolved.kind === 'pointer')
       return textOf(operand) ?? fail(`A value of type ${input.type.shortName} is not text.`);
-    return recode(operand.bytes(), operand.type.size ?? 1, 1);
+    return recode(operand.bytes(), operand.type, 1);
   };
   const own = (): Buffer => textIn(value);
   return {

@@ -1,4 +1,5 @@
 // Spelling types in C's syntax, where a declarator wraps around the place that the name would have.
+import { attempt } from '../support/errors';
 import type { FunctionType, Type } from './type';
 
 /** Deeper than this is a cycle, or in any case too much to read. */
@@ -16,7 +17,9 @@ export function nameOf(type: Type): string {
 
 /** `(int, char *) const` */
 export function parameterList(type: FunctionType, depth = 0, budget: Budget = { partsLeft: MOST_PARTS }): string {
-  const { parameters, isVariadic, self, noParameters } = type.signature;
+  const signature = attempt(() => type.signature);
+  if (!signature) return '(…)';
+  const { parameters, isVariadic, self, noParameters } = signature;
   const names = parameters.map((parameter) => declare(withoutQualifiers(parameter), '', depth + DEEPEST / 4, budget));
   const object = self?.resolved.kind === 'pointer' ? self.resolved.target : undefined;
   const suffix = object?.kind === 'qualified' ? ` ${object.spelling}` : '';

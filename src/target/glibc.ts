@@ -42,7 +42,7 @@ class Structures {
 
   element(structure: Address, name: string, index: bigint): Address {
     const layout = readExactly(this.thread.memory, this.symbol(`_thread_db_${name}`), 12);
-    return structure + BigInt(layout.readUInt32LE(8)) + index * BigInt(layout.readUInt32LE(0) / 8);
+    return structure + BigInt(layout.readUInt32LE(8)) + index * BigInt(layout.readUInt32LE(0) >>> 3);
   }
 
   /** The generation in which a module took its id. Undefined until `dlopen` has relocated it. */

@@ -12,7 +12,7 @@ import { ScriptFailure } from './formatters/scripted';
 import { activeVariant, labelOf } from './members';
 import { readPlace } from './place';
 import { lengthOfArray, MOST_COUNTED, Sequence } from './sequence';
-import { characterWidth, printable, quote, upToNull } from './strings';
+import { characterWidth, printable, quote, requireWidth, upToNull } from './strings';
 import type { Value } from './value';
 import { Corrupt, type Element, isEntry, type View } from './view';
 import { viewOf } from './views';
@@ -224,7 +224,7 @@ function startOf(characters: Value, spot: Spot): { bytes: Buffer; isWhole: boole
 
 function string(characters: Value, spot: Spot): string {
   const { bytes, isWhole } = startOf(characters, spot);
-  const width = characters.index(0).type.size ?? 1;
+  const width = requireWidth(characters.index(0).type);
   return isWhole ? quote(bytes, width) : `${quote(wholeCharacters(bytes, width), width)}…`;
 }
 

@@ -1,5 +1,6 @@
 // Text from the program, quoted as C would. No control character gets through, so it is safe in a terminal.
 import { isUtf8 } from 'node:buffer';
+import { fail } from '../support/errors';
 import { type Type, unaliased } from '../symtab/type';
 
 const WIDTHS = [1, 2, 4];
@@ -29,6 +30,14 @@ export function characterWidth(type: Type): number | undefined {
     : undefined;
 }
 
+/** The size of one character, of what has to be text. */
+export function requireWidth(character: Type): number {
+  return (
+    WIDTHS.find((width) => width === character.size) ??
+    fail(`A value of type ${character.shortName} is not a character.`)
+  );
+}
+
 /** The bytes before the first null character, or undefined if there is none. */
 export function upToNull(bytes: Buffer, width: number): Buffer | undefined {
   for (let at = 0; at + width <= bytes.length; at += width)
@@ -55,8 +64,9 @@ export function encodeText(text: string, width: number): Buffer {
   return Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)!).buffer);
 }
 
-/** Bytes of one width as the same text in another. */
-export function recode(bytes: Buffer, from: number, to: number): Buffer {
+/** Characters of a type as the same text in another width. */
+export function recode(bytes: Buffer, type: Type, to: number): Buffer {
+  const from = requireWidth(type);
   if (from === to) return bytes;
   let text = '';
   for (let at = 0; at + from <= bytes.length;) {

@@ -64,6 +64,10 @@ const ONE_VARIABLE = {
     ),
     /^victim: … = 0x/,
   ],
+  'a function type that is its own origin': [
+    ofType(entry('pointer_type', { id: 'T', type: 'F' }), entry('subroutine_type', { id: 'F', abstract_origin: 'F' })),
+    /^victim: <damaged type> \(\*\)\(…\) = 0x2a$/,
+  ],
   'a struct that is its own member twice': [
     ofType(
       struct(
@@ -219,6 +223,18 @@ describe('runaway input', () => {
       }
     });
   }
+
+  it('loses only the linker symbol whose name is outside its table', async () => {
+    const symbol = (name) => `.type ${name}, @tls_object\n.size ${name}, 4\n${name}: .long 1\n`;
+    const whole = madeUpProgram({ assembly: `.section .tdata, "awT"\n${symbol('lost')}${symbol('kept')}` });
+    const program = damaged(whole, (section) => {
+      const [table, name] = [section('.symtab'), section('.strtab').indexOf('lost\0')];
+      for (let at = 0; at < table.length; at += 24) if (table.readUInt32LE(at) === name) table.writeUInt32LE(1e9, at);
+    });
+    const lines = await reader.read('crash', { program });
+    assertAmong(lines, /^kept: /);
+    assert.ok(!lines.some((line) => line.startsWith('lost')));
+  });
 
   it('is refused where a header claims a terabyte of sections', async () => {
     const whole = compile('shadow.c');

@@ -148,6 +148,7 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
         'ages["dave"]': 'error: There is no key "dave" in the container.',
         'ages.size() + forward.size() + pointer->size() + small.length() + multiset.count(2)': '17',
         'none.empty() && set.contains(3) && !set.contains(4) && large.starts_with("xx")': 'true',
+        'large.starts_with(1L)': 'error: A value of type long is not a character.',
         'stack.top() * 100 + queue.front() * 10 + heap.top()': '349',
         'list.back() == "second" && view < "u" && small != large': 'true',
         'unique->x + *shared + unique_array[1] + *some + counter': '37',
@@ -203,6 +204,15 @@ for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
     });
   });
 }
+
+describe('a string of what is too wide for a character', () => {
+  it('is shown raw', async () => {
+    await expectTexts(await stoppedAt('values/number-strings.cpp', 'ready', LIBRARIES['libstdc++ and GCC'].options), {
+      numbers: /_M_string_length = 3/,
+      view: '{_M_len = 3, _M_str = 0x…}',
+    });
+  });
+});
 
 describe('expressions in a core file', () => {
   useTarget('core');

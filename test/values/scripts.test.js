@@ -43,6 +43,7 @@ describe('formatters from scripts', () => {
     throws: () => assert.fail('no good'),
     'returns no object': () => 'text',
     'gives a number for a value': () => ({ content: 5 }),
+    'gives characters that are none': (value) => ({ characters: value.pointer().asArray(1) }),
     'has no length': () => ({ elements: () => undefined }),
     'fails at a later element': (value) => ({ length: 3, elements: (at) => value.member(at ? 'missing' : 'count') }),
     'recurses without end': function view() {

@@ -2,6 +2,7 @@
 import { attempt } from '../../support/errors';
 import { builtinType, BYTE, UNSIGNED_LONG } from '../../symtab/builtin-types';
 import { pointerTo, type Type } from '../../symtab/type';
+import { requireWidth } from '../strings';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';
 import { arrayFrom, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from './layout';
@@ -64,6 +65,7 @@ function llvmStorage(string: Value, character: Type): Storage {
 
 function string(value: Value): View {
   const character = characterType(value);
+  const width = requireWidth(character);
   const isLlvm = /^std::__(ndk)?\d/.test(value.type.resolved.name);
   const storage = (isLlvm ? llvmStorage : gnuStorage)(value, character);
   const { first, length, capacity } = storage;
@@ -73,7 +75,6 @@ function string(value: Value): View {
   const view = { characters, methods: { c_str: data, data } };
   if (capacity === undefined) return view;
   const assign = (source: Value): void => {
-    const width = sizeOf(character);
     const text = textToStore(source, width, capacity);
     value.target.writeMemory(data().toBigInt(), Buffer.concat([text], text.length + width));
     storage.setLength?.(BigInt(text.length / width));
@@ -83,6 +84,7 @@ function string(value: Value): View {
 
 function stringView(value: Value): View {
   const pointer = member(value, '_M_str', '__data_', '__data');
+  requireWidth(pointer.dereference().type);
   const characters = arrayFrom(pointer.dereference(), member(value, '_M_len', '__size_', '__size').toBigInt());
   return { characters, methods: { data: () => pointer } };
 }

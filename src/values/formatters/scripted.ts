@@ -1,6 +1,7 @@
 // A script's formatter is not trusted to work: whatever it throws or wrongly returns costs only its own view.
 import { attempt, DebuggerError, messageOf, type Warn } from '../../support/errors';
 import type { Type } from '../../symtab/type';
+import { requireWidth } from '../strings';
 import type { Value } from '../value';
 import { type Element, type Formatter, isEntry, type View } from '../view';
 
@@ -45,13 +46,14 @@ function checked(view: View | undefined, sample: Value, guard: Guard): View | un
   if (typeof view !== 'object') complain('view() must return an object');
   if (!isLength) complain('its length must be a whole number');
   if (typeof elements === 'function' && length) element(elements(0));
+  if (characters) requireWidth(value(characters).index(0).type);
   const results = Object.entries(methods ?? {}).map(([name, method]) => [name, () => guard(method)] as const);
   return {
     text: text === undefined ? undefined : String(text),
     note: note === undefined ? undefined : String(note),
     standsFor: standsFor && value(standsFor),
     content: content && value(content),
-    characters: characters && value(characters),
+    characters,
     members: members && Object.fromEntries(Object.entries(members).map(([name, member]) => [name, value(member)])),
     elements:
       typeof elements === 'function'

@@ -8,9 +8,7 @@ import type { Value } from '../value';
 export function textToStore(source: Value, width: number, capacity: bigint): Buffer {
   if (source.type.resolved.kind !== 'array')
     fail(`A value of type ${source.type.shortName} cannot be assigned to a string.`);
-  const bytes = lengthOfArray(source.type)
-    ? recode(source.bytes(), source.index(0).type.size ?? 1, width)
-    : Buffer.alloc(0);
+  const bytes = lengthOfArray(source.type) ? recode(source.bytes(), source.index(0).type, width) : Buffer.alloc(0);
   if (bytes.length / width > capacity)
     fail(`The text needs room for ${bytes.length / width} characters, and the string has room for ${capacity}.`);
   return bytes;
