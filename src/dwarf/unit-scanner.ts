@@ -58,7 +58,8 @@ export function scanUnit(unit: Unit): Uint32Array {
 class RecentHashes {
   /** Pairs of an offset and a hash. */
   private readonly pairs: Int32Array;
-  private owner?: WeakRef<object>;
+  /** A set of one. A `WeakRef` would keep every owner alive until the event loop next turns. */
+  private owner?: WeakSet<object>;
 
   constructor(private readonly bits: number) {
     this.pairs = new Int32Array(2 << bits);
@@ -66,9 +67,9 @@ class RecentHashes {
 
   /** Says what the offsets are in from now on. */
   useFor(owner: object): void {
-    if (this.owner?.deref() === owner) return;
+    if (this.owner?.has(owner)) return;
     if (this.owner) this.pairs.fill(UNNAMED);
-    this.owner = new WeakRef(owner);
+    this.owner = new WeakSet([owner]);
   }
 
   get(offset: number): number {

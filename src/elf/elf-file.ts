@@ -119,7 +119,7 @@ export class ElfFile {
 
   toCache(name: string, contents: () => Buffer): void {
     const key = this.cacheKey();
-    if (key) storeSoon(`${key}-${name}`, contents);
+    if (key) storeSoon(`${key}-${name}`, contents, this);
   }
 
   /**

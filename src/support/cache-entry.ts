@@ -79,18 +79,25 @@ function fill(descriptor: number, bytes: Buffer, position: number): boolean {
   return unlessRefused(() => readSync(descriptor, bytes, 0, bytes.length, position)) === bytes.length;
 }
 
-/** The entries that are being written, oldest first, each as the steps that are left. */
-const unwritten = new Map<string, Iterator<void>>();
+/** What an entry is made from, and stays in memory until the entry is written. */
+interface Origin {
+  readonly isOpen: boolean;
+}
+
+/** The entries that are being written, oldest first, each with the steps that are left. */
+const unwritten = new Map<string, { steps: Iterator<void>; origin?: Origin }>();
 
 /** Writes an entry in idle moments, and at the latest when the process exits. Only then is `contents` called. */
-export function storeSoon(key: string, contents: () => Buffer): void {
+export function storeSoon(key: string, contents: () => Buffer, origin?: Origin): void {
   const path = cachePath(FOLDER, key);
   if (unwritten.has(path)) return;
   if (unwritten.size === 0) {
     process.on('exit', writeAll);
     awaitQuiet();
   }
-  unwritten.set(path, writing(path, contents));
+  // A process that is never idle would otherwise hold on to every file that it has closed.
+  for (const [other, entry] of unwritten) if (entry.origin?.isOpen === false) finish(other);
+  unwritten.set(path, { steps: writing(path, contents), origin });
 }
 
 /** For when the process is already exiting. */
@@ -106,18 +113,22 @@ function awaitQuiet(): void {
 }
 
 function writeSome(): void {
-  if (unwritten.size > 0) writeStep();
+  const [oldest] = unwritten.keys();
+  writeStep(oldest);
   if (unwritten.size > 0) setTimeout(writeSome).unref();
   else process.off('exit', writeAll);
 }
 
 function writeAll(): void {
-  while (unwritten.size > 0) writeStep();
+  for (const path of unwritten.keys()) finish(path);
 }
 
-function writeStep(): void {
-  const [[path, steps]] = unwritten;
-  if (steps.next().done) unwritten.delete(path);
+function finish(path: string): void {
+  while (unwritten.has(path)) writeStep(path);
+}
+
+function writeStep(path: string): void {
+  if (unwritten.get(path)?.steps.next().done) unwritten.delete(path);
 }
 
 function* writing(path: string, contents: () => Buffer): Generator<void> {

@@ -8,6 +8,22 @@ const { entriesOf, largeLibrary, MEMBERS, query, UNITS } = require('./large');
 
 const FIXED_ID = ['-Wl,--build-id=0x0123456789abcdef'];
 
+// Opens and closes one file after another with no idle moment, and tells what its buffers take after each.
+const BUSY = `
+  const [engine, ...paths] = process.argv.slice(1);
+  (async () => {
+    const sizes = [];
+    for (const path of paths) {
+      const program = await require(engine).openProgram(path);
+      program.searchSymbols('', 'variables');
+      await program.close();
+      // Buffers are freed in the background, which the next collection waits for.
+      gc(), gc();
+      sizes.push(process.memoryUsage().arrayBuffers);
+    }
+    console.log(JSON.stringify(sizes));
+  })();`;
+
 function flip(path, offsets) {
   const bytes = fs.readFileSync(path);
   for (const offset of offsets(bytes.length)) bytes[offset] ^= 0x55;
@@ -78,6 +94,21 @@ describe('the cache of symbols', () => {
     fs.copyFileSync(largeLibrary({ name: 'later', flags: FIXED_ID }), path);
     assert.equal(query(path, cache, 'later').places.length, UNITS);
     assert.throws(() => query(path, cache, 'early'), /There is no function early/);
+  });
+
+  it('lets go of closed files in a process that is never idle, and still stores them all', () => {
+    const copies = [1, 2, 3, 4, 5, 6].map((seconds) => {
+      const path = join(scratchFolder(), 'large.so');
+      fs.copyFileSync(library, path);
+      fs.utimesSync(path, seconds, seconds);
+      return path;
+    });
+    const cache = scratchFolder('cache');
+    const args = ['--expose-gc', '-e', BUSY, require.resolve('scopewalk'), ...copies];
+    const sizes = JSON.parse(execFileSync(process.execPath, args, { env: { ...process.env, XDG_CACHE_HOME: cache } }));
+    // The sections of each file unpack to more than 2 MB.
+    assert.ok(sizes.at(-1) - sizes[1] < 2 ** 20, String(sizes));
+    assert.equal(entriesOf(cache).length, copies.length * entriesOf(filled).length);
   });
 
   it('does without a folder that cannot be made', () => {
