@@ -56,6 +56,9 @@ function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent
     case 'data':
       context.warn(`${stop.description}.`);
       return { ...hit, description: stop.description, text: problem ?? stop.description };
+    case 'step':
+      if (stop.description) context.warn(printable(stop.description));
+      return { ...hit, description: stop.description && printable(stop.description) };
     default:
       return { ...hit, description: problem, text: problem };
   }

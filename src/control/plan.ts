@@ -8,8 +8,10 @@ import type { Value } from '../values/value';
 
 export interface Goal {
   readonly address: Address;
-  /** Whether this visit is the one that is meant. Under recursion, most are not. */
-  isReached?(): boolean;
+  /** Any thread may reach it, as when a task moves between threads. The one that does becomes the plan's thread. */
+  readonly anyThread?: boolean;
+  /** Whether this visit is the one that is meant. Under recursion, most are not. Only `thread` is sure to stand still. */
+  isReached?(thread: Thread): boolean;
 }
 
 export type Move =
@@ -22,6 +24,8 @@ export type Move =
 export interface Arrival {
   readonly viewpoint?: Viewpoint;
   readonly returnValue?: Value;
+  /** A sentence for the user, where the step did not end as it was meant to. */
+  readonly description?: string;
 }
 
 export type Plan<Result = Arrival> = Generator<Move, Result, Goal | undefined>;

@@ -42,7 +42,7 @@ const STEP_BUDGET = 1000;
 const LONGEST_TURN_MS = 20;
 const FREE_RUN: Move = { kind: 'run', goals: [] };
 
-type Outcome = { readonly done: Goal | undefined } | { readonly stop: Stop };
+type Outcome = { readonly done: Goal | undefined; readonly thread: Thread } | { readonly stop: Stop };
 
 /** The run loop: it carries out moves, and sorts what the threads report into what stops the program and what does not. */
 export class Runner {
@@ -54,7 +54,8 @@ export class Runner {
   constructor(private readonly host: RunnerHost) {}
 
   async run(task: Task): Promise<Stop> {
-    const { thread, plan } = task;
+    const { plan } = task;
+    let { thread } = task;
     this.wantsPause = false;
     const earlier = this.nextWaiting(task);
     if (earlier) return earlier;
@@ -64,12 +65,13 @@ export class Runner {
         // A step that ends on a breakpoint is reported as that.
         const hit = this.nextWaiting({ thread, alone: true });
         if (hit) return hit;
-        thread.view(next.value.viewpoint);
-        return { reason: 'step', thread, returnValue: next.value.returnValue };
+        const { viewpoint, returnValue, description } = next.value;
+        thread.view(viewpoint);
+        return { reason: 'step', thread, returnValue, ...(description && { description }) };
       }
-      const outcome = await this.perform(next?.value ?? FREE_RUN, task);
+      const outcome = await this.perform(next?.value ?? FREE_RUN, { ...task, thread });
       if ('stop' in outcome) return outcome.stop;
-      reached = outcome.done;
+      ({ done: reached, thread } = outcome);
     }
   }
 
@@ -111,14 +113,22 @@ export class Runner {
       if (own?.kind === 'step-blocked' || (own?.kind === 'signal' && move.kind === 'step')) {
         const outcome = await this.perform(throughHandler(thread), task);
         if ('stop' in outcome) return outcome;
-      } else if (own && 'pc' in own) {
-        const goal =
-          move.kind === 'run'
-            ? move.goals.find((candidate) => candidate.address === own.pc && (candidate.isReached?.() ?? true))
-            : undefined;
-        if (goal || move.kind === 'step') return { done: goal };
-      }
+      } else if (own && 'pc' in own && move.kind === 'step') return { done: undefined, thread };
+      const arrival = move.kind === 'run' ? this.goalReached(move.goals, halt.news, thread) : undefined;
+      if (arrival) return arrival;
     }
+  }
+
+  private goalReached(goals: readonly Goal[], news: readonly ThreadNews[], own: Thread): Outcome | undefined {
+    for (const item of news) {
+      const thread = this.host.thread(item.threadId);
+      if (!thread || !('pc' in item)) continue;
+      const done = goals.find(
+        (goal) => goal.address === item.pc && (goal.anyThread || thread === own) && (goal.isReached?.(thread) ?? true),
+      );
+      if (done) return { done, thread };
+    }
+    return undefined;
   }
 
   private takeAll(news: readonly ThreadNews[], watched: readonly WatchNews[]): void {

@@ -10,8 +10,8 @@ export type Stop = ThreadStop | Exit;
 
 export type ThreadStop = { readonly thread: Thread } & (
   | { readonly reason: 'entry' | 'pause' | 'goto' }
-  /** After a step out, `returnValue` is what the function returned. */
-  | { readonly reason: 'step'; readonly returnValue?: Value }
+  /** After a step out, `returnValue` is what the function returned. `description` says why a step ended elsewhere. */
+  | { readonly reason: 'step'; readonly returnValue?: Value; readonly description?: string }
   /** `problem` says why a condition could not be evaluated. */
   | { readonly reason: 'breakpoint'; readonly breakpoints: readonly Breakpoint[]; readonly problem?: string }
   | { readonly reason: 'exception'; readonly breakpoints: readonly Breakpoint[]; readonly exception: ExceptionInfo }
