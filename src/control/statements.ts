@@ -1,5 +1,6 @@
 import { uniqueBy } from '../support/collections';
-import { statementsOf, symtabsNamed } from '../symtab/line-search';
+import { symtabsNamed } from '../symtab/file-search';
+import { statementsOf } from '../symtab/line-search';
 import type { Program } from '../symtab/program';
 
 /** Where in some lines of a file a breakpoint can go, in order. */

@@ -11,7 +11,6 @@ import type { CompunitSymtab } from '../symtab/compunit';
 import { placeOfInstance } from '../symtab/line-search';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
-import { isSystemPath } from '../symtab/source-paths';
 import { ARGUMENT_REGISTERS } from '../target/registers';
 import { threadLocalsOf } from '../values/thread-locals';
 import type { Variable } from '../values/variable';
@@ -24,11 +23,11 @@ const entrances = new WeakMap<CompunitSymtab, Sal[]>();
 /** Whether a function, or an inlined call, is written in the user's project. */
 export function isUserCode(instance: Block | undefined): boolean {
   const symtab = instance?.symtab;
-  return symtab !== undefined && !symtab.owner.isSystem && !isSystemPath(symtab.buildPath);
+  return symtab !== undefined && !symtab.isLibraryCode;
 }
 
 export function firstUserFrame(thread: Thread): Frame | undefined {
-  return first(thread.frames(), (frame) => !frame.objfile?.isSystem && isUserCode(frame.block?.instance));
+  return first(thread.frames(), (frame) => !frame.objfile?.isAllLibraryCode && isUserCode(frame.block?.instance));
 }
 
 export class StepFilter {
@@ -46,7 +45,7 @@ export class StepFilter {
   /** The innermost function or inlined call of a machine frame that a step may stop in. */
   instanceIn(frame: MachineFrame): Block | undefined {
     // A system library's debug information is not worth opening only to be turned down.
-    if (this.justMyCode && frame.objfile?.isSystem && frame.objfile !== this.start?.owner) return undefined;
+    if (this.justMyCode && frame.objfile?.isAllLibraryCode && frame.objfile !== this.start?.owner) return undefined;
     return instancesAround(blockAt(frame)).find((instance) => this.allows(instance));
   }
 }
@@ -60,7 +59,7 @@ export function callbackEntrances(callee: MachineFrame, caller: CompunitSymtab):
   const pointedTo = ARGUMENT_REGISTERS.flatMap((register) => {
     const address = callee.word(register) ?? 0n;
     const objfile = program.objfileForPc(address);
-    return (objfile?.isSystem ? undefined : objfile?.compunitAt(objfile.module.toFileAddress(address))) ?? [];
+    return (objfile?.isAllLibraryCode ? undefined : objfile?.compunitAt(objfile.module.toFileAddress(address))) ?? [];
   });
   return allEntrances(program) ?? [...new Set([caller, ...pointedTo])].flatMap(entrancesOf);
 }

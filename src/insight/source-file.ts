@@ -2,7 +2,7 @@
 import { At, Tag } from '../dwarf/constants';
 import { cached, lastAtMost, once } from '../support/collections';
 import type { Block } from '../symtab/block';
-import { symtabsNamed } from '../symtab/line-search';
+import { symtabsNamed } from '../symtab/file-search';
 import { lookupName, thisOf } from '../symtab/lookup';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';

@@ -5,8 +5,9 @@ import { type Address, hex } from '../support/address';
 import { uniqueBy } from '../support/collections';
 import { fail } from '../support/errors';
 import type { Block } from './block';
+import { symtabsNamed } from './file-search';
 import { FunctionName } from './function-search';
-import { placeOfInstance, placesOfLine, symtabsNamed } from './line-search';
+import { placeOfInstance, placesOfLine } from './line-search';
 import type { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
 

@@ -54,6 +54,11 @@ export class Objfile extends Owned {
     return this.valid.module.path;
   }
 
+  /** Whether `justMyCode` can pass it over without opening its debug information. @internal */
+  get isAllLibraryCode(): boolean {
+    return this.isSystem;
+  }
+
   get buildId(): string | undefined {
     const { elf } = this.valid.module;
     return attempt(() => buildIdOf(elf));

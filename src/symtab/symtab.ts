@@ -2,6 +2,7 @@ import type { Address } from '../support/address';
 import type { CompunitSymtab } from './compunit';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
+import { isSystemPath } from './source-paths';
 
 export interface LineTableEntry {
   readonly pc: Address;
@@ -56,6 +57,11 @@ export class Symtab extends Owned {
   /** The same for one file in all the units that use it. @internal */
   get buildPath(): string {
     return this.unit.buildPathOf(this.name);
+  }
+
+  /** Whether `justMyCode` steps through its code. @internal */
+  get isLibraryCode(): boolean {
+    return this.owner.isSystem || isSystemPath(this.buildPath);
   }
 
   /** @internal */

@@ -5,7 +5,7 @@ import { Indexed } from '../dwarf/name-index';
 import { localsOf } from '../frames/visibility';
 import { attempt } from '../support/errors';
 import { best, symbolsInObjfile, symbolsInUnit } from '../symtab/global-lookup';
-import { symtabsNamed } from '../symtab/line-search';
+import { symtabsNamed } from '../symtab/file-search';
 import { lookupName } from '../symtab/lookup';
 import { joinScopes, matchesScopes, scopesOf, splitName } from '../symtab/names';
 import type { Objfile } from '../symtab/objfile';
