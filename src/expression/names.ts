@@ -7,7 +7,7 @@ import { BOOL, RUST_TYPES, standardTypedef, VOID } from '../symtab/builtin-types
 import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
-import { scopesOf, splitName, squeeze, withoutArguments } from '../symtab/names';
+import { splitName, squeeze, withoutArguments } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import { pointerTo, type StructType, type Type } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
@@ -15,6 +15,7 @@ import { follow } from '../values/members';
 import { findInFunction, readInFile } from '../values/non-locals';
 import { readLocal, readName, readSymbol } from '../values/read-variable';
 import { makeValue, type Origin, type Value } from '../values/value';
+import { resolveRustPath } from './rust-paths';
 import { didYouMean, visibleNames } from './suggestions';
 
 /** With no frame to go by, C++ is the language that can say the most. */
@@ -26,7 +27,7 @@ export function languageOf({ frame }: Origin): Language {
 export function valueOfName(origin: Origin, written: string, file?: string): Value {
   if (file !== undefined) return readInFile(origin, file, written) ?? fail(`There is no ${written} in ${file}.`);
   const isRust = languageOf(origin) === 'rust';
-  const name = isRust ? withoutRelativePath(origin, written) : written;
+  const name = isRust ? resolveRustPath(origin, written) : written;
   if (name === 'true' || name === 'false')
     return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
   if (name === 'nullptr' || name === 'NULL') return makeValue(origin, pointerTo(VOID), 0);
@@ -63,12 +64,6 @@ function unknownName(origin: Origin, name: string): never {
   return fail(
     `There is no variable, function or enumerator named ${name} here.${didYouMean(splitName(name).at(-1) ?? name, names)}`,
   );
-}
-
-/** Names are searched outward from the frame's module, which makes `self::` and `super::` needless. */
-export function withoutRelativePath({ frame }: Origin, name: string): string {
-  const die = name.startsWith('crate::') ? frame?.block?.instance?.die : undefined;
-  return die ? name.replace('crate', () => `::${scopesOf(die)[0]?.name}`) : name.replace(/^((self|super)::)+/, '');
 }
 
 /** A variable hides a type of the same name. */

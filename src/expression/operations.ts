@@ -26,7 +26,8 @@ export class Operations {
   isTrue(operand: Value): boolean {
     const value = operandOf(operand);
     if (!isClass(value)) return isTrue(value);
-    const held = viewOf(value)?.methods?.has_value?.();
+    const { methods } = viewOf(value) ?? {};
+    const held = (methods?.['operator bool'] ?? methods?.has_value)?.();
     if (typeof held === 'boolean') return held;
     const converted = this.calls.operator(' bool', [value]);
     return isTrue(converted ?? fail(`A value of type ${value.type.shortName} is neither true nor false.`));

@@ -15,9 +15,10 @@ import { cast } from './casts';
 import { type Callable, functionsNamed, linkedFunction, methodsNamed, rustMethodsNamed } from './functions';
 import { callKnownMethod, knownMethods } from './known-methods';
 import { boundMethod } from './member-pointers';
-import { languageOf, typeNamed, valueOfName, withoutRelativePath } from './names';
+import { languageOf, typeNamed, valueOfName } from './names';
 import { bestOverload, chooseOverload } from './overloads';
 import { call, returnTypeOf } from './pass-arguments';
+import { resolveRustPath } from './rust-paths';
 import { didYouMean, membersOf } from './suggestions';
 
 /** What an evaluation may do. With `types`, nothing is done and only the types of the results count. */
@@ -33,7 +34,7 @@ export class Calls {
   /** `name(inputs)`. `returns` is the type that the result is cast to, if it is. */
   named(written: string, inputs: readonly Value[], returns?: Type): Value {
     const { origin } = this;
-    const name = languageOf(origin) === 'rust' ? withoutRelativePath(origin, written) : written;
+    const name = languageOf(origin) === 'rust' ? resolveRustPath(origin, written) : written;
     const local = readLocal(origin, name);
     if (local) return this.value(local, inputs, name);
     const [, position] = /^(?:std::)?get<(\d+)>$/.exec(name) ?? [];
@@ -88,7 +89,7 @@ export class Calls {
   value(callee: Value, inputs: readonly Value[], name?: string): Value {
     const value = unwrap(callee);
     const { kind } = value.type.resolved;
-    if (kind === 'struct' && methodsNamed(value, 'operator()').length)
+    if (kind === 'struct' && (viewOf(value)?.methods?.['operator()'] || methodsNamed(value, 'operator()').length))
       return this.method(value, 'operator()', inputs, true);
     const code = kind === 'pointer' ? value.dereference() : value;
     const type = code.type.resolved;

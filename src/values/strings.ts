@@ -80,6 +80,7 @@ export function recode(bytes: Buffer, type: Type, to: number): Buffer {
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => {
     const code = character.charCodeAt(0);
+    if (/[\n\t\r]/.test(character)) return ESCAPES[character]!;
     return code < 0x80 ? octal(code) : `\\u${code.toString(16).padStart(4, '0')}`;
   });
 }

@@ -34,8 +34,8 @@ export interface View {
   readonly keysRepeat?: boolean;
   /** A quick way to a key, where they are sorted. `order` is positive for a key that is greater than the one wanted. */
   search?(order: (key: Value) => number): Element | undefined;
-  /** What `x.name()` gives in an expression. */
-  readonly methods?: Readonly<Record<string, () => Value | bigint | number | boolean>>;
+  /** What `x.name(…)` gives in an expression. `operator()` answers `x(…)`, and `operator bool` answers `if (x)`. */
+  readonly methods?: Readonly<Record<string, (...inputs: Value[]) => Value | bigint | number | boolean>>;
   /** Carries out `x = source`. */
   assign?(source: Value): void;
 }

@@ -47,7 +47,11 @@ function checked(view: View | undefined, sample: Value, guard: Guard): View | un
   if (!isLength) complain('its length must be a whole number');
   if (typeof elements === 'function' && length) element(elements(0));
   if (characters) requireWidth(value(characters).index(0).type);
-  const results = Object.entries(methods ?? {}).map(([name, method]) => [name, () => guard(method)] as const);
+  const results = Object.entries(methods ?? {}).map(([name, method]) => {
+    // A method's length is how many arguments it takes.
+    const call = (...inputs: Value[]) => guard(() => method(...inputs));
+    return [name, Object.defineProperty(call, 'length', { value: method.length })] as const;
+  });
   return {
     text: text === undefined ? undefined : String(text),
     note: note === undefined ? undefined : String(note),
