@@ -1,12 +1,22 @@
 // Watches, hovers and the debug console.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { assignExpression, complete, type Frame, type Suggestion } from '../../src/index';
+import {
+  applySuffixes,
+  assignExpression,
+  complete,
+  DebuggerError,
+  type Frame,
+  splitSuffixes,
+  type Suffixed,
+  type Suggestion,
+  type Value,
+  type Variable,
+} from '../../src/index';
 import type { Context } from './context';
 import type { Body, Feature } from './feature';
 import { describeVariable } from './variables';
 
 const PASSIVE_CONTEXTS = ['hover', 'clipboard', 'variables'];
-const CLIPBOARD_WIDTH = 10_000;
 
 const ITEM_TYPES: Record<Suggestion['kind'], DebugProtocol.CompletionItemType> = {
   variable: 'variable',
@@ -33,32 +43,26 @@ export const evaluate: Feature = {
       args: DebugProtocol.EvaluateArguments,
       context: Context,
     ): Promise<Body<DebugProtocol.EvaluateResponse>> {
-      const { expression, format } = withFormat(args);
+      const { line, format } = withFormat(args);
+      const { session } = context;
       const frame = frameOf(args, context);
-      const value = await context.session.evaluate(expression, {
-        frame,
-        sideEffects: !PASSIVE_CONTEXTS.includes(args.context ?? ''),
-      });
-      const { value: text, ...rest } = describeVariable(
-        { name: expression, expression: expression.trim(), value },
-        frame,
-        context,
-        format,
-      );
-      return {
-        result: args.context === 'clipboard' ? value.format({ ...format, width: CLIPBOARD_WIDTH }) : text,
-        ...rest,
-      };
+      const options = { frame, sideEffects: !PASSIVE_CONTEXTS.includes(args.context ?? '') };
+      const plain = await session.evaluate(line.expression, options);
+      const count = line.count === undefined ? undefined : await session.evaluate(line.count, options);
+      const value = applySuffixes(plain, line, count);
+      const { value: text, ...rest } = describeVariable(variableOf(line, value), frame, context, format);
+      return { result: args.context === 'clipboard' ? value.format({ hex: format?.hex, whole: true }) : text, ...rest };
     },
 
     async setExpression(
       args: DebugProtocol.SetExpressionArguments,
       context: Context,
     ): Promise<Body<DebugProtocol.SetExpressionResponse>> {
-      const { expression, format } = withFormat(args);
+      const { line, format } = withFormat(args);
       const frame = frameOf(args, context);
-      const value = assignExpression(await context.stopped.evaluate(expression, { frame }), args.value, frame);
-      return describeVariable({ name: expression, expression: expression.trim(), value }, frame, context, format);
+      if (line.count !== undefined) throw new DebuggerError('Several elements cannot be set at once; set each one.');
+      const value = assignExpression(await context.stopped.evaluate(line.expression, { frame }), args.value, frame);
+      return describeVariable(variableOf(line, applySuffixes(value, line)), frame, context, format);
     },
 
     completions(args: DebugProtocol.CompletionsArguments, context: Context): Body<DebugProtocol.CompletionsResponse> {
@@ -86,7 +90,16 @@ function frameOf({ frameId }: { frameId?: number }, context: Context): Frame | u
 }
 
 /** `/x` in front asks for hexadecimal, for clients that have no switch for it. Spaces replace it, to keep the columns. */
-function withFormat(args: { expression: string; format?: DebugProtocol.ValueFormat }): typeof args {
+function withFormat(args: { expression: string; format?: DebugProtocol.ValueFormat }): {
+  line: Suffixed;
+  format?: DebugProtocol.ValueFormat;
+} {
   const expression = args.expression.replace(/^(\s*)\/x(?=\s)/, '$1  ');
-  return { expression, format: expression === args.expression ? args.format : { hex: true } };
+  return { line: splitSuffixes(expression), format: expression === args.expression ? args.format : { hex: true } };
+}
+
+/** The expressions of its parts are built on one that has no suffix. */
+function variableOf({ expression: written, isRaw }: Suffixed, value: Value): Variable {
+  const name = written.trim();
+  return { name, value, expression: isRaw ? `$raw(${name})` : name };
 }

@@ -34,6 +34,8 @@ interface Container extends Setting {
 
 /** The most elements in one response, however many a client asks for. */
 const MOST_AT_ONCE = 10_000;
+/** The protocol's counts are 32-bit integers. An expression still reaches the elements beyond. */
+const LARGEST_COUNT = 2 ** 31 - 1;
 const LAZY: readonly Scope['kind'][] = ['static', 'global', 'registers'];
 
 export const variables: Feature = {
@@ -146,7 +148,7 @@ export function describeVariable(
     type: printable(value.dynamicType.shortName),
     evaluateName: expression,
     variablesReference: children ? referenceTo(context, { frame, format }, children) : 0,
-    indexedVariables: children?.length || undefined,
+    indexedVariables: Math.min(children?.length ?? 0, LARGEST_COUNT) || undefined,
     // A client that pages asks for the named ones only if it is told that there are any.
     namedVariables: children?.length ? children.named().length : undefined,
     memoryReference: address === undefined ? undefined : hex(address),

@@ -6,6 +6,7 @@ import type { Node, NodeOf } from '../expression/syntax-tree';
 import type { Frame } from '../frames/frame';
 import { isDeclared } from '../frames/visibility';
 import { lookupName, thisOf } from '../symtab/lookup';
+import { representationOf } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
 import { apply, choose, type Code, constant, narrow, not, plus } from '../target/bytecode';
 import { Operation } from '../target/protocol';
@@ -42,6 +43,8 @@ class Compiler {
       ? knownOperand(evaluateTree(node, this.origin, { sideEffects: false }))
       : this.compile(node);
     const type = operand.type.resolved;
+    const { isBigEndian, format } = representationOf(type);
+    if (isBigEndian || format) tooHard();
     return type.kind === 'pointer' && type.isReference ? pointee(operand) : operand;
   }
 
@@ -119,7 +122,8 @@ function member(owner: Operand, name: string): Operand {
   const type = object.type.resolved;
   const path = (type.kind === 'struct' && object.gives === 'address' && pathToMember(type, name)) || tooHard();
   const bitOffset = path.reduce((sum, field) => sum + (field.bitOffset ?? tooHard()), 0);
-  const { type: memberType, bitSize } = path[path.length - 1];
+  const { type: memberType, bitSize, isBigEndian } = path[path.length - 1];
+  if (isBigEndian) tooHard();
   const bits = bitSize === undefined ? undefined : { offset: bitOffset % 8, size: bitSize };
   return { gives: 'address', type: memberType, code: plus(object.code, Math.floor(bitOffset / 8)), bits };
 }

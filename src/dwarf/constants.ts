@@ -24,8 +24,8 @@ export const enum At {
   decl_column = 0x39, decl_file = 0x3a, decl_line = 0x3b, declaration = 0x3c, encoding = 0x3e, external = 0x3f,
   frame_base = 0x40, macro_info = 0x43, specification = 0x47, type = 0x49, virtuality = 0x4c,
   vtable_elem_location = 0x4d, entry_pc = 0x52, extension = 0x54, ranges = 0x55, call_column = 0x57, call_file = 0x58,
-  call_line = 0x59, object_pointer = 0x64, signature = 0x69, main_subprogram = 0x6a, data_bit_offset = 0x6b,
-  enum_class = 0x6d, linkage_name = 0x6e, str_offsets_base = 0x72, addr_base = 0x73, rnglists_base = 0x74,
+  call_line = 0x59, object_pointer = 0x64, endianity = 0x65, signature = 0x69, main_subprogram = 0x6a,
+  data_bit_offset = 0x6b, enum_class = 0x6d, linkage_name = 0x6e, str_offsets_base = 0x72, addr_base = 0x73, rnglists_base = 0x74,
   dwo_name = 0x76, reference = 0x77, rvalue_reference = 0x78, macros = 0x79, call_all_calls = 0x7a,
   call_return_pc = 0x7d, call_value = 0x7e,
   call_origin = 0x7f, call_parameter = 0x80, call_pc = 0x81, call_tail_call = 0x82, call_target = 0x83,
@@ -56,7 +56,9 @@ export const enum UnitType {
 // prettier-ignore
 export const enum Encoding {
   address = 0x01, boolean = 0x02, complex_float = 0x03, float = 0x04, signed = 0x05, signed_char = 0x06,
-  unsigned = 0x07, unsigned_char = 0x08, UTF = 0x10,
+  unsigned = 0x07, unsigned_char = 0x08, decimal_float = 0x0f, UTF = 0x10,
+  /** `DW_ATE_lo_user`, as GCC and Clang use it. */
+  complex_integer = 0x80,
 }
 
 // prettier-ignore

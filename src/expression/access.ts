@@ -10,6 +10,7 @@ import { lengthOfArray, Sequence } from '../values/sequence';
 import type { Value } from '../values/value';
 import { isEntry, valueOfElement, type View } from '../values/view';
 import { unwrap, viewOf } from '../values/views';
+import { visualizationOf } from '../values/visualization';
 import { didYouMean, membersOf } from './suggestions';
 
 export interface Layer {
@@ -67,7 +68,9 @@ export function memberOf(object: Value, name: string): Value {
     if (shown) return shown;
     layers.push(layer);
   }
-  const kept = layers.map(({ value }) => findMember(value, name)).find(Boolean);
+  const kept =
+    layers.map(({ value }) => findMember(value, name)).find(Boolean) ??
+    layers.map(({ value }) => visualizedMember(value, name)).find(Boolean);
   if (kept) return kept;
   const { value, view, error } = layers[layers.length - 1];
   if (error) throw error;
@@ -76,6 +79,13 @@ export function memberOf(object: Value, name: string): Value {
   const declared = type.kind === 'struct' ? [...membersOf(type)] : [];
   const names = [...Object.keys(view?.members ?? {}), ...declared.map(({ label }) => label)];
   return fail(`${variant.type.shortName} has no member named ${name}.${didYouMean(name, names)}`);
+}
+
+/** A row that natvis shows, for a name that the language has no meaning for. */
+function visualizedMember(object: Value, name: string): Value | undefined {
+  const rows = attempt(() => visualizationOf(object)?.expansion()?.named());
+  const row = rows?.find((candidate) => candidate.name === name);
+  return row && 'value' in row ? row.value : undefined;
 }
 
 function plainMember(object: Value, name: string): Value | undefined {
@@ -130,16 +140,32 @@ export function sequenceOf(value: Value): Sequence | undefined {
 }
 
 export function toIndex(operand: Value): number {
+  return Number(toWideIndex(operand));
+}
+
+/** With all its bits, as the index of a pointer needs them. */
+export function toWideIndex(operand: Value): bigint {
   const value = operandOf(operand);
   const type = value.type.resolved;
   if (type.kind !== 'enum' && !(type.kind === 'base' && type.isInteger))
     fail(`A value of type ${value.type.shortName} cannot be an index.`);
-  return Number(value.toBigInt());
+  return value.toBigInt();
 }
 
 export function elementAt(container: Value, index: Value): Value {
   const sequence = sequenceOf(container) ?? fail(`A value of type ${container.type.shortName} has no elements.`);
   return valueOfElement(sequence.require(toIndex(index)));
+}
+
+/** `container[#index]`: the element that is shown at that position. */
+export function elementByPosition(container: Value, index: Value): Value {
+  return visualizedElement(container.referent(), index) ?? elementAt(operandOf(container), index);
+}
+
+/** Undefined unless natvis says what the parts of the container are. */
+export function visualizedElement(container: Value, index: Value): Value | undefined {
+  const row = visualizationOf(container)?.expansion()?.elements.require(toIndex(index));
+  return row && ('value' in row ? row.value : fail(`${row.name} has no value of its own.`));
 }
 
 /** `value[from..to]`, of whatever has its elements side by side. */

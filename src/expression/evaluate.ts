@@ -13,7 +13,7 @@ import { readRegister } from '../values/register-values';
 import { makeValue, type Origin, type Value } from '../values/value';
 import { isEntry } from '../values/view';
 import { viewOf } from '../values/views';
-import { elementAt, memberOf, operandOf, partOfClass, qualified, sequenceOf, sliceOf, toIndex } from './access';
+import { elementByPosition, memberOf, operandOf, partOfClass, qualified, sequenceOf, sliceOf, toIndex } from './access';
 import { cast } from './casts';
 import { enumLiteral } from './enum-literals';
 import { memberThrough, pointerToMember } from './member-pointers';
@@ -45,13 +45,18 @@ export function parseIn(source: string, origin: Origin): Node {
   return parse(source, (name) => typeNamed(origin, name), {
     language: languageOf(origin),
     isVariable: (name) => isVariable(origin, name),
-    typeOf: (node) => new Evaluator(origin, 'types', 0).value(node).type,
+    typeOf: (node) => typeOfTree(node, origin),
     macro: (name) => macroNamed(origin, name),
   });
 }
 
 export function evaluateTree(tree: Node, origin: Origin, options: EvaluationOptions = {}): Value {
   return settled(evaluatorFor(origin, options).value(tree));
+}
+
+/** The type that the result would have. Nothing is called or changed. */
+export function typeOfTree(tree: Node, origin: Origin): Type {
+  return new Evaluator(origin, 'types', 0).value(tree).type;
 }
 
 /** Assigns the value of `source` to `destination`, which need not have an expression of its own. */
@@ -103,7 +108,9 @@ class Evaluator {
       case 'index':
         return this.index(node);
       case 'position':
-        return elementAt(operandOf(this.value(node.object)), this.value(node.index));
+        return elementByPosition(this.value(node.object), this.value(node.index));
+      case 'bound':
+        return node.value(this.mode === 'types');
       case 'slice':
         return this.slice(node);
       case 'call':

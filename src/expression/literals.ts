@@ -38,7 +38,15 @@ const RUST_ESCAPES: Record<string, string | undefined> = {
   "'": "'",
   '"': '"',
 };
-const FLOAT_SUFFIXES: Record<string, Type | undefined> = { f: FLOAT, l: LONG_DOUBLE };
+const decimal = (size: number): Type =>
+  new BaseType(`_Decimal${size * 8}`, size, 'float', undefined, { format: 'decimal' });
+const FLOAT_SUFFIXES: Record<string, Type | undefined> = {
+  f: FLOAT,
+  l: LONG_DOUBLE,
+  df: decimal(4),
+  dd: decimal(8),
+  dl: decimal(16),
+};
 const WIDE: Record<string, string | undefined> = { L: 'wchar_t', u: 'char16_t', U: 'char32_t' };
 /** Beyond this power, every format has overflowed or underflowed. */
 const LARGEST_EXPONENT = 20_000;
@@ -59,8 +67,9 @@ export function numberLiteral({ text: written, column }: Token): Literal {
     return { type: suffix.includes('ll') ? builtinType(`${type.name} long`)! : type, content: value };
   }
   const [, real, size] =
-    /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?|0x(?=\.?[\da-f])[\da-f]*\.?[\da-f]*p[+-]?\d+)([fl]?)$/.exec(text) ??
-    [];
+    /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?|0x(?=\.?[\da-f])[\da-f]*\.?[\da-f]*p[+-]?\d+)([fl]?|d[fdl])$/.exec(
+      text,
+    ) ?? [];
   if (!real) throw new SyntaxProblem(`${written} is not a number`, column);
   return { type: FLOAT_SUFFIXES[size] ?? DOUBLE, content: exactly(real) };
 }

@@ -3,7 +3,7 @@ import { fail } from '../support/errors';
 import { isScalar, isTrue } from '../values/convert';
 import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
-import { contentOf, elementAt, operandOf, sequenceOf, toIndex } from './access';
+import { contentOf, elementAt, operandOf, sequenceOf, toIndex, toWideIndex, visualizedElement } from './access';
 import { COMPARISONS, refuse } from './arithmetic';
 import { areEqual, compareText, valueOfKey } from './equality';
 import { methodsNamed } from './functions';
@@ -75,9 +75,9 @@ export class Operations {
     // A class that is derived from a container has its elements.
     const base = methodsNamed(value, 'operator[]').at(0)?.self;
     if (base && sequenceOf(unwrap(base))) return this.index(base, subscript);
-    return (
-      (kind === 'struct' ? this.calls.operator('[]', [value, subscript]) : undefined) ?? value.index(toIndex(subscript))
-    );
+    if (kind !== 'struct') return value.index(toWideIndex(subscript));
+    const element = base ? this.calls.operator('[]', [value, subscript]) : visualizedElement(value, subscript);
+    return element ?? value.index(toWideIndex(subscript));
   }
 
   /** What `operand->` applies to. */

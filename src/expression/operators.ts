@@ -2,9 +2,9 @@
 import { Tag } from '../dwarf/constants';
 import { fail } from '../support/errors';
 import { BOOL, builtinType, INT, integerType, LONG, RUST_TYPES } from '../symtab/builtin-types';
-import { BaseType, type PointerType } from '../symtab/type';
+import type { BaseType, PointerType } from '../symtab/type';
 import { isSameType } from '../symtab/type-relations';
-import { convert, decay, halfOf, isComplex, isFloat, isScalar, isTrue, partsOf } from '../values/convert';
+import { complexOf, convert, decay, halfOf, isComplex, isFloat, isScalar, isTrue, partsOf } from '../values/convert';
 import { floatFormat } from '../values/floats';
 import { findBase } from '../values/members';
 import { widthOf } from '../values/place';
@@ -111,7 +111,7 @@ function onComplex(operator: string, left: Value, right: Value): Value {
   let parts = operator === '+' || operator === '-' ? [apply(a, c), apply(b, d)] : product;
   if (operator === '/') parts = parts.map((part) => apply(part, add(multiply(c, c), multiply(d, d))));
   const bytes = Buffer.concat(parts.map((part) => left.from(half, part).bytes()));
-  return left.from(new BaseType(`complex ${half.name}`, bytes.length, 'complex'), bytes);
+  return left.from(complexOf(half), bytes);
 }
 
 /** The integer promotions: whatever fits an `int` becomes one, narrow bit fields included. */

@@ -2,6 +2,7 @@
 import type { Language } from '../symtab/language';
 import type { Macro } from '../symtab/macros';
 import type { Type } from '../symtab/type';
+import type { Value } from '../values/value';
 import type { Literal } from './literals';
 
 export type Node =
@@ -40,6 +41,8 @@ export type Node =
   | { readonly kind: 'conditional'; readonly test: Node; readonly then: Node; readonly otherwise: Node }
   /** `style` is the keyword of a named cast. */
   | { readonly kind: 'cast'; readonly type: Type; readonly operand: Node; readonly style?: string }
+  /** No parser makes this. It stands for something that natvis has given a name. `onlyType` asks it to change nothing. */
+  | { readonly kind: 'bound'; value(onlyType: boolean): Value }
   | { readonly kind: 'sizeof' | 'alignof'; readonly operand: Node | Type };
 
 export type NodeOf<Kind extends Node['kind']> = Node & { readonly kind: Kind };

@@ -4,14 +4,14 @@ import { type Die, DieMap } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
 import { toUnsigned } from '../support/bytes';
 import { cached, first, once } from '../support/collections';
-import { FLOAT_SIZES, VOID } from './builtin-types';
+import { VOID } from './builtin-types';
 import type { Language } from './language';
 import { qualifiedName } from './names';
+import { isBigEndian, readBaseType, scalarSize, WIDEST_SCALAR, withByteOrder } from './number-types';
 import type { Objfile } from './objfile';
 import {
   AliasType,
   ArrayType,
-  type BaseEncoding,
   BaseType,
   DAMAGED,
   EnumType,
@@ -24,21 +24,6 @@ import {
   type Type,
   type VariantPart,
 } from './type';
-
-const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
-  [Encoding.address]: 'unsigned',
-  [Encoding.boolean]: 'boolean',
-  [Encoding.complex_float]: 'complex',
-  [Encoding.float]: 'float',
-  [Encoding.signed]: 'signed',
-  [Encoding.signed_char]: 'signed-char',
-  [Encoding.unsigned]: 'unsigned',
-  [Encoding.unsigned_char]: 'unsigned-char',
-  [Encoding.UTF]: 'unicode',
-};
-
-/** In bytes, for a number or a bit field. Clang's `_BitInt` is the only one that goes past 32. */
-const WIDEST_SCALAR = 1024;
 
 /** Makes the Types of one objfile from its entries, each once. */
 export class TypeReader {
@@ -74,7 +59,7 @@ export class TypeReader {
     const target = (): Type => this.typeOf(die);
     switch (die.tag) {
       case Tag.base_type:
-        return new BaseType(die.name ?? '?', scalarSize(die), encodingOf(die), this.languageOf(die));
+        return readBaseType(die, this.objfile.compunitOf(die.unit));
       case Tag.unspecified_type:
         return die.name?.includes('nullptr') ? new PointerType(() => VOID, '*', 'std::nullptr_t') : VOID;
       case Tag.pointer_type:
@@ -173,6 +158,7 @@ export class TypeReader {
       isSigned,
       values.map(({ name, value }) => ({ name, value: fit(value) })),
       this.languageOf(die),
+      { isBigEndian: isBigEndian(die) },
     );
   }
 
@@ -184,7 +170,7 @@ export class TypeReader {
       objfile: this.objfile,
       die,
       language: this.languageOf(die),
-      fields: once(() => die.children().flatMap((child) => this.readField(child) ?? [])),
+      fields: once(() => withByteOrder(die.children().flatMap((child) => this.readField(child) ?? []))),
       variantPart: once(() => this.readVariantPart(die)),
       templateArguments: once(() => this.readTemplateArguments(die)),
       completion: once(() => this.findDefinition(die)),
@@ -269,18 +255,6 @@ export class TypeReader {
       noParameters: isC && isPrototyped ? 'void' : '',
     };
   }
-}
-
-function scalarSize(die: Die): number {
-  const size = die.number(At.byte_size) ?? 0;
-  return size >= 0 && size <= WIDEST_SCALAR ? size : die.fail(`a number cannot be ${size} bytes long`);
-}
-
-/** A floating-point number of a size that no format has is just bytes. */
-function encodingOf(die: Die): BaseEncoding {
-  const encoding = ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque';
-  if (encoding !== 'float' && encoding !== 'complex') return encoding;
-  return FLOAT_SIZES.has(scalarSize(die) / (encoding === 'complex' ? 2 : 1)) ? encoding : 'opaque';
 }
 
 /** A 128-bit constant may be written as a block. */

@@ -5,7 +5,7 @@ import { cached } from '../support/collections';
 import { fail } from '../support/errors';
 import { builtinType } from './builtin-types';
 import { withoutArguments } from './names';
-import { type Field, type StructType, type Type, unaliased } from './type';
+import { type Field, representationOf, type StructType, type Type, unaliased } from './type';
 
 /** The fields that lead from an object to one of its parts. */
 export type Path = readonly Field[];
@@ -24,6 +24,7 @@ export function isSameType(first: Type, second: Type, depth = 0): boolean {
     return a.sigil === b.sigil && isSameType(a.target, b.target, depth + 1);
   if (a.kind === 'array' && b.kind === 'array')
     return a.length === b.length && isSameType(a.target, b.target, depth + 1);
+  if (!isSameRepresentation(a, b)) return false;
   if (a.kind === 'base')
     return a.size === b.size && (builtinType(a.name) ?? a).name === (builtinType(b.name) ?? b).name;
   if (a.name !== b.name) return false;
@@ -31,6 +32,11 @@ export function isSameType(first: Type, second: Type, depth = 0): boolean {
     fields.map(({ name, bitOffset }) => `${name} ${bitOffset}`).join();
   const isAnonymous = a.kind === 'struct' && b.kind === 'struct' && a.name.endsWith('{…}');
   return a.size === b.size && (!isAnonymous || members(a) === members(b));
+}
+
+function isSameRepresentation(first: Type, second: Type): boolean {
+  const [a, b] = [representationOf(first), representationOf(second)];
+  return a.format === b.format && !a.isBigEndian === !b.isBigEndian;
 }
 
 export function isConst(declared: Type): boolean {

@@ -18,6 +18,13 @@ export type Type = ResolvedType | AliasType;
 export type BaseEncoding =
   'signed' | 'unsigned' | 'boolean' | 'signed-char' | 'unsigned-char' | 'unicode' | 'float' | 'complex' | 'opaque';
 
+/** What the encoding and the size of a number leave open. @internal */
+export interface Representation {
+  readonly isBigEndian?: boolean;
+  /** Of a floating-point number, or of each part of a complex one. `quad` is IEEE binary128, whatever its name. */
+  readonly format?: 'decimal' | 'quad' | 'signed' | 'unsigned';
+}
+
 /** Of aliases, or of arrays of arrays. A longer one is a cycle in damaged debug information. */
 const LONGEST_CHAIN = 200;
 
@@ -76,6 +83,7 @@ export class BaseType extends AnyType {
     readonly size: number,
     readonly encoding: BaseEncoding,
     private readonly language?: Language,
+    /** @internal */ readonly representation: Representation = {},
   ) {
     super();
   }
@@ -246,6 +254,7 @@ export class EnumType extends AnyType {
     readonly isSigned: boolean,
     readonly enumerators: readonly Enumerator[],
     private readonly language?: Language,
+    /** @internal */ readonly representation: Representation = {},
   ) {
     super();
   }
@@ -265,6 +274,8 @@ export interface Field {
   readonly bitOffset?: number;
   /** For a bit field. */
   readonly bitSize?: number;
+  /** For a bit field whose bits count from the top of each byte, and whose highest come first. @internal */
+  readonly isBigEndian?: boolean;
   /** Added by the compiler, as the pointer to the virtual table is. */
   readonly isArtificial: boolean;
   /** @internal */
@@ -343,6 +354,12 @@ export function unaliased(declared: Type): Type {
   let type = declared;
   for (let depth = 0; type instanceof AliasType && depth < LONGEST_CHAIN; depth++) type = type.target;
   return type;
+}
+
+/** For a type that is no number, nothing is left open. @internal */
+export function representationOf(declared: Type): Representation {
+  const type = unaliased(declared);
+  return type.kind === 'base' || type.kind === 'enum' ? type.representation : {};
 }
 
 export function arrayOf(type: Type, length: number | undefined): ArrayType {

@@ -3,6 +3,7 @@ import { At, Op, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { withoutArguments } from '../symtab/names';
 import type { StructType, Type } from '../symtab/type';
+import { halfOf } from './convert';
 import { floatFormat } from './floats';
 
 /** The class of one eight-byte part. `sse-up` continues the vector register of the part before it. */
@@ -39,7 +40,7 @@ function* scalarsIn(declared: Type, offset: number, depth: number): Generator<[n
     const step = type.target.size || 16;
     for (let at = 0; at < size; at += step) yield* scalarsIn(type.target, offset + at, depth + 1);
   } else if (type.kind === 'base' && type.encoding === 'complex') {
-    yield* [offset, offset + size / 2].map((at): [number, PartClass] => [at, 'sse']);
+    for (const at of [offset, offset + size / 2]) yield* scalarsIn(halfOf(type), at, depth + 1);
   } else {
     const isFloat = type.kind === 'array' || (type.kind === 'base' && type.encoding === 'float');
     const isExtended = type.kind === 'base' && isFloat && floatFormat(type, size).hasIntegerBit;

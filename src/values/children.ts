@@ -1,18 +1,21 @@
 // What unfolding a value shows, and the expression that reaches each part.
 import { hex } from '../support/address';
+import { once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
 import { VOID } from '../symtab/builtin-types';
 import { type StructType, unaliased } from '../symtab/type';
 import { nameOfField, pathToMember } from '../symtab/type-relations';
 import { isScalar } from './convert';
 import { completeObject } from './dynamic-type';
-import { activeVariant } from './members';
+import { activeVariant, findMember } from './members';
 import { MOST_COUNTED, Sequence } from './sequence';
 import { characterWidth, printable } from './strings';
+import { inherited, type Style } from './style';
 import type { Value } from './value';
 import { type Row, type Variable, withUniqueNames } from './variable';
 import { type Element, isEntry, type View } from './view';
 import { unwrap, viewOf } from './views';
+import { type Expansion, visualizationOf } from './visualization';
 
 export interface Children {
   named(): Row[];
@@ -37,22 +40,38 @@ export function childrenOf(variable: Variable): Children | undefined {
       [generation, parts] = [target.generation, partsOf({ ...variable, value: variable.value.live() }, 0)];
     return parts ?? { ...NO_ELEMENTS, named: () => [] };
   };
+  const style = inherited(variable.value.appearance.style);
   return (
     parts && {
-      named: () => current().named(),
+      named: () =>
+        current()
+          .named()
+          .map((row) => styled(row, style)),
       get length() {
         return current().length;
       },
-      element: (index) => current().element(index),
+      element: (index) => styled(current().element(index), style),
     }
   );
 }
 
+/** A row's own style comes before that of what holds it. */
+function styled(row: Row, style: Style | undefined): Row {
+  if (!style) return row;
+  if ('rows' in row) return { ...row, rows: () => row.rows().map((inner) => styled(inner, style)) };
+  return row.value.appearance.style ? row : { ...row, value: row.value.shownWith({ style }) };
+}
+
 function partsOf(variable: Variable, depth: number): Children | undefined {
-  const value = variable.value.referent();
+  const value = variable.value.referent().shownWith(variable.value.appearance);
   if (value.place.kind === 'unavailable' || depth > DEEPEST_NESTING) return undefined;
   const own = { ...variable, value };
   const formatted = (): Children | undefined => {
+    const visualization = visualizationOf(value);
+    const expansion = visualization?.expansion();
+    // A synthetic row is no object, so it has no raw view and no members of its own.
+    if (value.appearance.visualization) return expansion && expandedParts(own, expansion);
+    if (expansion) return withRawView(own, expandedParts(own, expansion), depth);
     const view = viewOf(value);
     return view ? withRawView(own, viewedParts(own, view, depth), depth) : attempt(() => plainParts(own, depth));
   };
@@ -90,9 +109,39 @@ function viewedParts(variable: Variable, view: View, depth: number): Children | 
   const sequence = elements && Sequence.of(view);
   if (!sequence) return { ...NO_ELEMENTS, named: () => named };
 
+  return pagedParts(
+    variable,
+    () => named,
+    sequence,
+    (element, index) => elementRow(variable, view, element, index),
+  );
+}
+
+/** What natvis shows. An expression reaches a row by its name, unless the object has another member of that name. */
+function expandedParts(variable: Variable, expansion: Expansion): Children {
+  const reachable = (row: Row): Row => {
+    if ('rows' in row) return row;
+    const member = attempt(() => findMember(variable.value, row.name));
+    const isHidden = member && (member.address === undefined || member.address !== row.value.address);
+    return { ...row, expression: isHidden ? undefined : suffixed(variable, `.${quoted(row.name)}`) };
+  };
+  return pagedParts(
+    variable,
+    once(() => expansion.named().map(reachable)),
+    expansion.elements,
+    (row, index) => ({ ...row, expression: suffixed(variable, `[#${index}]`) }),
+  );
+}
+
+function pagedParts<Item>(
+  variable: Variable,
+  named: () => Row[],
+  sequence: Sequence<Item>,
+  rowOf: (item: Item, index: number) => Row,
+): Children {
   const element = (index: number): Row =>
     attempt(
-      () => elementRow(variable, view, sequence.require(index), index),
+      () => rowOf(sequence.require(index), index),
       (error) => ({ name: `[${index}]`, value: variable.value.with(VOID, { kind: 'unavailable', error }) }),
     );
   // A container that does not know its length is shown a stretch at a time.
@@ -109,7 +158,7 @@ function viewedParts(variable: Variable, view: View, depth: number): Children | 
   return {
     length: length ?? MOST_COUNTED,
     element,
-    named: () => [...named, ...(length === undefined ? restFrom(MOST_COUNTED) : [])],
+    named: () => [...named(), ...(length === undefined ? restFrom(MOST_COUNTED) : [])],
   };
 }
 
@@ -160,7 +209,8 @@ function plainParts(variable: Variable, depth: number): Children | undefined {
 }
 
 function pointeeParts(pointer: Variable, depth: number): Children | undefined {
-  const [type, target] = [pointer.value.type.resolved, pointer.value.dereference()];
+  const type = pointer.value.type.resolved;
+  const target = pointer.value.dereference().shownWith({ style: pointer.value.appearance.style });
   if (target.address === 0n || target.place.kind === 'unavailable' || characterWidth(target.type)) return undefined;
   const pointee = unaliased(target.type);
   const row = { name: `*${pointer.name.split(' ')[0]}`, expression: dereferenced(pointer), value: target };
@@ -171,7 +221,7 @@ function pointeeParts(pointer: Variable, depth: number): Children | undefined {
   if (
     type.isRust ||
     attempt(
-      () => viewOf(target),
+      () => visualizationOf(target) ?? viewOf(target),
       () => true,
     )
   )

@@ -1,7 +1,7 @@
 // C's conversions between types.
 import { fromInteger } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
-import { CHAR } from '../symtab/builtin-types';
+import { CHAR, integerType } from '../symtab/builtin-types';
 import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '../symtab/type';
 import { isSameType, pathToBase } from '../symtab/type-relations';
 import { completeObject } from './dynamic-type';
@@ -68,8 +68,19 @@ export function isComplex(type: ResolvedType): type is BaseType & { encoding: 'c
 }
 
 /** The type of each part of a complex number. */
-export function halfOf({ spelling, size }: BaseType): BaseType {
-  return new BaseType(spelling.replace(/_?complex ?/i, '') || 'float', size / 2, 'float');
+export function halfOf({ spelling, size, representation }: BaseType): BaseType {
+  const { format, isBigEndian } = representation;
+  if (format !== 'signed' && format !== 'unsigned')
+    return new BaseType(spelling.replace(/_?complex ?/i, '') || 'float', size / 2, 'float', undefined, representation);
+  const name = integerType(size / 2, format === 'signed')?.name ?? `${format} char`;
+  return new BaseType(name, size / 2, format, undefined, { isBigEndian });
+}
+
+/** The complex type that has parts of the type `half`. */
+export function complexOf({ name, size, isInteger, isSigned, representation }: BaseType): BaseType {
+  const integers = isSigned ? 'signed' : 'unsigned';
+  const format = isInteger ? integers : representation.format;
+  return new BaseType(`complex ${name}`, 2 * size, 'complex', undefined, { ...representation, format });
 }
 
 /** The real and the imaginary part of any number. */

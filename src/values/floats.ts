@@ -1,8 +1,13 @@
 // The floating-point formats of x86-64, including those that a JavaScript number cannot hold.
 import { fromInteger, toUnsigned } from '../support/bytes';
 import type { BaseType } from '../symtab/type';
+import { DECIMAL_FORMATS, type DecimalFormat, formatDecimal, readDecimal, writeDecimal } from './decimal-floats';
+import { type Fraction, fraction, type Real, rounded } from './reals';
 
-export interface FloatFormat {
+export { type Fraction, fraction, type Real };
+export type FloatFormat = BinaryFormat | (DecimalFormat & { readonly hasIntegerBit?: false });
+
+interface BinaryFormat {
   readonly exponentBits: number;
   /** The bits after the binary point. */
   readonly fractionBits: number;
@@ -25,14 +30,15 @@ interface Finite {
 }
 
 /** DWARF gives only a size, which two pairs of formats share; their names tell them apart. */
-export function floatFormat({ spelling }: BaseType, size: number): FloatFormat {
+export function floatFormat({ spelling, representation }: BaseType, size: number): FloatFormat {
+  if (representation.format === 'decimal') return DECIMAL_FORMATS[size];
   if (size === 2) return spelling.includes('bf16') ? BRAIN : HALF;
-  if (size === 16) return spelling.includes('128') ? QUAD : EXTENDED;
+  if (size === 16) return spelling.includes('128') || representation.format === 'quad' ? QUAD : EXTENDED;
   return size === 4 ? SINGLE : DOUBLE;
 }
 
 /** Infinities and NaN come back as numbers. */
-function decode(bytes: Buffer, { exponentBits, fractionBits, hasIntegerBit }: FloatFormat): Finite | number {
+function decode(bytes: Buffer, { exponentBits, fractionBits, hasIntegerBit }: BinaryFormat): Finite | number {
   const bits = toUnsigned(bytes);
   const stored = fractionBits + (hasIntegerBit ? 1 : 0);
   const biased = Number(BigInt.asUintN(exponentBits, bits >> BigInt(stored)));
@@ -43,21 +49,8 @@ function decode(bytes: Buffer, { exponentBits, fractionBits, hasIntegerBit }: Fl
   return { isNegative, mantissa, exponent: Math.max(biased, 1) - (2 ** (exponentBits - 1) - 1) - fractionBits };
 }
 
-/** A number exactly. Zeros, infinities and NaN, which are no fractions or have a sign to keep, stay as numbers. */
-export type Real = Fraction | number;
-
-export interface Fraction {
-  readonly numerator: bigint;
-  /** Positive. */
-  readonly denominator: bigint;
-}
-
-export function fraction(numerator: bigint, denominator = 1n): Real {
-  if (numerator === 0n) return 0;
-  return denominator < 0n ? { numerator: -numerator, denominator: -denominator } : { numerator, denominator };
-}
-
 export function readReal(bytes: Buffer, format: FloatFormat): Real {
+  if ('digits' in format) return readDecimal(bytes, format);
   const value = decode(bytes, format);
   if (typeof value === 'number') return value;
   const { isNegative, mantissa, exponent } = value;
@@ -78,6 +71,7 @@ export function writeFloat(value: Real, format: FloatFormat, size: number): Buff
     double.writeDoubleLE(value);
     return format === DOUBLE ? double : writeFloat(readReal(double, DOUBLE), format, size);
   }
+  if ('digits' in format) return writeDecimal(value, format);
   const { exponentBits, fractionBits, hasIntegerBit } = format;
   const [one, largest] = [1n << BigInt(fractionBits), 2 ** exponentBits - 1];
   const isNegative = typeof value === 'number' ? value < 0 || Object.is(value, -0) : value.numerator < 0n;
@@ -108,15 +102,11 @@ function floorOfLog2(value: Fraction): number {
   return numerator < denominator ? guess - 1 : guess;
 }
 
-function rounded({ numerator, denominator }: Fraction): bigint {
-  const [whole, twiceTheRest] = [numerator / denominator, 2n * (numerator % denominator)];
-  return twiceTheRest > denominator || (twiceTheRest === denominator && whole & 1n) ? whole + 1n : whole;
-}
-
 /** The shortest decimal that reads back as the same value. */
 export function formatFloat(bytes: Buffer, format: FloatFormat): string {
+  if ('digits' in format) return formatDecimal(bytes, format) ?? notFinite(readFloat(bytes, format));
   const value = decode(bytes, format);
-  if (typeof value === 'number') return Number.isNaN(value) ? 'nan' : value < 0 ? '-inf' : 'inf';
+  if (typeof value === 'number') return notFinite(value);
   const sign = value.isNegative ? '-' : '';
   if (format === DOUBLE || value.mantissa === 0n) return sign + String(Math.abs(readFloat(bytes, format)));
 
@@ -131,6 +121,11 @@ export function formatFloat(bytes: Buffer, format: FloatFormat): string {
     if (digits * unit > exact - below && digits * unit < exact + 2n * quarter)
       return sign + spell(digits.toString(), dropped - places);
   }
+}
+
+function notFinite(value: number): string {
+  if (Number.isNaN(value)) return 'nan';
+  return value < 0 ? '-inf' : 'inf';
 }
 
 /** `digits` × 10^`power`, laid out as JavaScript lays out a number. */

@@ -7,6 +7,7 @@ import { demangle } from '../symtab/demangle';
 import type { BaseType, EnumType, MemberPointerType } from '../symtab/type';
 import { isSameType, methodsOf } from '../symtab/type-relations';
 import { virtualSlotOf } from './calling-convention';
+import { halfOf, partsOf } from './convert';
 import { floatFormat, formatFloat } from './floats';
 import { widthOf } from './place';
 import { characterWidth, printable, quote } from './strings';
@@ -19,11 +20,12 @@ function integer(value: Value, inHex: boolean): string {
 
 export function formatBase(value: Value, type: BaseType, inHex: boolean): string {
   if (type.size === 0) return printable(type.spelling);
-  const bytes = value.bytes();
-  const float = (part: Buffer): string => formatFloat(part, floatFormat(type, part.length));
-  if (type.encoding === 'float') return float(bytes);
-  if (type.encoding === 'complex')
-    return `${float(bytes.subarray(0, type.size / 2))} + ${float(bytes.subarray(type.size / 2))}i`.replace('+ -', '- ');
+  const bytes = value.littleEndian();
+  if (type.encoding === 'float') return formatFloat(bytes, floatFormat(type, type.size));
+  if (type.encoding === 'complex') {
+    const [real, imaginary] = partsOf(value).map((part) => formatBase(part, halfOf(type), inHex));
+    return `${real} + ${imaginary}i`.replace('+ -', '- ');
+  }
   if (type.encoding === 'opaque') return hex(toUnsigned(bytes));
   if (type.encoding === 'boolean') return ['false', 'true'][Number(value.toBigInt())] ?? integer(value, inHex);
   if (type.isRust && type.encoding === 'unicode' && !inHex) return quote(bytes, 4, "'");

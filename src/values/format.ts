@@ -1,6 +1,6 @@
 // A value's text: one line that starts with the value itself.
 import { OptimizedOut } from '../dwarf/stack-value';
-import { type Address, hex } from '../support/address';
+import { hex } from '../support/address';
 import { toUnsigned } from '../support/bytes';
 import { attempt, type DebuggerError } from '../support/errors';
 import { type ArrayType, type PointerType, type StructType, unaliased } from '../symtab/type';
@@ -8,38 +8,45 @@ import { nameOfField } from '../symtab/type-relations';
 import { MemoryError } from '../target/target';
 import { completeObject } from './dynamic-type';
 import { formatBase, formatCodeAddress, formatEnum, formatMemberPointer } from './format-scalar';
+import { formatCharacterArray, formatString, formatTextAt } from './format-text';
 import { ScriptFailure } from './formatters/scripted';
 import { activeVariant, labelOf } from './members';
 import { readPlace } from './place';
-import { lengthOfArray, MOST_COUNTED, Sequence } from './sequence';
-import { characterWidth, printable, quote, requireWidth, upToNull } from './strings';
+import { MOST_COUNTED, Sequence } from './sequence';
+import { printable } from './strings';
+import { formatInteger, inherited, type Style, textWidth } from './style';
 import type { Value } from './value';
 import { Corrupt, type Element, isEntry, type View } from './view';
 import { viewOf } from './views';
+import { visualizationOf } from './visualization';
 
 export interface FormatOptions {
   /** Integers in hexadecimal. */
   readonly hex?: boolean;
   /** Roughly how many characters the summary of a struct or an array may take. */
   readonly width?: number;
+  /** All of it, as for the clipboard: strings and lists are cut off only after 4,000,000 characters. */
+  readonly whole?: boolean;
 }
 
 /** Where in the line a value stands: within how many brackets, and with how many characters left. */
 interface Spot {
   readonly depth: number;
   readonly room: number;
+  readonly style?: Style;
 }
 
 const DEFAULT_WIDTH = 100;
 const LONGEST_STRING = 4096;
+const LONGEST_WHOLE = 4_000_000;
 const SHORTEST_STRING = 16;
 const DEEPEST_SUMMARY = 3;
 /** References and smart pointers take no room in the line, and may form a cycle. */
 const DEEPEST_INDIRECTION = 24;
 
-export function format(value: Value, { hex = false, width = DEFAULT_WIDTH }: FormatOptions): string {
-  const summary = new Summary(hex);
-  const text = summary.of(value, { depth: 0, room: width });
+export function format(value: Value, { hex = false, width = DEFAULT_WIDTH, whole = false }: FormatOptions): string {
+  const summary = new Summary(hex, whole);
+  const text = summary.of(value, { depth: 0, room: whole ? LONGEST_WHOLE : width });
   const notes = [...summary.notes, value.note ?? (value.place.kind === 'none' ? value.place.note : undefined)];
   return notes.some(Boolean) ? `${text} (${printable(notes.filter(Boolean).join('; '))})` : text;
 }
@@ -47,22 +54,36 @@ export function format(value: Value, { hex = false, width = DEFAULT_WIDTH }: For
 class Summary {
   /** Those of the outermost value. Nested ones would crowd out what they are about. */
   readonly notes: (string | undefined)[] = [];
-  private nesting = 0;
+  /** The values that are being shown, outermost first. */
+  private readonly open: Value[] = [];
 
-  constructor(private readonly inHex: boolean) {}
+  constructor(
+    private readonly inHex: boolean,
+    private readonly isWhole: boolean,
+  ) {}
 
-  of(value: Value, spot: Spot): string {
-    if (this.nesting > DEEPEST_INDIRECTION) return '…';
-    this.nesting++;
+  of(value: Value, outer: Spot): string {
+    if (this.open.length > DEEPEST_INDIRECTION || (this.isWhole && this.isOpen(value))) return '…';
+    this.open.push(value);
+    const spot = { ...outer, style: value.appearance.style ?? outer.style };
     const recover = (error: DebuggerError): string =>
       error instanceof ScriptFailure && !value.isRaw ? this.of(value.raw, spot) : explain(error, spot);
     const text = attempt(() => this.readable(value, spot), recover);
-    this.nesting--;
+    this.open.pop();
     return text;
+  }
+
+  /** Whether smart pointers have led back to an object that holds them. */
+  private isOpen({ address, type, isRaw, appearance }: Value): boolean {
+    if (isRaw || address === undefined || appearance.style?.view) return false;
+    return this.open.some((outer) => outer.address === address && outer.type === type);
   }
 
   private readable(value: Value, spot: Spot): string {
     if (value.place.kind === 'unavailable') throw value.place.error;
+    const special =
+      attempt(() => this.visualized(value, spot), asCorrupt) ?? (spot.style && formatInteger(value, spot.style));
+    if (special !== undefined) return special;
     const view = attempt(() => viewOf(value), asCorrupt);
     if (view) return this.viewed(value, view, spot);
     const type = value.type.resolved;
@@ -88,12 +109,28 @@ class Summary {
     }
   }
 
+  /** Undefined unless natvis has a line for it. */
+  private visualized(value: Value, { depth, room, style }: Spot): string | undefined {
+    const visualization = visualizationOf(value.shownWith({ style }));
+    const text = this.isWhole && depth === 0 ? visualization?.text() : undefined;
+    if (text) return this.of(text, { depth, room });
+    // What the line is made of is shown in brief, but a string that is all of it is not cut short.
+    const pieces = visualization?.line();
+    const inner = { depth: pieces?.length === 1 ? depth : depth + 1, style: inherited(style) };
+    return pieces?.reduce<string>((line, piece) => {
+      if (typeof piece === 'string') return line + printable(piece);
+      return (
+        line + (room - line.length > -DEFAULT_WIDTH ? this.of(piece, { ...inner, room: room - line.length }) : '…')
+      );
+    }, '');
+  }
+
   private viewed(value: Value, view: View, spot: Spot): string {
     const { text, characters, members, elements, standsFor, content } = view;
     const inner = content ?? standsFor;
     const shown = (): string => {
       if (text !== undefined) return printable(text);
-      if (characters) return string(characters, spot);
+      if (characters) return formatString(characters, this.limitAt(spot), spot.style);
       if (inner) return this.of(inner, spot);
       if (elements) return this.container(value, Sequence.of(view)!, spot);
       return members
@@ -108,10 +145,10 @@ class Summary {
   private container(value: Value, sequence: Sequence, spot: Spot): string {
     const { isRust } = value.type.resolved;
     const length = sequence.length(spot.depth ? 0 : MOST_COUNTED);
-    const item = (element: Element | undefined, { depth, room }: Spot): string | undefined => {
-      if (!element || !isEntry(element)) return element && this.of(element, { depth, room });
-      const key = `${this.of(element[0], { depth, room })}: `;
-      return key + this.of(element[1], { depth, room: room - key.length });
+    const item = (element: Element | undefined, at: Spot): string | undefined => {
+      if (!element || !isEntry(element)) return element && this.of(element, at);
+      const key = `${this.of(element[0], at)}: `;
+      return key + this.of(element[1], { ...at, room: at.room - key.length });
     };
     const items = this.list(length ?? Infinity, spot, (index, at) => item(sequence.at(index), at));
     if (spot.depth === 0) this.notes.push(`${isRust ? 'len' : 'size'} ${length ?? `over ${MOST_COUNTED}`}`);
@@ -119,27 +156,28 @@ class Summary {
   }
 
   private pointer(value: Value, type: PointerType, spot: Spot): string {
-    const pointee = (): string => this.of(value.dereference(), { depth: spot.depth + 1, room: spot.room - 16 });
+    const pointee = (): string =>
+      this.of(value.dereference(), { ...spot, depth: spot.depth + 1, room: spot.room - 16 });
     if (value.place.kind === 'implicit-pointer') return `<synthetic pointer>${spot.depth ? '' : ` to ${pointee()}`}`;
     const address = toUnsigned(value.bytes());
-    const [target, width] = [unaliased(type.target), characterWidth(type.target)];
+    const [target, width] = [unaliased(type.target), textWidth(type.target, spot.style)];
     if (address === 0n) return hex(address);
     if (target.kind === 'function') return formatCodeAddress(value, address);
-    if (width) return textAt(value, address, width, limitAt(spot));
+    if (width) return formatTextAt(value, address, width, this.limitAt(spot), spot.style);
+    if (spot.style?.hidesAddress && target.kind !== 'void') return this.of(value.dereference(), spot);
     const isShown = spot.depth === 0 && target.kind === 'struct' && target.isAtHand;
     return isShown ? `${hex(address)} ${pointee()}` : hex(address);
   }
 
   private array(value: Value, type: ArrayType, spot: Spot): string {
     const { length } = type;
-    const width = type.isVector ? undefined : characterWidth(type.target);
+    const isNumbers = type.isVector || (spot.style?.notation ?? 'text') !== 'text';
+    const [width, limit] = [isNumbers ? undefined : textWidth(type.target, spot.style), this.limitAt(spot)];
     if (length === undefined)
-      return width && value.address !== undefined ? textAt(value, value.address, width, limitAt(spot)) : '{…}';
-    if (width) {
-      const { bytes, isWhole } = startOf(value, spot);
-      const text = upToNull(bytes, width);
-      return quote(text ?? bytes, width) + (text || isWhole ? '' : '…');
-    }
+      return width && value.address !== undefined
+        ? formatTextAt(value, value.address, width, limit, spot.style)
+        : '{…}';
+    if (width) return formatCharacterArray(value, width, limit, spot.style);
     const items = this.list(length, spot, (index, at) => this.of(value.index(index), at));
     return type.isRust ? `[${items}]` : `{${items}}`;
   }
@@ -165,24 +203,33 @@ class Summary {
   }
 
   private record(members: readonly Member[], isRust: boolean, spot: Spot): string {
-    const item = (index: number, { depth, room }: Spot): string => {
+    const item = (index: number, at: Spot): string => {
       const [name, value] = members[index];
       const label = name === undefined ? '' : printable(name) + (isRust ? ': ' : ' = ');
-      return label + this.of(value, { depth, room: room - label.length });
+      return label + this.of(value, { ...at, room: at.room - label.length });
     };
     return `{${this.list(members.length, spot, item)}}`;
   }
 
   /** As many items as there is room for. `item` may end the list early with undefined. */
-  private list(count: number, { depth, room }: Spot, item: (index: number, spot: Spot) => string | undefined): string {
+  private list(
+    count: number,
+    { depth, room, style }: Spot,
+    item: (index: number, spot: Spot) => string | undefined,
+  ): string {
     const items: string[] = [];
     for (let left = room; items.length < count; left -= items[items.length - 1].length + 2) {
-      if (left <= 0 || depth >= DEEPEST_SUMMARY) return [...items, '…'].join(', ');
-      const text = item(items.length, { depth: depth + 1, room: left });
+      if (left <= 0 || (depth >= DEEPEST_SUMMARY && !this.isWhole)) return [...items, '…'].join(', ');
+      const text = item(items.length, { depth: depth + 1, room: left, style: inherited(style) });
       if (text === undefined) break;
       items.push(text);
     }
     return items.join(', ');
+  }
+
+  /** How many characters of a string are shown. */
+  private limitAt({ depth, room }: Spot): number {
+    return depth || this.isWhole ? Math.max(room, SHORTEST_STRING) : LONGEST_STRING;
   }
 }
 
@@ -196,7 +243,8 @@ function flattened(object: Value, type: StructType, seen = new Set<string>(), de
     if (field.role === 'member') return [[nameOfField(type, field), value]];
     const base = field.type.resolved;
     if (field.bitOffset === undefined && seen.size === seen.add(base.name).size) return [];
-    const isPlain = base.kind === 'struct' && depth < DEEPEST_INDIRECTION && attempt(() => !viewOf(value));
+    const isPlain =
+      base.kind === 'struct' && depth < DEEPEST_INDIRECTION && attempt(() => !visualizationOf(value) && !viewOf(value));
     return isPlain ? flattened(value, base, seen, depth + 1) : [[undefined, value.part(base, 0)]];
   });
 }
@@ -210,33 +258,4 @@ function explain(error: DebuggerError, { depth }: Spot): string {
 /** A container whose own pointers lead nowhere is corrupt. */
 function asCorrupt(error: DebuggerError): never {
   throw error instanceof MemoryError ? new Corrupt(`the memory at ${hex(error.address)} cannot be read`) : error;
-}
-
-function limitAt({ depth, room }: Spot): number {
-  return depth ? Math.max(room, SHORTEST_STRING) : LONGEST_STRING;
-}
-
-function startOf(characters: Value, spot: Spot): { bytes: Buffer; isWhole: boolean } {
-  const length = lengthOfArray(characters.type);
-  const shown = Math.min(length, limitAt(spot));
-  return { bytes: shown ? characters.asArray(shown).bytes() : Buffer.alloc(0), isWhole: shown === length };
-}
-
-function string(characters: Value, spot: Spot): string {
-  const { bytes, isWhole } = startOf(characters, spot);
-  const width = requireWidth(characters.index(0).type);
-  return isWhole ? quote(bytes, width) : `${quote(wholeCharacters(bytes, width), width)}…`;
-}
-
-function textAt({ target }: Value, address: Address, width: number, limit: number): string {
-  const bytes = target.readMemory(address, (limit + 1) * width);
-  if (bytes.length < width) return `${hex(address)} <unreadable>`;
-  const text = upToNull(bytes, width);
-  return text ? quote(text, width) : `${quote(wholeCharacters(bytes, width), width)}…`;
-}
-
-/** Text that was cut short, less the start of a UTF-8 character that the cut may have gone through. */
-function wholeCharacters(bytes: Buffer, width: number): Buffer {
-  const lead = width === 1 ? bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80) : -1;
-  return lead >= 0 && lead >= bytes.length - 3 && bytes[lead] >= 0xc0 ? bytes.subarray(0, lead) : bytes;
 }

@@ -9,7 +9,7 @@ import { withoutArguments } from '../symtab/names';
 import type { Field, StructType, Type } from '../symtab/type';
 import { isConst, isSameType, pathToBase, pathToMember } from '../symtab/type-relations';
 import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './locate';
-import { bitsOf, optimizedOut, type Place } from './place';
+import { bitsOf, optimizedOut, type Piece, type Place } from './place';
 import type { Value } from './value';
 
 /** A Rust enum has the members of the variant that it holds. */
@@ -54,6 +54,18 @@ export function labelOf(type: StructType): string {
   return name.startsWith('{closure') ? 'closure' : name.startsWith('(') ? '' : withoutArguments(name);
 }
 
+/** The bits of a field within the place of its object, with the least significant first. */
+export function bitsOfField(object: Place, { type, bitOffset = 0, bitSize, isBigEndian }: Field): Place {
+  const end = bitOffset + (bitSize ?? (type.size ?? 0) * 8);
+  if (!isBigEndian) return bitsOf(object, bitOffset, end - bitOffset);
+  const pieces: Piece[] = [];
+  for (let byte = bitOffset - (bitOffset % 8); byte < end; byte += 8) {
+    const [top, bottom] = [Math.max(bitOffset - byte, 0), Math.min(end - byte, 8)];
+    pieces.unshift(...bitsOf(object, byte + 8 - bottom, bottom - top).pieces);
+  }
+  return { kind: 'pieces', pieces };
+}
+
 /** The place of a field that is not simply at a byte offset: a bit field, a virtual base, or a static member. */
 export function placeOfField(object: Value, field: Field): Place {
   const { origin } = object;
@@ -70,7 +82,7 @@ export function placeOfField(object: Value, field: Field): Place {
     const { symbol } = lookupName(origin.program.objfiles, `::${type.name}::${field.name}`, { block });
     return symbol ? placeOfSymbol(origin, symbol, size) : optimizedOut();
   }
-  if (field.bitOffset !== undefined) return bitsOf(object.place, field.bitOffset, field.bitSize ?? size * 8);
+  if (field.bitOffset !== undefined) return bitsOfField(object.place, field);
   const expression = locationAt(field.die, At.data_member_location, undefined);
   if (!expression || object.address === undefined) return optimizedOut();
   return {

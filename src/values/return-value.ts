@@ -6,6 +6,7 @@ import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/type';
 import { Register } from '../target/registers';
 import { classify } from './calling-convention';
+import { halfOf, isComplex } from './convert';
 import type { Place } from './place';
 import { type Origin, Value } from './value';
 
@@ -35,7 +36,7 @@ export function resultIn(origin: Origin, type: Type, registers: (register: numbe
     why: 'This is a copy of what the function returned, so it cannot be changed.',
   });
   const place = (): Place => {
-    if (resolved.kind === 'base' && resolved.encoding === 'complex' && resolved.size === 32)
+    if (isComplex(resolved) && classify(halfOf(resolved))[0] === 'x87')
       return copy(read(Register.st0), read(Register.st1));
     if (parts === 'memory') return { kind: 'memory', address: read(Register.rax).readBigUInt64LE() };
     if (parts[0] === 'x87') return copy(read(Register.st0));

@@ -3,18 +3,18 @@ import type { Type } from '../symtab/type';
 import { corrupt, type Element, isEntry, type View } from './view';
 
 /** A view's elements by position. Those that come in order are kept, so the next page starts where the last ended. */
-export class Sequence {
-  private readonly taken: Element[] = [];
-  private source: Iterator<Element> | 'ended' | DebuggerError | undefined;
+export class Sequence<Item = Element> {
+  private readonly taken: Item[] = [];
+  private source: Iterator<Item> | 'ended' | DebuggerError | undefined;
 
-  private constructor(
-    private readonly elements: NonNullable<View['elements']>,
+  constructor(
+    private readonly elements: ((index: number) => Item) | Iterable<Item>,
     private readonly stated: number | undefined,
   ) {}
 
   static of({ elements, length, characters }: View): Sequence | undefined {
     if (elements) return new Sequence(elements, typeof elements === 'function' ? (length ?? 0) : length);
-    return characters && new Sequence((index) => characters.index(index), lengthOfArray(characters.type));
+    return characters && new Sequence<Element>((index) => characters.index(index), lengthOfArray(characters.type));
   }
 
   /** Whether any element is as cheap to reach as the first. */
@@ -23,7 +23,7 @@ export class Sequence {
   }
 
   /** An empty one can only be told by the name of its type. */
-  isMap(type: Type): boolean {
+  isMap(this: Sequence, type: Type): boolean {
     const first = this.at(0);
     return first ? isEntry(first) : /^[\w:]*map</i.test(type.resolved.name);
   }
@@ -34,7 +34,7 @@ export class Sequence {
   }
 
   /** Undefined past the end. */
-  at(index: number): Element | undefined {
+  at(index: number): Item | undefined {
     const { elements, stated, taken } = this;
     if (index < 0 || index >= (stated ?? Infinity)) return undefined;
     if (typeof elements === 'function') return elements(index);
@@ -43,17 +43,17 @@ export class Sequence {
     return taken[index];
   }
 
-  require(index: number): Element {
+  require(index: number): Item {
     return (
       this.at(index) ??
       fail(`The index ${index} is out of range: there are ${this.stated ?? this.taken.length} elements.`)
     );
   }
 
-  private advance(elements: Iterable<Element>): void {
+  private advance(elements: Iterable<Item>): void {
     if (this.source instanceof DebuggerError) throw this.source;
     try {
-      const step = ((this.source ??= elements[Symbol.iterator]()) as Iterator<Element>).next();
+      const step = ((this.source ??= elements[Symbol.iterator]()) as Iterator<Item>).next();
       if (step.done) this.source = 'ended';
       else this.taken.push(step.value);
     } catch (error) {

@@ -5,15 +5,17 @@ import { fromInteger, toSigned, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
-import { arrayOf, type Field, pointerTo, type Type } from '../symtab/type';
+import { arrayOf, type Field, pointerTo, representationOf, type Type } from '../symtab/type';
 import type { Target } from '../target/target';
 import { assign, destinationOf } from './assign';
 import { dynamicTypeOf } from './dynamic-type';
 import { floatFormat, fraction, readFloat, readReal, type Real, writeFloat } from './floats';
 import { format, type FormatOptions } from './format';
 import { implicitTarget } from './locate';
-import { findMember, placeOfField } from './members';
-import { bitsOf, partOf, type Place, readPlace, refusalToWrite, tryPlace, widthOf } from './place';
+import { bitsOfField, findMember, placeOfField } from './members';
+import { partOf, type Place, readPlace, refusalToWrite, tryPlace, widthOf } from './place';
+import type { Style } from './style';
+import type { Visualization } from './visualization';
 
 /** What a value was read from. */
 export interface Origin {
@@ -21,7 +23,13 @@ export interface Origin {
   readonly frame?: Frame;
 }
 
-interface Details {
+/** How a value is to be shown, where that is not left to its type. @internal */
+export interface Appearance {
+  readonly style?: Style;
+  readonly visualization?: Visualization;
+}
+
+interface Details extends Appearance {
   /** The bytes as they were when it was taken. Without them it is read afresh each time. */
   readonly snapshot?: Buffer;
   readonly symbol?: DebugSymbol;
@@ -68,6 +76,18 @@ export class Value {
     return this.details.isExact ?? false;
   }
 
+  /** @internal */
+  get appearance(): Appearance {
+    return this.details;
+  }
+
+  /** @internal */
+  shownWith({ style, visualization }: Appearance): Value {
+    return style || visualization
+      ? this.changed({ style, visualization: visualization ?? this.details.visualization })
+      : this;
+  }
+
   /** For a polymorphic object, or a pointer or reference to one, the type that it really has. Otherwise `type`. */
   get dynamicType(): Type {
     return attempt(() => dynamicTypeOf(this)) ?? this.type;
@@ -107,6 +127,11 @@ export class Value {
     return fromInteger(BigInt.asIntN(width, toUnsigned(bytes)), size);
   }
 
+  /** The bytes of a number with the least significant first, however the program stores it. @internal */
+  littleEndian(): Buffer {
+    return inByteOrderOf(this.type, this.bytes());
+  }
+
   /** An integer, character, boolean, enumerator or pointer, exactly. A floating-point number is truncated. */
   toBigInt(): bigint {
     const value = this.referent();
@@ -119,14 +144,14 @@ export class Value {
     if (type.kind === 'pointer' || type.kind === 'member-pointer') return toUnsigned(value.bytes());
     if (type.kind !== 'enum' && !(type.kind === 'base' && type.isInteger))
       fail(`A value of type ${value.type.shortName} is not a number.`);
-    return type.isSigned ? toSigned(value.bytes()) : toUnsigned(value.bytes());
+    return type.isSigned ? toSigned(value.littleEndian()) : toUnsigned(value.littleEndian());
   }
 
   toNumber(): number {
     const value = this.referent();
     const type = value.type.resolved;
     return type.kind === 'base' && type.encoding === 'float'
-      ? readFloat(value.bytes(), floatFormat(type, type.size))
+      ? readFloat(value.littleEndian(), floatFormat(type, type.size))
       : Number(value.toBigInt());
   }
 
@@ -135,7 +160,7 @@ export class Value {
     const value = this.referent();
     const type = value.type.resolved;
     return type.kind === 'base' && type.encoding === 'float'
-      ? readReal(value.bytes(), floatFormat(type, type.size))
+      ? readReal(value.littleEndian(), floatFormat(type, type.size))
       : fraction(value.toBigInt());
   }
 
@@ -224,7 +249,7 @@ export class Value {
     const place = tryPlace(() => placeOfField(this, field));
     const value = new Value(this.origin, type, place, role === 'static' ? undefined : this.note);
     if (!this.snapshot || bitSize === undefined || bitOffset === undefined) return value;
-    const then = this.with(type, bitsOf({ kind: 'none', bytes: this.snapshot }, bitOffset, bitSize));
+    const then = this.with(type, bitsOfField({ kind: 'none', bytes: this.snapshot }, field));
     return value.changed({ snapshot: then.bytes() });
   }
 
@@ -284,7 +309,12 @@ export type Content = bigint | Real | Buffer;
 
 /** A value that has no place. Only a floating-point type takes a fraction. */
 export function makeValue(origin: Origin, type: Type, content: Content): Value {
-  return new Value(origin, type, { kind: 'none', bytes: Buffer.isBuffer(content) ? content : encode(type, content) });
+  const bytes = Buffer.isBuffer(content) ? content : inByteOrderOf(type, encode(type, content));
+  return new Value(origin, type, { kind: 'none', bytes });
+}
+
+function inByteOrderOf(type: Type, bytes: Buffer): Buffer {
+  return representationOf(type).isBigEndian ? Buffer.from(bytes).reverse() : bytes;
 }
 
 function encode(declared: Type, content: bigint | Real): Buffer {

@@ -1,0 +1,32 @@
+// What natvis makes of a value. Unlike a formatter's view it is only shown: it never changes what an expression means.
+import type { Program } from '../symtab/program';
+import type { Sequence } from './sequence';
+import type { Value } from './value';
+import type { Row } from './variable';
+
+/** Each method gives undefined to leave that aspect as it would be without. */
+export interface Visualization {
+  /** Its line: pieces of text, and the values to show between them. */
+  line(): readonly (string | Value)[] | undefined;
+  /** The string that it stands for. */
+  text(): Value | undefined;
+  expansion(): Expansion | undefined;
+}
+
+export interface Expansion {
+  named(): Row[];
+  readonly elements: Sequence<Row>;
+}
+
+export type Visualizer = (value: Value) => Visualization | undefined;
+
+const visualizers = new WeakMap<Program, Visualizer>();
+
+export function setVisualizer(program: Program, visualizer: Visualizer): void {
+  visualizers.set(program, visualizer);
+}
+
+export function visualizationOf(value: Value): Visualization | undefined {
+  if (value.isRaw || value.place.kind === 'unavailable') return undefined;
+  return value.appearance.visualization ?? visualizers.get(value.origin.program)?.(value);
+}
