@@ -92,6 +92,7 @@ async function bundles() {
     bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
     bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true, plugins: [withoutEncodingNames] }),
+    bundle('node_modules/picomatch/index.js', 'picomatch'),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
   chmodSync('dist/scopewalk.js', 0o755);

@@ -16,6 +16,10 @@ export interface CommonConfig {
   readonly pipeTransport?: PipeTransport;
   /** Step through system and standard-library code without stopping in it. True by default. */
   readonly justMyCode?: boolean;
+  /** Globs of source paths that `justMyCode` is to take as library code. */
+  readonly libraryCode?: readonly string[];
+  /** Globs of source paths that `justMyCode` is to take as the user's own. They win over `libraryCode`. */
+  readonly myCode?: readonly string[];
   /** Hold each child process for a debug session of its own. */
   readonly followForks?: boolean;
   /** What to do about each signal, by name. */
@@ -54,6 +58,10 @@ const isTable = (value: unknown, test: (entry: unknown) => boolean): boolean =>
 const PATH: Check = ['a path', (value) => isText(value) && value !== ''];
 const SWITCH: Check = ['true or false', (value) => typeof value === 'boolean'];
 const PATHS: Check = ['a list of paths', (value) => Array.isArray(value) && value.every(isText)];
+const GLOBS: Check = [
+  'a list of globs, such as ["third_party/**", "*.pb.cc"]',
+  (value) => Array.isArray(value) && value.every((glob) => isText(glob) && /^!?[^!].{0,4096}$/s.test(glob as string)),
+];
 
 const CHECKS: Record<Key, Check> = {
   program: PATH,
@@ -74,6 +82,8 @@ const CHECKS: Record<Key, Check> = {
   sourceMap: ['an object such as { "/build/folder": "/local/folder" }', (value) => isTable(value, isText)],
   debugFileDirectories: PATHS,
   justMyCode: SWITCH,
+  libraryCode: GLOBS,
+  myCode: GLOBS,
   signals: [
     'an object whose values are "stop", "pass" or "ignore"',
     (value) => isTable(value, (entry) => ['stop', 'pass', 'ignore'].includes(entry as string)),

@@ -46,7 +46,10 @@ export class SessionMaker {
       if (config.trace) trace(process, hooks.onTrace ?? console.error);
       if (config.followForks && process instanceof LiveProcess) process.followForks();
       const session = (this.session = new Session(process, {
+        cwd: resolvePath('.', near),
         sourceMap: config.sourceMap,
+        libraryCode: config.libraryCode,
+        myCode: config.myCode,
         debugFileDirectories: config.debugFileDirectories?.map((path) => resolvePath(path, near)),
         justMyCode: config.justMyCode ?? true,
         isRemote: config.pipeTransport !== undefined,
@@ -55,7 +58,7 @@ export class SessionMaker {
       }));
       const executable = session.program.objfiles[0].filename;
       for (const folder of config.pipeTransport ? [] : [resolvePath('.', config), dirname(executable)])
-        session.program.paths.addRoot(folder);
+        session.program.paths.addHome(folder);
       for (const message of this.earlyWarnings) this.warn(message);
       await stages.before?.(session);
       hooks.onSession?.(session);

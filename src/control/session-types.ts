@@ -1,6 +1,6 @@
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
-import type { ProgramOptions } from '../symtab/program';
+import type { ProgramSettings } from '../symtab/program';
 import type { Download } from './downloads';
 import type { SignalPolicy } from './signals';
 import type { Stop } from './stop';
@@ -36,7 +36,7 @@ export interface StepOptions extends RunOptions {
 }
 
 /** @internal */
-export interface SessionSettings extends ProgramOptions {
+export interface SessionSettings extends ProgramSettings {
   readonly justMyCode: boolean;
   readonly isRemote: boolean;
   readonly signals: SignalPolicy;

@@ -8,6 +8,8 @@ import type { Unit } from './info';
 export interface LineHeader {
   /** By the numbers that rows and `DW_AT_decl_file` use. A path may be relative to the build folder. */
   readonly files: readonly (string | undefined)[];
+  /** The MD5 of a file's content, in hexadecimal. Only DWARF 5 has a place for it, which GCC leaves empty. */
+  readonly checksumOf: (file: number) => string | undefined;
   readonly instructionLength: number;
   readonly defaultIsStatement: boolean;
   readonly lineBase: number;
@@ -20,15 +22,19 @@ export interface LineHeader {
 
 /** Up to and including the length of the header. */
 const LONGEST_START = 24;
+const MD5_SIZE = 16;
 
 const enum Content {
   path = 1,
   directory = 2,
+  md5 = 5,
 }
 
 interface PathEntry {
   path: string;
   directory: number;
+  /** Where in the header its checksum is. */
+  checksumAt?: number;
 }
 
 export function readLineHeader(unit: Unit): LineHeader | undefined {
@@ -46,15 +52,31 @@ export function readLineHeader(unit: Unit): LineHeader | undefined {
   const [defaultIsStatement, lineBase, lineRange] = [header.u8() !== 0, header.s8(), header.u8()];
   if (lineRange === 0) header.fail('the line range is zero');
   const operandCounts = header.take(header.u8() - 1);
-  const files = version >= 5 ? readFiles(header, unit, { version, offsetSize }) : readOldFiles(header);
-  return { files, instructionLength, defaultIsStatement, lineBase, lineRange, operandCounts, program: body };
+  const files =
+    version >= 5
+      ? readFiles(header, unit, { version, offsetSize })
+      : { files: readOldFiles(header), checksumOf: () => undefined };
+  return { ...files, instructionLength, defaultIsStatement, lineBase, lineRange, operandCounts, program: body };
 }
 
-function readFiles(header: Cursor, unit: Unit, format: Format): string[] {
+function readFiles(header: Cursor, unit: Unit, format: Format): Pick<LineHeader, 'files' | 'checksumOf'> {
   const directories = readEntries(header, unit, format).map(({ path }) => path);
   // Directory 0 is the build folder, which relative paths are relative to in any case.
   if (directories[0] === unit.root.string(At.comp_dir)) directories[0] = '';
-  return readEntries(header, unit, format).map(({ path, directory }) => join(directories[directory], path));
+  const entries = readEntries(header, unit, format);
+  const positions = entries.map(({ checksumAt }) => checksumAt);
+  return {
+    files: entries.map(({ path, directory }) => join(directories[directory], path)),
+    checksumOf: checksumReader(header, positions),
+  };
+}
+
+function checksumReader(header: Cursor, positions: readonly (number | undefined)[]): LineHeader['checksumOf'] {
+  return (file) => {
+    const at = positions[file];
+    const checksum = at === undefined ? '' : header.section.bytes.toString('hex', at, at + MD5_SIZE);
+    return /[^0]/.test(checksum) ? checksum : undefined;
+  };
 }
 
 function readEntries(header: Cursor, unit: Unit, format: Format): PathEntry[] {
@@ -62,8 +84,9 @@ function readEntries(header: Cursor, unit: Unit, format: Format): PathEntry[] {
   const count = header.uleb();
   if (count > header.end - header.position) header.fail('it lists more files than it holds');
   return Array.from({ length: count }, () => {
-    const entry = { path: '', directory: 0 };
+    const entry: PathEntry = { path: '', directory: 0, checksumAt: undefined };
     for (const [content, form] of layout) {
+      if (content === Content.md5 && form === Form.data16) entry.checksumAt = header.position;
       if (content === Content.path)
         entry.path = (unit.findString(header, form, format) ?? header.fail('a path is no string')).string();
       else if (content === Content.directory) entry.directory = readNumber(header, form, format);

@@ -6,7 +6,6 @@ import type { CompunitSymtab } from '../symtab/compunit';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
 import { allSymbols } from '../symtab/search';
-import { isSystemPath } from '../symtab/source-paths';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
 
@@ -21,13 +20,13 @@ export function isSystemModule(objfile: Objfile): boolean {
 
 /** Where a unit's primary file is on this machine. Unlike its first symtab, this reads no line table. */
 export function primaryPathOf(unit: CompunitSymtab): string {
-  return unit.objfile.program.paths.toLocal(unit.buildPathOf(unit.name));
+  return unit.objfile.program.paths.plainlyLocal(unit.buildPathOf(unit.name), unit.name);
 }
 
 /** Whether a symbol came into its unit from a system header or the standard library. */
 export function isFromSystem(symbol: DebugSymbol): boolean {
   if (symbol.line === undefined) return symbol.addrClass === 'typedef';
-  return isSystemPath(symbol.symtab.buildPath) && !isSystemPath(symbol.block.compunit.symtabs[0].buildPath);
+  return symbol.symtab.isLibraryCode && !symbol.block.compunit.symtabs[0].isLibraryCode;
 }
 
 /** The functions and variables that an objfile defines, one at a time so that the caller can pause or give up. */
@@ -39,7 +38,7 @@ export function* namedSymbols(objfile: Objfile): Generator<NamedSymbol> {
 
 /** Whether a source file has been changed since its objfile was linked. False if either is not on this machine. */
 export function isNewerThanProgram(symtab: Symtab): boolean {
-  if (symtab.objfile.isSystem || isSystemPath(symtab.buildPath)) return false;
+  if (symtab.isLibraryCode) return false;
   try {
     return statSync(symtab.fullname()).mtimeMs > statSync(symtab.objfile.filename).mtimeMs;
   } catch {

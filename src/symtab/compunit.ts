@@ -120,6 +120,12 @@ export class CompunitSymtab extends Owned {
     return this.lineHeader()?.files.some((file) => file?.endsWith(ending)) ?? false;
   }
 
+  /** The MD5 that the compiler took of one of its files, if it did. @internal */
+  checksumOf(symtab: Symtab): string | undefined {
+    const number = this.files().byNumber.indexOf(symtab);
+    return number < 0 ? undefined : this.lineHeader()?.checksumOf(number);
+  }
+
   /** @internal */
   buildPathOf(filename: string): string {
     return cached(this.buildPaths, filename, () => {

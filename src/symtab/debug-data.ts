@@ -10,11 +10,11 @@ import type { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
 import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../support/errors';
+import { realPathOf } from '../support/paths';
 import { type RangeEntry, RangeMap } from '../support/range-map';
 import type { DebugFiles } from './debug-files';
 import { Indexer } from './indexer';
 import { type Language, languageOf } from './language';
-import { realPathOf } from './source-paths';
 
 /** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
 export class DebugData {

@@ -6,7 +6,8 @@ import { ElfFile } from '../elf/elf-file';
 import { buildIdOf, debugLinkOf, sharedFileLinkOf } from '../elf/notes';
 import { clientCachePath, stateInCache } from '../support/debuginfod-cache';
 import { attempt, fail, type Warn } from '../support/errors';
-import { isSystemPath, realPathOf } from './source-paths';
+import { realPathOf } from '../support/paths';
+import { isSystemLibrary } from './library-code';
 
 const CHECKSUM_CHUNK = 1 << 24;
 
@@ -27,7 +28,7 @@ export class DebugFiles {
     const linked = link ? folders.map((candidate) => join(candidate, basename(link.name))) : [];
     const candidates = [...this.byBuildId(buildId), ...linked].filter((path) => path !== realPathOf(elf.path));
     // Most of the system's libraries name a debug file that nobody has installed.
-    if (link && !isSystemPath(elf.path) && !candidates.some((path) => existsSync(path))) {
+    if (link && !isSystemLibrary(elf.path) && !candidates.some((path) => existsSync(path))) {
       this.warn(`The debug file ${link.name} of ${elf.path} was not found; put it beside that file.`);
     }
     return this.firstMatch(candidates, elf, (file) =>

@@ -5,11 +5,12 @@ import { type Address, hex } from '../support/address';
 import { uniqueBy } from '../support/collections';
 import { fail } from '../support/errors';
 import type { Block } from './block';
-import { symtabsNamed } from './file-search';
+import { explainNamesakes, symtabsNamed } from './file-search';
 import { FunctionName } from './function-search';
 import { placeOfInstance, placesOfLine } from './line-search';
 import type { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
+import { symtabsCalled } from './symtab';
 
 export type CodeLocation =
   | { readonly file: string; readonly line: number; readonly column?: number }
@@ -103,8 +104,7 @@ export function explainNoPlace(objfiles: readonly Objfile[], location: CodeLocat
   const name = basename(location.file);
   if (objfiles.some((objfile) => symtabsNamed(objfile, location.file).length))
     return `The compiler and linker left no code at line ${location.line} of ${name}.`;
-  const namesake = objfiles.flatMap((objfile) => (objfile.isSystem ? [] : symtabsNamed(objfile, name))).at(0);
-  if (namesake)
-    return `The program was built from ${namesake.buildPath}, not from ${location.file}; if that is the same file, map its folder with "sourceMap".`;
+  const namesakes = objfiles.flatMap((objfile) => (objfile.isAllLibraryCode ? [] : symtabsCalled(objfile, name)));
+  if (namesakes.length) return explainNamesakes(namesakes, location.file);
   return `No code from ${name} is in the program or the libraries loaded so far${hint}.`;
 }

@@ -1,19 +1,16 @@
 // Finding a source file among those that an objfile was built from.
 import { basename, dirname, isAbsolute } from 'node:path';
+import { uniqueBy } from '../support/collections';
 import type { Objfile } from './objfile';
-import type { Symtab } from './symtab';
+import { identityOf, isLibrarySource } from './source-match';
+import { type Symtab, symtabsCalled } from './symtab';
+
+const MOST_LISTED = 8;
 
 /** The file in each unit that uses it. */
 export function symtabsNamed(objfile: Objfile, file: string): Symtab[] {
-  const name = basename(file);
-  if (isForeignTo(objfile, file) || !objfile.debugData()?.mayHaveFile(name)) return [];
-  return objfile.compunits
-    .filter((compunit) => compunit.mayHaveFile(name))
-    .flatMap((compunit) =>
-      compunit.symtabs.filter(
-        (symtab) => symtab.filename.endsWith(name) && objfile.program.paths.matches(file, symtab.buildPath),
-      ),
-    );
+  if (isForeignTo(objfile, file)) return [];
+  return symtabsCalled(objfile, basename(file)).filter((symtab) => objfile.program.paths.matches(file, symtab));
 }
 
 /**
@@ -24,4 +21,22 @@ function isForeignTo(objfile: Objfile, file: string): boolean {
   if (!objfile.isSystem || !objfile.program.objfiles[0].debugData()?.mayHaveFile(basename(file))) return false;
   const parts = isAbsolute(file) ? [basename(file), basename(dirname(file))] : [basename(file)];
   return parts.some((part) => !objfile.debugData()?.mayHavePathWith(part));
+}
+
+/** Says which paths the program has for a file name, when none of them is `file`. */
+export function explainNamesakes(namesakes: readonly Symtab[], file: string): string {
+  // The user's own come first, since a program may have hundreds of a name like lib.rs.
+  const sorted = uniqueBy(namesakes, identityOf).sort(
+    (a, b) => Number(isLibrarySource(a)) - Number(isLibrarySource(b)),
+  );
+  const paths = [...new Set(sorted.map(describePath))];
+  const rest = paths.length > MOST_LISTED ? [`${paths.length - MOST_LISTED} more`] : [];
+  const list = new Intl.ListFormat('en-GB').format([...paths.slice(0, MOST_LISTED), ...rest]);
+  const which = paths.length > 1 ? 'one of those' : 'that';
+  return `The program was built from ${list}, not from ${file}; if ${which} is the same file, map its folder with "sourceMap".`;
+}
+
+function describePath(symtab: Symtab): string {
+  const [recorded, local] = [symtab.buildPath, symtab.fullname()];
+  return isAbsolute(local) && local !== recorded ? `${recorded} (here ${local})` : recorded;
 }

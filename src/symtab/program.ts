@@ -9,6 +9,7 @@ import type { Block } from './block';
 import { builtinType } from './builtin-types';
 import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './decode-line';
 import { bestAmong, inDomain } from './global-lookup';
+import { LibraryCode, type LibraryCodeOptions } from './library-code';
 import { lookupName, type LookupOptions, type LookupResult } from './lookup';
 import { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
@@ -25,6 +26,12 @@ export interface ProgramOptions {
   readonly debugFileDirectories?: readonly string[];
   /** Gets each warning once, such as that a unit is damaged. They are also kept in `Program.warnings`. */
   readonly onWarning?: Warn;
+}
+
+/** What a session adds to the options. @internal */
+export interface ProgramSettings extends ProgramOptions, LibraryCodeOptions {
+  /** The folder on this machine that the user works in. */
+  readonly cwd?: string;
 }
 
 /** What a Program is a view of: a process, or a file. @internal */
@@ -51,15 +58,18 @@ export class Program {
   /** @internal */
   readonly paths: SourcePaths;
   /** @internal */
+  readonly libraryCode: LibraryCode;
+  /** @internal */
   readonly debugFileDirectories: readonly string[];
   private loaded: readonly Objfile[] = [];
 
   /** @internal */
   constructor(
     /** @internal */ readonly host: Host,
-    private readonly options: ProgramOptions,
+    private readonly options: ProgramSettings,
   ) {
     this.paths = new SourcePaths(options.sourceMap);
+    this.libraryCode = new LibraryCode(options, options.cwd ?? '/');
     this.debugFileDirectories = [...(options.debugFileDirectories ?? []), '/usr/lib/debug'];
   }
 

@@ -1,29 +1,29 @@
-import { existsSync, realpathSync } from 'node:fs';
+// Translating between the paths that the compiler saw and the user's own.
+import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
-import { cached } from '../support/collections';
+import { cached, uniqueBy } from '../support/collections';
+import { endsWithPath, isPlainFile, partsOf, realPathOf } from '../support/paths';
+import { identityOf, isLibrarySource, SourceMatch, withoutOwnFolder } from './source-match';
+import { SourceTree } from './source-tree';
+import type { Symtab } from './symtab';
 
-/** The path with its symbolic links resolved, or unchanged if it does not exist. */
-export function realPathOf(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return path;
-  }
-}
+export { isSystemLibrary as isSystemPath } from './library-code';
 
-/** Whether a file belongs to the system or the toolchain, and not to the user's project. */
-export function isSystemPath(path: string): boolean {
-  return /^\/(usr\/(local\/)?)?(include|lib|lib64)\/|^\/rustc\/|\/\.rustup\/|^linux-vdso/.test(path);
-}
-
-/** Translates between the paths that the compiler saw and the user's own. */
 export class SourcePaths {
   private readonly folders: [build: string, local: string][];
-  /** The user's names for files that they have mentioned, so that we answer with the same. */
+  /** The user's names for files that they have mentioned, by real path, so that we answer with the same. */
   private readonly spellings = new Map<string, string>();
-  /** The folders around those files and around the program, as the user spells them. */
+  /** The paths that the user has mentioned, by file name. */
+  private readonly mentioned = new Map<string, Set<string>>();
+  /** The working folder and the program's. */
+  private readonly homes: string[] = [];
+  /** The folders around those and around the files with breakpoints, as the user spells them. */
   private readonly roots = new Set<string>();
-  private readonly located = new Map<string, string>();
+  private readonly trees = new Map<string, SourceTree>();
+  /** The files that a recorded one may be, by its name and then by its identity. */
+  private readonly guesses = new Map<string, Map<string | Symtab, string[]>>();
+  private readonly stated = new Map<string, string | undefined>();
+  private readonly spelt = new Map<string, string>();
   private readonly tidied = new Map<string, string>();
   private readonly realPaths = new Map<string, string>();
 
@@ -33,22 +33,31 @@ export class SourcePaths {
       .sort(([a], [b]) => b.length - a.length);
   }
 
-  toLocal(buildPath: string): string {
-    const path = this.mapped(buildPath);
-    return this.spellings.get(path) ?? cached(this.located, path, () => this.locate(path));
+  /** Where a file is on this machine, or the recorded path if that cannot be told. */
+  toLocal(symtab: Symtab): string {
+    const path = this.statedPathOf(symtab.buildPath, symtab.filename) ?? this.likeliest(this.guessesFor(symtab));
+    return path === undefined ? withoutOwnFolder(symtab.buildPath) : this.spell(path);
   }
 
-  /** Takes note of a folder that the user works in. */
-  addRoot(folder: string): void {
-    for (let root = folder; isAbsolute(root) && root !== '/' && !this.roots.has(root); root = dirname(root)) {
-      this.roots.add(root);
-      this.located.clear();
-    }
+  /** As `toLocal`, where the path alone settles it. It reads no line table and no file. */
+  plainlyLocal(buildPath: string, filename: string): string {
+    const recorded = withoutOwnFolder(buildPath);
+    const path = this.statedPathOf(buildPath, filename) ?? this.underRoots([recorded, filename]).at(0);
+    return path === undefined ? recorded : this.spell(path);
+  }
+
+  /** Takes note of a folder that the user works in. Relative paths are tried from it, and its project is searched. */
+  addHome(folder: string): void {
+    this.homes.push(folder);
+    this.guesses.clear();
+    this.addRoot(folder);
   }
 
   /** Takes out `.` and `..`. After a symbolic link, `..` leads somewhere else than the text suggests. */
   tidy(path: string): string {
     return cached(this.tidied, path, () => {
+      const rest = withoutOwnFolder(path);
+      if (rest !== path) return path.slice(0, path.length - rest.length) + normalize(rest);
       const plain = normalize(path);
       const isMisleading =
         isAbsolute(path) && path.includes('/../') && existsSync(path) && !this.isSameFile(path, plain);
@@ -56,24 +65,114 @@ export class SourcePaths {
     });
   }
 
-  /** Whether `given`, a whole path or the last parts of one, names the file that was built as `buildPath`. */
-  matches(given: string, buildPath: string): boolean {
+  /** Whether `given`, a whole path or the last parts of one, names the file that `symtab` was built from. */
+  matches(given: string, symtab: Symtab): boolean {
+    const { buildPath, filename } = symtab;
     if (basename(given) !== basename(buildPath)) return false;
-    const [wanted, path] = [normalize(given), this.mapped(buildPath)];
-    if (!isAbsolute(wanted)) return endsWith(path, wanted) || this.isSameFile(wanted, path);
-    // A reproducible build records relative paths, which can only be matched by their ends.
-    const isMatch = wanted === buildPath || (isAbsolute(path) ? this.isSameFile(wanted, path) : endsWith(wanted, path));
-    if (isMatch) this.spellings.set(path, wanted);
-    if (isMatch) this.addRoot(dirname(wanted));
-    return isMatch;
+    const wanted = normalize(given);
+    const stated = this.statedPathOf(buildPath, filename);
+    const locals = (): string[] => (stated === undefined ? this.guessesFor(symtab) : [stated]);
+    if (!isAbsolute(wanted)) {
+      const isNamed = (path: string): boolean => endsWithPath(path, wanted) || this.isSameFile(wanted, path);
+      return endsWithPath(buildPath, wanted) || locals().some(isNamed);
+    }
+    this.mention(wanted);
+    if (wanted !== buildPath && !locals().some((path) => this.isSameFile(wanted, path))) return false;
+    this.spellings.set(this.real(wanted), wanted);
+    this.addRoot(dirname(wanted));
+    return true;
   }
 
-  private mapped(path: string): string {
+  /** The path that `sourceMap` gives, or the recorded one if the file is there. */
+  private statedPathOf(buildPath: string, filename: string): string | undefined {
+    return cached(this.stated, filename.startsWith('/') ? buildPath : `${buildPath}\0${filename}`, () => {
+      const mapped = this.mapped(buildPath) ?? this.mapped(withoutOwnFolder(buildPath));
+      if (mapped === undefined)
+        return isAbsolute(withoutOwnFolder(buildPath)) && existsSync(buildPath) ? buildPath : undefined;
+      // A prefix map rewrites the file's name too, so the map that undoes it applies to the name alone.
+      const paths = [mapped, this.mapped(filename) ?? mapped].flatMap((path) =>
+        isAbsolute(path) ? [path] : this.underRoots([path]),
+      );
+      return paths.find((path) => existsSync(path)) ?? (isAbsolute(withoutOwnFolder(buildPath)) ? mapped : undefined);
+    });
+  }
+
+  private mapped(path: string): string | undefined {
     for (const [build, local] of this.folders) {
       if (path.startsWith(build)) return join(local, path.slice(build.length));
       if (build === './' && !isAbsolute(path)) return join(local, path);
     }
-    return path;
+    return undefined;
+  }
+
+  /** The files that fit best. There are several only where nothing tells them apart. */
+  private guessesFor(symtab: Symtab): string[] {
+    const name = basename(symtab.buildPath);
+    const guess = (): string[] => {
+      const near = [...this.nearby(symtab), ...(this.mentioned.get(name) ?? [])];
+      let best = this.bestOf(symtab, near);
+      if (best.every(({ leavesDoubt }) => leavesDoubt) && !isLibrarySource(symtab))
+        best = this.bestOf(symtab, [...near, ...this.inProject(name)]);
+      const paths = best.filter((match) => match.isCredible()).map(({ path }) => path);
+      // Of equals, it is the one that the recorded path leads to from the working folder or the program's.
+      const direct = this.homes.map((home) => join(home, withoutOwnFolder(symtab.buildPath)));
+      const chosen = direct.find((path) => paths.some((other) => this.isSameFile(path, other)));
+      return chosen ? [chosen] : paths;
+    };
+    const known = cached(this.guesses, name, () => new Map<string | Symtab, string[]>());
+    return cached(known, identityOf(symtab), guess);
+  }
+
+  private bestOf(symtab: Symtab, paths: readonly string[]): SourceMatch[] {
+    const matches = uniqueBy(paths, (path) => this.real(path))
+      .map((path) => new SourceMatch(symtab, path))
+      .filter(({ path, isWhole }) => isWhole || isPlainFile(path))
+      .sort((a, b) => b.compare(a));
+    return matches.filter((match) => match.compare(matches[0]) === 0);
+  }
+
+  /** Of files that fit equally well, only one that the user has named is taken. */
+  private likeliest(paths: readonly string[]): string | undefined {
+    return paths.length > 1 ? paths.find((path) => this.spellings.has(this.real(path))) : paths.at(0);
+  }
+
+  /** The files that an ending of the recorded path leads to from the user's folders, or from around the build folder. */
+  private nearby(symtab: Symtab): string[] {
+    const recorded = withoutOwnFolder(symtab.buildPath);
+    const parts = partsOf(recorded);
+    const buildFolder = withoutOwnFolder(symtab.compunit.dirname ?? '');
+    const endings = parts.map((_, index) => parts.slice(index).join('/'));
+    const aroundBuild = foldersAround(buildFolder).map((folder) => join(folder, symtab.filename));
+    return [...this.underRoots([recorded, ...endings]), ...aroundBuild.filter(isPlainFile)];
+  }
+
+  private underRoots(paths: readonly string[]): string[] {
+    const relative = paths.filter((path) => !isAbsolute(path));
+    return relative.flatMap((path) => this.deepestRoots().map((root) => join(root, path))).filter(isPlainFile);
+  }
+
+  private inProject(name: string): string[] {
+    const tops = this.homes.map((home) => SourceTree.topOf(home)).filter((top) => partsOf(top).length > 0);
+    const outermost = tops.filter((top) => !tops.some((other) => top.startsWith(`${other}/`)));
+    return outermost.flatMap((top) => cached(this.trees, top, () => new SourceTree(top)).filesNamed(name));
+  }
+
+  private mention(path: string): void {
+    const name = basename(path);
+    const paths = cached(this.mentioned, name, () => new Set<string>());
+    if (!paths.has(path)) this.guesses.delete(name);
+    paths.add(path);
+  }
+
+  private addRoot(folder: string): void {
+    for (const root of foldersAround(folder).filter((root) => !this.roots.has(root))) {
+      this.roots.add(root);
+      for (const known of [this.guesses, this.stated, this.spelt]) known.clear();
+    }
+  }
+
+  private deepestRoots(): string[] {
+    return [...this.roots].sort((a, b) => this.real(b).length - this.real(a).length);
   }
 
   private isSameFile(a: string, b: string): boolean {
@@ -85,17 +184,21 @@ export class SourcePaths {
   }
 
   /** Spells a path through the deepest of the user's folders that holds the file, so that no second editor opens on it. */
-  private locate(path: string): string {
-    const roots = [...this.roots].sort((a, b) => this.real(b).length - this.real(a).length);
-    if (!isAbsolute(path))
-      return roots.map((root) => join(root, path)).find((candidate) => existsSync(candidate)) ?? path;
+  private spell(path: string): string {
     const real = this.real(path);
-    const holders = roots.filter((root) => real.startsWith(`${this.real(root)}/`));
-    const isSpeltSo = holders.some((root) => this.real(root) === this.real(holders[0]) && path.startsWith(`${root}/`));
-    return !holders.length || isSpeltSo ? path : holders[0] + real.slice(this.real(holders[0]).length);
+    const throughRoot = (): string => {
+      const holders = this.deepestRoots().filter((root) => real.startsWith(`${this.real(root)}/`));
+      const isSpeltSo = holders.some((root) => this.isSameFile(root, holders[0]) && path.startsWith(`${root}/`));
+      return !holders.length || isSpeltSo ? path : holders[0] + real.slice(this.real(holders[0]).length);
+    };
+    return this.spellings.get(real) ?? cached(this.spelt, path, throughRoot);
   }
 }
 
-function endsWith(path: string, ending: string): boolean {
-  return `/${path}`.endsWith(`/${ending.replace(/^(\.\.\/)+/, '')}`);
+/** An absolute folder and those that hold it, without `/`. */
+function foldersAround(folder: string): string[] {
+  const folders: string[] = [];
+  for (let next = normalize(folder); isAbsolute(next) && next !== dirname(next); next = dirname(next))
+    folders.push(next);
+  return folders;
 }

@@ -1,8 +1,8 @@
+import { basename } from 'node:path';
 import type { Address } from '../support/address';
 import type { CompunitSymtab } from './compunit';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
-import { isSystemPath } from './source-paths';
 
 export interface LineTableEntry {
   readonly pc: Address;
@@ -32,7 +32,7 @@ export class Symtab extends Owned {
 
   /** Where the file is on this machine, after `sourceMap`. */
   fullname(): string {
-    return this.valid.owner.program.paths.toLocal(this.buildPath);
+    return this.valid.owner.program.paths.toLocal(this);
   }
 
   get compunit(): CompunitSymtab {
@@ -61,7 +61,7 @@ export class Symtab extends Owned {
 
   /** Whether `justMyCode` steps through its code. @internal */
   get isLibraryCode(): boolean {
-    return this.owner.isSystem || isSystemPath(this.buildPath);
+    return this.owner.program.libraryCode.includes(this);
   }
 
   /** @internal */
@@ -80,4 +80,12 @@ export class Symtab extends Owned {
 
 export function isSameFile(a: Symtab | undefined, b: Symtab | undefined): boolean {
   return a === b || a?.buildPath === b?.buildPath;
+}
+
+/** The files of this name, in whatever folder, in each unit of an objfile that uses them. */
+export function symtabsCalled(objfile: Objfile, name: string): Symtab[] {
+  if (!objfile.debugData()?.mayHaveFile(name)) return [];
+  return objfile.compunits
+    .filter((compunit) => compunit.mayHaveFile(name))
+    .flatMap(({ symtabs }) => symtabs.filter(({ filename }) => filename.endsWith(name) && basename(filename) === name));
 }

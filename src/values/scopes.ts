@@ -7,7 +7,6 @@ import { attempt } from '../support/errors';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
 import type { Objfile } from '../symtab/objfile';
-import { isSystemPath } from '../symtab/source-paths';
 import type { StructType } from '../symtab/type';
 import { nameOfField } from '../symtab/type-relations';
 import { headOfRun } from './let-runs';
@@ -143,7 +142,7 @@ function fileVariables(origin: Origin, block: Block | undefined): Row[] {
   const symbols = [...(block ?? [])].filter((symbol) => {
     if (!symbol.isObject || symbol.addrClass === 'thread-local' || symbol.die.flag(At.artificial)) return false;
     if (COMPILERS_OWN_STATIC.test(symbol.identifier)) return false;
-    return !isSystemPath(symbol.symtab.buildPath) || isSystemPath(symbol.block.compunit.symtabs[0].buildPath);
+    return !symbol.symtab.isLibraryCode || symbol.block.compunit.symtabs[0].isLibraryCode;
   });
   return withUniqueNames(symbols.map((symbol) => nonLocalVariable(origin, symbol)));
 }
