@@ -10,6 +10,7 @@ import type { Sal } from '../symtab/sal';
 import { Breakpoint, type BreakpointHost, type BreakpointLocation } from './breakpoint';
 import { exceptionAt, exceptionPlaces, type ExceptionInfo, explainNoRuntime } from './exceptions';
 import type { Filters } from './filters';
+import { LineVisits } from './line-visits';
 import { viewpointOf } from './plan';
 import type { ThreadStop } from './stop';
 import type { TrapSites } from './trap-sites';
@@ -23,6 +24,7 @@ export interface TriggerListener {
 /** The user's breakpoints on code, kept bound to whatever is loaded. */
 export class BreakpointTable implements BreakpointHost {
   readonly all = new Set<Breakpoint>();
+  private readonly visits = new LineVisits();
 
   constructor(
     private readonly program: Program,
@@ -84,7 +86,8 @@ export class BreakpointTable implements BreakpointHost {
     let exception: ExceptionInfo | undefined;
     const placeOf = ({ places }: Breakpoint): Sal => places.find((place) => place.pc === pc)!;
     for (const breakpoint of this.sites.ownersAt(pc).filter((owner) => owner instanceof Breakpoint)) {
-      const { location } = breakpoint;
+      const { location, hitCount } = breakpoint;
+      if (this.visits.continues(breakpoint, placeOf(breakpoint), thread)) continue;
       thread.view(viewpointOf(placeOf(breakpoint)));
       // The unwinder serves every language.
       const thrown = 'exception' in location ? exceptionAt(thread, location.exception) : undefined;
@@ -93,7 +96,9 @@ export class BreakpointTable implements BreakpointHost {
         once(() => thread.newestFrame),
         hasMatched && this.filters.isFor(breakpoint, pc),
       );
-      this.filters.update(breakpoint, placeOf(breakpoint), thread, verdict);
+      if (breakpoint.hitCount > hitCount) this.visits.note(breakpoint, placeOf(breakpoint), thread);
+      if (this.visits.isOpen(breakpoint)) this.filters.withdraw(breakpoint);
+      else this.filters.update(breakpoint, placeOf(breakpoint), thread, verdict);
       if (verdict.action === 'log') this.listener.logged(verdict.text);
       if (verdict.action !== 'stop') continue;
       breakpoints.push(breakpoint);

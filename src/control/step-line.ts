@@ -6,12 +6,13 @@ import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import { placeOfInstance } from '../symtab/line-search';
+import { isSameLine } from '../symtab/line-starts';
 import { isOptimized } from '../symtab/prologue';
 import { type Sal, salAt } from '../symtab/sal';
 import { readWord } from '../target/target';
 import { readReturnValue } from '../values/return-value';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
-import { arrivalAt, type CurrentLine, isSameLine, stretchAround } from './line-arrival';
+import { arrivalAt, arrivalInPlace, type CurrentLine, stretchAround } from './line-arrival';
 import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
 import { definitionsBehindStub, passStubs } from './stubs';
 import { allEntrances, callbackEntrances, isUserCode, StepFilter } from './user-code';
@@ -60,17 +61,18 @@ class LineStep {
     const frame = thread.newestFrame;
     const { machine } = frame.state;
     const instance = frame.block?.instance;
+    const home =
+      instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
+    const inPlace = home && this.accepted(arrivalInPlace(machine.pc, home, this.entersCalls, filter), home);
+    if (inPlace) return { viewpoint: inPlace };
     // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
     const chain = instancesAround(blockAt(machine));
     const inner =
-      this.entersCalls && instance
+      this.entersCalls && instance && chain.includes(instance)
         ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call) && this.isChosen(call))
         : -1;
     if (inner >= 0)
       return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
-
-    const home =
-      instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
     return yield* home ? this.stepFrom(home) : this.escape(machine);
   }
 
@@ -134,7 +136,9 @@ class LineStep {
   private *stepOnce(home: Home, body: Block): Plan<Arrival | Ending | undefined> {
     const { thread } = this;
     const { module } = body.owner;
-    const { start, end } = stretchAround(module.toFileAddress(thread.machine.pc), body);
+    const { start, end } = stretchAround(module.toFileAddress(thread.machine.pc), body, (address) =>
+      Boolean(arrivalAt(module.toAddress(address), home, this.entersCalls, this.filter)),
+    );
     yield { kind: 'step', range: { start: module.toAddress(start), end: module.toAddress(end) }, frameTop: home.cfa };
 
     const { pc, sp, target } = thread.machine;
@@ -231,7 +235,10 @@ class LineStep {
   }
 
   private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
-    const viewpoint = arrivalAt(machine.pc, home, this.entersCalls, this.filter);
+    return this.accepted(arrivalAt(machine.pc, home, this.entersCalls, this.filter), home);
+  }
+
+  private accepted(viewpoint: Viewpoint | undefined, home: Home): Viewpoint | undefined {
     const chain = instancesAround(viewpoint?.instance);
     if (this.leaving && chain.includes(this.leaving)) return undefined;
     const entered = chain[chain.indexOf(home.instance) - 1] as Block | undefined;

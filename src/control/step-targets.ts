@@ -3,10 +3,10 @@ import type { Frame } from '../frames/frame';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
+import { isSameLine } from '../symtab/line-starts';
 import { positionOf, type SourcePosition } from '../symtab/sal';
 import { decodeAt, type Instruction } from '../target/instructions';
 import { nameAt } from './disassembly';
-import { isSameLine } from './line-arrival';
 
 export interface StepInTarget {
   readonly name: string;

@@ -3,6 +3,7 @@ import { Cursor, type Section } from '../elf/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { type FileAddress, type FileRange, inRange } from '../support/address';
 import { cached, lastAtMost, once } from '../support/collections';
+import { attempt } from '../support/errors';
 import { type RangeEntry, RangeMap } from '../support/range-map';
 import { readInitialLength } from './forms';
 
@@ -12,6 +13,7 @@ export interface CommonEntry {
   readonly dataAlignment: number;
   readonly returnColumn: number;
   readonly pointerEncoding: number;
+  readonly exceptionTableEncoding: number;
   readonly hasAugmentationData: boolean;
   /** The kernel, not a call, made this frame's caller stop where it did. */
   readonly isSignalFrame: boolean;
@@ -20,9 +22,12 @@ export interface CommonEntry {
 
 export interface FrameEntry extends FileRange {
   readonly common: CommonEntry;
+  /** The address of the function's part of `.gcc_except_table`, if it has one. */
+  readonly exceptionTable?: FileAddress;
   readonly instructions: Cursor;
 }
 
+export const OMITTED = 0xff;
 const ABSOLUTE = 0x00;
 const PC_RELATIVE = 0x10;
 const FORMAT_BITS = 0x0f;
@@ -92,8 +97,11 @@ export class FrameSection {
     const common = cached(this.commons, commonOffset, () => this.readCommon(commonOffset));
     const start = readPointer(body, common.pointerEncoding, this.address);
     const end = start + readPointer(body, common.pointerEncoding & FORMAT_BITS, 0);
-    if (common.hasAugmentationData) body.skip(body.uleb());
-    return { start, end, common, instructions: body };
+    const data = common.hasAugmentationData ? body.slice(body.uleb()) : undefined;
+    const encoding = common.exceptionTableEncoding;
+    const exceptionTable =
+      data && encoding !== OMITTED ? attempt(() => readPointer(data, encoding, this.address)) : undefined;
+    return { start, end, common, exceptionTable, instructions: body };
   }
 
   private readCommon(offset: number): CommonEntry {
@@ -106,11 +114,12 @@ export class FrameSection {
     const returnColumn = version === 1 ? body.u8() : body.uleb();
     const hasAugmentationData = augmentation.startsWith('z');
     let pointerEncoding = ABSOLUTE;
+    let exceptionTableEncoding = OMITTED;
     if (hasAugmentationData) {
       const data = body.slice(body.uleb());
       for (const letter of augmentation) {
         if (letter === 'R') pointerEncoding = data.u8();
-        else if (letter === 'L') data.skip(1);
+        else if (letter === 'L') exceptionTableEncoding = data.u8();
         else if (letter === 'P') readPointer(data, data.u8() & FORMAT_BITS, 0);
       }
     }
@@ -120,6 +129,7 @@ export class FrameSection {
       dataAlignment,
       returnColumn,
       pointerEncoding,
+      exceptionTableEncoding,
       hasAugmentationData,
       isSignalFrame,
       instructions: body,
@@ -127,7 +137,7 @@ export class FrameSection {
   }
 }
 
-function readPointer(cursor: Cursor, encoding: number, sectionAddress: FileAddress): FileAddress {
+export function readPointer(cursor: Cursor, encoding: number, sectionAddress: FileAddress): FileAddress {
   const application = encoding & APPLICATION_BITS;
   const base = application === PC_RELATIVE ? sectionAddress + cursor.position : 0;
   if (application === PC_RELATIVE || application === ABSOLUTE) {

@@ -5,6 +5,8 @@ import type { LineHeader } from './line-header';
 import { columnsFor, Field, Flag, type LineColumns, runLineProgram } from './line-program';
 
 export interface LineRow {
+  /** Its place in the unit's table. */
+  readonly index: number;
   readonly address: FileAddress;
   readonly file: number;
   /** 0 for code that belongs to no line. */
@@ -32,6 +34,7 @@ export class LineRows {
     const at = index * Field.count;
     const flags = fields[at + Field.flags];
     return {
+      index,
       address: addresses[index],
       file: fields[at + Field.file],
       line: fields[at + Field.line],

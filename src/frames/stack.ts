@@ -60,7 +60,10 @@ export class Stack {
   }
 
   private add(machine: MachineFrame, viewpoint?: Viewpoint): void {
-    const innermost = blockAt(machine);
+    const atPc = blockAt(machine);
+    // An optimiser may start an inlined call's first statement outside the call's own code.
+    const innermost =
+      viewpoint?.instance && !instancesAround(atPc).includes(viewpoint.instance) ? viewpoint.instance : atPc;
     const instances = instancesAround(innermost);
     const first = Math.max(0, viewpoint?.instance ? instances.indexOf(viewpoint.instance) : 0);
     for (let depth = first; depth < Math.max(instances.length, 1); depth++) {

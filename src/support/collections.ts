@@ -41,6 +41,13 @@ export function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[
   return [...kept.values()];
 }
 
+/** The items that have each key, in order. */
+export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) cached(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
+
 /** A growing list of 32-bit numbers, for tables with millions of entries. */
 export class Uint32List {
   items = new Uint32Array(256);

@@ -3,10 +3,14 @@ import { At } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import type { LineRow } from '../dwarf/line';
 import { rangesOf } from '../dwarf/lists';
-import { cached, lastAtMost, uniqueBy } from '../support/collections';
+import type { Address, FileAddress } from '../support/address';
+import { cached, groupBy, lastAtMost, uniqueBy } from '../support/collections';
 import { type Block, instancesAround } from './block';
-import { afterPrologue, isOptimized } from './prologue';
-import { positionOf, rowAt, Sal } from './sal';
+import type { FlowNode } from './flow-graph';
+import { entriesOfLine } from './line-entries';
+import { instanceOf, lineStartsAt, type LineStyle, lineStyleOf, positionSeenFrom } from './line-starts';
+import { afterPrologue } from './prologue';
+import { positionOf, rowAt, Sal, type SourcePosition } from './sal';
 import { isSameFile, type Symtab } from './symtab';
 
 export function statementsOf(symtab: Symtab): LineRow[] {
@@ -15,7 +19,7 @@ export function statementsOf(symtab: Symtab): LineRow[] {
 
 interface StatementsByLine {
   readonly rows: ReadonlyMap<number, LineRow[]>;
-  /** Those that have any, in order. */
+  /** Those that have a statement, in order. */
   readonly lines: readonly number[];
 }
 
@@ -24,119 +28,130 @@ const statementsByLine = new WeakMap<Symtab, StatementsByLine>();
 /** Made once, since a file may have a thousand breakpoints. */
 function byLine(symtab: Symtab): StatementsByLine {
   return cached(statementsByLine, symtab, () => {
-    const rows = new Map<number, LineRow[]>();
-    for (const row of statementsOf(symtab)) cached(rows, row.line, () => []).push(row);
-    return { rows, lines: [...rows.keys()].sort((a, b) => a - b) };
+    const rows = groupBy(symtab.compunit.rowsOf(symtab), ({ line }) => line);
+    const lines = [...rows].flatMap(([line, own]) => (own.some(({ isStatement }) => isStatement) ? line : []));
+    return { rows, lines: lines.sort((a, b) => a - b) };
   });
 }
 
-/** A place for each copy of the line, or of the next line that has code. With a column, for the statement there. */
+/** One of the places at which a line is entered. */
+export class LinePlace extends Sal {
+  /** Straight after a hit at one of these addresses, a hit here is still the same entry. */
+  continues: readonly Address[] = [];
+  /** Whether another place continues this one. */
+  isContinued = false;
+}
+
+/** Code of a line: one of its rows, or a call on it that was inlined. */
+interface Piece {
+  readonly symtab: Symtab;
+  readonly line: number;
+  readonly column: number;
+  readonly row?: LineRow;
+  readonly call?: Die;
+}
+
+/** Each place at which the line is entered, or the next line that has code. With a column, the statement there. */
 export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?: number): Sal[] {
-  const candidates = symtabs.map((symtab) => ({ symtab, rows: startsFrom(symtab, wanted) }));
-  const all = candidates.flatMap(({ rows }) => rows);
-  const line = all.reduce((lowest, row) => Math.min(lowest, row.line), Infinity);
+  const all = symtabs.flatMap((symtab) => piecesFrom(symtab, wanted));
+  const line = all.reduce((lowest, piece) => Math.min(lowest, piece.line), Infinity);
   const isDropped = (symtab: Symtab): boolean =>
     symtab.compunit.guard(() => isInDroppedFunction(symtab, wanted, line), false);
   if (line > wanted && symtabs.some(isDropped)) return [];
-  const columns =
-    column && line === wanted
-      ? all
-          .filter((row) => row.line === line)
-          .map((row) => row.column)
-          .sort((a, b) => a - b)
-      : [];
+  const pieces = all.filter((piece) => piece.line === line);
+  const columns = column && line === wanted ? pieces.map((piece) => piece.column).sort((a, b) => a - b) : [];
   const chosen = columns.find((candidate) => candidate >= (column ?? 0)) ?? columns.at(-1);
-  const places = candidates.flatMap(({ symtab, rows }) =>
-    placesOfRows(
-      symtab,
-      rows.filter((row) => row.line === line && (chosen === undefined || row.column === chosen)),
-    ),
+  const wantedPieces = pieces.filter((piece) => (chosen ?? piece.column) === piece.column);
+  const places = [...groupBy(wantedPieces, holderOf)].flatMap(([instance, own]) =>
+    instance ? placesIn(instance, { symtab: own[0].symtab, line, column: chosen }) : placesOfRuns(own),
   );
-  return uniqueBy(places, ({ pc }) => pc);
+  // Code that is never reached still takes a breakpoint.
+  const found = uniqueBy(places.length ? places : placesOfRuns(wantedPieces), ({ pc }) => pc);
+  // A function's first line goes on to its body, so the places that are on the line itself tell best where it is.
+  return found.sort((a, b) => Number(a.line !== line) - Number(b.line !== line));
 }
 
-/**
- * The statements of the first line that has any from a line on. Where all the code of a line is an inlined call, LLVM
- * gives every row to the callee, and only the call's own entry tells of the line.
- */
-function startsFrom(symtab: Symtab, line: number): LineRow[] {
-  const { compunit } = symtab;
+/** The code of the first line that has any from a line on. */
+function piecesFrom(symtab: Symtab, line: number): Piece[] {
   const { rows: all, lines } = byLine(symtab);
-  const rows = all.get(lines[lastAtMost(lines.length, (index) => lines[index], line - 1) + 1]) ?? [];
-  if (all.size === 0 || all.has(line) || compunit.producer?.startsWith('GNU')) return rows;
-  const rowOf = (die: Die): LineRow[] => {
-    const [file = 0, at = 0, column = 0] = [At.call_file, At.call_line, At.call_column].map((name) => die.number(name));
-    const isWanted = at >= line && compunit.symtabNumbered(file) === symtab && !all.has(at);
-    const call = isWanted ? compunit.blockOf(die) : undefined;
-    return call
-      ? [{ address: call.entry, file, line: at, column, isStatement: true, endsPrologue: false, endsSequence: false }]
-      : [];
+  const next = lines[lastAtMost(lines.length, (index) => lines[index], line - 1) + 1];
+  const blockAt = ({ address }: LineRow): Block | undefined => symtab.compunit.innermostBlock(address)?.instance;
+  const styleAt = (row: LineRow): LineStyle | undefined => {
+    const body = blockAt(row)?.outermost;
+    return body && lineStyleOf(body);
   };
-  const calls = compunit.guard(() => compunit.inlinedCalls().flatMap(rowOf), []);
-  return [...rows, ...calls].sort((a, b) => a.address - b.address);
+  const rows = (all.get(next) ?? []).filter((row) => row.isStatement || styleAt(row) === 'instructions');
+  const pieces = rows.map((row): Piece => ({ symtab, line: row.line, column: row.column, row }));
+  // Where all the code of a line is an inlined call, every row may be the callee's, and only the call's entry tells of it.
+  const hasRowInEveryCopy = (row: LineRow): boolean => blockAt(row)?.kind !== 'inlined' || styleAt(row) === 'markers';
+  if (all.size === 0 || (next === line && rows.every(hasRowInEveryCopy))) return pieces;
+  const calls = callsOf(symtab).filter((piece) => piece.line >= line && piece.line <= (rows.at(0)?.line ?? Infinity));
+  return [...pieces, ...calls.filter(holderOf)];
+}
+
+const inlinedCalls = new WeakMap<Symtab, Piece[]>();
+
+function callsOf(symtab: Symtab): Piece[] {
+  const { compunit } = symtab;
+  const pieceOf = (call: Die): Piece[] => {
+    if (compunit.symtabNumbered(call.number(At.call_file)) !== symtab) return [];
+    return [{ symtab, line: call.number(At.call_line) ?? 0, column: call.number(At.call_column) ?? 0, call }];
+  };
+  return cached(inlinedCalls, symtab, () => compunit.guard(() => compunit.inlinedCalls().flatMap(pieceOf), []));
+}
+
+/** The function or inlined call in whose text a piece is. */
+function holderOf({ symtab: { compunit }, row, call }: Piece): Block | undefined {
+  if (compunit.language === 'asm') return undefined;
+  return row
+    ? instanceOf(row, compunit)
+    : compunit.guard(() => compunit.blockOf(call!)?.superblock?.instance, undefined);
+}
+
+function placesIn(instance: Block, line: SourcePosition): Sal[] {
+  const { owner } = instance;
+  const isInPrologue = (address: FileAddress): boolean =>
+    instance.kind === 'function' && address >= instance.entry && address < afterPrologue(instance);
+  const pcOf = ({ address }: FlowNode): Address =>
+    owner.module.toAddress(isInPrologue(address) ? afterPrologue(instance) : address);
+  const entries = entriesOfLine(instance, line);
+  return entries.map(({ node, position, continues }) => {
+    const place = new LinePlace(
+      owner,
+      pcOf(node),
+      isInPrologue(node.address) ? placeOfInstance(instance) : position,
+      instance,
+    );
+    place.continues = continues.map(pcOf);
+    place.isContinued = entries.some((other) => other.continues.includes(node));
+    return place;
+  });
+}
+
+/** For rows of no known function, as in assembly: the first of each run of them. */
+function placesOfRuns(pieces: readonly Piece[]): Sal[] {
+  return pieces.flatMap(({ symtab: { compunit, owner }, row }, at) => {
+    if (!row || pieces[at - 1]?.row?.index === row.index - 1) return [];
+    return new Sal(owner, owner.module.toAddress(row.address), positionOf(compunit, row));
+  });
 }
 
 /** Where a breakpoint on a function, or on one inlined copy of it, goes. */
 export function placeOfInstance(instance: Block): Sal {
-  const { compunit, owner } = instance;
-  const address = afterPrologue(instance);
-  const isOwn = (row: LineRow): boolean =>
-    row.isStatement && instanceOf(row, compunit.symtabNumbered(row.file)) === instance;
+  const { compunit, outermost, owner } = instance;
+  const address = instance.kind === 'inlined' ? entryOfCall(instance) : afterPrologue(instance);
   const inner = instancesAround(compunit.innermostBlock(address));
+  const started = lineStartsAt(outermost, address).flatMap((start) => positionSeenFrom(instance, start) ?? []);
   const position =
-    inner[inner.indexOf(instance) - 1]?.callSite ??
-    positionOf(compunit, compunit.lines().at(address).findLast(isOwn) ?? rowAt(compunit, address));
+    started.at(-1) ?? inner[inner.indexOf(instance) - 1]?.callSite ?? positionOf(compunit, rowAt(compunit, address));
   return new Sal(owner, owner.module.toAddress(address), position, instance);
 }
 
-function placesOfRows(symtab: Symtab, rows: readonly LineRow[]): Sal[] {
-  const { compunit, owner } = symtab;
-  const byInstance = new Map<Block | undefined, LineRow[]>();
-  for (const row of rows) cached(byInstance, instanceOf(row, symtab), () => []).push(row);
-  return [...byInstance].flatMap(([instance, own]) =>
-    startsOfCopies(own, instance, symtab).map((row) =>
-      instance?.kind === 'function' && row.address >= instance.entry && row.address < afterPrologue(instance)
-        ? placeOfInstance(instance)
-        : new Sal(owner, owner.module.toAddress(row.address), positionOf(compunit, row), instance),
-    ),
-  );
-}
-
-/**
- * A line has many rows, and a breakpoint should stop once each time that it runs: at the first. But an optimiser
- * duplicates statements, and GCC marks the start of each copy, which shows as the same position after other lines.
- */
-function startsOfCopies(rows: readonly LineRow[], instance: Block | undefined, symtab: Symtab): LineRow[] {
-  // Code in a cold part, such as an exception's clean-up, may lie below the function's entry.
-  const first = rows.find((row) => row.address >= (instance?.outermost.entry ?? 0)) ?? rows[0];
-  if (!instance || !isOptimized(instance) || !symtab.compunit.producer?.startsWith('GNU')) return [first];
-  const copies = rows.filter((row) => row.column === first.column);
-  const isOtherLine = (row: LineRow): boolean =>
-    row.isStatement &&
-    row.line !== first.line &&
-    symtab.compunit.symtabNumbered(row.file) === symtab &&
-    instanceOf(row, symtab) === instance;
-  return copies.filter(
-    (row, index) =>
-      index === 0 ||
-      symtab.compunit
-        .lines()
-        .between(copies[index - 1].address + 1, row.address + 1)
-        .some(isOtherLine),
-  );
-}
-
-/** At the start of an inlined call, rows of the caller and of the callee share an address. The line tells them apart. */
-export function instanceOf(row: LineRow, symtab: Symtab | undefined): Block | undefined {
-  const instances = instancesAround(symtab?.compunit.innermostBlock(row.address));
-  const start = (instance: Block): number => instance.function?.line ?? 0;
-  const around = instances.filter((instance) => start(instance) <= row.line && isSameFile(instance.symtab, symtab));
-  return (
-    around.reduce<Block | undefined>(
-      (nearest, instance) => (nearest && start(nearest) >= start(instance) ? nearest : instance),
-      undefined,
-    ) ?? instances.at(0)
-  );
+/** GCC says where the call's first statement began, which may be before the first instruction that is the call's own. */
+function entryOfCall(call: Block): FileAddress {
+  const stated = call.compunit.guard(() => call.die?.address(At.entry_pc), undefined);
+  const starts = stated === undefined ? [] : lineStartsAt(call.outermost, stated);
+  return stated !== undefined && starts.some((start) => positionSeenFrom(call, start)) ? stated : call.entry;
 }
 
 /** Moving on to the next line with code would then put the breakpoint in another function. */

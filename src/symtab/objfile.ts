@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { FrameSection } from '../dwarf/frame';
+import { type FrameEntry, FrameSection } from '../dwarf/frame';
 import { type FrameRules, rulesAt } from '../dwarf/frame-rules';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
 import { SectionType } from '../elf/headers';
@@ -174,10 +174,15 @@ export class Objfile extends Owned {
     return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
   });
 
+  /** The call-frame information of the function around `pc`. @internal */
+  frameEntryAt(pc: FileAddress): FrameEntry | undefined {
+    return this.ehFrame()?.entryFor(pc) ?? this.debugFrame()?.entryFor(pc);
+  }
+
   /** How to unwind from `pc`, if the file says. @internal */
   frameRulesAt(pc: FileAddress): FrameRules | undefined {
     const find = (): FrameRules | undefined => {
-      const entry = this.ehFrame()?.entryFor(pc) ?? this.debugFrame()?.entryFor(pc);
+      const entry = this.frameEntryAt(pc);
       return entry && rulesAt(entry, pc);
     };
     return cached(this.rules, pc, () => attempt(find, ({ message }) => void this.program.warn(message)));

@@ -16,9 +16,10 @@ function showsOptimization(body: Block): boolean {
   const level = [...producer.matchAll(/ -O(\w*)/g)].at(-1)?.[1];
   if (level !== undefined) return level !== '0';
   // Clang records no options, but describes its calls only when it optimises.
-  const { die: entry, symbols } = body.outermost;
+  const entry = body.outermost.die;
   if (!producer.startsWith('GNU') && (entry?.has(At.call_all_calls) || entry?.has(At.GNU_all_call_sites))) return true;
-  return symbols.some(({ die }) => die.has(At.location) && !die.block(At.location));
+  if (producer.includes('clang') && entry && entry.unit.version >= 5) return false;
+  return body.outermost.symbols.some(({ die }) => die.has(At.location) && !die.block(At.location));
 }
 
 /** The first address in a function at which its arguments can be read. */

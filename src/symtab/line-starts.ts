@@ -1,0 +1,72 @@
+// Which rows of a line table start a line, and in which function or inlined call. Breakpoints and steps both go by this.
+import type { LineRow } from '../dwarf/line';
+import type { FileAddress } from '../support/address';
+import { cached } from '../support/collections';
+import { type Block, instancesAround } from './block';
+import type { CompunitSymtab } from './compunit';
+import { ownerOfMarker } from './marker-owner';
+import { isOptimized } from './prologue';
+import { positionOf, type SourcePosition } from './sal';
+import { isSameFile } from './symtab';
+
+export interface LineStart {
+  readonly instance: Block;
+  readonly position: SourcePosition;
+}
+
+/**
+ * How a compiler says that a line starts.
+ * - `instructions`: rustc, and Clang when it does not optimise, give every instruction its line, or line 0. Their `is_stmt`
+ *   only compares a row with the one above it, and so is missing where a jump enters a line.
+ * - `statements`: a line starts at a row that has `is_stmt`.
+ * - `markers`: the same, but GCC, when it optimises, puts such a row exactly where each statement began. Several may
+ *   share an address, and the instruction there may belong to none of them.
+ */
+export type LineStyle = 'instructions' | 'statements' | 'markers';
+
+const styles = new WeakMap<Block, LineStyle>();
+
+export function lineStyleOf(body: Block): LineStyle {
+  return cached(styles, body, () => findStyle(body));
+}
+
+function findStyle(body: Block): LineStyle {
+  const { language, producer = '' } = body.compunit;
+  if (producer.startsWith('GNU')) return isOptimized(body) ? 'markers' : 'statements';
+  return language === 'rust' || (producer.includes('clang') && !isOptimized(body)) ? 'instructions' : 'statements';
+}
+
+export function isSameLine(a: SourcePosition | undefined, b: SourcePosition): boolean {
+  return a?.line === b.line && isSameFile(a?.symtab, b.symtab);
+}
+
+/** The rows whose lines start when a thread comes to `address` in the function `body`, in order. */
+export function startingRowsAt(body: Block, address: FileAddress): LineRow[] {
+  const rows = body.compunit.lines().at(address);
+  const starting =
+    lineStyleOf(body) === 'instructions'
+      ? rows.filter((row) => row.address === address || row === rows.at(-1))
+      : rows.filter((row) => row.address === address && row.isStatement);
+  return starting.filter(({ line }) => line > 0);
+}
+
+export function lineStartsAt(body: Block, address: FileAddress): LineStart[] {
+  const { compunit } = body;
+  return startingRowsAt(body, address).flatMap((row) => {
+    const instance = instanceOf(row, compunit);
+    return instance ? { instance, position: positionOf(compunit, row) } : [];
+  });
+}
+
+/** Seen from an outer function, code that was inlined into it is on the line of the call. */
+export function positionSeenFrom(outer: Block, { instance, position }: LineStart): SourcePosition | undefined {
+  if (instance === outer) return position;
+  return instancesAround(instance).find((call) => call.superblock?.instance === outer)?.callSite;
+}
+
+/** The function or inlined call whose text a row is in. Undefined if the compiler kept no record of that call. */
+export function instanceOf(row: LineRow, compunit: CompunitSymtab): Block | undefined {
+  const innermost = compunit.innermostBlock(row.address)?.instance;
+  const isMarker = innermost && row.isStatement && lineStyleOf(innermost.outermost) === 'markers';
+  return isMarker ? ownerOfMarker(row, innermost) : innermost;
+}
