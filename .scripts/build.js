@@ -12,6 +12,7 @@ const COPIED = {
   'demangle.wasm': 'gecko-profiler-demangle/index_bg.wasm',
   'iced_x86_bg.wasm': 'iced-x86/iced_x86_bg.wasm',
 };
+const XZ_BUNDLE = 'node_modules/xz-decompress/dist/package/xz-decompress.js';
 
 function helper() {
   mkdirSync('dist', { recursive: true });
@@ -97,10 +98,17 @@ async function bundles() {
   ]);
   chmodSync('dist/scopewalk.js', 0o755);
   for (const [name, source] of Object.entries(COPIED)) copyFileSync(join('node_modules', source), join('dist', name));
+  copyXzDecoder();
   const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  writeNotices([...bundled, ...Object.values(COPIED).map((source) => join('node_modules', source))]);
+  writeNotices([...bundled, XZ_BUNDLE, ...Object.values(COPIED).map((source) => join('node_modules', source))]);
   precompile(['index', 'command', 'debug-adapter'].map((name) => `dist/${name}.js`));
   declarations();
+}
+
+/** The package has its WebAssembly only as text within its bundle. */
+function copyXzDecoder() {
+  const [, base64] = /data:application\/wasm;base64,([^"]+)/.exec(readFileSync(XZ_BUNDLE, 'utf8'));
+  writeFileSync('dist/xz.wasm', Buffer.from(base64, 'base64'));
 }
 
 /** esbuild leaves other characters in comments and regular expressions, and one of them doubles the text in memory. */

@@ -29,6 +29,7 @@ export class Controller implements RunnerHost {
   /** While it is set, the dynamic linker's next report is a stop. */
   isLoading = false;
   binding?: Promise<void>;
+  private staticEntry?: Address;
 
   constructor(
     readonly process: LiveProcess,
@@ -50,10 +51,11 @@ export class Controller implements RunnerHost {
   /** Lets the dynamic linker load the libraries, and stops before any of their code has run. */
   async runToLoaded(thread: Thread): Promise<Stop> {
     const [executable] = this.host.program.objfiles;
-    if (!executable.module.elf.interpreter) return { reason: 'entry', thread };
+    const { entryPoint, isStartedByLinker } = this.process.moduleList;
+    if (!executable.module.elf.interpreter && !isStartedByLinker) return { reason: 'entry', thread };
     this.isLoading = true;
     try {
-      const plan = runTo(thread, [new Sal(executable, this.process.moduleList.entryPoint)]);
+      const plan = runTo(thread, isStartedByLinker ? [] : [new Sal(executable, entryPoint)]);
       const stop = await this.runner.run({ thread, plan });
       if (stop.reason === 'step') this.refreshModules();
       await this.binding;
@@ -72,7 +74,8 @@ export class Controller implements RunnerHost {
   }
 
   onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined {
-    const isLoaded = pc === this.process.moduleList.changeHook && this.refreshModules();
+    const { changeHook } = this.process.moduleList;
+    const isLoaded = pc === changeHook ? this.refreshModules() : pc === this.staticEntry;
     return isLoaded && this.isLoading ? { reason: 'entry', thread } : this.breakpoints.reached(thread, pc, hasMatched);
   }
 
@@ -86,6 +89,9 @@ export class Controller implements RunnerHost {
     this.host.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
     this.process.reload();
     this.watchLoader();
+    // Asked to run a static program, ld.so executes it, and nothing will report that it is loaded.
+    this.staticEntry = this.isLoading ? this.process.moduleList.entryPoint : undefined;
+    if (this.staticEntry !== undefined) this.sites.offer(this.staticEntry, this);
   }
 
   isCurrent(stop: ThreadStop): boolean {

@@ -51,7 +51,9 @@ export class Session extends EventEmitter<SessionEvents> {
   ) {
     super();
     const close = (): Promise<void> | void => (this.downloads.cancelAll(), process.close());
-    this.program = new Program({ target: process, selectedThreadId: () => this.selectedThread?.id, close }, settings);
+    const selectedThreadId = (): number | undefined => this.selectedThread?.id;
+    const isExecutable = (address: bigint): boolean => process.moduleList.isExecutable(address);
+    this.program = new Program({ target: process, selectedThreadId, isExecutable, close }, settings);
     this.list = new ThreadList(this.program, process);
     this.downloads = new Downloads({
       warn: this.program.warn,

@@ -13,6 +13,7 @@ export const enum RelocationType {
   moduleId = 16,
   threadOffset = 18,
   descriptor = 36,
+  indirect = 37,
 }
 
 const ENTRY_SIZE = 24;
@@ -35,7 +36,17 @@ export function slotRelocationsOf(elf: ElfFile): Relocation[] {
   return named.filter(({ type }) => type === RelocationType.globalData || type === RelocationType.jumpSlot);
 }
 
-function select(elf: ElfFile, test: (address: FileAddress, symbolIndex: number) => boolean): Relocation[] {
+/** The words that get what the resolver of an indirect function returns, where no symbol names the function. */
+export function indirectSlotsOf(elf: ElfFile, resolver: FileAddress): FileAddress[] {
+  return select(elf, (_address, _symbolIndex, type) => type === RelocationType.indirect)
+    .filter(({ addend }) => addend === BigInt(resolver))
+    .map(({ address }) => address);
+}
+
+function select(
+  elf: ElfFile,
+  test: (address: FileAddress, symbolIndex: number, type: RelocationType) => boolean,
+): Relocation[] {
   const found: Relocation[] = [];
   for (const { name, type, flags } of elf.sections) {
     const section = type === SectionType.rela && flags & SectionFlag.alloc && elf.section(name);
@@ -43,7 +54,7 @@ function select(elf: ElfFile, test: (address: FileAddress, symbolIndex: number) 
     for (let at = 0, entry = new Cursor(section); at + ENTRY_SIZE <= entry.end; at += ENTRY_SIZE) {
       entry.position = at;
       const [address, type, symbolIndex] = [entry.u64(), entry.u32(), entry.u32()];
-      if (test(address, symbolIndex)) found.push({ address, type, symbolIndex, addend: entry.big64() });
+      if (test(address, symbolIndex, type)) found.push({ address, type, symbolIndex, addend: entry.big64() });
     }
   }
   return found;

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { type Address, hex } from '../support/address';
 import { attempt, InvalidObjectError } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { demangle } from '../symtab/demangle';
+import { frameNameOf, frameNameOfLinked } from '../symtab/frame-name';
 import type { Objfile } from '../symtab/objfile';
 import { Sal, salAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
@@ -58,14 +58,15 @@ export class Frame {
     return this.block?.instance?.kind === 'inlined';
   }
 
-  /** The function's print name, or else the linker's name for it, or else the address. */
+  /** The function's name as people write it, shortened if it is long, or else the address. */
   get name(): string {
     const { machine } = this.state;
     if (machine.isSignalTrampoline) return '<signal handler called>';
-    const linked = (): string | undefined =>
-      machine.objfile?.elfSymbolAt(machine.objfile.module.toFileAddress(machine.lookupPc))?.name;
-    const name = this.function?.printName ?? linked() ?? hex(machine.pc);
-    return machine.program.demangle ? demangle(name) : name;
+    const symbol = this.function;
+    if (symbol) return frameNameOf(symbol);
+    const linked = machine.objfile?.elfSymbolAt(machine.objfile.module.toFileAddress(machine.lookupPc))?.name;
+    if (linked === undefined) return hex(machine.pc);
+    return machine.program.demangle ? frameNameOfLinked(linked) : linked;
   }
 
   get older(): Frame | undefined {

@@ -2,34 +2,32 @@
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import { slotOfStub } from '../target/call-slots';
-import { decodeAt } from '../target/instructions';
 import { CALLEE_SAVED, Register } from '../target/registers';
 import { readWord } from '../target/target';
 import { type FrameLayout, layoutFromEntry, layoutsFromReturns } from './frame-layout';
 import type { MachineFrame, RegisterHome } from './machine-frame';
+import { calledBefore, followsCall, isSignalReturn } from './return-address';
 import type { Unwinding } from './unwind';
 
-/** `mov $15, %rax; syscall`: the call of `rt_sigreturn` that a signal handler returns to. */
-const SIGNAL_RETURN = Buffer.from('48c7c00f0000000f05', 'hex');
 /** The registers in a `ucontext_t`, which start at its byte 40. */
 // prettier-ignore
 const CONTEXT_ORDER = [8, 9, 10, 11, 12, 13, 14, 15, Register.rdi, Register.rsi, Register.rbp, Register.rbx, Register.rdx, Register.rax, Register.rcx, Register.rsp, Register.rip];
 const SCANNED_WORDS = 512;
+const LARGEST_FRAME = 8n << 20n;
 
 export function guessUnwinding(frame: MachineFrame): Unwinding {
-  const code = frame.target.readMemory(frame.pc, 16);
-  if (code.subarray(0, SIGNAL_RETURN.length).equals(SIGNAL_RETURN)) return throughSignal(frame);
-  for (const guess of guesses(frame, code)) {
+  if (isSignalReturn(frame.target, frame.pc)) return throughSignal(frame);
+  for (const guess of guesses(frame)) {
     if (isReturnAddress(frame, guess.returnSlot)) return returning(frame, guess);
   }
   return { isSignalFrame: false };
 }
 
 /** From the most certain to the least. */
-function* guesses(frame: MachineFrame, code: Buffer): Generator<FrameLayout> {
+function* guesses(frame: MachineFrame): Generator<FrameLayout> {
   const { sp } = frame;
   // Nothing has been pushed yet after a call through a bad pointer, or in a stub.
-  const isFresh = code.length === 0 || slotOfStub(frame.target, frame.pc) !== undefined;
+  const isFresh = frame.target.readMemory(frame.pc, 1).length === 0 || slotOfStub(frame.target, frame.pc) !== undefined;
   if (!frame.isInCall && isFresh) yield { returnSlot: sp, saved: new Map() };
 
   const entry = entryOf(frame);
@@ -46,8 +44,11 @@ function* guesses(frame: MachineFrame, code: Buffer): Generator<FrameLayout> {
     else if (called !== undefined && called === entry) yield { returnSlot: slot, saved: allLost() };
   }
 
+  // Code that starts a fiber sets up no frame, and may have inherited a frame pointer into another stack.
+  if (fromEntry && !fromEntry.saved.has(Register.rbp)) return;
   const rbp = frame.word(Register.rbp);
-  if (rbp !== undefined && rbp >= sp) yield { returnSlot: rbp + 8n, saved: allLost().set(Register.rbp, rbp) };
+  if (rbp !== undefined && rbp >= sp && rbp - sp < LARGEST_FRAME)
+    yield { returnSlot: rbp + 8n, saved: allLost().set(Register.rbp, rbp) };
 }
 
 function allLost(): Map<number, Address | undefined> {
@@ -91,22 +92,11 @@ function codeAddressIn({ program, target }: MachineFrame, slot: Address): Addres
 /** Whether a stack slot holds the address after a call instruction, or that of the return from a signal. */
 function isReturnAddress(frame: MachineFrame, slot: Address): boolean {
   const address = codeAddressIn(frame, slot);
-  if (address === undefined) return false;
-  const before = frame.target.readMemory(address - 7n, 7);
-  const isIndirectCall = (length: number): boolean =>
-    before[7 - length] === 0xff && (before[8 - length] & 0x38) === 0x10;
-  return (
-    before[2] === 0xe8 ||
-    [2, 3, 4, 6, 7].some(isIndirectCall) ||
-    frame.target.readMemory(address, SIGNAL_RETURN.length).equals(SIGNAL_RETURN)
-  );
+  return address !== undefined && (followsCall(frame.target, address) || isSignalReturn(frame.target, address));
 }
 
 /** Where the direct call went whose return address is in `slot`, past any stub. */
 function calledFrom(frame: MachineFrame, slot: Address): Address | undefined {
   const address = codeAddressIn(frame, slot);
-  const call = address === undefined ? undefined : decodeAt(frame.target, address - 5n);
-  if (call?.flow !== 'call' || call.target === undefined) return undefined;
-  const stubSlot = slotOfStub(frame.target, call.target);
-  return stubSlot === undefined ? call.target : attempt(() => readWord(frame.target, stubSlot));
+  return address === undefined ? undefined : calledBefore(frame.target, address);
 }

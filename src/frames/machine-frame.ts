@@ -3,8 +3,10 @@ import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
-import { Register } from '../target/registers';
+import { CALLEE_SAVED, Register } from '../target/registers';
 import { readExactly, readWord, type Target } from '../target/target';
+import { registersKeptAcross } from './kept-registers';
+import { isPlanted } from './return-address';
 import { type Unwinding, unwind } from './unwind';
 
 /** Where a frame's register is now. One with no home is lost. */
@@ -21,22 +23,29 @@ const MOST_NESTED_SIGNALS = 1000;
 /** One real call on a thread's stack. Several Frames share one where calls were inlined. */
 export class MachineFrame {
   readonly pc: Address;
+  /** False in the newest frame, after a signal, and where no call has left the return address. */
+  readonly isInCall: boolean;
   /** An address within the instruction in progress. A return address is past it, and may be past the function. */
   readonly lookupPc: Address;
   readonly objfile: Objfile | undefined;
   private unwinding?: Unwinding;
   private older?: { frame: MachineFrame | undefined };
+  private kept?: ReadonlySet<number>;
 
-  /** The newest frame has no `homes`: all its registers are live. `isInCall` is false there, and after a signal. */
+  /** The newest frame has no `homes`: all its registers are live. The others have the frame that returns to them. */
   constructor(
     readonly program: Program,
     readonly threadId: number,
     private readonly homes?: RegisterHomes,
-    readonly isInCall = false,
+    private readonly callee?: MachineFrame,
     private readonly signalsBelow = 0,
   ) {
     this.pc = this.word(Register.rip) ?? 0n;
-    this.lookupPc = isInCall ? this.pc - 1n : this.pc;
+    const isReturnedTo = callee !== undefined && !callee.isSignalTrampoline;
+    this.isInCall = isReturnedTo && !isPlanted(callee, this.pc);
+    // The stack ends at a frame that has made no call, such as the one at the top of a fiber's.
+    if (isReturnedTo && !this.isInCall) this.unwinding = { isSignalFrame: false };
+    this.lookupPc = this.isInCall ? this.pc - 1n : this.pc;
     this.objfile = program.objfileForPc(this.lookupPc);
   }
 
@@ -67,7 +76,8 @@ export class MachineFrame {
   }
 
   homeOf(register: number): RegisterHome | undefined {
-    return this.homes && register !== Register.fs_base ? this.homes[register] : { kind: 'live', register };
+    if (!this.homes || register === Register.fs_base) return { kind: 'live', register };
+    return this.homes[register] ?? this.keptHomeOf(register);
   }
 
   /** Undefined if the calls made since may have overwritten it. */
@@ -95,6 +105,19 @@ export class MachineFrame {
     return (this.unwinding ??= unwind(this));
   }
 
+  /** A scratch register that the compiler has relied on is still where the callees have it. */
+  private keptHomeOf(register: number): RegisterHome | undefined {
+    const { objfile } = this;
+    if (!objfile || !this.isInCall || register === Register.rip || CALLEE_SAVED.includes(register)) return undefined;
+    this.kept ??= registersKeptAcross(objfile, objfile.module.toFileAddress(this.pc));
+    if (!this.kept.has(register)) return undefined;
+    // The compiler can know that only of functions in the same file.
+    for (let frame = this.callee; frame?.objfile === objfile; frame = frame.callee) {
+      if (!frame.isInCall || frame.homes?.[register]) return frame.homeOf(register);
+    }
+    return undefined;
+  }
+
   private findCaller(): MachineFrame | undefined {
     const { homes, isSignalFrame } = this.unwound;
     const returnAddress = homes?.[Register.rip];
@@ -107,7 +130,7 @@ export class MachineFrame {
       this.program,
       this.threadId,
       homes,
-      !isSignalFrame,
+      this,
       this.signalsBelow + Number(isSignalFrame),
     );
     // Stacks grow down, which rules out cycles. Only a signal can have moved to another stack, or come from address 0.

@@ -7,6 +7,7 @@ import { fail } from '../support/errors';
 import type { Block } from './block';
 import { explainNamesakes, symtabsNamed } from './file-search';
 import { FunctionName } from './function-search';
+import { versionsOf } from './indirect-function';
 import { placeOfInstance, placesOfLine } from './line-search';
 import type { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
@@ -28,21 +29,20 @@ export function parseLocation(location: string | CodeLocation): CodeLocation {
 }
 
 export function formatLocation(location: CodeLocation): string {
-  return 'file' in location
-    ? `${location.file}:${location.line}`
-    : 'function' in location
-      ? location.function
-      : `*${hex(location.address)}`;
+  if ('file' in location) return `${location.file}:${location.line}`;
+  return 'function' in location ? location.function : `*${hex(location.address)}`;
 }
 
 /** Every place in one objfile that a location means. */
 export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
   if ('file' in location) return placesOfLine(symtabsNamed(objfile, location.file), location.line, location.column);
   if ('function' in location) return placesOfFunction(objfile, new FunctionName(location.function));
-  const { module } = objfile;
-  return module.elf.isCode(module.toFileAddress(location.address))
-    ? [new Sal(objfile, location.address, salAt(objfile, location.address))]
-    : [];
+  const { module, program } = objfile;
+  const { address } = location;
+  if (module.elf.isCode(module.toFileAddress(address))) return [new Sal(objfile, address, salAt(objfile, address))];
+  // Code that the program has generated belongs to no file, so the executable stands for it.
+  const isGenerated = objfile === program.objfiles[0] && !program.objfileForPc(address);
+  return isGenerated && program.host.isExecutable?.(address) ? [new Sal(objfile, address)] : [];
 }
 
 /** What `placesIn` would look up in the objfile's name index, if anything. */
@@ -52,17 +52,25 @@ export function indexedName(objfile: Objfile, location: CodeLocation): string | 
 }
 
 function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
+  if (isLinkersPrivateCopy(objfile, name.identifier)) return [];
   // The linker's name may be an alias of what the debug information calls the function, as `malloc` is in glibc.
   const fromElf = name
     .elfSymbolsIn(objfile)
-    .filter(({ kind }) => kind !== 'indirect-function')
-    .map(({ address }) => {
+    .flatMap((symbol) => (symbol.kind === 'indirect-function' ? versionsOf(objfile, symbol) : [symbol.address]))
+    .map((address) => {
       const body = objfile.blockAt(address)?.outermost;
       return body?.entry === address ? placeOfInstance(body) : new Sal(objfile, objfile.module.toAddress(address));
     });
   return uniqueBy(
     [...withoutContinuations(name.instancesIn(objfile)).map(placeOfInstance), ...fromElf],
     ({ pc }) => pc,
+  );
+}
+
+/** glibc's dynamic linker has a `strlen` and a `malloc` of its own, which the program's calls never reach. */
+function isLinkersPrivateCopy({ module, program }: Objfile, name: string): boolean {
+  return (
+    module.isDynamicLinker && !module.exported(name) && program.objfiles.some((other) => other.module.exported(name))
   );
 }
 
@@ -85,11 +93,8 @@ export function startOfProgram(executable: Objfile): Sal[] {
   const marked = places.filter(({ instance }) => instance?.die?.holderOf(At.main_subprogram));
   const plain = places.filter(({ instance }) => !instance || instance.function?.name === 'main');
   const { module } = executable;
-  return marked.length
-    ? marked
-    : plain.length
-      ? plain
-      : placesIn(executable, { address: module.toAddress(module.elf.entry) });
+  if (marked.length) return marked;
+  return plain.length ? plain : placesIn(executable, { address: module.toAddress(module.elf.entry) });
 }
 
 /** Why a location has no place in any of `objfiles`, as a sentence. */

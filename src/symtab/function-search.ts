@@ -1,24 +1,35 @@
 // Finding every copy of a function by a name that a person would write.
+import { basename } from 'node:path';
+import type { Die } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
 import type { ElfSymbol } from '../elf/symbols';
-import { uniqueBy } from '../support/collections';
+import { once, uniqueBy } from '../support/collections';
 import type { Block } from './block';
 import { demangle } from './demangle';
+import { frameNameOf, frameNameOfLinked } from './frame-name';
 import { isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
 import type { Objfile } from './objfile';
+import { fitsRustPath, isRustSymbol, parseRustPath, providedPathOf, rustPathOf, withoutTurbofish } from './rust-path';
 import { parameterList } from './type-names';
 import { isSameParameterList, splitParameters } from './written-name';
 
-/** `scale`, `Shape::scale`, `::scale`, `max<int>` or `scale(double) const`. */
+/** The call stack view puts this after a function that has no source. */
+const MODULE_SUFFIX = / \[(?!clone )([^\][]+)\]$/;
+
+/** `scale`, `Shape::scale`, `::scale`, `max<int>`, `scale(double) const`, `<Square as Shape>::area`, or a frame's name. */
 export class FunctionName {
+  private readonly text: string;
+  private readonly module?: string;
   private readonly scopes: string[];
   readonly identifier: string;
   private readonly parameters?: string;
   private readonly isAnchored: boolean;
 
-  constructor(private readonly text: string) {
+  constructor(written: string) {
+    this.module = MODULE_SUFFIX.exec(written)?.[1];
+    const text = (this.text = written.replace(MODULE_SUFFIX, ''));
     const { name, parameters } = splitParameters(demangle(text));
-    const path = splitName(name);
+    const path = splitName(withoutTurbofish(name));
     this.isAnchored = path[0] === '' || demangle(text) !== text;
     this.scopes = path.slice(path[0] === '' ? 1 : 0, -1);
     this.identifier = squeeze(path[path.length - 1]);
@@ -26,7 +37,7 @@ export class FunctionName {
   }
 
   mayBeIn(objfile: Objfile): boolean {
-    return objfile.mayDefine(this.stem);
+    return this.allows(objfile) && objfile.mayDefine(this.stem);
   }
 
   /** The out-of-line copies and the inlined ones. */
@@ -34,27 +45,21 @@ export class FunctionName {
     if (!this.mayBeIn(objfile)) return [];
     return [...objfile.indexed(this.identifier, Indexed.function | Indexed.inlined)].flatMap((die) => {
       const compunit = objfile.compunitOf(die.unit);
-      const find = (): Block | undefined => {
-        if (!isSameName(die.name ?? '', this.identifier, 'any-arguments')) return undefined;
-        if (
-          (this.scopes.length || this.isAnchored) &&
-          !matchesScopes(scopesOf(die), this.scopes, 'any-arguments', this.isAnchored)
-        )
-          return undefined;
-        const type = objfile.types.of(die);
-        return type.kind !== 'function' || this.takes(parameterList(type)) ? compunit.blockOf(die) : undefined;
-      };
-      return compunit.guard(find, undefined) ?? [];
+      const fits = (): boolean =>
+        this.fitsEntry(objfile, die) ||
+        (compunit.language === 'rust' ? this.fitsRustEntry(die) : this.fitsShortened(() => compunit.blockOf(die)));
+      return compunit.guard(() => (fits() ? compunit.blockOf(die) : undefined), undefined) ?? [];
     });
   }
 
   /** The linker's symbols of this name, which are all that code without debug information has. */
   elfSymbolsIn(objfile: Objfile): ElfSymbol[] {
-    const mangled = objfile.elfSymbolTables().flatMap((table) => table.containing(`${this.stem.length}${this.stem}`));
-    const symbols = [
-      ...objfile.elfSymbolsNamed(this.text),
-      ...mangled.filter(({ name }) => this.isDemangled(demangle(name))),
-    ];
+    if (!this.allows(objfile)) return [];
+    const { stem } = this;
+    // Rust's newer mangling puts an underscore between the length and a name that starts with one.
+    const spellings = [stem, ...(stem.startsWith('_') ? [`_${stem}`] : [])].map((text) => `${stem.length}${text}`);
+    const mangled = objfile.elfSymbolTables().flatMap((table) => spellings.flatMap((text) => table.containing(text)));
+    const symbols = [...objfile.elfSymbolsNamed(this.text), ...mangled.filter(({ name }) => this.fitsLinked(name))];
     return uniqueBy(
       symbols.filter(
         ({ kind, address }) => kind !== 'data' && kind !== 'thread-local' && objfile.module.elf.isCode(address),
@@ -63,8 +68,50 @@ export class FunctionName {
     );
   }
 
+  /** The last identifier that a mangled name has as it is. A closure or an operator has none of its own. */
   private get stem(): string {
-    return withoutArguments(this.identifier).replace(/^~/, '');
+    const named =
+      [...this.scopes, this.identifier].findLast((part) => !/^([{(]|operator\b)/.test(part)) ?? this.identifier;
+    return withoutArguments(named).replace(/^~|(?<=\w)\(.+/gs, '');
+  }
+
+  private allows(objfile: Objfile): boolean {
+    return this.module === undefined || this.module === basename(objfile.filename);
+  }
+
+  private readonly rustPath = once(() => parseRustPath(this.text));
+
+  private fitsEntry(objfile: Objfile, die: Die): boolean {
+    if (!isSameName(die.name ?? '', this.identifier, 'any-arguments')) return false;
+    const isQualified = this.scopes.length > 0 || this.isAnchored;
+    if (isQualified && !matchesScopes(scopesOf(die), this.scopes, 'any-arguments', this.isAnchored)) return false;
+    const type = objfile.types.of(die);
+    return type.kind !== 'function' || this.takes(parameterList(type));
+  }
+
+  private fitsRustEntry(die: Die): boolean {
+    if (this.isAnchored) return false;
+    const path = rustPathOf(die);
+    return [path, providedPathOf(die, path)].some(
+      (each) => each && fitsRustPath(each, this.rustPath(), die.name ?? ''),
+    );
+  }
+
+  /** Whether the call stack has this name for a C++ function. It differs from the full one only in brackets. */
+  private fitsShortened(instanceOf: () => Block | undefined): boolean {
+    const symbol = /[<({]/.test(this.text) ? instanceOf()?.function : undefined;
+    return symbol !== undefined && this.isShownAs(frameNameOf(symbol));
+  }
+
+  private fitsLinked(linkageName: string): boolean {
+    const demangled = demangle(linkageName);
+    if (this.isDemangled(demangled) || this.isShownAs(frameNameOfLinked(linkageName))) return true;
+    return isRustSymbol(linkageName) && !this.isAnchored && fitsRustPath(parseRustPath(demangled), this.rustPath(), '');
+  }
+
+  private isShownAs(frameName: string): boolean {
+    const shown = this.parameters === undefined ? splitParameters(frameName).name : frameName;
+    return squeeze(shown) === squeeze(this.text);
   }
 
   private isDemangled(demangled: string): boolean {

@@ -33,3 +33,11 @@ export function* switchTargets(objfile: Objfile, table: FileAddress): Generator<
     for (let offset = 0; offset + 4 <= piece.length; offset += 4) yield table + piece.readInt32LE(offset);
   }
 }
+
+/** By the symbols or the call-frame information, since a stripped file has only the latter. */
+export function startsFunctionAt(objfile: Objfile, address: FileAddress): boolean {
+  if (!objfile.module.elf.isCode(address)) return false;
+  return (
+    attempt(() => objfile.frameEntryAt(address))?.start === address || objfile.elfSymbolAt(address)?.address === address
+  );
+}

@@ -3,6 +3,7 @@ import { type FrameEntry, FrameSection } from '../dwarf/frame';
 import { type FrameRules, rulesAt } from '../dwarf/frame-rules';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
 import { SectionType } from '../elf/headers';
+import { miniDebugSymbolsOf } from '../elf/mini-debug-info';
 import { buildIdOf } from '../elf/notes';
 import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
 import type { FileAddress } from '../support/address';
@@ -15,10 +16,10 @@ import { DebugData } from './debug-data';
 import { DebugFiles } from './debug-files';
 import { type CodeLocation, indexedName, parseLocation } from './decode-line';
 import type { Indexer, Indexing } from './indexer';
+import { isSystemLibrary } from './library-code';
 import { Owned } from './owned';
 import type { Program } from './program';
 import { positionOf, rowAt, Sal } from './sal';
-import { isSystemPath } from './source-paths';
 import { DebugSymbol } from './symbol';
 import { TypeReader } from './type-reader';
 
@@ -46,7 +47,7 @@ export class Objfile extends Owned {
     /** @internal */ readonly program: Program,
   ) {
     super();
-    this.isSystem = module.kind === 'library' && isSystemPath(module.path);
+    this.isSystem = module.kind === 'library' && isSystemLibrary(module.path);
     this.files = new DebugFiles(program.debugFileDirectories, program.warn);
   }
 
@@ -56,7 +57,7 @@ export class Objfile extends Owned {
 
   /** Whether `justMyCode` can pass it over without opening its debug information. @internal */
   get isAllLibraryCode(): boolean {
-    return this.isSystem;
+    return this.isSystem && !this.program.libraryCode.hasExceptions;
   }
 
   get buildId(): string | undefined {
@@ -152,7 +153,12 @@ export class Objfile extends Owned {
       const file = this.debugFile();
       return file && attempt(() => ElfSymbolTable.of(file, SectionType.symtab));
     };
-    return [this.module.dynamicSymbols(), this.module.ownSymbols() ?? separate()].filter(
+    const packed = (): ElfSymbolTable | undefined =>
+      attempt(
+        () => miniDebugSymbolsOf(this.module.elf),
+        ({ message }) => void this.program.warn(message),
+      );
+    return [this.module.dynamicSymbols(), this.module.ownSymbols() ?? separate() ?? packed()].filter(
       (table) => table !== undefined,
     );
   });
@@ -165,7 +171,11 @@ export class Objfile extends Owned {
   /** @internal */
   elfSymbolAt(address: FileAddress): ElfSymbol | undefined {
     const [first, second] = this.elfSymbolTables() as (ElfSymbolTable | undefined)[];
-    return attempt(() => second?.covering(address) ?? first?.covering(address));
+    const own = attempt(() => second?.covering(address));
+    if (own?.size) return own;
+    // `.gnu_debugdata` leaves out what is exported, so a symbol of no size there may seem to reach over such a one.
+    const exported = attempt(() => first?.covering(address));
+    return own && own.address >= (exported?.address ?? 0) ? own : exported;
   }
 
   /** The linker's names for what starts its thread-local storage. @internal */

@@ -39,6 +39,8 @@ export interface Host {
   readonly target: Target;
   /** The thread whose thread-local variables are meant when no frame says. */
   selectedThreadId(): number | undefined;
+  /** Whether there is memory at the address that the program may run, be it in a file or not. */
+  isExecutable?(address: Address): boolean;
   close(): Promise<void> | void;
 }
 

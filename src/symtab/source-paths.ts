@@ -7,8 +7,6 @@ import { identityOf, isLibrarySource, SourceMatch, withoutOwnFolder } from './so
 import { SourceTree } from './source-tree';
 import type { Symtab } from './symtab';
 
-export { isSystemLibrary as isSystemPath } from './library-code';
-
 export class SourcePaths {
   private readonly folders: [build: string, local: string][];
   /** The user's names for files that they have mentioned, by real path, so that we answer with the same. */

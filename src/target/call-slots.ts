@@ -29,3 +29,11 @@ export function callSlotsOf(module: Module): ReadonlyMap<FileAddress, string> {
   };
   return cached(known, module, () => new Map(attempt(read)));
 }
+
+/** Whether an address is among a module's stubs. */
+export function isInPlt(module: Module, address: Address): boolean {
+  const at = module.toFileAddress(address);
+  return module.elf.sections.some(
+    ({ name, address: start, size }) => /^\.i?plt/.test(name) && at >= start && at < start + size,
+  );
+}

@@ -47,6 +47,8 @@ export class ModuleList {
   readonly entryPoint: Address;
   /** The dynamic linker calls this empty function around every change to its list. */
   readonly changeHook?: Address;
+  /** As in `ld.so ./app`. The linker then loads the executable, which is not known until it is first on the list. */
+  readonly isStartedByLinker: boolean;
   /** What the kernel loaded. These stay, whatever the dynamic linker lists. */
   private readonly permanent: readonly Module[];
   /** What each namespace listed when it was last read. */
@@ -63,8 +65,10 @@ export class ModuleList {
     const entry = (key: Auxiliary): bigint => auxiliary.get(BigInt(key)) ?? 0n;
     this.entryPoint = entry(Auxiliary.entry);
     const { interpreter } = executable;
+    const started = new Module(executable.path, executable, this.entryPoint - BigInt(executable.entry), 'executable');
+    this.isStartedByLinker = started.isDynamicLinker;
     this.modules = this.permanent = [
-      new Module(executable.path, executable, this.entryPoint - BigInt(executable.entry), 'executable'),
+      this.isStartedByLinker ? new Module(started.path, executable, started.bias, 'library') : started,
       ...(interpreter ? this.open(interpreter, entry(Auxiliary.interpreterBase)) : []),
       ...this.openVdso(entry(Auxiliary.vdso)),
     ];
@@ -83,8 +87,10 @@ export class ModuleList {
         entry.name().startsWith('/')
           ? entry.name()
           : (mappings().find((range) => inRange(range, entry.dynamic))?.path ?? entry.name());
-      const same = index === 0 ? this.permanent[0] : known.get(entry.bias);
-      const modules = same ? [same] : entry.name() ? this.open(path(), entry.bias) : [];
+      const same = index === 0 && !this.isStartedByLinker ? this.permanent[0] : known.get(entry.bias);
+      const kind = index === 0 ? 'executable' : 'library';
+      const isNew = !same && (index === 0 || entry.name() !== '');
+      const modules = isNew ? this.open(path(), entry.bias, kind) : [same ?? []].flat();
       for (const module of modules) known.set(module.bias, Object.assign(module, { linkMap: entry.address }));
       return modules;
     });
@@ -92,6 +98,13 @@ export class ModuleList {
     for (const module of this.modules) if (!modules.has(module)) module.linkMap = undefined;
     this.modules = [...modules];
     return true;
+  }
+
+  /** Whether the program may run what is at `address`. A core file does not say. */
+  isExecutable(address: Address): boolean {
+    const maps = attempt(() => this.process.readProc('maps').toString()) ?? '';
+    const ranges = [...maps.matchAll(/^(\w+)-(\w+) ..x/gm)];
+    return ranges.some(([, start, end]) => address >= BigInt(`0x${start}`) && address < BigInt(`0x${end}`));
   }
 
   private readLinkMaps(): LinkMap[] | undefined {
@@ -136,12 +149,16 @@ export class ModuleList {
       pairsOf(
         this.process.readMemory(executable.toAddress(dynamic.address), Math.min(dynamic.memorySize, LARGEST_DYNAMIC)),
       );
-    return tags?.get(DT_DEBUG) || (addressIn(this.permanent.toReversed(), '_r_debug') ?? 0n);
+    const named = (name: string): Address | undefined => addressIn(this.permanent.toReversed(), name);
+    const record = tags?.get(DT_DEBUG) || named('_r_debug');
+    // musl names only a pointer to the record.
+    const pointer = record ? undefined : named('_dl_debug_addr');
+    return record ?? (pointer === undefined ? 0n : readWord(this.process, pointer));
   }
 
-  private open(path: string, bias: bigint): Module[] {
+  private open(path: string, bias: bigint, kind: Module['kind'] = 'library'): Module[] {
     const module = attempt(
-      () => new Module(path, this.process.openLibrary?.(path, bias) ?? new ElfFile(path), bias, 'library'),
+      () => new Module(path, this.process.openLibrary?.(path, bias) ?? new ElfFile(path), bias, kind),
       (error) => this.warn(`A library of the program has no symbols: ${error.message}`),
     );
     return module ? [module] : [];

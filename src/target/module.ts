@@ -32,6 +32,11 @@ export class Module {
     return inRanges(this.elf.loadRanges, this.toFileAddress(address));
   }
 
+  /** Whether it is the `ld.so` of glibc or of musl, which is also musl's C library. */
+  get isDynamicLinker(): boolean {
+    return !this.elf.interpreter && ['_rtld_global_ro', '_dl_debug_addr'].some((name) => this.exported(name));
+  }
+
   get threadLocalSegment(): Segment | undefined {
     const segment = this.elf.segment(SegmentType.tls);
     return segment?.memorySize ? segment : undefined;
