@@ -1,7 +1,9 @@
-// Running until a call is over, however it ends: by a return, an exception or a `longjmp`.
+// Running until a call is over, however it ends: by a return, an exception, a panic or a `longjmp`.
 import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import { type Address, wrap64 } from '../support/address';
+import { cached } from '../support/collections';
+import type { Objfile } from '../symtab/objfile';
 import { Register } from '../target/registers';
 import { readWord } from '../target/target';
 import type { Goal, Plan } from './plan';
@@ -19,29 +21,84 @@ const LONG_JUMPS = ['longjmp', '_longjmp', 'siglongjmp', '__longjmp_chk'];
 const SAVED_PC = 56n;
 const POINTER_GUARD = 0x30n;
 
-/** Runs until control is back in the frame of `point` or an older one, or until one of `others` is reached. */
-export function* leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goal[] = []): Plan<Ending | Goal> {
-  const endings = new Map<Goal, Ending>();
-  const expect = (address: Address, ending: Ending): void => {
-    if (![...endings].some(([goal, known]) => goal.address === address && known === ending)) {
-      endings.set({ address, isReached: () => thread.machine.sp >= point.sp }, ending);
-    }
-  };
-  const modules = thread.host.program.objfiles.map(({ module }) => module);
-  const entriesOf = (names: string[]): Goal[] =>
-    modules.flatMap((module) => names.flatMap((name) => module.addressOf(name) ?? [])).map((address) => ({ address }));
-  // Every handler starts by calling this, which the clean-ups that run on the way there do not.
-  const catches = entriesOf(['__cxa_begin_catch']);
-  const jumps = entriesOf(LONG_JUMPS);
+const panicHandlers = new WeakMap<Objfile, Address[]>();
 
-  expect(point.pc, 'returned');
-  for (;;) {
-    const goal = (yield { kind: 'run', goals: [...endings.keys(), ...others, ...catches, ...jumps] })!;
-    const { machine } = thread;
-    if (catches.includes(goal)) expect(readWord(machine.target, machine.sp), 'caught');
-    else if (jumps.includes(goal)) expect(jumpTarget(machine), 'jumped');
-    else return endings.get(goal) ?? goal;
+/** Runs until control is back in the frame of `point` or an older one, or until one of `others` is reached. */
+export function leaveTo(thread: Thread, point: ReturnPoint): Plan<Ending>;
+export function leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goal[]): Plan<Ending | Goal>;
+export function leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goal[] = []): Plan<Ending | Goal> {
+  return new Departure(thread, point).run(others);
+}
+
+/** As `leaveTo`, for a plan that makes other moves on the way. */
+export class Departure {
+  private readonly point: ReturnPoint;
+  private readonly endings = new Map<Goal, Ending>();
+  /** The functions that a thread passes before it lands anywhere else, each with what to expect from there. */
+  private readonly hooks = new Map<Address, (frame: MachineFrame) => void>();
+
+  constructor(
+    private readonly thread: Thread,
+    { pc, sp }: ReturnPoint,
+  ) {
+    this.point = { pc, sp };
+    this.expect(pc, 'returned');
+    for (const objfile of thread.host.program.objfiles) {
+      const entriesOf = (names: string[]): Address[] => names.flatMap((name) => objfile.module.addressOf(name) ?? []);
+      // Every handler starts by calling this, which the clean-ups that run on the way there do not.
+      for (const entry of entriesOf(['__cxa_begin_catch']))
+        this.hooks.set(entry, (frame) => this.expect(readWord(frame.target, frame.sp), 'caught'));
+      for (const entry of entriesOf(LONG_JUMPS))
+        this.hooks.set(entry, (frame) => this.expect(jumpTarget(frame), 'jumped'));
+      for (const entry of panicHandlersIn(objfile)) this.hooks.set(entry, (frame) => this.expectReturnPast(frame));
+    }
   }
+
+  *run(others: readonly Goal[]): Plan<Ending | Goal> {
+    const hooks = [...this.hooks.keys()].map((address) => ({ address }));
+    for (;;) {
+      this.notice();
+      const goal = (yield { kind: 'run', goals: [...this.endings.keys(), ...others, ...hooks] })!;
+      if (!hooks.includes(goal)) return this.endings.get(goal) ?? goal;
+    }
+  }
+
+  /** What `run` would have ended with, for a thread that another move has brought here. */
+  reachedAmong(others: readonly Goal[]): Ending | Goal | undefined {
+    const { thread } = this;
+    const { pc } = thread.machine;
+    const goal = [...this.endings.keys(), ...others].find(
+      (each) => each.address === pc && (each.isReached?.(thread) ?? true),
+    );
+    return goal && (this.endings.get(goal) ?? goal);
+  }
+
+  private notice(): void {
+    const { machine } = this.thread;
+    this.hooks.get(machine.pc)?.(machine);
+  }
+
+  private expect(address: Address, ending: Ending): void {
+    if ([...this.endings].some(([goal, known]) => goal.address === address && known === ending)) return;
+    this.endings.set({ address, isReached: () => this.thread.machine.sp >= this.point.sp }, ending);
+  }
+
+  /** A panic has been caught. If that was outside the awaited frame, the call that now stands in its place will return. */
+  private expectReturnPast(handler: MachineFrame): void {
+    let frame = handler.caller;
+    while (frame && frame.sp < this.point.sp) frame = frame.caller;
+    if (frame && frame.pc !== this.point.pc) this.expect(frame.pc, 'jumped');
+  }
+}
+
+/** What `catch_unwind` calls to take a panic's payload. Its name is mangled in newer versions of Rust. */
+function panicHandlersIn(objfile: Objfile): Address[] {
+  return cached(panicHandlers, objfile, () => {
+    const symbols = objfile.isSystem
+      ? []
+      : objfile.elfSymbolTables().flatMap((table) => table.containing('__rust_panic_cleanup'));
+    return symbols.map(({ address }) => objfile.module.toAddress(address));
+  });
 }
 
 /** glibc scrambles the address with a secret from the thread's control block; musl stores it plain. */

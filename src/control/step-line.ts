@@ -5,17 +5,18 @@ import { blockAt, type Viewpoint } from '../frames/stack';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
-import { placeOfInstance } from '../symtab/line-search';
 import { isSameLine } from '../symtab/line-starts';
 import { isOptimized } from '../symtab/prologue';
-import { type Sal, salAt } from '../symtab/sal';
+import { salAt } from '../symtab/sal';
 import { readWord } from '../target/target';
-import { readReturnValue } from '../values/return-value';
+import { runToCallback } from './callbacks';
+import { enterCall } from './enter-call';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
 import { arrivalAt, arrivalInPlace, type CurrentLine, stretchAround } from './line-arrival';
-import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
-import { definitionsBehindStub, passStubs } from './stubs';
-import { allEntrances, callbackEntrances, isUserCode, StepFilter } from './user-code';
+import type { Arrival, Goal, Plan } from './plan';
+import { assemblyLineOf, stepAssembly } from './step-assembly';
+import { returnTo } from './step-out';
+import { StepFilter } from './user-code';
 
 export interface StepOptions {
   readonly justMyCode: boolean;
@@ -60,6 +61,7 @@ class LineStep {
     const { thread, filter } = this;
     const frame = thread.newestFrame;
     const { machine } = frame.state;
+    if (assemblyLineOf(machine, filter)) return yield* this.stepInAssembly();
     const instance = frame.block?.instance;
     const home =
       instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
@@ -79,22 +81,21 @@ class LineStep {
   *startOut(frame: Frame): Plan {
     const { thread, filter } = this;
     const { machine } = frame.state;
-    const [instance, callee] = [frame.block?.instance, frame.function];
+    const instance = frame.block?.instance;
     if (instance?.kind === 'inlined') {
       this.leaving = instance;
       const home = this.homeIn(machine, instance, frame.findSal());
-      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return this.here();
+      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return yield* this.settle();
       return home ? yield* this.stepFrom(home) : this.here();
     }
     const { caller } = machine;
     const point =
       this.firstAllowed(caller) ?? (frame.older && !machine.program.objfiles[0].debugFilename ? caller : undefined);
     if (!point) return yield* runFree();
-    const { pc, sp } = point;
-    const calling = filter.instanceIn(point);
-    const ending = yield* leaveTo(thread, { pc, sp });
-    if (ending !== 'returned') return this.here();
-    const returnValue = callee && point === caller ? readReturnValue(thread, callee) : undefined;
+    const { pc } = point;
+    const calling = assemblyLineOf(point, filter) ? undefined : filter.instanceIn(point);
+    const { ending, returnValue } = yield* returnTo(frame, point);
+    if (ending !== 'returned') return yield* this.settle();
     const position = calling && positionIn(calling, point);
     // If the call was the last thing on its line, the next line is the one that is about to run.
     const nextLine = calling && position && arrivalAt(pc, { instance: calling, position }, false, filter);
@@ -102,18 +103,21 @@ class LineStep {
   }
 
   private *stepFrom(start: Home): Plan {
-    const { thread } = this;
+    const { thread, entersCalls, options } = this;
+    // A step that chooses its call, or enters libraries, has to see each call being made.
+    const runsAtOnce = options.isRemote && (!entersCalls || (options.justMyCode && options.onlyCall === undefined));
     for (let home = start, moves = 0; ; moves++) {
       const body = home.instance.outermost;
-      const entrances = moves > PATIENCE || this.options.isRemote ? this.entrancesFrom(body) : undefined;
-      const runs = entrances !== undefined || moves > PATIENCE;
-      const outcome = yield* runs ? this.runToOtherLine(home, entrances ?? []) : this.stepOnce(home, body);
+      const runs = runsAtOnce || moves > PATIENCE;
+      const outcome = yield* runs ? this.runToOtherLine(home) : this.stepOnce(home, body);
       if (typeof outcome === 'object') return outcome;
-      if (outcome === 'caught') return this.here();
+      if (outcome === 'caught') return yield* this.settle();
+      if (runs) moves = 0;
 
       const { machine } = thread;
       if (machine.sp >= home.cfa || !body.contains(machine.pc)) {
-        const outer = this.homeAfterReturn(machine, outcome);
+        if (assemblyLineOf(machine, this.filter)) return {};
+        const outer = this.homeAfterReturn(machine);
         if (!outer) return yield* this.escape(machine);
         if (this.leaving) return this.here();
         [home, moves] = [outer, 0];
@@ -149,89 +153,76 @@ class LineStep {
     const top = readWord(target, sp);
     const point = sp + 8n === home.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
     if (!point) return this.here();
-    const back: ReturnPoint = { pc: point.pc, sp: point.sp };
-    return yield* this.entersCalls && this.isChosen(back.pc) ? this.enter(back, body) : this.runUntilBack(back, []);
+    return yield* this.afterCall({ pc: point.pc, sp: point.sp });
   }
 
-  private *enter(back: ReturnPoint, caller: Block): Plan<Arrival | Ending> {
-    const definitions = this.options.justMyCode ? definitionsBehindStub(this.thread.machine) : undefined;
-    const own = definitions
-      ?.filter(({ objfile }) => !objfile.isSystem)
-      .map(({ objfile, symbol: { address, kind } }) =>
-        kind === 'function' ? objfile.blockAt(address)?.outermost : undefined,
-      );
-    if (own?.length && own.every((body) => body !== undefined && isUserCode(body)))
-      return yield* this.runUntilBack(
-        back,
-        own.map((body) => placeOfInstance(body!)),
-      );
-    if (!own || own.length) yield* passStubs(this.thread, back);
-    const { machine } = this.thread;
-    if (machine.sp >= back.sp) return 'returned';
-    const callee = this.filter.instanceIn(machine) && blockAt(machine)?.outermost;
-    const places =
-      callee && this.filter.allows(callee) ? [placeOfInstance(callee)] : callbackEntrances(machine, caller.compunit);
-    const reached = places.find(({ pc }) => pc === machine.pc);
-    return reached ? { viewpoint: viewpointOf(reached) } : yield* this.runUntilBack(back, places);
+  /** The thread has just made a call. */
+  private afterCall(back: ReturnPoint): Plan<Arrival | Ending> {
+    const enters = this.entersCalls && this.isChosen(back.pc);
+    return enters ? enterCall(this.thread, back, this.filter) : leaveTo(this.thread, back);
   }
 
-  private *runUntilBack(back: ReturnPoint, places: readonly Sal[]): Plan<Arrival | Ending> {
-    const goals = new Map(places.map((place): [Goal, Sal] => [{ address: place.pc }, place]));
-    const ending = yield* leaveTo(this.thread, back, [...goals.keys()]);
-    return typeof ending === 'string' ? ending : { viewpoint: viewpointOf(goals.get(ending)!) };
-  }
-
-  /** Every place outside the function where this step could end, if they are few enough to put traps on. */
-  private entrancesFrom({ owner }: Block): Sal[] | undefined {
-    const { justMyCode, onlyCall } = this.options;
-    return !this.entersCalls ? [] : justMyCode && onlyCall === undefined ? allEntrances(owner.program) : undefined;
-  }
-
-  private *runToOtherLine(home: Home, entrances: readonly Sal[]): Plan<Arrival | Ending | undefined> {
+  private *stepInAssembly(): Plan {
     const { thread } = this;
+    const result = yield* stepAssembly(thread, this.filter, (back) => this.afterCall(back));
+    if (!('exit' in result)) return result;
+    const { pc, sp, target } = thread.machine;
+    const returnPc = result.exit === 'jumped' ? readWord(target, sp) : pc;
+    if (!thread.host.program.objfileForPc(returnPc)) return this.here();
+    const outcome = result.exit === 'jumped' ? yield* this.afterCall({ pc: returnPc, sp: sp + 8n }) : 'returned';
+    return typeof outcome === 'object' ? outcome : yield* this.finishCallingLine();
+  }
+
+  /** The thread has just come back from a call. */
+  private *finishCallingLine(): Plan {
+    const { machine } = this.thread;
+    if (assemblyLineOf(machine, this.filter)) return {};
+    const home = this.homeAfterReturn(machine);
+    if (!home) return yield* this.escape(machine);
+    const viewpoint = this.arrival(machine, home);
+    return viewpoint ? { viewpoint } : yield* this.stepFrom(home);
+  }
+
+  private *runToOtherLine(home: Home): Plan<Arrival | Ending> {
+    const { thread, filter } = this;
     const body = home.instance.outermost;
-    const { caller, sp } = thread.machine;
+    const { caller, pc, sp } = thread.machine;
+    const { onlyCall } = this.options;
     const starts = body.fileRanges
       .flatMap(({ start, end }) => body.compunit.lines().between(start, end))
       .map(({ address }) => body.owner.module.toAddress(address));
-    const goals = [...new Set(starts)]
-      .filter((address) => arrivalAt(address, home, this.entersCalls, this.filter))
-      .map((address) => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
+    const beforeChosenCall = typeof onlyCall === 'bigint' ? [salAt(body.owner, onlyCall - 1n).pc] : [];
     // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
-    const entered = new Map(
-      entrances.map((place): [Goal, Sal] => [
-        { address: place.pc, isReached: () => (thread.machine.cfa ?? 0n) < home.cfa || !body.contains(place.pc) },
-        place,
-      ]),
-    );
-    const ending = yield* leaveTo(thread, { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp }, [
-      ...goals,
-      ...entered.keys(),
-    ]);
-    const place = typeof ending === 'string' ? undefined : entered.get(ending);
-    return typeof ending === 'string' ? ending : place && { viewpoint: viewpointOf(place) };
+    const goals = [...new Set(starts)]
+      .filter((address) => arrivalAt(address, home, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
+      .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
+    const back = { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp };
+    const isInCallee = (place: { pc: Address }): boolean =>
+      (thread.machine.cfa ?? 0n) < home.cfa || !body.contains(place.pc);
+    if (this.entersCalls && onlyCall === undefined)
+      return yield* runToCallback(thread, back, { filter, callers: [pc], goals, accepts: isInCallee });
+    const outcome = yield* leaveTo(thread, back, goals);
+    return typeof outcome === 'string' ? outcome : 'returned';
   }
 
   /** From code that a step may not stop in, back to the nearest caller where it may. */
   private *escape(from: MachineFrame): Plan {
+    const { thread, filter } = this;
     const point = this.firstAllowed(from.caller);
     if (!point) {
       // In a program without debug information, the best to be had is the caller.
       const caller = from.program.objfiles[0].debugFilename ? undefined : from.caller;
       if (!caller) return yield* runFree();
-      yield* leaveTo(this.thread, { pc: caller.pc, sp: caller.sp });
+      yield* leaveTo(thread, caller);
       return {};
     }
-    const home = this.homeIn(point);
-    const unit = home?.instance.compunit;
-    const outcome = yield* this.runUntilBack(
-      { pc: point.pc, sp: point.sp },
-      this.entersCalls && unit ? callbackEntrances(from, unit) : [],
-    );
+    const callers: Address[] = [];
+    for (let frame = from; frame !== point; frame = frame.caller!) callers.push(frame.lookupPc);
+    const outcome = yield* this.entersCalls
+      ? runToCallback(thread, point, { filter, callers })
+      : leaveTo(thread, point);
     if (typeof outcome === 'object') return outcome;
-    if (outcome !== 'returned' || !home) return this.here();
-    const viewpoint = this.arrival(this.thread.machine, home);
-    return viewpoint ? { viewpoint } : yield* this.stepFrom(home);
+    return yield* outcome === 'caught' ? this.settle() : this.finishCallingLine();
   }
 
   private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
@@ -250,9 +241,9 @@ class LineStep {
   }
 
   /** The rest of the calling line is still to be stepped. */
-  private homeAfterReturn(machine: MachineFrame, ending: Ending | undefined): Home | undefined {
+  private homeAfterReturn(machine: MachineFrame): Home | undefined {
     const { objfile, cfa } = machine;
-    if (!objfile || cfa === undefined || (ending !== 'jumped' && !this.filter.instanceIn(machine))) return undefined;
+    if (!objfile || cfa === undefined || !this.filter.mayStopIn(objfile)) return undefined;
     const call = objfile.module.toFileAddress(machine.pc - 1n);
     const chain = instancesAround(objfile.blockAt(call));
     const depth = chain.findIndex((instance) => this.filter.allows(instance));
@@ -272,8 +263,18 @@ class LineStep {
 
   private firstAllowed(from: MachineFrame | undefined): MachineFrame | undefined {
     let frame = from;
-    while (frame && !this.filter.instanceIn(frame)) frame = frame.caller;
+    while (frame && !this.mayStopIn(frame)) frame = frame.caller;
     return frame;
+  }
+
+  private mayStopIn(frame: MachineFrame): boolean {
+    return Boolean(assemblyLineOf(frame, this.filter) ?? this.filter.instanceIn(frame));
+  }
+
+  /** Ends the step where an exception or a `longjmp` has landed, or if that is in a library, in the code that called it. */
+  private *settle(): Plan {
+    const { machine } = this.thread;
+    return this.mayStopIn(machine) || !this.firstAllowed(machine.caller) ? this.here() : yield* this.escape(machine);
   }
 
   /** Ends the step where the thread is. */

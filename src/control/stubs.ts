@@ -2,6 +2,7 @@
 import type { ElfSymbol } from '../elf/symbols';
 import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
+import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';
 import { callSlotsOf, slotOfStub } from '../target/call-slots';
 import { LONGEST_INSTRUCTION } from '../target/instructions';
@@ -11,16 +12,13 @@ import { ONE_INSTRUCTION, type Plan } from './plan';
 
 const MOST_INSTRUCTIONS = 1000;
 
-/** For a frame at a PLT entry: every definition that the dynamic linker may choose. It saves stepping through the linker. */
-export function definitionsBehindStub({
-  objfile,
-  pc,
-  program,
-  target,
-}: MachineFrame): { objfile: Objfile; symbol: ElfSymbol }[] | undefined {
-  const slot = slotOfStub(target, pc);
-  if (!objfile || slot === undefined) return undefined;
-  const name = callSlotsOf(objfile.module).get(objfile.module.toFileAddress(slot));
+/** For a PLT entry: every definition that the dynamic linker may choose. It saves stepping through the linker. */
+export function definitionsBehindStub(
+  { module, program }: Objfile,
+  pc: Address,
+): { objfile: Objfile; symbol: ElfSymbol }[] | undefined {
+  const slot = slotOfStub(program.host.target, pc);
+  const name = slot === undefined ? undefined : callSlotsOf(module).get(module.toFileAddress(slot));
   if (name === undefined) return undefined;
   return program.objfiles.flatMap((other) =>
     (other.module.dynamicSymbols()?.named(name) ?? []).map((symbol) => ({ objfile: other, symbol })),
@@ -44,8 +42,12 @@ function isStub({ objfile, pc, program }: MachineFrame): boolean {
   const { module } = objfile;
   const address = module.toFileAddress(pc);
   if (module.path === program.objfiles[0].module.elf.interpreter && module.symbol('_rtld_global')) return true;
-  const section = module.elf.sections.find(
+  return isInPlt(objfile, pc) || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
+}
+
+export function isInPlt({ module }: Objfile, pc: Address): boolean {
+  const address = module.toFileAddress(pc);
+  return module.elf.sections.some(
     ({ name, address: start, size }) => /^\.i?plt/.test(name) && address >= start && address < start + size,
   );
-  return section !== undefined || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
 }

@@ -2,7 +2,7 @@ import type { FileAddress } from '../support/address';
 import { lastAtMost, once } from '../support/collections';
 import { Cursor, type Section, stringAt } from './cursor';
 import type { ElfFile } from './elf-file';
-import { SectionType } from './headers';
+import { SectionFlag, type SectionHeader, SectionType } from './headers';
 
 export type ElfSymbolKind = 'function' | 'indirect-function' | 'data' | 'thread-local' | 'label';
 
@@ -40,6 +40,7 @@ export class ElfSymbolTable {
   private constructor(
     private readonly entries: Section,
     private readonly strings: Section,
+    private readonly sections: readonly SectionHeader[],
   ) {
     this.view = new DataView(entries.bytes.buffer, entries.bytes.byteOffset, entries.bytes.length);
     this.count = Math.floor(entries.bytes.length / ENTRY_SIZE);
@@ -49,7 +50,7 @@ export class ElfSymbolTable {
   static of(elf: ElfFile, type: SectionType.symtab | SectionType.dynsym): ElfSymbolTable | undefined {
     const header = elf.sections.find((section) => section.type === type);
     const strings = header && elf.sections.at(header.link);
-    return strings && new ElfSymbolTable(elf.contentsOf(header), elf.contentsOf(strings));
+    return strings && new ElfSymbolTable(elf.contentsOf(header), elf.contentsOf(strings), elf.sections);
   }
 
   /** Whether any name contains `text`. Mangled names contain their identifiers, so this rules a file out cheaply. */
@@ -87,12 +88,13 @@ export class ElfSymbolTable {
     const aliases = indexes.reverse().map((index) => this.symbol(index));
     // Hand-written assembly often leaves the size out.
     const sized = aliases.some(({ size }) => size > 0);
-    return aliases
+    const symbol = aliases
       .filter((alias) =>
         sized ? address < alias.address + alias.size : alias.kind !== 'data' || address === alias.address,
       )
       .sort((a, b) => obscurity(a) - obscurity(b))
       .at(0);
+    return (symbol?.size ? undefined : this.labelBetween(aliases.at(0)?.address ?? -1, address)) ?? symbol;
   }
 
   /** Entry `index`, defined or not, as a relocation refers to it. */
@@ -108,6 +110,27 @@ export class ElfSymbolTable {
       address: entry.u64(),
       size: entry.u64(),
     };
+  }
+
+  /** The last plain label after `start` and up to `address`, in the same section of code. Assembly may have no other names. */
+  private labelBetween(start: FileAddress, address: FileAddress): ElfSymbol | undefined {
+    const labels = this.labels();
+    const index = labels.at(lastAtMost(labels.length, (at) => this.addressOf(labels[at]), address));
+    if (index === undefined || this.addressOf(index) <= start || this.addressOf(index) > address) return undefined;
+    const section = this.codeSectionOf(index)!;
+    return address < section.address + section.size ? this.symbol(index) : undefined;
+  }
+
+  /** In address order. Of several at one address, the least obscure comes last. */
+  private readonly labels = once(() =>
+    this.indexesWhere((index) => this.kindOf(index) === 'label' && this.codeSectionOf(index) !== undefined).sort(
+      (a, b) => this.addressOf(a) - this.addressOf(b) || obscurity(this.symbol(b)) - obscurity(this.symbol(a)),
+    ),
+  );
+
+  private codeSectionOf(index: number): SectionHeader | undefined {
+    const section = this.sections.at(this.view.getUint16(index * ENTRY_SIZE + 6, true));
+    return section && section.flags & SectionFlag.execute ? section : undefined;
   }
 
   /** The entries at the highest address that is at most `address`. */

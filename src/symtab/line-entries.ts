@@ -1,6 +1,7 @@
 // Where a line is entered. Its code is often in several pieces: the start and the step of a `for` loop, the parts of a
 // statement that spans lines, a clean-up. A breakpoint needs a trap in each piece that begins a run of the line, and in
 // none that only carries one on.
+import type { Flow } from '../target/instructions';
 import { cached, groupBy } from '../support/collections';
 import type { Block } from './block';
 import { inlinedCallsIn } from './block-span';
@@ -52,7 +53,7 @@ class LineFlow {
     return [...this.chosen].map((node) => ({
       node,
       position: this.positions.get(node)!,
-      continues: this.chosen.size > 1 ? this.continuedBy(node) : [],
+      continues: this.chosen.size > 1 && !this.closesLoop(node) ? this.continuedBy(node) : [],
     }));
   }
 
@@ -86,7 +87,7 @@ class LineFlow {
 
   /** LLVM gives a loop's line to its jump back. A step ends there, and must not then find the breakpoint still ahead. */
   private closesLoop(node: FlowNode): boolean {
-    if (node.branch?.flow !== 'jump' || node.branch.address !== node.address) return false;
+    if (!isOnly(node, 'jump')) return false;
     const ahead = reachable(node, 'successors', (other) => !!other.row || other.successors.length > 1);
     return [...ahead].some((other) => this.chosen.has(other) && other.order < node.order);
   }
@@ -120,6 +121,8 @@ class LineFlow {
     if (between.length === 0) return false;
     const goesRound = from.order >= to.order || between.some(({ order }) => order < from.order);
     if (goesRound || this.areCopies(from, to)) return true;
+    // Clang gives a loop's line to the branch that ends its condition, which may be on another line.
+    if (isOnly(to, 'branch')) return false;
     // The step of a `for` loop comes after the body, and is in a loop with it that leaves out the start.
     const loop = reachable(to, 'successors', (node) => node === from);
     return between.some((node) => loop.has(node));
@@ -134,4 +137,8 @@ class LineFlow {
     const mayRepeat = isForeign || (style === 'statements' && isOptimized(body));
     return mayRepeat && positions.get(a)?.column === positions.get(b)?.column;
   }
+}
+
+function isOnly({ address, branch }: FlowNode, flow: Flow): boolean {
+  return branch?.flow === flow && branch.address === address;
 }
