@@ -94,6 +94,7 @@ async function bundles() {
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
     bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true, plugins: [withoutEncodingNames] }),
     bundle('node_modules/picomatch/index.js', 'picomatch'),
+    bundle('node_modules/@rgrove/parse-xml/dist/index.js', 'parse-xml'),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
   chmodSync('dist/scopewalk.js', 0o755);
