@@ -9,6 +9,9 @@ import type { Feature } from './feature';
 import { FEATURES } from './features';
 import { StandardStreams } from './standard-streams';
 
+/** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
+const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s"]{1,512}@/g;
+
 /** The user may be looking at a dialog. */
 const CLIENT_PATIENCE_MS = 120_000;
 /** After working this long we read on, in case a request that waits has been cancelled. */
@@ -178,7 +181,8 @@ class Server extends DebugSession implements Peer {
   ): void {
     const starts = (message.arguments as { trace?: unknown } | undefined)?.trace === true;
     if ((starts || this.context.configuration?.trace) && message.event !== 'output') {
-      this.context.print('console', `${direction} ${JSON.stringify(message)}\n`);
+      const text = JSON.stringify(message).replace(URL_PASSWORD, '$1***@');
+      this.context.print('console', `${direction} ${text}\n`);
     }
   }
 }

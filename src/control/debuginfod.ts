@@ -1,9 +1,12 @@
-// A client of the debuginfod web interface (debuginfod(8)). It speaks only to the servers in DEBUGINFOD_URLS.
-import { randomUUID } from 'node:crypto';
+// A client of the debuginfod web interface (debuginfod(8)). It asks only the servers in DEBUGINFOD_URLS.
+import { type KeyObject, randomUUID } from 'node:crypto';
 import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { stateInCache } from '../support/debuginfod-cache';
 import { DebuggerError, fail, messageOf } from '../support/errors';
+import { get, type Reply } from '../support/http-get';
+import { debuginfodServers, extraHeaders, numberSetting, type Server } from './debuginfod-settings';
+import { checkSignature, trustedKeys } from './ima-signature';
 
 export interface Query {
   /** What follows a server's URL, already escaped. */
@@ -21,12 +24,6 @@ const COMMENCED = 100 * 1024;
 
 class NotFound extends DebuggerError {}
 
-export function debuginfodServers(): string[] {
-  return [...new Set((process.env.DEBUGINFOD_URLS ?? '').split(/\s+/).filter(Boolean))].map((url) =>
-    (url.includes('://') ? url : `http://${url}`).replace(/(\/buildid)?\/*$/, ''),
-  );
-}
-
 /** All but RFC 3986's unreserved characters are escaped. */
 export function escapePath(path: string): string {
   return [...Buffer.from(path)]
@@ -43,13 +40,14 @@ export async function download(query: Query): Promise<boolean> {
   const state = stateInCache(query.cachePath);
   if (state !== 'unknown') return state === 'present';
   await mkdir(dirname(query.cachePath), { recursive: true, mode: 0o700 });
+  const headers = extraHeaders();
   const done = new AbortController();
   // All are asked at once, so that a slow one delays nothing. Those that have it take turns until one succeeds.
   let turn = Promise.resolve();
   const tries = debuginfodServers().map(async (server) => {
     const patience = new Patience(AbortSignal.any([query.cancelled, done.signal]));
     try {
-      const response = await ask(server, query, patience);
+      const response = await ask(server, query, headers, patience);
       const own = turn.then(() => save(response, query, patience));
       turn = own.then(
         () => done.abort(),
@@ -57,7 +55,9 @@ export async function download(query: Query): Promise<boolean> {
       );
       await own;
     } catch (error) {
-      throw error instanceof NotFound ? error : new DebuggerError(`${new URL(server).host} ${reasonOf(error)}`);
+      throw error instanceof NotFound
+        ? error
+        : new DebuggerError(`${server.name} ${reasonOf(patience.signal.aborted ? patience.signal.reason : error)}`);
     } finally {
       patience.end();
     }
@@ -74,26 +74,37 @@ export async function download(query: Query): Promise<boolean> {
   return false;
 }
 
-async function ask(server: string, { route }: Query, { signal }: Patience): Promise<Response> {
-  const response = await fetch(server + route, { signal, redirect: 'manual', headers: { 'user-agent': 'scopewalk' } });
-  if (response.status === 404) throw new NotFound();
-  return response.status === 200 ? response : fail(`answered with status ${response.status}`);
+/** A server's answer, with the keys that it must be signed by, if any. */
+type Offer = Reply & { readonly keys?: readonly KeyObject[] };
+
+async function ask(
+  server: Server,
+  { route }: Query,
+  headers: Record<string, string>,
+  { signal }: Patience,
+): Promise<Offer> {
+  if ('problem' in server) fail(server.problem);
+  const keys = server.needsSignature ? trustedKeys() : undefined;
+  const reply = await get(new URL(server.prefix + route), headers, signal);
+  if (reply.status === 404) throw new NotFound();
+  return reply.status === 200 ? { ...reply, keys } : fail(`answered with status ${reply.status}`);
 }
 
-async function save({ body, headers }: Response, query: Query, patience: Patience): Promise<void> {
+async function save({ body, headers, keys }: Offer, query: Query, patience: Patience): Promise<void> {
   patience.signal.throwIfAborted();
-  const total = Number(headers.get('x-debuginfod-size') ?? headers.get('content-length')) || undefined;
-  const largest = setting('DEBUGINFOD_MAXSIZE') || Infinity;
+  const total = Number(headers['x-debuginfod-size'] ?? headers['content-length']) || undefined;
+  const largest = numberSetting('DEBUGINFOD_MAXSIZE') || Infinity;
   const temporary = `${query.cachePath}.${randomUUID()}`;
   const file = await open(temporary, 'wx', 0o600);
   try {
     let received = 0;
-    for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    for await (const chunk of body) {
       if (Math.max((received += chunk.length), total ?? 0) > largest) fail('has a file larger than DEBUGINFOD_MAXSIZE');
       if (received >= COMMENCED) patience.commenced();
       await file.appendFile(chunk);
       query.onProgress(received, total);
     }
+    if (keys) await checkSignature(temporary, headers['x-debuginfod-imasignature'], keys);
     query.check?.(temporary);
     await rename(temporary, query.cachePath);
   } finally {
@@ -125,17 +136,14 @@ class Patience {
   }
 
   private limit(name: string, otherwise: number): NodeJS.Timeout | undefined {
-    const seconds = setting(name) ?? otherwise;
+    const seconds = numberSetting(name) ?? otherwise;
     const expire = (): void => this.own.abort(new DebuggerError(`took longer than ${name} (${seconds} s)`));
     return seconds > 0 ? setTimeout(expire, Math.min(seconds * 1000, 2 ** 31 - 1)) : undefined;
   }
 }
 
-function setting(name: string): number | undefined {
-  const value = parseInt(process.env[name] ?? '');
-  return Number.isNaN(value) ? undefined : value;
-}
-
 function reasonOf(error: unknown): string {
-  return error instanceof DebuggerError ? error.message : `failed (${messageOf((error as Error).cause ?? error)})`;
+  return error instanceof DebuggerError
+    ? error.message
+    : `failed (${messageOf(error) || (error as NodeJS.ErrnoException).code})`;
 }

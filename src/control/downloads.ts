@@ -12,7 +12,8 @@ import { clientCachePath } from '../support/debuginfod-cache';
 import { attempt, fail, messageOf, type Warn } from '../support/errors';
 import type { Objfile } from '../symtab/objfile';
 import type { Symtab } from '../symtab/symtab';
-import { debuginfodServers, download, escapePath, type Query } from './debuginfod';
+import { download, escapePath, type Query } from './debuginfod';
+import { debuginfodServers } from './debuginfod-settings';
 
 /** One file on its way. */
 export class Download extends EventEmitter<{ progress: [received: number, total: number | undefined]; end: [] }> {
@@ -106,7 +107,7 @@ export class Downloads {
         if (objfile.isValid()) this.listener.arrived(objfile);
       } catch (error) {
         if ((error as Error).name !== 'AbortError')
-          this.listener.warn(`The ${title} could not be downloaded: ${messageOf(error)}.`);
+          this.listener.warn(`The ${title} could not be downloaded: ${messageOf(error).replace(/\.$/, '')}.`);
       }
     });
   }

@@ -1,50 +1,11 @@
 const assert = require('node:assert/strict');
-const { execFileSync, spawnSync } = require('node:child_process');
-const { once } = require('node:events');
-const { copyFileSync, existsSync, readdirSync, readFileSync } = require('node:fs');
-const { createServer } = require('node:http');
+const { spawnSync } = require('node:child_process');
+const { existsSync, readdirSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { COMMAND, newClient } = require('../support/client');
-const { fixture, lineOf, scratchFolder } = require('../support/fixtures');
-const { afterTest } = require('../support/hooks');
+const { lineOf, scratchFolder } = require('../support/fixtures');
 const { start, until } = require('../support/processes');
 const { needs } = require('../support/tools');
-
-const LOOP = 'run-control/loop.c';
-const ID = '0123456789abcdef0123456789abcdef01234567';
-/** Every kind of character that a URL gives a meaning to. */
-const SOURCE_NAME = 'a b+c#d?é%20.c';
-
-/** A stripped program, and a folder that has its source and its debug file. */
-function release(id = ID) {
-  const [served, shipped] = [scratchFolder('served'), scratchFolder('shipped')];
-  const [source, full, program] = [join(served, SOURCE_NAME), join(served, 'full'), join(shipped, 'program')];
-  copyFileSync(fixture(LOOP), source);
-  execFileSync('gcc', ['-g', `-Wl,--build-id=0x${id}`, '-o', full, source]);
-  execFileSync('strip', ['-o', program, full]);
-  return { served, source, full, program };
-}
-
-/** An adapter with a cache of its own. */
-async function clientFor(urls, { prefix = [], cache = scratchFolder('cache'), env } = {}) {
-  const client = newClient([...prefix, process.execPath, COMMAND, 'dap'], {
-    env: { ...process.env, DEBUGINFOD_URLS: urls, XDG_CACHE_HOME: cache, ...env },
-  });
-  await client.initialize({ supportsProgressReporting: true });
-  return Object.assign(client, { cached: join(cache, 'debuginfod_client', ID, 'debuginfo'), cache });
-}
-
-const breakAt = (client, path, mark) =>
-  client.request('setBreakpoints', { source: { path }, breakpoints: [{ line: lineOf(LOOP, mark) }] });
-
-/** A stand-in for what the real server cannot be made to do. */
-async function mockServer(answer) {
-  const asked = [];
-  const server = createServer((request, response) => (asked.push(request.url), answer(response, request)));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  afterTest(() => void server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, asked };
-}
+const { breakAt, clientFor, ID, LOOP, mockServer, release, SOURCE_NAME } = require('./debuginfod-support');
 
 /** debuginfod listens on every interface, so it gets a network of its own that has only the loopback one. */
 async function realServer(folder) {
@@ -58,7 +19,7 @@ async function realServer(folder) {
   await until(() => readFileSync(`/proc/${pid}/comm`, 'utf8') === 'debuginfod\n');
   const find = (cache, ...args) =>
     spawnSync(prefix[0], [...prefix.slice(1), 'debuginfod-find', ...args], {
-      env: { ...process.env, DEBUGINFOD_URLS: url, XDG_CACHE_HOME: cache },
+      env: { ...process.env, no_proxy: '*', DEBUGINFOD_URLS: url, XDG_CACHE_HOME: cache },
       encoding: 'utf8',
     });
   await until(() => find(scratchFolder(), 'debuginfo', ID).status === 0);
@@ -119,7 +80,7 @@ describe('debuginfod', () => {
       /sent a file with another build id/,
     ],
     'a timeout': [() => undefined, /took longer than DEBUGINFOD_TIMEOUT \(1 s\)/],
-    'a redirect': [(response) => response.writeHead(302, { location: '/elsewhere' }).end(), /answered with status 302/],
+    'a refusal': [(response) => response.writeHead(403).end(), /answered with status 403/],
     'a broken transfer': [
       (response) => response.writeHead(200, { 'content-length': 99 }).write('x', () => response.destroy()),
       /failed/,
