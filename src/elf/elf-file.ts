@@ -161,6 +161,11 @@ export class ElfFile {
     );
   }
 
+  /** In milliseconds since the epoch. Undefined unless it is a file on this machine. */
+  get modifiedAt(): number | undefined {
+    return this.source.status?.mtimeMs;
+  }
+
   close(): void {
     this.isOpen = false;
     this.contents.clear();

@@ -3,7 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { once } from '../support/collections';
-import { FormatError } from '../support/errors';
+import { DebuggerError, fail, FormatError } from '../support/errors';
+import { type ByteSource, fromBuffer } from './byte-source';
 import type { Section } from './cursor';
 
 interface Decoder {
@@ -33,35 +34,38 @@ const LARGEST_RESULT = 256 << 20;
 const compiled = once(() => new WebAssembly.Module(readFileSync(join(__dirname, 'xz.wasm'))));
 
 export function unpackXz(section: Section): Buffer {
+  const pieces: Buffer[] = [];
+  let size = 0;
   try {
-    return unpack(section);
+    for (const piece of xzPieces(fromBuffer(section.bytes))) {
+      if ((size += piece.length) > LARGEST_RESULT) fail('it unpacks to more than 256 MiB');
+      pieces.push(piece);
+    }
   } catch (error) {
-    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
-    throw new FormatError(section, 0, 'it cannot be unpacked');
+    if (!(error instanceof WebAssembly.RuntimeError || error instanceof DebuggerError)) throw error;
+    throw new FormatError(section, 0, error instanceof DebuggerError ? error.message : 'it cannot be unpacked');
   }
+  return Buffer.concat(pieces);
 }
 
-function unpack(section: Section): Buffer {
+/** The unpacked bytes, a piece at a time. */
+export function* xzPieces(source: ByteSource): Generator<Buffer> {
   const decoder = new WebAssembly.Instance(compiled()).exports as unknown as Decoder;
   const context = decoder.create_context();
   // Each call may grow the memory, which ends the life of any view of it.
   const words = (): Uint32Array => new Uint32Array(decoder.memory.buffer, context);
-  const pieces: Buffer[] = [];
-  for (let at = 0, size = 0, status = Status.going; status !== Status.ended;) {
+  for (let at = 0, status = Status.going; status !== Status.ended;) {
     if (words()[Word.inputUsed] === words()[Word.inputLength]) {
-      const input = section.bytes.subarray(at, at + words()[Word.bufferSize]);
+      const input = source.read(at, Math.min(words()[Word.bufferSize], source.size - at));
       new Uint8Array(decoder.memory.buffer).set(input, words()[Word.input]);
       decoder.supply_input(context, input.length);
       at += input.length;
     }
     // It also reports input that has run out, once two calls in a row have got nowhere.
     status = decoder.get_next_output(context);
-    if (status > Status.ended) throw new FormatError(section, at, 'it is not valid xz');
+    if (status > Status.ended) fail('it is not valid xz');
     const output = new Uint8Array(decoder.memory.buffer, words()[Word.output], words()[Word.outputLength]);
-    size += output.length;
-    if (size > LARGEST_RESULT) throw new FormatError(section, at, 'it unpacks to more than 256 MiB');
-    pieces.push(Buffer.from(output));
+    yield Buffer.from(output);
     words()[Word.outputLength] = 0;
   }
-  return Buffer.concat(pieces);
 }

@@ -12,14 +12,21 @@ export interface CoreSignal {
   readonly address: Address;
 }
 
+export interface FileMapping {
+  readonly start: Address;
+  readonly end: Address;
+  /** Within the file. */
+  readonly offset: bigint;
+  readonly path: string;
+}
+
 export interface CoreNotes {
   pid?: number;
   name?: string;
   auxv?: Buffer;
   /** What ended the first thread. */
   signal?: CoreSignal;
-  /** As `/proc/PID/maps` would list the mapped files. */
-  maps: string;
+  mappings: readonly FileMapping[];
   readonly threads: Map<number, Map<RegisterSet, Buffer>>;
 }
 
@@ -33,7 +40,7 @@ const enum Note {
 
 /** Reads as far as the notes are whole. */
 export function readCoreNotes(core: ElfFile): CoreNotes {
-  const notes: CoreNotes = { maps: '', threads: new Map() };
+  const notes: CoreNotes = { mappings: [], threads: new Map() };
   let registers = new Map<RegisterSet, Buffer>();
   const take = (type: number, data: Cursor): void => {
     const at = (offset: number): Cursor => Object.assign(data.fork(), { position: data.position + offset });
@@ -49,7 +56,7 @@ export function readCoreNotes(core: ElfFile): CoreNotes {
     } else if (type === Note.auxv) {
       notes.auxv = data.take(data.end - data.position);
     } else if (type === Note.files) {
-      notes.maps = mapsOf(data);
+      notes.mappings = mappingsIn(data);
     } else if (type === RegisterSet.floatingPoint || type === RegisterSet.extended) {
       registers.set(type, data.take(data.end - data.position));
     }
@@ -69,13 +76,23 @@ export function readCoreNotes(core: ElfFile): CoreNotes {
   return notes;
 }
 
-function mapsOf(data: Cursor): string {
-  const [count] = [data.u64(), data.u64()];
+function mappingsIn(data: Cursor): FileMapping[] {
+  const [count, pageSize] = [data.u64(), data.big64()];
   const ranges = data.slice(count * 24);
-  const lines: string[] = [];
-  while (!ranges.done) {
-    const [start, end] = [ranges.big64(), ranges.big64(), ranges.big64()];
-    lines.push(`${start.toString(16)}-${end.toString(16)} ---- 0 0:0 0 ${data.string()}\n`);
-  }
-  return lines.join('');
+  const mappings: FileMapping[] = [];
+  while (!ranges.done)
+    mappings.push({
+      start: ranges.big64(),
+      end: ranges.big64(),
+      offset: ranges.big64() * pageSize,
+      path: data.string(),
+    });
+  return mappings;
+}
+
+/** As `/proc/PID/maps` would list them. */
+export function mapsOf(mappings: readonly FileMapping[]): string {
+  return mappings
+    .map(({ start, end, path }) => `${start.toString(16)}-${end.toString(16)} ---- 0 0:0 0 ${path}\n`)
+    .join('');
 }

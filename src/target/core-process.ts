@@ -6,7 +6,8 @@ import { FileType, type Segment, SegmentType } from '../elf/headers';
 import type { Address } from '../support/address';
 import { lastAtMost } from '../support/collections';
 import { attempt, fail, type Warn } from '../support/errors';
-import { type CoreNotes, type CoreSignal, readCoreNotes } from './core-notes';
+import { MappedFiles } from './core-mappings';
+import { type CoreNotes, type CoreSignal, mapsOf, readCoreNotes } from './core-notes';
 import type { Module } from './module';
 import { ModuleList } from './module-list';
 import { PageCache } from './page-cache';
@@ -29,6 +30,7 @@ export class CoreProcess implements Process {
   readonly threadIds: ReadonlySet<number>;
   readonly moduleList: ModuleList;
   private readonly notes: CoreNotes;
+  private readonly mappedFiles: MappedFiles;
   /** In address order. */
   private readonly segments: readonly Segment[];
   private readonly dumped: Memory = { readMemory: (address, length) => this.readDumped(address, length) };
@@ -43,6 +45,7 @@ export class CoreProcess implements Process {
     if (core.type !== FileType.core) fail(`${core.path} is not a core file.`);
     this.segments = core.segments.filter(({ type }) => type === SegmentType.load).sort((a, b) => a.address - b.address);
     this.notes = readCoreNotes(core);
+    this.mappedFiles = new MappedFiles(this.notes.mappings, core.modifiedAt ?? 0, sysroot, warn);
     this.threadIds = new Set(this.notes.threads.keys());
     this.pid = this.notes.pid ?? [...this.threadIds][0];
     const cut = this.describeCut();
@@ -63,7 +66,8 @@ export class CoreProcess implements Process {
   }
 
   readProc(name: string): Buffer {
-    return name === 'auxv' ? this.notes.auxv! : name === 'maps' ? Buffer.from(this.notes.maps) : this.refuse();
+    if (name === 'auxv') return this.notes.auxv!;
+    return name === 'maps' ? Buffer.from(mapsOf(this.notes.mappings)) : this.refuse();
   }
 
   openLibrary(path: string, bias: bigint): ElfFile {
@@ -111,6 +115,7 @@ export class CoreProcess implements Process {
 
   close(): void {
     this.core.close();
+    this.mappedFiles.close();
   }
 
   private refuse(): never {
@@ -139,22 +144,33 @@ export class CoreProcess implements Process {
     for (let done = 0; done < length; done += parts[parts.length - 1].length) {
       const [at, left] = [address + BigInt(done), length - done];
       const dumped = this.readDumped(at, left);
-      parts.push(dumped.length ? dumped : this.readFromModule(at, left));
+      parts.push(dumped.length ? dumped : this.readUndumped(at, left));
       if (parts[parts.length - 1].length === 0) break;
     }
     return Buffer.concat(parts);
   }
 
-  private readDumped(address: Address, length: number): Buffer {
-    const { segments, core } = this;
+  private segmentAt(address: Address): Segment | undefined {
+    const { segments } = this;
     const segment = segments[lastAtMost(segments.length, (at) => segments[at].address, Number(address))] as
       Segment | undefined;
+    return segment && address < BigInt(segment.address) + BigInt(segment.memorySize) ? segment : undefined;
+  }
+
+  private readDumped(address: Address, length: number): Buffer {
+    const [{ core }, segment] = [this, this.segmentAt(address)];
     const start = segment ? Number(address) - segment.address : 0;
     const count = segment ? Math.min(length, segment.fileSize - start, core.size - segment.offset - start) : 0;
     return segment && count > 0 ? core.part('a segment', segment.offset + start, count).bytes : Buffer.alloc(0);
   }
 
-  /** Code and constants are left out of a core. What the program could have changed is never taken from its file. */
+  /** Code, constants and mapped data are left out of a core. What the program could have changed is never taken from a file. */
+  private readUndumped(address: Address, length: number): Buffer {
+    const [fromModule, segment] = [this.readFromModule(address, length), this.segmentAt(address)];
+    const isLost = segment && (segment.flags & WRITABLE || Number(address) < segment.address + segment.fileSize);
+    return fromModule.length || isLost ? fromModule : this.mappedFiles.read(address, length);
+  }
+
   private readFromModule(address: Address, length: number): Buffer {
     const modules = (this.moduleList as ModuleList | undefined)?.modules ?? [];
     for (const module of modules) {

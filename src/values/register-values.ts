@@ -1,8 +1,9 @@
 // Registers as values.
 import type { Frame } from '../frames/frame';
+import { attempt } from '../support/errors';
 import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
 import { arrayOf, FunctionType, pointerTo, type Type } from '../symtab/type';
-import { type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../target/registers';
+import { needsAvx512, type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../target/registers';
 import { Value } from './value';
 import type { Row, Variable } from './variable';
 
@@ -19,6 +20,7 @@ function typeOf({ name, size }: RegisterInfo): Type {
   if (name === 'rip') return CODE;
   if (/^(r[sb]p|[fg]s_base)$/.test(name)) return pointerTo(VOID);
   if (name.startsWith('st')) return LONG_DOUBLE;
+  if (name.startsWith('k')) return UNSIGNED_LONG;
   return size === 4 ? UNSIGNED : size === 8 ? LONG : arrayOf(UNSIGNED_LONG, size / 8);
 }
 
@@ -36,21 +38,24 @@ export function readRegister(frame: Frame, name: string): Value | undefined {
   const part = registerNamed(name) ? undefined : partNamed(name);
   if (part) return readRegister(frame, part[0])?.part(standardTypedef(`int${part[1] * 8}_t`)!, part[2]);
   const info = registerNamed(name);
-  return (
-    info &&
-    new Value({ program: frame.thread.host.program, frame }, typeOf(info), {
-      kind: 'register',
-      frame,
-      pc: frame.pc,
-      register: info.number,
-      offset: 0,
-    })
-  );
+  if (!info || !isPresent(frame, info)) return undefined;
+  return new Value({ program: frame.thread.host.program, frame }, typeOf(info), {
+    kind: 'register',
+    frame,
+    pc: frame.pc,
+    register: info.number,
+    offset: 0,
+  });
+}
+
+function isPresent({ thread }: Frame, info: RegisterInfo): boolean {
+  return !needsAvx512(info) || attempt(() => thread.machine.readRegister(info.number)) !== undefined;
 }
 
 export function registersOf(frame: Frame): Row[] {
   const variables = (names: string[]): Variable[] =>
     names.map((name) => ({ name, expression: `$${name}`, value: readRegister(frame, name)! }));
-  const others = REGISTERS.filter(({ set }) => set !== RegisterSet.general).map(({ name }) => name);
-  return [...variables(GENERAL), { name: 'Floating-point', summary: '', rows: () => variables(others) }];
+  const others = (): string[] =>
+    REGISTERS.filter((info) => info.set !== RegisterSet.general && isPresent(frame, info)).map(({ name }) => name);
+  return [...variables(GENERAL), { name: 'Floating-point', summary: '', rows: () => variables(others()) }];
 }
