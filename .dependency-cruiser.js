@@ -1,5 +1,17 @@
 // Imports point down only. docs/architecture.md describes the layers.
-const LAYERS = ['support', 'elf', 'dwarf', 'target', 'symtab', 'frames', 'values', 'expression', 'control', 'insight'];
+const LAYERS = [
+  'support',
+  'elf',
+  'dwarf',
+  'target',
+  'symtab',
+  'frames',
+  'values',
+  'expression',
+  'natvis',
+  'control',
+  'insight',
+];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 

@@ -15,6 +15,8 @@ export interface Suffixed {
   /** @internal */
   readonly style?: Style;
   readonly isRaw?: boolean;
+  /** An object is shown as its declared type, even if it is the base of a larger one. */
+  readonly isExact?: boolean;
 }
 
 const text = (characterSize: number, isBare = false): Style => ({ notation: 'text', characterSize, isBare });
@@ -35,7 +37,7 @@ const STYLES = new Map<string, Style>(Object.entries<Style>({
 }));
 
 /** What natvis files use beside those. Each asks for what is shown anyway, or for something that only Windows has. */
-const IDLE = /^(nd|nr|nvo|en|e|g|f|hr|hv|wc|wm|bstr|env|handle|expand\(\d+\))$/;
+const IDLE = /^(nr|nvo|en|e|g|f|hr|hv|wc|wm|bstr|env|handle|expand\(\d+\))$/;
 const SPECIFIER = new RegExp(
   `\\s*(\\[.+\\]|0x[\\da-f]+|\\d+|!|(?:view|expand)\\(\\w+\\)|nd|nr|nvo|en|hr|hv|wc|wm|bstr|env|handle|${[...STYLES.keys()].sort((a, b) => b.length - a.length).join('|')}|[egf])`,
   'gys',
@@ -73,6 +75,7 @@ function specifiersIn(written: string, dialect: 'watch' | 'natvis'): string[] | 
 
 function withSpecifier(line: Suffixed, specifier: string): Suffixed {
   if (specifier === '!') return { ...line, isRaw: true };
+  if (specifier === 'nd') return { ...line, isExact: true };
   if (/^[[\d]/.test(specifier)) return { ...line, count: specifier.replace(/^\[(.*)\]$/s, '$1') };
   const view = /^view\((\w+)\)$/.exec(specifier)?.[1];
   const style = view === undefined ? STYLES.get(specifier) : { view };
@@ -80,8 +83,10 @@ function withSpecifier(line: Suffixed, specifier: string): Suffixed {
 }
 
 /** `value` is that of the line's expression, and `count` that of its count. */
-export function applySuffixes(value: Value, { style, isRaw }: Suffixed, count?: Value): Value {
-  const own = isRaw ? value.referent().raw : value;
+export function applySuffixes(value: Value, { style, isRaw, isExact }: Suffixed, count?: Value): Value {
+  let own = value;
+  if (isExact) own = (value.type.resolved.kind === 'pointer' && !count ? value.dereference() : value).exact;
+  if (isRaw) own = own.referent().raw;
   const counted = count ? firstElements(own, toIndex(count)) : own;
   return style ? counted.shownWith({ style }) : counted;
 }

@@ -4,7 +4,7 @@ import { once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
 import { VOID } from '../symtab/builtin-types';
 import { type StructType, unaliased } from '../symtab/type';
-import { nameOfField, pathToMember } from '../symtab/type-relations';
+import { isSameType, nameOfField, pathToMember } from '../symtab/type-relations';
 import { isScalar } from './convert';
 import { completeObject } from './dynamic-type';
 import { activeVariant, findMember } from './members';
@@ -122,7 +122,11 @@ function expandedParts(variable: Variable, expansion: Expansion): Children {
   const reachable = (row: Row): Row => {
     if ('rows' in row) return row;
     const member = attempt(() => findMember(variable.value, row.name));
-    const isHidden = member && (member.address === undefined || member.address !== row.value.address);
+    const isHidden =
+      member &&
+      (member.address === undefined ||
+        member.address !== row.value.address ||
+        !isSameType(member.type, row.value.type));
     return { ...row, expression: isHidden ? undefined : suffixed(variable, `.${quoted(row.name)}`) };
   };
   return pagedParts(

@@ -21,12 +21,24 @@ export interface Expansion {
 export type Visualizer = (value: Value) => Visualization | undefined;
 
 const visualizers = new WeakMap<Program, Visualizer>();
+let isSuspended = false;
 
 export function setVisualizer(program: Program, visualizer: Visualizer): void {
   visualizers.set(program, visualizer);
 }
 
+/** Natvis's own expressions see no rows that natvis has made, which could be made from those very expressions. */
+export function withoutVisualizers<T>(work: () => T): T {
+  const outer = isSuspended;
+  isSuspended = true;
+  try {
+    return work();
+  } finally {
+    isSuspended = outer;
+  }
+}
+
 export function visualizationOf(value: Value): Visualization | undefined {
-  if (value.isRaw || value.place.kind === 'unavailable') return undefined;
+  if (isSuspended || value.isRaw || value.place.kind === 'unavailable') return undefined;
   return value.appearance.visualization ?? visualizers.get(value.origin.program)?.(value);
 }

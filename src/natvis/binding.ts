@@ -1,0 +1,195 @@
+// An entry as it applies to one type: what `$T1` and the names of types and constants mean in its expressions.
+import { Indexed } from '../dwarf/name-index';
+import { evaluateTree, typeOfTree } from '../expression/evaluate';
+import { typeNamed, valueOfName } from '../expression/names';
+import { parse } from '../expression/parser';
+import type { Node } from '../expression/syntax-tree';
+import { cached, once } from '../support/collections';
+import { attempt, fail } from '../support/errors';
+import { integerType, RUST_TYPES } from '../symtab/builtin-types';
+import type { Block } from '../symtab/block';
+import { lookupName } from '../symtab/lookup';
+import { splitName } from '../symtab/names';
+import { pathToBase } from '../symtab/type-relations';
+import type { Type } from '../symtab/type';
+import { readSymbol } from '../values/read-variable';
+import type { Origin, Value } from '../values/value';
+import type { Entry, Match } from './catalog';
+import { type Capture, identifierOf, match } from './type-pattern';
+import type { Element, ElementProblem } from './xml';
+
+/** `$T1` and `$i` become identifiers, which can stand wherever a type or a variable can. */
+const SUBSTITUTED = /"(?:[^"\\]|\\.)*"|\$\w+|\b__int(?:8|16|32|64)\b/gs;
+const CAPTURE = /natvis\$T(\d+)/g;
+const VISUAL_C_TYPES: Record<string, string | undefined> = {
+  __int8: 'char',
+  __int16: 'short',
+  __int32: 'int',
+  __int64: 'long',
+};
+
+/** What the parser calls a variable that an entry declares. */
+export function variableName(written: string): string {
+  return written.replace(/^\$/, 'natvis$$');
+}
+
+/** A message as the author of the entry knows the names in it. */
+export function asWritten(text: string): string {
+  return text.replaceAll('natvis$', '$');
+}
+
+export class Binding {
+  readonly entry: Entry;
+  /** The optional elements that do not fit this type. */
+  readonly skipped = new Set<Element>();
+  /**
+   * What does not fit in an element that has a condition. Compilers describe only the types that a program uses, so an
+   * entry for a tagged union may name many that are missing, and still be right for every object that there is.
+   */
+  doubt?: ElementProblem;
+  private readonly captures: readonly Capture[];
+  private readonly trees = new Map<string, Node>();
+  private readonly types = new Map<string, Type | undefined>();
+  private readonly constants = new Map<string, Value>();
+
+  /** `origin` has no frame, so no local variable of the program is ever meant, and the language is C++. */
+  constructor(
+    { entry, captures }: Match,
+    readonly type: Type,
+    readonly origin: Origin,
+  ) {
+    [this.entry, this.captures] = [entry, captures];
+  }
+
+  /** `isVariable` tells the names that hide types, and `typeOf` serves `decltype`. */
+  parse(source: string, isVariable: (name: string) => boolean, typeOf: (node: Node) => Type): Node {
+    const lookupType = (name: string): Type | undefined => (isVariable(name) ? undefined : this.typeNamed(name));
+    const isConstant = (name: string): boolean => this.captureNamed(name) !== undefined;
+    return cached(this.trees, source, () =>
+      parse(this.substituted(source), lookupType, {
+        language: 'c++',
+        isVariable: (name) => isVariable(name) || isConstant(name),
+        typeOf,
+      }),
+    );
+  }
+
+  /** A template argument, a static member, an enumerator or a global. */
+  valueNamed(name: string): Value {
+    const value = this.constants.get(name) ?? this.findValue(name);
+    if (value.place.kind === 'none') this.constants.set(name, value);
+    return value;
+  }
+
+  private findValue(name: string): Value {
+    const { origin } = this;
+    const capture = this.captureNamed(name);
+    if (capture) return evaluateTree(this.parseArgument(capture.text), origin, { sideEffects: false });
+    if (/^(true|false|nullptr|NULL)$/.test(name)) return valueOfName(origin, name);
+    for (const candidate of this.candidates(name)) {
+      const { symbol } = lookupName(
+        origin.program.ownObjfiles,
+        candidate,
+        { block: this.block() },
+        ({ addrClass }) => addrClass !== 'typedef',
+      );
+      const value = symbol ? readSymbol(origin, symbol) : this.staticMember(candidate);
+      if (value) return asNumberIfUnnamed(value);
+    }
+    return fail(`${this.type.shortName} has no member named ${this.spelled(name)}, and there is no such global.`);
+  }
+
+  /** One that has no entry but its declaration in a class. */
+  private staticMember(name: string): Value | undefined {
+    return splitName(name).length > 1 ? attempt(() => valueOfName(this.origin, name)) : undefined;
+  }
+
+  private typeNamed(name: string): Type | undefined {
+    return cached(this.types, name, () => {
+      const capture = this.captureNamed(name);
+      if (capture) return capture.type ?? attempt(() => this.parseType(capture.text));
+      for (const candidate of this.candidates(name)) {
+        const type = this.origin.program.lookupType(candidate, this.block());
+        if (type) return type;
+      }
+      if (Object.hasOwn(RUST_TYPES, name)) return RUST_TYPES[name];
+      return typeNamed(this.origin, this.spelled(name)) ?? this.instanceNamed(name);
+    });
+  }
+
+  /** An instance of a template whose arguments Visual C++ spells in another way, such as 0 for `false`. */
+  private instanceNamed(name: string): Type | undefined {
+    const candidates = name.includes('<') ? this.candidates(name) : [];
+    for (const objfile of candidates.length ? this.origin.program.ownObjfiles : []) {
+      for (const die of objfile.indexed(identifierOf(name), Indexed.type)) {
+        const type = objfile.types.of(die);
+        if (candidates.some((candidate) => match(candidate, type.name))) return type;
+      }
+    }
+    return undefined;
+  }
+
+  /** Undefined if the template argument is a constant. */
+  private parseType(text: string): Type | undefined {
+    const node = this.parseArgument(`sizeof(${text})`);
+    return node.kind === 'sizeof' && 'resolved' in node.operand ? node.operand : undefined;
+  }
+
+  private parseArgument(text: string): Node {
+    const typeOf = (node: Node): Type => typeOfTree(node, this.origin);
+    return parse(text, (name) => this.typeNamed(name), { language: 'c++', typeOf });
+  }
+
+  /** The name as it may be meant in a member function: within the class, its bases, and what is around the class. */
+  private candidates(written: string): string[] {
+    const name = this.spelled(written);
+    if (name.startsWith('::')) return [name];
+    const [, keyword = '', rest] = /^((?:struct|class|union|enum) )?(.*)$/s.exec(name)!;
+    return [...this.scopes().map((scope) => `${keyword}${scope}::${rest}`), name];
+  }
+
+  private readonly scopes = once((): string[] => {
+    const type = this.type.resolved;
+    if (type.kind !== 'struct' || type.definition.language === 'c') return [];
+    const classes: string[] = [];
+    pathToBase(type, ({ name }) => classes.push(name) < 0);
+    const path = splitName(type.name);
+    return [...classes, ...path.slice(1).map((_, at) => path.slice(0, -1 - at).join('::'))];
+  });
+
+  /** Of the unit that describes the type, which is searched first. */
+  private block(): Block | undefined {
+    const type = this.type.resolved;
+    return type.kind === 'struct'
+      ? type.definition.objfile.compunitOf(type.definition.die.unit).staticBlock
+      : undefined;
+  }
+
+  private substituted(source: string): string {
+    return source.replace(SUBSTITUTED, (token) => {
+      if (!token.startsWith('"')) return VISUAL_C_TYPES[token] ?? variableName(token);
+      return token.replace(/\$T(\d+)/g, (_, number: string) => this.capture(number).text.replace(/["\\]/g, '\\$&'));
+    });
+  }
+
+  private spelled(name: string): string {
+    return asWritten(name.replace(CAPTURE, (_, number: string) => this.capture(number).text));
+  }
+
+  private captureNamed(name: string): Capture | undefined {
+    const number = /^natvis\$T(\d+)$/.exec(name)?.[1];
+    return number === undefined ? undefined : this.capture(number);
+  }
+
+  private capture(number: string): Capture {
+    return this.captures[Number(number) - 1] ?? fail(`The name of the entry has no wildcard for $T${number}.`);
+  }
+}
+
+/** `enum { size = 4 }` is an old way to declare a constant, whose name would say nothing. */
+function asNumberIfUnnamed(value: Value): Value {
+  const type = value.type.resolved;
+  const isConstant = type.kind === 'enum' && type.name.endsWith('{…}') && value.address === undefined;
+  const integer = isConstant && integerType(type.size, type.isSigned || value.toBigInt() < 2 ** 31);
+  return integer ? value.from(integer, value.toBigInt()) : value;
+}

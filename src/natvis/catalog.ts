@@ -1,0 +1,117 @@
+// The entries of all natvis files, and finding those that are meant for a type.
+import { cached } from '../support/collections';
+import { attempt, type Warn } from '../support/errors';
+import { joinScopes, scopesOf } from '../symtab/names';
+import { type Type, unaliased } from '../symtab/type';
+import { printable } from '../values/strings';
+import { type Capture, identifierOf, match, specificityOf } from './type-pattern';
+import { childrenNamed, type Element, type ElementProblem, isSet, readElements } from './xml';
+
+/** One `<Type>`. */
+export interface Entry {
+  readonly path: string;
+  readonly element: Element;
+  /** Its own, then those of its file. */
+  readonly intrinsics: readonly Element[];
+}
+
+export interface Match {
+  readonly entry: Entry;
+  readonly captures: readonly Capture[];
+  readonly isInheritable: boolean;
+}
+
+/** The name of an entry, or one of its `<AlternativeType>`s. */
+interface Pattern {
+  readonly entry: Entry;
+  readonly name: string;
+  readonly priority: number;
+  readonly isInheritable: boolean;
+}
+
+const PRIORITIES = ['Low', 'MediumLow', 'Medium', 'MediumHigh', 'High'];
+const LONGEST_ALIAS_CHAIN = 50;
+
+export class Catalog {
+  private readonly paths = new Set<string>();
+  /** By the last identifier of the name. */
+  private readonly patterns = new Map<string, Pattern[]>();
+  private readonly intrinsicNames = new Set<string | undefined>();
+  private readonly reported = new Set<Entry>();
+
+  constructor(private readonly warn: Warn) {}
+
+  get isEmpty(): boolean {
+    return this.patterns.size === 0;
+  }
+
+  /** `source` says who named the file. */
+  load(path: string, source: string): void {
+    if (this.paths.has(path)) return;
+    this.paths.add(path);
+    const elements = attempt(
+      () => readElements(path, (message) => this.warn(printable(message))),
+      ({ message }) => void this.warn(`The natvis file given in ${source} is not used: ${printable(message)}`),
+    );
+    const shared = elements?.filter(({ name }) => name === 'Intrinsic') ?? [];
+    for (const element of elements?.filter(({ name }) => name === 'Type') ?? [])
+      this.add({ path, element, intrinsics: [...childrenNamed(element, 'Intrinsic'), ...shared] });
+  }
+
+  /** The best first: by how much of the name they spell out, then by priority, then in the order of the files. */
+  matching(type: Type): Match[] {
+    const found = namesOf(type).flatMap((name) =>
+      (this.patterns.get(identifierOf(name)) ?? []).flatMap((pattern) => {
+        const captures = match(pattern.name, name, type);
+        return captures ? [{ ...pattern, captures }] : [];
+      }),
+    );
+    return found.sort((a, b) => specificityOf(b.name) - specificityOf(a.name) || b.priority - a.priority);
+  }
+
+  hasIntrinsic(name: string): boolean {
+    return this.intrinsicNames.has(name);
+  }
+
+  /** Tells of the first problem of each entry. */
+  report(entry: Entry, { element, message }: Pick<ElementProblem, 'element' | 'message'>, outcome: string): void {
+    if (this.reported.has(entry)) return;
+    this.reported.add(entry);
+    const { line, attributes } = entry.element;
+    const subject = attributes.Name === undefined ? 'This entry' : `The entry for ${attributes.Name} (line ${line})`;
+    this.warn(printable(`${entry.path}:${element.line}: ${subject} ${outcome}. ${message}`));
+  }
+
+  private add(entry: Entry): void {
+    const own = entry.element.attributes;
+    for (const element of [entry.element, ...childrenNamed(entry.element, 'AlternativeType')]) {
+      const { Name: name, Priority: priority = own.Priority ?? 'Medium', Inheritable } = element.attributes;
+      if (!name?.trim()) return this.report(entry, { element, message: 'It names no type.' }, 'is not used');
+      cached(this.patterns, identifierOf(name), () => []).push({
+        entry,
+        name: name.trim(),
+        priority: PRIORITIES.indexOf(priority),
+        isInheritable: isSet(Inheritable, true),
+      });
+    }
+    for (const { attributes } of childrenNamed(entry.element, 'Intrinsic')) this.intrinsicNames.add(attributes.Name);
+  }
+}
+
+/** The typedefs that lead to a type, by which C names most structs; its own name; and that without inline namespaces. */
+function namesOf(declared: Type): string[] {
+  const names = new Set<string>();
+  for (let alias = declared, depth = 0; 'target' in alias && depth < LONGEST_ALIAS_CHAIN; alias = alias.target, depth++)
+    if (alias.kind === 'typedef') names.add(alias.spelling);
+  const type = unaliased(declared);
+  names.add(type.name);
+  const die = type.kind === 'struct' ? type.definition.die : undefined;
+  if (die?.name)
+    names.add(
+      joinScopes(
+        scopesOf(die).filter(({ isOptional }) => !isOptional),
+        die.name,
+      ),
+    );
+  return [...names];
+}

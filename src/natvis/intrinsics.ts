@@ -1,0 +1,88 @@
+// The functions that natvis expressions can call: those that an `<Intrinsic>` defines, and a few that are built in.
+import { OptimizedOut } from '../dwarf/stack-value';
+import { attempt, fail } from '../support/errors';
+import { INT, UNSIGNED_LONG } from '../symtab/builtin-types';
+import type { Type } from '../symtab/type';
+import { lengthOfArray } from '../values/sequence';
+import type { Value } from '../values/value';
+import { charactersOf } from '../values/views';
+import type { Scope } from './scope';
+import { childrenNamed, type Element, ElementProblem, requireAttribute } from './xml';
+
+const DEEPEST_RECURSION = 100;
+const MOST_CALLS = 10_000;
+const LONGEST_SEARCH = 1 << 24;
+
+/** The intrinsics that are being evaluated, outermost first, and how many calls the outermost has made. */
+const active: { readonly intrinsic: Element; readonly isDry: boolean }[] = [];
+let calls = 0;
+
+/** Undefined if the entry has no intrinsic of that name. */
+export function callIntrinsic(scope: Scope, name: string, evaluateInputs: () => Value[]): Value | undefined {
+  const named = scope.setting.binding.entry.intrinsics.filter(({ attributes }) => attributes.Name === name);
+  if (named.length === 0) return undefined;
+  const inputs = evaluateInputs();
+  const fitting = named.filter((intrinsic) => childrenNamed(intrinsic, 'Parameter').length === inputs.length);
+  // Several of one name are each for another version of the type.
+  const isSound = (intrinsic: Element): boolean =>
+    attempt(
+      () => Boolean(call(scope.with({ isDry: true }), intrinsic, inputs)),
+      (error) => !(error instanceof ElementProblem),
+    );
+  const chosen = fitting.slice(0, -1).find(isSound) ?? fitting.at(-1);
+  return call(scope, chosen ?? fail(`The intrinsic ${name} does not take ${inputs.length} arguments.`), inputs);
+}
+
+function call(caller: Scope, intrinsic: Element, inputs: readonly Value[]): Value {
+  const { isDry, container, object } = caller.setting;
+  // Only real values end a recursion, so its type cannot be told beforehand.
+  if (isDry && active.some((outer) => outer.intrinsic === intrinsic)) throw new OptimizedOut();
+  calls = active.length ? calls + 1 : 0;
+  if (active.length >= DEEPEST_RECURSION || calls > MOST_CALLS)
+    fail(`The intrinsic ${intrinsic.attributes.Name} calls itself without end.`);
+  active.push({ intrinsic, isDry });
+  try {
+    const start = caller.with({ object: container ?? object, container: undefined, variables: new Map() });
+    const scope = childrenNamed(intrinsic, 'Parameter').reduce((outer, parameter, at) => {
+      const { Name: name, Type: type } = parameter.attributes;
+      return name === undefined ? outer : outer.declaring(name, converted(start, parameter, inputs[at], type));
+    }, start);
+    const result = scope.value(intrinsic, requireAttribute(intrinsic, 'Expression'));
+    return converted(start, intrinsic, result, intrinsic.attributes.ReturnType);
+  } finally {
+    active.pop();
+  }
+}
+
+function converted(scope: Scope, element: Element, value: Value, type: string | undefined): Value {
+  const isKept = type === undefined || (/&\s*$/.test(type) && value.type.resolved.kind !== 'struct');
+  return isKept ? value : scope.declaring('$value', value).value(element, `(${type})$value`);
+}
+
+type BuiltIn = (scope: Scope, inputs: readonly Value[]) => Value;
+
+function builtIn(type: Type, compute: (...inputs: Value[]) => number): BuiltIn {
+  return (scope, inputs) => {
+    if (inputs.length !== compute.length) fail(`The intrinsic takes ${compute.length} arguments.`);
+    return scope.setting.isDry ? scope.standIn(type) : scope.setting.object.from(type, compute(...inputs));
+  };
+}
+
+function textOf(value: Value): Value {
+  return charactersOf(value) ?? fail(`A value of type ${value.type.shortName} is not text.`);
+}
+
+function findNonNull(array: Value, count: Value): number {
+  for (let at = 0; at < Math.min(count.toNumber(), LONGEST_SEARCH); at++) if (array.index(at).toBigInt()) return at;
+  return count.toNumber() > LONGEST_SEARCH ? fail(`The first ${LONGEST_SEARCH} elements are all null.`) : -1;
+}
+
+const length = builtIn(UNSIGNED_LONG, (text) => lengthOfArray(textOf(text).type));
+
+export const BUILT_IN_INTRINSICS: ReadonlyMap<string, BuiltIn> = new Map([
+  ['strlen', length],
+  ['wcslen', length],
+  ['strcmp', builtIn(INT, (a, b) => Buffer.compare(textOf(a).bytes(), textOf(b).bytes()))],
+  ['__log2', builtIn(INT, (number) => number.toBigInt().toString(2).length - 1)],
+  ['__findNonNull', builtIn(INT, findNonNull)],
+]);

@@ -1,0 +1,222 @@
+// Evaluating an entry's expressions for one object. They read the program, and change only the entry's own variables.
+import { OptimizedOut } from '../dwarf/stack-value';
+import { evaluateTree, isTruthy, typeOfTree } from '../expression/evaluate';
+import { applySuffixes, splitSuffixes } from '../expression/suffixes';
+import type { Node, NodeOf } from '../expression/syntax-tree';
+import { attempt, type DebuggerError, fail } from '../support/errors';
+import type { Type } from '../symtab/type';
+import { methodsOf, pathToBase } from '../symtab/type-relations';
+import { MemoryError } from '../target/target';
+import { convert, decay, isScalar } from '../values/convert';
+import type { Value } from '../values/value';
+import { Corrupt } from '../values/view';
+import { unwrap } from '../values/views';
+import { withoutVisualizers } from '../values/visualization';
+import { asWritten, type Binding, variableName } from './binding';
+import { BUILT_IN_INTRINSICS, callIntrinsic } from './intrinsics';
+import { isContentOfVariant, memberOf } from './members';
+import { type Element, ElementProblem } from './xml';
+
+/** What a scope needs to know of the other entries. */
+export interface Entries {
+  hasIntrinsic(name: string): boolean;
+  /** The scope of the entry that shows an object. */
+  scopeOf(object: Value): Scope | undefined;
+}
+
+interface Setting {
+  readonly entries: Entries;
+  readonly binding: Binding;
+  /** `*this`. */
+  readonly object: Value;
+  /** For a node of a list or a tree, the container. */
+  readonly container?: Value;
+  readonly variables: Map<string, Value>;
+  /** Only the types of results count, and the object need not exist. */
+  readonly isDry: boolean;
+}
+
+const READ_ONLY = { sideEffects: false };
+const bound = (value: (onlyType: boolean) => Value): Node => ({ kind: 'bound', value });
+
+/** Whether an error tells of the program's data, and not of a mistake in the entry. */
+export function isAboutValue(error: DebuggerError): boolean {
+  return error instanceof MemoryError || error instanceof OptimizedOut || error instanceof Corrupt;
+}
+
+export class Scope {
+  constructor(readonly setting: Setting) {}
+
+  with(changes: Partial<Setting>): Scope {
+    return new Scope({ ...this.setting, ...changes });
+  }
+
+  /** A scope that has one more variable. Assignments in it do not reach this one. */
+  declaring(name: string, value: Value): Scope {
+    return this.with({ variables: new Map(this.setting.variables).set(variableName(name), copyOf(value)) });
+  }
+
+  ofNode(node: Value): Scope {
+    return this.with({ object: node, container: this.setting.object });
+  }
+
+  /** By default the expression is the element's text. */
+  value(element: Element, source = element.text): Value {
+    return blaming(element, () => withoutVisualizers(() => this.evaluate(this.parse(source))));
+  }
+
+  /** For an expression that may end in format specifiers. */
+  shown(element: Element, source = element.text): Value {
+    const line = splitSuffixes(source, 'natvis');
+    const value = this.value(element, line.expression);
+    const count = line.count === undefined ? undefined : this.value(element, line.count);
+    return this.setting.isDry ? value : blaming(element, () => applySuffixes(value, line, count));
+  }
+
+  integer(element: Element): bigint {
+    return blaming(element, () => unwrap(this.shown(element)).toBigInt());
+  }
+
+  /** Whether the element has no `Condition`, or one that holds. */
+  holds(element: Element): boolean {
+    const { Condition: condition } = element.attributes;
+    return condition === undefined || blaming(element, () => isTruthy(this.value(element, condition), READ_ONLY));
+  }
+
+  /** A value of a type that cannot be read. Whatever depends on its content fails with an error about the value. */
+  standIn(type: Type): Value {
+    return this.setting.object.at(type, 0n).referent();
+  }
+
+  private parse(source: string): Node {
+    const isVariable = (name: string): boolean => this.ownValue(name) !== undefined;
+    return this.setting.binding.parse(source, isVariable, (node) => this.with({ isDry: true }).evaluate(node).type);
+  }
+
+  private evaluate(tree: Node): Value {
+    const { binding, isDry } = this.setting;
+    const node = this.bind(tree);
+    return isDry ? this.standIn(typeOfTree(node, binding.origin)) : evaluateTree(node, binding.origin, READ_ONLY);
+  }
+
+  /** The tree with each name tied to what it means here. */
+  private bind(node: Node): Node {
+    const { object, binding } = this.setting;
+    const isThis = (operand: Node): boolean => operand.kind === 'name' && operand.name === 'this';
+    // An object in registers has no address, but these two need none.
+    if (node.kind === 'unary' && node.operator === '*' && isThis(node.operand)) return bound(() => object);
+    if (node.kind === 'member' && isThis(node.object))
+      return this.bind({ ...node, object: bound(() => object), isArrow: false });
+    if (node.kind === 'member' && !node.isArrow && node.classes.length === 0)
+      return bound((onlyType) => this.dryIf(onlyType).member(node));
+    if (isThis(node)) return bound(() => object.pointer());
+    if (node.kind === 'name') return bound(() => this.ownValue(node.name) ?? binding.valueNamed(node.name));
+    if (node.kind === 'assign') return bound((onlyType) => this.dryIf(onlyType).assign(node));
+    if (node.kind === 'call') return bound((onlyType) => this.dryIf(onlyType).call(node));
+    if (this.setting.isDry) this.checkBranches(node);
+    return mapOperands(node, (operand) => this.bind(operand));
+  }
+
+  private dryIf(onlyType: boolean): Scope {
+    return onlyType && !this.setting.isDry ? this.with({ isDry: true }) : this;
+  }
+
+  /** The evaluator passes over an operand that does not decide the result, and so over the mistakes in it. */
+  private checkBranches(node: Node): void {
+    const isLogical = node.kind === 'binary' && (node.operator === '&&' || node.operator === '||');
+    if (isLogical) this.check(node.right);
+    if (node.kind === 'conditional') for (const branch of [node.then, node.otherwise]) this.check(branch);
+  }
+
+  private check(node: Node): void {
+    tolerating(() => this.evaluate(node));
+  }
+
+  private ownValue(name: string): Value | undefined {
+    const { variables, object, container } = this.setting;
+    return variables.get(name) ?? memberOf(object, name) ?? (container && memberOf(container, name));
+  }
+
+  /** The members that an object really has come before those that a formatter shows. */
+  private member(node: NodeOf<'member'>): Value {
+    const owner = this.evaluate(node.object).referent();
+    if (isContentOfVariant(node) && owner.type.isRust) return owner;
+    const written = { ...node, object: bound(() => owner) };
+    return memberOf(owner, node.name) ?? evaluateTree(written, this.setting.binding.origin, READ_ONLY);
+  }
+
+  private assign({ operator, left, right, givesOld }: NodeOf<'assign'>): Value {
+    const { variables, isDry } = this.setting;
+    const old = left.kind === 'name' ? variables.get(left.name) : undefined;
+    if (!old || left.kind !== 'name') fail('Natvis assigns only to its own variables, and never changes the program.');
+    const result = this.evaluate(operator ? { kind: 'binary', operator, left, right } : right);
+    if (isDry) return old;
+    const value = isScalar(old.type.resolved) ? convert(copyOf(unwrap(result)), old.type) : result;
+    variables.set(left.name, value);
+    return givesOld ? old : value;
+  }
+
+  private call(node: NodeOf<'call'>): Value {
+    const { binding, entries, object } = this.setting;
+    const { callee } = node;
+    const inputs = (): Value[] => node.inputs.map((input) => this.evaluate(input));
+    if (callee.kind === 'name') {
+      const result = callIntrinsic(this, callee.name, inputs) ?? BUILT_IN_INTRINSICS.get(callee.name)?.(this, inputs());
+      if (result) return result;
+      const type = object.type.resolved;
+      if (type.kind === 'struct' && pathToBase(type, (owner) => methodsOf(owner, callee.name).length > 0)) {
+        const self = bound(() => object);
+        return this.call({
+          ...node,
+          callee: { kind: 'member', object: self, name: callee.name, classes: [], isArrow: false },
+        });
+      }
+    }
+    if (callee.kind === 'member' && entries.hasIntrinsic(callee.name)) {
+      const { object: operand, isArrow } = callee;
+      const owner = this.evaluate(isArrow ? { kind: 'unary', operator: '*', operand } : operand).referent();
+      const scope = entries.scopeOf(owner)?.with({ isDry: this.setting.isDry });
+      const result = scope && callIntrinsic(scope, callee.name, inputs);
+      if (result) return result;
+    }
+    // What is left is a conversion, a method that a formatter answers, or a real call, which is refused even when dry.
+    const written = mapOperands(callee, (operand) => this.bind(operand));
+    const tree = { ...node, callee: written, inputs: node.inputs.map((input) => this.bind(input)) };
+    return evaluateTree(tree, binding.origin, READ_ONLY);
+  }
+}
+
+/** A variable holds a number or a pointer itself. Of anything larger it only knows the place. */
+function copyOf(original: Value): Value {
+  const value = original.address === undefined ? original.referent() : decay(original);
+  return isScalar(value.type.resolved) && value.address !== 0n ? value.from(value.type, value.bytes()) : value;
+}
+
+function mapOperands(node: Node, map: (operand: Node) => Node): Node {
+  const isNode = (field: unknown): field is Node =>
+    typeof field === 'object' && field !== null && Object.getPrototypeOf(field) === Object.prototype && 'kind' in field;
+  const mapped = (field: unknown): unknown => {
+    if (Array.isArray(field)) return field.map(mapped);
+    return isNode(field) ? map(field) : field;
+  };
+  const copy: Record<string, unknown> = {};
+  for (const key in node) copy[key] = mapped(node[key as keyof Node]);
+  return copy as unknown as Node;
+}
+
+/** Gives the errors that are the entry's fault the line of an element. */
+export function blaming<T>(element: Element, work: () => T): T {
+  return attempt(work, (error) => {
+    throw isAboutValue(error) || error instanceof ElementProblem
+      ? error
+      : new ElementProblem(element, asWritten(error.message));
+  });
+}
+
+/** Undefined if the work fails because of the value. */
+export function tolerating<T>(work: () => T): T | undefined {
+  return attempt(work, (error) => {
+    if (!isAboutValue(error)) throw error;
+    return undefined;
+  });
+}

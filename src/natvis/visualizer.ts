@@ -1,0 +1,119 @@
+// Choosing the natvis entry that shows a value.
+import { cached } from '../support/collections';
+import { attempt } from '../support/errors';
+import type { Objfile } from '../symtab/objfile';
+import type { Program } from '../symtab/program';
+import { type Type, unaliased } from '../symtab/type';
+import { completeObject } from '../values/dynamic-type';
+import { Value } from '../values/value';
+import { setVisualizer, type Visualization } from '../values/visualization';
+import { Binding } from './binding';
+import { Catalog, type Match } from './catalog';
+import { check } from './check';
+import { isInView, Presentation } from './presentation';
+import { natvisFilesOfCrates } from './rust-crates';
+import { type Entries, Scope } from './scope';
+import { ElementProblem } from './xml';
+
+/** An entry whose name matches a type. Its binding is null once it is known not to fit. */
+interface Candidate {
+  readonly match: Match;
+  binding?: Binding | null;
+}
+
+const DEEPEST_BASE = 50;
+const RUST_LIBRARY = /^(core|alloc|std)::|^[&(*[]/;
+
+/** From now on the program's values are shown as these files say, and as those say that its Rust crates name. */
+export function useNatvis(program: Program, paths: readonly string[]): void {
+  const visualizer = new Visualizer(program);
+  for (const path of paths) visualizer.catalog.load(path, '"visualizerFile"');
+  setVisualizer(program, (value) => visualizer.visualize(value));
+}
+
+class Visualizer implements Entries {
+  readonly catalog: Catalog;
+  private readonly candidates = new WeakMap<Type, Candidate[]>();
+  private readonly searched = new WeakSet<Objfile>();
+
+  constructor(private readonly program: Program) {
+    this.catalog = new Catalog(program.warn);
+  }
+
+  visualize(value: Value): Visualization | undefined {
+    const view = value.appearance.style?.view;
+    const scope = this.scopeOf(value, view);
+    if (!scope) return undefined;
+    const { entry } = scope.setting.binding;
+    return new Presentation(scope, entry.element, view, (problem) => this.catalog.report(entry, problem, 'failed'));
+  }
+
+  hasIntrinsic(name: string): boolean {
+    return this.catalog.hasIntrinsic(name);
+  }
+
+  /** What the object really is decides, and failing that the first of its bases that has an entry. */
+  scopeOf(value: Value, view?: string): Scope | undefined {
+    const type = unaliased(value.type);
+    if (type.kind !== 'struct' && type.kind !== 'enum') return undefined;
+    if (type.kind === 'struct' && type.isRust && !RUST_LIBRARY.test(type.name))
+      this.searchCrates(type.definition.objfile);
+    if (this.catalog.isEmpty) return undefined;
+    const whole = completeObject(value);
+    return this.search(whole, view, 0) ?? (whole === value ? undefined : this.search(value, view, 0));
+  }
+
+  private search(object: Value, view: string | undefined, depth: number): Scope | undefined {
+    const binding = this.choose(object.type, view, depth > 0);
+    if (binding) return new Scope({ entries: this, binding, object, variables: new Map(), isDry: false });
+    const { resolved } = object.type;
+    for (const field of resolved.kind === 'struct' && depth < DEEPEST_BASE ? resolved.fields : []) {
+      const scope = field.role === 'base' ? this.search(object.field(field), view, depth + 1) : undefined;
+      if (scope) return scope;
+    }
+    return undefined;
+  }
+
+  /** The best entry that fits in full, or else the best that fits in all that is not under a condition. */
+  private choose(type: Type, view: string | undefined, isInherited: boolean): Binding | undefined {
+    const all = cached(this.candidates, type, () => this.catalog.matching(type).map((match) => ({ match })));
+    const usable = all.filter(
+      ({ match }) => (match.isInheritable || !isInherited) && isInView(match.entry.element, view),
+    );
+    // An entry that is made for the view comes before one that merely allows it.
+    const isForView = ({ match }: Candidate): number => Number('IncludeView' in match.entry.element.attributes);
+    let doubtful: Binding | undefined;
+    for (const candidate of usable.sort((a, b) => isForView(b) - isForView(a))) {
+      const binding = this.bind(candidate, type);
+      if (binding?.doubt) doubtful ??= binding;
+      if (!binding || binding.doubt) continue;
+      if (doubtful) this.catalog.report(doubtful.entry, doubtful.doubt!, `is not used for ${type.shortName}`);
+      return binding;
+    }
+    return doubtful;
+  }
+
+  private bind(candidate: Candidate, type: Type): Binding | null {
+    if (candidate.binding !== undefined) return candidate.binding;
+    const binding = new Binding(candidate.match, type, { program: this.program });
+    const object = new Value(binding.origin, type, { kind: 'memory', address: 0n });
+    // It is set before the check, which may come back here through an intrinsic of the same type.
+    candidate.binding = binding;
+    attempt(
+      () =>
+        check(new Scope({ entries: this, binding, object, variables: new Map(), isDry: true }), binding.entry.element),
+      (error) => {
+        const element = error instanceof ElementProblem ? error.element : binding.entry.element;
+        this.catalog.report(binding.entry, { element, message: error.message }, `is not used for ${type.shortName}`);
+        candidate.binding = null;
+      },
+    );
+    return candidate.binding;
+  }
+
+  private searchCrates(objfile: Objfile): void {
+    if (this.searched.has(objfile)) return;
+    this.searched.add(objfile);
+    for (const [path, source] of natvisFilesOfCrates(objfile)) this.catalog.load(path, source);
+  }
+}
