@@ -1,5 +1,6 @@
 // Compiles a condition for the helper. Whatever might mean something else there than it does to the evaluator is refused,
 // and the evaluator then decides each hit.
+import { isOverloaded } from '../expression/cpp/operator-lookup';
 import { evaluateTree, parseIn } from '../expression/evaluate';
 import { languageOf, valueOfName } from '../expression/names';
 import type { Node, NodeOf } from '../expression/syntax-tree';
@@ -7,7 +8,7 @@ import type { Frame } from '../frames/frame';
 import { isDeclared } from '../frames/visibility';
 import { lookupName, thisOf } from '../symtab/lookup';
 import { representationOf } from '../symtab/type';
-import { pathToMember } from '../symtab/type-relations';
+import { isSameType, pathToMember } from '../symtab/type-relations';
 import { apply, choose, type Code, constant, narrow, not, plus } from '../target/bytecode';
 import { Operation } from '../target/protocol';
 import type { Origin } from '../values/value';
@@ -30,8 +31,7 @@ class Compiler {
     this.isRust = languageOf(this.origin) === 'rust';
   }
 
-  truth(node: Node): Code {
-    const operand = this.operand(node);
+  truth(node: Node, operand = this.operand(node)): Code {
     const type = operand.type.resolved;
     const isBoolean =
       node.kind === 'binary' || node.kind === 'unary' || (type.kind === 'base' && type.encoding === 'boolean');
@@ -52,7 +52,7 @@ class Compiler {
     if (node.kind === 'name' && node.file === undefined) return this.name(node.name);
     if (node.kind === 'member' && node.classes.length === 0) return member(this.operand(node.object), node.name);
     if (node.kind === 'binary') return this.binary(node);
-    if (node.kind === 'unary' && node.operator === '!') return truthValue(not(this.truth(node.operand)));
+    if (node.kind === 'unary' && node.operator === '!') return this.negation(node.operand);
     if (node.kind === 'unary' && node.operator === '*' && !this.isRust) return pointee(this.operand(node.operand));
     if (node.kind === 'index' && !this.isRust) return element(this.operand(node.object), this.operand(node.index));
     const to = node.kind === 'cast' && !node.style && !this.isRust ? node.type.resolved : undefined;
@@ -78,13 +78,20 @@ class Compiler {
     const self = isFieldOfThis && block ? thisOf(block) : undefined;
     const operand = self ? member(compileVariable(self, frame), name) : compileVariable(symbol ?? tooHard(), frame);
     // The evaluator has the last word on what a name means, as it does for a lambda's `this`.
-    return operand.type.name === valueOfName(origin, name).type.name ? operand : tooHard();
+    const meant = valueOfName(origin, name);
+    return isSameType(operand.type, meant.type) && (self || meant.symbol === symbol) ? operand : tooHard();
+  }
+
+  private negation(node: Node): Operand {
+    const operand = this.operand(node);
+    return isOverloaded(this.origin, '!', [operand.type]) ? tooHard() : truthValue(not(this.truth(node, operand)));
   }
 
   private binary({ operator, left, right }: NodeOf<'binary'>): Operand {
-    if (operator === '&&') return truthValue(choose(this.truth(left), this.truth(right), constant(0n)));
-    if (operator === '||') return truthValue(choose(this.truth(left), constant(1n), this.truth(right)));
     const [a, b] = [this.operand(left), this.operand(right)];
+    if (isOverloaded(this.origin, operator, [a.type, b.type])) tooHard();
+    if (operator === '&&') return truthValue(choose(this.truth(left, a), this.truth(right, b), constant(0n)));
+    if (operator === '||') return truthValue(choose(this.truth(left, a), constant(1n), this.truth(right, b)));
     if (this.isRust && ![a, b].every(isPlainInRust)) tooHard();
     return compare(operator, a, b) ?? (this.isRust ? tooHard() : arithmetic(operator, a, b));
   }

@@ -31,7 +31,7 @@ export const enum At {
   call_origin = 0x7f, call_parameter = 0x80, call_pc = 0x81, call_tail_call = 0x82, call_target = 0x83,
   alignment = 0x88, export_symbols = 0x89, deleted = 0x8a, defaulted = 0x8b, loclists_base = 0x8c, MIPS_linkage_name = 0x2007, GNU_vector = 0x2107,
   GNU_call_site_value = 0x2111, GNU_call_site_target = 0x2113, GNU_tail_call = 0x2115, GNU_all_call_sites = 0x2117,
-  GNU_macros = 0x2119,
+  GNU_macros = 0x2119, default_value = 0x1e, accessibility = 0x32, explicit = 0x63,
   GNU_dwo_name = 0x2130, GNU_dwo_id = 0x2131, GNU_ranges_base = 0x2132, GNU_addr_base = 0x2133, GNU_entry_view = 0x2138,
 }
 

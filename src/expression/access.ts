@@ -2,15 +2,17 @@
 import { attempt, type DebuggerError, fail } from '../support/errors';
 import { CHAR } from '../symtab/builtin-types';
 import { isSameName, splitName } from '../symtab/names';
+import { qualifiersOf, withQualifiers } from '../symtab/qualifiers';
 import { arrayOf, type StructType } from '../symtab/type';
-import { pathToBase } from '../symtab/type-relations';
+import { pathToMember, pathToOnlyBase } from '../symtab/type-relations';
 import { completeObject } from '../values/dynamic-type';
-import { activeVariant, findMember, follow } from '../values/members';
+import { activeVariant, findMember } from '../values/members';
 import { lengthOfArray, Sequence } from '../values/sequence';
 import type { Value } from '../values/value';
 import { isEntry, valueOfElement, type View } from '../values/view';
 import { unwrap, viewOf } from '../values/views';
 import { visualizationOf } from '../values/visualization';
+import { asPartOf, subobject } from './cpp/categories';
 import { didYouMean, membersOf } from './suggestions';
 
 export interface Layer {
@@ -21,6 +23,8 @@ export interface Layer {
 }
 
 const MOST_LAYERS = 16;
+const OWNING =
+  /^std::(__\w+::)?(array|vector|deque|(forward_)?list|(unordered_)?map|basic_string|optional|variant|expected|tuple|pair|stack|queue)</;
 
 /** A value, then what it stands for, holds or points to, and so on inward. */
 export function* layersOf(outermost: Value): Generator<Layer> {
@@ -65,7 +69,7 @@ export function memberOf(object: Value, name: string): Value {
     const shown = view
       ? view.members && Object.hasOwn(view.members, name) && view.members[name]
       : plainMember(value, name);
-    if (shown) return shown;
+    if (shown) return view ? heldBy(value, shown) : shown;
     layers.push(layer);
   }
   const kept =
@@ -89,16 +93,36 @@ function visualizedMember(object: Value, name: string): Value | undefined {
 }
 
 function plainMember(object: Value, name: string): Value | undefined {
-  return findMember(object, name) ?? findMember(completeObject(object), name) ?? partOfClass(object, name);
+  return declaredMember(object, name) ?? declaredMember(wholeOf(object), name) ?? partOfClass(object, name);
+}
+
+export function declaredMember(object: Value, name: string): Value | undefined {
+  const type = object.type.resolved;
+  if (type.kind !== 'struct' || type.definition.language !== 'c++') return findMember(object, name);
+  const path = pathToMember(type, name);
+  return path && subobject(object, path);
+}
+
+/** The object that this one is a base of, as const as this one is. */
+export function wholeOf(object: Value): Value {
+  const whole = completeObject(object);
+  return whole === object ? object : asPartOf(object, whole);
 }
 
 /** The part of an object that is the class of that name. */
 export function partOfClass(declared: Value, name: string): Value | undefined {
   const isNamed = ({ definition }: StructType): boolean => isSameName(definition.die.name ?? '', name, 'any-arguments');
-  for (const object of new Set([declared, completeObject(declared)])) {
+  for (const object of new Set([declared, wholeOf(declared)])) {
     const type = object.type.resolved;
-    const part = type.kind === 'struct' && !type.isRust ? follow(object, pathToBase(type, isNamed)) : undefined;
-    if (part) return part.exact;
+    if (type.kind !== 'struct' || type.isRust) continue;
+    // A direct base that is also an indirect one has no other way to be named.
+    const direct = isNamed(type)
+      ? []
+      : type.fields.filter(
+          ({ role, type: base }) => role === 'base' && base.resolved.kind === 'struct' && isNamed(base.resolved),
+        );
+    const path = direct.length === 1 ? direct : pathToOnlyBase(type, isNamed);
+    if (path) return subobject(object, path).exact;
   }
   return undefined;
 }
@@ -121,13 +145,19 @@ export function qualified(object: Value, classes: readonly string[]): Value {
 export function contentOf(wrapped: Value): Value | undefined {
   const value = unwrap(wrapped);
   const [view, { kind }] = [viewOf(value), value.type.resolved];
-  if (view?.content) return view.content;
+  if (view?.content) return heldBy(value, view.content);
   // What Rust's guards and slices dereference to is what they are shown as.
   if (wrapped.type.isRust && kind !== 'pointer' && (view || value !== wrapped)) return value;
   if (view?.text !== undefined && !view.elements)
     fail(`The value is ${view.text}, so there is nothing to dereference.`);
   if (kind === 'struct') return undefined;
   return kind === 'function' ? value : value.dereference();
+}
+
+/** An element of a container that owns it is as const as the container. That of a span or a smart pointer is not. */
+export function heldBy(container: Value, element: Value): Value {
+  const isOwner = OWNING.test(container.type.resolved.name);
+  return isOwner ? element.as(withQualifiers(element.type, qualifiersOf(container.type))) : element;
 }
 
 export function sequenceOf(value: Value): Sequence | undefined {

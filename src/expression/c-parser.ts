@@ -1,9 +1,10 @@
 // The grammar of C and C++ expressions.
 import { builtinType, INT, UNSIGNED_LONG } from '../symtab/builtin-types';
+import { withoutTypedefs } from '../symtab/qualifiers';
 import { pointerTo, type Type } from '../symtab/type';
 import { BaseParser, type Tokens } from './base-parser';
 import { readType, TYPE_WORD } from './c-type-syntax';
-import type { Token } from './lexer';
+import { spell, type Token } from './lexer';
 import { type Literal, numberLiteral } from './literals';
 import type { Dialect, Node, TypeLookup } from './syntax-tree';
 
@@ -55,7 +56,7 @@ export class CParser extends BaseParser {
     const inner = (): Node => this.nested(() => this.operand());
     if (/^[-+!~*&]$/.test(text)) return { kind: 'unary', operator: tokens.take().text, operand: inner() };
     if (text === '++' || text === '--')
-      return { kind: 'assign', operator: tokens.take().text[0], left: inner(), right: ONE };
+      return { kind: 'assign', operator: tokens.take().text[0], left: inner(), right: ONE, step: 'prefix' };
     if (/^(sizeof|alignof|_Alignof|__alignof__)$/.test(text))
       return {
         kind: tokens.take().text === 'sizeof' ? 'sizeof' : 'alignof',
@@ -63,13 +64,14 @@ export class CParser extends BaseParser {
       };
     if (tokens.accept('__extension__')) return inner();
     const type = this.parenthesizedType();
-    return type ? { kind: 'cast', type, operand: inner() } : this.postfix();
+    if (!type) return this.postfix();
+    return tokens.next.text === '{' ? this.withSuffixes(this.braced(type)) : { kind: 'cast', type, operand: inner() };
   }
 
   protected override suffix(object: Node): Node | undefined {
     const { tokens } = this;
     if (tokens.next.text !== '++' && tokens.next.text !== '--') return super.suffix(object);
-    return { kind: 'assign', operator: tokens.take().text[0], left: object, right: ONE, givesOld: true };
+    return { kind: 'assign', operator: tokens.take().text[0], left: object, right: ONE, step: 'postfix' };
   }
 
   protected override primary(): Node {
@@ -82,7 +84,12 @@ export class CParser extends BaseParser {
     }
     if (TYPE_WORD.test(text) && after === '(')
       return { kind: 'cast', type: builtinType(tokens.take().text)!, operand: this.parenthesized() };
-    return /^(__builtin_)?offsetof$/.test(text) && after === '(' ? this.offsetOf() : super.primary();
+    if (/^(__builtin_)?offsetof$/.test(text) && after === '(') return this.offsetOf();
+    if (text === 'typeid' && after === '(' && this.dialect.language === 'c++' && tokens.accept(text))
+      return { kind: 'typeid', operand: this.parenthesizedType() ?? this.parenthesized() };
+    const node = super.primary();
+    const type = node.kind === 'name' && tokens.next.text === '{' ? this.lookupType(node.name) : undefined;
+    return type ? this.braced(type) : node;
   }
 
   protected qualifiedName(): string {
@@ -91,14 +98,17 @@ export class CParser extends BaseParser {
     for (;;) {
       name += this.unqualifiedName();
       if (tokens.next.text === '<' && dialect.language === 'c++') name += this.argumentsOf(name);
-      if (!tokens.accept('::')) return name;
+      name += this.parametersBeforeScope();
+      // `Class::*` starts the type of a pointer to a member.
+      if (tokens.ahead(1).text === '*' || !tokens.accept('::')) return name;
+      tokens.accept('template');
       name += '::';
     }
   }
 
   protected member(object: Node, isArrow: boolean): Node {
-    const names = [this.unqualifiedName()];
-    while (this.tokens.accept('::')) names.push(this.unqualifiedName());
+    const names = [this.memberName()];
+    while (this.tokens.accept('::')) names.push(this.memberName());
     return { kind: 'member', object, name: names[names.length - 1], classes: names.slice(0, -1), isArrow };
   }
 
@@ -109,10 +119,43 @@ export class CParser extends BaseParser {
   private unqualifiedName(): string {
     const { tokens } = this;
     const name = tokens.identifier();
-    if (name !== 'operator' || this.dialect.language !== 'c++' || tokens.next.kind !== 'operator') return name;
+    if (name !== 'operator' || this.dialect.language !== 'c++') return name;
+    if (tokens.next.kind !== 'operator')
+      return `operator ${withoutTypedefs(this.type() ?? tokens.fail('a type')).name}`;
     const symbol = tokens.take().text;
     const closing = { '(': ')', '[': ']' }[symbol];
     return name + (closing ? this.closedBy(closing, symbol + closing) : symbol);
+  }
+
+  /** A `<` after a member starts template arguments only if a call or a `::` follows them. */
+  private memberName(): string {
+    const { tokens, dialect } = this;
+    if (dialect.language !== 'c++') return this.unqualifiedName();
+    tokens.accept('template');
+    const [name, start] = [this.unqualifiedName(), tokens.position];
+    const list = tokens.next.text === '<' ? tokens.templateArguments() : undefined;
+    if (list !== undefined && (tokens.next.text === '(' || tokens.next.text === '::')) return name + list;
+    tokens.position = start;
+    return name;
+  }
+
+  /** The `(double)` of `addSale(double)::total`, or nothing. */
+  private parametersBeforeScope(): string {
+    const { tokens } = this;
+    if (tokens.next.text !== '(') return '';
+    let count = 1;
+    for (let depth = 1; depth > 0 && tokens.ahead(count).kind !== 'end'; count++)
+      depth += Number(tokens.ahead(count).text === '(') - Number(tokens.ahead(count).text === ')');
+    if (tokens.ahead(count).text === 'const') count++;
+    return tokens.ahead(count).text === '::' ? spell(Array.from({ length: count }, () => tokens.take())) : '';
+  }
+
+  private braced(type: Type): Node {
+    const { tokens } = this;
+    const inputs: Node[] = [];
+    tokens.expect('{');
+    while (tokens.next.text !== '}' && (inputs.length === 0 || tokens.accept(','))) inputs.push(this.assignment());
+    return this.closedBy('}', { kind: 'construct', type, inputs });
   }
 
   private argumentsOf(name: string): string {

@@ -3,6 +3,7 @@ import type { Frame } from '../frames/frame';
 import { uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
 import { splitName } from '../symtab/names';
+import type { StructType } from '../symtab/type';
 import { REGISTERS } from '../target/registers';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant } from '../values/members';
@@ -10,6 +11,7 @@ import type { Origin, Value } from '../values/value';
 import { contentOf, layersOf } from './access';
 import { evaluate } from './evaluate';
 import { knownMethods } from './known-methods';
+import { languageOf, typeNamed } from './names';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';
 
 export interface Completions {
@@ -36,7 +38,9 @@ function* candidates(origin: Origin, before: string, written: string): Generator
   if (written.startsWith('$')) {
     yield* REGISTERS.map(({ name }) => ({ label: `$${name}`, kind: 'register' as const }));
   } else if (operator === '::') {
-    yield* visibleNames(origin, splitName(head.slice(startOf(head, /[\p{L}\w:]/u))));
+    const type = languageOf(origin) === 'c++' ? attempt(() => classNamedBy(origin, lastOperand(head))) : undefined;
+    if (type) yield* namesInClass(origin, type);
+    else yield* visibleNames(origin, splitName(head.slice(startOf(head, /[\p{L}\w:]/u))));
   } else if (operator) {
     const value = evaluate(lastOperand(head), origin, { sideEffects: false });
     yield* partsOf((operator === '->' && contentOf(value)) || value);
@@ -44,6 +48,18 @@ function* candidates(origin: Origin, before: string, written: string): Generator
     yield* visibleNames(origin, []);
     if (written.length > 1) yield* linkedNames(origin, written);
   }
+}
+
+/** `Slot<int>`, or the base in `book.Item`. */
+function classNamedBy(origin: Origin, text: string): StructType | undefined {
+  const type = (typeNamed(origin, text) ?? evaluate(text, origin, { sideEffects: false }).type).resolved;
+  return type.kind === 'struct' ? type : undefined;
+}
+
+/** Its members, inherited ones too, and then its types and enumerators. */
+function namesInClass(origin: Origin, type: StructType): Suggestion[] {
+  const nested = [...visibleNames(origin, splitName(type.name))].filter(({ kind }) => kind !== 'function');
+  return [...membersOf(type), ...nested];
 }
 
 function* partsOf(object: Value): Generator<Suggestion> {
@@ -77,7 +93,19 @@ function lastOperand(text: string): string {
     const character = text[start - 1];
     depth += Number(')]'.includes(character)) - Number('(['.includes(character));
     const isArrow = text.startsWith('->', start - 1) || text.endsWith('->', start);
-    if (depth < 0 || (depth === 0 && !isArrow && !/[\p{L}\w$.:#([]/u.test(character))) break;
+    const list = depth === 0 && !isArrow && character === '>' ? startOfArguments(text, start) : undefined;
+    if (list !== undefined) start = list + 1;
+    else if (depth < 0 || (depth === 0 && !isArrow && !/[\p{L}\w$.:#([]/u.test(character))) break;
   }
   return text.slice(start);
+}
+
+/** Where the `<` is, if the `>` before `end` closes template arguments: then a `(` or a `::` follows, or nothing yet. */
+function startOfArguments(text: string, end: number): number | undefined {
+  if (!/^(\(|::|$)/.test(text.slice(end))) return undefined;
+  for (let at = end - 1, depth = 0; at > 0 && /[\p{L}\w\s:,*&<>()[\]-]/u.test(text[at]); at--) {
+    depth += Number(text[at] === '>') - Number(text[at] === '<');
+    if (depth === 0) return /\w/.test(text[at - 1]) ? at : undefined;
+  }
+  return undefined;
 }

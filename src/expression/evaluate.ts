@@ -1,27 +1,42 @@
 // Evaluating an expression in a frame, by walking its syntax tree.
 import { attempt, fail } from '../support/errors';
-import { RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
+import { LONG, RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
 import { splitName } from '../symtab/names';
+import { CONST, withQualifiers } from '../symtab/qualifiers';
 import type { Type } from '../symtab/type';
-import { alignmentOf, isSameType } from '../symtab/type-relations';
-import { destinationOf, isCopyable } from '../values/assign';
-import { convert, isScalar } from '../values/convert';
-import { findMember } from '../values/members';
-import { widthOf } from '../values/place';
+import { alignmentOf } from '../symtab/type-relations';
 import { objectsOfThis } from '../values/read-variable';
 import { readRegister } from '../values/register-values';
 import { makeValue, type Origin, type Value } from '../values/value';
 import { isEntry } from '../values/view';
-import { viewOf } from '../values/views';
-import { elementByPosition, memberOf, operandOf, partOfClass, qualified, sequenceOf, sliceOf, toIndex } from './access';
+import {
+  declaredMember,
+  elementByPosition,
+  memberOf,
+  operandOf,
+  partOfClass,
+  qualified,
+  sequenceOf,
+  sliceOf,
+  toIndex,
+} from './access';
+import { Assignments } from './assignments';
+import type { Mode } from './callable';
 import { cast } from './casts';
+import { conditionalResult } from './conditional';
+import { construct } from './construct';
+import { asZeroLiteral, categoryOf } from './cpp/categories';
+import { referentType } from './cpp/conversions';
+import { chooseOperator } from './cpp/operator-lookup';
+import { isPolymorphic, typeInfoOf, typeInfoOfObject } from './cpp/typeid';
+import { asScalar } from './cpp/user-conversions';
 import { enumLiteral } from './enum-literals';
 import { memberThrough, pointerToMember } from './member-pointers';
 import { isVariable, languageOf, macroNamed, typeNamed, valueOfName } from './names';
 import { Operations } from './operations';
-import { commonType, promoted, truth } from './operators';
+import { truth } from './operators';
 import { parse } from './parser';
-import { Calls, type Mode } from './resolve-call';
+import { Calls } from './resolve-call';
 import { checkArgument, inferred, isShift, needsType } from './rust-inference';
 import { castInRust, settled } from './rust-operators';
 import { sizeOfPointee } from './rust-sizes';
@@ -79,7 +94,9 @@ function evaluatorFor(
 
 class Evaluator {
   private readonly isRust: boolean;
+  private readonly isCpp: boolean;
   private readonly calls: Calls;
+  private readonly assignments: Assignments;
   readonly operations: Operations;
 
   constructor(
@@ -88,15 +105,17 @@ class Evaluator {
     timeLimitMs: number,
   ) {
     this.isRust = languageOf(origin) === 'rust';
+    this.isCpp = languageOf(origin) === 'c++';
     this.calls = new Calls(origin, mode, timeLimitMs);
     this.operations = new Operations(this.calls, this.isRust);
+    this.assignments = new Assignments(this.calls, this.operations);
   }
 
   value(node: Node): Value {
     const { origin } = this;
     switch (node.kind) {
       case 'literal':
-        return makeValue(origin, node.type, node.content);
+        return this.literal(node);
       case 'name':
         return this.memberOfThis(node) ?? valueOfName(origin, node.name, node.file);
       case 'register':
@@ -119,16 +138,16 @@ class Evaluator {
         return this.unary(node);
       case 'binary':
         return this.binary(node);
-      case 'assign': {
-        const destination = this.value(node.left);
-        const old = node.givesOld && this.mode === 'change' ? destinationOf(destination).captured() : undefined;
-        const result = this.assign(destination, node.operator, node.right);
-        return old ? old.from(old.type, old.bytes()) : result;
-      }
+      case 'assign':
+        return node.step ? this.step(node) : this.assign(this.value(node.left), node.operator, node.right);
       case 'conditional':
         return this.conditional(node);
       case 'cast':
         return this.cast(node);
+      case 'construct':
+        return construct(this.calls, node.type, this.inputs(node.inputs), true);
+      case 'typeid':
+        return this.typeid(node);
       case 'sizeof':
       case 'alignof':
         return this.measure(node);
@@ -136,44 +155,43 @@ class Evaluator {
   }
 
   assign(destination: Value, operator: string, source: Node): Value {
-    if (this.mode === 'types') return destination;
-    if (this.mode === 'read') fail('An assignment is not carried out here, because it would change the program.');
-    const target = operandOf(destination);
-    const right = this.expecting(source, target.type);
-    const isOverloadable = target.type.resolved.kind === 'struct' && (operator || !isCopyable(target.type));
-    const overloaded =
-      isOverloadable && !viewOf(target)?.assign && this.calls.operator(`${operator}=`, [target, right]);
-    return overloaded || destination.assign(operator ? this.operations.binary(operator, destination, right) : right);
+    this.assignments.checkAllowed();
+    return this.assignments.assign(destination, operator, this.expecting(source, operandOf(destination).type));
+  }
+
+  private step({ left, operator, step }: NodeOf<'assign'>): Value {
+    this.assignments.checkAllowed();
+    return this.assignments.step(this.value(left), operator, step === 'postfix');
   }
 
   private forTypes(): Evaluator {
     return new Evaluator(this.origin, 'types', 0);
   }
 
-  private operand(node: Node): Value {
-    return this.standIn(this.value(node));
+  private literal({ type, content }: NodeOf<'literal'>): Value {
+    const isText = this.isCpp && type.kind === 'array';
+    const value = makeValue(this.origin, isText ? withQualifiers(type, CONST) : type, content);
+    return content === 0n && type.kind === 'base' ? asZeroLiteral(value) : value;
   }
 
-  /** Where only types count, a number that every operator accepts, so that `sizeof(1 / *null)` has an answer. */
-  private standIn(operand: Value): Value {
-    if (this.mode !== 'types') return operand;
-    const value = operand.referent();
-    if (!isScalar(value.type.resolved)) return value;
-    const { kind } = value.type.resolved;
-    const isPromoted = !this.isRust && (kind === 'enum' || (kind === 'base' && widthOf(value.place) !== undefined));
-    return value.from(isPromoted ? promoted(value, '') : value.type, 1);
+  /** In C++, `NULL` is a `long` as far as overloads are concerned. */
+  private inputs(nodes: readonly Node[]): Value[] {
+    const isNull = (node: Node): boolean => this.isCpp && node.kind === 'name' && node.name === 'NULL';
+    return nodes.map((node) =>
+      this.value(isNull(node) ? { kind: 'literal', type: LONG, content: 0n } : checkArgument(node)),
+    );
   }
 
   private expecting(node: Node, expected: Type): Value {
     const variant = enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type));
-    return variant ?? this.operand(inferred(node, expected));
+    return variant ?? this.value(inferred(node, expected));
   }
 
   /** `Base::member` within a member function. */
   private memberOfThis({ name, file }: NodeOf<'name'>): Value | undefined {
     const [member, owner] = file === undefined && !this.isRust ? splitName(name).reverse() : [];
     const parts = owner ? objectsOfThis(this.origin).map((self) => partOfClass(self, owner)) : [];
-    return parts.map((part) => part && findMember(part, member)).find(Boolean);
+    return parts.map((part) => part && declaredMember(part, member)).find(Boolean);
   }
 
   private objectOf({ object, isArrow, classes }: NodeOf<'member'>): Value {
@@ -187,7 +205,7 @@ class Evaluator {
     const first =
       isPlain || index.kind === 'literal' ? undefined : attempt(() => sequenceOf(operandOf(container))?.at(0));
     const key = first && isEntry(first) ? this.expecting(index, first[0].type) : undefined;
-    return this.operations.index(container, key ?? (isPlain ? this.operand(index) : this.value(index)));
+    return this.operations.index(container, key ?? this.value(index));
   }
 
   private slice({ object, from, to, isInclusive }: NodeOf<'slice'>): Value {
@@ -199,20 +217,27 @@ class Evaluator {
   private unary({ operator, operand }: NodeOf<'unary'>): Value {
     const mayBeMember = operator === '&' && operand.kind === 'name' && !this.isRust;
     const member = mayBeMember ? pointerToMember(this.origin, operand.name) : undefined;
-    const needsPlace = operator === '&' || operator === '*';
-    return member ?? this.operations.unary(operator, needsPlace ? this.value(operand) : this.operand(operand));
+    return member ?? this.operations.unary(operator, this.value(operand));
   }
 
   private cast({ type, operand, style }: NodeOf<'cast'>): Value {
-    const value = this.standIn(operand.kind === 'call' ? this.call(operand, type) : this.value(operand));
-    if (this.isRust) return castInRust(type.kind === 'pointer' ? value : operandOf(value), type);
-    return cast(value, type, style, this.mode === 'change');
+    const value = operand.kind === 'call' ? this.call(operand, type) : this.value(operand);
+    if (!this.isRust) return cast(this.calls, value, type, style);
+    return castInRust(this.operations.standIn(type.kind === 'pointer' ? value : operandOf(value)), type);
+  }
+
+  /** Only an object that may be of a derived class is evaluated. */
+  private typeid({ operand }: NodeOf<'typeid'>): Value {
+    if ('resolved' in operand) return typeInfoOf(this.origin, operand);
+    const value = this.forTypes().value(operand).referent();
+    const isDynamic = isPolymorphic(value.type) && categoryOf(value) !== 'prvalue' && this.mode !== 'types';
+    return isDynamic ? typeInfoOfObject(this.value(operand).referent()) : typeInfoOf(this.origin, value.type);
   }
 
   private measure({ kind, operand }: NodeOf<'sizeof' | 'alignof'>): Value {
     if (this.isRust && kind === 'sizeof' && !('resolved' in operand))
       return makeValue(this.origin, RUST_TYPES.usize, this.sizeInRust(operand));
-    const type = 'resolved' in operand ? operand : this.forTypes().value(operand).referent().type;
+    const type = referentType('resolved' in operand ? operand : this.forTypes().value(operand).type);
     const size = type.size ?? fail(`The size of ${type.name} is not known.`);
     const bytes = kind === 'sizeof' ? size : alignmentOf(type);
     return makeValue(this.origin, this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG, bytes);
@@ -231,52 +256,69 @@ class Evaluator {
 
   private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {
     const { calls } = this;
-    const inputs = (): Value[] => nodes.map((node) => this.value(checkArgument(node)));
+    const inputs = (): Value[] => this.inputs(nodes);
     if (callee.kind === 'name' && callee.file === undefined) return calls.named(callee.name, inputs(), returns);
     if (callee.kind === 'member')
       return calls.method(this.objectOf(callee), callee.name, inputs(), callee.classes.length === 0);
     if (callee.kind === 'register' && callee.name === 'raw' && nodes.length === 1) return inputs()[0].referent().raw;
-    if (callee.kind === 'binary' && /^(\.|->)\*$/.test(callee.operator))
-      return calls.throughMember(this.ownerOf(callee), this.value(callee.right).referent(), inputs());
+    if (callee.kind === 'binary' && /^(\.|->)\*$/.test(callee.operator)) {
+      const [object, pointer] = [this.value(callee.left), this.value(callee.right).referent()];
+      const overloaded = callee.operator === '->*' ? calls.operator('->*', [object, pointer]) : undefined;
+      if (overloaded) return calls.value(overloaded, inputs());
+      return calls.throughMember(this.ownerOf(callee.operator, object), pointer, inputs());
+    }
     return calls.value(this.value(callee), inputs());
   }
 
-  private ownerOf({ operator, left }: NodeOf<'binary'>): Value {
-    return operator === '.*' ? this.value(left).referent() : this.operations.arrow(this.value(left));
+  private ownerOf(operator: string, left: Value): Value {
+    return operator === '.*' ? left.referent() : this.operations.arrow(asScalar(this.calls, left.referent()));
   }
 
   private binary(node: NodeOf<'binary'>): Value {
     const { operator, right } = node;
     const { operations } = this;
-    if (operator === '.*' || operator === '->*') return memberThrough(this.ownerOf(node), this.value(right).referent());
-    if (operator === ',') {
-      this.value(node.left);
-      return this.value(right);
+    if (operator === '&&' || operator === '||') return this.logical(node);
+    if (operator === ',' || operator === '.*' || operator === '->*') {
+      const [first, second] = [this.value(node.left), this.value(right)];
+      const overloaded = operator === '.*' ? undefined : this.calls.operator(operator, [first, second]);
+      return (
+        overloaded ?? (operator === ',' ? second : memberThrough(this.ownerOf(operator, first), second.referent()))
+      );
     }
     if (operator === '@') return operations.binary(operator, this.value(node.left), this.value(right));
-    if (needsType(node.left) && !isShift(operator) && operator !== '&&' && operator !== '||') {
-      const met = this.operand(right);
+    if (needsType(node.left) && !isShift(operator)) {
+      const met = this.value(right);
       return operations.binary(operator, this.expecting(node.left, operandOf(met).type), met);
     }
-    const left = this.operand(node.left);
-    if (operator === '&&') return truth(left, operations.isTrue(left) && operations.isTrue(this.operand(right)));
-    if (operator === '||') return truth(left, operations.isTrue(left) || operations.isTrue(this.operand(right)));
+    const left = this.value(node.left);
     const takesType = right.kind === 'name' || right.kind === 'call' || (needsType(right) && !isShift(operator));
     return operations.binary(
       operator,
       left,
-      takesType ? this.expecting(right, operandOf(left).type) : this.operand(right),
+      takesType ? this.expecting(right, operandOf(left).type) : this.value(right),
     );
   }
 
-  /** The result has the type that both branches convert to, though only one is evaluated. */
+  /** An overloaded `&&` or `||` evaluates both operands, and the type of the right one may be what makes it overloaded. */
+  private logical({ operator, left: leftNode, right }: NodeOf<'binary'>): Value {
+    const { operations, calls } = this;
+    const left = this.value(leftNode).referent();
+    const other = this.isCpp ? this.onlyType(right) : undefined;
+    if (other && chooseOperator(this.origin, operator, [left, other]))
+      return calls.operator(operator, [left, this.mode === 'types' ? other : this.value(right)])!;
+    if (this.mode === 'types') return truth(left, true);
+    const isLeftTrue = operations.isTrue(left);
+    return truth(left, isLeftTrue === (operator === '||') ? isLeftTrue : operations.isTrue(this.value(right)));
+  }
+
   private conditional({ test, then, otherwise }: NodeOf<'conditional'>): Value {
-    const [taken, skipped] = this.operations.isTrue(this.operand(test)) ? [then, otherwise] : [otherwise, then];
-    const value = this.value(taken).referent();
-    const isNumber = ({ type }: Value): boolean => isScalar(type.resolved) && type.resolved.kind !== 'pointer';
-    const other = isNumber(value) ? attempt(() => this.forTypes().value(skipped).referent()) : undefined;
-    const keepsType = other && isSameType(value.type, other.type) && languageOf(this.origin) === 'c++';
-    if (!other || !isNumber(other) || keepsType) return value;
-    return convert(this.standIn(value), commonType(promoted(value, '?:'), promoted(other, '?:')));
+    const [taken, skipped] = this.operations.isTrue(this.value(test)) ? [then, otherwise] : [otherwise, then];
+    const [value, other] = [this.value(taken).referent(), this.onlyType(skipped)];
+    return other ? conditionalResult(this.calls, this.forTypes().calls, value, other) : value;
+  }
+
+  /** Undefined if it has none, which is no matter for an operand that is not evaluated. */
+  private onlyType(node: Node): Value | undefined {
+    return attempt(() => this.forTypes().value(node).referent());
   }
 }

@@ -2,42 +2,23 @@
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
-import type { Address } from '../support/address';
+import { namesImportedBy } from '../frames/visibility';
 import { uniqueBy } from '../support/collections';
+import { enclosingBlocks } from '../symtab/block';
 import { symbolsInObjfile } from '../symtab/global-lookup';
-import { declarationOf, splitName, withoutArguments } from '../symtab/names';
-import type { Objfile } from '../symtab/objfile';
+import { scopesOf, splitName, withoutArguments } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
-import { AliasType, FunctionType, type StructType, type Type, unaliased } from '../symtab/type';
-import { isConst, isSameType, methodsOf, pathToBase } from '../symtab/type-relations';
-import { readWord } from '../target/target';
-import { virtualSlotOf } from '../values/calling-convention';
+import { FunctionType, type Type } from '../symtab/type';
+import { isSameType } from '../symtab/type-relations';
 import { findLinkerName } from '../values/locate';
-import { follow } from '../values/members';
+import { objectsOfThis } from '../values/read-variable';
 import type { Origin, Value } from '../values/value';
-import { symbolWithValue } from './names';
+import { partOfClass } from './access';
+import { type Callable, entryOf } from './callable';
+import { freeFunctions } from './cpp/function-lookup';
+import { methodsNamed, methodsOfClass } from './cpp/methods';
+import { languageOf, memberOfClass, symbolWithValue } from './names';
 import { knownPrototype } from './prototypes';
-
-export interface Callable {
-  readonly name: string;
-  /** Undefined for a function with no debug information. */
-  readonly type: FunctionType | undefined;
-  /** The object that a member function is called on. */
-  readonly self?: Value;
-  /** Undefined if the program has no copy of it that follows the ABI. */
-  entry(): Address | undefined;
-}
-
-const DW_CC_NOCALL = 3;
-
-/** The optimiser's copies of a function, and those that it has changed, take other arguments than their type says. */
-function entryOf(symbol: DebugSymbol): Address | undefined {
-  const { body, owner, die } = symbol;
-  if (body?.kind !== 'function' || die.holderOf(At.calling_convention)?.number(At.calling_convention) === DW_CC_NOCALL)
-    return undefined;
-  const isClone = /\.(isra|constprop|part|specialized|argprom)\b/.test(owner.elfSymbolAt(body.entry)?.name ?? '');
-  return isClone ? undefined : owner.module.toAddress(body.entry);
-}
 
 function callablesOf(symbols: Iterable<DebugSymbol>): Callable[] {
   const functions = [...symbols].filter(({ isFunction }) => isFunction);
@@ -45,35 +26,52 @@ function callablesOf(symbols: Iterable<DebugSymbol>): Callable[] {
   return uniqueBy(callableFirst, (symbol) => `${symbol.name} ${symbol.type?.name}`).map((symbol) => ({
     name: symbol.name,
     type: symbol.type as FunctionType,
+    declaration: symbol.symtab.compunit.language === 'c++' ? { objfile: symbol.owner, die: symbol.die } : undefined,
     entry: () => entryOf(symbol),
   }));
 }
 
 /** The program's own overloads of a name, with those in the namespaces of the arguments. Undefined for a variable. */
 export function functionsNamed(origin: Origin, name: string, inputs: readonly Value[]): Callable[] | undefined {
+  const isCpp = languageOf(origin) === 'c++';
+  const methods = isCpp ? methodsInScope(origin, name) : [];
+  if (methods.length) return methods;
+  const visible = isCpp ? freeFunctions(origin, name, inputs) : [];
   const symbol = symbolWithValue(origin, name);
-  if (symbol && !symbol.isFunction) return undefined;
-  if (symbol?.symtab.compunit.language === 'c')
+  const isOutOfSight = !symbol?.isExternal && symbol?.block.compunit !== origin.frame?.block?.sourceUnit;
+  if (visible.length && (symbol?.isFunction || isOutOfSight)) return visible;
+  if (!symbol?.isFunction) return symbol ? undefined : [];
+  if (symbol.symtab.compunit.language === 'c')
     return callablesOf([symbol, ...symbolsInObjfile(symbol.owner, [name])]).slice(0, 1);
-  const written = splitName(name);
-  const scopes = [
-    ...(symbol ? [symbol.name] : []),
-    ...(written.length > 1 ? [] : inputs.flatMap(({ type }) => classNameIn(type) ?? [])),
-  ];
-  const paths = uniqueBy(
-    scopes.map((scope) => [...splitName(scope).slice(0, -1), written[written.length - 1]]),
-    String,
-  );
-  const others = paths.flatMap((path) =>
-    origin.program.ownObjfiles.flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
-  );
-  return callablesOf([...(symbol ? [symbol] : []), ...others]);
+  const path = [...splitName(symbol.name).slice(0, -1), ...splitName(name).slice(-1)];
+  return callablesOf([
+    symbol,
+    ...origin.program.ownObjfiles.flatMap((objfile) => [...symbolsInObjfile(objfile, path)]),
+  ]);
 }
 
-function classNameIn(declared: Type): string | undefined {
-  const outer = unaliased(declared);
-  const type = outer.kind === 'pointer' ? unaliased(outer.target) : outer;
-  return (type.kind === 'struct' && type.definition.language === 'c++') || type.kind === 'enum' ? type.name : undefined;
+/** Those of `this`, of the classes that the frame's function is in, or of the class that the name is written with. */
+function methodsInScope(origin: Origin, name: string): Callable[] {
+  const { frame } = origin;
+  const [method, owner] = splitName(name).reverse() as [string, string | undefined];
+  if ([...enclosingBlocks(frame?.block)].some((block) => namesImportedBy(block, frame).includes(name))) return [];
+  for (const self of objectsOfThis(origin)) {
+    const part = owner === undefined ? self : partOfClass(self, owner);
+    const methods = part ? methodsNamed(part, method, owner === undefined) : [];
+    if (methods.length) return methods;
+  }
+  const instance = frame?.block?.instance;
+  const around =
+    instance?.die && owner === undefined ? scopesOf(instance.die).filter(({ die }) => die.tag !== Tag.namespace) : [];
+  const classes = [
+    memberOfClass(origin, name)?.owner,
+    ...around.reverse().map(({ die }) => instance?.owner.types.of(die).resolved),
+  ];
+  return (
+    classes
+      .map((type) => (type?.kind === 'struct' ? methodsOfClass(origin, type, method) : []))
+      .find(({ length }) => length > 0) ?? []
+  );
 }
 
 /** A function by its linker name. Its library's debug information is opened only as a last resort. */
@@ -99,47 +97,6 @@ function declaredType({ frame }: Origin, name: string): Type | undefined {
     die.tag === Tag.subprogram && die.flag(At.prototyped) && die.string(At.name) === name;
   const declaration = block?.die?.unit.root.children().find(isIt);
   return declaration && block?.owner.types.of(declaration);
-}
-
-/** The overloads in the nearest class that declares the name. Unless `isVirtual`, they are not dispatched. */
-export function methodsNamed(object: Value, name: string, isVirtual = true): Callable[] {
-  const type = object.type.resolved;
-  if (type.kind !== 'struct' || type.isRust) return [];
-  const self = follow(
-    object,
-    pathToBase(type, (candidate) => methodsOf(candidate, name).length > 0),
-  );
-  if (!self) return [];
-  const owner = self.type.resolved as StructType;
-  const { objfile } = owner.definition;
-  return methodsOf(owner, name).map((die) => {
-    const slot = isVirtual && die.flag(At.virtuality) ? virtualSlotOf(die) : undefined;
-    return {
-      name: `${owner.shortName}::${die.name}`,
-      type: objfile.types.of(die) as FunctionType,
-      // Only the object itself says whether it is const.
-      self: self.part(isConst(object.type) ? new AliasType('qualified', 'const', () => owner) : owner, 0),
-      entry: () => (slot === undefined ? definitionOf(object.origin, objfile, die) : virtualEntry(self, slot * 8)),
-    };
-  });
-}
-
-/** The function that is `offset` bytes into an object's virtual table. */
-export function virtualEntry(object: Value, offset: number): Address {
-  const table = readWord(object.target, object.pointer().toBigInt());
-  return readWord(object.target, table + BigInt(offset));
-}
-
-function definitionOf(origin: Origin, objfile: Objfile, declaration: Die): Address | undefined {
-  const linkageName = declaration.string(At.linkage_name);
-  // GCC names a constructor by a unified variant, C4, for which no code is made.
-  const names = linkageName === undefined ? [] : [linkageName, linkageName.replace(/C4(?=[EI])/, 'C1')];
-  const linked = names.map((name) => findLinkerName(origin, name, objfile)).find(Boolean);
-  if (linked) return linked.objfile.module.toAddress(linked.symbol.address);
-  const copies = [...objfile.indexed(declaration.name ?? '', Indexed.function)].filter((die) =>
-    declarationOf(die).is(declaration),
-  );
-  return copies.map((die) => entryOf(objfile.symbolOf(die))).find((entry) => entry !== undefined);
 }
 
 /** Rust's methods are functions whose first parameter is the object or a reference to it, whichever `impl` they are in. */

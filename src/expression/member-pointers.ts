@@ -2,32 +2,39 @@
 import { At } from '../dwarf/constants';
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
+import { classAt } from '../symtab/subobjects';
 import { MemberPointerType, type Type } from '../symtab/type';
-import { methodsOf } from '../symtab/type-relations';
+import { pathToMember } from '../symtab/type-relations';
 import { virtualSlotOf } from '../values/calling-convention';
 import { findBase } from '../values/members';
 import { makeValue, type Origin, type Value } from '../values/value';
-import { type Callable, methodsNamed, virtualEntry } from './functions';
+import type { Callable } from './callable';
+import { asPartOf } from './cpp/categories';
+import { methodsNamed, virtualEntry } from './cpp/methods';
 import { memberOfClass } from './names';
 
 /** `&Class::member`. Undefined if the name is anything else. */
 export function pointerToMember(origin: Origin, name: string): Value | undefined {
   const named = memberOfClass(origin, name);
   if (!named) return undefined;
-  const { owner, member } = named;
+  const { member } = named;
+  const path = pathToMember(named.owner, member);
+  const [method, rival] = path ? [] : methodsNamed(makeValue(origin, named.owner, Buffer.alloc(0)), member, false);
+  // An inherited member is a member of the base that declares it.
+  const bases = (path ?? method?.object?.path ?? []).filter(({ role }) => role === 'base');
   const typeOf = (target: Type): Type =>
     new MemberPointerType(
       () => target,
-      () => owner,
+      () => classAt(named.owner, bases),
     );
-  const field = owner.fields.find(
-    (candidate) => candidate.role === 'member' && candidate.name === member && !candidate.bitSize,
-  );
-  if (field) return makeValue(origin, typeOf(field.type), (field.bitOffset ?? 0) / 8);
-  const [die, rival] = methodsOf(owner, member);
-  const [method] = die ? methodsNamed(makeValue(origin, owner, Buffer.alloc(0)), member, false) : [];
+  const field = path?.at(-1);
+  if (field?.role === 'member' && field.bitSize === undefined) {
+    const bitOffset = path!.slice(bases.length).reduce((sum, each) => sum + (each.bitOffset ?? 0), 0);
+    return makeValue(origin, typeOf(field.type), bitOffset / 8);
+  }
   if (!method?.type?.signature.self) return undefined;
   if (rival) fail(`${name} is overloaded, so it has no one address.`);
+  const { die } = method.declaration!;
   const slot = die.flag(At.virtuality) ? virtualSlotOf(die) : undefined;
   const word =
     slot === undefined ? (method.entry() ?? fail(`The program has no code for ${name}.`)) : BigInt(slot * 8 + 1);
@@ -48,7 +55,9 @@ export function memberThrough(object: Value, pointer: Value): Value {
   const [part, { target }] = ownerPart(object, pointer);
   if (target.resolved.kind === 'function') fail('A pointer to a member function can only be called.');
   const offset = pointer.bytes().readBigInt64LE();
-  return offset === -1n ? fail('The pointer to a member is null.') : part.part(target, Number(offset));
+  return offset === -1n
+    ? fail('The pointer to a member is null.')
+    : asPartOf(object, part.part(target, Number(offset)));
 }
 
 export function boundMethod(object: Value, pointer: Value): Callable {
@@ -58,5 +67,10 @@ export function boundMethod(object: Value, pointer: Value): Callable {
   const self = part.part(part.type, Number(adjustment));
   // An odd word is one more than an offset into the virtual table, and an even one is an address.
   const entry = (): bigint => (word & 1n ? virtualEntry(self, Number(word - 1n)) : word);
-  return { name: 'the member function', type: target.resolved, self, entry };
+  return {
+    name: 'the member function',
+    type: target.resolved,
+    object: { value: self, path: [], owner: self.type },
+    entry,
+  };
 }

@@ -3,7 +3,7 @@ import { Indexed } from '../dwarf/name-index';
 import { localsOf } from '../frames/visibility';
 import { first } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { BOOL, RUST_TYPES, standardTypedef, VOID } from '../symtab/builtin-types';
+import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, VOID } from '../symtab/builtin-types';
 import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
@@ -11,10 +11,14 @@ import { splitName, squeeze, withoutArguments } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import { pointerTo, type StructType, type Type } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
+import { machineFor } from '../values/locate';
 import { follow } from '../values/members';
-import { findInFunction, readInFile } from '../values/non-locals';
+import { findInFunction } from '../values/function-statics';
+import { readInFile } from '../values/non-locals';
 import { readLocal, readName, readSymbol } from '../values/read-variable';
 import { makeValue, type Origin, type Value } from '../values/value';
+import { withLengths } from '../values/variable-length';
+import { spellInstances } from './cpp/instances';
 import { resolveRustPath } from './rust-paths';
 import { didYouMean, visibleNames } from './suggestions';
 
@@ -27,10 +31,10 @@ export function languageOf({ frame }: Origin): Language {
 export function valueOfName(origin: Origin, written: string, file?: string): Value {
   if (file !== undefined) return readInFile(origin, file, written) ?? fail(`There is no ${written} in ${file}.`);
   const isRust = languageOf(origin) === 'rust';
-  const name = isRust ? resolveRustPath(origin, written) : written;
+  const name = isRust ? resolveRustPath(origin, written) : spelled(origin, written);
   if (name === 'true' || name === 'false')
     return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
-  if (name === 'nullptr' || name === 'NULL') return makeValue(origin, pointerTo(VOID), 0);
+  if (name === 'nullptr' || name === 'NULL') return makeValue(origin, name === 'NULL' ? pointerTo(VOID) : NULLPTR, 0);
   const value = name.includes('#') ? undefined : readName(origin, name);
   if (value) return value;
 
@@ -38,7 +42,9 @@ export function valueOfName(origin: Origin, written: string, file?: string): Val
   const local = locals.find(({ tag, symbol }) => tag === name || symbol.identifier === name);
   if (local?.visibility === 'undeclared')
     fail(`${local.symbol.identifier} is not yet declared here; its declaration is on line ${local.symbol.line}.`);
-  const symbol = local?.symbol ?? findInFunction(origin.program.objfiles, splitName(name));
+  const symbol =
+    local?.symbol ??
+    findInFunction(origin.program.objfiles, splitName(name), { near: origin.frame?.block?.sourceUnit });
   return (symbol ? readSymbol(origin, symbol) : staticMember(origin, name)) ?? unknownName(origin, name);
 }
 
@@ -67,13 +73,21 @@ function unknownName(origin: Origin, name: string): never {
 }
 
 /** A variable hides a type of the same name. */
-export function typeNamed(origin: Origin, name: string): Type | undefined {
-  if (readLocal(origin, name)) return undefined;
+export function typeNamed(origin: Origin, written: string): Type | undefined {
+  if (readLocal(origin, written)) return undefined;
+  const name = spelled(origin, written);
   const type =
     origin.program.lookupType(name, origin.frame?.block) ?? standardTypedef(name) ?? abbreviatedType(origin, name);
   // In C, `stat` alone is never `struct stat` if there is a variable or a function of that name.
   const isBareTag = type && type.kind !== 'typedef' && /^(struct|union|enum) /.test(type.name) && !name.includes(' ');
-  return isBareTag && symbolWithValue(origin, name) ? undefined : type;
+  if (!type || (isBareTag && symbolWithValue(origin, name))) return undefined;
+  const objfile = origin.frame?.objfile;
+  return objfile ? withLengths(type, () => machineFor(origin, objfile)) : type;
+}
+
+/** A name with its template arguments as the debug information spells them. */
+export function spelled(origin: Origin, name: string): string {
+  return languageOf(origin) === 'c++' ? spellInstances(origin, name, (inner) => typeNamed(origin, inner)) : name;
 }
 
 /** `std::vector<int>` or `Vec<u8>`, where the debug information has the default arguments too. */

@@ -1,13 +1,23 @@
 // Operators on any operands: on what formatters show, then those that the program overloads, then the language's own.
 import { fail } from '../support/errors';
-import { isScalar, isTrue } from '../values/convert';
+import { BOOL } from '../symtab/builtin-types';
+import { pointerTo } from '../symtab/type';
+import { isLiteral, isScalar, isTrue } from '../values/convert';
+import { widthOf } from '../values/place';
 import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
-import { contentOf, elementAt, operandOf, sequenceOf, toIndex, toWideIndex, visualizedElement } from './access';
+import { contentOf, elementAt, heldBy, operandOf, sequenceOf, toIndex, toWideIndex, visualizedElement } from './access';
 import { COMPARISONS, refuse } from './arithmetic';
+import type { Callable } from './callable';
+import { isNullPointerConstant, subobject } from './cpp/categories';
+import { methodsNamed } from './cpp/methods';
+import { isOrdering, orderIn } from './cpp/orderings';
+import { decayed } from './cpp/standard-conversions';
+import { isSameTypeInfo, isTypeInfo } from './cpp/typeid';
+import { asScalar, userConverted } from './cpp/user-conversions';
 import { areEqual, compareText, valueOfKey } from './equality';
-import { methodsNamed } from './functions';
 import { applyBinary, applyUnary, truth } from './operators';
+import { promoted } from './promotions';
 import type { Calls } from './resolve-call';
 import { applyRustBinary, applyRustUnary, borrow } from './rust-operators';
 
@@ -25,42 +35,58 @@ export class Operations {
 
   isTrue(operand: Value): boolean {
     const value = operandOf(operand);
-    if (!isClass(value)) return isTrue(value);
+    if (!isClass(value)) return isTrue(this.standIn(value));
     const { methods } = viewOf(value) ?? {};
     const held = (methods?.['operator bool'] ?? methods?.has_value)?.();
     if (typeof held === 'boolean') return held;
-    const converted = this.calls.operator(' bool', [value]);
-    return isTrue(converted ?? fail(`A value of type ${value.type.shortName} is neither true nor false.`));
+    const converted = userConverted(this.calls, value, BOOL, true);
+    if (converted === value) fail(`A value of type ${value.type.shortName} is neither true nor false.`);
+    return isTrue(this.standIn(converted));
   }
 
   unary(operator: string, operand: Value): Value {
-    if (operator === '&' && !this.isRust) return operand.pointer();
-    if (operator === '&') return operand.address === undefined ? operand : borrow(operand);
-    if (operator === '*') return contentOf(operand) ?? this.calls.operator('*', [operand]) ?? refuse('*', operand.type);
+    if (operator === '&') return this.addressOf(operand);
+    if (operator === '*') return this.dereference(operand);
     const value = operandOf(operand);
-    if (this.isRust) return applyRustUnary(operator, value);
-    if (!isClass(value)) return applyUnary(operator, value);
+    if (this.isRust) return applyRustUnary(operator, this.standIn(value));
     const overloaded = viewOf(value) ? undefined : this.calls.operator(operator, [value]);
-    return overloaded ?? (operator === '!' ? truth(value, !this.isTrue(value)) : refuse(operator, value.type));
+    if (overloaded) return overloaded;
+    if (operator === '!' && isClass(value)) return truth(value, !this.isTrue(value));
+    return applyUnary(operator, this.scalarOf(operator, value));
   }
 
   binary(operator: string, leftOperand: Value, rightOperand: Value): Value {
     if (operator === '@') return repeated(leftOperand.referent(), toIndex(rightOperand));
     const [left, right] = [operandOf(leftOperand), operandOf(rightOperand)];
     const compare = COMPARISONS[operator];
-    const order = compare && (compareText(left, right) ?? compareViews(left, right));
+    const order =
+      compare && (compareText(left, right) ?? compareViews(left, right) ?? this.compareWithZero(left, right));
     if (compare && order !== undefined) return truth(left, compare(order));
-    const isCompound = (value: Value): boolean =>
-      isClass(value) || (this.isRust && value.type.resolved.kind === 'array');
-    if (!isCompound(left) && !isCompound(right))
-      return (this.isRust ? applyRustBinary : applyBinary)(operator, left, right);
-    if (this.isRust && (operator === '==' || operator === '!='))
+    const isEquality = operator === '==' || operator === '!=';
+    if (isEquality && isTypeInfo(left) && isTypeInfo(right))
+      return truth(left, isSameTypeInfo(left, right) === (operator === '=='));
+    const isCompound = (value: Value): boolean => isClass(value) || value.type.resolved.kind === 'array';
+    if (isEquality && this.isRust && (isCompound(left) || isCompound(right)))
       return truth(left, areEqual(left, right) === (operator === '=='));
-    return (
-      this.calls.operator(operator, [left, right]) ??
-      this.rewritten(operator, left, right) ??
-      refuse(operator, (isClass(left) ? left : right).type)
-    );
+    return this.calls.operator(operator, [left, right]) ?? this.builtIn(operator, left, right);
+  }
+
+  /** The language's own binary operator. An object takes part as the number or the pointer that it converts to. */
+  builtIn(operator: string, leftOperand: Value, rightOperand: Value): Value {
+    const [left, right] = [leftOperand, rightOperand].map((operand) => this.scalarOf(operator, operandOf(operand)));
+    return (this.isRust ? applyRustBinary : applyBinary)(operator, left, right);
+  }
+
+  /** Where only types count, a number that every operator accepts, so that `sizeof(1 / *null)` has an answer. */
+  standIn(operand: Value): Value {
+    if (this.calls.mode !== 'types') return operand;
+    const value = operand.referent();
+    const type = this.isRust || isLiteral(value) ? value.type.resolved : decayed(value.type).resolved;
+    if (!isScalar(type)) return value;
+    const isPromoted =
+      !this.isRust && (type.kind === 'enum' || (type.kind === 'base' && widthOf(value.place) !== undefined));
+    if (isPromoted) return value.from(promoted(value, ''), 1);
+    return value.from(isScalar(value.type.resolved) ? value.type : type, 1);
   }
 
   index(operand: Value, subscript: Value): Value {
@@ -71,13 +97,20 @@ export class Operations {
     const sequence =
       kind === 'struct' || (kind === 'array' && this.isRust) || viewOf(value) ? sequenceOf(value) : undefined;
     if (sequence)
-      return sequence.isMap(value.type) ? valueOfKey(value, sequence, subscript) : elementAt(value, subscript);
+      return heldBy(
+        value,
+        sequence.isMap(value.type) ? valueOfKey(value, sequence, subscript) : elementAt(value, subscript),
+      );
     // A class that is derived from a container has its elements.
-    const base = methodsNamed(value, 'operator[]').at(0)?.self;
+    const [method] = methodsNamed(value, 'operator[]') as (Callable | undefined)[];
+    const base = method?.object && subobject(value, method.object.path);
     if (base && sequenceOf(unwrap(base))) return this.index(base, subscript);
-    if (kind !== 'struct') return value.index(toWideIndex(subscript));
-    const element = base ? this.calls.operator('[]', [value, subscript]) : visualizedElement(value, subscript);
-    return element ?? value.index(toWideIndex(subscript));
+    const element =
+      kind === 'struct' &&
+      (method ? this.calls.operator('[]', [value, subscript]) : visualizedElement(value, subscript));
+    if (element) return element;
+    const [array, position] = [value, operandOf(subscript)].map((each) => asScalar(this.calls, each));
+    return array.index(toWideIndex(this.standIn(position)));
   }
 
   /** What `operand->` applies to. */
@@ -91,10 +124,33 @@ export class Operations {
     return refuse('->', operand.type);
   }
 
-  /** Since C++20, `a != b` may be `!(a == b)`. */
-  private rewritten(operator: string, left: Value, right: Value): Value | undefined {
-    const equal = operator === '!=' ? this.calls.operator('==', [left, right]) : undefined;
-    return equal && truth(left, !isTrue(equal));
+  private addressOf(operand: Value): Value {
+    if (this.isRust) return operand.address === undefined ? operand : borrow(operand);
+    const overloaded = this.calls.operator('&', [operand]);
+    if (overloaded) return overloaded;
+    if (this.calls.mode === 'types') return operand.from(pointerTo(operand.referent().type), 1);
+    const pointer = operand.pointer();
+    // The address of a function keeps its symbol, by which another overload may yet be chosen.
+    return operand.symbol?.isFunction ? operand.as(pointer.type, pointer.place) : pointer;
+  }
+
+  private dereference(operand: Value): Value {
+    const isEnumeration = operand.referent().type.resolved.kind === 'enum';
+    const result = (isEnumeration ? undefined : contentOf(operand)) ?? this.calls.operator('*', [operand]);
+    return result ?? this.scalarOf('*', operand.referent()).referent().dereference();
+  }
+
+  private scalarOf(operator: string, value: Value): Value {
+    const scalar = isClass(value) ? asScalar(this.calls, value) : value;
+    const isCompound = isClass(scalar) || (this.isRust && scalar.type.resolved.kind === 'array');
+    return isCompound ? refuse(operator, value.type) : this.standIn(scalar);
+  }
+
+  /** `(a <=> b) < 0`, for which the library has no code. */
+  private compareWithZero(left: Value, right: Value): number | undefined {
+    const [ordering, zero, sign] = isNullPointerConstant(left) ? [right, left, -1] : [left, right, 1];
+    if (!isNullPointerConstant(zero) || !isOrdering(ordering.type)) return undefined;
+    return this.calls.mode === 'types' ? 0 : sign * orderIn(ordering);
   }
 }
 

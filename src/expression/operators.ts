@@ -1,16 +1,15 @@
 // C's operators on scalars, with its promotions, its wrap-around and its truncating division.
-import { Tag } from '../dwarf/constants';
 import { fail } from '../support/errors';
-import { BOOL, builtinType, INT, integerType, LONG, RUST_TYPES } from '../symtab/builtin-types';
+import { BOOL, INT, LONG, RUST_TYPES } from '../symtab/builtin-types';
 import type { BaseType, PointerType } from '../symtab/type';
 import { isSameType } from '../symtab/type-relations';
 import { complexOf, convert, decay, halfOf, isComplex, isFloat, isScalar, isTrue, partsOf } from '../values/convert';
-import { floatFormat } from '../values/floats';
 import { findBase } from '../values/members';
-import { widthOf } from '../values/place';
 import type { Value } from '../values/value';
 import { add, compareReals, COMPARISONS, multiply, negate, ON_INTEGERS, ON_REALS, refuse } from './arithmetic';
 import { languageOf } from './names';
+import { commonType, promoted } from './promotions';
+import { byElements, isVector } from './vectors';
 
 /** A comparison is an `int` in C, and a `bool` elsewhere. */
 export function truth(near: Value, isSo: boolean): Value {
@@ -20,9 +19,12 @@ export function truth(near: Value, isSo: boolean): Value {
 }
 
 export function applyUnary(operator: string, value: Value): Value {
+  if (isVector(value.type)) return byElements(operator, [value], (element) => applyUnary(operator, element));
   if (operator === '!') return truth(value, !isTrue(value));
   if (isComplex(value.type.resolved) && operator !== '~')
     return applyBinary('*', value, value.from(INT, Number(`${operator}1`)));
+  const pointer = operator === '+' ? decay(value) : value;
+  if (operator === '+' && pointer.type.resolved.kind === 'pointer') return convert(pointer, pointer.type);
   const type = promoted(value, operator);
   if (operator === '+') return convert(value, type);
   if (!isFloat(type)) return value.from(type, operator === '-' ? -value.toBigInt() : ~value.toBigInt());
@@ -32,6 +34,8 @@ export function applyUnary(operator: string, value: Value): Value {
 export function applyBinary(operator: string, leftOperand: Value, rightOperand: Value): Value {
   const [left, right] = [decay(leftOperand), decay(rightOperand)];
   const types = [left.type.resolved, right.type.resolved];
+  if (types.some(isVector)) return byElements(operator, [left, right], (a, b) => applyBinary(operator, a, b));
+  if (types.some(({ kind }) => kind === 'member-pointer')) return onMemberPointers(operator, left, right);
   if (operator === '<=>') {
     const [isLess, isGreater] = ['<', '>'].map((test) => Number(isTrue(applyBinary(test, left, right))));
     if (!isLess && !isGreater && !isTrue(applyBinary('==', left, right))) fail('A NaN has no order among numbers.');
@@ -71,7 +75,7 @@ function onPointers(operator: string, left: Value, right: Value): Value {
   const [{ target }, otherType] = [pointer.type.resolved as PointerType, other.type.resolved];
   if (isFloat(otherType) || !isScalar(otherType)) refuse(operator, other.type);
   const compare = COMPARISONS[operator];
-  if (compare) return truth(left, compare(Number(addressAgainst(left, right) - addressAgainst(right, left))));
+  if (compare) return truth(left, compare(Number(distance(left, right))));
   const stride = BigInt(
     target.size ?? (target.resolved.kind === 'struct' ? fail(`The size of ${target.name} is not known.`) : 1),
   );
@@ -79,10 +83,30 @@ function onPointers(operator: string, left: Value, right: Value): Value {
     if (operator !== '-') refuse(operator, pointer.type);
     if (otherType.target.size !== target.size)
       fail(`Pointers of the types ${left.type.shortName} and ${right.type.shortName} cannot be subtracted.`);
-    return left.from(LONG, (left.toBigInt() - right.toBigInt()) / (stride || 1n));
+    return left.from(LONG, distance(left, right) / (stride || 1n));
   }
   if (operator !== '+' && (operator !== '-' || pointer !== left)) refuse(operator, pointer.type);
-  return left.from(pointer.type, pointer.toBigInt() + (operator === '+' ? stride : -stride) * other.toBigInt());
+  const [{ place, type }, step] = [pointer, (operator === '+' ? stride : -stride) * other.toBigInt()];
+  if (place.kind === 'implicit-pointer') return pointer.with(type, { ...place, offset: place.offset + Number(step) });
+  return left.from(type, pointer.toBigInt() + step);
+}
+
+/** In bytes. A pointer that has been optimised away has no address, but it has an offset, and is not null. */
+function distance(left: Value, right: Value): bigint {
+  const [a, b] = [left.place, right.place];
+  if (a.kind === 'implicit-pointer' && b.kind === 'implicit-pointer' && a.target.is(b.target))
+    return BigInt(a.offset - b.offset);
+  if (a.kind === 'implicit-pointer' && !isTrue(right)) return 1n;
+  if (b.kind === 'implicit-pointer' && !isTrue(left)) return -1n;
+  return addressAgainst(left, right) - addressAgainst(right, left);
+}
+
+function onMemberPointers(operator: string, left: Value, right: Value): Value {
+  const [pointer, other] = left.type.resolved.kind === 'member-pointer' ? [left, right] : [right, left];
+  const isComparable = isSameType(pointer.type, other.type) || !isTrue(other);
+  if ((operator !== '==' && operator !== '!=') || !isComparable) refuse(operator, pointer.type);
+  const isEqual = isTrue(other) ? pointer.bytes().equals(other.bytes()) : !isTrue(pointer);
+  return truth(left, isEqual === (operator === '=='));
 }
 
 /** A pointer to a class is compared with a pointer to its base by the address of that base. */
@@ -112,25 +136,4 @@ function onComplex(operator: string, left: Value, right: Value): Value {
   if (operator === '/') parts = parts.map((part) => apply(part, add(multiply(c, c), multiply(d, d))));
   const bytes = Buffer.concat(parts.map((part) => left.from(half, part).bytes()));
   return left.from(complexOf(half), bytes);
-}
-
-/** The integer promotions: whatever fits an `int` becomes one, narrow bit fields included. */
-export function promoted(value: Value, operator: string): BaseType {
-  const type = value.type.resolved;
-  if (!isScalar(type) || (type.kind !== 'base' && type.kind !== 'enum')) refuse(operator, value.type);
-  if (type.kind === 'base' && isFloat(type)) return type;
-  if ((widthOf(value.place) ?? type.size * 8) < 32) return INT;
-  // Compilers store an enumeration as unsigned if they can. In C a variable of it then is, but not its enumerators.
-  const fitsInt = type.kind === 'enum' && type.size === 4 && type.enumerators.every(({ value }) => value < 2 ** 31);
-  if (fitsInt && (languageOf(value.origin) !== 'c' || value.symbol?.die.tag === Tag.enumerator)) return INT;
-  const named = type.size === 8 ? builtinType(type.name) : undefined;
-  return named?.kind === 'base' ? named : (integerType(type.size, type.isSigned) ?? refuse(operator, type));
-}
-
-/** The usual arithmetic conversions. */
-export function commonType(a: BaseType, b: BaseType): BaseType {
-  if (isFloat(a) !== isFloat(b)) return isFloat(a) ? a : b;
-  if (isFloat(a)) return floatFormat(a, a.size).fractionBits >= floatFormat(b, b.size).fractionBits ? a : b;
-  if (a.size !== b.size) return a.size > b.size ? a : b;
-  return a.isSigned && !b.isSigned ? b : a;
 }

@@ -1,112 +1,86 @@
-// Choosing among overloads by how well each parameter takes its argument ([over.match] in the C++ standard).
+// Choosing among overloads, and refusing where the debug information cannot settle the choice.
 import { fail } from '../support/errors';
-import { DOUBLE } from '../symtab/builtin-types';
-import type { PointerType, Type } from '../symtab/type';
-import { parameterList } from '../symtab/type-names';
-import { isConst, isSameType, pathToBase } from '../symtab/type-relations';
-import { isComplex, isFloat, isLiteral, isScalar } from '../values/convert';
+import { isIdentical } from '../symtab/qualifiers';
+import { type Type, unaliased } from '../symtab/type';
 import type { Value } from '../values/value';
-import { unwrap } from '../values/views';
-import { isTemporary } from './temporaries';
-import type { Callable } from './functions';
-import { promoted } from './operators';
-import { takesText } from './text-arguments';
+import { type Callable, listOf, signatureOf } from './callable';
+import { isRvalue } from './cpp/categories';
+import { implicitConversion, referentType } from './cpp/conversions';
+import { constructorsOf } from './cpp/methods';
+import { isReferenceRelated } from './cpp/standard-conversions';
+import { isTemplate, withDeduction } from './cpp/templates';
+import { bestMatches, isBetter, type Match, matchOf, refQualifierOf } from './cpp/viable';
 
-/** Lower is better. Within a rank, fractions break ties: less added `const`, and nearer bases. */
-const enum Rank {
-  exact,
-  promotion,
-  conversion,
-  constructed,
-  ellipsis,
-}
-const NO_MATCH = Infinity;
-const SLIGHTLY_WORSE = 0.01;
-
-/** Undefined if none can take the arguments. */
-export function bestOverload(candidates: readonly Callable[], inputs: readonly Value[]): Callable | undefined {
-  const viable = candidates
-    .map((callable) => ({ callable, ranks: ranksOf(callable, inputs) }))
-    .filter(({ ranks }) => !ranks.includes(NO_MATCH));
-  const beats = (a: (typeof viable)[0], b: (typeof viable)[0]): boolean =>
-    a.ranks.every((rank, at) => rank <= b.ranks[at]) &&
-    (a.ranks.some((rank, at) => rank < b.ranks[at]) || (isTemplate(b.callable) && !isTemplate(a.callable)));
-  const best = viable.filter((one) => !viable.some((other) => beats(other, one))).map(({ callable }) => callable);
-  if (best.length > 1) fail(`The call is ambiguous between ${signatures(best)}; cast the arguments to choose.`);
-  return best.at(0);
+/** `written` are the template arguments, if the call has any. */
+export function chooseOverload(
+  overloads: readonly Callable[],
+  inputs: readonly Value[],
+  written?: readonly string[],
+): Callable {
+  const candidates = withDeduction(overloads, inputs, written);
+  const best = bestMatch(viableAmong(candidates, inputs))?.callable;
+  if (best) return best;
+  // A function that has no rival converts its arguments as C would, which is more lenient.
+  if (overloads.length === 1 && candidates.length === 1) return checkMoves(candidates[0], inputs);
+  if (written && candidates.length === 0)
+    fail(`The program has no instance of the template with these arguments; it has ${listOf(overloads)}.`);
+  const object = overloads[0].object?.value;
+  const on = object ? ` on ${isRvalue(object) ? 'an rvalue' : 'an lvalue'} of type ${object.type.shortName}` : '';
+  return fail(
+    `No overload takes (${inputs.map(({ type }) => type.name).join(', ')})${on}; there are ${listOf(overloads)}.`,
+  );
 }
 
-function isTemplate({ name }: Callable): boolean {
-  return name.endsWith('>') && !/\boperator(>|>>|->|<=>)$/.test(name);
+/** The one that copies or moves an object of the class, or of one derived from it. If moving has no code, copying will do. */
+export function copyingConstructor(original: Value, type: Type): Callable | undefined {
+  const isCopier = ({ type: own }: Callable): boolean =>
+    own?.signature.parameters.length === 1 && isIdentical(referentType(own.signature.parameters[0]), type);
+  const matches = viableAmong(
+    constructorsOf(original.origin, type).filter((one) => isCopier(one) && !isTemplate(one)),
+    [original],
+  );
+  const hasCode = ({ callable }: Match): boolean => callable.entry() !== undefined;
+  return (bestMatch(matches.filter(hasCode)) ?? bestMatch(matches))?.callable;
 }
 
-/** A function that has no rival converts its arguments as C would, which is more lenient. */
-export function chooseOverload(candidates: readonly Callable[], inputs: readonly Value[]): Callable {
-  if (candidates.length === 1) return candidates[0];
-  const given = inputs.map(({ type }) => type.name).join(', ');
-  return bestOverload(candidates, inputs) ?? fail(`No overload takes (${given}); there are ${signatures(candidates)}.`);
+/** Default arguments are not in the debug information, so any parameter that is left over may have one. */
+export function viableAmong(candidates: readonly Callable[], inputs: readonly Value[]): Match[] {
+  return candidates.flatMap((callable) => {
+    const hasMore = (callable.type?.signature.parameters.length ?? 0) > inputs.length;
+    const candidate = hasMore ? { ...callable, doubt: 'it has default arguments' } : callable;
+    return matchOf(candidate, inputs, implicitConversion) ?? [];
+  });
 }
 
-function signatures(callables: readonly Callable[]): string {
-  const shown = callables.slice(0, 5).map(({ name, type }) => name + (type ? parameterList(type) : '()'));
-  return shown.join(callables.length === 2 ? ' and ' : ', ') + (callables.length > shown.length ? ' and others' : '');
+/** Undefined if there is none. It throws if no one is the best, or if that depends on something that is not known. */
+export function bestMatch(matches: readonly Match[]): Match | undefined {
+  const certain = bestMatches(matches.filter(({ callable }) => !callable.doubt));
+  const [best, ...rivals] = certain.length === 1 ? certain : bestMatches(matches);
+  if (rivals.length)
+    fail(
+      `The call is ambiguous between ${listOf([best, ...rivals].map(({ callable }) => callable))}; cast the arguments to choose.`,
+    );
+  const better = certain.length === 1 && matches.find((match) => match.callable.doubt && isBetter(match, best));
+  if (better)
+    fail(
+      `The call means ${signatureOf(better.callable)} if ${better.callable.doubt}, and otherwise ${signatureOf(best.callable)}. ` +
+        'The debug information does not say, so cast the arguments to choose.',
+    );
+  return best;
 }
 
-/** The first is that of the object. */
-function ranksOf({ type, self }: Callable, inputs: readonly Value[]): number[] {
-  if (!type) return [NO_MATCH];
-  const { parameters, isVariadic, self: declared } = type.signature;
-  if (inputs.length < parameters.length || (inputs.length > parameters.length && !isVariadic)) return [NO_MATCH];
-  const object = self && declared ? constRank(self.type, (declared.resolved as PointerType).target) : Rank.exact;
-  return [
-    object,
-    ...inputs.map((input, at) => (at < parameters.length ? rankOf(input.referent(), parameters[at]) : Rank.ellipsis)),
-  ];
-}
-
-function constRank(from: Type, to: Type): number {
-  if (isConst(from) === isConst(to)) return 0;
-  return isConst(to) ? SLIGHTLY_WORSE : NO_MATCH;
-}
-
-function rankOf(input: Value, parameter: Type): number {
-  const to = parameter.resolved;
-  if (to.kind !== 'pointer' || !to.isReference) return conversionRank(input, parameter);
-  const isRvalue = isTemporary(input);
-  const direct = relationRank(input.type, to.target);
-  if (to.sigil === '&&') return isRvalue || direct === NO_MATCH ? conversionRank(input, to.target) : NO_MATCH;
-  if (!isConst(to.target)) return isRvalue ? NO_MATCH : direct + constRank(input.type, to.target);
-  return Math.min(direct, conversionRank(input, to.target)) + (isConst(input.type) ? 0 : SLIGHTLY_WORSE);
-}
-
-/** For the same type, or a base of it. */
-function relationRank(from: Type, to: Type): number {
-  if (isSameType(from, to)) return Rank.exact;
-  const type = from.resolved;
-  const path = type.kind === 'struct' ? pathToBase(type, (base) => isSameType(base, to)) : undefined;
-  return path ? Rank.conversion + path.length * 2 * SLIGHTLY_WORSE : NO_MATCH;
-}
-
-function conversionRank(input: Value, parameter: Type): number {
-  const [from, to] = [input.type.resolved, parameter.resolved];
-  const isPointer = from.kind === 'pointer' || from.kind === 'array' || from.kind === 'function';
-  if (to.kind === 'pointer' && isPointer) return pointerRank(input, from.kind === 'function' ? from : from.target, to);
-  if (to.kind === 'pointer')
-    return isScalar(from) && isLiteral(input) && input.toReal() === 0 ? Rank.conversion : NO_MATCH;
-  if (to.kind === 'struct' && takesText(to, input)) return Rank.constructed;
-  if (to.kind !== 'base' || isSameType(from, to)) return relationRank(from, to);
-  if (isPointer) return to.encoding === 'boolean' ? Rank.conversion + 0.9 : NO_MATCH;
-  if (from.kind === 'struct') return isScalar(unwrap(input).type.resolved) ? Rank.constructed : NO_MATCH;
-  if (!isScalar(from) && !isComplex(from)) return NO_MATCH;
-  const widened = isFloat(from) ? from.size === 4 && DOUBLE : isScalar(from) && promoted(input, '()');
-  return widened && isSameType(widened, to) ? Rank.promotion : Rank.conversion;
-}
-
-function pointerRank(input: Value, from: Type, to: PointerType): number {
-  if (from.resolved.kind === 'void' && isLiteral(input) && input.toBigInt() === 0n) return Rank.conversion;
-  const isText = input.type.resolved.kind === 'array' && isLiteral(input);
-  const asText = isConst(to.target) ? 0 : SLIGHTLY_WORSE;
-  const qualification = isText ? asText : constRank(from, to.target);
-  const isToVoid = to.target.resolved.kind === 'void' && from.resolved.kind !== 'void';
-  return (isToVoid ? Rank.conversion + 0.5 : relationRank(from, to.target)) + qualification;
+/** Leniency ends where a function could empty an object that was not offered to it. */
+function checkMoves(callable: Callable, inputs: readonly Value[]): Callable {
+  const { object, type } = callable;
+  const takesRvalue = (input: Value, at: number): boolean => {
+    const parameter = type?.signature.parameters.at(at);
+    const reference = parameter && unaliased(parameter);
+    return (
+      reference?.kind === 'pointer' && reference.sigil === '&&' && isReferenceRelated(input.type, reference.target)
+    );
+  };
+  const movesObject = object && refQualifierOf(callable) === '&&' && !isRvalue(object.value);
+  if (movesObject || inputs.some((input, at) => takesRvalue(input.referent(), at) && !isRvalue(input.referent())))
+    fail(`${signatureOf(callable)} takes an rvalue, and may empty it. Write std::move(…) if that is meant.`);
+  return callable;
 }

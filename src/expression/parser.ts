@@ -1,3 +1,4 @@
+import type { Type } from '../symtab/type';
 import { Tokens } from './base-parser';
 import { CParser } from './c-parser';
 import { SyntaxProblem, tokenize } from './lexer';
@@ -14,4 +15,11 @@ export function parse(source: string, lookupType: TypeLookup, dialect: Dialect =
   if (all.length > MOST_TOKENS) throw new SyntaxProblem('the expression is too long', all[MOST_TOKENS].column);
   const tokens = new Tokens(all);
   return (isRust ? new RustParser(tokens, lookupType) : new CParser(tokens, lookupType, dialect)).whole();
+}
+
+/** Undefined unless the whole of `source` is a C++ type. */
+export function parseType(source: string, lookupType: TypeLookup): Type | undefined {
+  const tokens = new Tokens(tokenize(source));
+  const type = new CParser(tokens, lookupType, { language: 'c++' }).type();
+  return tokens.next.kind === 'end' ? type : undefined;
 }

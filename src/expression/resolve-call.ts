@@ -1,51 +1,58 @@
 // What a call in an expression means: a known method, a function, a member function, or an object that can be called.
 import { attempt, fail } from '../support/errors';
 import { INT } from '../symtab/builtin-types';
-import { splitName } from '../symtab/names';
+import { splitName, templateArgumentsOf, withoutArguments } from '../symtab/names';
+import { CONST, withQualifiers } from '../symtab/qualifiers';
 import type { Type } from '../symtab/type';
-import { completeObject } from '../values/dynamic-type';
+import { isCopyable } from '../values/assign';
 import { formatCodeAddress } from '../values/format-scalar';
 import { findMember } from '../values/members';
-import { optimizedOut } from '../values/place';
-import { objectsOfThis, readLocal } from '../values/read-variable';
-import { type Origin, Value } from '../values/value';
+import { readLocal } from '../values/read-variable';
+import type { Origin, Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
-import { elementAt, layersOf, memberOf, partOfClass } from './access';
-import { cast } from './casts';
-import { type Callable, functionsNamed, linkedFunction, methodsNamed, rustMethodsNamed } from './functions';
+import { elementAt, heldBy, layersOf, memberOf, wholeOf } from './access';
+import type { Callable, Caller, Mode } from './callable';
+import { construct } from './construct';
+import { asRvalue, placeholder } from './cpp/categories';
+import { isCompilersOwn, isTriviallyAssignable, methodsNamed, selfOf } from './cpp/methods';
+import { chooseOperator } from './cpp/operator-lookup';
+import { fromRewritten } from './cpp/orderings';
+import { isTypeInfo, nameIn } from './cpp/typeid';
+import { asScalar } from './cpp/user-conversions';
+import { functionsNamed, linkedFunction, rustMethodsNamed } from './functions';
 import { callKnownMethod, knownMethods } from './known-methods';
 import { boundMethod } from './member-pointers';
-import { languageOf, typeNamed, valueOfName } from './names';
-import { bestOverload, chooseOverload } from './overloads';
+import { languageOf, spelled, typeNamed, valueOfName } from './names';
+import { truth } from './operators';
+import { chooseOverload } from './overloads';
 import { call, returnTypeOf } from './pass-arguments';
 import { resolveRustPath } from './rust-paths';
 import { didYouMean, membersOf } from './suggestions';
 
-/** What an evaluation may do. With `types`, nothing is done and only the types of the results count. */
-export type Mode = 'change' | 'read' | 'types';
-
-export class Calls {
+export class Calls implements Caller {
   constructor(
-    private readonly origin: Origin,
-    private readonly mode: Mode,
+    readonly origin: Origin,
+    readonly mode: Mode,
     private readonly timeLimitMs: number,
   ) {}
 
   /** `name(inputs)`. `returns` is the type that the result is cast to, if it is. */
   named(written: string, inputs: readonly Value[], returns?: Type): Value {
     const { origin } = this;
-    const name = languageOf(origin) === 'rust' ? resolveRustPath(origin, written) : written;
-    const local = readLocal(origin, name);
-    if (local) return this.value(local, inputs, name);
-    const [, position] = /^(?:std::)?get<(\d+)>$/.exec(name) ?? [];
-    if (position && inputs.length === 1) return getAt(unwrap(inputs[0]), Number(position));
+    const path = languageOf(origin) === 'rust' ? resolveRustPath(origin, written) : written;
+    const local = readLocal(origin, path);
+    if (local) return this.value(local, inputs, path);
+    const known = inputs.length === 1 ? knownFunction(path, inputs[0]) : undefined;
+    if (known) return known;
 
-    const candidates = this.methodsOfThis(name) ?? functionsNamed(origin, name, inputs);
-    if (candidates?.length) return this.run(chooseOverload(candidates, inputs), inputs);
+    const name = spelled(origin, path);
+    const candidates = functionsNamed(origin, name, inputs);
+    // In its own member functions, the name of a class finds its constructors.
+    const type = candidates?.every(isConstructor) ? typeNamed(origin, name) : undefined;
+    if (candidates?.length && !type) return this.best(candidates, name, inputs);
     const linked = candidates && linkedFunction(origin, name.replace(/^(std)?::/, ''));
     if (linked) return this.run(linked, inputs, returns);
-    const type = candidates && inputs.length === 1 ? typeNamed(origin, name) : undefined;
-    return type ? cast(inputs[0], type, undefined, this.mode === 'change') : this.global(name, inputs, returns);
+    return type ? construct(this, type, inputs, false) : this.global(name, inputs, returns);
   }
 
   /** `object.name(inputs)`. A method that is written with its class is not dispatched. */
@@ -54,17 +61,18 @@ export class Calls {
     for (const layer of layers) {
       const { value, view, error } = layer;
       if (error) throw error;
+      if (name === 'name' && inputs.length === 0 && isTypeInfo(value)) return nameIn(value);
       const known = callKnownMethod(layer, object, name, inputs);
-      if (known) return known;
+      if (known) return known.address === undefined ? known : heldBy(value, known);
       const inner = view?.standsFor && layers[layers.indexOf(layer) + 1];
       const forwarded = inner?.view && callKnownMethod(inner, object, name, inputs);
       if (forwarded) return forwarded;
       const declared = methodsNamed(value, name, isVirtual);
-      const methods = declared.length ? declared : methodsNamed(completeObject(value), name);
-      const inherited = methods.at(0)?.self;
+      const methods = declared.length ? declared : methodsNamed(wholeOf(value), name);
+      const inherited = methods.length ? selfOf(methods[0]) : undefined;
       const ofBase = inherited && callKnownMethod({ value: inherited, view: viewOf(inherited) }, object, name, inputs);
       if (ofBase) return ofBase;
-      if (methods.length) return this.run(chooseOverload(methods, inputs), inputs);
+      if (methods.length) return this.best(methods, spelled(this.origin, name), inputs);
       const functions = value.type.isRust && value.type.kind !== 'pointer' ? rustMethodsNamed(value, name) : [];
       if (functions.length) return this.run(chooseOverload(functions, [value, ...inputs]), [value, ...inputs]);
       if (findMember(value, name)) return this.value(memberOf(object, name), inputs, name);
@@ -91,7 +99,8 @@ export class Calls {
     const { kind } = value.type.resolved;
     if (kind === 'struct' && (viewOf(value)?.methods?.['operator()'] || methodsNamed(value, 'operator()').length))
       return this.method(value, 'operator()', inputs, true);
-    const code = kind === 'pointer' ? value.dereference() : value;
+    const pointer = kind === 'struct' ? asScalar(this, value).referent() : value;
+    const code = pointer.type.resolved.kind === 'pointer' ? pointer.dereference() : pointer;
     const type = code.type.resolved;
     if (type.kind !== 'function')
       fail(`${name ?? 'The value'} is of type ${value.type.shortName}, and cannot be called.`);
@@ -102,16 +111,34 @@ export class Calls {
     );
   }
 
-  /** An overloaded operator of C++. Undefined if none takes these operands. */
-  operator(symbol: string, [first, ...rest]: readonly Value[]): Value | undefined {
-    if (languageOf(this.origin) !== 'c++') return undefined;
-    const name = `operator${symbol}`;
-    const method = bestOverload(methodsNamed(first.referent(), name), rest);
-    if (method) return this.run(method, rest);
-    const free = /^(\[\]|->|=| bool)$/.test(symbol)
-      ? undefined
-      : bestOverload(functionsNamed(this.origin, name, [first, ...rest]) ?? [], [first, ...rest]);
-    return free && this.run(free, [first, ...rest]);
+  /** An overloaded operator of C++. Undefined if none takes these operands, or the language's own takes them better. */
+  operator(symbol: string, operands: readonly Value[]): Value | undefined {
+    const match = chooseOperator(
+      this.origin,
+      symbol,
+      operands.map((operand) => operand.referent()),
+    );
+    if (!match) return undefined;
+    // An assignment that only copies bytes has no code.
+    const die = symbol === '=' ? match.callable.declaration?.die : undefined;
+    if (die && isCompilersOwn(die) && isCopyable(operands[0].type) && isTriviallyAssignable(operands[0].type))
+      return undefined;
+    const result = this.run(match.callable, match.inputs);
+    if (!match.rewriting) return result;
+    if (this.mode !== 'types') return fromRewritten(symbol, match, result);
+    return symbol === '<=>' ? result : truth(result, true);
+  }
+
+  run(callable: Callable, inputs: readonly Value[], returns?: Type): Value {
+    if (this.mode === 'types' && !callable.isMissingInstance)
+      return placeholder(this.origin, returnTypeOf(callable, returns));
+    if (this.mode === 'read') fail(`${callable.name} is not called here, because that could change the program.`);
+    return call(this, callable, inputs, { timeLimitMs: this.timeLimitMs, returns });
+  }
+
+  private best(overloads: readonly Callable[], name: string, inputs: readonly Value[]): Value {
+    const written = overloads[0].declaration && templateArgumentsOf(splitName(name).at(-1) ?? name);
+    return this.run(chooseOverload(overloads, inputs, written), inputs);
   }
 
   /** A variable outside the frame, or a function of a library. One that only the linker knows has a made-up type. */
@@ -122,20 +149,21 @@ export class Calls {
       ? this.value(value, inputs, name)
       : this.run({ name, type: undefined, entry: () => value.address }, inputs, returns);
   }
+}
 
-  private methodsOfThis(name: string): Callable[] | undefined {
-    const [method, owner] = splitName(name).reverse();
-    return objectsOfThis(this.origin)
-      .map((self) => (owner === undefined ? self : partOfClass(self, owner)))
-      .map((self) => (self ? methodsNamed(self, method, owner === undefined) : []))
-      .find((methods) => methods.length);
-  }
+function isConstructor({ name }: Callable): boolean {
+  const [own, owner] = splitName(name).map(withoutArguments).reverse();
+  return own === owner;
+}
 
-  private run(callable: Callable, inputs: readonly Value[], returns?: Type): Value {
-    if (this.mode === 'types') return new Value(this.origin, returnTypeOf(callable, returns), optimizedOut());
-    if (this.mode === 'read') fail(`${callable.name} is not called here, because that could change the program.`);
-    return call(this.origin, callable, inputs, { timeLimitMs: this.timeLimitMs, returns });
-  }
+/** The functions of the standard library that need no code. */
+function knownFunction(name: string, input: Value): Value | undefined {
+  const [, position] = /^(?:std::)?get<(\d+)>$/.exec(name) ?? [];
+  if (position) return heldBy(unwrap(input), getAt(unwrap(input), Number(position)));
+  const object = input.referent();
+  if (name === 'std::move') return object.place.rvalue === 'uncopied' ? object : asRvalue(object, 'expiring');
+  if (name === 'std::as_const') return object.as(withQualifiers(object.type, CONST));
+  return name === 'std::addressof' ? object.pointer() : undefined;
 }
 
 /** `std::get<position>(value)`. */

@@ -30,19 +30,22 @@ export type Node =
   | { readonly kind: 'call'; readonly callee: Node; readonly inputs: readonly Node[] }
   | { readonly kind: 'unary'; readonly operator: string; readonly operand: Node }
   | { readonly kind: 'binary'; readonly operator: string; readonly left: Node; readonly right: Node }
-  /** `operator` is what comes before the `=`, if anything. `x++` is `x += 1` that gives the old value. */
+  /** `operator` is what comes before the `=`, if anything. `++x` and `x++` are `x += 1` with a `step`. */
   | {
       readonly kind: 'assign';
       readonly operator: string;
       readonly left: Node;
       readonly right: Node;
-      readonly givesOld?: boolean;
+      readonly step?: 'prefix' | 'postfix';
     }
   | { readonly kind: 'conditional'; readonly test: Node; readonly then: Node; readonly otherwise: Node }
   /** `style` is the keyword of a named cast. */
   | { readonly kind: 'cast'; readonly type: Type; readonly operand: Node; readonly style?: string }
   /** No parser makes this. It stands for something that natvis has given a name. `onlyType` asks it to change nothing. */
   | { readonly kind: 'bound'; value(onlyType: boolean): Value }
+  /** `Type{a, b}`, and C's `(Type){a, b}`. */
+  | { readonly kind: 'construct'; readonly type: Type; readonly inputs: readonly Node[] }
+  | { readonly kind: 'typeid'; readonly operand: Node | Type }
   | { readonly kind: 'sizeof' | 'alignof'; readonly operand: Node | Type };
 
 export type NodeOf<Kind extends Node['kind']> = Node & { readonly kind: Kind };

@@ -4,7 +4,7 @@ import type { Type } from '../symtab/type';
 import { alignmentOf } from '../symtab/type-relations';
 import { type Origin, Value } from '../values/value';
 
-const TEMPORARY = 'This is a temporary object, so changing it would have no effect.';
+export const TEMPORARY = 'This is a temporary object, so changing it would have no effect.';
 
 export function temporary(origin: Origin, type: Type): Value {
   const [size, alignment] = [type.size ?? fail(`The size of ${type.name} is not known.`), BigInt(alignmentOf(type))];
@@ -13,6 +13,7 @@ export function temporary(origin: Origin, type: Type): Value {
     kind: 'memory',
     address: ((start + alignment - 1n) / alignment) * alignment,
     why: TEMPORARY,
+    rvalue: 'temporary',
   });
 }
 
@@ -21,8 +22,4 @@ export function materialized(value: Value): Value {
   const copy = temporary(value.origin, value.type);
   copy.target.writeMemory(copy.address!, value.bytes());
   return copy;
-}
-
-export function isTemporary({ place }: Value): boolean {
-  return place.kind === 'none' || (place.kind === 'memory' && place.why === TEMPORARY);
 }

@@ -1,30 +1,36 @@
-// A string literal as the argument of a parameter that is a string class.
+// Text as the argument of a parameter that is a string class.
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
 import { CHAR } from '../symtab/builtin-types';
-import { pointerTo, type StructType, type Type } from '../symtab/type';
-import { convert, isLiteral } from '../values/convert';
+import { arrayOf, pointerTo, type StructType, type Type, unaliased } from '../symtab/type';
+import { isSameType } from '../symtab/type-relations';
+import { convert } from '../values/convert';
 import type { Value } from '../values/value';
+import { charactersOf } from '../values/views';
 import { temporary } from './temporaries';
 
 const STRING = /^std::(__cxx11::|__1::)?basic_string(_view)?<char,/;
 
-export function takesText(type: StructType, input: Value): boolean {
-  return (
-    STRING.test(type.name) && input.type.resolved.kind === 'array' && isLiteral(input) && input.index(0).type.size === 1
-  );
+/** A string literal, an array of `char` or a pointer to one; and for a view, a string too. */
+export function takesText(type: StructType, { type: given }: Value): boolean {
+  const [from, own] = [unaliased(given), STRING.exec(type.name)];
+  if (from.kind === 'array' || from.kind === 'pointer') return own !== null && isSameType(from.target, CHAR);
+  const other = STRING.exec(from.name);
+  return own?.[2] !== undefined && other !== null && other[2] === undefined;
 }
 
 /** The callee may free the characters of a string that it may change, so then they must fit in the object itself. */
-export function stringArgument(type: Type, literal: Value, mayChange: boolean): Value {
+export function stringArgument(type: Type, source: Value, mayChange: boolean): Value {
   const [, library, view] = STRING.exec(type.resolved.name)!;
-  const [text, object] = [literal.bytes(), temporary(literal.origin, type)];
+  const characters = charactersOf(source) ?? fail(`The characters of this ${source.type.shortName} cannot be read.`);
+  const text = Buffer.concat([characters.type.size ? characters.bytes() : Buffer.alloc(0), Buffer.of(0)]);
+  const [literal, object] = [source.from(arrayOf(CHAR, text.length), text), temporary(source.origin, type)];
   const word = (number: bigint | number): Buffer => fromInteger(BigInt(number), 8);
   const length = text.length - 1;
   const outside = (): Buffer =>
     mayChange && !view
       ? fail(`A text of ${length} characters can be passed only as a const reference to a string, or as a view.`)
-      : convert(literal, pointerTo(CHAR)).bytes();
+      : convert(view && characters.address !== undefined ? characters : literal, pointerTo(CHAR)).bytes();
   const layout = (): Buffer[] => {
     if (view) return library ? [outside(), word(length)] : [word(length), outside()];
     if (library === '__1::')

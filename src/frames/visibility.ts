@@ -1,5 +1,6 @@
 // Which of a frame's variables its names mean at the line where it stands.
 import { type Block, enclosingBlocks } from '../symtab/block';
+import { importsInEffect, nameDeclaredBy } from '../symtab/namespaces';
 import type { DebugSymbol } from '../symtab/symbol';
 import { isSameFile } from '../symtab/symtab';
 import type { Frame } from './frame';
@@ -30,16 +31,23 @@ export function localsOf(frame: Frame): Local[] {
         return { symbol, block, tag: count > 1 ? `${tag}#${count}` : tag };
       }),
   );
-  const locals = all.reverse().map(({ symbol, block, tag }): Local => {
-    const visibility = !isDeclared(symbol, frame)
-      ? 'undeclared'
-      : taken.has(symbol.identifier)
-        ? 'shadowed'
-        : 'visible';
-    if (visibility === 'visible') taken.add(symbol.identifier);
-    return { symbol, block, visibility, tag };
+  return blocks.toReversed().flatMap((block) => {
+    const own = all.filter((local) => local.block === block).reverse();
+    const judged = own.map(({ symbol, tag }): Local => {
+      if (!isDeclared(symbol, frame)) return { symbol, block, tag, visibility: 'undeclared' };
+      const visibility = taken.has(symbol.identifier) ? 'shadowed' : 'visible';
+      taken.add(symbol.identifier);
+      return { symbol, block, tag, visibility };
+    });
+    for (const name of namesImportedBy(block, frame)) taken.add(name);
+    return judged.reverse();
   });
-  return blocks.reverse().flatMap((block) => locals.filter((local) => local.block === block).reverse());
+}
+
+/** What the using-declarations of a block have declared by the frame's line. */
+export function namesImportedBy(block: Block, frame: Frame | undefined): string[] {
+  const imports = block.imports.length ? importsInEffect(block, frame?.findSal().line) : [];
+  return imports.flatMap((entry) => nameDeclaredBy(entry) ?? []);
 }
 
 /** DWARF gives a variable its whole block, but the language only the part after its declaration. */

@@ -41,6 +41,7 @@ export function addressClassOf(die: Die, objfile: Objfile): AddressClass {
     case Tag.formal_parameter:
     case Tag.constant:
     case Tag.member:
+    case Tag.template_value_parameter:
       return classOfObject(die, objfile);
     default:
       return 'typedef';

@@ -1,10 +1,11 @@
 // The types of C that need no debug information: those of literals, and those that a cast can name.
-import { type BaseEncoding, BaseType, type Type, VoidType } from './type';
+import { AliasType, type BaseEncoding, BaseType, PointerType, type Type, VoidType } from './type';
 
 const base = (spelling: string, size: number, encoding: BaseEncoding): BaseType =>
   new BaseType(spelling, size, encoding);
 
 export const VOID = new VoidType();
+export const NULLPTR = new PointerType(() => VOID, '*', 'std::nullptr_t');
 export const BOOL = base('bool', 1, 'boolean');
 export const CHAR = base('char', 1, 'signed-char');
 export const BYTE = base('unsigned char', 1, 'unsigned-char');
@@ -74,9 +75,11 @@ export function integerType(size: number, isSigned: boolean): BaseType | undefin
 /** The usual typedefs, for a program whose debug information happens not to mention them. */
 export function standardTypedef(name: string): Type | undefined {
   const [, unsigned, bits] = /^(?:std::)?(u?)int(8|16|32|64|ptr)_t$/.exec(name) ?? [];
-  if (bits) return base(name, bits === 'ptr' ? 8 : Number(bits) / 8, unsigned ? 'unsigned' : 'signed');
-  const [, size] = /^(?:std::)?(size|ssize|ptrdiff)_t$/.exec(name) ?? [];
-  return size ? base(name, 8, size === 'size' ? 'unsigned' : 'signed') : undefined;
+  const [, word] = /^(?:std::)?(size|ssize|ptrdiff)_t$/.exec(name) ?? [];
+  if (!bits && !word) return undefined;
+  const [size, isSigned] = [Number(bits) / 8 || 8, !unsigned && word !== 'size'];
+  const byte = isSigned ? base('signed char', 1, 'signed') : base('unsigned char', 1, 'unsigned');
+  return new AliasType('typedef', name, () => integerType(size, isSigned) ?? byte);
 }
 
 const rust = (spelling: string, size: number, encoding: BaseEncoding): BaseType =>

@@ -25,6 +25,18 @@ export function isFieldOfThis(block: Block, name: string): boolean {
   return [own, classOf(captured?.type)].some((type) => type && hasMember(type, name, 0));
 }
 
+/** Those of a block's function, and then those of the classes and functions around it. */
+export function templateParametersOf(block: Block): Die[] {
+  const die = block.instance?.die;
+  if (!die || block.sourceUnit.language !== 'c++') return [];
+  const outer = scopesOf(die).flatMap((scope) =>
+    scope.die.tag === Tag.namespace ? [] : [scope.die, declarationOf(scope.die)],
+  );
+  return [...die.lineage(), ...outer.reverse()].flatMap((owner) =>
+    owner.children([Tag.template_type_parameter, Tag.template_value_parameter]),
+  );
+}
+
 export function pathOf(die: Die): Path {
   const unnamed = die.tag === Tag.namespace ? '(anonymous namespace)' : '(anonymous)';
   return [...scopesOf(die).map(({ name }) => name), declarationOf(die).name ?? unnamed];

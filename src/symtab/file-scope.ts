@@ -12,6 +12,7 @@ export class FileScope {
   readonly importedUnits: Unit[] = [];
   private readonly imports: Die[] = [];
   private readonly entries: Die[] = [];
+  private readonly functions: Die[] = [];
   private readonly byIdentifier = new Map<string, Die[]>();
   private readonly blocks = new Map<string, DebugSymbol[]>();
 
@@ -48,6 +49,17 @@ export class FileScope {
     return this.byIdentifier.get(withoutArguments(identifier)) ?? [];
   }
 
+  /** The functions of that name outside classes, with those that are only declared or only inlined. */
+  functionsNamed(identifier: string): readonly Die[] {
+    return this.functionsByIdentifier().get(identifier) ?? [];
+  }
+
+  private readonly functionsByIdentifier = once(() => {
+    const byIdentifier = new Map<string, Die[]>();
+    for (const die of this.functions) cached(byIdentifier, withoutArguments(die.name ?? ''), () => []).push(die);
+    return byIdentifier;
+  });
+
   /** The `using` declarations and directives of one namespace. */
   importsOf(scope: readonly string[]): readonly Die[] {
     return this.importsByScope().get(scope.join('::')) ?? [];
@@ -78,6 +90,8 @@ export class FileScope {
         yield die;
       } else if (tag === Tag.member && die.has(At.const_value)) {
         yield die;
+      } else if (tag === Tag.subprogram && !TAGGED_TYPE_TAGS.includes(scope.tag)) {
+        this.functions.push(die);
       } else if (isImport(die)) {
         this.imports.push(die);
       } else if (tag === Tag.imported_unit) {

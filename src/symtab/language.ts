@@ -16,3 +16,8 @@ export function languageOf(unit: Unit): Language | undefined {
   const code = unit.root.number(At.language);
   return code === undefined ? undefined : (CODES.find(([, codes]) => codes.includes(code))?.[0] ?? 'unknown');
 }
+
+/** Where GCC and Clang describe or compile the same source differently, the unit's producer tells which it was. */
+export function isFromGcc(unit: { readonly producer: string | undefined } | undefined): boolean {
+  return unit?.producer?.startsWith('GNU') ?? false;
+}

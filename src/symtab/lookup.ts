@@ -1,11 +1,11 @@
 // Name lookup from a block outward, as the language does it.
-import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { first } from '../support/collections';
+import { first, once } from '../support/collections';
 import { type Block, enclosingBlocks } from './block';
-import { enclosingScopes, isFieldOfThis, type Path, pathOf, pathsWithBases } from './class-scope';
+import { enclosingScopes, isFieldOfThis, type Path, pathOf, pathsWithBases, templateParametersOf } from './class-scope';
 import type { CompunitSymtab } from './compunit';
 import { best, bestAmong, inDomain, symbolsInObjfile, symbolsInUnit, type SymbolTest } from './global-lookup';
+import { importedBy, importsOf, isDeclaration, nameDeclaredBy, namespacesInView } from './namespaces';
 import type { Objfile } from './objfile';
 import type { DebugSymbol, Domain } from './symbol';
 import { parseName } from './written-name';
@@ -23,7 +23,7 @@ export interface LookupResult {
   readonly isFieldOfThis: boolean;
 }
 
-const LONGEST_ALIAS_CHAIN = 50;
+const isType: SymbolTest = ({ addrClass }) => addrClass === 'typedef';
 
 /** `accepts` can narrow the search, for example to what has been declared by a certain line. */
 export function lookupName(
@@ -37,8 +37,8 @@ export function lookupName(
   const lookup = new Lookup(objfiles, block, test);
   const found = (symbol?: DebugSymbol): LookupResult => ({ symbol, isFieldOfThis: false });
   const search = (): LookupResult => {
-    if (isAnchored) return found(lookup.outsideFunctions([[]], path));
-    const local = lookup.inBlocks(path);
+    if (isAnchored) return found(lookup.inGlobalNamespace(path));
+    const local = lookup.inBlocks(path) ?? lookup.amongTemplateParameters(path) ?? lookup.inLocalClass(path);
     if (local) return found(local);
     if (block && domain === 'var' && isFieldOfThis(block, name)) return { symbol: undefined, isFieldOfThis: true };
     return found(lookup.outsideFunctions(enclosingScopes(block), path));
@@ -62,22 +62,49 @@ class Lookup {
       const own = path.length === 1 ? block.symbols.filter((symbol) => symbol.identifier === path[0]) : [];
       // Rust and hoisted scopes can declare a name twice in a block, and then the later one hides the earlier.
       const symbol = best(own.reverse(), this.test) ?? this.throughImports(block.imports.filter(isDeclaration), path);
-      if (symbol) return symbol.addrClass === 'unresolved' ? (this.outsideFunctions([[]], path) ?? symbol) : symbol;
+      if (symbol) return symbol.addrClass === 'unresolved' ? (this.inGlobalNamespace(path) ?? symbol) : symbol;
     }
     return undefined;
   }
 
+  amongTemplateParameters(path: Path): DebugSymbol | undefined {
+    const { block } = this;
+    const die =
+      block && path.length === 1 ? templateParametersOf(block).find(({ name }) => name === path[0]) : undefined;
+    return die && best([block!.owner.symbolOf(die)], this.test);
+  }
+
+  /** `T::name`, where `T` is a template's parameter or a typedef in a block. */
+  inLocalClass([name, ...member]: Path): DebugSymbol | undefined {
+    if (member.length === 0) return undefined;
+    const types = new Lookup(this.objfiles, this.block, isType);
+    return this.inMembersOf(types.inBlocks([name]) ?? types.amongTemplateParameters([name]), member);
+  }
+
+  inGlobalNamespace(path: Path): DebugSymbol | undefined {
+    return this.inNamespace([], path) ?? this.anywhere([[]], path);
+  }
+
   outsideFunctions(scopes: readonly Path[], path: Path): DebugSymbol | undefined {
-    // What a directive in a function names is visible as if declared in a namespace further out.
-    const directives = [...enclosingBlocks(this.block)].flatMap((block) =>
-      block.imports.filter((die) => !isDeclaration(die)),
-    );
+    const levels = once(() => namespacesInView(this.block));
+    const nominatedAt = (scope: Path): Path[] =>
+      levels()
+        .find(([own]) => String(own) === String(scope))
+        ?.slice(1) ?? [];
     for (const scope of scopes) {
       const symbol =
-        this.inNamespace(scope, path) ?? (scope.length ? undefined : this.throughImports(directives, path));
+        this.inNamespace(scope, path, false) ??
+        nominatedAt(scope).reduce<DebugSymbol | undefined>(
+          (found, other) => found ?? this.inNamespace(other, path, false),
+          undefined,
+        );
       if (symbol) return symbol;
     }
-    // As a courtesy, what the language would not see from here: other modules, and other files' statics.
+    return this.anywhere(scopes, path);
+  }
+
+  /** As a courtesy, what the language would not see from here: other modules, and other files' statics. */
+  private anywhere(scopes: readonly Path[], path: Path): DebugSymbol | undefined {
     const own = this.block?.owner;
     const everywhere = [...(own ? [own] : []), ...this.objfiles.filter((objfile) => objfile !== own)];
     for (const test of [(symbol: DebugSymbol) => symbol.isExternal && this.test(symbol), this.test]) {
@@ -89,9 +116,10 @@ class Lookup {
     return undefined;
   }
 
-  private inNamespace(scope: Path, path: Path): DebugSymbol | undefined {
+  /** The using-directives of `scope` itself count unless the caller has placed them, as `namespacesInView` does. */
+  private inNamespace(scope: Path, path: Path, followsDirectives = true): DebugSymbol | undefined {
     const full = [...scope, ...path];
-    const key = `${scope.length} ${full.join('::')}`;
+    const key = `${scope.length} ${followsDirectives} ${full.join('::')}`;
     const compunit = this.block?.sourceUnit;
     if (!compunit || this.visited.has(key)) return undefined;
     this.visited.add(key);
@@ -112,9 +140,12 @@ class Lookup {
     // A qualified name may go through an import or a base class at any of its steps.
     for (let known = scope.length; known < full.length; known++) {
       const [prefix, rest] = [full.slice(0, known), full.slice(known)];
+      const imports = importsOf(this.block, prefix);
       const symbol =
-        this.throughImports(this.importsOf(prefix), rest) ??
-        (known > scope.length ? this.inClass(compunit, prefix, rest) : undefined);
+        this.throughImports(
+          followsDirectives || known > scope.length ? imports : imports.filter(isDeclaration),
+          rest,
+        ) ?? (known > scope.length ? this.inClass(compunit, prefix, rest) : undefined);
       if (symbol) return symbol;
     }
     return undefined;
@@ -122,8 +153,11 @@ class Lookup {
 
   /** `name` may be a typedef of the class, and the member may be a base's. */
   private inClass(compunit: CompunitSymtab, name: Path, member: Path): DebugSymbol | undefined {
-    const isType: SymbolTest = ({ addrClass }) => addrClass === 'typedef';
     const named = first(symbolsInUnit(compunit, name), isType) ?? first(symbolsInObjfile(compunit.owner, name), isType);
+    return this.inMembersOf(named, member);
+  }
+
+  private inMembersOf(named: DebugSymbol | undefined, member: Path): DebugSymbol | undefined {
     for (const scope of pathsWithBases(named?.type)) {
       const symbol = this.inNamespace(scope, member);
       if (symbol) return symbol;
@@ -131,19 +165,10 @@ class Lookup {
     return undefined;
   }
 
-  private importsOf(scope: Path): Die[] {
-    const compunit = this.block?.sourceUnit;
-    return compunit ? [compunit, ...compunit.includes].flatMap((unit) => unit.fileScope().importsOf(scope)) : [];
-  }
-
   private throughImports(imports: readonly Die[], path: Path): DebugSymbol | undefined {
     for (const entry of imports) {
-      let target = entry.reference(At.import);
-      const name = entry.name ?? target?.name;
-      // An alias may name another alias.
-      for (let depth = 0; target?.tag === Tag.imported_declaration && depth < LONGEST_ALIAS_CHAIN; depth++)
-        target = target.reference(At.import);
-      if (!target || (isDeclaration(entry) && name !== path[0])) continue;
+      const target = importedBy(entry);
+      if (!target || (isDeclaration(entry) && nameDeclaredBy(entry) !== path[0])) continue;
       const imported = pathOf(target);
       const symbol = isDeclaration(entry)
         ? this.inNamespace(imported.slice(0, -1), [...imported.slice(-1), ...path.slice(1)])
@@ -152,9 +177,4 @@ class Lookup {
     }
     return undefined;
   }
-}
-
-/** `using a::b` or a namespace alias, as opposed to `using namespace a`. */
-function isDeclaration(entry: Die): boolean {
-  return entry.tag === Tag.imported_declaration || entry.has(At.name);
 }

@@ -90,7 +90,28 @@ export function splitName(name: string): string[] {
 
 /** `max<int>` without its template arguments. */
 export function withoutArguments(name: string): string {
+  // Clang writes an instance of `operator<` as `operator<<int>`.
+  if (/^operator<<[^<\s=].*>$/s.test(name)) return 'operator<';
   return name.replace(/(?<!^operator<?)<.+>$/s, '').trimEnd();
+}
+
+/** The `int` and `3` of `Box<int, 3>`. Undefined if the name has no angle brackets. */
+export function templateArgumentsOf(name: string): string[] | undefined {
+  const list = name.slice(withoutArguments(name).length).trim();
+  return list ? splitArguments(list.slice(1, -1)) : undefined;
+}
+
+/** Splits at each comma outside brackets. */
+export function splitArguments(list: string): string[] {
+  const parts: string[] = [];
+  let [start, depth] = [0, 0];
+  for (let at = 0; at < list.length; at++) {
+    depth += Number('<({['.includes(list[at])) - Number('>)}]'.includes(list[at]) && list[at - 1] !== '-');
+    if (depth > 0 || list[at] !== ',') continue;
+    parts.push(list.slice(start, at).trim());
+    start = at + 1;
+  }
+  return list.trim() ? [...parts, list.slice(start).trim()] : [];
 }
 
 /** Compilers and people space names differently. */

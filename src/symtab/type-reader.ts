@@ -4,9 +4,9 @@ import { type Die, DieMap } from '../dwarf/info';
 import { Indexed } from '../dwarf/name-index';
 import { toUnsigned } from '../support/bytes';
 import { cached, first, once } from '../support/collections';
-import { VOID } from './builtin-types';
+import { NULLPTR, VOID } from './builtin-types';
 import type { Language } from './language';
-import { qualifiedName } from './names';
+import { qualifiedName, statedLinkageName } from './names';
 import { isBigEndian, readBaseType, scalarSize, WIDEST_SCALAR, withByteOrder } from './number-types';
 import type { Objfile } from './objfile';
 import {
@@ -61,7 +61,7 @@ export class TypeReader {
       case Tag.base_type:
         return readBaseType(die, this.objfile.compunitOf(die.unit));
       case Tag.unspecified_type:
-        return die.name?.includes('nullptr') ? new PointerType(() => VOID, '*', 'std::nullptr_t') : VOID;
+        return die.name?.includes('nullptr') ? NULLPTR : VOID;
       case Tag.pointer_type:
         return new PointerType(target, '*', this.languageOf(die) === 'rust' ? (die.name ?? '') : undefined);
       case Tag.reference_type:
@@ -72,6 +72,8 @@ export class TypeReader {
         return new MemberPointerType(target, () =>
           this.unlessDamaged(die, () => this.of(die.reference(At.containing_type))),
         );
+      case Tag.template_type_parameter:
+        return new AliasType('typedef', die.name ?? '?', target);
       case Tag.typedef:
         return new AliasType('typedef', this.nameOf(die) ?? '?', target);
       case Tag.const_type:
@@ -159,6 +161,7 @@ export class TypeReader {
       values.map(({ name, value }) => ({ name, value: fit(value) })),
       this.languageOf(die),
       { isBigEndian: isBigEndian(die) },
+      { die, isScoped: die.flag(At.enum_class), underlying: () => this.typeOf(die) },
     );
   }
 
@@ -248,11 +251,14 @@ export class TypeReader {
     const parameters = children.filter(({ tag }) => tag === Tag.formal_parameter);
     const isC = this.languageOf(die) === 'c';
     const isPrototyped = !isC || die.holderOf(At.prototyped) !== undefined;
+    // GCC describes `f(...)` as it does `f()`, but its linkage name ends with the code of an ellipsis.
+    const isOnlyEllipsis = children.length === 0 && /^_Z.*z$/.test(statedLinkageName(die) ?? '');
     return {
       parameters: parameters.filter((entry) => !entry.flag(At.artificial)).map((entry) => this.typeOf(entry)),
-      isVariadic: isPrototyped && children.some(({ tag }) => tag === Tag.unspecified_parameters),
+      isVariadic: isPrototyped && (isOnlyEllipsis || children.some(({ tag }) => tag === Tag.unspecified_parameters)),
       self: parameters.at(0)?.flag(At.artificial) ? this.typeOf(parameters[0]) : undefined,
       noParameters: isC && isPrototyped ? 'void' : '',
+      isUnprototyped: !isPrototyped,
     };
   }
 }

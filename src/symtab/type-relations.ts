@@ -5,10 +5,8 @@ import { cached } from '../support/collections';
 import { fail } from '../support/errors';
 import { builtinType } from './builtin-types';
 import { withoutArguments } from './names';
+import { classAt, findSubobjects, partingOf, type Path } from './subobjects';
 import { type Field, representationOf, type StructType, type Type, unaliased } from './type';
-
-/** The fields that lead from an object to one of its parts. */
-export type Path = readonly Field[];
 
 const DEEPEST_NESTING = 50;
 const memberPaths = new WeakMap<StructType, Map<string, Path | undefined>>();
@@ -60,21 +58,31 @@ export function pathToBase(declared: StructType, test: (type: StructType) => boo
   return undefined;
 }
 
+/** As `pathToBase`, but it throws if the object has more than one such base. */
+export function pathToOnlyBase(type: StructType, test: (type: StructType) => boolean): Path | undefined {
+  const [first, second] = findSubobjects(type, test) as (Path | undefined)[];
+  if (!first || !second) return first;
+  const [one, other] = partingOf(first, second);
+  return fail(
+    `${classAt(type, first).shortName} is an ambiguous base of ${type.shortName}: go by way of ${one} or ${other}.`,
+  );
+}
+
 /** A class's own members hide those of its bases. It throws if two bases both have the name. */
 export function pathToMember(type: StructType, name: string, depth = 0): Path | undefined {
+  const within = (owner: StructType): Path | undefined => pathToOwnMember(owner, name, depth);
   const search = (): Path | undefined => {
-    const own = type.fields.find(
-      (field) => field.role !== 'base' && (field.name === name || nameOfField(type, field) === name),
-    );
-    if (own) return [own];
-    const through = (fields: Path): Path[] =>
-      fields.flatMap((field) => {
-        const inner = field.type.resolved;
-        const rest = inner.kind === 'struct' && depth < DEEPEST_NESTING && pathToMember(inner, name, depth + 1);
-        return rest ? [[field, ...rest]] : [];
-      });
-    const [anonymous] = through(type.fields.filter((field) => field.name === undefined));
-    return anonymous ?? onlyOne(through(type.fields.filter(({ role }) => role === 'base')), name);
+    const paths = findSubobjects(type, (owner) => within(owner) !== undefined).map((path) => [
+      ...path,
+      ...within(classAt(type, path))!,
+    ]);
+    // A static member is one thing, by however many ways it is reached.
+    const isShared = (path: Path): boolean =>
+      path.at(-1)?.role === 'static' && path.at(-1)!.die.is(paths[0].at(-1)?.die);
+    const rival = paths.slice(1).find((path) => !isShared(path));
+    if (!rival) return paths.at(0);
+    const [one, other] = partingOf(paths[0], rival);
+    return fail(`The member ${name} is ambiguous: write ${one}::${name} or ${other}::${name}.`);
   };
   return cached(
     cached(memberPaths, type, () => new Map<string, Path | undefined>()),
@@ -83,13 +91,18 @@ export function pathToMember(type: StructType, name: string, depth = 0): Path | 
   );
 }
 
-/** A virtual base or a static member is one thing, by however many ways it is reached. */
-function onlyOne(paths: readonly Path[], name: string): Path | undefined {
-  const own = paths.filter((path) => path.every(({ bitOffset }) => bitOffset !== undefined));
-  const [first, second] = own.length ? own : paths;
-  if (second && (own.length || !first.at(-1)?.die.is(second.at(-1)?.die)))
-    fail(`The member ${name} is ambiguous: write ${first[0].name}::${name} or ${second[0].name}::${name}.`);
-  return first;
+/** One that is not inherited, though it may be within an anonymous struct or union. */
+function pathToOwnMember(type: StructType, name: string, depth: number): Path | undefined {
+  const own = type.fields.find(
+    (field) => field.role !== 'base' && (field.name === name || nameOfField(type, field) === name),
+  );
+  if (own) return [own];
+  for (const field of depth < DEEPEST_NESTING ? type.fields : []) {
+    const inner = field.name === undefined ? field.type.resolved : undefined;
+    const rest = inner?.kind === 'struct' && pathToMember(inner, name, depth + 1);
+    if (rest) return [field, ...rest];
+  }
+  return undefined;
 }
 
 /** The name that the programmer knows: compilers put `__` before Rust's tuple fields, and GCC before captures. */

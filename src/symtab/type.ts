@@ -223,6 +223,8 @@ export interface Signature {
   readonly self?: Type;
   /** What stands between the parentheses when there are no parameters: `void` in C. */
   readonly noParameters: string;
+  /** A C function that is defined with no prototype takes its arguments promoted, as a variadic one does. @internal */
+  readonly isUnprototyped?: boolean;
 }
 
 export class FunctionType extends DerivedType {
@@ -245,6 +247,15 @@ export interface Enumerator {
   readonly value: bigint;
 }
 
+/** @internal */
+export interface EnumDeclaration {
+  readonly die?: Die;
+  /** An `enum class`. */
+  readonly isScoped?: boolean;
+  /** The type that it is stored as, whether the programmer chose it or the compiler did. */
+  readonly underlying?: () => Type;
+}
+
 export class EnumType extends AnyType {
   readonly kind = 'enum';
 
@@ -255,6 +266,7 @@ export class EnumType extends AnyType {
     readonly enumerators: readonly Enumerator[],
     private readonly language?: Language,
     /** @internal */ readonly representation: Representation = {},
+    /** @internal */ readonly declared: EnumDeclaration = {},
   ) {
     super();
   }

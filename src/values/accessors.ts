@@ -5,7 +5,7 @@ import { fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { splitName } from '../symtab/names';
 import { DebugSymbol } from '../symtab/symbol';
-import { findInFunction } from './non-locals';
+import { findInFunction } from './function-statics';
 import { checkFrame, readName, readSymbol } from './read-variable';
 import type { Value } from './value';
 

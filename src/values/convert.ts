@@ -2,8 +2,9 @@
 import { fromInteger } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import { CHAR, integerType } from '../symtab/builtin-types';
+import { isVirtualBase } from '../symtab/subobjects';
 import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '../symtab/type';
-import { isSameType, pathToBase } from '../symtab/type-relations';
+import { isSameType, pathToOnlyBase } from '../symtab/type-relations';
 import { completeObject } from './dynamic-type';
 import { findBase } from './members';
 import { paddedTo } from './place';
@@ -17,17 +18,23 @@ export function isScalar(type: ResolvedType): boolean {
   return type.kind === 'pointer' || type.kind === 'enum' || (type.kind === 'base' && (type.isInteger || isFloat(type)));
 }
 
-/** As an operand: a reference is what it refers to, and an array or a function is a pointer to it. */
+/** As an operand: a reference is what it refers to, and an array or a function is a pointer to it. A vector stays. */
 export function decay(operand: Value): Value {
   const value = operand.referent();
   const type = value.type.resolved;
   if (type.kind === 'function') return value.pointer();
-  return type.kind === 'array' ? value.from(pointerTo(type.target), value.pointer().toBigInt()) : value;
+  const isArray = type.kind === 'array' && !type.isVector;
+  return isArray ? value.from(pointerTo(type.target), value.pointer().toBigInt()) : value;
 }
 
 export function isTrue(operand: Value): boolean {
   if (operand.type.resolved.kind === 'array' && isLiteral(operand)) return true;
   const value = decay(operand);
+  if (value.place.kind === 'implicit-pointer') return true;
+  // A null pointer to a data member is -1, and one to a member function starts with 0 (Itanium C++ ABI §2.3).
+  if (value.type.resolved.kind === 'member-pointer')
+    return value.bytes().readBigInt64LE() !== (value.type.size === 8 ? -1n : 0n);
+  if (isComplex(value.type.resolved)) return partsOf(value).some(isTrue);
   return isFloat(value.type.resolved) ? value.toReal() !== 0 : value.toBigInt() !== 0n;
 }
 
@@ -42,6 +49,8 @@ export function convert(operand: Value, type: Type): Value {
   if (isComplex(to))
     return source.from(type, Buffer.concat(partsOf(source).map((part) => convert(part, halfOf(to)).bytes())));
   if (!isScalar(to)) refuse();
+  if (isComplex(from) && to.kind === 'base')
+    return to.encoding === 'boolean' ? source.from(type, Number(isTrue(source))) : convert(partsOf(source)[0], type);
   const scalar = decay(source);
   const have = scalar.type.resolved;
   if (!isScalar(have) || (isFloat(have) && to.kind === 'pointer') || (isFloat(to) && have.kind === 'pointer')) refuse();
@@ -55,12 +64,16 @@ export function convert(operand: Value, type: Type): Value {
 export function castObject(object: Value, type: Type): Value {
   const [from, to] = [unaliased(object.type), unaliased(type)];
   if (from.kind !== 'struct' || to.kind !== 'struct' || from.definition.language !== 'c++') return object.part(type, 0);
-  const related = findBase(object, to) ?? attempt(() => findBase(completeObject(object), to));
-  if (related) return related.part(type, 0);
-  const path = pathToBase(to, (base) => isSameType(base, from)) ?? [];
-  if (path.some(({ bitOffset }) => bitOffset === undefined))
-    fail(`${from.name} is a virtual base of ${to.name}, and this object is not part of one.`);
-  return object.part(type, -path.reduce((offset, { bitOffset = 0 }) => offset + bitOffset / 8, 0));
+  const base = findBase(object, to);
+  if (base) return base.part(type, 0);
+  const path = pathToOnlyBase(to, (other) => isSameType(other, from)) ?? [];
+  if (!path.some(isVirtualBase))
+    return object.part(type, -path.reduce((offset, { bitOffset = 0 }) => offset + bitOffset / 8, 0));
+  // The language refuses to cast down from a virtual base, but the object's own type tells the way.
+  const derived = attempt(() => findBase(completeObject(object), to));
+  return (
+    derived?.part(type, 0) ?? fail(`${from.name} is a virtual base of ${to.name}, and this object is not part of one.`)
+  );
 }
 
 export function isComplex(type: ResolvedType): type is BaseType & { encoding: 'complex' } {

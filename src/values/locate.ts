@@ -83,7 +83,7 @@ export function implicitTarget(
   type: Type,
 ): Place {
   const objfile = origin.frame?.objfile;
-  if (!objfile) return optimizedOut();
+  if (!objfile || offset < 0) return optimizedOut();
   const size = type.size ?? 0;
   return tryPlace(() => {
     const whole = placeOfEntry(

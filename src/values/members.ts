@@ -6,8 +6,9 @@ import { toUnsigned } from '../support/bytes';
 import { fail } from '../support/errors';
 import { lookupName } from '../symtab/lookup';
 import { withoutArguments } from '../symtab/names';
+import { qualifiersOf, withQualifiers } from '../symtab/qualifiers';
 import type { Field, StructType, Type } from '../symtab/type';
-import { isConst, isSameType, pathToBase, pathToMember } from '../symtab/type-relations';
+import { isConst, isSameType, pathToMember, pathToOnlyBase } from '../symtab/type-relations';
 import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './locate';
 import { bitsOf, optimizedOut, type Piece, type Place } from './place';
 import type { Value } from './value';
@@ -19,19 +20,25 @@ export function findMember(value: Value, name: string): Value | undefined {
   return type.kind === 'struct' ? follow(object, pathToMember(type, name)) : undefined;
 }
 
-/** The part of an object that is of a class: the object itself, or one of its bases. */
+/** The part of an object that is of a class: the object itself, or one of its bases. It throws if there are several. */
 export function findBase(object: Value, base: Type): Value | undefined {
   const type = object.type.resolved;
   return type.kind === 'struct'
     ? follow(
         object,
-        pathToBase(type, (other) => isSameType(other, base)),
+        pathToOnlyBase(type, (other) => isSameType(other, base)),
       )
     : undefined;
 }
 
 export function follow(object: Value, path: readonly Field[] | undefined): Value | undefined {
   return path?.reduce((outer, field) => outer.field(field), object);
+}
+
+/** As `follow`, but a member of a const object is const too, as it is in an expression. */
+export function followQualified(object: Value, path: readonly Field[]): Value {
+  const part = follow(object, path)!;
+  return path.at(-1)?.role === 'static' ? part : part.as(withQualifiers(part.type, qualifiersOf(object.type)));
 }
 
 /** The variant that a Rust enum holds, as a struct. Anything else is itself. */

@@ -1,15 +1,15 @@
 // Variables that outlive a call, and the expressions that reach them from a frame where their names mean something else.
 import { basename } from 'node:path';
 import { Tag } from '../dwarf/constants';
-import { Indexed } from '../dwarf/name-index';
 import { localsOf } from '../frames/visibility';
 import { attempt } from '../support/errors';
 import { best, symbolsInObjfile, symbolsInUnit } from '../symtab/global-lookup';
 import { symtabsNamed } from '../symtab/file-search';
 import { lookupName } from '../symtab/lookup';
-import { joinScopes, matchesScopes, scopesOf, splitName } from '../symtab/names';
+import { joinScopes, scopesOf, splitName } from '../symtab/names';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
+import { checkOverloads, findInFunction, nameWithParameters } from './function-statics';
 import { readElfSymbol } from './linker-values';
 import { readSymbol } from './read-variable';
 import type { Origin, Value } from './value';
@@ -27,7 +27,13 @@ export function nonLocalVariable(origin: Origin, symbol: DebugSymbol): Variable 
     : name;
   return {
     name: owner ? `${symbol.identifier} (in ${owner.name})` : name,
-    expression: attempt(() => expressionFor(origin, symbol, written)),
+    expression: attempt(
+      () => {
+        checkOverloads(symbol);
+        return expressionFor(origin, symbol, written);
+      },
+      () => owner && attempt(() => expressionFor(origin, symbol, nameWithParameters(symbol))),
+    ),
     value: readSymbol(origin, symbol),
   };
 }
@@ -58,23 +64,6 @@ function expressionFor(origin: Origin, symbol: DebugSymbol, name: string): strin
   return file && `'${file}'::${name}`;
 }
 
-/** `function::variable`: a static or thread-local variable that is declared inside a function. */
-export function findInFunction(objfiles: readonly Objfile[], path: readonly string[]): DebugSymbol | undefined {
-  if (path.length < 2 || path[0] === '') return undefined;
-  const identifier = path[path.length - 1];
-  for (const objfile of objfiles.filter((candidate) => candidate.mayDefine(path[path.length - 2]))) {
-    const variables = [...objfile.indexed(identifier, Indexed.localStatic | Indexed.threadLocal)];
-    const symbol = variables
-      .filter(
-        (die) => die.name === identifier && matchesScopes(scopesOf(die), path.slice(0, -1), 'any-arguments', false),
-      )
-      .map((die) => objfile.symbolOf(die))
-      .find(({ addrClass }) => addrClass === 'static' || addrClass === 'thread-local');
-    if (symbol) return symbol;
-  }
-  return undefined;
-}
-
 function objfilesNamed(objfiles: readonly Objfile[], file: string): Objfile[] {
   return objfiles.filter(({ filename }) => filename === file || basename(filename) === file);
 }
@@ -100,7 +89,8 @@ function findInFile(objfiles: readonly Objfile[], file: string, path: readonly s
 
 export function readInFile(origin: Origin, file: string, name: string): Value | undefined {
   const { objfiles } = origin.program;
-  const symbol = findInFile(objfiles, file, splitName(name));
+  // What is quoted may be a function instead, as in `'addSale(double)'::total`.
+  const symbol = findInFile(objfiles, file, splitName(name)) ?? findInFunction(objfiles, splitName(`${file}::${name}`));
   if (symbol) return readSymbol(origin, symbol);
   const linked = objfilesNamed(objfiles, file).flatMap((objfile) =>
     objfile.elfSymbolsNamed(name).map((elfSymbol) => readElfSymbol(origin, objfile, elfSymbol)),

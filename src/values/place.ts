@@ -15,7 +15,15 @@ export interface Piece {
   readonly bitSize: number;
 }
 
-export type Place =
+/**
+ * What makes a value a C++ rvalue. A `temporary` was made by the expression, and what is `expiring` may be moved from.
+ * What is `uncopied` stands for a copy of the object at its place, which is made only if a call needs it.
+ */
+export type RvalueKind = 'temporary' | 'expiring' | 'uncopied';
+
+export type Place = Storage & { readonly rvalue?: RvalueKind };
+
+type Storage =
   /** `why` is the reason that it must not be changed, as for the key of a map. */
   | { readonly kind: 'memory'; readonly address: Address; readonly why?: string }
   /** `pc` is where the frame stood: anywhere else, the register may hold something different. */

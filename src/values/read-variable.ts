@@ -1,30 +1,25 @@
 // From a symbol or a name to its value.
-import { At } from '../dwarf/constants';
-import { evaluateNumber } from '../dwarf/expression';
-import type { Die } from '../dwarf/info';
-import { locationAt } from '../dwarf/lists';
 import type { Frame } from '../frames/frame';
-import type { FrameMachine } from '../frames/frame-machine';
-import { lost } from '../frames/unwind';
-import { isDeclared } from '../frames/visibility';
+import { isDeclared, namesImportedBy } from '../frames/visibility';
 import { attempt, fail } from '../support/errors';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
 import { lookupName, thisOf } from '../symtab/lookup';
+import { splitName } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
-import { AliasType, ArrayType, PointerType, type StructType, type Type } from '../symtab/type';
-import { isClosure } from '../symtab/type-relations';
+import { pointerTo, type StructType } from '../symtab/type';
+import { isClosure, pathToMember } from '../symtab/type-relations';
+import { checkOverloads, findInFunction } from './function-statics';
 import { readLinkerName } from './linker-values';
 import { machineFor, placeOfSymbol } from './locate';
-import { findMember } from './members';
+import { findMember, followQualified } from './members';
 import { tryPlace } from './place';
 import { type Origin, Value } from './value';
-
-const DEEPEST_TYPE = 20;
+import { withLengths } from './variable-length';
 
 export function readSymbol(origin: Origin, symbol: DebugSymbol): Value {
   const declared = symbol.type ?? VOID;
-  const type = attempt(() => withLengths(declared, () => machineFor(origin, symbol.owner), 0)) ?? declared;
+  const type = attempt(() => withLengths(declared, () => machineFor(origin, symbol.owner))) ?? declared;
   return new Value(
     origin,
     type,
@@ -45,7 +40,11 @@ export function readName(origin: Origin, name: string, block = origin.frame?.blo
   const objfiles = name === 'errno' ? program.ownObjfiles : program.objfiles;
   const { symbol, isFieldOfThis } = lookupName(objfiles, name, { block }, isVisible);
   if (isFieldOfThis) return undefined;
-  return symbol ? readSymbol(origin, symbol) : readLinkerName(origin, name.replace(/^::/, ''));
+  if (symbol && name.includes('::')) checkOverloads(symbol);
+  const described =
+    symbol ??
+    (name.includes(')::') ? findInFunction(objfiles, splitName(name), { near: block?.sourceUnit }) : undefined);
+  return described ? readSymbol(origin, described) : readLinkerName(origin, name.replace(/^::/, ''));
 }
 
 /** A local variable or a member of `this`: what can be found without searching the program. */
@@ -56,16 +55,24 @@ export function readLocal(origin: Origin, name: string, block = origin.frame?.bl
     symbol.addrClass !== 'typedef' &&
     symbol.addrClass !== 'label' &&
     (!frame || block !== frame.block || isDeclared(symbol, frame));
-  const symbol = [...enclosingBlocks(block)].map(({ symbols }) => symbols.findLast(isIt)).find(Boolean);
+  const nearest = [...enclosingBlocks(block)].find(
+    (outer) =>
+      outer.symbols.some(isIt) || namesImportedBy(outer, block === frame?.block ? frame : undefined).includes(name),
+  );
+  const symbol = nearest?.symbols.findLast(isIt);
+  // A using-declaration hides what is further out, and stands for something that is not local.
+  if (nearest && !symbol) return undefined;
   // Clang calls a lambda's own object `this`, but in the source that is the pointer that the lambda captured.
   const captured = symbol && name === 'this' && closureOf(origin, block);
   if (symbol)
     return symbol.addrClass === 'unresolved'
       ? undefined
       : (captured && capturedThis(captured)) || readSymbol(origin, symbol);
-  return objectsOfThis(origin, block)
-    .map((object) => findMember(object, name))
-    .find(Boolean);
+  for (const object of objectsOfThis(origin, block)) {
+    const path = pathToMember(object.type.resolved as StructType, name);
+    if (path) return followQualified(object, path);
+  }
+  return undefined;
 }
 
 /** `*this`; in a lambda, its captures and then the object whose `this` it captured. */
@@ -75,7 +82,7 @@ export function objectsOfThis(origin: Origin, block = origin.frame?.block): Valu
   const type = object?.type.resolved;
   if (!object || type?.kind !== 'struct') return [];
   const captured = isClosure(type) ? capturedThis(object) : undefined;
-  return captured ? [object, captured.type.resolved.kind === 'pointer' ? captured.dereference() : captured] : [object];
+  return captured ? [object, captured.dereference()] : [object];
 }
 
 /** The object that holds the captures, within a lambda. */
@@ -84,8 +91,14 @@ export function closureOf(origin: Origin, block = origin.frame?.block): Value | 
   return object && isClosure(object.type.resolved as StructType) ? object : undefined;
 }
 
-function capturedThis(closure: Value): Value | undefined {
-  return findMember(closure, 'this');
+/** In a lambda that captures `*this`, `this` points to the copy. */
+export function capturedThis(closure: Value): Value | undefined {
+  const captured = findMember(closure, 'this');
+  if (captured?.type.resolved.kind !== 'struct') return captured;
+  return captured.with(
+    pointerTo(captured.type),
+    tryPlace(() => captured.pointer().place),
+  );
 }
 
 /** Refuses a local of another function, whose location would be applied to the wrong frame. */
@@ -96,32 +109,4 @@ export function checkFrame(symbol: DebugSymbol, frame: Frame | undefined): void 
   const owner: Block = symbol.block.outermost;
   if (frame.block?.outermost !== owner)
     fail(`${symbol.name} belongs to ${owner.function?.name}, not to the frame of ${frame.name}.`);
-}
-
-/** The type with the lengths that its variable-length arrays have in this frame. */
-function withLengths(type: Type, machine: () => FrameMachine, depth: number): Type {
-  const canVary =
-    type.kind === 'array' || type.kind === 'pointer' || type.kind === 'typedef' || type.kind === 'qualified';
-  if (!canVary || depth > DEEPEST_TYPE) return type;
-  const target = withLengths(type.target, machine, depth + 1);
-  if (type.kind === 'array' && type.bound)
-    return new ArrayType(
-      () => target,
-      attempt(() => lengthOf(type.bound!, machine())),
-    );
-  if (target === type.target) return type;
-  if (type.kind === 'array') return new ArrayType(() => target, type.length);
-  return type.kind === 'pointer'
-    ? new PointerType(() => target, type.sigil, type.spelling)
-    : new AliasType(type.kind, type.spelling, () => target);
-}
-
-function lengthOf(bound: Die, machine: FrameMachine): number | undefined {
-  const attribute = bound.has(At.count) ? At.count : At.upper_bound;
-  const variable = bound.reference(attribute);
-  const stated = variable
-    ? machine.variableValue(variable)
-    : evaluateNumber(locationAt(bound, attribute, machine.pc) ?? lost(), machine);
-  const length = Number(BigInt.asIntN(64, stated)) + (attribute === At.count ? 0 : 1);
-  return length >= 0 && Number.isSafeInteger(length) ? length : undefined;
 }

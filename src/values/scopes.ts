@@ -7,12 +7,13 @@ import { attempt } from '../support/errors';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
 import type { Objfile } from '../symtab/objfile';
+import type { DebugSymbol } from '../symtab/symbol';
 import type { StructType } from '../symtab/type';
 import { nameOfField } from '../symtab/type-relations';
 import { headOfRun } from './let-runs';
 import { nonLocalVariable } from './non-locals';
 import { unavailable } from './place';
-import { closureOf, readSymbol } from './read-variable';
+import { capturedThis, closureOf, readSymbol } from './read-variable';
 import { registersOf } from './register-values';
 import { hasThreadLocals, threadLocalsOf } from './thread-locals';
 import { type Origin, Value } from './value';
@@ -36,7 +37,7 @@ const COMPILERS_OWN_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/
 
 export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
-  const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier));
+  const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier) && !isPlacelessThis(symbol));
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
       chosen.flatMap(
@@ -79,6 +80,11 @@ function isCompilersOwn(identifier: string): boolean {
   );
 }
 
+/** GCC declares one in a lambda that captures `*this`. The capture itself is listed in its stead. */
+function isPlacelessThis({ identifier, isArgument, addrClass }: DebugSymbol): boolean {
+  return identifier === 'this' && !isArgument && addrClass === 'optimized-out';
+}
+
 function isSelf({ symbol }: Local): boolean {
   return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier);
 }
@@ -92,7 +98,8 @@ function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] | unde
     const name = nameOfField(type, field);
     const isListed = locals.some(({ symbol }) => symbol.identifier === name && !(symbol.isArgument && name === 'this'));
     const declared = { objfile: type.definition.objfile, die: field.die };
-    return name === undefined || isListed ? [] : [{ name, expression: name, value: closure.field(field), declared }];
+    const value = (name === 'this' && capturedThis(closure)) || closure.field(field);
+    return name === undefined || isListed ? [] : [{ name, expression: name, value, declared }];
   });
 }
 

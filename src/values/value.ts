@@ -178,8 +178,10 @@ export class Value {
     if (type.kind !== 'array' && type.kind !== 'pointer')
       fail(`A value of type ${value.type.shortName} cannot be indexed.`);
     const size = type.target.size ?? fail(`The size of ${type.target.name} is not known.`);
-    const first = type.kind === 'pointer' ? value.dereference() : value;
     const offset = Number(index) * size;
+    if (value.place.kind === 'implicit-pointer')
+      return value.with(type, { ...value.place, offset: value.place.offset + offset }).dereference();
+    const first = type.kind === 'pointer' ? value.dereference() : value;
     return Number.isSafeInteger(offset) || first.address === undefined
       ? first.part(type.target, offset)
       : this.at(type.target, first.address + BigInt(index) * BigInt(size));
@@ -191,7 +193,8 @@ export class Value {
     const type = value.type.resolved;
     if (type.kind !== 'array' && type.kind !== 'pointer')
       fail(`A value of type ${value.type.shortName} is not a pointer.`);
-    return (type.kind === 'pointer' ? value.dereference() : value).part(arrayOf(type.target, length), 0);
+    const array = arrayOf(type.target, length);
+    return type.kind === 'pointer' ? value.as(pointerTo(array)).dereference() : value.part(array, 0);
   }
 
   dereference(): Value {
@@ -262,6 +265,11 @@ export class Value {
         : undefined;
     const place = partOf(this.place, offset, size);
     return new Value(this.origin, type, place, this.note, type.size === undefined ? {} : { snapshot });
+  }
+
+  /** Itself in all but its type, and perhaps its place. @internal */
+  as(type: Type, place = this.place): Value {
+    return new Value(this.origin, type, place, this.note, this.details);
   }
 
   /** A value from the same origin. @internal */

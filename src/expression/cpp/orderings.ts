@@ -1,0 +1,33 @@
+// The results of `<=>`, and the comparisons that C++20 makes of them and of `==`.
+import { fail } from '../../support/errors';
+import { INT } from '../../symtab/builtin-types';
+import { type Type, unaliased } from '../../symtab/type';
+import { isScalar, isTrue } from '../../values/convert';
+import type { Value } from '../../values/value';
+import { COMPARISONS } from '../arithmetic';
+import { applyBinary, truth } from '../operators';
+import type { Match } from './viable';
+
+const ORDERING = /^std::(__\w+::)?(strong|weak|partial)_ordering$/;
+
+export function isOrdering(type: Type): boolean {
+  return ORDERING.test(unaliased(type).name);
+}
+
+/** -1, 0 or 1, and NaN for `unordered`, which each library stores as some other number. */
+export function orderIn(value: Value): number {
+  const stored = value.bytes().readInt8();
+  return Math.abs(stored) <= 1 ? stored : NaN;
+}
+
+/** The result of `symbol`, from that of the `==` or `<=>` that was called in its stead. */
+export function fromRewritten(symbol: string, { rewriting }: Match, result: Value): Value {
+  if (symbol === '==' || symbol === '!=') return truth(result, isTrue(result) === (symbol === '=='));
+  const isNumber = isScalar(result.type.resolved);
+  if (!isNumber && !isOrdering(result.type)) fail(`A value of type ${result.type.shortName} is not an ordering.`);
+  const stated = isNumber ? applyBinary('<=>', result, result.from(INT, 0)).toNumber() : orderIn(result);
+  const order = rewriting === 'reversed' ? -stated : stated;
+  const compare = COMPARISONS[symbol];
+  if (compare) return truth(result, compare(order));
+  return Number.isNaN(order) ? result : result.from(isNumber ? INT : result.type, order);
+}

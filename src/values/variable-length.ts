@@ -1,0 +1,83 @@
+// Types whose size is known only in a frame: variable-length arrays, and the structs that GNU C lets them be members of.
+import { At } from '../dwarf/constants';
+import { evaluateNumber } from '../dwarf/expression';
+import type { Die } from '../dwarf/info';
+import { locationAt } from '../dwarf/lists';
+import type { FrameMachine } from '../frames/frame-machine';
+import { lost } from '../frames/unwind';
+import { attempt } from '../support/errors';
+import { AliasType, ArrayType, type Field, PointerType, StructType, type Type } from '../symtab/type';
+import { alignmentOf, alignUp } from '../symtab/type-relations';
+
+const DEEPEST_TYPE = 20;
+/** A struct may point to itself with each of its members, so it counts as several levels. */
+const STRUCT_DEPTH = 5;
+
+/** The type with the lengths that its variable-length arrays have in a frame. */
+export function withLengths(type: Type, machine: () => FrameMachine, depth = 0): Type {
+  if (depth > DEEPEST_TYPE) return type;
+  if (type.kind === 'struct') return isVariable(type) ? laidOut(type, machine, depth) : type;
+  const canVary =
+    type.kind === 'array' || type.kind === 'pointer' || type.kind === 'typedef' || type.kind === 'qualified';
+  if (!canVary) return type;
+  const target = withLengths(type.target, machine, depth + 1);
+  if (type.kind === 'array' && type.bound)
+    return new ArrayType(
+      () => target,
+      attempt(() => lengthOf(type.bound!, machine())),
+    );
+  if (target === type.target) return type;
+  if (type.kind === 'array') return new ArrayType(() => target, type.length);
+  return type.kind === 'pointer'
+    ? new PointerType(() => target, type.sigil, type.spelling)
+    : new AliasType(type.kind, type.spelling, () => target);
+}
+
+function lengthOf(bound: Die, machine: FrameMachine): number | undefined {
+  const attribute = bound.has(At.count) ? At.count : At.upper_bound;
+  const variable = bound.reference(attribute);
+  const stated = variable
+    ? machine.variableValue(variable)
+    : evaluateNumber(locationAt(bound, attribute, machine.pc) ?? lost(), machine);
+  const length = Number(BigInt.asIntN(64, stated)) + (attribute === At.count ? 0 : 1);
+  return length >= 0 && Number.isSafeInteger(length) ? length : undefined;
+}
+
+/** It is defined, but has no stated size. */
+function isVariable({ isAtHand, definition }: StructType): boolean {
+  return !isAtHand && definition.language === 'c' && !definition.die.has(At.declaration);
+}
+
+function laidOut(type: StructType, machine: () => FrameMachine, depth: number): StructType {
+  const { spelling, keyword, definition } = type;
+  const fields = definition.fields().map((field, at): Field => {
+    const isAtStart = at === 0 || keyword === 'union';
+    return {
+      ...field,
+      type: withLengths(field.type, machine, depth + STRUCT_DEPTH),
+      bitOffset: isAtStart ? field.bitOffset : attempt(() => bitOffsetOf(field, machine())),
+    };
+  });
+  return new StructType(spelling, keyword, sizeOf(fields), { ...definition, fields: () => fields });
+}
+
+/** Where the optimiser has lost the length before a member, GCC states no place for it. */
+function bitOffsetOf({ die, bitOffset, bitSize }: Field, machine: FrameMachine): number {
+  if (!die.has(At.data_member_location) && !die.has(At.data_bit_offset)) lost();
+  if (bitOffset !== undefined) return bitOffset;
+  if (bitSize !== undefined) lost();
+  return Number(evaluateNumber(locationAt(die, At.data_member_location, machine.pc) ?? lost(), machine, 0n)) * 8;
+}
+
+/** GCC states none, so it is where the last member ends, padded as the members' alignment asks unless they are packed. */
+function sizeOf(fields: readonly Field[]): number | undefined {
+  let [end, alignment, isPacked] = [0, 1, false];
+  for (const { type, bitOffset, bitSize, die } of fields) {
+    if (bitOffset === undefined || type.size === undefined) return undefined;
+    const own = die.number(At.alignment) ?? alignmentOf(type);
+    end = Math.max(end, Math.ceil((bitOffset + (bitSize ?? type.size * 8)) / 8));
+    alignment = Math.max(alignment, own);
+    isPacked ||= bitSize === undefined && bitOffset % (own * 8) !== 0;
+  }
+  return isPacked ? end : alignUp(end, alignment);
+}
