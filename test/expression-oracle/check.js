@@ -19,6 +19,7 @@ const { scratchFolder } = require('../support/fixtures');
  * @property {(seed: number, count: number) => Batch} build Compiles a program with about `count` expressions.
  * @property {(value, objects: Watched[]) => { type: string, value: string }} describe A result of the debugger's, in
  *   the words in which the program prints its own.
+ * @property {(printed: string) => string} [spellType] Rewrites a type as the program prints it, before it is compared.
  *
  * @typedef {object} Batch
  * @property {string} program
@@ -49,7 +50,7 @@ async function checkBatch(generator, seed, count) {
     const { reason } = await session.resume();
     if (reason !== 'breakpoint')
       throw new Error(`The program of seed ${seed} stopped with "${reason}" before ${stop}.`);
-    const { objects, answers } = parseOutput(readFileSync(output, 'utf8'));
+    const { objects, answers } = parseOutput(readFileSync(output, 'utf8'), generator.spellType);
     const ask = askerFor(session, generator, objects);
     const outcomes = [];
     for (const [index, expression] of expressions.entries()) {
@@ -64,7 +65,7 @@ async function checkBatch(generator, seed, count) {
   }
 }
 
-function parseOutput(text) {
+function parseOutput(text, spellType = (printed) => printed) {
   const lines = text.split('\n').map((line) => line.split('\t'));
   const fieldsOf = (kind) => lines.filter(([first]) => first === kind).map((fields) => fields.slice(1));
   return {
@@ -74,7 +75,10 @@ function parseOutput(text) {
       size: Number(size),
     })),
     answers: new Map(
-      fieldsOf('answer').map(([index, type, value, changes = '']) => [Number(index), { type, value, changes }]),
+      fieldsOf('answer').map(([index, type, value, changes = '']) => [
+        Number(index),
+        { type: spellType(type), value, changes },
+      ]),
     ),
   };
 }

@@ -1,0 +1,105 @@
+// The text of a generated C++ program. What the compiler may reject has lines of its own, so that an error names it.
+const { BOX, CLASSES, ENUMS, namespaceOf, OBJECT_TYPES, ownName, stemOf, variables } = require('./types');
+
+function inNamespace(scope, text) {
+  return scope ? `namespace ${scope} { ${text} }` : text;
+}
+
+function parameterList({ parameters, hasDefault }) {
+  const named = parameters.map((type, at) => {
+    if (type === '...') return type;
+    return type.includes('@') ? type.replace('@', `p${at}`) : `${type} p${at}`;
+  });
+  return `(${[...named, ...(hasDefault ? ['int = 0'] : [])].join(', ')})`;
+}
+
+/** The result tells which overload ran, on what object, and with what arguments. */
+function bodyOf({ id, parameters, owner, prefix, changes, returns, isTemplate }) {
+  const digests = parameters.flatMap((type, at) =>
+    type === '...' ? [] : `${at + 2} * oracle::${type.includes('&') ? 'digestWithPlace' : 'digest'}(p${at})`,
+  );
+  const self = owner && prefix !== 'static ' ? ['oracle::digestWithPlace(*this)'] : [];
+  const mix = [`${id} * 100003L`, ...self, ...digests, ...(isTemplate ? ['sizeof(T) * 7'] : [])].join(' + ');
+  const change = changes ? `oracle::change(${owner ? '*this' : 'p0'}, ${(id % 7) + 1}); ` : '';
+  return `{ ${change}return (${mix})${returns === 'bool' ? ' % 2' : ''}; }`;
+}
+
+function classLines(type, functions) {
+  const { bases = [], body = '' } = type;
+  const memberLines = (made) => {
+    const { prefix = '', returns, name, qualifier, usesBase, friendOf } = made;
+    const signature = `${returns} ${name}${parameterList(made)}`;
+    if (friendOf) return [{ item: made, text: `friend ${signature};` }];
+    const using = usesBase ? [{ item: made, text: `using ${bases[0].replace('virtual ', '')}::${name};` }] : [];
+    return [...using, { item: made, text: `${prefix}${signature}${qualifier};` }];
+  };
+  const scope = namespaceOf(type);
+  return [
+    `${scope && `namespace ${scope} { `}struct ${ownName(type)}${bases.length ? ` : ${bases.join(', ')}` : ''} {`,
+    `int key = oracle::nextKey(); ${body}`,
+    ...functions.filter(({ owner, friendOf }) => (owner ?? friendOf) === type).flatMap(memberLines),
+    `};${scope && ' }'}`,
+  ];
+}
+
+function definition(made) {
+  const { owner, scope, prefix = '', returns, name, qualifier, isTemplate } = made;
+  const rest = `${name}${parameterList(made)}${qualifier ?? ''} ${bodyOf(made)}`;
+  if (owner) return `${returns} ${owner.name}::${rest}`;
+  return inNamespace(scope, `${isTemplate ? 'template <typename T> ' : '[[gnu::used]] '}${prefix}${returns} ${rest}`);
+}
+
+/** Ways to get an object from a call: as a prvalue, as an lvalue and as an xvalue. */
+function accessors(type) {
+  const [{ name }, stem] = [type, stemOf(type)];
+  return (
+    `${name} ${stem}Made() { return ${stem}Global; } ${name} &${stem}Same() { return ${stem}Array[0]; } ` +
+    `${name} &&${stem}Moved() { return std::move(${stem}Array[1]); }`
+  );
+}
+
+/** Each line is `{ text, item }`, where `item` is the function or the expression that it is part of, if any. */
+function sourceLines(functions, expressions) {
+  const all = variables();
+  const declared = (isLocal) => all.filter((each) => Boolean(each.isLocal) === isLocal).map((each) => each.declaration);
+  const usingDeclarations = (remainder) =>
+    functions
+      .filter(({ scope, name }) => scope === 'chosen' && name.slice(1) % 2 === remainder)
+      .map((made) => ({ item: made, text: `using chosen::${made.name};` }));
+  return [
+    '#include "answers.hpp"',
+    'typedef unsigned long Count;',
+    'namespace units { inline namespace si {} }',
+    'namespace far {} namespace near { using namespace far; }',
+    'namespace outer { using namespace near; namespace aside {} }',
+    ...ENUMS.map(({ declaration }) => declaration),
+    ...CLASSES.map((type) => inNamespace(namespaceOf(type), `struct ${ownName(type)};`)),
+    BOX,
+    ...CLASSES.flatMap((type) => classLines(type, functions)),
+    ...declared(false),
+    ...CLASSES.flatMap(({ after }) => after ?? []),
+    ...OBJECT_TYPES.map(accessors),
+    ...functions.map((made) => ({ item: made, text: definition(made) })),
+    ...usingDeclarations(0),
+    'namespace outer::inner {',
+    'struct Host : Leaf { void run(); };',
+    'void Host::run() {',
+    'typedef short Item;',
+    'constexpr int Depth = 3;',
+    'using namespace aside;',
+    ...usingDeclarations(1),
+    ...declared(true),
+    'oracle::watch("this", *this);',
+    ...all.flatMap(({ name, declaration }) =>
+      /^[^=]*&/.test(declaration) ? [] : `oracle::watch("${name}", ${name});`,
+    ),
+    ...expressions.map((made, index) => ({ item: made, text: `oracle::answer(${index}, (${made.text}));` })),
+    'std::fflush(stdout);',
+    'return; // @stop',
+    '}',
+    '}',
+    'int main() { outer::inner::Host().run(); }',
+  ].flatMap((line) => (line.item ? line : line.split('\n').map((text) => ({ text }))));
+}
+
+module.exports = { sourceLines };
