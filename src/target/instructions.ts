@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type * as Iced from 'iced-x86';
 import type { Address } from '../support/address';
 import { once } from '../support/collections';
+import { registerNamed } from './registers';
 import type { Memory } from './target';
 
 export type Flow = 'next' | 'jump' | 'branch' | 'indirect-jump' | 'call' | 'indirect-call' | 'return' | 'halt';
@@ -103,6 +104,41 @@ export function writesMemory(instruction: Instruction): boolean {
       ),
     ),
   );
+}
+
+/** General and vector registers go by the DWARF number of the whole register. */
+export interface RegisterUse {
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
+  /** The first operand, if that is a register which is written. */
+  readonly destination?: number;
+}
+
+/** These keep the rest of a vector register, which makes them look as if they read it. Compilers take no notice. */
+const MERGING = /^v?(cvt|sqrts|rounds|movlp)/;
+
+export function registerUseOf(instruction: Instruction): RegisterUse {
+  const { InstructionInfoFactory, OpAccess, Register, RegisterExt } = library();
+  const numberOf = (register: Iced.Register): number | undefined =>
+    registerNamed(Register[RegisterExt.fullRegister(register)].toLowerCase().replace('zmm', 'xmm'))?.number;
+  return inspect(instruction, (decoded) => {
+    const used = freeing(new InstructionInfoFactory(), (factory) =>
+      freeing(factory.info(decoded), (info) =>
+        (info.usedRegisters() as Iced.UsedRegister[]).map((each) =>
+          freeing(each, ({ register, access }) => ({ number: numberOf(register), access: OpAccess[access] })),
+        ),
+      ),
+    );
+    const withAccess = (pattern: RegExp): number[] =>
+      used.flatMap(({ number, access }) => (number !== undefined && pattern.test(access) ? [number] : []));
+    const writes = withAccess(/Write/);
+    const first = numberOf(decoded.op0Register);
+    return {
+      reads: withAccess(MERGING.test(instruction.mnemonic) ? /^Read$/ : /Read|^CondWrite/),
+      writes,
+      destination: writes.find((register) => register === first),
+    };
+  });
 }
 
 function inspect<T>(
