@@ -98,8 +98,9 @@ function withFormat(args: { expression: string; format?: DebugProtocol.ValueForm
   return { line: splitSuffixes(expression), format: expression === args.expression ? args.format : { hex: true } };
 }
 
-/** The expressions of its parts are built on one that has no suffix. */
-function variableOf({ expression: written, isRaw }: Suffixed, value: Value): Variable {
+/** The expressions of its parts are built on one that has no suffix, unless that would have other parts. */
+function variableOf({ expression: written, isRaw, isExact, style }: Suffixed, value: Value): Variable {
   const name = written.trim();
+  if (isExact || style?.view) return { name, value };
   return { name, value, expression: isRaw ? `$raw(${name})` : name };
 }

@@ -199,7 +199,7 @@ export function visualizedElement(container: Value, index: Value): Value | undef
 }
 
 /** `value[from..to]`, of whatever has its elements side by side. */
-export function sliceOf(value: Value, from: number, stated: number | undefined): Value {
+export function sliceOf(value: Value, from: bigint, stated: bigint | undefined): Value {
   const [view, isPointer] = [viewOf(value), value.type.resolved.kind === 'pointer'];
   const sequence = isPointer ? undefined : sequenceOf(value);
   const length = sequence?.length(0);
@@ -211,7 +211,7 @@ export function sliceOf(value: Value, from: number, stated: number | undefined):
   const array = view ? (view.characters ?? contiguous(value, sequence, length)) : value;
   const first = array.index(from);
   const element = view?.characters && first.type.isRust ? CHAR : first.type;
-  return first.part(arrayOf(element, to - from), 0);
+  return first.part(arrayOf(element, Number(BigInt(to) - from)), 0);
 }
 
 function contiguous(container: Value, sequence: Sequence | undefined, length: number | undefined): Value {

@@ -18,7 +18,7 @@ import {
   qualified,
   sequenceOf,
   sliceOf,
-  toIndex,
+  toWideIndex,
 } from './access';
 import { Assignments } from './assignments';
 import type { Mode } from './callable';
@@ -210,8 +210,8 @@ class Evaluator {
 
   private slice({ object, from, to, isInclusive }: NodeOf<'slice'>): Value {
     const whole = operandOf(this.value(object));
-    const [start = 0, end] = [from, to].map((bound) => bound && toIndex(this.value(bound)));
-    return sliceOf(whole, start, end === undefined ? end : end + Number(isInclusive));
+    const [start = 0n, end] = [from, to].map((bound) => bound && toWideIndex(this.value(bound)));
+    return sliceOf(whole, start, end === undefined ? end : end + BigInt(isInclusive));
   }
 
   private unary({ operator, operand }: NodeOf<'unary'>): Value {

@@ -88,7 +88,14 @@ export function applySuffixes(value: Value, { style, isRaw, isExact }: Suffixed,
   if (isExact) own = (value.type.resolved.kind === 'pointer' && !count ? value.dereference() : value).exact;
   if (isRaw) own = own.referent().raw;
   const counted = count ? firstElements(own, toIndex(count)) : own;
-  return style ? counted.shownWith({ style }) : counted;
+  if (!style) return counted;
+  return (style.notation === 'text' ? asPointerIfAddress(counted) : counted).shownWith({ style });
+}
+
+/** An integer as wide as an address, such as a register, says where the text is. */
+function asPointerIfAddress(value: Value): Value {
+  const type = value.type.resolved;
+  return type.kind === 'base' && type.isInteger && type.size === 8 ? value.part(pointerTo(VOID), 0) : value;
 }
 
 function firstElements(wrapped: Value, count: number): Value {
@@ -101,7 +108,7 @@ function firstElements(wrapped: Value, count: number): Value {
   const view = viewOf(container);
   if (view?.content) return view.content.pointer().asArray(count);
   if (view?.elements || view?.characters || container.type.resolved.kind === 'array')
-    return sliceOf(container, 0, count);
+    return sliceOf(container, 0n, BigInt(count));
   return fail(
     `A number after a comma asks for that many elements, and a value of type ${value.type.shortName} has none. ` +
       'For the comma operator, use parentheses.',

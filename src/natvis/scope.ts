@@ -145,7 +145,7 @@ export class Scope {
     return memberOf(owner, node.name) ?? evaluateTree(written, this.setting.binding.origin, READ_ONLY);
   }
 
-  private assign({ operator, left, right, givesOld }: NodeOf<'assign'>): Value {
+  private assign({ operator, left, right, step }: NodeOf<'assign'>): Value {
     const { variables, isDry } = this.setting;
     const old = left.kind === 'name' ? variables.get(left.name) : undefined;
     if (!old || left.kind !== 'name') fail('Natvis assigns only to its own variables, and never changes the program.');
@@ -153,7 +153,7 @@ export class Scope {
     if (isDry) return old;
     const value = isScalar(old.type.resolved) ? convert(copyOf(unwrap(result)), old.type) : result;
     variables.set(left.name, value);
-    return givesOld ? old : value;
+    return step === 'postfix' ? old : value;
   }
 
   private call(node: NodeOf<'call'>): Value {

@@ -159,7 +159,7 @@ export class CoreProcess implements Process {
 
   private readDumped(address: Address, length: number): Buffer {
     const [{ core }, segment] = [this, this.segmentAt(address)];
-    const start = segment ? Number(address) - segment.address : 0;
+    const start = segment ? Number(address - BigInt(segment.address)) : 0;
     const count = segment ? Math.min(length, segment.fileSize - start, core.size - segment.offset - start) : 0;
     return segment && count > 0 ? core.part('a segment', segment.offset + start, count).bytes : Buffer.alloc(0);
   }

@@ -6,6 +6,7 @@ import type { MachineFrame } from '../frames/machine-frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, DebuggerError, fail } from '../support/errors';
+import { registerFor } from '../target/registers';
 import { readExactly, type Target } from '../target/target';
 
 export interface Piece {
@@ -110,7 +111,12 @@ export function readPlace(place: Place, size: number, target: Target): Buffer {
     case 'memory':
       return readExactly(target, place.address, size);
     case 'register':
-      return exactly(registersOf(place).readRegister(place.register)?.subarray(place.offset), size);
+      return exactly(
+        registersOf(place)
+          .readRegister(registerFor(place.register, place.offset + size))
+          ?.subarray(place.offset),
+        size,
+      );
     case 'none':
       return exactly(place.bytes, size);
     case 'implicit-pointer':
@@ -159,10 +165,10 @@ export function writePlace(place: Place, bytes: Buffer, target: Target): void {
   if (place.kind === 'memory') {
     target.writeMemory(place.address, bytes);
   } else if (place.kind === 'register') {
-    const registers = registersOf(place);
-    const whole = Buffer.from(exactly(registers.readRegister(place.register)));
+    const [registers, register] = [registersOf(place), registerFor(place.register, place.offset + bytes.length)];
+    const whole = Buffer.from(exactly(registers.readRegister(register)));
     bytes.copy(whole, place.offset);
-    registers.writeRegister(place.register, whole);
+    registers.writeRegister(register, whole);
   } else if (place.kind === 'pieces') {
     let bits = toUnsigned(bytes);
     for (const piece of place.pieces) {

@@ -37,6 +37,7 @@ describe('suffixes of a watch', () => {
       'mode,d': '1',
       'mask - 100,c': "65 'A'",
       'units[0],c': "960 'π'",
+      '(uintptr_t)word,s': '"watch"',
       'bytes,s': '"hi"',
       '&bytes[1],sb': 'i',
       'units,su': '"π\\""',
@@ -92,6 +93,7 @@ describe('large values', () => {
     const client = await start();
     assert.equal(await client.evaluate('(void *)&base[address]'), '0xffffffffff600123');
     assert.equal(await client.evaluate('(void *)&base[middle]'), '0x8000000000000123');
+    assert.equal(await client.evaluate('(void *)&base[middle..middle + 2]'), '0x8000000000000123');
     assert.equal(await client.evaluate('cursor[back]'), '7');
     assert.equal((await watch(client, 'arena->bytes')).indexedVariables, 2 ** 31 - 1);
   });
