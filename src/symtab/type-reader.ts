@@ -9,6 +9,7 @@ import type { Language } from './language';
 import { qualifiedName, statedLinkageName } from './names';
 import { isBigEndian, readBaseType, scalarSize, WIDEST_SCALAR, withByteOrder } from './number-types';
 import type { Objfile } from './objfile';
+import { isFunctionItem } from './rust-function-items';
 import {
   AliasType,
   ArrayType,
@@ -45,8 +46,7 @@ export class TypeReader {
     return this.unlessDamaged(die, () => {
       const holder = die.holderOf(At.type);
       const type = this.of(holder?.reference(At.type));
-      // rustc describes a function item, which holds nothing, as a function pointer. Only its alignment gives it away.
-      const isItem = type.kind === 'pointer' && type.isRust && holder?.number(At.alignment) === 1;
+      const isItem = type.kind === 'pointer' && type.isRust && holder && isFunctionItem(holder);
       return isItem ? new BaseType(type.name, 0, 'opaque', 'rust') : type;
     });
   }
@@ -221,7 +221,8 @@ export class TypeReader {
         (die.number(At.byte_size) ?? type.size ?? 0) * 8 - Number(BigInt.asIntN(64, fromTop)) - (bitSize ?? 0);
     }
     if (bitSize === undefined && (bitOffset ?? 0) % 8 !== 0) die.fail('a member starts within a byte');
-    return { ...common, role: 'member', bitOffset, bitSize };
+    // Rust 1.63 describes the unsized last field of a struct as a bit field of no bits.
+    return { ...common, role: 'member', bitOffset, bitSize: bitSize === 0 && type.isRust ? undefined : bitSize };
   }
 
   private findDefinition(declaration: Die): StructType | undefined {

@@ -1,4 +1,5 @@
 // What a polymorphic C++ object really is, by its virtual table (Itanium C++ ABI §2.5).
+import { At } from '../dwarf/constants';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
@@ -7,6 +8,7 @@ import type { Objfile } from '../symtab/objfile';
 import { PointerType, type StructType, type Type, unaliased } from '../symtab/type';
 import { hasVirtualTable, isSameType, pathToBase } from '../symtab/type-relations';
 import { readWord } from '../target/target';
+import { subobjectsOf } from './rtti';
 import type { Value } from './value';
 
 const MOST_SLOTS = 64;
@@ -16,17 +18,24 @@ const classes = new WeakMap<Objfile, Map<Address, StructType | undefined>>();
 export function completeObject(object: Value): Value {
   const { address, target } = object;
   const type = object.type.resolved;
-  if (address === undefined || object.isExact || type.kind !== 'struct' || !hasVirtualTable(type)) return object;
+  if (address === undefined || object.isExact || type.kind !== 'struct' || !mayBePolymorphic(type)) return object;
   const find = (): Value | undefined => {
     const table = readWord(target, address);
     const objfile = object.origin.program.objfileForPc(table);
     const known = objfile && cached(classes, objfile, () => new Map<Address, StructType | undefined>());
     const whole = known && cached(known, table, () => classOfTable(objfile, table));
-    if (!whole || isSameType(whole, type) || !pathToBase(whole, (base) => isSameType(base, type))) return undefined;
+    if (!whole || isSameType(whole, type)) return undefined;
+    if (!pathToBase(whole, (base) => isSameType(base, type)) && !subobjectsOf(object, type).length) return undefined;
     const offsetToTop = BigInt.asIntN(64, readWord(target, table - 16n));
     return object.at(whole, address + offsetToTop);
   };
   return attempt(find) ?? object;
+}
+
+/** A class of a library may be only declared, and then neither it nor a class derived from it shows a virtual table. */
+function mayBePolymorphic(type: StructType): boolean {
+  const { die, language } = type.definition;
+  return hasVirtualTable(type) || (language === 'c++' && (!type.isAtHand || die.has(At.containing_type)));
 }
 
 export function dynamicTypeOf(value: Value): Type {

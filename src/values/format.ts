@@ -132,17 +132,17 @@ class Summary {
       if (text !== undefined) return printable(text);
       if (characters) return formatString(characters, this.limitAt(spot), spot.style);
       if (inner) return this.of(inner, spot);
-      if (elements) return this.container(value, Sequence.of(view)!, spot);
+      if (elements) return this.container(value, Sequence.of(view)!, spot, view.size);
       return members
         ? this.record(Object.entries(members), value.type.resolved.isRust, spot)
         : this.of(value.raw, spot);
     };
     const line = attempt(shown, asCorrupt);
     if (spot.depth === 0) this.notes.push(view.note);
-    return line;
+    return view.label === undefined ? line : `${printable(view.label)} ${line}`;
   }
 
-  private container(value: Value, sequence: Sequence, spot: Spot): string {
+  private container(value: Value, sequence: Sequence, spot: Spot, size?: string): string {
     const { isRust } = value.type.resolved;
     const length = sequence.length(spot.depth ? 0 : MOST_COUNTED);
     const item = (element: Element | undefined, at: Spot): string | undefined => {
@@ -151,7 +151,7 @@ class Summary {
       return key + this.of(element[1], { ...at, room: at.room - key.length });
     };
     const items = this.list(length ?? Infinity, spot, (index, at) => item(sequence.at(index), at));
-    if (spot.depth === 0) this.notes.push(`${isRust ? 'len' : 'size'} ${length ?? `over ${MOST_COUNTED}`}`);
+    if (spot.depth === 0) this.notes.push(`${isRust ? 'len' : 'size'} ${size ?? length ?? `over ${MOST_COUNTED}`}`);
     return isRust && !sequence.isMap(value.type) ? `[${items}]` : `{${items}}`;
   }
 
@@ -165,7 +165,7 @@ class Summary {
     if (target.kind === 'function') return formatCodeAddress(value, address);
     if (width) return formatTextAt(value, address, width, this.limitAt(spot), spot.style);
     if (spot.style?.hidesAddress && target.kind !== 'void') return this.of(value.dereference(), spot);
-    const isShown = spot.depth === 0 && target.kind === 'struct' && target.isAtHand;
+    const isShown = spot.depth === 0 && target.kind === 'struct' && hasText(value.dereference(), target);
     return isShown ? `${hex(address)} ${pointee()}` : hex(address);
   }
 
@@ -183,12 +183,11 @@ class Summary {
   }
 
   private struct(value: Value, type: StructType, spot: Spot): string {
-    if (type.size === undefined) return '<incomplete type>';
-    if (value.address !== undefined && type.size > 0) readPlace(value.place, 1, value.target);
+    if (value.address !== undefined && type.size) readPlace(value.place, 1, value.target);
     if (type.isRust) return this.rustStruct(activeVariant(value), spot);
     const whole = completeObject(value);
     if (whole !== value) return `${printable(whole.type.name.replace(/<.*>/s, '<…>'))} ${this.of(whole, spot)}`;
-    return this.record(flattened(value, type), false, spot);
+    return type.size === undefined ? '<incomplete type>' : this.record(flattened(value, type), false, spot);
   }
 
   private rustStruct(value: Value, spot: Spot): string {
@@ -231,6 +230,12 @@ class Summary {
   private limitAt({ depth, room }: Spot): number {
     return depth || this.isWhole ? Math.max(room, SHORTEST_STRING) : LONGEST_STRING;
   }
+}
+
+/** Whether a pointer's line has anything to say about the struct that it points to. */
+function hasText(pointee: Value, type: StructType): boolean {
+  if (type.isRust) return type.size !== 0;
+  return type.isAtHand || (type.name.startsWith('std::') && attempt(() => viewOf(pointee)) !== undefined);
 }
 
 type Member = readonly [name: string | undefined, value: Value];

@@ -41,11 +41,11 @@ export function followQualified(object: Value, path: readonly Field[]): Value {
   return path.at(-1)?.role === 'static' ? part : part.as(withQualifiers(part.type, qualifiersOf(object.type)));
 }
 
-/** The variant that a Rust enum holds, as a struct. Anything else is itself. */
+/** The variant that a Rust enum holds, as a struct. Anything else is itself, and so is an enum with no variants. */
 export function activeVariant(value: Value): Value {
   const type = value.type.resolved;
   const part = type.kind === 'struct' && type.isRust ? type.definition.variantPart() : undefined;
-  if (!part) return value;
+  if (!part?.variants.length) return value;
   const bytes = part.discriminant && value.field(part.discriminant).bytes();
   const held = bytes && toUnsigned(bytes);
   const variant =

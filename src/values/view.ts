@@ -10,6 +10,15 @@ export interface Formatter {
   view(value: Value): View | undefined;
 }
 
+/** A built-in formatter may build on the views of the value's parts. @internal */
+export interface BuiltInFormatter {
+  readonly type: Formatter['type'];
+  view(value: Value, viewOf: ViewOf): View | undefined;
+}
+
+/** @internal */
+export type ViewOf = (value: Value) => View | undefined;
+
 /** An element of a container, or a key with its value. */
 export type Element = Value | readonly [key: Value, value: Value];
 
@@ -17,6 +26,8 @@ export type Element = Value | readonly [key: Value, value: Value];
 export interface View {
   /** Its line of text. By default that is made from the other parts. */
   readonly text?: string;
+  /** Shown before the text, as the name of a struct is in Rust. */
+  readonly label?: string;
   /** Shown after the text, in parentheses. */
   readonly note?: string;
   /** The value that it is shown as and used as, the way that an atomic stands for its number. */
@@ -30,6 +41,8 @@ export interface View {
   readonly elements?: ((index: number) => Element) | Iterable<Element>;
   /** How many elements there are. It may be left out if they come in order. */
   readonly length?: number;
+  /** Shown as its size, where that is more than the number of elements: `2 × 3`. @internal */
+  readonly size?: string;
   /** For a map in which a key may come twice. */
   readonly keysRepeat?: boolean;
   /** A quick way to a key, where they are sorted. `order` is positive for a key that is greater than the one wanted. */

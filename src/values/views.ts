@@ -7,12 +7,13 @@ import { Program } from '../symtab/program';
 import { type Type, unaliased } from '../symtab/type';
 import { MemoryError } from '../target/target';
 import { decay, isLiteral } from './convert';
+import { attachedView } from './formatters/attached';
 import { BUILT_IN } from './formatters/built-in';
 import { guarded } from './formatters/scripted';
 import { lengthOfArray } from './sequence';
 import { characterWidth, upToNull } from './strings';
 import type { Value } from './value';
-import { Corrupt, type Formatter, type View } from './view';
+import { type BuiltInFormatter, Corrupt, type Formatter, type View } from './view';
 
 declare module '../symtab/program' {
   interface Program {
@@ -24,7 +25,7 @@ declare module '../symtab/program' {
 const LONGEST_CHAIN = 50;
 const LONGEST_TEXT = 1 << 20;
 const added = new WeakMap<Program, Formatter[]>();
-const builtIn = new WeakMap<Type, Formatter | undefined>();
+const builtIn = new WeakMap<Type, BuiltInFormatter | undefined>();
 
 Program.prototype.addFormatter = function (formatter) {
   const { type } = (formatter as Partial<Formatter> | undefined) ?? {};
@@ -37,6 +38,8 @@ Program.prototype.addFormatter = function (formatter) {
 /** Undefined if it is shown raw. It throws if it has a formatter but is corrupt or optimised out. */
 export function viewOf(value: Value): View | undefined {
   if (value.isRaw || value.place.kind === 'unavailable') return undefined;
+  const own = attachedView(value.type);
+  if (own) return own;
   for (const formatter of added.get(value.origin.program) ?? []) {
     const view = matches(formatter, value.type) ? formatter.view(value.raw) : undefined;
     if (view) return view;
@@ -48,7 +51,7 @@ export function viewOf(value: Value): View | undefined {
     return BUILT_IN.find((candidate) => matches(candidate, type, [stem]));
   });
   try {
-    return formatter?.view(value.raw);
+    return formatter?.view(value.raw, viewOf);
   } catch (error) {
     // Any other complaint means a version of the library that is laid out in a way that we do not know.
     const isAboutValue = error instanceof Corrupt || error instanceof OptimizedOut || error instanceof MemoryError;
@@ -86,7 +89,7 @@ export function charactersOf(wrapped: Value): Value | undefined {
   return fail(`The text at ${hex(address)} has no end within ${LONGEST_TEXT} bytes.`);
 }
 
-function matches({ type: test }: Formatter, type: Type, names?: readonly string[]): boolean {
+function matches({ type: test }: BuiltInFormatter, type: Type, names?: readonly string[]): boolean {
   if (typeof test === 'function') return test(type);
   return (names ?? namesOf(type)).some((name) => (typeof test === 'string' ? name === test : name.search(test) >= 0));
 }

@@ -63,6 +63,16 @@ describe('exception filters', () => {
     });
   });
 
+  it('rust_panic describes a message of several lines in one', async function () {
+    needs(this, 'rustc');
+    const client = newClient();
+    await client.start({ program: compile('run-control/failed-assertion.rs') }, () =>
+      client.request('setExceptionBreakpoints', { filters: ['rust_panic'] }),
+    );
+    const { description } = await client.event('stopped');
+    assert.match(description, /^panic: .*the till is short\\n {2}left: 50\\n right: 45$/);
+  });
+
   it('cpp_throw passes over a panic', async function () {
     needs(this, 'rustc');
     assert.deepEqual((await exceptionsOf(compile(RUST), 'cpp_throw')).seen, []);

@@ -2,11 +2,19 @@ const assert = require('node:assert/strict');
 const { runTo, stoppedAt } = require('../support/sessions');
 const { useTarget } = require('../support/targets');
 const { needs, needsToAttach } = require('../support/tools');
-const { checkExpressions, expectTexts, LIBRARIES, localsOf, rowsBelow, textsOf } = require('./support');
+const {
+  checkExpressions,
+  expectTexts,
+  LIBRARIES,
+  localsOf,
+  OLDER_LIBRARIES,
+  rowsBelow,
+  textsOf,
+} = require('./support');
 
 const SOURCE = 'values/library.cpp';
 
-for (const [library, { needs: tools, options }] of Object.entries(LIBRARIES)) {
+for (const [library, { needs: tools, options }] of Object.entries({ ...LIBRARIES, ...OLDER_LIBRARIES })) {
   describe(`the formatters of ${library}`, () => {
     const start = () => stoppedAt(SOURCE, 'ready', options);
     before(function () {

@@ -1,5 +1,7 @@
 // Checking many values at one stop, and walking the tree that a variables pane shows.
 const assert = require('node:assert/strict');
+const { homedir } = require('node:os');
+const { join } = require('node:path');
 const { childrenOf, scopesOf } = require('scopewalk');
 
 const CXX = ['-std=c++20', '-w'];
@@ -16,6 +18,20 @@ const LIBRARIES = {
     },
   },
 };
+
+/** Where `.ci/unpack-older-toolchains` puts them. */
+const OLDER = join(homedir(), '.cache/scopewalk/older-toolchains');
+const OLDEST_RUSTC = join(OLDER, 'rustc-1.63');
+
+function olderLibcxx(version) {
+  const root = join(OLDER, `usr/lib/llvm-${version}`);
+  const headers = ['-nostdinc++', '-isystem', join(root, 'include/c++/v1')];
+  const archives = ['libc++.a', 'libc++abi.a'].map((name) => join(root, 'lib', name));
+  const flags = [...CXX, ...headers, '-nostdlib++', ...archives, '-Wl,--allow-multiple-definition'];
+  return { needs: ['clang++-22', root], options: { compiler: 'clang++-22', flags } };
+}
+
+const OLDER_LIBRARIES = Object.fromEntries([14, 19].map((version) => [`libc++ ${version}`, olderLibcxx(version)]));
 
 /** Evaluates each key in order. Its text, or `error: ` and the message, must equal or match what the key maps to. */
 async function expectTexts(session, table, options) {
@@ -71,4 +87,13 @@ async function checkExpressions(session, rows, depth) {
   return count;
 }
 
-module.exports = { checkExpressions, expectTexts, LIBRARIES, localsOf, rowsBelow, textsOf };
+module.exports = {
+  checkExpressions,
+  expectTexts,
+  LIBRARIES,
+  localsOf,
+  OLDER_LIBRARIES,
+  OLDEST_RUSTC,
+  rowsBelow,
+  textsOf,
+};

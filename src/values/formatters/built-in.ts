@@ -1,20 +1,43 @@
-import type { Formatter } from '../view';
+import type { BuiltInFormatter } from '../view';
+import { CPP_ERASED } from './cpp-erased';
+import { CPP_ERRORS } from './cpp-errors';
 import { CPP_ITERATORS } from './cpp-iterators';
+import { CPP_LOCKS } from './cpp-locks';
 import { CPP_NODES } from './cpp-nodes';
+import { CPP_POLYMORPHIC } from './cpp-polymorphic';
+import { CPP_RANGES } from './cpp-ranges';
 import { CPP_SEQUENCES } from './cpp-sequences';
 import { CPP_STRINGS } from './cpp-strings';
 import { CPP_WRAPPERS } from './cpp-wrappers';
+import { EIGEN } from './eigen';
+import { JSON_VALUES } from './json';
+import { QT_CONTAINERS } from './qt-containers';
+import { QT_VALUES } from './qt-values';
 import { RUST_COLLECTIONS } from './rust-collections';
+import { RUST_ERRORS } from './rust-errors';
 import { RUST_POINTERS } from './rust-pointers';
+import { RUST_TOKIO } from './rust-tokio';
 import { RUST_WRAPPERS } from './rust-wrappers';
 
-export const BUILT_IN: readonly Formatter[] = [
+/** The first whose `type` matches is the only one that is asked. */
+export const BUILT_IN: readonly BuiltInFormatter[] = [
   ...CPP_STRINGS,
   ...CPP_SEQUENCES,
   ...CPP_NODES,
   ...CPP_WRAPPERS,
   ...CPP_ITERATORS,
+  ...CPP_ERASED,
+  ...CPP_ERRORS,
+  ...CPP_LOCKS,
+  ...CPP_RANGES,
   ...RUST_POINTERS,
   ...RUST_COLLECTIONS,
   ...RUST_WRAPPERS,
+  ...RUST_ERRORS,
+  ...RUST_TOKIO,
+  ...QT_VALUES,
+  ...QT_CONTAINERS,
+  ...EIGEN,
+  ...JSON_VALUES,
+  ...CPP_POLYMORPHIC,
 ];

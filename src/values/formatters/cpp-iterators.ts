@@ -53,7 +53,7 @@ function bit(value: Value): View {
 /** Only over contiguous elements, where the one before is known without the container. */
 function reversed(value: Value): View {
   const base = member(value, 'current');
-  const pointer = find(base, '_M_current', '__i_') ?? base;
+  const pointer = find(base, '_M_current', '__i_', '__i') ?? base;
   return pointer.type.resolved.kind === 'pointer' ? { content: pointer.index(-1) } : unknownLayout(value.type);
 }
 

@@ -19,10 +19,12 @@ import {
 } from './layout';
 
 /** The offsets of a tree node's links. */
-interface TreeLinks {
+export interface TreeLinks {
   readonly parent: number;
   readonly left: number;
   readonly right: number;
+  /** The bits of the link to the parent that hold something else. */
+  readonly flags?: bigint;
 }
 
 const GNU_TREE: TreeLinks = { parent: 8, left: 16, right: 24 };
@@ -69,7 +71,7 @@ function singlyLinked(near: Value, first: Value): Iterable<Address> {
 }
 
 function forwardList(value: Value): View {
-  const nodes = singlyLinked(value, member(value, '_M_impl._M_head._M_next', '__before_begin_.__next_'));
+  const nodes = singlyLinked(value, member(member(value, '_M_impl._M_head', '__before_begin_'), '_M_next', '__next_'));
   return {
     elements: mapped(
       nodes,
@@ -79,11 +81,11 @@ function forwardList(value: Value): View {
 }
 
 /** Each node must name its parent, so no cycle can be followed. */
-function* inOrder(near: Value, root: Address, header: Address, links: TreeLinks): Generator<Address> {
+export function* inOrder(near: Value, root: Address, header: Address, links: TreeLinks): Generator<Address> {
   const pending: Address[] = [];
   for (let [node, parent] = [root, header]; ;) {
     for (; node !== 0n; [node, parent] = [wordAt(near, node, links.left), node]) {
-      const isLinked = wordAt(near, node, links.parent) === parent && node !== header;
+      const isLinked = (wordAt(near, node, links.parent) & ~(links.flags ?? 0n)) === parent && node !== header;
       if (!isLinked || pending.push(node) > DEEPEST_TREE) corrupt('its links do not match');
     }
     const next = pending.pop();

@@ -19,12 +19,12 @@ import {
 const LONGEST_BITSET_TEXT = 256;
 
 /** How many elements lie between two pointers. */
-function distance(from: Value, to: Value): bigint {
+export function distance(from: Value, to: Value): bigint {
   const [bytes, size] = [to.toBigInt() - from.toBigInt(), BigInt(sizeOf(targetOf(from.type)) || 1)];
   return bytes % size === 0n ? bytes / size : corrupt('its end is not at an element');
 }
 
-function contiguous(pointer: Value, length: bigint, capacity?: bigint): View {
+export function contiguous(pointer: Value, length: bigint, capacity?: bigint): View {
   const methods = { data: () => pointer, ...(capacity === undefined ? {} : { capacity: () => capacity }) };
   return { ...viewOfArray(arrayFrom(pointer.dereference(), length, capacity)), methods };
 }
@@ -69,8 +69,11 @@ function array(value: Value): View {
 }
 
 function span(value: Value): View {
-  const length = find(value, '_M_extent._M_extent_value', '_M_len', '__size_')?.toBigInt();
-  return contiguous(member(value, '_M_ptr', '_M_array', '__data_', '__begin_'), length ?? lastNumberArgument(value));
+  const length = find(value, '_M_extent._M_extent_value', '_M_len', '__size_', '__size')?.toBigInt();
+  return contiguous(
+    member(value, '_M_ptr', '_M_array', '__data_', '__data', '__begin_'),
+    length ?? lastNumberArgument(value),
+  );
 }
 
 /** A table of pointers to blocks of equal size. The first element is `skipped` places after the start of the first. */

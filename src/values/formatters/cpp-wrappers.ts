@@ -72,7 +72,7 @@ function variant(value: Value): View {
 }
 
 /** Replacing the pointer would leak one object and free another twice. */
-function owning(owner: Value, pointer: Value): View {
+export function owning(owner: Value, pointer: Value): View {
   const why = 'A smart pointer cannot be pointed elsewhere without running its code; change what it points to instead.';
   const view = { standsFor: pointer.locked(why), methods: { get: () => pointer } };
   if (pointer.toBigInt() === 0n) return { ...view, text: 'nullptr' };

@@ -65,14 +65,16 @@ function string(value: Value): View {
 
 function ring(value: Value): View {
   const { first, capacity } = bufferOf(value);
-  const length = checkLength(member(value, 'len').toBigInt(), sizeOf(first.type), capacity);
+  // Before Rust 1.67, `tail` is the index of the first element and `head` of the first free slot.
+  const [head, tail] = [member(value, 'head').toBigInt(), find(value, 'tail')?.toBigInt()];
+  const count = tail === undefined ? member(value, 'len').toBigInt() : (head - tail) & ((capacity ?? 1n << 63n) - 1n);
+  const length = checkLength(count, sizeOf(first.type), capacity);
   if (first.type.size === 0) return { length, elements: () => first };
   const slots = arrayFrom(first, capacity ?? lost());
-  const head = member(value, 'head').toBigInt();
   return {
     length,
-    elements: (index) => slots.index((head + BigInt(index)) % (capacity ?? 1n)),
-    methods: capacityMethod(value),
+    elements: (index) => slots.index(((tail ?? head) + BigInt(index)) % (capacity ?? 1n)),
+    methods: tail === undefined ? capacityMethod(value) : {},
   };
 }
 
@@ -160,5 +162,5 @@ export const RUST_COLLECTIONS: Formatter[] = [
   { type: /^alloc::collections::btree::(map::BTreeMap|set::BTreeSet)$/, view: tree },
   { type: 'std::ffi::os_str::OsString', view: (value) => ({ characters: contentsOf(member(value, 'inner.inner')) }) },
   { type: 'std::path::PathBuf', view: (value) => ({ standsFor: member(value, 'inner') }) },
-  { type: 'alloc::ffi::c_str::CString', view: cString },
+  { type: /^(alloc|std)::ffi::c_str::CString$/, view: cString },
 ];

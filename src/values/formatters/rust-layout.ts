@@ -1,6 +1,7 @@
 // Reaching into the types of Rust's standard library.
 import { findMember } from '../members';
 import type { Value } from '../value';
+import type { ViewOf } from '../view';
 import { unknownLayout } from './layout';
 
 const DEEPEST_WRAPPING = 16;
@@ -15,6 +16,14 @@ export function innermost(wrapper: Value): Value {
     value = value.field(fields[0]);
   }
   return unknownLayout(wrapper.type);
+}
+
+/** What a reference, a wide pointer or an `Arc` leads to. */
+export function followed(pointer: Value, viewOf: ViewOf): Value {
+  if (pointer.type.resolved.kind === 'pointer') return pointer.dereference();
+  const view = viewOf(pointer) ?? unknownLayout(pointer.type);
+  // A wide pointer to a slice or a text is itself shown as what it points to.
+  return view.content ?? pointer;
 }
 
 /** What an `Option` holds. */

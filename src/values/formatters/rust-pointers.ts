@@ -1,23 +1,16 @@
 // Rust's wide pointers, which carry a length or a table of methods, and its counted pointers.
-import { At } from '../../dwarf/constants';
-import { locationAt } from '../../dwarf/lists';
-import { Indexed } from '../../dwarf/name-index';
-import { type Address, type FileAddress, hex } from '../../support/address';
-import { cached } from '../../support/collections';
-import { fixedLocation } from '../../symtab/address-class';
+import { hex } from '../../support/address';
 import { RUST_TYPES } from '../../symtab/builtin-types';
-import type { Objfile } from '../../symtab/objfile';
 import { type Type, unaliased } from '../../symtab/type';
-import { alignmentOf, alignUp } from '../../symtab/type-relations';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';
-import { arrayFrom, find, member, viewOfArray, wordAt } from './layout';
+import { arrayFrom, find, member, targetOf, viewOfArray, wordAt } from './layout';
 import { innermost } from './rust-layout';
+import { alignmentIn, concreteType, textBehind } from './rust-trait-objects';
+import { withConcreteTail, withSliceTail } from './rust-unsized';
 
 const TEXT = /(^&(mut )?|^\*\w+ |^[\w:]+<)(str|[\w:]+::(Path|OsStr|CStr))(,[^<>]*>|>)?$/;
 const SLICE = /^(&(mut )?|\*\w+ |[\w:]+<)\[/;
-const COUNTS_SIZE = 16;
-const tables = new WeakMap<Objfile, Map<FileAddress, Type | undefined>>();
 
 function hasFields(names: string): (type: Type) => boolean {
   return (declared) => {
@@ -38,65 +31,65 @@ function unsized(name: string, first: Value, length: bigint): View | undefined {
   return { characters: arrayFrom(first.part(RUST_TYPES.u8, 0), text[4] === 'CStr' ? length - 1n : length) };
 }
 
-function slice(value: Value): View | undefined {
-  return unsized(value.type.name, member(value, 'data_ptr').dereference(), member(value, 'length').toBigInt());
+/** What a wide pointer points to, with the type that it really has. Undefined if that is not known. */
+function pointee(wide: Value): Value | undefined {
+  const thin = member(wide, 'data_ptr', 'pointer');
+  const [declared, table] = [targetOf(thin.type), find(wide, 'vtable')?.toBigInt()];
+  if (table === undefined) return wide.at(withSliceTail(declared, lengthOf(wide)), thin.toBigInt());
+  const concrete = concreteType(wide, table);
+  return concrete && wide.at(withConcreteTail(declared, concrete, alignmentIn(wide, table)), thin.toBigInt());
 }
 
-/** rustc describes each table as a variable `<Type as Trait>::{vtable}`, whose type names the type behind it. */
-function concreteType({ origin }: Value, table: Address): Type | undefined {
-  const objfile = origin.program.objfileForPc(table);
-  return objfile && cached(tables, objfile, () => tablesOf(objfile)).get(objfile.module.toFileAddress(table));
+function lengthOf(wide: Value): bigint {
+  return member(wide, 'length').toBigInt();
 }
 
-function tablesOf(objfile: Objfile): Map<FileAddress, Type | undefined> {
-  const types = new Map<FileAddress, Type | undefined>();
-  // The index knows a name only up to its first `<`.
-  for (const die of objfile.indexed('<', Indexed.variable)) {
-    const expression = locationAt(die, At.location, undefined);
-    const holder = die.reference(At.type)?.reference(At.containing_type);
-    const fixed = expression && fixedLocation(expression, objfile.module);
-    if (!holder || !fixed || !('address' in fixed)) continue;
-    const type = objfile.types.of(holder);
-    // The optimiser merges tables that happen to be equal, and then the type cannot be told.
-    types.set(
-      fixed.address,
-      types.has(fixed.address) && types.get(fixed.address)?.name !== type.name ? undefined : type,
-    );
-  }
-  return types;
+function notKnown(wide: Value): View {
+  return { text: hex(member(wide, 'pointer').toBigInt()), note: 'its concrete type is not known' };
 }
 
-function traitObject(value: Value, header = 0): View {
-  const type = concreteType(value, member(value, 'vtable').toBigInt());
-  const address = member(value, 'pointer').toBigInt();
-  if (!type) return { text: hex(address), note: 'its concrete type is not known' };
-  return { content: value.at(type, address + BigInt(alignUp(header, alignmentOf(type)))) };
+function slice(value: Value): View {
+  return (
+    unsized(value.type.name, member(value, 'data_ptr').dereference(), lengthOf(value)) ?? { content: pointee(value) }
+  );
 }
 
-function counted(value: Value): View | undefined {
+function traitObject(value: Value): View {
+  const content = pointee(value);
+  if (content) return { content };
+  const characters = textBehind(value, member(value, 'vtable').toBigInt(), member(value, 'pointer').toBigInt());
+  return characters ? { characters } : notKnown(value);
+}
+
+/** What an `Rc` or an `Arc` keeps after its counts. */
+function shared(owner: Value, pointer: Value): View {
+  const held = (block: Value): Value => member(block, 'value', 'data');
+  if (pointer.type.resolved.kind === 'pointer') return { content: held(pointer.dereference()) };
+  const first = find(pointer, 'data_ptr');
+  const elements = first && unsized(owner.type.name, held(first.dereference()), lengthOf(pointer));
+  if (elements) return elements;
+  const block = pointee(pointer);
+  return block ? { content: held(block) } : notKnown(pointer);
+}
+
+function counted(value: Value): View {
   const pointer = innermost(member(value, 'ptr'));
-  const thin = find(pointer, 'data_ptr') ?? (find(pointer, 'vtable') && member(pointer, 'pointer')) ?? pointer;
-  const address = thin.toBigInt();
+  const address = (find(pointer, 'data_ptr', 'pointer') ?? pointer).toBigInt();
   if (address === BigInt.asUintN(64, -1n)) return { text: 'dangling' };
   // All the owners together hold one weak reference.
   const strong = wordAt(value, address);
   const weak = wordAt(value, address, 8) - (strong ? 1n : 0n);
   if (strong >> 40n || weak >> 40n) corrupt(`its counts are ${strong} and ${weak}`);
-  const counts = {
+  return {
+    ...(strong ? shared(value, pointer) : { text: 'dropped' }),
     note: `strong ${strong}, weak ${weak}`,
     methods: { strong_count: () => strong, weak_count: () => weak },
   };
-  if (strong === 0n) return { ...counts, text: 'dropped' };
-  const held = (): Value => member(thin.dereference(), 'value', 'data');
-  if (thin === pointer) return { content: held(), ...counts };
-  const length = find(pointer, 'length')?.toBigInt();
-  const view = length === undefined ? traitObject(pointer, COUNTS_SIZE) : unsized(value.type.name, held(), length);
-  return view && { ...view, ...counts };
 }
 
 export const RUST_POINTERS: Formatter[] = [
   { type: hasFields('data_ptr,length'), view: slice },
-  { type: hasFields('pointer,vtable'), view: (value) => traitObject(value) },
+  { type: hasFields('pointer,vtable'), view: traitObject },
   { type: /^alloc::(rc::(Rc|Weak)|sync::(Arc|Weak))$/, view: counted },
   {
     type: /^core::ptr::(non_null::NonNull|unique::Unique)$/,

@@ -2,12 +2,15 @@
 import { RUST_TYPES } from '../../symtab/builtin-types';
 import { activeVariant, labelOf } from '../members';
 import type { Value } from '../value';
-import type { Formatter, View } from '../view';
+import type { BuiltInFormatter, View, ViewOf } from '../view';
 import { find, member, typeArgument } from './layout';
-import { innermost } from './rust-layout';
+import { followed, innermost, some } from './rust-layout';
+
+const DESTROYED: View = { text: '<already destroyed in this thread>' };
+const NOT_INITIALIZED: View = { text: '<not yet initialized in this thread>' };
 
 /** The methods that hand out what is inside. Here they take no borrow and no lock. */
-function giving(held: Value, ...names: string[]): View {
+export function giving(held: Value, ...names: string[]): View {
   return { standsFor: held, methods: Object.fromEntries(names.map((name) => [name, () => held])) };
 }
 
@@ -29,11 +32,20 @@ function describeBorrows(count: bigint): string | undefined {
 
 function lock(value: Value): View {
   const isSet = (...paths: string[]): boolean => innermost(member(value, ...paths)).toBigInt() !== 0n;
-  const states = [isSet('inner.futex', 'inner.state') && 'locked', isSet('poison') && 'poisoned'];
+  const states = [
+    isSet('inner.futex', 'inner.state', 'inner.0.futex', 'inner.0.state') && 'locked',
+    isSet('poison') && 'poisoned',
+  ];
   return {
     ...giving(member(value, 'data.value'), 'lock', 'read', 'write'),
     note: states.filter(Boolean).join(', ') || undefined,
   };
+}
+
+/** A guard points to the data, or else to the whole lock. */
+function guard(value: Value, viewOf: ViewOf): View {
+  const data = find(value, 'data.pointer');
+  return { content: data ? followed(data, viewOf) : member(followed(member(value, 'lock'), viewOf), 'data.value') };
 }
 
 function atomic(value: Value): View {
@@ -53,26 +65,32 @@ function threadLocal(value: Value): View {
   const type = state.type.resolved;
   const label = type.kind === 'struct' ? labelOf(type) : state.toString();
   const constant = find(value, 'val');
-  if (label === 'Destroyed') return { text: '<already destroyed in this thread>' };
-  if (!constant && label !== 'Alive') return { text: '<not yet initialized in this thread>' };
+  if (label === 'Destroyed') return DESTROYED;
+  if (!constant && label !== 'Alive') return NOT_INITIALIZED;
   return { standsFor: (constant ?? member(value, 'value', 'state.value.0')).part(typeArgument(value.type, 0), 0) };
 }
 
-export const RUST_WRAPPERS: Formatter[] = [
+/** Before Rust 1.80, it is an `Option` that the first use fills. */
+function oldThreadLocal(value: Value): View {
+  const standsFor = some(member(value, 'inner.inner.value'));
+  if (standsFor) return { standsFor };
+  const isDestroyed = innermost(member(value, 'dtor_state')).toString() === 'RunningOrHasRun';
+  return isDestroyed ? DESTROYED : NOT_INITIALIZED;
+}
+
+export const RUST_WRAPPERS: BuiltInFormatter[] = [
+  { type: /^std::(\w+::)*(thread::local::fast|thread_local::fast_local)::Key$/, view: oldThreadLocal },
   { type: /^std::sys::thread_local::native::(lazy|eager)::Storage$/, view: threadLocal },
   { type: /^core::(cell::(Unsafe)?Cell|mem::manually_drop::ManuallyDrop|num::nonzero::NonZero)$/, view: transparent },
   { type: 'core::cell::RefCell', view: refCell },
   { type: 'core::cell::once::OnceCell', view: (value) => giving(member(value, 'inner.value'), 'get') },
-  { type: /^core::cell::Ref(Mut)?$/, view: (value) => ({ content: member(value, 'value.pointer').dereference() }) },
+  {
+    type: /^core::cell::Ref(Mut)?$/,
+    view: (value, viewOf) => ({ content: followed(member(value, 'value.pointer', 'value'), viewOf) }),
+  },
   { type: /^std::sync::(\w+::)+(Mutex|RwLock)$/, view: lock },
-  {
-    type: /^std::sync::(\w+::)+(Mutex|RwLockWrite)Guard$/,
-    view: (value) => ({ content: member(member(value, 'lock').dereference(), 'data.value') }),
-  },
-  {
-    type: /^std::sync::(\w+::)+RwLockReadGuard$/,
-    view: (value) => ({ content: member(value, 'data.pointer').dereference() }),
-  },
+  { type: /^std::sync::(\w+::)+(Mutex|RwLock(Read|Write))Guard$/, view: guard },
+  { type: /^core::num::nonzero::NonZero[IU]\w+$/, view: (value) => giving(member(value, '0'), 'get') },
   { type: /^core::sync::atomic::Atomic(Bool|Ptr|[IU]\w+)?$/, view: atomic },
   { type: 'core::time::Duration', view: duration },
 ];

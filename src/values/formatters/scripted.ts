@@ -37,7 +37,7 @@ export function guarded(formatter: Formatter, warn: Warn): Formatter {
 /** A copy that has been read in full, so that no getter is left to throw later. */
 function checked(view: View | undefined, sample: Value, guard: Guard): View | undefined {
   if (!view) return undefined;
-  const { text, note, standsFor, content, characters, members, elements, length, keysRepeat, methods } = view;
+  const { text, label, note, standsFor, content, characters, members, elements, length, keysRepeat, methods } = view;
   const value = (candidate: unknown): Value =>
     candidate instanceof sample.constructor ? (candidate as Value) : complain(`${String(candidate)} is not a Value`);
   const element = (item: Element): Element => (isEntry(item) ? [value(item[0]), value(item[1])] : value(item));
@@ -54,6 +54,7 @@ function checked(view: View | undefined, sample: Value, guard: Guard): View | un
   });
   return {
     text: text === undefined ? undefined : String(text),
+    label: label === undefined ? undefined : String(label),
     note: note === undefined ? undefined : String(note),
     standsFor: standsFor && value(standsFor),
     content: content && value(content),

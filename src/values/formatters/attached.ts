@@ -1,0 +1,22 @@
+// Values that a formatter makes up, such as the rows of a matrix. Each has a type of its own, which leads to its view.
+import { AliasType, BaseType, type Type } from '../../symtab/type';
+import type { Value } from '../value';
+import type { View } from '../view';
+
+const views = new WeakMap<Type, View>();
+
+export function attachedView(type: Type): View | undefined {
+  return views.get(type);
+}
+
+/** The same bytes, shown and used as `view` says. */
+export function withView(value: Value, view: View): Value {
+  const type = new AliasType('typedef', value.type.name, () => value.type);
+  views.set(type, view);
+  return value.part(type, 0);
+}
+
+/** A value that is nothing but its view. */
+export function madeUp(near: Value, typeName: string, view: View): Value {
+  return withView(near.from(new BaseType(typeName, 0, 'opaque'), Buffer.alloc(0)), view);
+}
