@@ -22,7 +22,7 @@ export const enum At {
   containing_type = 0x1d, inline = 0x20, lower_bound = 0x22, producer = 0x25, prototyped = 0x27, upper_bound = 0x2f,
   abstract_origin = 0x31, artificial = 0x34, calling_convention = 0x36, count = 0x37, data_member_location = 0x38,
   decl_column = 0x39, decl_file = 0x3a, decl_line = 0x3b, declaration = 0x3c, encoding = 0x3e, external = 0x3f,
-  frame_base = 0x40, macro_info = 0x43, specification = 0x47, type = 0x49, virtuality = 0x4c,
+  frame_base = 0x40, macro_info = 0x43, specification = 0x47, static_link = 0x48, type = 0x49, virtuality = 0x4c,
   vtable_elem_location = 0x4d, entry_pc = 0x52, extension = 0x54, ranges = 0x55, call_column = 0x57, call_file = 0x58,
   call_line = 0x59, object_pointer = 0x64, endianity = 0x65, signature = 0x69, main_subprogram = 0x6a,
   data_bit_offset = 0x6b, enum_class = 0x6d, linkage_name = 0x6e, str_offsets_base = 0x72, addr_base = 0x73, rnglists_base = 0x74,

@@ -13,7 +13,8 @@ import { checkOverloads, findInFunction } from './function-statics';
 import { readLinkerName } from './linker-values';
 import { machineFor, placeOfSymbol } from './locate';
 import { findMember, followQualified } from './members';
-import { tryPlace } from './place';
+import { type OuterFunction, outerFunctionsOf } from './outer-variables';
+import { tryPlace, unavailable } from './place';
 import { type Origin, Value } from './value';
 import { withLengths } from './variable-length';
 
@@ -72,7 +73,18 @@ export function readLocal(origin: Origin, name: string, block = origin.frame?.bl
     const path = pathToMember(object.type.resolved as StructType, name);
     if (path) return followQualified(object, path);
   }
+  for (const outer of frame && block === frame.block ? outerFunctionsOf(frame) : []) {
+    const variable = outer.variables.find(({ identifier }) => identifier === name);
+    if (variable) return readOuterVariable(origin, outer, variable);
+  }
   return undefined;
+}
+
+export function readOuterVariable(origin: Origin, { name, frame }: OuterFunction, symbol: DebugSymbol): Value {
+  // Only the symbols of a frame's own blocks can be found in that frame.
+  if (symbol.addrClass !== 'computed' || (frame && symbol.needsFrame)) return readSymbol({ ...origin, frame }, symbol);
+  const place = unavailable(`The call of ${name} that this variable belongs to cannot be found on the stack.`);
+  return new Value(origin, symbol.type ?? VOID, place, undefined, { symbol });
 }
 
 /** `*this`; in a lambda, its captures and then the object whose `this` it captured. */

@@ -6,14 +6,16 @@ import { type Local, localsOf } from '../frames/visibility';
 import { attempt } from '../support/errors';
 import { type Block, enclosingBlocks } from '../symtab/block';
 import { VOID } from '../symtab/builtin-types';
+import { frameNameOf } from '../symtab/frame-name';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { StructType } from '../symtab/type';
 import { nameOfField } from '../symtab/type-relations';
 import { headOfRun } from './let-runs';
 import { nonLocalVariable } from './non-locals';
+import { outerFunctionsOf } from './outer-variables';
 import { unavailable } from './place';
-import { capturedThis, closureOf, readSymbol } from './read-variable';
+import { capturedThis, closureOf, readOuterVariable, readSymbol } from './read-variable';
 import { registersOf } from './register-values';
 import { hasThreadLocals, threadLocalsOf } from './thread-locals';
 import { type Origin, Value } from './value';
@@ -46,17 +48,21 @@ export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions =
     );
   const enclosing = [...enclosingBlocks(frame.block)];
   const inOrder = enclosing.toReversed().flatMap((block) => locals.filter((local) => local.block === block));
-  const blocks = enclosing.flatMap((block): Scope[] => {
+  const ownBlocks = enclosing.flatMap((block): Scope[] => {
     const own = inOrder.filter((local) => headOfRun(local.block) === block);
     return own.length ? [{ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }] : [];
   });
+  const outer = outerScopesOf(origin, frame);
+  const blocks = [...ownBlocks, ...outer];
   const visible = inOrder.filter(({ visibility }) => visibility === 'visible');
-  const summary: Scope = { kind: 'summary', name: 'Locals', block: blocks.at(-1)?.block, rows: rowsOf(visible) };
+  const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
+  const summary: Scope = { kind: 'summary', name: 'Locals', block: ownBlocks.at(-1)?.block, rows };
   // Standing in for a run of `let`s, it has the shadowed ones too, which would otherwise be shown nowhere.
-  const only = blocks.length === 1 && {
-    ...summary,
-    rows: rowsOf(inOrder.filter(({ visibility }) => visibility !== 'undeclared')),
-  };
+  const only = blocks.length === 1 &&
+    outer.length === 0 && {
+      ...summary,
+      rows: rowsOf(inOrder.filter(({ visibility }) => visibility !== 'undeclared')),
+    };
   const unit = frame.block?.compunit;
   return [
     ...(localsSummary && blocks.length ? [only || summary] : []),
@@ -68,8 +74,25 @@ export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions =
   ];
 }
 
-function nameOf({ function: symbol, line, endLine }: Block): string {
-  if (symbol) return `Function ${symbol.name}`;
+/** In a nested function of GNU C, one for each function around it. */
+function outerScopesOf(origin: Origin, frame: Frame): Scope[] {
+  const functions = attempt(() => outerFunctionsOf(frame)) ?? [];
+  return functions
+    .filter(({ variables }) => variables.length > 0)
+    .map((outer) => ({
+      kind: 'block',
+      name: `Function ${outer.name}`,
+      block: outer.frame?.block?.instance,
+      rows: () =>
+        outer.variables.map((symbol) => {
+          const name = symbol.identifier;
+          return { name, expression: name, value: readOuterVariable(origin, outer, symbol) };
+        }),
+    }));
+}
+
+function nameOf({ function: symbol, compunit, line, endLine }: Block): string {
+  if (symbol) return `Function ${compunit.language === 'rust' ? frameNameOf(symbol) : symbol.name}`;
   return line === undefined ? 'Block' : line === endLine ? `Block (line ${line})` : `Block (lines ${line}–${endLine})`;
 }
 

@@ -1,6 +1,8 @@
 // Stacks that are not plain chains of calls, and what is left of an older frame's registers.
 const assert = require('node:assert/strict');
-const { stoppedAt, textOf } = require('../support/sessions');
+const { scopesOf } = require('scopewalk');
+const { at, compile } = require('../support/fixtures');
+const { launch, runTo, stoppedAt, textOf } = require('../support/sessions');
 const { needs } = require('../support/tools');
 
 describe("a fiber's stack", () => {
@@ -52,5 +54,37 @@ describe('code that the program has generated', () => {
     newestFrame.select();
     assert.deepEqual([newestFrame.pc, newestFrame.older.name, await textOf(session, '$rdi')], [page, 'main', '41']);
     assert.equal((await session.resume()).exitCode, 42);
+  });
+});
+
+describe('a nested function of GNU C', () => {
+  const SOURCE = 'sources/nested.c';
+  const textsOf = (session, ...names) => Promise.all(names.map((name) => textOf(session, name)));
+  const variablesOf = (scope) => Object.fromEntries(scope.rows().map(({ name, value }) => [name, String(value)]));
+
+  it('sees the variables of the call that it belongs to, as far as they are declared before it', async () => {
+    const session = await stoppedAt(SOURCE, 'here');
+    assert.deepEqual(await textsOf(session, 'total', 'factor', 'later', '::total'), ['315', '3', '-2', '-1']);
+    const [own, outer] = scopesOf(session.selectedFrame);
+    assert.deepEqual([own.name, outer.name], ['Function add', 'Function sum_scaled']);
+    assert.deepEqual(Object.keys(variablesOf(outer)), ['factor', 'outermost', 'total']);
+    const [summary] = scopesOf(session.selectedFrame, { localsSummary: true });
+    assert.deepEqual([variablesOf(summary).amount, variablesOf(summary).total], ['5', '315']);
+
+    await session.evaluate('total = 40');
+    await runTo(session, SOURCE, 'innermost');
+    assert.deepEqual(await textsOf(session, 'amount', 'total', 'factor'), ['5', '40', '3']);
+  });
+
+  it('has them in a condition', async () => {
+    const session = await launch(compile(SOURCE));
+    session.setBreakpoint(at(SOURCE, 'here'), { condition: 'total > 340' });
+    assert.equal((await session.resume()).reason, 'breakpoint');
+    assert.equal(await textOf(session, 'amount'), '7');
+  });
+
+  it('never shows a global in their place when it is optimised', async () => {
+    const session = await stoppedAt(SOURCE, 'innermost', { flags: ['-O2'] });
+    assert.match(await textOf(session, 'total'), /^(315$|<)/);
   });
 });
