@@ -8,10 +8,10 @@ import { branchesOf } from '../symtab/machine-code';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
 import type { Branch } from '../target/branches';
-import { slotOfStub } from '../target/call-slots';
+import { isInPlt, slotOfStub } from '../target/call-slots';
 import { readWord } from '../target/target';
 import type { Goal } from './plan';
-import { definitionsBehindStub, isInPlt } from './stubs';
+import { definitionsBehindStub } from './stubs';
 import { entrancesIn, type StepFilter } from './user-code';
 
 /** By the start of each function. */
@@ -82,8 +82,8 @@ export class CallTracer {
     const { program } = this.thread.host;
     const slot = slotOfStub(program.host.target, pc);
     const bound = slot === undefined ? undefined : this.read(slot);
-    if (bound === undefined || !isInPlt(objfile, pc)) return false;
-    if (!isInPlt(objfile, bound)) this.expect(bound);
+    if (bound === undefined || !isInPlt(objfile.module, pc)) return false;
+    if (!isInPlt(objfile.module, bound)) this.expect(bound);
     else
       for (const { objfile: owner, symbol } of definitionsBehindStub(objfile, pc) ?? [])
         this.expect(owner.module.toAddress(symbol.address));

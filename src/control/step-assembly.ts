@@ -14,11 +14,15 @@ import type { StepFilter } from './user-code';
 /** How a thread has left assembly source: by a return, or by a jump to a function, which will return for it. */
 export type Exit = 'returned' | 'jumped';
 
-/** The line of assembly source that a frame is at, if a step may stop there. */
+/**
+ * The line of assembly source that a frame is at, if a step may stop there. Code that has lines but no function, as from
+ * Clang's `-gline-tables-only`, is stepped in the same way.
+ */
 export function assemblyLineOf({ objfile, lookupPc }: MachineFrame, filter: StepFilter): Sal | undefined {
   if (!objfile || !filter.mayStopIn(objfile)) return undefined;
   const address = objfile.module.toFileAddress(lookupPc);
-  const line = objfile.compunitAt(address)?.language === 'asm' ? objfile.lineAt(address) : undefined;
+  const isBare = objfile.compunitAt(address)?.language === 'asm' || !objfile.blockAt(address);
+  const line = isBare ? objfile.lineAt(address) : undefined;
   return line?.symtab && filter.allowsFile(line.symtab) ? line : undefined;
 }
 

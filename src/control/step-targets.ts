@@ -3,6 +3,7 @@ import type { Frame } from '../frames/frame';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
+import { frameNameOf } from '../symtab/frame-name';
 import { isSameLine } from '../symtab/line-starts';
 import { positionOf, type SourcePosition } from '../symtab/sal';
 import { decodeAt, type Instruction } from '../target/instructions';
@@ -23,7 +24,10 @@ export function stepInTargets(frame: Frame): StepInTarget[] {
   const here = frame.findSal();
   const inlined = inlinedCallsIn(instance)
     .filter((call) => isSameLine(call.callSite, here) && call.end > frame.pc)
-    .map((call) => ({ at: call.start, target: targetOf(call.function?.printName ?? '?', call.callSite, call) }));
+    .map((call) => ({
+      at: call.start,
+      target: targetOf(call.function ? frameNameOf(call.function) : '?', call.callSite, call),
+    }));
   const real = [...callsOnLine(frame, instance, here)].map(([{ address, next, target, operandAddress }, position]) => {
     const referred = target ?? operandAddress;
     const name =

@@ -4,7 +4,7 @@ import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';
-import { callSlotsOf, slotOfStub } from '../target/call-slots';
+import { callSlotsOf, isInPlt, slotOfStub } from '../target/call-slots';
 import { LONGEST_INSTRUCTION } from '../target/instructions';
 import { readWord } from '../target/target';
 import { leaveTo, type ReturnPoint } from './leave';
@@ -42,12 +42,5 @@ function isStub({ objfile, pc, program }: MachineFrame): boolean {
   const { module } = objfile;
   const address = module.toFileAddress(pc);
   if (module.path === program.objfiles[0].module.elf.interpreter && module.symbol('_rtld_global')) return true;
-  return isInPlt(objfile, pc) || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
-}
-
-export function isInPlt({ module }: Objfile, pc: Address): boolean {
-  const address = module.toFileAddress(pc);
-  return module.elf.sections.some(
-    ({ name, address: start, size }) => /^\.i?plt/.test(name) && address >= start && address < start + size,
-  );
+  return isInPlt(module, pc) || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
 }

@@ -36,6 +36,14 @@ export function slotRelocationsOf(elf: ElfFile): Relocation[] {
   return named.filter(({ type }) => type === RelocationType.globalData || type === RelocationType.jumpSlot);
 }
 
+/** The words of the global offset table that point into the file itself, each with where. */
+export function slotTargetsOf(elf: ElfFile): [slot: FileAddress, target: FileAddress][] {
+  const { address: start = 0, size = 0 } = elf.header('.got') ?? {};
+  const isWanted = (address: FileAddress, _: number, type: RelocationType): boolean =>
+    type === RelocationType.relative && address >= start && address < start + size;
+  return select(elf, isWanted).map(({ address, addend }) => [address, Number(addend)]);
+}
+
 /** The words that get what the resolver of an indirect function returns, where no symbol names the function. */
 export function indirectSlotsOf(elf: ElfFile, resolver: FileAddress): FileAddress[] {
   return select(elf, (_address, _symbolIndex, type) => type === RelocationType.indirect)

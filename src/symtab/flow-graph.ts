@@ -9,6 +9,7 @@ import type { Block } from './block';
 import { coroutineStart } from './coroutine-start';
 import { startingRowsAt } from './line-starts';
 import { branchesOf, codeAt, landingPadsAt, switchTargets } from './machine-code';
+import { neverReturns } from './no-return';
 
 /** Straight code. Where several lines start at one address, each has a node, and only the last has instructions. */
 export interface FlowNode {
@@ -24,11 +25,14 @@ export interface FlowNode {
   order: number;
 }
 
-const graphs = new WeakMap<Block, readonly FlowNode[]>();
+/** A `rough` graph takes every call to return. That spares reading the callees, and only adds ways that are never taken. */
+export type Precision = 'rough' | 'exact';
+
+const graphs = { rough: new WeakMap<Block, readonly FlowNode[]>(), exact: new WeakMap<Block, readonly FlowNode[]>() };
 
 /** The nodes that can be reached, in reverse postorder, and so the entry first. */
-export function flowGraphOf(body: Block): readonly FlowNode[] {
-  return cached(graphs, body, () => new GraphBuilder(body).build());
+export function flowGraphOf(body: Block, precision: Precision): readonly FlowNode[] {
+  return cached(graphs[precision], body, () => new GraphBuilder(body, precision).build());
 }
 
 /** The nodes that `from` leads to along `edges`. One that `isEnd` is among them, but the search does not go on from it. */
@@ -48,7 +52,10 @@ class GraphBuilder {
   private readonly branches: Branch[];
   private readonly pads: LandingPad[];
 
-  constructor(private readonly body: Block) {
+  constructor(
+    private readonly body: Block,
+    private readonly precision: Precision,
+  ) {
     const { fileRanges, owner } = body;
     this.branches = fileRanges.flatMap((range) => branchesOf(owner, range));
     this.pads = fileRanges.flatMap(({ start }) => landingPadsAt(owner, start)).sort((a, b) => a.start - b.start);
@@ -108,7 +115,8 @@ class GraphBuilder {
     const node = this.chains.get(address)!.at(-1)!;
     node.branch = branch;
     const isCall = branch?.flow === 'call' || branch?.flow === 'indirect-call';
-    const goesOn = !branch || isCall || branch.flow === 'branch';
+    const returns = isCall && (this.precision === 'rough' || !neverReturns(this.body.owner, branch));
+    const goesOn = !branch || returns || branch.flow === 'branch';
     const destinations = [goesOn ? next : undefined, isCall ? this.padFor(branch.address) : branch?.target];
     for (const destination of destinations) {
       const chain = destination === undefined ? undefined : this.chains.get(destination);

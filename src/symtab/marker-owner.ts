@@ -9,10 +9,17 @@ import { inlinedCallsIn } from './block-span';
 import { isSameFile } from './symtab';
 
 const instancesByFile = new WeakMap<Block, Map<string | undefined, Block[]>>();
+/** By the index of each row. */
+const owners = new WeakMap<Block, Map<number, Block | undefined>>();
 const lastLines = new WeakMap<Block, number>();
 
 /** `innermost` has the instruction at the row's address. Undefined if the compiler kept no record of the call. */
 export function ownerOfMarker(row: LineRow, innermost: Block): Block | undefined {
+  const known = cached(owners, innermost, () => new Map<number, Block | undefined>());
+  return cached(known, row.index, () => findOwner(row, innermost));
+}
+
+function findOwner(row: LineRow, innermost: Block): Block | undefined {
   const { compunit, outermost } = innermost;
   const rows = compunit.lines().at(row.address);
   const instruction = rows.at(-1) ?? row;

@@ -31,7 +31,7 @@ const ONE_BYTE = [
 ].join('');
 // prettier-ignore
 const TWO_BYTE = [
-  'MMMM.........M.B', 'MMMMMMMMMMMMMMMM', 'MMMM....MMMMMMMM', '................',
+  'MMMM.........M.B', 'MMMMMMMMMMMMMMMM', 'bbbb....MMMMMMMM', '................',
   'MMMMMMMMMMMMMMMM', 'MMMMMMMMMMMMMMMM', 'MMMMMMMMMMMMMMMM', 'BBBBMMM.MM..MMMM',
   'dddddddddddddddd', 'MMMMMMMMMMMMMMMM', '...MBMMM...MBMMM', 'MMMMMMMMMMBMMMMM',
   'MMBMBBBM........', 'MMMMMMMMMMMMMMMM', 'MMMMMMMMMMMMMMMM', 'MMMMMMMMMMMMMMMM',
@@ -105,16 +105,18 @@ function loadsOperandOf(load: Decoded, jump: Decoded): boolean {
 
 function decode(code: Buffer, start: number): Decoded {
   let at = start;
-  let [rex, operandSize, addressSize] = [0, 4, 8];
+  let [rex, operandSize, addressSize, isVector] = [0, 4, 8, false];
   for (; ONE_BYTE[code[at]] === 'p'; at++) {
     rex = code[at] >> 4 === 4 ? code[at] : 0;
     if (code[at] === 0x66) operandSize = 2;
+    if (code[at] === 0x66 || code[at] === 0xf2) isVector = true;
     if (code[at] === 0x67) addressSize = 4;
   }
   const [map, escapeLength] = opcodeMap(code, at);
   at += escapeLength;
   const byte = code[at++] ?? 0;
-  let form = formOf(map, byte);
+  // AMD's `extrq` and `insertq` have two immediate bytes.
+  let form = escapeLength === 1 && byte === 0x78 && isVector ? 'W' : formOf(map, byte);
   const hasModRm = form >= 'A' && form <= 'Z';
   const modRm = hasModRm ? code[at] : 0;
   if (hasModRm) at += operandLength(modRm, code[at + 1]);

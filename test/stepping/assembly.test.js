@@ -57,6 +57,14 @@ describe('assembly source', () => {
     });
   }
 
+  it('is like C that has line tables only', async function () {
+    needs(this, 'clang-22');
+    const options = { compiler: 'clang-22', flags: ['-gline-tables-only'] };
+    const session = await launch(compile([CALLER, 'stepping/routines.S'], options));
+    await runTo(session, CALLER, 'call-plain');
+    await follow(session, 'stepIn plain', 'next call-c', 'stepIn twice-start', 'next twice', 'stepOut back');
+  });
+
   it('takes breakpoints in an editor that has no extension for it', () => {
     const allowed = contributes.breakpoints.map(({ language }) => language);
     const endings = contributes.languages

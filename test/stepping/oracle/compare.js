@@ -2,9 +2,9 @@
 const { readFileSync, realpathSync } = require('node:fs');
 const scopewalk = require('scopewalk');
 const { seeded } = require('../../toolchains/random');
-const { expectedHits, keyOf } = require('./expected-hits');
+const { expectedHits } = require('./expected-hits');
 const { judgeStep } = require('./expected-steps');
-const { ENVIRONMENT } = require('./true-path');
+const { ENVIRONMENT, keyOf } = require('./true-path');
 
 const NEVER = '>= 999999999999';
 /** Each walk takes its actions from one of these, so that some go far and others deep. */
@@ -30,7 +30,7 @@ function linesOf({ sites }, { isUserFile }) {
   return [...files].filter(isUserFile).flatMap((file) =>
     readFileSync(file, 'utf8')
       .split('\n')
-      .map((text, index) => ({ file, line: index + 1, text })),
+      .map((_, index) => ({ file, line: index + 1 })),
   );
 }
 
@@ -44,7 +44,10 @@ function compareHits(path, build) {
     await session.resume();
     const results = lines.flatMap((position, index) => {
       const { hitCount } = breakpoints[index];
-      const { least, most } = expected.get(keyOf(position)) ?? { least: 0, most: 0 };
+      const boundsOf = (line) => expected.get(keyOf({ ...position, line })) ?? { least: 0, most: 0 };
+      const { least } = boundsOf(position.line);
+      // One on a function's first line has moved into the body, where a loop may start.
+      const most = Math.max(boundsOf(position.line).most, boundsOf(bound[index]).most);
       // A breakpoint on a line without code has moved on to another.
       if (least === 0 && bound[index] !== position.line) return [];
       const wanted = least === most ? least : `${least} to ${most}`;

@@ -1,6 +1,5 @@
 // How often each line's breakpoint must be hit, worked out from the true path alone.
-
-const keyOf = ({ file, line }) => `${file}:${line}`;
+const { keyOf } = require('./true-path');
 
 /** GCC starts a row wherever it means a line to start. What it leaves under an earlier row is of no line. */
 function startsLine({ rows, levels }, build) {
@@ -23,15 +22,18 @@ class Activation {
    * Coming back to a line is not entering it while the statement goes on, as after an argument on another line. It is
    * once a loop has gone round: the call has run one of the line's instructions again, or code from before the entry.
    */
-  runs(address, level) {
+  runs({ address, isJump }, level, hasLanded) {
     const line = keyOf(level);
+    // The second return of `setjmp` carries on in the middle of its line.
+    if (hasLanded && this.ranks.has(address)) this.visit = this.entries.get(line);
     if (!this.ranks.has(address)) this.ranks.set(address, this.ranks.size);
     const rank = this.ranks.get(address);
     const last = this.visit;
     if (line !== last?.line) {
       // A loop's line may have nothing in the loop but the jump back.
-      if (last?.addresses.size === 1 && last.isJump && rank < last.rank) this.enter(last);
-      this.visit = { line, rank, address, column: level.column, addresses: new Set(), isJump: level.isJump };
+      const isJumpBack = last?.addresses.size === 1 && last.isJump && rank < last.rank;
+      if (isJumpBack && rank > this.entries.get(last.line).rank) this.enter(last);
+      this.visit = { line, rank, address, column: level.column, addresses: new Set(), isJump };
     } else if (address === last.address) this.count(line, 0, 1);
     for (const [other, entry] of this.entries)
       if (other !== line && rank < entry.rank && !entry.isJump) this.entries.delete(other);
@@ -60,7 +62,9 @@ class Activation {
 function entriesOfLines({ moments }, build) {
   const counts = new Map();
   const activations = new Map();
-  for (const { site, call } of moments) {
+  let hasLanded = false;
+  for (const { site, call, ...moment } of moments) {
+    hasLanded ||= moment.hasLanded;
     const levels = site.levels.filter(({ isUser }) => isUser);
     if (!startsLine(site, build) || (levels.length === 0 && !activations.has(call))) continue;
     if (!activations.has(call)) activations.set(call, new Map());
@@ -68,8 +72,9 @@ function entriesOfLines({ moments }, build) {
     for (const [id, activation] of own) if (!levels.some((level) => level.id === id)) activation.visit = undefined;
     for (const level of levels) {
       if (!own.has(level.id)) own.set(level.id, new Activation(counts));
-      own.get(level.id).runs(site.address, { ...level, isJump: site.isJump });
+      own.get(level.id).runs(site, level, hasLanded);
     }
+    hasLanded = false;
   }
   return counts;
 }
@@ -79,8 +84,32 @@ function isRowOf(row, { file, line }) {
   return row.line === line && `/${file}`.endsWith(`/${row.file.replace(/^(\.\.?\/|\/)+/, '')}`);
 }
 
+/** GCC marks the start of every statement in every copy. So a line is entered where its mark follows another line's. */
+function marksPassed({ moments, sites, functions }, lines) {
+  const files = [...new Set(lines.map(({ file }) => file))];
+  const linesOf = ({ rows }) =>
+    rows
+      .filter(({ isStatement }) => isStatement)
+      .map((row) => keyOf({ file: files.find((file) => isRowOf(row, { file, line: row.line })), line: row.line }))
+      .filter((line) => functions.get(line));
+  const marks = new Map(sites.map((site) => [site, linesOf(site)]));
+  const [counts, latest] = [new Map(), new Map()];
+  for (const { site, call } of moments) {
+    const entered = new Set();
+    for (const line of marks.get(site)) {
+      const activation = `${call} ${functions.get(line)}`;
+      if (latest.get(activation) !== line) entered.add(line);
+      latest.set(activation, line);
+    }
+    for (const line of entered) counts.set(line, (counts.get(line) ?? 0) + 1);
+  }
+  return counts;
+}
+
 /** An optimiser mixes lines, so only bounds hold: a statement that ran is hit, and never more often than its code ran. */
-function boundsOfLines({ moments }, lines, build) {
+function boundsOfLines(path, lines, build) {
+  const { moments } = path;
+  const marks = build.isGcc ? marksPassed(path, lines) : new Map();
   const runs = new Map();
   for (const { site } of moments) runs.set(site, (runs.get(site) ?? 0) + 1);
   const byLine = new Map();
@@ -90,17 +119,12 @@ function boundsOfLines({ moments }, lines, build) {
   }
   const sum = (sites) => sites.reduce((total, site) => total + runs.get(site), 0);
   const boundsOf = (position) => {
-    const statementsIn = ({ rows }) => rows.filter((row) => row.isStatement && isRowOf(row, position));
     const sites = (byLine.get(position.line) ?? []).filter(
       (site) =>
         site.rows.some((row) => isRowOf(row, position)) || site.levels.some((each) => keyOf(each) === keyOf(position)),
     );
-    const marked = sites.filter((site) => statementsIn(site).length > 0);
-    // GCC marks each statement's start once in every copy, so a line of one statement is entered at each mark.
-    const isOneStatement = new Set(marked.flatMap(statementsIn).map(({ column }) => column)).size === 1;
-    // A loop's head and a macro may be several statements at one column.
-    const isExact = build.isGcc && isOneStatement && !/\b(for|while|[A-Z_a-z]*[A-Z]{2}\w*) ?\(/.test(position.text);
-    return { least: isExact ? sum(marked) : Math.min(1, marked.length), most: sum(sites) };
+    const hasRun = sites.some(({ rows }) => rows.some((row) => row.isStatement && isRowOf(row, position)));
+    return { least: marks.get(keyOf(position)) ?? Number(hasRun), most: sum(sites) };
   };
   return new Map(lines.map((position) => [keyOf(position), boundsOf(position)]));
 }
@@ -110,4 +134,4 @@ function expectedHits(path, lines, build) {
   return build.isOptimized ? boundsOfLines(path, lines, build) : entriesOfLines(path, build);
 }
 
-module.exports = { expectedHits, isRowOf, keyOf, startsLine };
+module.exports = { expectedHits, isRowOf, startsLine };

@@ -1,7 +1,8 @@
 // Where a step may end and where it must have ended, worked out from the true path alone. A step goes from one `stop` to
 // another: the index of a moment, with the inlined level and the line that the debugger shows.
 const { readFileSync } = require('node:fs');
-const { isRowOf, keyOf, startsLine } = require('./expected-hits');
+const { isRowOf, startsLine } = require('./expected-hits');
+const { keyOf } = require('./true-path');
 
 const sources = new Map();
 
@@ -12,6 +13,15 @@ function textOf({ file, line }) {
 
 const isThunk = ({ name }) => /^_ZT[hvc]/.test(name);
 const lastUserLevel = (levels) => levels.findLastIndex(({ isUser }) => isUser);
+
+/** The site that has a line, and that the call of a moment ran last before it. */
+function lineBefore(moments, index) {
+  for (let at = index - 1; at >= 0; at--) {
+    const { call, site } = moments[at];
+    if (call === moments[index].call && site.levels.at(-1).line > 0) return site;
+  }
+  return undefined;
+}
 
 /** The path after a stop, as it looks from the frame that is being stepped. That is the caller's once it has returned. */
 function* pathFrom({ moments }, stop) {
@@ -26,9 +36,8 @@ function* pathFrom({ moments }, stop) {
     const { site, call, depth } = moment;
     const isOlder = depth < home.depth && call < home.call;
     if (isOlder) {
-      home = moments.findLast((other, at) => at < index && other.call === call) ?? moment;
-      const named = moments.findLast((other, at) => at < index && other.call === call && other.site.levels.at(-1).line);
-      levels = (named ?? home).site.levels;
+      home = moment;
+      levels = (lineBefore(moments, index) ?? site).levels;
       levels = levels.slice(0, lastUserLevel(levels) + 1);
       line = levels.length ? keyOf(levels.at(-1)) : undefined;
       hasReturned = true;
@@ -91,19 +100,8 @@ function endsOfStep(path, stop, action, build) {
   return { allowed, deadline: Infinity };
 }
 
-/** The function that each line is in, where its instructions leave no doubt. */
-function functionsOfLines({ sites }) {
-  const functions = new Map();
-  for (const level of sites.flatMap(({ levels }) => levels).filter(({ isUser, line }) => isUser && line > 0)) {
-    const [key, own] = [keyOf(level), `${level.file}:${level.firstLine}`];
-    functions.set(key, functions.has(key) && functions.get(key) !== own ? undefined : own);
-  }
-  return functions;
-}
-
 /** For optimised code: a step must not pass a statement of the function that it is in, nor a call that it should enter. */
 function deadlineOfOptimizedStep(path, stop, action) {
-  path.functions ??= functionsOfLines(path);
   const own = path.functions.get(keyOf(stop));
   const isOutermost = stop.level === 0;
   for (const { index, moment, isHome, hasReturned, isUnwinding } of pathFrom(path, stop)) {
@@ -126,8 +124,8 @@ function deadlineOfOptimizedStep(path, stop, action) {
 
 /** Whether the compiler says that a stop's line is at its instruction. After a step out, the line of the call will do. */
 function showsTrueLine({ moments }, stop, action, build) {
-  const { site, call } = moments[stop.index];
-  const before = moments.findLast((other, at) => at < stop.index && other.call === call)?.site;
+  const { site } = moments[stop.index];
+  const before = lineBefore(moments, stop.index);
   const isOf = ({ levels }) => levels.some((level) => keyOf(level) === keyOf(stop) || level.line === 0);
   if (action === 'stepOut' && before && isOf(before)) return true;
   if (!build.isOptimized) return keyOf(site.levels[stop.level] ?? {}) === keyOf(stop);

@@ -11,6 +11,7 @@ const FIELDS = 6;
 const JUMPS = [0xe9, 0xeb];
 const CUT_SHORT = 2;
 
+const keyOf = ({ file, line }) => `${file}:${line}`;
 const output = (command, args, input) => execFileSync(command, args, { input, encoding: 'utf8', maxBuffer: 1 << 30 });
 
 /** The rows of the line table at each of some addresses. */
@@ -58,6 +59,16 @@ function sitesAt(program, addresses, isUserFile) {
   return new Map(answers.trimEnd().split('\n').map(siteOf));
 }
 
+/** The function that each line is in, where its instructions leave no doubt. */
+function functionsOfLines(sites) {
+  const functions = new Map();
+  for (const level of sites.flatMap(({ levels }) => levels).filter(({ isUser, line }) => isUser && line > 0)) {
+    const [key, own] = [keyOf(level), `${level.file}:${level.firstLine}`];
+    functions.set(key, functions.has(key) && functions.get(key) !== own ? undefined : own);
+  }
+  return functions;
+}
+
 function addressOfMain(program) {
   const symbols = output('nm', ['--demangle', program]);
   const [, address] = /^(\w+) [tT] \w+::main$/m.exec(symbols) ?? /^(\w+) T main$/m.exec(symbols);
@@ -81,7 +92,13 @@ function recordPath({ program, args = [], isUserFile, limit = 2_000_000 }) {
     sites.get(address).isJump = JUMPS.includes(opcode);
     return { site: sites.get(address), stack, call, depth, hasLanded: landed !== 0 };
   });
-  return { start, moments, sites: [...sites.values()], isWhole: status === 0 };
+  return {
+    start,
+    moments,
+    sites: [...sites.values()],
+    functions: functionsOfLines([...sites.values()]),
+    isWhole: status === 0,
+  };
 }
 
-module.exports = { ENVIRONMENT, recordPath, TOOLS };
+module.exports = { ENVIRONMENT, keyOf, recordPath, TOOLS };
