@@ -1,19 +1,21 @@
 // An entry as it applies to one type: what `$T1` and the names of types and constants mean in its expressions.
 import { Indexed } from '../dwarf/name-index';
 import { evaluateTree, typeOfTree } from '../expression/evaluate';
-import { typeNamed, valueOfName } from '../expression/names';
+import { valueOfName } from '../expression/names';
 import { parse } from '../expression/parser';
 import type { Node } from '../expression/syntax-tree';
 import { cached, once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { integerType, RUST_TYPES } from '../symtab/builtin-types';
+import { builtinType, integerType, RUST_TYPES, standardTypedef } from '../symtab/builtin-types';
 import type { Block } from '../symtab/block';
 import { lookupName } from '../symtab/lookup';
 import { splitName } from '../symtab/names';
-import { pathToBase } from '../symtab/type-relations';
+import type { DebugSymbol, Domain } from '../symtab/symbol';
+import { pathToBase, pathToMember } from '../symtab/type-relations';
 import type { Type } from '../symtab/type';
+import { follow } from '../values/members';
 import { readSymbol } from '../values/read-variable';
-import type { Origin, Value } from '../values/value';
+import { makeValue, type Origin, type Value } from '../values/value';
 import type { Entry, Match } from './catalog';
 import { type Capture, identifierOf, match } from './type-pattern';
 import type { Element, ElementProblem } from './xml';
@@ -86,35 +88,42 @@ export class Binding {
     const capture = this.captureNamed(name);
     if (capture) return evaluateTree(this.parseArgument(capture.text), origin, { sideEffects: false });
     if (/^(true|false|nullptr|NULL)$/.test(name)) return valueOfName(origin, name);
-    for (const candidate of this.candidates(name)) {
-      const { symbol } = lookupName(
-        origin.program.ownObjfiles,
-        candidate,
-        { block: this.block() },
-        ({ addrClass }) => addrClass !== 'typedef',
-      );
-      const value = symbol ? readSymbol(origin, symbol) : this.staticMember(candidate);
-      if (value) return asNumberIfUnnamed(value);
-    }
+    const symbol = this.lookUp(name, 'var', ({ addrClass }) => addrClass !== 'typedef');
+    const value = symbol ? readSymbol(origin, symbol) : this.staticMember(name);
+    if (value) return asNumberIfUnnamed(value);
     return fail(`${this.type.shortName} has no member named ${this.spelled(name)}, and there is no such global.`);
   }
 
   /** One that has no entry but its declaration in a class. */
   private staticMember(name: string): Value | undefined {
-    return splitName(name).length > 1 ? attempt(() => valueOfName(this.origin, name)) : undefined;
+    const path = splitName(name);
+    const owner = path.length > 1 && path[0] ? this.typeNamed(path.slice(0, -1).join('::'))?.resolved : undefined;
+    const fields = owner?.kind === 'struct' ? pathToMember(owner, path[path.length - 1]) : undefined;
+    return fields?.at(-1)?.role === 'static'
+      ? follow(makeValue(this.origin, owner!, Buffer.alloc(0)), fields)
+      : undefined;
   }
 
   private typeNamed(name: string): Type | undefined {
     return cached(this.types, name, () => {
       const capture = this.captureNamed(name);
       if (capture) return capture.type ?? attempt(() => this.parseType(capture.text));
-      for (const candidate of this.candidates(name)) {
-        const type = this.origin.program.lookupType(candidate, this.block());
-        if (type) return type;
-      }
-      if (Object.hasOwn(RUST_TYPES, name)) return RUST_TYPES[name];
-      return typeNamed(this.origin, this.spelled(name)) ?? this.instanceNamed(name);
+      const plain = name.replace(/^(struct|class|union|enum) /, '');
+      const find = (domain: Domain): Type | undefined =>
+        this.lookUp(plain, domain, ({ addrClass }) => addrClass === 'typedef')?.type;
+      const described = builtinType(name) ?? (plain === name ? find('var') : undefined) ?? find('struct');
+      if (described) return described;
+      return Object.hasOwn(RUST_TYPES, name) ? RUST_TYPES[name] : (standardTypedef(name) ?? this.instanceNamed(plain));
     });
+  }
+
+  /** System libraries are left out, because most names are tried in vain in several scopes, and searching them is slow. */
+  private lookUp(name: string, domain: Domain, test: (symbol: DebugSymbol) => boolean): DebugSymbol | undefined {
+    for (const candidate of this.candidates(name)) {
+      const { symbol } = lookupName(this.origin.program.ownObjfiles, candidate, { block: this.block(), domain }, test);
+      if (symbol) return symbol;
+    }
+    return undefined;
   }
 
   /** An instance of a template whose arguments Visual C++ spells in another way, such as 0 for `false`. */
@@ -143,9 +152,7 @@ export class Binding {
   /** The name as it may be meant in a member function: within the class, its bases, and what is around the class. */
   private candidates(written: string): string[] {
     const name = this.spelled(written);
-    if (name.startsWith('::')) return [name];
-    const [, keyword = '', rest] = /^((?:struct|class|union|enum) )?(.*)$/s.exec(name)!;
-    return [...this.scopes().map((scope) => `${keyword}${scope}::${rest}`), name];
+    return name.startsWith('::') ? [name] : [...this.scopes().map((scope) => `${scope}::${name}`), name];
   }
 
   private readonly scopes = once((): string[] => {

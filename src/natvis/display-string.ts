@@ -5,7 +5,7 @@ import type { Value } from '../values/value';
 import { isAboutValue, type Scope } from './scope';
 import { complain, type Element } from './xml';
 
-const PIECE = /\{\{|\}\}?|\{((?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)'|[^{}])*)\}|\{|[^{}]+/gs;
+const PIECE = /\{\{|\}\}?|\{((?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^{}"'])*)\}|\{|[^{}]+/gs;
 const WIDTH_IN_NAME = 60;
 
 /** Its text, and the values between. One that cannot be read spoils only itself. */

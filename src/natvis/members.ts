@@ -1,8 +1,10 @@
 // The members that an expression in an entry can name.
+import { Tag } from '../dwarf/constants';
 import { partOfClass } from '../expression/access';
 import type { NodeOf } from '../expression/syntax-tree';
 import { splitName } from '../symtab/names';
-import { findMember } from '../values/members';
+import { pathToBase } from '../symtab/type-relations';
+import { findBase, findMember } from '../values/members';
 import type { Value } from '../values/value';
 
 const VARIANT = /^variant(\d+)$/;
@@ -11,8 +13,29 @@ const VARIANT = /^variant(\d+)$/;
 export function memberOf(object: Value, name: string): Value | undefined {
   if (!name.includes('::')) return partOfRustEnum(object, name) ?? findMember(object, name);
   const [member, owner] = splitName(name).reverse();
-  const part = owner ? partOfClass(object.exact, owner) : undefined;
+  const part = owner ? (partOfClass(object.exact, owner) ?? baseByTypedef(object, owner)) : undefined;
   return part && findMember(part, member);
+}
+
+/**
+ * `object.Base::name`. Compilers leave out a typedef that no declaration uses, and then `Base` is unknown. But it can only
+ * be a base of the object, so if just one of those has such a member, that is the one.
+ */
+export function qualifiedMember(object: Value, { classes, name }: NodeOf<'member'>): Value | undefined {
+  const [member, type] = [memberOf(object, [...classes, name].join('::')), object.type.resolved];
+  if (member || classes.length === 0 || type.kind !== 'struct') return member;
+  let owners = 0;
+  pathToBase(type, ({ fields }) => (owners += Number(fields.some((field) => field.name === name))) > 1);
+  return owners === 1 ? findMember(object, name) : undefined;
+}
+
+/** Templates give their bases short names, as in `using base_type = …`. */
+function baseByTypedef(object: Value, name: string): Value | undefined {
+  const type = object.type.resolved;
+  if (type.kind !== 'struct') return undefined;
+  const { die, objfile } = type.definition;
+  const alias = die.children().find((child) => child.tag === Tag.typedef && child.name === name);
+  return alias && findBase(object, objfile.types.of(alias));
 }
 
 /** The files of Rust crates are written for Windows, where an enum is a union of `tag`, `variant0`, `variant1`… */

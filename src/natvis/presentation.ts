@@ -12,7 +12,7 @@ import { arrayItems, type Collection, indexListItems, linkedListItems, treeItems
 import { customListItems } from './custom-list';
 import { type Item, piecesOf, shownOrUnreadable } from './display-string';
 import type { Scope } from './scope';
-import { childrenNamed, type Element, ElementProblem, isSet } from './xml';
+import { childrenNamed, type Element, ElementProblem, isSet, requireAttribute } from './xml';
 
 /** What one child of `<Expand>` adds. */
 interface Part {
@@ -21,13 +21,13 @@ interface Part {
   readonly elements: ((index: number) => Item | Row) | Iterable<Item>;
 }
 
-const COLLECTIONS: Record<string, ((scope: Scope, element: Element) => Collection) | undefined> = {
-  ArrayItems: arrayItems,
-  IndexListItems: indexListItems,
-  LinkedListItems: linkedListItems,
-  TreeItems: treeItems,
-  CustomListItems: customListItems,
-};
+const COLLECTIONS = new Map<string, (scope: Scope, element: Element) => Collection>([
+  ['ArrayItems', arrayItems],
+  ['IndexListItems', indexListItems],
+  ['LinkedListItems', linkedListItems],
+  ['TreeItems', treeItems],
+  ['CustomListItems', customListItems],
+]);
 
 const NO_TYPE = new VoidType('');
 const DEEPEST_FLATTENING = 50;
@@ -62,12 +62,14 @@ export class Presentation implements Visualization {
   }
 
   expansion(): Expansion | undefined {
-    const parts = this.firstThatApplies('Expand', ({ children }) =>
-      children.flatMap((child) => this.ifApplies(child, () => this.partOf(child)) ?? []),
-    );
-    if (!parts) return undefined;
-    const named = once(() => withUniqueNames(parts.flatMap((part) => part.named?.() ?? [])));
-    return { named, elements: this.joined(parts.filter(({ length }) => length !== 0)) };
+    return this.firstThatApplies('Expand', ({ children, attributes }) => {
+      const parts = children.flatMap((child) => this.ifApplies(child, () => this.partOf(child)) ?? []);
+      return {
+        named: once(() => withUniqueNames(parts.flatMap((part) => part.named?.() ?? []))),
+        elements: this.joined(parts.filter(({ length }) => length !== 0)),
+        hidesRawView: isSet(attributes.HideRawView),
+      };
+    });
   }
 
   /** Undefined too if the entry turns out not to work for this object, which is then shown as it would be without. */
@@ -102,14 +104,14 @@ export class Presentation implements Visualization {
   }
 
   private partOf(element: Element): Part | undefined {
-    const collection = COLLECTIONS[element.name]?.(this.scope, element);
+    const collection = COLLECTIONS.get(element.name)?.(this.scope, element);
     if (collection) return { length: collection.length, elements: collection.items };
     if (element.name === 'ExpandedItem') return flatten(this.scope.shown(element));
     if (element.name !== 'Item' && element.name !== 'Synthetic') return undefined;
     const value = (): Value =>
       element.name === 'Item' ? shownOrUnreadable(this.scope, element) : this.synthetic(element);
+    const name = requireAttribute(element, 'Name');
     const rows = (): Row[] => {
-      const name = element.attributes.Name!;
       const failed = (error: DebuggerError): Row[] => {
         if (isSet(element.attributes.Optional)) return [];
         if (error instanceof ElementProblem) this.report(error);

@@ -14,7 +14,7 @@ import { unwrap } from '../values/views';
 import { withoutVisualizers } from '../values/visualization';
 import { asWritten, type Binding, variableName } from './binding';
 import { BUILT_IN_INTRINSICS, callIntrinsic } from './intrinsics';
-import { isContentOfVariant, memberOf } from './members';
+import { isContentOfVariant, memberOf, qualifiedMember } from './members';
 import { type Element, ElementProblem } from './xml';
 
 /** What a scope needs to know of the other entries. */
@@ -107,8 +107,7 @@ export class Scope {
     if (node.kind === 'unary' && node.operator === '*' && isThis(node.operand)) return bound(() => object);
     if (node.kind === 'member' && isThis(node.object))
       return this.bind({ ...node, object: bound(() => object), isArrow: false });
-    if (node.kind === 'member' && !node.isArrow && node.classes.length === 0)
-      return bound((onlyType) => this.dryIf(onlyType).member(node));
+    if (node.kind === 'member' && !node.isArrow) return bound((onlyType) => this.dryIf(onlyType).member(node));
     if (isThis(node)) return bound(() => object.pointer());
     if (node.kind === 'name') return bound(() => this.ownValue(node.name) ?? binding.valueNamed(node.name));
     if (node.kind === 'assign') return bound((onlyType) => this.dryIf(onlyType).assign(node));
@@ -142,7 +141,7 @@ export class Scope {
     const owner = this.evaluate(node.object).referent();
     if (isContentOfVariant(node) && owner.type.isRust) return owner;
     const written = { ...node, object: bound(() => owner) };
-    return memberOf(owner, node.name) ?? evaluateTree(written, this.setting.binding.origin, READ_ONLY);
+    return qualifiedMember(owner, node) ?? evaluateTree(written, this.setting.binding.origin, READ_ONLY);
   }
 
   private assign({ operator, left, right, step }: NodeOf<'assign'>): Value {

@@ -70,7 +70,7 @@ function partsOf(variable: Variable, depth: number): Children | undefined {
     const visualization = visualizationOf(value);
     const expansion = visualization?.expansion();
     // A synthetic row is no object, so it has no raw view and no members of its own.
-    if (value.appearance.visualization) return expansion && expandedParts(own, expansion);
+    if (value.appearance.visualization || expansion?.hidesRawView) return expansion && expandedParts(own, expansion);
     if (expansion) return withRawView(own, expandedParts(own, expansion), depth);
     const view = viewOf(value);
     return view ? withRawView(own, viewedParts(own, view, depth), depth) : attempt(() => plainParts(own, depth));

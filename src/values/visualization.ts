@@ -16,6 +16,7 @@ export interface Visualization {
 export interface Expansion {
   named(): Row[];
   readonly elements: Sequence<Row>;
+  readonly hidesRawView: boolean;
 }
 
 export type Visualizer = (value: Value) => Visualization | undefined;
