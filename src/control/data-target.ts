@@ -10,7 +10,6 @@ import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { arrayOf } from '../symtab/type';
 import { RED_ZONE } from '../target/registers';
-import { bitsOf } from '../values/place';
 import { readSymbol } from '../values/read-variable';
 import { makeValue, type Value } from '../values/value';
 
@@ -50,22 +49,21 @@ export function targetOfRange(program: Program, address: Address, length: number
 export function targetOfValue(given: Value, name: string, threads: readonly Thread[]): DataTarget {
   const value = given.referent();
   const { place, type, origin } = value;
-  const [piece] =
-    place.kind === 'pieces' && place.pieces.length === 1
-      ? place.pieces
-      : [{ place, bitOffset: 0, bitSize: (type.size ?? 0) * 8 }];
-  if (piece.place.kind !== 'memory') {
+  // A big-endian bit field has a piece in each of its bytes.
+  const pieces = place.kind === 'pieces' ? place.pieces : [{ place, bitOffset: 0, bitSize: (type.size ?? 0) * 8 }];
+  const home = pieces.at(0)?.place;
+  if (home?.kind !== 'memory' || pieces.some((piece) => piece.place !== home)) {
     const reason = value.error ?? (place.kind === 'none' ? place.why : undefined);
     return fail(`${name} cannot be watched, because it is not in memory.${reason ? ` ${reason}` : ''}`);
   }
-  const address = piece.place.address + BigInt(piece.bitOffset >> 3);
-  const isPartial = piece.place !== place;
-  const valueOf = (bytes: Buffer): Value =>
-    value.with(
-      type,
-      isPartial ? bitsOf({ kind: 'none', bytes }, piece.bitOffset % 8, piece.bitSize) : { kind: 'none', bytes },
-    );
-  const length = Math.ceil(((piece.bitOffset % 8) + piece.bitSize) / 8);
+  const start = Math.min(...pieces.map(({ bitOffset }) => bitOffset >> 3));
+  const length = Math.max(...pieces.map(({ bitOffset, bitSize }) => Math.ceil((bitOffset + bitSize) / 8))) - start;
+  const [address, isPartial] = [home.address + BigInt(start), home !== place];
+  const valueOf = (bytes: Buffer): Value => {
+    const copy = { kind: 'none', bytes } as const;
+    const moved = pieces.map(({ bitOffset, bitSize }) => ({ place: copy, bitOffset: bitOffset - start * 8, bitSize }));
+    return value.with(type, isPartial ? { kind: 'pieces', pieces: moved } : copy);
+  };
   return checked({ name, address, length, lifetime: lifetimeOf(origin.program, threads, address), isPartial, valueOf });
 }
 

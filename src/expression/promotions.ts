@@ -1,7 +1,7 @@
 // The types in which C and C++ do arithmetic.
 import { Tag } from '../dwarf/constants';
 import { builtinType, INT, integerType, LONG, UNSIGNED, UNSIGNED_LONG } from '../symtab/builtin-types';
-import type { BaseType, EnumType } from '../symtab/type';
+import { BaseType, type EnumType } from '../symtab/type';
 import { isSameType } from '../symtab/type-relations';
 import { isFloat, isScalar } from '../values/convert';
 import { floatFormat } from '../values/floats';
@@ -14,7 +14,7 @@ import { languageOf } from './names';
 export function promoted(value: Value, operator: string): BaseType {
   const type = value.type.resolved;
   if (!isScalar(type) || (type.kind !== 'base' && type.kind !== 'enum')) refuse(operator, value.type);
-  if (type.kind === 'base' && isFloat(type)) return type;
+  if (type.kind === 'base' && isFloat(type)) return littleEndian(type);
   if (type.kind === 'enum' && languageOf(value.origin) !== 'c')
     return promotedInteger(
       fixedUnderlyingType(type) ?? firstThatHolds(type, [INT, UNSIGNED, LONG, UNSIGNED_LONG]) ?? type,
@@ -23,6 +23,11 @@ export function promoted(value: Value, operator: string): BaseType {
   // Compilers store an enumeration as unsigned if they can. In C a variable of it then is, but not its enumerators.
   if (type.kind === 'enum' && value.symbol?.die.tag === Tag.enumerator && firstThatHolds(type, [INT])) return INT;
   return promotedInteger(type, operator, widthOf(value.place));
+}
+
+function littleEndian(type: BaseType): BaseType {
+  const { format, isBigEndian } = type.representation;
+  return isBigEndian ? new BaseType(type.spelling, type.size, type.encoding, undefined, { format }) : type;
 }
 
 function promotedInteger(type: BaseType | EnumType, operator: string, bits = type.size * 8): BaseType {

@@ -114,6 +114,6 @@ class Visualizer implements Entries {
   private searchCrates(objfile: Objfile): void {
     if (this.searched.has(objfile)) return;
     this.searched.add(objfile);
-    for (const [path, source] of natvisFilesOfCrates(objfile)) this.catalog.load(path, source);
+    for (const { path, source } of natvisFilesOfCrates(objfile)) this.catalog.load(path, source);
   }
 }

@@ -250,7 +250,7 @@ function flattened(object: Value, type: StructType, seen = new Set<string>(), de
     if (field.bitOffset === undefined && seen.size === seen.add(base.name).size) return [];
     const isPlain =
       base.kind === 'struct' && depth < DEEPEST_INDIRECTION && attempt(() => !visualizationOf(value) && !viewOf(value));
-    return isPlain ? flattened(value, base, seen, depth + 1) : [[undefined, value.part(base, 0)]];
+    return isPlain ? flattened(value, base, seen, depth + 1) : [[undefined, value.part(base, 0).exact]];
   });
 }
 

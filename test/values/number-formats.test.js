@@ -18,6 +18,7 @@ describe('numbers in other formats', () => {
         'packet.port + packet.gain': '8081.5',
         '(int)packet.length': '1000',
         'native = packet.length': '1000',
+        'snprintf(line, 8, "%g", packet.delay), line': '"0.75"',
       });
     });
   }
@@ -58,6 +59,13 @@ describe('numbers in other formats', () => {
     for (const line of [...members.map((member) => `packet.${member}`), ...others]) await client.evaluate(line);
     await client.finish();
     assert.equal(client.output(), '7 3 -5000 1234 1 0.25 1 1 1 1\n');
+  });
+
+  it('watches a big-endian bit field, and not its neighbour in the same byte', async () => {
+    const session = await stoppedAt(SOURCE, 'ready', build());
+    session.setDataBreakpoint('packet.offset');
+    await session.resume();
+    await expectTexts(session, { 'packet.rest': '1', 'packet.offset': '9' });
   });
 
   for (const condition of ['packet.hops[0] == 31', 'packet.version == 15 && round > 20', 'even > 30.5']) {
