@@ -9,6 +9,8 @@ export interface Configuration extends LaunchConfig {
   readonly console?: (typeof CONSOLES)[number];
   readonly localsSummary?: boolean;
   readonly noDebug?: boolean;
+  /** Stop sends SIGTERM even to a program that is stopped, and lets it run. */
+  readonly gracefulShutdown?: boolean;
 }
 
 export function readConfiguration(written: Readonly<Record<string, unknown>>): Configuration {
@@ -16,5 +18,7 @@ export function readConfiguration(written: Readonly<Record<string, unknown>>): C
   if (!CONSOLES.includes(configuration.console ?? 'internalConsole')) {
     throw new DebuggerError(`"console" must be one of ${CONSOLES.join(', ')}.`);
   }
+  if (typeof (configuration.gracefulShutdown ?? false) !== 'boolean')
+    throw new DebuggerError('"gracefulShutdown" must be true or false.');
   return configuration;
 }

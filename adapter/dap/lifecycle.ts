@@ -46,11 +46,15 @@ class Lifecycle {
     context.peer.notify('continued', { threadId: context.session.pid, allThreadsContinued: true });
   }
 
-  /** The first time, the program may clean up. If it stays, the second time ends it. */
+  /**
+   * A program that is stopped is killed, so that it does not run the very line that the user stopped it before. One that
+   * runs may clean up; if it stays, the second time ends it.
+   */
   async terminate(): Promise<void> {
     const { context } = this;
     const session = context.current;
-    if (this.hasAskedToEnd || !session?.isLive || session.lastStop?.reason === 'exited') {
+    const mayCleanUp = session?.isRunning || context.configuration?.gracefulShutdown;
+    if (this.hasAskedToEnd || !mayCleanUp || !session?.isLive || session.lastStop?.reason === 'exited') {
       await context.close({ kill: true });
       return void setImmediate(() => context.peer.notify('terminated'));
     }

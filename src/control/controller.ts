@@ -7,6 +7,7 @@ import type { LiveProcess } from '../target/live-process';
 import type { WatchNews } from '../target/protocol';
 import { BreakpointTable, type TriggerListener } from './breakpoint-table';
 import { Filters } from './filters';
+import { LeakCheck } from './leak-check';
 import { runTo } from './plan';
 import { Runner, type RunnerHost } from './runner';
 import type { SignalPolicy } from './signals';
@@ -29,6 +30,7 @@ export class Controller implements RunnerHost {
   /** While it is set, the dynamic linker's next report is a stop. */
   isLoading = false;
   binding?: Promise<void>;
+  private readonly leakCheck: LeakCheck;
   private staticEntry?: Address;
 
   constructor(
@@ -43,7 +45,8 @@ export class Controller implements RunnerHost {
       'thread',
       (change) => void (change === 'exited' && process.threadIds.size > 0 && this.watches.prune()),
     );
-    process.passSignals(signals.passed());
+    this.leakCheck = new LeakCheck(process, this.sites, host.program.warn);
+    this.applySignalPolicy();
     if (process.capture.isAttached) process.moduleList.refresh();
     this.watchLoader();
   }
@@ -69,12 +72,20 @@ export class Controller implements RunnerHost {
     return this.host.thread(id);
   }
 
-  onHalt(): void {
-    this.watches.prune();
+  /** Sends the program a signal that does not stop it, now or later. */
+  deliver(signal: number): void {
+    this.signals.choose(signal, 'pass');
+    this.applySignalPolicy();
+    this.process.signals.sendSignal(signal);
+  }
+
+  onHalt(threadIds: readonly number[]): void {
+    this.watches.prune(threadIds);
   }
 
   onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined {
     const { changeHook } = this.process.moduleList;
+    if (this.leakCheck.reached(thread, pc)) return undefined;
     const isLoaded = pc === changeHook ? this.refreshModules() : pc === this.staticEntry;
     return isLoaded && this.isLoading ? { reason: 'entry', thread } : this.breakpoints.reached(thread, pc, hasMatched);
   }
@@ -85,9 +96,10 @@ export class Controller implements RunnerHost {
 
   onExec(): void {
     this.sites.forgetAll();
+    this.leakCheck.forgetAll();
     this.watches.endAll('the process now runs another program');
     this.host.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
-    this.process.reload();
+    this.process.loadImage();
     this.watchLoader();
     // Asked to run a static program, ld.so executes it, and nothing will report that it is loaded.
     this.staticEntry = this.isLoading ? this.process.moduleList.entryPoint : undefined;
@@ -96,6 +108,10 @@ export class Controller implements RunnerHost {
 
   isCurrent(stop: ThreadStop): boolean {
     return !('breakpoints' in stop) || stop.breakpoints.some(({ verified }) => verified);
+  }
+
+  private applySignalPolicy(): void {
+    this.process.signals.passSignals(this.signals.having('pass'), this.signals.having('ignore'));
   }
 
   private watchLoader(): void {
@@ -121,6 +137,7 @@ export class Controller implements RunnerHost {
     const slow = added.filter((objfile) => this.breakpoints.prepare(objfile));
     const quick = added.filter((objfile) => !slow.includes(objfile));
     this.breakpoints.objfilesChanged(quick, removed);
+    for (const { module } of added) this.leakCheck.adopt(module);
     if (slow.length) this.bindOnceIndexed(slow);
     this.host.objfilesChanged(added, removed);
   }

@@ -1,10 +1,12 @@
 // Handing a breakpoint's condition and hit count to the helper, which then passes most hits without us.
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
+import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { Sal } from '../symtab/sal';
 import type { LiveProcess } from '../target/live-process';
-import { PAD_SIZE, padCode } from '../target/pad';
+import type { Module } from '../target/module';
+import { padCode } from '../target/pad';
 import type { Breakpoint } from './breakpoint';
 import { compileCondition } from './compile-condition';
 import type { TrapSites } from './trap-sites';
@@ -21,6 +23,8 @@ interface Prepared {
 
 export class Filters {
   private readonly prepared = new Map<Address, Prepared>();
+  /** Room for code is scarce, so a place keeps its pad from one breakpoint to the next. */
+  private readonly pads = new WeakMap<Module, Map<Address, Address | undefined>>();
 
   constructor(
     private readonly process: LiveProcess,
@@ -48,11 +52,13 @@ export class Filters {
     const { condition, pad } = this.prepared.get(pc)!;
     // Each trap counts for itself, so several places need the engine to add up their hits.
     const skip = breakpoint.places.length === 1 ? breakpoint.hitsToSkip : 0;
-    if (condition) this.sites.filter(pc, { condition, skip, pad });
+    const { logMessage, hitCondition } = breakpoint.options;
+    const halts = !logMessage && (breakpoint.places.length === 1 || !hitCondition);
+    if (condition) this.sites.filter(pc, { condition, skip, pad, halts });
   }
 
   withdraw({ places }: Breakpoint): void {
-    for (const { pc } of places) this.sites.unfilter(pc);
+    for (const { pc } of places) this.sites.reconsider(pc);
   }
 
   private prepare(breakpoint: Breakpoint, place: Sal, thread: Thread): Prepared {
@@ -64,7 +70,8 @@ export class Filters {
 
   private makePad({ pc, owner: { module } }: Sal): Address | undefined {
     const { process } = this;
-    const pad = process.scratch.code(PAD_SIZE, module.toAddress(module.elf.loadRanges[0].start) & ~0xfffn);
+    const pads = cached(this.pads, module, () => new Map<Address, Address | undefined>());
+    const pad = cached(pads, pc, () => process.scratch.code(module));
     const code = pad === undefined ? undefined : padCode(process, pc, pad);
     if (!code || pad === undefined) return undefined;
     process.writeMemory(pad, code);

@@ -10,6 +10,7 @@ import { Connection } from '../target/connection';
 import { CoreProcess } from '../target/core-process';
 import { FileTarget } from '../target/file-target';
 import { asChild, type Starter, throughStarter, type Transport } from '../target/helper-process';
+import { inheritance } from '../target/inheritance';
 import { LiveProcess } from '../target/live-process';
 import { Module } from '../target/module';
 import { throughPipe } from '../target/pipe-transport';
@@ -30,6 +31,10 @@ export interface LaunchHooks extends Hooks {
   readonly terminal?: 'inherit' | Starter;
   /** Turns its standard output into `output` events even though it has a terminal. */
   readonly captureOutput?: boolean;
+  /** What the program gets as `argv[0]`. By default that is its whole path. */
+  readonly programName?: string;
+  /** With `terminal: 'inherit'`: more of our descriptors for the program to have, as from `inheritedDescriptors()`. */
+  readonly descriptors?: readonly number[];
 }
 
 export interface AttachHooks extends Hooks {
@@ -61,9 +66,15 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
   if (terminal !== hooks.terminal)
     maker.warn('A program on another machine has no terminal here, so its output is captured.');
   const stream = terminal ? 'inherit' : 'capture';
-  const command = commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]);
+  const isOurChild = !config.pipeTransport && typeof terminal !== 'function';
+  const command = {
+    ...commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]),
+    name: hooks.programName,
+    inheritance: isOurChild ? inheritance() : undefined,
+  };
   const executable = config.pipeTransport ? undefined : openRunnable(command.path);
-  const transport = typeof terminal === 'function' ? throughStarter(terminal) : asChild(terminal === 'inherit');
+  const shared = terminal === 'inherit' ? [0, 1, 2, ...(hooks.descriptors ?? [])] : undefined;
+  const transport = typeof terminal === 'function' ? throughStarter(terminal) : asChild(shared);
   const process = await capture(config, transport, maker, executable, (connection) =>
     startProgram(connection, command),
   );
@@ -83,15 +94,8 @@ export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): P
   if (config.coreFile !== undefined) return maker.make(openCore(config, config.coreFile, maker.warn), {});
   const pid = Number(config.pid);
   if (pid === process.pid && !config.pipeTransport) fail(`Process ${pid} is the debugger itself.`);
-  const live = await capture(
-    config,
-    asChild(false),
-    maker,
-    undefined,
-    (connection) => attachProcess(connection, pid),
-    pid,
-  );
-  if (hooks.isForked) live.sendSignal(constants.signals.SIGCONT);
+  const live = await capture(config, asChild(), maker, undefined, (connection) => attachProcess(connection, pid), pid);
+  if (hooks.isForked) live.signals.sendSignal(constants.signals.SIGCONT);
   return maker.make(live, {});
 }
 
@@ -105,13 +109,15 @@ async function capture(
 ): Promise<LiveProcess> {
   const { pipeTransport } = config;
   const sysroot = config.sysroot && resolvePath(config.sysroot);
+  const transport = pipeTransport ? throughPipe(pipeTransport) : local;
   let connection: Connection | undefined;
   try {
-    connection = await Connection.open(pipeTransport ? throughPipe(pipeTransport) : local, maker.hooks.cancelled);
+    connection = await Connection.open(transport, maker.hooks.cancelled);
     const pid = take(connection) ?? attachedPid!;
     const files = pipeTransport ? new RemoteFiles(connection, sysroot) : new LocalFiles(sysroot, executable);
     const isAttached = attachedPid !== undefined;
-    return new LiveProcess(connection, { pid, isAttached, isRemote: pipeTransport !== undefined, files }, maker.warn);
+    const isRemote = pipeTransport !== undefined;
+    return new LiveProcess(connection, { pid, isAttached, isRemote, files, transport }, maker.warn);
   } catch (error) {
     executable?.close();
     if (connection) connection.listener = undefined;

@@ -15,8 +15,8 @@ export interface Goal {
 }
 
 export type Move =
-  /** Single-step while the thread stays in the range, and its stack pointer below `frameTop`. It may end sooner. */
-  | { readonly kind: 'step'; readonly range: Range; readonly frameTop: Address }
+  /** Single-step while the thread stays in the range, and its stack pointer below `frameTop`. It may end sooner, as at a goal. */
+  | { readonly kind: 'step'; readonly range: Range; readonly frameTop: Address; readonly goals?: readonly Goal[] }
   /** Run freely until the thread reaches one of the goals. The plan is resumed with that goal. */
   | { readonly kind: 'run'; readonly goals: readonly Goal[] };
 

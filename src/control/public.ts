@@ -1,3 +1,4 @@
+export { inheritedDescriptors } from '../target/inheritance';
 export { Breakpoint, type BreakpointLocation } from './breakpoint';
 export type { AttachConfig, CommonConfig, LaunchConfig } from './config';
 export { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';

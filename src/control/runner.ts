@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import type { LiveProcess, Motion } from '../target/live-process';
+import type { Halt, LiveProcess, Motion } from '../target/live-process';
 import type { ExitStatus } from '../target/process';
 import type { ThreadNews, WatchNews } from '../target/protocol';
 import type { Goal, Move, Plan } from './plan';
@@ -18,8 +18,8 @@ export interface RunnerHost {
   /** Set while breakpoints wait for a new library's index. Nothing may run, or be shown, before it ends. */
   readonly binding?: Promise<void>;
   thread(id: number): Thread | undefined;
-  /** The program stands still, and nothing has been made of its news yet. */
-  onHalt(): void;
+  /** These threads stand still, and perhaps all do. Nothing has been made of their news yet. */
+  onHalt(threadIds: readonly number[]): void;
   /** Lets a trap's other owners act. Returns the stop that they call for, if any. */
   onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined;
   onWatched(thread: Thread, news: WatchNews): ThreadStop | undefined;
@@ -44,23 +44,53 @@ const FREE_RUN: Move = { kind: 'run', goals: [] };
 
 type Outcome = { readonly done: Goal | undefined; readonly thread: Thread } | { readonly stop: Stop };
 
-/** The run loop: it carries out moves, and sorts what the threads report into what stops the program and what does not. */
+/** A thread that stands at a trap, or at the end of a single step. */
+type Arrival = ThreadNews & { readonly pc: Address };
+
+/**
+ * The run loop: it carries out moves, and sorts what the threads report into what stops the program and what does not.
+ * While it looks at a thread's news the other threads run on. They are stopped only for a stop that is shown.
+ */
 export class Runner {
   /** Stops that happened at the same moment as one already shown. Each is shown in turn before anything runs again. */
   private waiting: ThreadStop[] = [];
+  /** Those of the last report that no move has ended at. Their threads have not run since, so the next move may. */
+  private arrivals: Arrival[] = [];
+  /** The goals that have traps. */
+  private armed: readonly Goal[] = [];
   private wantsPause = false;
   private turnStarted = 0;
 
   constructor(private readonly host: RunnerHost) {}
 
+  /** Resolves with all threads stopped. */
   async run(task: Task): Promise<Stop> {
-    const { plan } = task;
-    let { thread } = task;
     this.wantsPause = false;
-    const earlier = this.nextWaiting(task);
-    if (earlier) return earlier;
+    this.arrivals = [];
+    for (let rest = task; ; rest = { thread: task.thread }) {
+      let stop: Stop;
+      let isIntact: boolean;
+      try {
+        stop = this.nextWaiting(rest) ?? (await this.carryOut(rest));
+      } finally {
+        this.arm([]);
+        isIntact = await this.haltOthers();
+      }
+      const { exitStatus } = this.host.process;
+      if (exitStatus) return exitStop(exitStatus);
+      if (isIntact && stop.thread?.isValid()) return stop;
+    }
+  }
+
+  pause(): void {
+    this.wantsPause = true;
+    this.host.process.interrupt();
+  }
+
+  private async carryOut(task: Task): Promise<Stop> {
+    let { thread } = task;
     for (let reached: Goal | undefined; ;) {
-      const next = plan?.next(reached);
+      const next = task.plan?.next(reached);
       if (next?.done) {
         // A step that ends on a breakpoint is reported as that.
         const hit = this.nextWaiting({ thread, alone: true });
@@ -75,77 +105,94 @@ export class Runner {
     }
   }
 
-  pause(): void {
-    this.wantsPause = true;
-    this.host.process.interrupt();
+  /** Returns false if another thread has called `exec` meanwhile, so that nothing is left of the stop. */
+  private async haltOthers(): Promise<boolean> {
+    const { process } = this.host;
+    if (process.areAllStopped) return true;
+    const halt = await process.haltAll();
+    return 'exit' in halt || (await this.takeAll(halt));
+  }
+
+  /** A trap that the last move had too stays in, since other threads are running. */
+  private arm(goals: readonly Goal[]): void {
+    const { sites } = this.host;
+    const kept = new Set(goals);
+    for (const goal of goals) sites.offer(goal.address, goal);
+    for (const goal of this.armed) if (!kept.has(goal)) sites.remove(goal.address, goal);
+    this.armed = goals;
   }
 
   private async perform(move: Move, task: Task): Promise<Outcome> {
-    const { sites } = this.host;
-    const goals = move.kind === 'run' ? move.goals : [];
-    try {
-      for (const goal of goals) sites.offer(goal.address, goal);
-      return await this.runUntilDone(move, task);
-    } finally {
-      for (const goal of goals) sites.remove(goal.address, goal);
-    }
-  }
-
-  private async runUntilDone(move: Move, task: Task): Promise<Outcome> {
     const { thread } = task;
-    for (;;) {
+    const { goals = [] } = move;
+    for (this.arm(goals); ;) {
       if (performance.now() - this.turnStarted > LONGEST_TURN_MS) {
         await nextTurn();
         this.turnStarted = performance.now();
       }
       const stop = this.nextWaiting(task) ?? this.paused(thread);
-      if (stop) return { stop };
+      const early = stop ? { stop } : this.goalReached(goals, thread);
+      if (early) return early;
 
       thread.view(undefined);
       const halt = await this.host.process.run(motionFor(move, task));
       if ('exit' in halt) return { stop: exitStop(halt.exit) };
-      this.takeAll(halt.news, halt.watched);
-      if (this.host.binding) await this.host.binding;
-      // The plan's addresses meant something only in the old program.
-      if (halt.news.some(({ kind }) => kind === 'exec') && task.plan) return this.perform(FREE_RUN, { thread });
+      // After an `exec`, the plan's addresses mean nothing.
+      if (!(await this.takeAll(halt))) return this.perform(FREE_RUN, { thread });
 
       const own = halt.news.find(({ threadId }) => threadId === thread.id);
+      const arrived = this.goalReached(goals, thread);
+      if (arrived) return arrived;
+      this.arrivals = this.arrivals.filter((arrival) => arrival !== own);
+      if (own && 'pc' in own && move.kind === 'step') return { done: undefined, thread };
+      this.arrivals = [];
       if (own?.kind === 'step-blocked' || (own?.kind === 'signal' && move.kind === 'step')) {
-        const outcome = await this.perform(throughHandler(thread), task);
-        if ('stop' in outcome) return outcome;
-      } else if (own && 'pc' in own && move.kind === 'step') return { done: undefined, thread };
-      const arrival = move.kind === 'run' ? this.goalReached(move.goals, halt.news, thread) : undefined;
-      if (arrival) return arrival;
+        const back = afterHandler(thread);
+        const outcome = await this.perform({ kind: 'run', goals: [back, ...goals] }, task);
+        if ('stop' in outcome || outcome.done !== back) return outcome;
+        this.arm(goals);
+      }
     }
   }
 
-  private goalReached(goals: readonly Goal[], news: readonly ThreadNews[], own: Thread): Outcome | undefined {
-    for (const item of news) {
-      const thread = this.host.thread(item.threadId);
-      if (!thread || !('pc' in item)) continue;
+  private goalReached(goals: readonly Goal[], own: Thread): Outcome | undefined {
+    for (const arrival of this.arrivals) {
+      const thread = this.host.thread(arrival.threadId);
       const done = goals.find(
-        (goal) => goal.address === item.pc && (goal.anyThread || thread === own) && (goal.isReached?.(thread) ?? true),
+        (goal) =>
+          goal.address === arrival.pc &&
+          thread &&
+          (goal.anyThread || thread === own) &&
+          (goal.isReached?.(thread) ?? true),
       );
-      if (done) return { done, thread };
+      if (!thread || !done) continue;
+      this.arrivals = this.arrivals.filter((other) => other !== arrival);
+      return { done, thread };
     }
     return undefined;
   }
 
-  private takeAll(news: readonly ThreadNews[], watched: readonly WatchNews[]): void {
+  /** Acts on a report, and queues the stops that it calls for. Returns false if the process runs another program now. */
+  private async takeAll({ news, watched }: Exclude<Halt, { exit: ExitStatus }>): Promise<boolean> {
     const { host } = this;
-    if (news.some(({ kind }) => kind === 'exec')) {
-      this.waiting = [];
-      return host.onExec();
+    const isExec = news.some(({ kind }) => kind === 'exec');
+    this.arrivals = isExec ? [] : news.filter((item) => 'pc' in item);
+    if (isExec) {
+      [this.waiting, this.armed] = [[], []];
+      host.onExec();
+    } else {
+      host.onHalt(news.map(({ threadId }) => threadId));
+      const stops = [
+        ...watched.map((access) => {
+          const thread = host.thread(access.threadId) ?? this.anyThread();
+          return thread && host.onWatched(thread, access);
+        }),
+        ...news.map((item) => this.take(item)),
+      ];
+      this.waiting.push(...stops.filter((stop) => stop !== undefined));
     }
-    host.onHalt();
-    const stops = [
-      ...watched.map((access) => {
-        const thread = host.thread(access.threadId) ?? this.anyThread();
-        return thread && host.onWatched(thread, access);
-      }),
-      ...news.map((item) => this.take(item)),
-    ];
-    this.waiting.push(...stops.filter((stop) => stop !== undefined));
+    if (host.binding) await host.binding;
+    return !isExec;
   }
 
   private take(news: ThreadNews): ThreadStop | undefined {
@@ -167,8 +214,8 @@ export class Runner {
     const { process, signals } = this.host;
     const action = signals.actionFor(signal);
     // A program raises SIGTRAP to stop in its debugger, and would die of it, unless it has a handler of its own.
-    const isForUs = signal === constants.signals.SIGTRAP && !process.catches(signal);
-    if (action === 'ignore' || isForUs) process.discardSignal(thread.id);
+    const isForUs = signal === constants.signals.SIGTRAP && !process.signals.catches(signal);
+    if (isForUs) process.signals.discardSignal(thread.id);
     return action === 'stop' ? { reason: 'signal', thread, signal: describeSignal(signal, code, address) } : undefined;
   }
 
@@ -192,10 +239,10 @@ function motionFor(move: Move, { thread, alone }: Task): Motion {
   return { alone: alone ? thread.id : undefined, step };
 }
 
-/** Lets a signal's handler run, and comes back to the interrupted instruction. */
-function throughHandler(thread: Thread): Move {
+/** Where a thread comes back to once a signal's handler has run: the interrupted instruction. */
+function afterHandler(thread: Thread): Goal {
   const { pc, sp } = thread.machine;
-  return { kind: 'run', goals: [{ address: pc, isReached: () => thread.machine.sp === sp }] };
+  return { address: pc, isReached: () => thread.machine.sp === sp };
 }
 
 export function exitStop({ exitCode, signal, isDetached }: ExitStatus): Stop {

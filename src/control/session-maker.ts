@@ -84,11 +84,8 @@ function trace(process: Process, log: (line: string) => void): void {
     log,
   );
   if (!(process instanceof LiveProcess)) return;
-  traceCalls(
-    process,
-    ['run', 'interrupt', 'readProc', 'discardSignal', 'passSignals', 'sendSignal', 'detach', 'kill'],
-    log,
-  );
+  traceCalls(process, ['run', 'haltAll', 'interrupt', 'readProc', 'detach', 'kill'], log);
+  traceCalls(process.signals, ['discardSignal', 'passSignals', 'sendSignal'], log);
   traceCalls(
     process.probes,
     ['insertTrap', 'offerTrap', 'removeTrap', 'setFilter', 'clearFilter', 'addWatch', 'removeWatch'],

@@ -37,6 +37,8 @@ const FAULTS: Record<string, string[] | undefined> = {
   SIGILL: ['an illegal instruction at', 'an illegal instruction at'],
 };
 
+const STOPPING = 'unless it handles this, the program next waits for SIGCONT, or for Pause and then Continue';
+
 const MEANINGS: Record<string, string | undefined> = {
   SIGABRT: 'the program aborted',
   SIGINT: 'the program was interrupted',
@@ -44,6 +46,10 @@ const MEANINGS: Record<string, string | undefined> = {
   SIGTERM: 'the program was asked to end',
   SIGTRAP: 'a breakpoint in the program itself',
   SIGSYS: 'a forbidden system call',
+  SIGSTOP: STOPPING,
+  SIGTSTP: STOPPING,
+  SIGTTIN: STOPPING,
+  SIGTTOU: STOPPING,
 };
 
 export function signalName(number: number): string {
@@ -85,6 +91,11 @@ export class SignalPolicy {
   }
 
   passed(): number[] {
-    return this.numbers.filter((number) => this.actionFor(number) === 'pass');
+    return this.having('pass');
+  }
+
+  /** The signals that are treated in this way. */
+  having(action: SignalAction): number[] {
+    return this.numbers.filter((number) => this.actionFor(number) === action);
   }
 }

@@ -56,6 +56,12 @@ export abstract class Trigger {
     return this.schedule(this.hitCount);
   }
 
+  /** Whether every hit is a stop. @internal */
+  get stopsAlways(): boolean {
+    const { condition, hitCondition, logMessage } = this.settings;
+    return !condition?.trim() && !hitCondition?.trim() && !logMessage;
+  }
+
   /** Counts a hit, and decides what comes of it. `isMet` says that the condition was already found true. @internal */
   reached(frame: () => Frame, isMet = false): Verdict {
     const { condition, logMessage } = this.settings;

@@ -34,28 +34,33 @@ export class WatchTable {
   add(target: DataTarget, options: DataBreakpointOptions): DataBreakpoint {
     const breakpoint = new DataBreakpoint((own) => this.end(own, 'it was deleted'), target, options);
     const { lifetime } = target;
-    if (lifetime.kind === 'local' && this.process.isRunning)
+    if (lifetime.kind === 'local' && !this.process.areAllStopped)
       fail(`${target.name} is a local; pause the program to watch it.`);
     const ending = endingOf(lifetime);
     if (ending) fail(`${target.name} cannot be watched, because ${ending}.`);
     const exits = lifetime.kind === 'local' ? exitsOf(lifetime.frame, lifetime.block) : [];
-    breakpoint.method = this.process.probes.addWatch(
-      breakpoint.id,
-      target.address,
-      target.length,
-      breakpoint.access === 'readWrite',
-    );
+    breakpoint.method = this.process.probes.addWatch({
+      id: breakpoint.id,
+      address: target.address,
+      length: target.length,
+      countsReads: breakpoint.access === 'readWrite',
+      halts: breakpoint.stopsAlways && !target.isPartial,
+    });
     for (const address of exits) this.sites.offer(address, breakpoint);
     this.all.set(breakpoint, exits);
     return breakpoint;
   }
 
-  /** Ends those whose variables have. The locals are left for a time when the program stands still. */
-  prune(): void {
+  /**
+   * Ends each data breakpoint whose variable no longer exists. A local's frame can be looked at only while its thread
+   * stands still: if all do, or if it is among `stopped`.
+   */
+  prune(stopped: readonly number[] = []): void {
     for (const breakpoint of this.all.keys()) {
       const { lifetime } = breakpoint.target;
-      const ending = lifetime.kind === 'local' && this.process.isRunning ? undefined : endingOf(lifetime);
-      if (ending) this.expire(breakpoint, ending);
+      const mayLook =
+        lifetime.kind !== 'local' || this.process.areAllStopped || stopped.includes(lifetime.frame.thread.id);
+      if (mayLook) this.endIfGone(breakpoint);
     }
   }
 
@@ -66,7 +71,7 @@ export class WatchTable {
   /** Returns the stop that an access calls for, if any. */
   reached(thread: Thread, news: WatchNews): ThreadStop | undefined {
     const breakpoint = [...this.all.keys()].find(({ id }) => id === news.id);
-    if (!breakpoint) return undefined;
+    if (!breakpoint || this.endIfGone(breakpoint)) return undefined;
     const { target, access } = breakpoint;
     const [oldValue, newValue] = [target.valueOf(news.before), target.valueOf(news.after)];
     const hasChanged = !oldValue.bytes().equals(newValue.bytes());
@@ -101,6 +106,12 @@ export class WatchTable {
     const end = access.address + (access.extent || BigInt(instruction.accessSize || 8));
     if (end <= target.address || access.address >= target.address + BigInt(target.length)) return undefined;
     return writesMemory(instruction) ? 'written' : 'read';
+  }
+
+  private endIfGone(breakpoint: DataBreakpoint): boolean {
+    const ending = endingOf(breakpoint.target.lifetime);
+    if (ending) this.expire(breakpoint, ending);
+    return ending !== undefined;
   }
 
   private expire(breakpoint: DataBreakpoint, because: string): void {

@@ -23,6 +23,9 @@ export type CallOutcome =
   | { readonly kind: 'timed-out' | 'ended' };
 
 const DIRECTION_FLAG = 0x400n;
+const CONFINED =
+  "The function needs a system call, which was not made because the program's seccomp filter might punish it. " +
+  'The thread is back where it was, but what the function wrote to memory stays.';
 
 /** `current` gives the thread's register sets. The return address must already be stored below `call.sp`. */
 export function requestCall(
@@ -49,7 +52,8 @@ export function requestCall(
   floating.fill(0, 2, 5);
 
   const reply = connection.request(Request.call, call.threadId, returnAddress, call.timeLimitMs, general, floating);
-  const kind = (['returned', 'signalled', 'timed-out', 'ended'] as const)[reply.u8()];
+  const kind = (['returned', 'signalled', 'timed-out', 'ended', 'confined'] as const)[reply.u8()];
+  if (kind === 'confined') return fail(CONFINED);
   const [signal, code, address] = [reply.u32(), reply.s32(), reply.big64()];
   for (const set of [general, floating]) reply.take(set.length).copy(set);
   return kind === 'returned'

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, type SpawnOptions, type StdioOptions } from 'node:child_process';
 import { accessSync, chmodSync, constants } from 'node:fs';
 import { join } from 'node:path';
 import { DebuggerError, messageOf } from '../support/errors';
@@ -38,21 +38,26 @@ export function throughStarter(start: Starter): Transport {
   return (requests, replies) => start([helperPath(), 'serve', requests, replies]);
 }
 
-/** Starts the helper as our own child. */
-export function asChild(sharesOurStreams: boolean): Transport {
+/** Starts the helper as our own child. It gets the descriptors of ours that are named, under the same numbers. */
+export function asChild(shared?: readonly number[]): Transport {
   return throughStarter(
     ([path, ...args]) =>
       new Promise((resolve, reject) => {
         // In a session of its own it outlives a kill of our whole group, and can still let go of the program.
-        const child = spawn(
-          path,
-          args,
-          sharesOurStreams ? { stdio: 'inherit' } : { stdio: ['ignore', 'ignore', 'inherit'], detached: true },
-        );
+        const apart: SpawnOptions = { stdio: ['ignore', 'ignore', 'inherit'], detached: true };
+        const child = spawn(path, args, shared ? { stdio: sharing(shared) } : apart);
         child.on('error', reject);
         child.on('exit', (code) =>
           code === 0 ? resolve() : reject(new DebuggerError('The ptrace helper ended unexpectedly.')),
         );
       }),
   );
+}
+
+function sharing(descriptors: readonly number[]): StdioOptions {
+  // Node makes a pipe non-blocking when it first uses it as a stream, for every process that has that pipe. It makes
+  // the standard streams blocking again as it starts a child, so their first use has to come before that.
+  void [process.stdout, process.stderr];
+  const length = Math.max(...descriptors) + 1;
+  return Array.from({ length }, (_, number) => (descriptors.includes(number) ? number : 'ignore'));
 }

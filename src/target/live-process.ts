@@ -8,19 +8,24 @@ import { fromInteger } from '../support/bytes';
 import { attempt, fail, type Warn } from '../support/errors';
 import type { Connection } from './connection';
 import { type CallOutcome, type FunctionCall, requestCall } from './function-call';
+import type { Transport } from './helper-process';
 import type { Module } from './module';
 import { ModuleList } from './module-list';
-import { Probes } from './probes';
+import { explainSlowWatch, Probes } from './probes';
 import type { ExitStatus, Process } from './process';
 import type { ProcessFiles } from './process-files';
-import { Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
+import { type Field, Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
 import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from './registers';
 import { Scratch } from './scratch';
+import { Signals } from './signals';
 import { Snapshot } from './snapshot';
 import type { ThreadLocalStorage } from './target';
 import { findThreadLocal, unavailable } from './thread-local';
 
-/** How a run ends: with what the threads and the watches have to tell (nothing, after an interrupt), or with the exit. */
+/**
+ * How a run ends: with what the threads and the watches have to tell (nothing, after an interrupt), or with the exit.
+ * The threads that have something to tell are stopped. The others may be running.
+ */
 export type Halt =
   { readonly news: readonly ThreadNews[]; readonly watched: readonly WatchNews[] } | { readonly exit: ExitStatus };
 
@@ -38,6 +43,8 @@ export interface Capture {
   /** Whether a round trip to the helper may be slow. */
   readonly isRemote: boolean;
   readonly files: ProcessFiles;
+  /** What reached the helper, and can start another. */
+  readonly transport: Transport;
 }
 
 interface ProcessEvents {
@@ -53,22 +60,25 @@ interface ProcessEvents {
 const PAGES_AHEAD = { local: 3, remote: 32 };
 
 const DETACHED: ExitStatus = { exitCode: 0, isDetached: true };
+const KILLED: ExitStatus = { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL };
 
-/** A process under the helper's control. All its threads run together and stop together. */
+/** A process under the helper's control. */
 export class LiveProcess implements Process {
   readonly supportsThreadLocals = true;
   readonly events = new EventEmitter<ProcessEvents>();
   readonly threadIds = new Set<number>();
   readonly probes: Probes;
+  readonly signals: Signals;
   generation = 0;
-  moduleList: ModuleList;
-  scratch: Scratch;
+  moduleList!: ModuleList;
+  scratch!: Scratch;
   exitStatus?: ExitStatus;
 
   private readonly snapshot: Snapshot;
   private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
   private watched: WatchNews[] = [];
   private finishRun?: (halt: Halt) => void;
+  private recovery?: Promise<void>;
 
   constructor(
     private readonly connection: Connection,
@@ -76,12 +86,15 @@ export class LiveProcess implements Process {
     private readonly warn: Warn,
   ) {
     this.snapshot = new Snapshot(connection, this.threadIds);
-    connection.listener = { event: (kind, message) => this.onEvent(kind, message), closed: () => this.onLost() };
+    this.probes = new Probes(connection);
+    this.signals = new Signals(connection, capture.pid);
+    connection.listener = {
+      event: (kind, message) => this.onEvent(kind, message),
+      closed: () => void (this.recovery = this.onLost()),
+    };
     // A launch and an attach both begin by announcing threads.
     connection.deliverEvents();
-    this.probes = new Probes(connection);
-    this.scratch = new Scratch(connection);
-    this.moduleList = new ModuleList(this, capture.files.executable(this), warn);
+    this.loadImage();
   }
 
   get pid(): number {
@@ -98,18 +111,23 @@ export class LiveProcess implements Process {
     return this.finishRun !== undefined;
   }
 
-  run({ alone = 0, step }: Motion): Promise<Halt> {
-    if (this.exitStatus) return Promise.resolve({ exit: this.exitStatus });
-    const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
-    const pages = this.snapshot.memory.recent(this.capture.isRemote ? PAGES_AHEAD.remote : PAGES_AHEAD.local);
-    this.forget();
-    this.watched = [];
-    // If the helper is gone, the exit that follows ends the run.
-    this.connection.post(Request.resume, alone, ...stepping, ...pages);
-    this.connection.flushQuietly();
-    return new Promise((resolve) => (this.finishRun = resolve));
+  /** False while it runs, and after a run that left some threads running. */
+  get areAllStopped(): boolean {
+    return !this.isRunning && this.snapshot.areAllStopped;
   }
 
+  run({ alone = 0, step }: Motion): Promise<Halt> {
+    const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
+    const pages = this.snapshot.memory.recent(this.capture.isRemote ? PAGES_AHEAD.remote : PAGES_AHEAD.local);
+    return this.untilReport(Request.resume, alone, ...stepping, ...pages);
+  }
+
+  /** After a run that left some threads running: stops those too. They may have news of their own. */
+  haltAll(): Promise<Halt> {
+    return this.untilReport(Request.halt);
+  }
+
+  /** Ends a run, with all threads stopped. */
   interrupt(): void {
     this.connection.post(Request.interrupt);
   }
@@ -119,48 +137,44 @@ export class LiveProcess implements Process {
     this.connection.request(Request.detach, Number(waits));
   }
 
+  /** Lets it run to its end untraced. Only the exit of a program that we launched can still be seen. */
+  letGo(): void {
+    this.detach(true);
+    this.connection.deliverEvents();
+    if (this.capture.isAttached) this.onExit(DETACHED);
+  }
+
   kill(): void {
     this.connection.request(Request.kill);
   }
 
   /** Kills a program that we launched, lets go of one that we attached to, and ends the helper. */
   async close(): Promise<void> {
-    attempt(() => (this.capture.isAttached ? this.detach(false) : this.kill()));
+    const isDone = attempt(() => (this.capture.isAttached ? this.detach(false) : this.kill(), true));
     this.connection.deliverEvents();
-    this.onExit(DETACHED);
+    if (isDone) this.onExit(DETACHED);
     await this.connection.close();
+    await this.recovery;
   }
 
-  /** Starts over with the program that an `exec` has loaded. */
-  reload(): void {
-    this.scratch = new Scratch(this.connection);
+  /** Starts with the program that the kernel has loaded, and starts over after each `exec`. */
+  loadImage(): void {
+    this.probes.alterations.forgetAll();
     this.moduleList = new ModuleList(this, this.capture.files.executable(this), this.warn);
+    // The executable and its dynamic linker.
+    this.scratch = new Scratch(this.connection, this.moduleList.modules.slice(0, 2));
   }
 
-  /** Names the signals that reach the program without a stop. */
   passSignals(signals: Iterable<number>): void {
-    this.connection.post(
-      Request.passSignals,
-      [...signals].reduce((mask, signal) => mask | (1n << BigInt(signal - 1)), 0n),
-    );
+    this.signals.passSignals(signals, []);
   }
 
-  discardSignal(threadId: number): void {
-    this.connection.post(Request.discardSignal, threadId);
-  }
-
-  sendSignal(signal: number, pid = this.pid): void {
-    this.connection.post(Request.sendSignal, pid, signal);
+  sendSignal(signal: number, pid?: number): void {
+    this.signals.sendSignal(signal, pid);
   }
 
   followForks(): void {
     this.connection.post(Request.followForks);
-  }
-
-  /** Whether the program has a handler for a signal. */
-  catches(signal: number): boolean {
-    const mask = /^SigCgt:\s*(\w+)/m.exec(this.readProc('status').toString())?.[1] ?? '0';
-    return ((BigInt(`0x${mask}`) >> BigInt(signal - 1)) & 1n) === 1n;
   }
 
   threadName(threadId: number): string | undefined {
@@ -225,6 +239,15 @@ export class LiveProcess implements Process {
     return this.snapshot.registerSet(threadId, set);
   }
 
+  private untilReport(request: Request, ...fields: Field[]): Promise<Halt> {
+    if (this.exitStatus) return Promise.resolve({ exit: this.exitStatus });
+    this.forget();
+    // If the helper is gone, the exit that follows ends the run.
+    this.connection.post(request, ...fields);
+    this.connection.flushQuietly();
+    return new Promise((resolve) => (this.finishRun = resolve));
+  }
+
   private forget(): void {
     this.generation++;
     this.snapshot.clear();
@@ -256,9 +279,9 @@ export class LiveProcess implements Process {
       case Message.watched:
         return void this.watched.push(readWatchNews(message));
       case Message.watchBlind:
-        return this.warn(
-          `While thread ${message.u32()} waits in a system call that uses a watched page, the other threads run slowly, and data breakpoints see only the writes that change a value.`,
-        );
+        return this.warn(explainSlowWatch(message.u32()));
+      case Message.altered:
+        return this.probes.alterations.note(message);
       case Message.forked:
         return void this.events.emit('fork', message.u32());
     }
@@ -270,14 +293,14 @@ export class LiveProcess implements Process {
   }
 
   /** The kernel kills a launched program when its tracer dies. */
-  private onLost(): void {
+  private async onLost(): Promise<void> {
     if (this.exitStatus) return;
-    const { isRemote, isAttached } = this.capture;
+    const { isRemote, isAttached, transport } = this.capture;
     const cause = isRemote ? 'The connection to the far machine was lost' : 'The ptrace helper ended unexpectedly';
-    this.warn(`${cause}, so the program is ${isAttached ? 'no longer being debugged' : 'ended'}.`);
-    this.onExit(
-      isAttached ? DETACHED : { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL },
-    );
+    const isRescued = isAttached && (await this.probes.alterations.undo(transport, this.pid));
+    const outcome = isAttached ? 'no longer being debugged' : 'ended';
+    this.warn(`${cause}, so the program is ${outcome}.${isRescued ? ' Its breakpoints have been taken out.' : ''}`);
+    this.onExit(isAttached ? DETACHED : KILLED);
   }
 
   private onExit(status: ExitStatus): void {

@@ -5,8 +5,6 @@ import { decodeAt, displacementOffset, type Instruction, LONGEST_INSTRUCTION } f
 import { plainInstruction } from './plain-instruction';
 import type { Memory } from './target';
 
-export const PAD_SIZE = 64;
-
 const JUMP_SIZE = 14;
 /** What leaves its own address behind, or has no form that reaches far. */
 const UNMOVABLE = /^(syscall|sysenter|int|xbegin|loop|j[er]cxz|invalid|ud|f)/;

@@ -2,7 +2,9 @@
 import { Cursor } from '../elf/cursor';
 import { type Address, wrap64 } from '../support/address';
 
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
+/** The size of a pad, and of the step buffer. */
+export const BUFFER_SIZE = 32;
 const LENGTH_SIZE = 4;
 /** Messages are views of a buffer of this size, which many of them share. */
 const SLAB_SIZE = 64 << 10;
@@ -11,13 +13,13 @@ const SLAB_SIZE = 64 << 10;
 export const enum Request {
   launch = 1, readMemory, writeMemory, getRegisters, setRegisters, insertTrap, removeTrap, resume, interrupt,
   discardSignal, passSignals, readProc, map, kill, call, attach, detach, sendSignal, followForks, setFilter,
-  clearFilter, addWatch, removeWatch, readFile,
+  clearFilter, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue,
 }
 
 // prettier-ignore
 export const enum Message {
   done = 0, failed = 1,
-  hello = 0x80, output, threadStarted, threadExited, stopped, exited, skipped, watched, watchBlind, forked,
+  hello = 0x80, output, threadStarted, threadExited, stopped, exited, skipped, watched, watchBlind, forked, altered,
 }
 
 /** The instructions of a compiled condition. */

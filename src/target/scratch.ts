@@ -1,51 +1,73 @@
-// Memory of our own in the program. It is mapped afresh, so that the program's heap and its locks are left alone.
+// Memory of our own in the program. The program's heap and its locks are left alone.
+import { SegmentType } from '../elf/headers';
 import type { Address } from '../support/address';
+import { cached } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import type { Connection } from './connection';
-import { Request } from './protocol';
+import { type Connection, HelperFailure } from './connection';
+import type { Module } from './module';
+import { PAGE_SIZE } from './page-cache';
+import { BUFFER_SIZE, Request } from './protocol';
 
 interface Area {
   next: Address;
   readonly end: Address;
 }
 
-const AREA_SIZE = 1 << 16;
-const READ_WRITE = 3;
-const READ_EXECUTE = 5;
-/** Well within what a 32-bit displacement reaches. */
-const NEAR = 1n << 30n;
+const DATA_AREA_SIZE = 1 << 16;
+const EXECUTABLE = 1;
 
 export class Scratch {
   private dataArea?: Area;
-  private readonly codeAreas: Area[] = [];
+  private readonly codeAreas = new WeakMap<Module, Area[]>();
 
-  constructor(private readonly connection: Connection) {}
+  /** `permanent` are modules that are never unloaded. */
+  constructor(
+    private readonly connection: Connection,
+    private readonly permanent: readonly Module[],
+  ) {
+    connection.post(Request.lendBuffer, this.code() ?? 0n);
+  }
 
-  /** It is never freed. */
+  /** It is mapped afresh, and never freed. */
   data(size: number): Address {
-    if (!this.dataArea || !hasRoom(this.dataArea, size)) {
-      const area = attempt(() => this.map(0n, Math.max(size + 16, AREA_SIZE), READ_WRITE));
-      this.dataArea = area ?? fail('The program has no memory to spare for this value.');
-    }
+    if (!this.dataArea || !hasRoom(this.dataArea, size)) this.dataArea = this.map(Math.max(size + 16, DATA_AREA_SIZE));
     return take(this.dataArea, size);
   }
 
-  /** Executable memory, just below `moduleStart` if that is free. Undefined if the program may map none. */
-  code(size: number, moduleStart: Address): Address | undefined {
-    const isNear = ({ next }: Area): boolean => next - moduleStart < NEAR && moduleStart - next < NEAR;
-    let area = this.codeAreas.find((candidate) => hasRoom(candidate, size) && isNear(candidate));
-    if (!area) {
-      const wanted = moduleStart - BigInt(AREA_SIZE * (this.codeAreas.length + 1));
-      area = attempt(() => this.map(wanted > 0n ? wanted : 0n, AREA_SIZE, READ_EXECUTE));
-      if (area) this.codeAreas.push(area);
-    }
-    return area && take(area, size);
+  /** BUFFER_SIZE bytes of executable memory, within `module` if that has room. Finding it takes no system call. */
+  code(module?: Module): Address | undefined {
+    const area = [module ?? [], this.permanent]
+      .flat()
+      .flatMap((owner) => cached(this.codeAreas, owner, () => spareCodeOf(owner)))
+      .find((candidate) => hasRoom(candidate, BUFFER_SIZE));
+    return area && take(area, BUFFER_SIZE);
   }
 
-  private map(wanted: Address, length: number, protection: number): Area {
-    const next = this.connection.request(Request.map, wanted, BigInt(length), protection).big64();
+  private map(length: number): Area {
+    const next = attempt(
+      () => this.connection.request(Request.map, BigInt(length)).big64(),
+      (error) =>
+        fail(
+          error instanceof HelperFailure && error.code === 'EPERM'
+            ? 'This value needs new memory in the program, whose seccomp filter might punish the system call for that.'
+            : 'The program has no memory to spare for this value.',
+        ),
+    );
     return { next, end: next + BigInt(length) };
   }
+}
+
+/** Code is mapped in whole pages, so what follows an executable segment in its last page is mapped and never used. */
+function spareCodeOf(module: Module): Area[] {
+  const loaded = module.elf.segments.filter(({ type }) => type === Number(SegmentType.load));
+  return loaded.flatMap((segment) => {
+    const start = Math.ceil((segment.address + segment.memorySize) / 16) * 16;
+    const end = Math.ceil(start / PAGE_SIZE) * PAGE_SIZE;
+    const isShared = loaded.some(({ address }) => address > segment.address && address < end);
+    return segment.flags & EXECUTABLE && !isShared
+      ? [{ next: module.toAddress(start), end: module.toAddress(end) }]
+      : [];
+  });
 }
 
 function hasRoom({ next, end }: Area, size: number): boolean {

@@ -18,6 +18,8 @@ export class Snapshot {
   private readonly registerSets = new Map<number, Buffer>();
   private readonly names = new Map<number, string | undefined>();
   private threadsAhead = 1;
+  /** While it is false, asking for a thread's registers stops that thread, so no others are asked for ahead. */
+  areAllStopped = true;
 
   constructor(
     private readonly connection: Connection,
@@ -34,6 +36,7 @@ export class Snapshot {
   /** Keeps what came along with a stop, and gives its news. */
   takeStop(message: Cursor): ThreadNews[] {
     const news: ThreadNews[] = [];
+    this.areAllStopped = message.u8() !== 0;
     for (let count = message.u32(); count > 0; count--) {
       const entry = readNews(message);
       this.registerSets.set(keyOf(entry.threadId, RegisterSet.general), message.take(GENERAL_SET_SIZE));
@@ -75,7 +78,7 @@ export class Snapshot {
   /** Whoever walks through the threads goes on doing so, and wants each one's stack. So each batch is larger. */
   private fetchThreadsFrom(threadId: number): void {
     const all = [...this.threadIds];
-    const ids = all.slice(all.indexOf(threadId)).slice(0, this.threadsAhead);
+    const ids = all.slice(all.indexOf(threadId)).slice(0, this.areAllStopped ? this.threadsAhead : 1);
     this.threadsAhead = Math.min(this.threadsAhead * 4, MOST_THREADS_AHEAD);
     const sets = this.askAll(
       Request.getRegisters,

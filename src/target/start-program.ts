@@ -1,5 +1,6 @@
 import { DebuggerError } from '../support/errors';
 import { type Connection, HelperFailure } from './connection';
+import type { Inheritance } from './inheritance';
 import { Request, StreamMode } from './protocol';
 
 /** `capture` turns output into events, and gives empty input. `inherit` shares the helper's own stream. */
@@ -7,6 +8,8 @@ export type Stream = 'capture' | 'inherit' | { readonly file: string };
 
 export interface Command {
   readonly path: string;
+  /** What the program gets as `argv[0]`, if not its path. */
+  readonly name?: string;
   readonly args: readonly string[];
   readonly cwd: string;
   /** Null removes a variable. */
@@ -14,12 +17,15 @@ export interface Command {
   /** Whether `env` changes the helper's own environment, or is the whole of it. */
   readonly amendsEnv: boolean;
   readonly streams: readonly Stream[];
+  /** For a helper that we have started ourselves. Any other has it from its own shell. */
+  readonly inheritance?: Inheritance;
 }
 
 /** Leaves the program stopped before its first instruction, and returns its process id. */
 export function startProgram(connection: Connection, command: Command): number {
-  const { path, args, cwd, env, amendsEnv, streams } = command;
-  const variables = Object.entries(env).map(([name, value]) => (value === null ? name : `${name}=${value}`));
+  const { path, name = path, args, cwd, env, amendsEnv, streams, inheritance } = command;
+  if (inheritance) connection.post(Request.inherit, inheritance.openFiles, inheritance.ignoredSignals);
+  const variables = Object.entries(env).map(([key, value]) => (value === null ? key : `${key}=${value}`));
   const streamFields = streams.flatMap((stream) =>
     typeof stream === 'object'
       ? [Buffer.of(StreamMode.file), stream.file]
@@ -27,7 +33,7 @@ export function startProgram(connection: Connection, command: Command): number {
   );
   try {
     return connection
-      .request(Request.launch, path, cwd, [path, ...args], variables, Number(amendsEnv), ...streamFields)
+      .request(Request.launch, path, cwd, [name, ...args], variables, Number(amendsEnv), ...streamFields)
       .u32();
   } catch (error) {
     throw error instanceof HelperFailure ? new DebuggerError(explain(error, command)) : error;

@@ -3,24 +3,18 @@
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/ptrace.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "filters.h"
 #include "memory.h"
 #include "proc.h"
+#include "rescue.h"
 #include "run.h"
-#include "single-step.h"
+#include "signals.h"
 #include "stops.h"
 #include "util.h"
 #include "watch.h"
-
-static struct mapping {
-  uint64_t address, length;
-} *code;
-static size_t code_count;
 
 /* Returns how many threads were new, or -1. */
 static int seize_threads(pid_t pid) {
@@ -31,7 +25,7 @@ static int seize_threads(pid_t pid) {
   for (struct dirent *entry; !refusal && (entry = readdir(tasks));) {
     pid_t tid = atoi(entry->d_name);
     if (tid <= 0 || thread_find(tid)) continue;
-    if (ptrace(PTRACE_SEIZE, tid, 0, TRACE_OPTIONS) == 0) {
+    if (ptrace(PTRACE_SEIZE, tid, 0, trace_options) == 0) {
       thread_set_state(thread_add(tid), THREAD_RUNNING);
       found++;
       continue;
@@ -65,34 +59,37 @@ bool attach(pid_t pid) {
   return false;
 }
 
+static void let_go(struct thread *thread) {
+  thread_deliver(thread, PTRACE_DETACH);
+  thread_remove(thread);
+}
+
+static bool is_in_transfer(struct thread *thread) { return thread->cut.state != CUT_NONE && !thread->cut.deadline; }
+
+/* A transfer that we have cut short can be resumed only under ptrace. So the other threads go first, and such a one gets
+ * some time to finish. */
+static void finish_transfers(void) {
+  enum { PATIENCE_NS = 1000000000, GLANCE_US = 500 };
+  for (int64_t deadline = monotonic_ns() + PATIENCE_NS; first_thread(is_in_transfer) && monotonic_ns() < deadline;) {
+    for (size_t i = thread_count; i-- > 0;) {
+      if (threads[i]->state == THREAD_RUNNING) continue;
+      if (is_in_transfer(threads[i])) thread_deliver(threads[i], PTRACE_CONT);
+      else let_go(threads[i]);
+    }
+    struct thread *any;
+    if (!absorb_next(false, &any) && usleep(GLANCE_US) < 0) return;
+  }
+}
+
 void detach(void) {
   run_stop_quietly();
   watches_remove_all();
   filters_clear_all();
   traps_arm_all(false);
-  uint64_t result;
   traps_forget();
-  while (code_count > 0 && thread_count > 0) {
-    code_count--;
-    inject_system_call(threads[0], (uint64_t[7]){SYS_munmap, code[code_count].address, code[code_count].length},
-                       &result);
-  }
-  while (thread_count > 0) {
-    thread_deliver(threads[thread_count - 1], PTRACE_DETACH);
-    thread_remove(threads[thread_count - 1]);
-  }
+  finish_transfers();
+  halt_all();
+  while (thread_count > 0) let_go(threads[thread_count - 1]);
   process_id = 0;
+  rescue_disarm();
 }
-
-uint64_t map_memory(uint64_t wanted, uint64_t length, int protection) {
-  uint64_t address;
-  uint64_t call[7] = {SYS_mmap, wanted, length, (uint64_t)protection, MAP_PRIVATE | MAP_ANONYMOUS, (uint64_t)-1};
-  inject_system_call(threads[0], call, &address);
-  if ((int64_t)address >= 0 && protection & PROT_EXEC) {
-    code = resize(code, code_count + 1, sizeof *code);
-    code[code_count++] = (struct mapping){address, length};
-  }
-  return address;
-}
-
-void mappings_forget(void) { code_count = 0; }

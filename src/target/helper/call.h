@@ -14,5 +14,8 @@ struct call {
   siginfo_t signal;
 };
 
-/* No other thread runs, and no breakpoint is hit. Unless the outcome is CALL_ENDED, the thread is restored. */
+/* The call hits no breakpoint and receives no signal. The other threads stay stopped, or running, as they were.
+ * Unless the outcome is CALL_ENDED, the thread is restored.
+ *
+ * If a seccomp filter might punish the function's system calls, they fail without being made: CALL_CONFINED. */
 enum call_outcome call_function(struct thread *thread, struct call *call);

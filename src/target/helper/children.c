@@ -11,6 +11,7 @@
 #include "memory.h"
 #include "stops.h"
 #include "util.h"
+#include "vfork.h"
 
 bool follows_forks;
 
@@ -40,7 +41,7 @@ static bool await_first_stop(pid_t child) {
 }
 
 /* The kind of ptrace event follows from the exit signal, and says nothing of what the child shares. */
-static uint64_t clone_flags(const struct thread *parent) {
+static uint64_t clone_flags(struct thread *parent) {
   struct user_regs_struct registers;
   uint64_t flags = 0;
   if (!get_registers(parent, &registers) || registers.orig_rax == SYS_fork) return 0;
@@ -57,8 +58,7 @@ void child_created(struct thread *parent) {
   uint64_t flags = clone_flags(parent);
   if (!await_first_stop(child)) return;
   if (flags & CLONE_VFORK) {
-    parent->vfork_child = child;
-    parent->vfork_shares_memory = flags & CLONE_VM;
+    vfork_begin(parent, child, flags & CLONE_VM);
   } else if (flags & CLONE_VM) {
     thread_add(child);
     debug_registers_start(child);
@@ -67,31 +67,4 @@ void child_created(struct thread *parent) {
     if (follows_forks) hand_over(child);
     else trace(PTRACE_DETACH, child, 0, 0);
   }
-}
-
-/* Until it execs, a vfork child has no memory of its own for another debugger to put traps in. */
-static bool run_to_exec(pid_t child) {
-  int status, signal = 0;
-  trace(PTRACE_SETOPTIONS, child, 0, PTRACE_O_TRACEEXEC);
-  for (bool has_execed = false; trace(PTRACE_CONT, child, 0, (uintptr_t)signal);) {
-    if (waitpid(child, &status, __WALL) < 0 || !WIFSTOPPED(status)) return false;
-    if (has_execed) return true;
-    has_execed = status >> 16 == PTRACE_EVENT_EXEC;
-    signal = status >> 16 ? 0 : WSTOPSIG(status);
-    /* The event comes from within the system call, and this stops it again on its way out. */
-    if (has_execed) trace(PTRACE_INTERRUPT, child, 0, 0);
-  }
-  return false;
-}
-
-void finish_vfork(struct thread *parent) {
-  traps_arm_all(false);
-  if (!parent->vfork_shares_memory) traps_clean_copy(parent->vfork_child);
-  if (!follows_forks) trace(PTRACE_DETACH, parent->vfork_child, 0, 0);
-  else if (run_to_exec(parent->vfork_child)) hand_over(parent->vfork_child);
-  parent->vfork_child = 0;
-  /* Its next stop is PTRACE_EVENT_VFORK_DONE. */
-  thread_resume(parent, parent->resumed_by, 0);
-  await_stop(parent->tid);
-  traps_arm_all(true);
 }

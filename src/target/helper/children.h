@@ -1,4 +1,5 @@
-/* What the program creates. A thread joins our list; a process is freed of our traps and let go. */
+/* What the program creates. A thread joins our list; a process is freed of our traps and let go,
+ * unless it borrows the program's memory: see vfork.h. */
 #pragma once
 
 #include "threads.h"
@@ -11,7 +12,3 @@ void child_arrived_early(pid_t tid);
 
 /* `parent` is stopped at a clone, fork or vfork event. */
 void child_created(struct thread *parent);
-
-/* Lets a vfork child run until it execs or exits. It runs in our memory, so the traps are out meanwhile, and all
- * threads must be stopped lest they run past one. */
-void finish_vfork(struct thread *parent);

@@ -35,7 +35,9 @@ static bool load(pid_t tid, const struct settings *settings) {
 
 static bool load_all(const struct settings *settings) {
   bool done = true;
-  for (size_t i = 0; i < thread_count; i++) done = load(threads[i]->tid, settings) && done;
+  for (size_t i = 0; i < thread_count; i++) {
+    if (!threads[i]->is_vfork_child) done = load(threads[i]->tid, settings) && done;
+  }
   return done;
 }
 
@@ -108,6 +110,11 @@ void debug_registers_free(unsigned registers) {
 }
 
 void debug_registers_forget(void) { current = (struct settings){0}; }
+
+void debug_registers_clear(void) {
+  debug_registers_forget();
+  load_all(&current);
+}
 
 void debug_registers_start(pid_t tid) {
   if (current.used) load(tid, &current);

@@ -8,6 +8,9 @@
 unsigned debug_registers_claim(uint64_t address, size_t length, bool counts_reads);
 void debug_registers_free(unsigned registers);
 
+/* Switches all four off, whoever set them. */
+void debug_registers_clear(void);
+
 /* After an exec, which clears them. */
 void debug_registers_forget(void);
 

@@ -9,8 +9,9 @@
 #include "util.h"
 
 struct filter {
-  uint64_t address, pad;
-  uint64_t to_skip, skipped;
+  uint64_t address;
+  struct filter_options options;
+  uint64_t skipped;
   uint8_t *condition;
   size_t condition_size;
 };
@@ -49,39 +50,48 @@ void filters_clear_all(void) {
   while (filter_count > 0) filter_clear(filters[0].address);
 }
 
-void filter_set(uint64_t address, uint64_t skip, uint64_t pad, struct reader condition) {
+void filter_set(uint64_t address, struct filter_options options, struct reader condition) {
   filter_clear(address);
   uint8_t *copy = memcpy(resize(NULL, condition.left, 1), condition.next, condition.left);
   filters = resize(filters, filter_count + 1, sizeof *filters);
-  filters[filter_count++] = (struct filter){address, pad, skip, 0, copy, condition.left};
+  filters[filter_count++] = (struct filter){address, options, 0, copy, condition.left};
 }
 
-void filter_judge(struct thread *thread, bool may_use_pad) {
+void filter_judge(struct thread *thread, bool may_count) {
   struct user_regs_struct registers;
   struct filter *filter = filter_count > 0 && get_registers(thread, &registers) ? filter_at(registers.rip) : NULL;
   if (!filter) return;
   enum truth truth = condition_evaluate((struct reader){filter->condition, filter->condition_size, false}, &registers);
-  if (truth == IS_UNKNOWN) return;
-  if (truth == IS_TRUE && filter->to_skip == 0) {
+  if (truth == IS_UNKNOWN || (truth == IS_TRUE && !may_count)) return;
+  if (truth == IS_TRUE && filter->options.skip == 0) {
     thread->news = NEWS_MATCH;
     return;
   }
   if (truth == IS_TRUE) {
-    filter->to_skip--;
+    filter->options.skip--;
     filter->skipped++;
   }
   thread->news = NEWS_NONE;
-  if (may_use_pad && filter->pad) {
-    thread->pad = registers.rip = filter->pad;
-    thread->pad_origin = filter->address;
-    set_registers(thread, &registers);
-  } else {
-    thread->reported_pc = filter->address;
-  }
+  thread->reported_pc = filter->address;
+}
+
+bool filter_halts(uint64_t address) {
+  struct filter *filter = filter_at(address);
+  return filter && filter->options.halts;
+}
+
+bool enter_pad(struct thread *thread) {
+  struct user_regs_struct registers;
+  struct filter *filter = get_registers(thread, &registers) ? filter_at(registers.rip) : NULL;
+  if (!filter || !filter->options.pad) return false;
+  thread->pad = registers.rip = filter->options.pad;
+  thread->pad_origin = filter->address;
+  set_registers(thread, &registers);
+  return true;
 }
 
 bool is_in_pad(struct thread *thread) {
-  if (thread->pad && get_pc(thread) - thread->pad >= PAD_SIZE) thread->pad = 0;
+  if (thread->pad && get_pc(thread) - thread->pad >= BUFFER_SIZE) thread->pad = 0;
   return thread->pad != 0;
 }
 

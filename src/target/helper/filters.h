@@ -2,24 +2,33 @@
  * many.
  *
  * A filter may have a pad: a copy of the trap's instruction elsewhere in the program, followed by a jump back. A thread
- * that is sent through it needs no second stop, and the trap stays in place, so no other thread has to wait. */
+ * that is sent through it needs no second stop, which makes it twice as fast as a displaced step. */
 #pragma once
 
 #include "threads.h"
 #include "wire.h"
 
-enum { PAD_SIZE = 64 };
+struct filter_options {
+  uint64_t skip, pad;
+  /* Whether a match is sure to be shown to the user, so that all threads stop at once. */
+  bool halts;
+};
 
-void filter_set(uint64_t address, uint64_t skip, uint64_t pad, struct reader condition);
+void filter_set(uint64_t address, struct filter_options options, struct reader condition);
 void filter_clear(uint64_t address);
 void filters_clear_all(void);
 
 /* Tells the engine of the hits that were counted without it. */
 void filters_report(void);
 
-/* For a thread with NEWS_TRAP. If the hit is filtered out its news is cleared, and it is left to pass the trap. */
-void filter_judge(struct thread *thread, bool may_use_pad);
+/* For a thread with NEWS_TRAP. If the hit is filtered out its news is cleared, and it is left to pass the trap.
+ * While the engine is counting hits itself, `may_count` is false, and a hit whose condition is true is left as it is. */
+void filter_judge(struct thread *thread, bool may_count);
+bool filter_halts(uint64_t address);
 
-/* Brings a stopped thread out of a pad, which nobody else must see it in. Other threads must be stopped. */
+/* Moves a thread from a trap to the start of its pad. Returns false if there is none. */
+bool enter_pad(struct thread *thread);
+
+/* Brings a stopped thread out of a pad, which nobody else must see it in. */
 void leave_pad(struct thread *thread);
 bool is_in_pad(struct thread *thread);

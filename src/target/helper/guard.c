@@ -4,10 +4,13 @@
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 
+#include "cut-calls.h"
 #include "guard-calls.h"
 #include "memory.h"
 #include "pages.h"
 #include "proc.h"
+#include "seccomp.h"
+#include "signals.h"
 #include "single-step.h"
 #include "stops.h"
 #include "watch.h"
@@ -16,7 +19,10 @@
 /* Older C libraries do not name these. */
 static const int GET_RSEQ_CONFIGURATION = 0x420f, RSEQ_UNREGISTER = 1;
 
-static bool has_told_of_blindness;
+static bool has_told_of_blindness, may_protect;
+
+bool guard_may_protect(void) { return may_protect; }
+void guard_check_seccomp(struct thread *stopped) { may_protect = seccomp_spares_all(stopped); }
 
 void guard_check_rseq(struct thread *thread) {
   struct rseq_area *area = &thread->suspended_rseq, found = {0};
@@ -37,6 +43,7 @@ void guard_check_rseq(struct thread *thread) {
 void guard_update(void) {
   pages_choose();
   has_told_of_blindness = false;
+  if (pages_exist() && thread_count > 0) guard_check_seccomp(threads[0]);
   for (size_t i = 0; i < thread_count; i++) guard_check_rseq(threads[i]);
 }
 
@@ -56,8 +63,9 @@ static void unblock_faults(struct thread *thread) {
 }
 
 void guard_lift(void) {
-  if (!pages_exist() || thread_count == 0) return;
-  pages_open(threads[0]);
+  struct thread *usable = pages_exist() ? first_thread(is_usable) : NULL;
+  if (!usable) return;
+  pages_open(usable);
   pages_distrust();
   for (size_t i = 0; i < thread_count; i++) {
     /* A fault or a system call that was waiting comes again. */
@@ -81,21 +89,20 @@ static bool sleeps_exposed(struct thread *thread) {
   return thread->need == NEEDS_CALL && thread->state == THREAD_RUNNING;
 }
 
+static bool should_close(void) { return may_protect && !pages_are_closed() && !first_thread(sleeps_exposed); }
+
 static bool has_handled_signal(struct thread *thread) {
-  int signal = thread->signal.si_signo;
-  if (!signal || (thread->reported_pc && trap_is_at(thread->reported_pc))) return false;
-  return proc_status(thread->tid, "SigCgt", 16) & SIGNAL_BIT(signal);
+  return !(thread->reported_pc && trap_is_at(thread->reported_pc)) && has_caught_signal(thread);
 }
 
 bool guard_is_content(struct thread *thread) {
   if (!pages_exist()) return true;
-  return thread->need == NEEDS_NOTHING && !thread->signal.si_signo &&
-         (pages_are_closed() || first_thread(sleeps_exposed));
+  return thread->need == NEEDS_NOTHING && !thread->signal.si_signo && !should_close();
 }
 
 static uint64_t distance(uint64_t a, uint64_t b) { return a > b ? a - b : b - a; }
 
-static void run_instruction(struct thread *thread) {
+static void run_faulting_instruction(struct thread *thread) {
   struct user_regs_struct before, after;
   struct access access = {.address = thread->fault_address};
   thread->need = NEEDS_NOTHING;
@@ -123,23 +130,34 @@ static void deliver_signal(struct thread *thread) {
   watches_compare(tid, WATCH_SYSTEM_CALL);
 }
 
-/* Until its next stop, or until it sleeps. A thread that exits must be gone, since the kernel clears its id in memory.
- */
+/* Whether a thread that was set going in a system call has done all that it can do for now. */
+static bool has_come_to_rest(pid_t tid, char state, bool was_vfork_child) {
+  struct thread *thread = thread_find(tid);
+  if (thread) return thread->state != THREAD_RUNNING || state == 'S' || thread->is_in_group_stop;
+  /* A thread that exits must be gone, since the kernel clears its id in memory. */
+  return was_vfork_child || !state || state == 'Z' || state == 'X';
+}
+
 static void run_call(struct thread *thread) {
   pid_t tid = thread->tid;
+  bool is_vfork_child = thread->is_vfork_child;
   thread_deliver(thread, PTRACE_SYSCALL);
   for (struct thread *any;; sched_yield()) {
     char state = proc_state(tid);
     while (absorb_next(false, &any)) continue;
-    thread = thread_find(tid);
-    if (thread ? thread->state != THREAD_RUNNING || state == 'S' : !state || state == 'Z' || state == 'X') break;
+    if (has_come_to_rest(tid, state, is_vfork_child)) break;
   }
+  thread = thread_find(tid);
   if (!thread) watches_compare(tid, WATCH_SYSTEM_CALL);
   else if (sleeps_exposed(thread) && is_done_with_memory(thread)) thread->need = NEEDS_NOTHING;
 }
 
-/* System calls can be made only in a thread that is on its way to user code. */
-static bool is_usable(struct thread *thread) { return thread->state == THREAD_STOPPED; }
+/* The pages stay open until the signal is back, since opening them again would put it back in the queue again. */
+static void run_call_for_signal(struct thread *thread) {
+  thread->call_brings_signal = true;
+  guard_restore_mask(thread);
+  run_call(thread);
+}
 
 bool guard_work(bool (*may_run)(struct thread *)) {
   if (!pages_exist()) return false;
@@ -149,28 +167,35 @@ bool guard_work(bool (*may_run)(struct thread *)) {
     bool has_signal = thread->need != NEEDS_INSTRUCTION && has_handled_signal(thread);
     if (thread->need == NEEDS_NOTHING && !has_signal) continue;
     if (pages_are_closed()) pages_open(thread);
-    else if (thread->need == NEEDS_INSTRUCTION) run_instruction(thread);
+    else if (thread->need == NEEDS_INSTRUCTION) run_faulting_instruction(thread);
+    else if (has_signal && will_restart_call(thread) && will_requeue_signal(thread)) run_call_for_signal(thread);
     else if (has_signal) deliver_signal(thread);
     else if (thread->reported_pc && trap_is_at(thread->reported_pc)) return false;
     else run_call(thread);
     return true;
   }
   struct thread *usable = first_thread(is_usable);
-  if (pages_are_closed() || first_thread(sleeps_exposed) || !usable) return false;
+  if (!usable || !should_close()) return false;
   pages_close(usable);
   return true;
 }
 
+static void tell_of_blindness(void) {
+  struct thread *sleeper = first_thread(sleeps_exposed);
+  if (may_protect && !sleeper) return;
+  has_told_of_blindness = true;
+  begin_message(EVENT_WATCH_BLIND);
+  put_u32(may_protect ? (uint32_t)sleeper->tid : 0);
+}
+
 int guard_prepare(struct thread *thread, bool is_stepping) {
-  /* Debug registers do not fire for what the kernel writes, so with those too, system calls are followed. */
-  if (!pages_exist()) return is_stepping ? PTRACE_SINGLESTEP : watch_count ? PTRACE_SYSCALL : PTRACE_CONT;
+  if (!pages_exist()) {
+    if (is_stepping) return PTRACE_SINGLESTEP;
+    /* Debug registers do not fire for what the kernel writes, so with those too, system calls are followed. */
+    return watch_count || thread->is_vfork_child ? PTRACE_SYSCALL : PTRACE_CONT;
+  }
   unblock_faults(thread);
   if ((!is_stepping && pages_are_closed()) || thread->in_call || is_about_to_call(thread)) return PTRACE_SYSCALL;
-  struct thread *sleeper = pages_are_closed() || has_told_of_blindness ? NULL : first_thread(sleeps_exposed);
-  if (sleeper) {
-    has_told_of_blindness = true;
-    begin_message(EVENT_WATCH_BLIND);
-    put_u32((uint32_t)sleeper->tid);
-  }
+  if (!pages_are_closed() && !has_told_of_blindness) tell_of_blindness();
   return PTRACE_SINGLESTEP;
 }

@@ -2,9 +2,10 @@
  *
  * Whatever needs the pages is given them while no other thread runs user code: an instruction that has faulted, the
  * delivery of a signal, and a system call (guard-calls.h). Then the watches are compared. Only a system call that goes
- * to sleep keeps the pages open for longer, and meanwhile the other threads are single-stepped.
+ * to sleep keeps the pages open for longer, and meanwhile the other threads are single-stepped. So are all threads for
+ * good, once a seccomp filter might punish our calls of mprotect.
  *
- * The pages are open whenever the program is stopped for the engine. */
+ * The pages are open whenever all threads are stopped for the engine. */
 #pragma once
 
 #include "threads.h"
@@ -12,6 +13,11 @@
 /* The watches have changed. All threads are stopped, and the pages are open. */
 void guard_update(void);
 void guard_forget(void);
+
+/* False if a seccomp filter is in the way. A filter can be added only while the pages are open, and guard_check_seccomp
+ * is then called for the thread that may have added it. */
+bool guard_may_protect(void);
+void guard_check_seccomp(struct thread *stopped);
 
 /* With all threads stopped: gives the program back its pages and its signal masks. */
 void guard_lift(void);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "proc.h"
+#include "seccomp.h"
 #include "threads.h"
 #include "util.h"
 #include "wire.h"
@@ -46,20 +47,34 @@ static void watch_over(pid_t child, int gate) {
   char nothing;
   if (read(gate, &nothing, 1) < 0) die("waiting for a handover");
   for (int waited = 0; waited < PATIENCE_MS; waited += GLANCE_MS) {
-    if (usleep(GLANCE_MS * 1000) < 0 || proc_state(child) != 'T') return;
+    bool is_waiting = is_stopping(child);
+    /* Its new debugger attaches first and sends SIGCONT then, so one more glance goes by. */
+    if (usleep(GLANCE_MS * 1000) < 0 || !is_waiting) return;
   }
   if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
 }
 
+/* A process group with a stopped member gets SIGHUP when it is orphaned: when no member has a parent in another group of
+ * the session any more. So the child's group gets such a member, which does the watching. */
+static _Noreturn void become_watcher(pid_t child, int gate, int ready) {
+  pid_t member = fork();
+  /* Should this fail, the child is in another session, and its group is none of our making. */
+  if (member == 0) setpgid(0, getpgid(child));
+  close_or_die(ready);
+  if (member <= 0) watch_over(child, gate);
+  _exit(member > 0 && waitpid(member, NULL, 0) < 0);
+}
+
 void hand_over(pid_t child) {
-  if (is_yama_restricting()) allow_tracing(child);
+  if (is_yama_restricting() && !is_confined(child)) allow_tracing(child);
   /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. */
-  int gate[2];
-  if (pipe(gate) < 0) die("pipe");
-  if (become_independent(gate[0], -1)) {
-    watch_over(child, gate[0]);
-    _exit(0);
-  }
+  int gate[2], ready[2];
+  char nothing;
+  if (pipe(gate) < 0 || pipe(ready) < 0) die("pipe");
+  if (become_independent(gate[0], ready[1])) become_watcher(child, gate[0], ready[1]);
+  close_or_die(ready[1]);
+  if (read(ready[0], &nothing, 1) < 0) die("waiting for a watcher");
+  close_or_die(ready[0]);
   bool is_handed_over = kill(child, SIGSTOP) == 0 && trace(PTRACE_DETACH, child, 0, 0);
   close_or_die(gate[0]);
   close_or_die(gate[1]);

@@ -6,14 +6,18 @@
 #include <string.h>
 #include <sys/personality.h>
 #include <sys/ptrace.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "output.h"
+#include "own-signals.h"
 #include "stops.h"
 #include "util.h"
 
 static const char *const STREAM_NAMES[] = {"stdin", "stdout", "stderr"};
+
+struct inheritance inheritance;
 
 /* The child is a copy of us until it execs, so a pointer to a literal means the same on both sides. */
 struct failure {
@@ -33,19 +37,24 @@ static int open_stream(const struct launch *what, int number, const int opened[]
 }
 
 /* Runs in the child, and returns only the step that failed. */
-static const char *become_program(const struct launch *what, const int streams[3]) {
-  sigset_t none;
-  if (sigemptyset(&none) < 0 || sigprocmask(SIG_SETMASK, &none, NULL) < 0) return "sigprocmask";
+static const char *inherit(void) {
+  struct rlimit files;
+  if (!own_signals_restore()) return "signal";
   for (int number = 1; number < 32; number++) {
-    if (number != SIGKILL && number != SIGSTOP && signal(number, SIG_DFL) == SIG_ERR) return "signal";
+    if (inheritance.ignored_signals & SIGNAL_BIT(number) && signal(number, SIG_IGN) == SIG_ERR) return "signal";
   }
-  bool shares_terminal = false;
+  if (getrlimit(RLIMIT_NOFILE, &files) < 0) return "limit";
+  if (inheritance.open_files && inheritance.open_files < files.rlim_cur) files.rlim_cur = inheritance.open_files;
+  return setrlimit(RLIMIT_NOFILE, &files) < 0 ? "limit" : NULL;
+}
+
+/* Likewise. */
+static const char *become_program(const struct launch *what, const int streams[3]) {
+  const char *failed = inherit();
+  if (failed) return failed;
   for (int number = 0; number < 3; number++) {
-    if (streams[number] == number) shares_terminal = true;
-    else if (dup2(streams[number], number) < 0) return STREAM_NAMES[number];
+    if (streams[number] != number && dup2(streams[number], number) < 0) return STREAM_NAMES[number];
   }
-  /* Otherwise a signal that the program sends to its group would reach the debugger and the editor. */
-  if (!shares_terminal && setsid() < 0) return "setsid";
   if (chdir(what->cwd) < 0) return "cwd";
   /* The same addresses in every run are a convenience that containers may refuse, with EPERM or ENOSYS. */
   int current = personality(0xffffffff);
@@ -70,11 +79,12 @@ static _Noreturn void run_child(const struct launch *what, const int streams[3],
 /* Follows the child up to its exec. */
 static struct failure seize(pid_t child, int gate, int report) {
   struct failure failure = {"ptrace", 0};
-  if (ptrace(PTRACE_SEIZE, child, 0, TRACE_OPTIONS | PTRACE_O_EXITKILL) < 0) {
+  if (ptrace(PTRACE_SEIZE, child, 0, trace_options | PTRACE_O_EXITKILL) < 0) {
     failure.code = errno;
     if (kill(child, SIGKILL) < 0 || waitpid(child, NULL, 0) < 0) die("ending the child");
     return failure;
   }
+  trace_options |= PTRACE_O_EXITKILL;
   process_id = child;
   if (write(gate, "", 1) != 1) die("starting the child");
   struct thread *thread = thread_add(child);
@@ -89,6 +99,26 @@ static struct failure seize(pid_t child, int gate, int report) {
   return read(report, &failure, sizeof failure) == sizeof failure ? failure : (struct failure){"exec", ENOEXEC};
 }
 
+/* Moves the child to a new process group, so that a signal to its own group reaches neither us nor the editor. As under
+ * a shell script, it does not lead the group, and so is free to call setsid. A process that ends at once founds it. */
+static void give_group(pid_t child) {
+  pid_t founder = fork();
+  if (founder == 0) _exit(setpgid(0, 0));
+  /* Until it is waited for, it keeps the group alive. */
+  if (founder < 0 || waitid(P_PID, (id_t)founder, &(siginfo_t){0}, WEXITED | WNOWAIT) < 0 || setpgid(child, founder) < 0 ||
+      waitpid(founder, NULL, 0) < 0)
+    die("making a process group");
+  output_set_foreground(founder);
+}
+
+/* In the user's terminal the program belongs to the job that the shell has made, which is our own process group. */
+static bool is_in_users_job(const struct launch *what) {
+  for (int number = 0; number < 3; number++) {
+    if (what->streams[number].mode == STREAM_INHERIT) return true;
+  }
+  return tcgetpgrp(STDIN_FILENO) == getpgrp();
+}
+
 static struct failure start(const struct launch *what, const int streams[3]) {
   int gate[2], report[2];
   if (pipe2(gate, O_CLOEXEC) < 0 || pipe2(report, O_CLOEXEC) < 0) die("pipe");
@@ -99,6 +129,8 @@ static struct failure start(const struct launch *what, const int streams[3]) {
     run_child(what, streams, gate[0], report[1]);
   }
   close_or_die(report[1]);
+  if (is_in_users_job(what)) own_signals_share_group();
+  else if (child > 0) give_group(child);
   if (child > 0) failure = seize(child, gate[1], report[0]);
   close_or_die(gate[0]);
   close_or_die(gate[1]);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "protocol.h"
 
@@ -15,6 +16,14 @@ struct launch {
     char *path;
   } streams[3];
 };
+
+/* What the program is to inherit from the user's shell, where Node stands between that and us and has changed it. */
+extern struct inheritance {
+  /* The soft limit, or 0 for our own. */
+  uint64_t open_files;
+  /* With bit n-1 for signal n. */
+  uint64_t ignored_signals;
+} inheritance;
 
 /* Leaves the program stopped before its first instruction and returns NULL, or returns the step that failed, with
  * errno set. */

@@ -6,15 +6,14 @@
  *
  * When the stream closes, it kills a program that it launched, and lets go of one that it attached to. */
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "attach.h"
 #include "output.h"
+#include "own-signals.h"
 #include "requests.h"
 #include "run.h"
 #include "stops.h"
@@ -22,36 +21,9 @@
 
 enum { WIRE = 0, OUTPUT = 2, CHILDREN = 4, SLOT_COUNT };
 
-/* Returns a descriptor that becomes readable when a thread changes state, or when we are asked to end. */
-static int watch_children(void) {
-  /* We may share a terminal with the program, and its keys are meant for the program. */
-  static const int IGNORED[] = {SIGINT, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU, SIGPIPE, SIGUSR1, SIGUSR2};
-  for (size_t i = 0; i < sizeof IGNORED / sizeof *IGNORED; i++) {
-    if (signal(IGNORED[i], SIG_IGN) == SIG_ERR) die("signal");
-  }
-  sigset_t set;
-  if (sigemptyset(&set) < 0 || sigaddset(&set, SIGCHLD) < 0 || sigaddset(&set, SIGTERM) < 0 ||
-      sigaddset(&set, SIGHUP) < 0)
-    die("sigaddset");
-  if (sigprocmask(SIG_BLOCK, &set, NULL) < 0) die("sigprocmask");
-  int descriptor = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
-  if (descriptor < 0) die("signalfd");
-  return descriptor;
-}
-
-static bool is_asked_to_end(int descriptor) {
-  struct signalfd_siginfo signals[4];
-  ssize_t size = read(descriptor, signals, sizeof signals);
-  if (size < 0 && errno != EAGAIN) die("reading signals");
-  for (ssize_t i = 0; i < size / (ssize_t)sizeof *signals; i++) {
-    if (signals[i].ssi_signo != SIGCHLD) return true;
-  }
-  return false;
-}
-
 static void serve_until_closed(void) {
   struct pollfd slots[SLOT_COUNT];
-  slots[CHILDREN] = (struct pollfd){.fd = watch_children(), .events = POLLIN};
+  slots[CHILDREN] = (struct pollfd){.fd = own_signals_open(), .events = POLLIN};
   begin_message(EVENT_HELLO);
   put_u32(PROTOCOL_VERSION);
   while (wire_flush()) {
@@ -64,7 +36,7 @@ static void serve_until_closed(void) {
     if (slots[WIRE + 1].revents & (POLLERR | POLLHUP)) return;
     if (slots[OUTPUT].revents || slots[OUTPUT + 1].revents) output_drain();
     if (slots[CHILDREN].revents) {
-      if (is_asked_to_end(slots[CHILDREN].fd)) return;
+      if (own_signals_read()) return;
       run_poll();
     }
     if (slots[WIRE].revents && !wire_receive()) return;

@@ -23,6 +23,18 @@ void trap_remove(uint64_t address);
 bool trap_is_at(uint64_t address);
 void traps_forget(void);
 
+/* A trap "halts" if a hit is sure to be shown to the user. Then all threads stop at once, without asking the engine. */
+void trap_set_halts(uint64_t address, bool halts);
+bool trap_halts(uint64_t address);
+
+/* A trap that is removed while threads run may have been hit, or copied to a child, just before. So it is remembered
+ * until all threads have stopped. */
+bool trap_was_at(uint64_t address);
+void traps_forget_removed(void);
+
+/* Puts a byte back under a trap that need not be on our list. */
+void trap_take_out(uint64_t address, uint8_t original);
+
 /* Takes a trap out of the code, or puts it back, while it stays on our list. No other thread may run meanwhile. */
 void trap_arm(uint64_t address, bool armed);
 void traps_arm_all(bool armed);

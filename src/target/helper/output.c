@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -11,6 +12,12 @@
 
 /* Our ends, for descriptors 1 and 2. */
 static int channels[2] = {-1, -1};
+/* The program's end of the terminal that controls our session, or -1. We keep it open, since the closing of the last one
+ * would make us hang up on the session. */
+static int controlling = -1;
+
+/* What a terminal has unless somebody says otherwise. */
+static const struct winsize SIZE = {.ws_row = 24, .ws_col = 80};
 
 /* A terminal makes the C library flush each line, where a pipe would hold output back until the exit. */
 static bool open_terminal(int ends[2]) {
@@ -21,7 +28,9 @@ static bool open_terminal(int ends[2]) {
   ends[1] = name ? open(name, O_RDWR | O_NOCTTY | O_CLOEXEC) : -1;
   if (ends[1] >= 0 && tcgetattr(ends[1], &modes) == 0) {
     cfmakeraw(&modes);
-    if (tcsetattr(ends[1], TCSANOW, &modes) == 0) return true;
+    /* Nobody can type here, so a read finds the end of the input, and does not wait. */
+    modes.c_cc[VMIN] = 0;
+    if (tcsetattr(ends[1], TCSANOW, &modes) == 0 && ioctl(ends[1], TIOCSWINSZ, &SIZE) == 0) return true;
   }
   if (ends[1] >= 0) close_or_die(ends[1]);
   close_or_die(ends[0]);
@@ -33,7 +42,14 @@ int output_capture(int descriptor) {
   if (!open_terminal(ends) && pipe2(ends, O_CLOEXEC) < 0) return -1;
   if (fcntl(ends[0], F_SETFL, O_NONBLOCK) < 0) die("fcntl");
   channels[descriptor - 1] = ends[0];
+  /* This succeeds only for the first terminal, and only if we lead a session that has none. */
+  if (controlling < 0 && ioctl(ends[1], TIOCSCTTY, 0) == 0) controlling = fcntl(ends[1], F_DUPFD_CLOEXEC, 3);
   return ends[1];
+}
+
+void output_set_foreground(pid_t group) {
+  /* It fails only if the group has gone, or if the program has taken the terminal for another session. */
+  if (controlling >= 0) tcsetpgrp(controlling, group);
 }
 
 void output_poll_set(struct pollfd slots[2]) {
@@ -63,6 +79,9 @@ void output_drain(void) {
 }
 
 void output_abandon(void) {
+  /* The end of a session's leader sends SIGHUP to the foreground group. */
+  output_set_foreground(getpgrp());
+  if (controlling >= 0) close_or_die(controlling);
   output_drain();
   if ((channels[0] < 0 && channels[1] < 0) || !become_independent(channels[0], channels[1])) return;
   struct pollfd slots[2] = {{.fd = channels[0], .events = POLLIN}, {.fd = channels[1], .events = POLLIN}};

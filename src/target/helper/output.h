@@ -2,9 +2,13 @@
 #pragma once
 
 #include <poll.h>
+#include <sys/types.h>
 
 /* Returns the program's end of a new channel for descriptor 1 or 2, or -1. */
 int output_capture(int descriptor);
+
+/* Puts a process group in the foreground of the channel that is our controlling terminal, if one is. */
+void output_set_foreground(pid_t group);
 
 void output_poll_set(struct pollfd slots[2]);
 

@@ -7,6 +7,7 @@
 #include <sys/syscall.h>
 
 #include "proc.h"
+#include "rescue.h"
 #include "single-step.h"
 #include "util.h"
 #include "watch.h"
@@ -51,9 +52,11 @@ static uint64_t next_page(uint64_t from) {
 }
 
 void pages_choose(void) {
+  bool was_any = run_count > 0;
   run_count = 0;
   is_stale = false;
   any_watch = next_page(0) != UINT64_MAX;
+  if (was_any) rescue_note((struct alteration){0});
   FILE *maps = any_watch && thread_count > 0 ? proc_open(threads[0]->tid, "maps") : NULL;
   if (!maps) return;
   uint64_t start, end;
@@ -63,6 +66,9 @@ void pages_choose(void) {
     for (uint64_t page = next_page(start); page < end; page = next_page(page + PAGE)) add_page(page, own);
   }
   proc_close(maps);
+  for (size_t i = 0; i < run_count; i++) {
+    rescue_note((struct alteration){runs[i].start, runs[i].end - runs[i].start, (uint64_t)runs[i].own});
+  }
 }
 
 void pages_forget(void) {

@@ -2,7 +2,7 @@
 
 #include <elf.h>
 #include <limits.h>
-#include <stdbool.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,6 +41,10 @@ char proc_state(pid_t tid) {
   char value[LONGEST_FIELD];
   read_field(tid, "State", value);
   return value[0];
+}
+
+bool is_stopping(pid_t pid) {
+  return proc_status(pid, "ShdPnd", 16) & 1ull << (SIGSTOP - 1) || proc_state(pid) == 'T';
 }
 
 uint64_t proc_entry_point(pid_t tid) {

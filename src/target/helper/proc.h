@@ -1,6 +1,7 @@
 /* Reading /proc. A thread may have gone at any time, and then nothing is there. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <sys/types.h>
@@ -13,6 +14,9 @@ uint64_t proc_status(pid_t tid, const char *field, int base);
 
 /* 'R' for running, 'S' for sleeping, 'Z' for dead and so on, or 0. */
 char proc_state(pid_t tid);
+
+/* Whether a signal has stopped the process, or SIGSTOP is about to. */
+bool is_stopping(pid_t pid);
 
 /* Where the program starts. That code never runs again, so we may borrow it. */
 uint64_t proc_entry_point(pid_t tid);

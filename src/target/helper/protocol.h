@@ -4,7 +4,9 @@
  * its bytes. Every request gets one reply, in order. Events come in between, at any time. */
 #pragma once
 
-enum { PROTOCOL_VERSION = 1, LARGEST_MESSAGE = 64 << 20, PAGE = 4096 };
+enum { PROTOCOL_VERSION = 2, LARGEST_MESSAGE = 64 << 20, PAGE = 4096 };
+/* The size of a pad, and of the step buffer. */
+enum { BUFFER_SIZE = 32 };
 
 enum request {
   REQUEST_LAUNCH = 1,     /* text path, text cwd, texts argv, texts env, u32 whether env only amends ours,
@@ -13,14 +15,14 @@ enum request {
   REQUEST_WRITE_MEMORY,   /* u64 address, bytes */
   REQUEST_GET_REGISTERS,  /* u32 tid, u32 regset -> bytes */
   REQUEST_SET_REGISTERS,  /* u32 tid, u32 regset, bytes */
-  REQUEST_INSERT_TRAP,    /* u64 address */
+  REQUEST_INSERT_TRAP,    /* u64 address, u32 whether it halts; for a trap that is there, only the latter changes */
   REQUEST_REMOVE_TRAP,    /* u64 address */
   REQUEST_RESUME,         /* the fields of struct plan, in order */
   REQUEST_INTERRUPT,      /* nothing */
   REQUEST_DISCARD_SIGNAL, /* u32 tid */
-  REQUEST_PASS_SIGNALS,   /* u64 mask, with bit n-1 for signal n */
+  REQUEST_PASS_SIGNALS,   /* u64 mask of those to pass, with bit n-1 for signal n, u64 mask of those to discard */
   REQUEST_READ_PROC,      /* text name under /proc/PID -> the file's bytes, or the link's target */
-  REQUEST_MAP,            /* u64 wanted address, u64 length, u32 protection -> u64 address */
+  REQUEST_MAP,            /* u64 length -> u64 address of new memory for data */
   REQUEST_KILL,           /* nothing */
   REQUEST_CALL,         /* u32 tid, the fields of struct call -> u8 call_outcome, u32 signal, u32 si_code, u64 address,
                            both register sets */
@@ -28,11 +30,18 @@ enum request {
   REQUEST_DETACH,       /* u32 whether to go on waiting for the exit of a program that we launched */
   REQUEST_SEND_SIGNAL,  /* u32 pid, u32 signal */
   REQUEST_FOLLOW_FORKS, /* nothing */
-  REQUEST_SET_FILTER,   /* u64 address of a trap, u64 hits to skip, u64 pad, a condition's code */
+  REQUEST_SET_FILTER,   /* u64 address of a trap, u64 hits to skip, u64 pad, u32 whether a match halts,
+                           a condition's code */
   REQUEST_CLEAR_FILTER, /* u64 address */
-  REQUEST_ADD_WATCH,    /* u32 id, u64 address, u32 length, u32 whether reads count -> u8 whether pages are protected */
+  REQUEST_ADD_WATCH,    /* u32 id, u64 address, u32 length, u32 whether reads count, u32 whether a change halts
+                           -> u8 whether pages are protected */
   REQUEST_REMOVE_WATCH, /* u32 id */
   REQUEST_READ_FILE,    /* text path, u64 offset, u32 length -> u64 the file's size, bytes */
+  REQUEST_HALT,         /* nothing; after a report that left some threads running, stops those and reports again */
+  REQUEST_LEND_BUFFER,  /* u64 address of the step buffer */
+  REQUEST_INHERIT,      /* u64 soft limit on open files or 0, u64 mask of ignored signals; both for the next launch */
+  REQUEST_TAKE_SIGNAL,  /* u32 signal -> u8 whether the helper itself has received it since it was last asked */
+  REQUEST_RESCUE,       /* u32 pid, then what another helper sent in its EVENT_ALTERED messages */
 };
 
 enum message {
@@ -42,17 +51,20 @@ enum message {
   EVENT_OUTPUT,         /* u8 descriptor, bytes */
   EVENT_THREAD_STARTED, /* u32 tid */
   EVENT_THREAD_EXITED,  /* u32 tid */
-  EVENT_STOPPED,        /* u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers),
+  EVENT_STOPPED,        /* u8 whether all threads are stopped,
+                           u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers),
                            u8 length and the name of a lone thread, then
                            for each page that is sent ahead: u64 address, bytes */
   EVENT_EXITED,         /* u32 exit code, u32 signal */
   EVENT_SKIPPED,        /* u64 address of a trap, u64 how many hits its filter has skipped since it last said */
   EVENT_WATCHED,        /* u32 id, u32 tid, u8 watch_cause, struct access, the bytes before, the bytes after */
-  EVENT_WATCH_BLIND,    /* u32 tid that waits in a system call on a watched page while other threads run */
+  EVENT_WATCH_BLIND,    /* u32 tid that waits in a system call on a watched page while other threads run, or 0 if a
+                           seccomp filter keeps us from protecting pages */
   EVENT_FORKED,         /* u32 pid of a child that waits, stopped, for another debugger */
+  EVENT_ALTERED,        /* struct alteration; only for a process that we attached to: see rescue.h */
 };
 
-enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_REFUSED };
+enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_CONFINED, CALL_REFUSED };
 
 enum stream_mode { STREAM_CAPTURE, STREAM_INHERIT, STREAM_FILE };
 

@@ -5,6 +5,7 @@
 #include "output.h"
 #include "proc.h"
 #include "threads.h"
+#include "watch.h"
 #include "wire.h"
 
 static void put_page(uint64_t address) {
@@ -40,17 +41,21 @@ static uint64_t put_news(struct thread *thread) {
   return registers.rsp;
 }
 
-void report_stop(const uint64_t pages[], size_t page_count) {
+void report_stop(bool are_all_stopped, const uint64_t pages[], size_t page_count) {
   uint32_t count = 0;
   uint64_t sp = 0;
   output_drain();
   filters_report();
   for (size_t i = 0; i < thread_count; i++) count += threads[i]->news != NEWS_NONE;
   begin_message(EVENT_STOPPED);
+  put_u8(are_all_stopped);
   put_u32(count);
   for (size_t i = 0; i < thread_count; i++) {
+    threads[i]->is_held = !are_all_stopped && (threads[i]->news || threads[i]->has_watch_hit);
+    threads[i]->has_watch_hit = false;
     if (threads[i]->news) sp = put_news(threads[i]);
   }
+  watch_hits = HITS_NONE;
   put_only_name();
   uint64_t stack = sp / PAGE * PAGE;
   if (stack) put_page(stack);

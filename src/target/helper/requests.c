@@ -3,18 +3,25 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/ptrace.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 
 #include "attach.h"
 #include "call.h"
 #include "children.h"
+#include "displaced-step.h"
 #include "files.h"
 #include "filters.h"
 #include "launch.h"
 #include "memory.h"
 #include "output.h"
+#include "own-signals.h"
+#include "rescue.h"
 #include "run.h"
+#include "signals.h"
+#include "single-step.h"
 #include "stops.h"
 #include "util.h"
 #include "watch.h"
@@ -34,9 +41,15 @@ static const char *refuse(int code, const char *step) {
   return step;
 }
 
+/* After an exec that the engine has not heard of yet, its addresses are those of a program that is gone. */
+static bool is_engine_behind(void) {
+  struct thread *leader = thread_find(process_id);
+  return leader && leader->news == NEWS_EXEC;
+}
+
 static struct thread *take_stopped_thread(struct reader *request) {
-  struct thread *thread = thread_find((pid_t)take_u32(request));
-  return is_running() ? NULL : thread;
+  struct thread *thread = run_hold((pid_t)take_u32(request));
+  return is_engine_behind() ? NULL : thread;
 }
 
 static const char *serve_launch(struct reader *request) {
@@ -76,7 +89,10 @@ static const char *serve_read_memory(struct reader *request) {
 
 static const char *serve_write_memory(struct reader *request) {
   uint64_t address = take_u64(request);
-  return !request->malformed && memory_write(address, request->next, request->left) ? done() : refuse(EFAULT, "memory");
+  if (request->malformed || is_engine_behind() || !memory_write(address, request->next, request->left))
+    return refuse(EFAULT, "memory");
+  watches_absorb_write(address, request->left);
+  return done();
 }
 
 static const char *serve_get_registers(struct reader *request) {
@@ -95,7 +111,9 @@ static const char *serve_set_registers(struct reader *request) {
   uintptr_t set = take_u32(request);
   struct iovec registers = {(void *)request->next, request->left};
   if (!thread) return refuse(ESRCH, "thread");
+  if (thread->vfork_child) return refuse(EBUSY, "registers");
   uint64_t before = get_pc(thread);
+  thread->has_registers = false;
   if (ptrace(PTRACE_SETREGSET, thread->tid, set, &registers) < 0) return "registers";
   /* A thread that is moved onto a trap is shown there, so the trap has been seen. */
   if (get_pc(thread) != before) thread->reported_pc = get_pc(thread);
@@ -103,16 +121,25 @@ static const char *serve_set_registers(struct reader *request) {
 }
 
 static const char *serve_insert_trap(struct reader *request) {
-  return trap_insert(take_u64(request)) ? done() : "trap";
+  uint64_t address = take_u64(request);
+  uint8_t original;
+  /* A program that we have let go of would die of a trap. */
+  if (thread_count == 0 || is_engine_behind() || memory_read(address, &original, 1) != 1 || !trap_insert(address))
+    return refuse(EFAULT, "trap");
+  trap_set_halts(address, take_u32(request));
+  rescue_note((struct alteration){address, 1, original});
+  return done();
 }
 
 static const char *serve_remove_trap(struct reader *request) {
-  /* A thread may have hit the trap a moment ago, and has to be recognised while the trap is still known. */
-  run_suspend();
   uint64_t address = take_u64(request);
   filter_clear(address);
   trap_remove(address);
-  run_continue();
+  return done();
+}
+
+static const char *serve_lend_buffer(struct reader *request) {
+  step_buffer = is_engine_behind() ? 0 : take_u64(request);
   return done();
 }
 
@@ -127,7 +154,7 @@ static const char *serve_resume(struct reader *request) {
   for (plan.page_count = 0; request->left > 0 && plan.page_count < MOST_PAGES_AHEAD; plan.page_count++) {
     plan.pages[plan.page_count] = take_u64(request);
   }
-  if (request->malformed || is_running()) return refuse(EINVAL, "request");
+  if (request->malformed || !has_reported()) return refuse(EINVAL, "request");
   /* The reply goes first, so that the engine takes the stop that follows for a new one. */
   done();
   run_start(plan);
@@ -140,6 +167,12 @@ static const char *serve_interrupt(struct reader *request) {
   return done();
 }
 
+static const char *serve_halt(struct reader *request) {
+  (void)request;
+  run_halt();
+  return done();
+}
+
 static const char *serve_discard_signal(struct reader *request) {
   struct thread *thread = take_stopped_thread(request);
   if (!thread) return refuse(ESRCH, "thread");
@@ -149,23 +182,51 @@ static const char *serve_discard_signal(struct reader *request) {
 
 static const char *serve_pass_signals(struct reader *request) {
   passed_signals = take_u64(request);
+  discarded_signals = take_u64(request);
   return done();
 }
 
+/* The memory is never unmapped, since the user may store a pointer to it in the program. */
 static const char *serve_map(struct reader *request) {
-  uint64_t wanted = take_u64(request), length = take_u64(request);
-  if (is_running() || thread_count == 0) return refuse(EBUSY, "memory");
-  int64_t address = (int64_t)map_memory(wanted, length, (int)take_u32(request));
-  if (address < 0) return refuse((int)-address, "memory");
+  uint64_t call[7] = {SYS_mmap, 0, take_u64(request), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, (uint64_t)-1};
+  uint64_t address;
+  struct thread *thread = has_reported() ? first_thread(is_usable) : NULL;
+  if (!thread) return refuse(EBUSY, "memory");
+  inject_system_call(thread, call, &address);
+  run_continue();
+  if ((int64_t)address < 0) return refuse((int)-address, "memory");
   done();
-  put_u64((uint64_t)address);
+  put_u64(address);
+  return NULL;
+}
+
+static const char *serve_inherit(struct reader *request) {
+  inheritance.open_files = take_u64(request);
+  inheritance.ignored_signals = take_u64(request);
+  return done();
+}
+
+static const char *serve_take_signal(struct reader *request) {
+  uint32_t signal = take_u32(request);
+  if (signal < 1 || signal > 64) return refuse(EINVAL, "signal");
+  done();
+  put_u8(own_signals_take((int)signal));
   return NULL;
 }
 
 static const char *serve_attach(struct reader *request) {
   pid_t pid = (pid_t)take_u32(request);
   if (pid <= 0 || process_id) return refuse(EINVAL, "request");
-  return (is_attached = attach(pid)) ? done() : "ptrace";
+  if (!(is_attached = attach(pid))) return "ptrace";
+  rescue_disarm();
+  rescue_arm(pid);
+  return done();
+}
+
+static const char *serve_rescue(struct reader *request) {
+  pid_t pid = (pid_t)take_u32(request);
+  if (pid <= 0 || process_id) return refuse(EINVAL, "request");
+  return rescue(pid, request) ? done() : "ptrace";
 }
 
 static const char *serve_detach(struct reader *request) {
@@ -190,8 +251,9 @@ static const char *serve_follow_forks(struct reader *request) {
 
 static const char *serve_set_filter(struct reader *request) {
   uint64_t address = take_u64(request), skip = take_u64(request), pad = take_u64(request);
+  bool halts = take_u32(request);
   if (request->malformed || !trap_is_at(address)) return refuse(EINVAL, "request");
-  filter_set(address, skip, pad, *request);
+  filter_set(address, (struct filter_options){skip, pad, halts}, *request);
   return done();
 }
 
@@ -207,6 +269,7 @@ static const char *serve_add_watch(struct reader *request) {
   run_suspend();
   struct watch *watch = watch_add(id, address, length, take_u32(request));
   int code = errno;
+  if (watch) watch->halts = take_u32(request);
   bool uses_pages = watch && !watch->registers;
   run_continue();
   if (!watch) return refuse(code, "memory");
@@ -228,6 +291,7 @@ static const char *serve_call(struct reader *request) {
   call.time_limit_ms = take_u32(request);
   const uint8_t *registers = take_bytes(request, sizeof call.general + sizeof call.floating);
   if (!thread || !registers) return refuse(ESRCH, "thread");
+  if (thread->vfork_child) return refuse(EBUSY, "thread");
   memcpy(&call.general, registers, sizeof call.general);
   memcpy(&call.floating, registers + sizeof call.general, sizeof call.floating);
   enum call_outcome outcome = call_function(thread, &call);
@@ -276,6 +340,11 @@ static handler *const HANDLERS[] = {
     [REQUEST_ADD_WATCH] = serve_add_watch,
     [REQUEST_REMOVE_WATCH] = serve_remove_watch,
     [REQUEST_READ_FILE] = serve_read_file,
+    [REQUEST_HALT] = serve_halt,
+    [REQUEST_LEND_BUFFER] = serve_lend_buffer,
+    [REQUEST_INHERIT] = serve_inherit,
+    [REQUEST_TAKE_SIGNAL] = serve_take_signal,
+    [REQUEST_RESCUE] = serve_rescue,
 };
 
 void serve(struct reader *request) {

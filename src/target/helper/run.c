@@ -3,26 +3,36 @@
 #include <errno.h>
 #include <sys/ptrace.h>
 
-#include "children.h"
+#include "cut-calls.h"
+#include "displaced-step.h"
 #include "filters.h"
 #include "guard.h"
 #include "memory.h"
 #include "pages.h"
 #include "report.h"
+#include "signals.h"
 #include "single-step.h"
 #include "stops.h"
 #include "util.h"
+#include "vfork.h"
 #include "watch.h"
 
-static enum { STOPPED, RUNNING, INTERRUPTED } phase;
+/* In SOME_HELD the engine is looking at the threads of the last report. Newer news waits until it resumes them. */
+static enum { ALL_STOPPED, RUNNING, SOME_HELD } phase;
 static struct plan plan;
 
-bool is_running(void) { return phase != STOPPED && process_id; }
+bool is_running(void) { return phase != ALL_STOPPED && process_id; }
+bool has_reported(void) { return phase != RUNNING || !process_id; }
 
-/* Once the thread that was to run alone has ended, the others run: nothing else could ever happen. */
+static bool has_news(struct thread *thread) { return thread->news != NEWS_NONE; }
+
 static bool may_run(struct thread *thread) {
-  return !plan.alone || plan.alone == thread->tid || !thread_find(plan.alone);
+  if (thread->is_held || thread->news || thread->has_watch_hit || thread->vfork_child) return false;
+  /* Once the thread that was to run alone has ended, the others run: nothing else could ever happen. */
+  return !plan.alone || plan.alone == thread->tid || thread->is_vfork_child || !thread_find(plan.alone);
 }
+
+static bool is_ready(struct thread *thread) { return thread->state != THREAD_RUNNING && may_run(thread); }
 
 /* Decides whether a finished single step, or a signal in the way of the next one, is news. */
 static void judge_step(struct thread *thread) {
@@ -38,86 +48,153 @@ static void judge_step(struct thread *thread) {
 }
 
 /* Clears the news that the engine need not hear. */
-static void judge(struct thread *thread, bool goes_on_at_once) {
-  if (thread->tid == plan.stepping) judge_step(thread);
-  else if (thread->news == NEWS_STEP) thread->news = NEWS_NONE;
-  else if (thread->news == NEWS_TRAP) filter_judge(thread, goes_on_at_once);
-}
-
-static void release(struct thread *thread) {
-  thread_deliver(thread, guard_prepare(thread, thread->tid == plan.stepping));
-}
-
-static void release_all(void) {
-  for (size_t i = 0; i < thread_count; i++) {
-    if (threads[i]->state != THREAD_RUNNING && may_run(threads[i])) release(threads[i]);
+static void judge(struct thread *thread) {
+  if (thread->is_vfork_child) {
+    if (thread->news == NEWS_TRAP) thread->reported_pc = get_pc(thread);
+    thread->news = NEWS_NONE;
+  } else if (thread->tid == plan.stepping) {
+    judge_step(thread);
+  } else if (thread->news == NEWS_STEP) {
+    thread->news = NEWS_NONE;
+  } else if (thread->news == NEWS_TRAP) {
+    filter_judge(thread, phase != SOME_HELD);
   }
 }
 
-static bool is_in_vfork(struct thread *thread) { return thread->vfork_child != 0; }
-static bool has_news(struct thread *thread) { return thread->news != NEWS_NONE; }
 static bool has_stopped_in_pad(struct thread *thread) { return thread->state != THREAD_RUNNING && is_in_pad(thread); }
 
-static bool must_pass_trap(struct thread *thread) {
-  if (!thread->reported_pc || thread->state == THREAD_RUNNING || !may_run(thread)) return false;
-  uint64_t pc = thread->reported_pc;
-  thread->reported_pc = 0;
-  return trap_is_at(pc) && get_pc(thread) == pc;
-}
-
-/* Stops the threads, brings them out of pads, and sees through the vforks that are under way. */
-static void settle(void (*halt)(void)) {
-  halt();
+static void leave_pads(void) {
   for (struct thread *thread; (thread = first_thread(has_stopped_in_pad));) leave_pad(thread);
-  for (struct thread *parent; (parent = first_thread(is_in_vfork)); halt()) finish_vfork(parent);
 }
 
-static bool is_stop_due(void) {
+static void judge_all(void) {
+  leave_pads();
   for (size_t i = 0; i < thread_count; i++) {
-    if (threads[i]->state != THREAD_RUNNING) judge(threads[i], false);
+    if (threads[i]->state != THREAD_RUNNING && !threads[i]->is_held) judge(threads[i]);
   }
-  return phase != RUNNING || watch_was_hit || first_thread(has_news);
+}
+
+static bool calls_for_halt(struct thread *thread) {
+  switch (thread->news) {
+    case NEWS_TRAP: return trap_halts(get_pc(thread));
+    case NEWS_MATCH: return filter_halts(get_pc(thread));
+    default: return thread->news == NEWS_SIGNAL || thread->news == NEWS_EXEC;
+  }
+}
+
+static void halt(void) {
+  halt_all();
+  leave_pads();
+  guard_lift();
 }
 
 static void stop(void) {
-  settle(halt_all);
-  guard_lift();
+  halt();
   /* With no thread left, the exit is on its way. */
   if (thread_count == 0) return;
-  is_stop_due();
+  phase = ALL_STOPPED;
+  judge_all();
+  traps_forget_removed();
   watches_compare(threads[0]->tid, WATCH_UNSEEN);
-  phase = STOPPED;
-  report_stop(plan.pages, plan.page_count);
+  report_stop(true, plan.pages, plan.page_count);
 }
 
-/* Does what needs all user code to stand still. Then reports the threads' news, or else sets them going. */
-static void proceed(void) {
-  for (struct thread *thread;;) {
-    settle(halt_user_code);
-    if (thread_count == 0 || is_stop_due()) break;
-    if (guard_work(may_run)) continue;
-    if (!(thread = first_thread(must_pass_trap))) {
-      release_all();
-      return;
-    }
+static void release(struct thread *thread) {
+  thread->reported_pc = 0;
+  thread_deliver(thread, guard_prepare(thread, thread->tid == plan.stepping));
+}
+
+static bool must_pass_trap(struct thread *thread) {
+  uint64_t pc = thread->reported_pc;
+  return pc && is_ready(thread) && trap_is_at(pc) && get_pc(thread) == pc && !will_restart_call(thread);
+}
+
+static bool needs_guard(struct thread *thread) {
+  return is_ready(thread) && (!guard_is_content(thread) || must_pass_trap(thread));
+}
+
+/* Takes a thread past the trap that it stands at. Returns false if the other threads have to stand still for that. */
+static bool pass(struct thread *thread, bool is_alone) {
+  uint64_t pc = thread->reported_pc;
+  thread->reported_pc = 0;
+  if (!is_alone && thread->tid != plan.stepping && !thread->signal.si_signo && enter_pad(thread)) {
+    release(thread);
+  } else if (is_alone || running_count == 0) {
     pass_trap(thread);
+  } else if (!displaced_step(thread)) {
+    thread->reported_pc = pc;
+    return false;
   }
-  stop();
+  return true;
+}
+
+/* Does what the stopped threads need before they can run. Returns false if all threads are to stop instead. */
+static bool prepare_threads(void) {
+  for (bool is_user_code_halted = false;;) {
+    if (is_user_code_halted) halt_user_code();
+    judge_all();
+    if (phase == RUNNING && (watch_hits == HITS_HALTING || first_thread(calls_for_halt))) return false;
+    if (!is_user_code_halted && pages_exist() && first_thread(needs_guard)) {
+      is_user_code_halted = true;
+    } else if (!is_user_code_halted || !guard_work(may_run)) {
+      struct thread *thread = first_thread(must_pass_trap);
+      if (!thread) return true;
+      if (!pass(thread, is_user_code_halted)) is_user_code_halted = true;
+    }
+  }
+}
+
+/* Sets going the threads that may run, and reports those that have news. */
+static void proceed(void) {
+  if (!prepare_threads()) {
+    stop();
+    return;
+  }
+  for (size_t i = 0; i < thread_count; i++) {
+    if (is_ready(threads[i])) release(threads[i]);
+  }
+  if (phase != RUNNING || (!watch_hits && !first_thread(has_news))) return;
+  if (running_count == 0) {
+    stop();
+  } else {
+    phase = SOME_HELD;
+    report_stop(false, plan.pages, plan.page_count);
+  }
 }
 
 void run_start(struct plan wanted) {
+  struct thread *stepping = thread_find(wanted.stepping);
+  bool was_seen = stepping && (phase == ALL_STOPPED || stepping->is_held);
+  if (was_seen && !stepping->news && !stepping->signal.si_signo) stepping->reported_pc = get_pc(stepping);
+  if (phase == ALL_STOPPED) watches_refresh();
+  for (size_t i = 0; i < thread_count; i++) threads[i]->is_held = false;
   plan = wanted;
   phase = RUNNING;
-  struct thread *stepping = thread_find(plan.stepping);
-  if (stepping && !stepping->signal.si_signo) stepping->reported_pc = get_pc(stepping);
-  watches_refresh();
   proceed();
 }
 
+void run_interrupt(void) {
+  override_group_stop();
+  if (is_running() && phase == RUNNING) stop();
+}
+
+void run_halt(void) {
+  if (is_running() && phase == SOME_HELD) stop();
+}
+
+struct thread *run_hold(pid_t tid) {
+  struct thread *thread = has_reported() ? thread_find(tid) : NULL;
+  if (!thread || thread->is_vfork_child) return NULL;
+  thread->is_held = phase == SOME_HELD;
+  if (thread->state == THREAD_STOPPED) return thread;
+  halt_one(thread);
+  leave_pads();
+  run_continue();
+  return thread_find(tid);
+}
+
 void run_suspend(void) {
-  if (!is_running()) return;
-  settle(halt_all);
-  guard_lift();
+  if (is_running()) halt();
 }
 
 void run_continue(void) {
@@ -125,58 +202,37 @@ void run_continue(void) {
 }
 
 void run_stop_quietly(void) {
-  settle(halt_all);
-  guard_lift();
-  phase = STOPPED;
-}
-
-void run_interrupt(void) {
-  if (!is_running()) return;
-  phase = INTERRUPTED;
-  stop();
-}
-
-/* Whether a thread that has just stopped can go on without the others having to wait. */
-static bool can_go_on(struct thread *thread) {
-  if (pages_exist() && !pages_are_closed()) watches_compare(thread->tid, WATCH_UNSEEN);
-  bool is_free = !watch_was_hit && !thread->vfork_child && guard_is_content(thread);
-  if (thread->signal.si_signo && is_in_pad(thread)) return false;
-  judge(thread, is_free && !pages_exist());
-  return is_free && !thread->news && !thread->reported_pc;
-}
-
-/* Another thread's write may be about to fire its register, so the system call is blamed only once those are in. */
-static void blame_system_call(struct thread *thread) {
-  pid_t tid = thread->tid;
-  settle(halt_user_code);
-  watches_compare(tid, WATCH_SYSTEM_CALL);
-  proceed();
+  halt();
+  phase = ALL_STOPPED;
 }
 
 static bool has_left_call(struct thread *thread) { return thread->resumed_by == PTRACE_SYSCALL && !thread->in_call; }
-static bool is_held_up(struct thread *thread) { return thread->state != THREAD_RUNNING && may_run(thread); }
+
+/* Looks for the changes that neither a debug register nor a fault has told of, in a thread that has just stopped. */
+static void compare_watches(struct thread *thread) {
+  pid_t tid = thread->tid;
+  if (pages_exist() && !pages_are_closed()) page_watches_compare(tid);
+  if (!has_left_call(thread) || !register_watches_changed()) return;
+  /* Another thread's write may be about to fire its register, so the system call is blamed only once those are in. */
+  halt_user_code();
+  watches_compare(tid, WATCH_SYSTEM_CALL);
+}
 
 void run_poll(void) {
   /* The bound lets requests in between the steps of a long range. */
   struct thread *thread;
   pid_t last = 0;
   for (int turns = 0; turns < 256; turns++) {
-    size_t threads_before = thread_count;
     if (!absorb_likely(is_running() ? last : 0, &thread)) return;
     last = thread ? thread->tid : 0;
-    if (!is_running()) continue;
-    if (thread && has_left_call(thread) && register_watches_changed()) blame_system_call(thread);
-    else if (thread && !can_go_on(thread)) proceed();
-    else if ((pages_exist() || plan.alone) && thread_count != threads_before) proceed();
-    else if (thread_count > threads_before) release_all();
-    else if (thread) release(thread);
-    /* Work that was done in one thread may have taken in another's stop. */
-    if (pages_exist() && is_running() && first_thread(is_held_up)) proceed();
+    if (is_running() && thread) compare_watches(thread);
+    run_continue();
   }
   if (raise(SIGCHLD) != 0) die("raise");
 }
 
 void run_kill(void) {
+  vfork_kill_all();
   if (process_id && kill(process_id, SIGKILL) < 0 && errno != ESRCH) die("kill");
   for (struct thread *stopped; process_id;) {
     absorb_next(true, &stopped);

@@ -1,9 +1,10 @@
-/* Letting the program run until some thread has news, and then stopping all of it. */
+/* Letting the program run until some thread has news.
+ *
+ * Most news leads to nothing that the user sees, so only the threads that have it wait for the engine, and the others
+ * run on. All threads stop when the engine asks for that, or at once if the news is sure to be shown. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <sys/types.h>
+#include "threads.h"
 
 enum { MOST_PAGES_AHEAD = 64 };
 
@@ -21,15 +22,26 @@ struct plan {
   uint64_t pages[MOST_PAGES_AHEAD];
 };
 
+/* Whether any thread may be running. */
 bool is_running(void);
+/* Whether it is the engine's turn: it has had a report, and has not resumed the program since. */
+bool has_reported(void);
+
 void run_start(struct plan plan);
+
+/* Each stops all threads and reports that: the first while the engine waits for a report, the second on its turn. */
 void run_interrupt(void);
+void run_halt(void);
+
+/* On the engine's turn: makes one more thread wait for the engine. Returns NULL if there is no such thread. */
+struct thread *run_hold(pid_t tid);
 
 /* Takes in all that has happened to the threads, without waiting. */
 void run_poll(void);
 
-/* Brackets work that needs all threads stopped, whether the program is running or not. */
+/* Stops all threads for some work, whether the program is running or not. */
 void run_suspend(void);
+/* Sets going the threads that have stopped and have no reason to wait. It ends a suspension, too. */
 void run_continue(void);
 
 /* Stops all threads for good, and tells nobody. */

@@ -3,24 +3,29 @@
 #include <errno.h>
 #include <sys/ptrace.h>
 
+#include "displaced-step.h"
+#include "instruction.h"
 #include "memory.h"
+#include "seccomp.h"
 #include "stops.h"
-
-enum { REPNE = 0xf2, REP = 0xf3, OPERAND_SIZE = 0x66, REX = 0x40 };
 
 /* Blocking one of these would make the kernel reset its handler when the instruction raises it. */
 static const uint64_t FAULTS = SIGNAL_BIT(SIGSEGV) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE) | SIGNAL_BIT(SIGILL) |
                                SIGNAL_BIT(SIGTRAP) | SIGNAL_BIT(SIGSYS);
 
-uint64_t hold_signals(const struct thread *thread) {
+uint64_t hold_signals(const struct thread *thread, uint64_t exempt) {
   uint64_t mask = get_signal_mask(thread);
-  set_signal_mask(thread, ~FAULTS);
+  set_signal_mask(thread, ~(FAULTS | exempt));
   return mask;
+}
+
+bool is_fault(const siginfo_t *signal) {
+  return signal->si_signo && FAULTS & SIGNAL_BIT(signal->si_signo) && signal->si_code > 0;
 }
 
 /* Signals wait meanwhile: a handler would return to the trap, and count as a second hit. */
 struct thread *run_undisturbed(struct thread *thread, int request) {
-  uint64_t mask = hold_signals(thread);
+  uint64_t mask = hold_signals(thread, 0);
   siginfo_t waiting = thread->signal;
   enum need need = thread->need;
   thread->signal.si_signo = 0;
@@ -31,6 +36,8 @@ struct thread *run_undisturbed(struct thread *thread, int request) {
   } while (thread && thread->state == THREAD_STOPPED && !thread->news && !thread->signal.si_signo &&
            thread->need == need);
   if (!thread) return NULL;
+  /* As the kernel does, since a fault that is blocked would be put back in the queue for ever. */
+  if (is_fault(&thread->signal)) mask &= ~SIGNAL_BIT(thread->signal.si_signo);
   set_signal_mask(thread, mask);
   /* A fault gives way to a signal that came first. It happens again when the instruction next runs. */
   if (waiting.si_signo && thread->news == NEWS_SIGNAL) thread->news = NEWS_NONE;
@@ -39,18 +46,10 @@ struct thread *run_undisturbed(struct thread *thread, int request) {
 }
 
 size_t repeated_length(uint64_t pc) {
-  uint8_t code[4] = {0};
+  uint8_t code[LONGEST_INSTRUCTION] = {0};
   memory_read(pc, code, sizeof code);
-  size_t at = 0;
-  bool repeats = false;
-  for (; at < sizeof code - 1 &&
-         (code[at] == REP || code[at] == REPNE || code[at] == OPERAND_SIZE || (code[at] & 0xf0) == REX);
-       at++) {
-    repeats |= code[at] == REP || code[at] == REPNE;
-  }
-  /* MOVS and CMPS; STOS, LODS and SCAS. */
-  bool is_string = (code[at] >= 0xa4 && code[at] <= 0xa7) || (code[at] >= 0xaa && code[at] <= 0xaf);
-  return repeats && is_string ? at + 1 : 0;
+  struct instruction instruction = instruction_make_movable(code);
+  return instruction.repeats ? instruction.length : 0;
 }
 
 /* A single step would run only one round of it. */
@@ -63,43 +62,64 @@ static struct thread *run_repeated(struct thread *thread, uint64_t next) {
   return thread;
 }
 
+struct thread *run_instruction(struct thread *thread, uint64_t pc) {
+  size_t repeated = repeated_length(pc);
+  thread->news = NEWS_NONE;
+  if (repeated) return run_repeated(thread, pc + repeated);
+  /* A system call may wait for another thread, so we go only as far as its entry. */
+  return run_undisturbed(thread, is_system_call_at(pc) ? PTRACE_SYSCALL : PTRACE_SINGLESTEP);
+}
+
 struct thread *pass_trap(struct thread *thread) {
   uint64_t pc = get_pc(thread);
-  size_t repeated = repeated_length(pc);
-  /* A system call may wait for another thread, so we go only as far as its entry. */
-  int request = is_system_call_at(pc) ? PTRACE_SYSCALL : PTRACE_SINGLESTEP;
   trap_arm(pc, false);
-  thread->news = NEWS_NONE;
-  thread = repeated ? run_repeated(thread, pc + repeated) : run_undisturbed(thread, request);
+  thread = run_instruction(thread, pc);
   trap_arm(pc, true);
+  /* SIGSTOP cannot be held, and may have come before the instruction ran. */
+  if (thread && thread->signal.si_signo == SIGSTOP && get_pc(thread) == pc) thread->reported_pc = pc;
+  return thread;
+}
+
+/* `site` holds a `syscall` instruction. */
+static struct thread *call_at(struct thread *thread, uint64_t site, const uint64_t call[7], uint64_t *result) {
+  struct user_regs_struct saved, registers;
+  if (!get_registers(thread, &saved)) return NULL;
+  struct thread before = *thread;
+  registers = saved;
+  registers.rip = site;
+  registers.rax = call[0];
+  registers.orig_rax = (uint64_t)-1; /* Or the kernel would restart the call that the thread was stopped in. */
+  for (int i = 0; i < 6; i++) *call_argument(&registers, i) = call[i + 1];
+  set_registers(thread, &registers);
+  thread->news = NEWS_NONE;
+  do {
+    thread = run_undisturbed(thread, PTRACE_SINGLESTEP);
+    if (thread && !before.signal.si_signo && thread->signal.si_signo == SIGSTOP) {
+      before.signal = thread->signal;
+      thread->news = NEWS_NONE;
+    }
+  } while (thread && !thread->news && thread->signal.si_signo == SIGSTOP && get_pc(thread) == site);
+  if (!thread) return NULL;
+  if (thread->news == NEWS_STEP && get_registers(thread, &registers)) *result = registers.rax;
+  set_registers(thread, &saved);
+  *thread = before;
   return thread;
 }
 
 struct thread *inject_system_call(struct thread *thread, const uint64_t call[7], uint64_t *result) {
-  struct user_regs_struct saved, registers;
+  uint64_t site = step_buffer ? step_buffer : entry_point;
   uint8_t borrowed[sizeof SYSCALL];
   *result = (uint64_t)-ECANCELED;
-  if (!get_registers(thread, &saved)) return NULL;
-  if (memory_read(entry_point, borrowed, sizeof borrowed) != sizeof borrowed) return thread;
-  if (!memory_write(entry_point, SYSCALL, sizeof SYSCALL)) return thread;
-
-  struct thread before = *thread;
-  registers = saved;
-  registers.rip = entry_point;
-  registers.orig_rax = (uint64_t)-1; /* Or the kernel would restart the call that the thread was stopped in. */
-  unsigned long long *inputs[] = {&registers.rax, &registers.rdi, &registers.rsi, &registers.rdx,
-                                  &registers.r10, &registers.r8,  &registers.r9};
-  for (size_t i = 0; i < 7; i++) *inputs[i] = call[i];
-  set_registers(thread, &registers);
-  thread->news = NEWS_NONE;
-  trap_arm(entry_point, false);
-  thread = run_undisturbed(thread, PTRACE_SINGLESTEP);
-
-  memory_write(entry_point, borrowed, sizeof borrowed);
-  if (!thread) return NULL;
-  if (thread->news == NEWS_STEP && get_registers(thread, &registers)) *result = registers.rax;
-  set_registers(thread, &saved);
-  if (!before.signal.si_signo && thread->signal.si_signo == SIGSTOP) before.signal = thread->signal;
-  *thread = before;
+  if (thread->state != THREAD_STOPPED || memory_read(site, borrowed, sizeof borrowed) != sizeof borrowed) return thread;
+  if (!seccomp_suspend(thread)) {
+    *result = (uint64_t)-EPERM;
+    return thread;
+  }
+  if (memory_write(site, SYSCALL, sizeof SYSCALL)) {
+    trap_arm(site, false);
+    thread = call_at(thread, site, call, result);
+    memory_write(site, borrowed, sizeof borrowed);
+  }
+  if (thread) seccomp_restore(thread);
   return thread;
 }

@@ -2,30 +2,32 @@
 
 #include <errno.h>
 #include <sys/ptrace.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 
-#include "attach.h"
 #include "children.h"
+#include "cut-calls.h"
 #include "debug-registers.h"
+#include "displaced-step.h"
 #include "filters.h"
 #include "guard-calls.h"
 #include "guard.h"
 #include "memory.h"
 #include "output.h"
+#include "signals.h"
 #include "util.h"
+#include "vfork.h"
 #include "watch.h"
 #include "wire.h"
 
-/* The kernel's own code for "start this call again, unless a signal handler runs first". */
-enum { ERESTARTNOHAND = 514 };
 enum { SYSCALL_STOP = SIGTRAP | 0x80 };
 
+uintptr_t trace_options = PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC |
+                          PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD;
 pid_t process_id;
 bool is_leader_traced = true;
-uint64_t passed_signals;
 
 static void forget_threads_except(pid_t tid) {
+  vfork_abandon_all();
   for (size_t i = thread_count; i-- > 0;) {
     if (threads[i]->tid != tid) thread_remove(threads[i]);
   }
@@ -55,32 +57,9 @@ static struct thread *absorb_exec(void) {
   is_leader_traced = true;
   filters_clear_all();
   watches_forget();
-  mappings_forget();
+  step_buffer = 0;
   if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
   return thread;
-}
-
-/* Most interrupted system calls start again by themselves. These fail with EINTR after a mere stop (see signal(7)),
- * which the program would never have seen without us. */
-static bool has_failed_needlessly(const struct user_regs_struct *registers) {
-  switch (registers->orig_rax) {
-    case SYS_epoll_wait: case SYS_epoll_pwait: case SYS_rt_sigtimedwait: case SYS_semop: case SYS_semtimedop:
-    case SYS_io_getevents: case SYS_accept: case SYS_accept4: case SYS_recvfrom: case SYS_recvmsg: case SYS_recvmmsg:
-    case SYS_sendto: case SYS_sendmsg: case SYS_sendmmsg: case SYS_read: case SYS_readv: case SYS_write: case SYS_writev:
-    case SYS_connect: case SYS_io_uring_enter:
-#ifdef SYS_epoll_pwait2
-    case SYS_epoll_pwait2:
-#endif
-      return (int64_t)registers->rax == -EINTR;
-    default: return false;
-  }
-}
-
-static void restart_interrupted_call(struct thread *thread) {
-  struct user_regs_struct registers;
-  if (!get_registers(thread, &registers) || !has_failed_needlessly(&registers)) return;
-  registers.rax = (uint64_t)-ERESTARTNOHAND;
-  set_registers(thread, &registers);
 }
 
 /* An interrupt can overtake the signal of a trap, step or fault that has already happened. Left in the queue, that
@@ -100,16 +79,21 @@ static bool has_queued_trap(const struct thread *thread) {
   return false;
 }
 
-static void absorb_interrupt(struct thread *thread) {
-  restart_interrupted_call(thread);
+static void absorb_interrupt(struct thread *thread, int status) {
+  thread->is_interrupted = false;
+  thread->is_in_group_stop = WSTOPSIG(status) != SIGTRAP;
+  cut_call_note(thread);
   if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
 }
 
 static bool rewind_to_trap(struct thread *thread) {
   struct user_regs_struct registers;
-  if (!get_registers(thread, &registers) || !trap_is_at(registers.rip - 1)) return false;
+  if (!get_registers(thread, &registers)) return false;
   registers.rip--;
-  return set_registers(thread, &registers);
+  if (trap_is_at(registers.rip)) thread->news = NEWS_TRAP;
+  else if (!trap_was_at(registers.rip)) return false;
+  set_registers(thread, &registers);
+  return true;
 }
 
 static void absorb_signal(struct thread *thread) {
@@ -117,41 +101,38 @@ static void absorb_signal(struct thread *thread) {
   if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
   bool is_int3 = signal.si_signo == SIGTRAP && signal.si_code == SI_KERNEL;
   bool is_debug_trap = signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0;
+  bool is_step = is_debug_trap && thread->resumed_by == PTRACE_SINGLESTEP;
   unsigned fired = is_debug_trap ? debug_registers_fired(thread->tid) : 0;
   if (fired) watches_fired(thread->tid, fired);
-  if (is_int3 && rewind_to_trap(thread)) {
-    thread->news = NEWS_TRAP;
-  } else if (is_debug_trap && thread->resumed_by == PTRACE_SINGLESTEP) {
-    thread->news = NEWS_STEP;
-  } else if (!fired && !guard_claims(thread, &signal)) {
-    thread->signal = signal;
-    if (!(passed_signals & SIGNAL_BIT(signal.si_signo))) thread->news = NEWS_SIGNAL;
-    restart_interrupted_call(thread);
-  }
+  if (is_step) thread->news = NEWS_STEP;
+  if (is_step || fired || (is_int3 && rewind_to_trap(thread))) restore_trap_mask(thread);
+  else if (!guard_claims(thread, &signal)) signal_arrived(thread, &signal);
 }
 
-/* The stop at the end of a call uses up an interrupt that cut the call short, as one does that arrives while the thread
- * waits at the call's entry. Only the interrupt's own stop can restart the call, so we ask for that again. */
-static void renew_interrupt(struct thread *thread) {
-  struct user_regs_struct registers;
-  if (get_registers(thread, &registers) && has_failed_needlessly(&registers))
-    trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
-}
-
-static void absorb_system_call(struct thread *thread) {
+static struct thread *absorb_system_call(struct thread *thread) {
   thread->in_call = !thread->in_call;
   if (thread->in_call) {
+    if (thread->is_vfork_child && vfork_leaves_before_call(thread)) return NULL;
     guard_enter_call(thread);
-  } else {
-    renew_interrupt(thread);
-    guard_leave_call(thread);
+    return thread;
   }
+  /* This stop uses up an interrupt, which may have cut the call short. Only the interrupt's own stop lets the kernel
+   * restart the call, so we ask for that again. */
+  if (thread->is_interrupted) cut_call_note(thread);
+  if (thread->is_interrupted && will_restart_call(thread)) thread_interrupt(thread);
+  else thread->is_interrupted = false;
+  guard_leave_call(thread);
+  return thread;
 }
 
 static struct thread *absorb_stop(pid_t tid, int status) {
   int event = status >> 16;
   if (event == PTRACE_EVENT_EXEC && tid == process_id) return absorb_exec();
   struct thread *thread = thread_find(tid);
+  if (event == PTRACE_EVENT_EXEC && thread && thread->is_vfork_child) {
+    vfork_end(thread);
+    return NULL;
+  }
   if (event == PTRACE_EVENT_EXIT || event == PTRACE_EVENT_EXEC) {
     /* An exec here is that of a process which only shared our memory, and now has its own. */
     if (thread) thread_remove(thread);
@@ -162,13 +143,13 @@ static struct thread *absorb_stop(pid_t tid, int status) {
     child_arrived_early(tid);
     return NULL;
   }
-  bool in_kernel = (event != 0 && event != PTRACE_EVENT_STOP) || WSTOPSIG(status) == SYSCALL_STOP;
+  bool is_at_call = WSTOPSIG(status) == SYSCALL_STOP, in_kernel = is_at_call || (event && event != PTRACE_EVENT_STOP);
   thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
-  if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread);
-  else if (event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK)
-    child_created(thread);
-  else if (WSTOPSIG(status) == SYSCALL_STOP) absorb_system_call(thread);
-  else if (!in_kernel) absorb_signal(thread);
+  if (!is_at_call || thread->in_call) cut_call_settle(thread);
+  if (is_at_call) return absorb_system_call(thread);
+  if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread, status);
+  else if (event) child_created(thread);
+  else absorb_signal(thread);
   return thread->state == THREAD_RUNNING ? NULL : thread;
 }
 
@@ -202,11 +183,26 @@ struct thread *await_stop(pid_t tid) {
   return thread;
 }
 
+static bool can_leave_kernel(struct thread *thread) { return thread->state == THREAD_IN_KERNEL && !thread->vfork_child; }
+
 /* The interrupt takes hold as soon as the system call is over, before any user code. */
 static void leave_kernel(struct thread *thread) {
-  if (thread->state != THREAD_IN_KERNEL || thread->vfork_child) return;
-  trace(PTRACE_INTERRUPT, thread->tid, 0, 0);
+  if (!can_leave_kernel(thread)) return;
+  thread_interrupt(thread);
   thread_resume(thread, thread->resumed_by, 0);
+}
+
+struct thread *halt_one(struct thread *thread) {
+  if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
+  while ((thread = await_stop(thread->tid)) && can_leave_kernel(thread)) leave_kernel(thread);
+  return thread;
+}
+
+struct thread *halt_alone(struct thread *thread) {
+  pid_t tid = thread->tid;
+  if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
+  for (struct thread *any; (thread = thread_find(tid)) && thread->state == THREAD_RUNNING;) absorb_from(tid, true, &any);
+  return thread;
 }
 
 static bool is_any(struct thread *thread) { return thread != NULL; }
@@ -216,7 +212,7 @@ static bool runs_user_code(struct thread *thread) { return thread->state == THRE
 static void interrupt(bool (*is_wanted)(struct thread *)) {
   for (size_t i = 0; i < thread_count; i++) {
     if (!is_wanted(threads[i])) continue;
-    if (threads[i]->state == THREAD_RUNNING) trace(PTRACE_INTERRUPT, threads[i]->tid, 0, 0);
+    if (threads[i]->state == THREAD_RUNNING) thread_interrupt(threads[i]);
     else leave_kernel(threads[i]);
   }
 }
@@ -233,6 +229,8 @@ void halt_all(void) {
     absorb_next(true, &stopped);
     if (stopped) leave_kernel(stopped);
   }
+  /* A vfork child has ended meanwhile. */
+  if (first_thread(can_leave_kernel)) halt_all();
 }
 
 void halt_user_code(void) {

@@ -8,17 +8,12 @@
 
 #include "threads.h"
 
-enum {
-  TRACE_OPTIONS = PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEVFORKDONE |
-                  PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD,
-};
-
+/* The ptrace options that every thread has. */
+extern uintptr_t trace_options;
 /* 0 before the launch and after the exit. */
 extern pid_t process_id;
 /* False for a process whose main thread had ended when we attached. */
 extern bool is_leader_traced;
-/* The signals that reach the program without a stop, with bit n-1 for signal n. */
-extern uint64_t passed_signals;
 
 /* Takes in one change of state, waiting for it if `wait` is set. Returns false if there was none.
  * `*stopped` is the thread that stopped, or NULL: any thread may have been freed by this call. */
@@ -31,7 +26,13 @@ bool absorb_likely(pid_t tid, struct thread **stopped);
 /* Waits until `tid` has stopped. Returns NULL if it ended instead. */
 struct thread *await_stop(pid_t tid);
 
-/* Brings every thread to THREAD_STOPPED, apart from those in the middle of a vfork. */
+/* Brings one thread to THREAD_STOPPED, unless it waits for a vfork child. Returns NULL if it ended instead. */
+struct thread *halt_one(struct thread *thread);
+
+/* Stops one thread, in whatever state, and takes in nothing that happens to another meanwhile. */
+struct thread *halt_alone(struct thread *thread);
+
+/* Brings every thread to THREAD_STOPPED, apart from those that wait for a vfork child. */
 void halt_all(void);
 
 /* The same, but leaves alone the threads that will stop by themselves on their way out of a system call. */

@@ -34,21 +34,36 @@ struct thread *first_thread(bool (*test)(struct thread *)) {
   return NULL;
 }
 
-struct thread *thread_add(pid_t tid) {
+static struct thread *insert(pid_t tid) {
   struct thread *thread = resize(NULL, 1, sizeof *thread);
   *thread = (struct thread){.tid = tid, .state = THREAD_STOPPED, .resumed_by = PTRACE_CONT};
   size_t i = position_of(tid);
   threads = resize(threads, thread_count + 1, sizeof *threads);
   memmove(threads + i + 1, threads + i, (thread_count++ - i) * sizeof *threads);
-  threads[i] = thread;
+  return threads[i] = thread;
+}
+
+struct thread *thread_add(pid_t tid) {
   begin_message(EVENT_THREAD_STARTED);
   put_u32((uint32_t)tid);
-  return thread;
+  return insert(tid);
+}
+
+struct thread *thread_add_vfork_child(pid_t tid) {
+  struct thread *child = insert(tid);
+  child->is_vfork_child = true;
+  return child;
 }
 
 void thread_remove(struct thread *thread) {
-  begin_message(EVENT_THREAD_EXITED);
-  put_u32((uint32_t)thread->tid);
+  if (thread->is_vfork_child) {
+    for (size_t i = 0; i < thread_count; i++) {
+      if (threads[i]->vfork_child == thread->tid) threads[i]->vfork_child = 0;
+    }
+  } else {
+    begin_message(EVENT_THREAD_EXITED);
+    put_u32((uint32_t)thread->tid);
+  }
   thread_set_state(thread, THREAD_STOPPED);
   size_t i = position_of(thread->tid);
   memmove(threads + i, threads + i + 1, (--thread_count - i) * sizeof *threads);
@@ -67,32 +82,38 @@ bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data) {
   return false;
 }
 
-bool get_registers(const struct thread *thread, struct user_regs_struct *registers) {
-  return trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)registers);
+bool get_registers(struct thread *thread, struct user_regs_struct *registers) {
+  if (!thread->has_registers) thread->has_registers = trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)&thread->registers);
+  if (thread->has_registers) *registers = thread->registers;
+  return thread->has_registers;
 }
 
-bool set_registers(const struct thread *thread, const struct user_regs_struct *registers) {
-  return trace(PTRACE_SETREGS, thread->tid, 0, (uintptr_t)registers);
+bool set_registers(struct thread *thread, const struct user_regs_struct *registers) {
+  thread->registers = *registers;
+  return thread->has_registers = trace(PTRACE_SETREGS, thread->tid, 0, (uintptr_t)registers);
 }
 
-uint64_t get_pc(const struct thread *thread) {
+uint64_t get_pc(struct thread *thread) {
   struct user_regs_struct registers;
   return get_registers(thread, &registers) ? registers.rip : 0;
 }
 
+unsigned long long *call_argument(struct user_regs_struct *registers, int index) {
+  unsigned long long *arguments[] = {&registers->rdi, &registers->rsi, &registers->rdx,
+                                     &registers->r10, &registers->r8,  &registers->r9};
+  return arguments[index];
+}
+
+bool is_usable(struct thread *thread) { return thread->state == THREAD_STOPPED; }
+
+void thread_interrupt(struct thread *thread) { thread->is_interrupted = trace(PTRACE_INTERRUPT, thread->tid, 0, 0); }
+
 void thread_resume(struct thread *thread, int request, int signal) {
   trace(request, thread->tid, 0, (uintptr_t)signal);
   thread->resumed_by = request;
+  thread->has_registers = false;
   if (request != PTRACE_SYSCALL) thread->in_call = false;
   thread_set_state(thread, THREAD_RUNNING);
-}
-
-void thread_deliver(struct thread *thread, int request) {
-  int signal = thread->signal.si_signo;
-  /* Work that we did in the thread since the signal arrived has replaced the kernel's record of it. */
-  if (signal) trace(PTRACE_SETSIGINFO, thread->tid, 0, (uintptr_t)&thread->signal);
-  thread->signal.si_signo = 0;
-  thread_resume(thread, request, signal);
 }
 
 uint64_t get_signal_mask(const struct thread *thread) {

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 void die(const char *what) {
@@ -19,6 +20,12 @@ void *resize(void *items, size_t count, size_t item_size) {
   return resized;
 }
 
+int64_t monotonic_ns(void) {
+  struct timespec now;
+  if (clock_gettime(CLOCK_MONOTONIC, &now) < 0) die("clock_gettime");
+  return now.tv_sec * 1000000000ll + now.tv_nsec;
+}
+
 void close_or_die(int descriptor) {
   if (close(descriptor) < 0 && errno != EINTR) die("close");
 }
@@ -29,7 +36,7 @@ bool become_independent(int kept, int also_kept) {
   pid_t middle = fork();
   if (middle > 0 && waitpid(middle, NULL, 0) < 0) die("waitpid");
   if (middle != 0) return false;
-  if (setsid() < 0 || fork() != 0) _exit(0);
+  if (setpgid(0, 0) < 0 || fork() != 0) _exit(0);
   for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++) {
     if (descriptor != kept && descriptor != also_kept && close(descriptor) < 0 && errno != EBADF) _exit(1);
   }

@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "util.h"
@@ -24,11 +23,7 @@ static size_t message_start;
 /* When the outbox must go, in milliseconds. Threads start in bursts, so news of them waits for company. */
 static int64_t due;
 
-static int64_t now(void) {
-  struct timespec time;
-  if (clock_gettime(CLOCK_MONOTONIC, &time) < 0) die("clock_gettime");
-  return time.tv_sec * 1000ll + time.tv_nsec / 1000000;
-}
+static int64_t now(void) { return monotonic_ns() / 1000000; }
 
 static void reserve(struct queue *queue, size_t count) {
   if (queue->end + count <= queue->capacity) return;

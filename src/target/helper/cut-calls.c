@@ -1,0 +1,91 @@
+#include "cut-calls.h"
+
+#include <errno.h>
+#include <sys/syscall.h>
+
+#include "call-shapes.h"
+#include "memory.h"
+#include "seccomp.h"
+#include "util.h"
+
+/* The kernel's own results, which the program never sees. ERESTARTNOHAND starts the call again unless a signal handler
+ * runs first. ERESTART_RESTARTBLOCK does so through `restart_syscall`. */
+enum { ERESTARTSYS = 512, ERESTARTNOHAND = 514, ERESTART_RESTARTBLOCK = 516 };
+
+static bool asks_for_restart(int64_t result) { return result <= -ERESTARTSYS && result >= -ERESTART_RESTARTBLOCK; }
+
+bool will_restart_call(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (thread->cut.state == CUT_WAITING) return true;
+  return get_registers(thread, &registers) && (int64_t)registers.orig_rax >= 0 &&
+         asks_for_restart((int64_t)registers.rax);
+}
+
+static bool is_same_call(const struct user_regs_struct *a, const struct user_regs_struct *b) {
+  return a->rip == b->rip && a->rsp == b->rsp && a->orig_rax == b->orig_rax && a->rax == b->rax;
+}
+
+/* Whether the call has to be made again, and the kernel either would not or should not see to that. */
+static bool needs_restart(pid_t tid, const struct user_regs_struct *registers) {
+  if ((int64_t)registers->rax == -EINTR) return fails_after_stop(registers->orig_rax);
+  /* A seccomp filter need not allow `restart_syscall`, which the program never makes by itself. */
+  return (int64_t)registers->rax == -ERESTART_RESTARTBLOCK && is_confined(tid);
+}
+
+void cut_call_note(struct thread *thread) {
+  struct cut_call *cut = &thread->cut;
+  struct user_regs_struct registers;
+  if (!get_registers(thread, &registers) || (int64_t)registers.orig_rax < 0) return;
+  if (cut->state == CUT_WAITING && is_same_call(&registers, &cut->registers)) return;
+  if ((int64_t)registers.rax == -ERESTART_RESTARTBLOCK && registers.orig_rax != SYS_restart_syscall)
+    thread->restarted_call = registers.orig_rax;
+  if (needs_restart(thread->tid, &registers)) {
+    /* A filter has come since the last stop. The arguments are still those of the call that was restarted then. */
+    if (registers.orig_rax == SYS_restart_syscall && thread->restarted_call) registers.orig_rax = thread->restarted_call;
+    int64_t timeout = timeout_of(&registers);
+    registers.rax = (uint64_t)-ERESTARTNOHAND;
+    set_registers(thread, &registers);
+    /* When the call began is not known, so its time counts from this first cut. */
+    if (timeout > 0) *cut = (struct cut_call){CUT_WAITING, registers, monotonic_ns() + timeout};
+  } else if (is_partial_transfer(thread->tid, &registers)) {
+    *cut = (struct cut_call){CUT_WAITING, registers, 0};
+  }
+}
+
+bool cut_call_resume(struct thread *thread) {
+  struct cut_call *cut = &thread->cut;
+  struct user_regs_struct registers;
+  if (cut->state != CUT_WAITING) return cut->state == CUT_RESUMED;
+  cut->state = CUT_NONE;
+  if (!get_registers(thread, &registers) || !is_same_call(&registers, &cut->registers)) return false;
+  cut->registers = registers;
+  registers.rip -= sizeof SYSCALL;
+  bool is_ready = !trap_is_at(registers.rip) && is_system_call_at(registers.rip) &&
+                  (cut->deadline ? set_timeout(&registers, cut->deadline - monotonic_ns()) : skip_transferred(&registers));
+  if (!is_ready) {
+    /* The kernel acts on ERESTARTNOHAND only where it looks for signals. */
+    if (thread->state == THREAD_IN_KERNEL) thread_interrupt(thread);
+    return false;
+  }
+  registers.rax = registers.orig_rax;
+  registers.orig_rax = (uint64_t)-1;
+  set_registers(thread, &registers);
+  cut->state = CUT_RESUMED;
+  return true;
+}
+
+void cut_call_settle(struct thread *thread) {
+  struct cut_call *cut = &thread->cut;
+  struct user_regs_struct now;
+  if (cut->state != CUT_RESUMED || !get_registers(thread, &now)) return;
+  int64_t result = (int64_t)now.rax;
+  bool is_unfinished = now.rip != cut->registers.rip || result == -EINTR || asks_for_restart(result);
+  if (!is_unfinished && cut->deadline) {
+    cut->registers.rax = now.rax;
+  } else if (!is_unfinished && result > 0) {
+    cut->registers.rax += now.rax;
+    is_unfinished = is_partial_transfer(thread->tid, &cut->registers);
+  }
+  cut->state = is_unfinished ? CUT_WAITING : CUT_NONE;
+  set_registers(thread, &cut->registers);
+}

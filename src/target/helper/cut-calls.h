@@ -1,0 +1,21 @@
+/* System calls that return early only because the program is being debugged.
+ *
+ * A thread is woken from a call to be stopped, and also for a signal that it ignores, which the kernel drops only when
+ * there is no tracer. The kernel restarts most such calls by itself. But some fail with EINTR (see signal(7)), some then
+ * start their whole timeout again, and a transfer that is half done returns a short count. We resume those: the thread
+ * makes the call again for the bytes or the time that are left, and then gets its own arguments back, with the total. */
+#pragma once
+
+#include "threads.h"
+
+/* The thread has been stopped by an interrupt or a signal. Notes whether that cut a call short. */
+void cut_call_note(struct thread *thread);
+
+/* The thread is about to run on, and to no signal handler. Returns true if it must stop at the exit from a call. */
+bool cut_call_resume(struct thread *thread);
+
+/* The thread has stopped, and not at the entry to a call. Puts back what cut_call_resume changed. */
+void cut_call_settle(struct thread *thread);
+
+/* Whether a stopped thread will go back into a system call before it runs the instruction at its pc. */
+bool will_restart_call(struct thread *thread);

@@ -1,0 +1,48 @@
+// Saving a process that we attached to, if the helper is killed. helper/rescue.h says how.
+import type { Cursor } from '../elf/cursor';
+import type { Address } from '../support/address';
+import { DebuggerError } from '../support/errors';
+import { Connection } from './connection';
+import type { Transport } from './helper-process';
+import { Request, rest } from './protocol';
+
+const PATIENCE_MS = 10_000;
+
+/** What the helper has changed in the process. Each is kept as the bytes of a `struct alteration`. */
+export class Alterations {
+  private readonly traps = new Map<Address, Buffer>();
+  private pages: Buffer[] = [];
+
+  note(message: Cursor): void {
+    const bytes = Buffer.from(rest(message));
+    const [address, length] = [bytes.readBigUInt64LE(0), bytes.readBigUInt64LE(8)];
+    if (length === 1n) this.traps.set(address, bytes);
+    else this.pages = length === 0n ? [] : [...this.pages, bytes];
+  }
+
+  forgetTrap(address: Address): void {
+    this.traps.delete(address);
+  }
+
+  /** After an `exec`. */
+  forgetAll(): void {
+    this.traps.clear();
+    this.pages = [];
+  }
+
+  /** Starts another helper, which undoes them all and continues the process. Resolves with whether it did. */
+  async undo(transport: Transport, pid: number): Promise<boolean> {
+    let connection: Connection | undefined;
+    try {
+      connection = await Connection.open(transport, AbortSignal.timeout(PATIENCE_MS));
+      connection.listener = undefined;
+      connection.request(Request.rescue, pid, Buffer.concat([...this.traps.values(), ...this.pages]));
+      return true;
+    } catch (error) {
+      if (error instanceof DebuggerError) return false;
+      throw error;
+    } finally {
+      await connection?.close();
+    }
+  }
+}

@@ -1,0 +1,100 @@
+// The programs that the differential harness runs. `prepare` gives what to start, and what the modes need of it:
+//   place       where breakpoints go; the program comes there again and again
+//   number      an integer expression that is valid there, and never 123456
+//   word, array what to watch: something that fits a debug register, and something that does not
+//   calls       harmless calls
+//   tidy        removes from the output what differs from one plain run to the next
+const { copyFileSync, readdirSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { at, compile, fixture } = require('../support/fixtures');
+
+const PYTHON = '/usr/bin/python3.11d';
+const LIBRARY_CALLS = ['(int)getppid()', 'strlen("abc")'];
+
+function fromFixture(name, source, { args = [], tidy, ...build } = {}) {
+  return {
+    name,
+    isQuick: true,
+    needs: build.compiler ? [build.compiler] : [],
+    prepare: () => ({
+      program: compile(`differential/${source}.c`, build),
+      args,
+      place: at('differential/subject.h', 'tick'),
+      number: 'round',
+      word: 'ticks',
+      array: 'ledger',
+      calls: ['twice(21)', ...LIBRARY_CALLS],
+      tidy,
+    }),
+  };
+}
+
+/** A program without debug information is stopped and watched in the C library. */
+function fromDebian(name, program, args, fill) {
+  return {
+    name,
+    needs: [program],
+    prepare: () => ({
+      program,
+      args,
+      fill,
+      place: 'free',
+      number: 'errno',
+      word: 'optind',
+      array: '_IO_2_1_stdout_',
+      calls: LIBRARY_CALLS,
+    }),
+  };
+}
+
+function pythonSuite(suite) {
+  return {
+    name: suite,
+    needs: [PYTHON, `/usr/lib/python3.11/test/${suite}.py`],
+    prepare: () => ({
+      program: PYTHON,
+      args: ['-B', '-m', 'unittest', '-v', `test.${suite}`],
+      place: 'builtin_getattr',
+      number: 'nargs',
+      word: 'optind',
+      array: '_IO_2_1_stdout_',
+      calls: ['PyOS_mystricmp("a", "A")', ...LIBRARY_CALLS],
+      // The tests of stress and of timing print what they measure.
+      tidy: (text) => text.replace(/\d+\.\d+|\b\d{4,}\b/g, 'N'),
+    }),
+  };
+}
+
+const script = (name) => fixture(`differential/${name}`);
+
+function fillWithSources(folder) {
+  for (const name of readdirSync(fixture('differential'))) copyFileSync(script(name), join(folder, name));
+}
+
+function fillWithTwoVersions(folder) {
+  const lines = (step) => Array.from({ length: 3000 }, (_, n) => `line ${n % step ? n : -n}\n`).join('');
+  writeFileSync(join(folder, 'old'), lines(7));
+  writeFileSync(join(folder, 'new'), lines(11));
+}
+
+const sanitized = (name, sanitizer, more) =>
+  fromFixture(name, 'sanitized', { flags: [`-fsanitize=${sanitizer}`], ...more });
+const withoutAddresses = (text) => text.replace(/0x[\da-f]+|==\d+==/g, '');
+
+const SUBJECTS = [
+  ...['transfers', 'timers', 'signals', 'jobs', 'terminal', 'threads', 'children', 'sandbox'].map((name) =>
+    fromFixture(name, name),
+  ),
+  sanitized('asan', 'address'),
+  { ...sanitized('asan-leak', 'address', { args: ['leak'], tidy: withoutAddresses }), isQuick: false },
+  { ...sanitized('asan-clang', 'address', { compiler: 'clang-22' }), isQuick: false },
+  { ...sanitized('tsan', 'thread'), isQuick: false },
+  fromDebian('bash', '/bin/bash', [script('jobs.sh')]),
+  fromDebian('make', '/usr/bin/make', ['-j4', '-s', '-f', 'parallel.mk'], fillWithSources),
+  fromDebian('git', '/usr/bin/git', ['-p', 'diff', '--no-index', '--stat', '-p', 'old', 'new'], fillWithTwoVersions),
+  fromDebian('git-clone', '/usr/bin/git', ['clone', '-q', '--no-local', join(__dirname, '../..'), 'copy']),
+  fromDebian('sqlite3', '/usr/bin/sqlite3', ['data.db', `.read ${script('queries.sql')}`]),
+  ...['test_signal', 'test_subprocess', 'test_os', 'test_threading'].map(pythonSuite),
+];
+
+module.exports = { SUBJECTS };
