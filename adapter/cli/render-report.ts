@@ -30,15 +30,31 @@ export function renderReport(report: Report, paint: Paint): string {
 }
 
 function stackLines({ stack, moreFrames }: ThreadReport, paint: Paint): string[] {
-  const rows = stack.map((frame, level) => [
-    `#${level}`,
-    frame.function + (frame.inlined ? ' (inlined)' : ''),
-    placeOf(frame),
-  ]);
-  const lines = aligned(rows).map(
-    ([level, name, place]) => `  ${paint('dim', level)} ${paint('yellow', name)}  ${place}`,
+  const runs = foldedRuns(stack);
+  const rows = runs.map(({ level, count }) => {
+    const frame = stack[level];
+    if (count > 1) return [`#${level}`, `(${count} frames of library code)`, ''];
+    const marks = (frame.inlined ? ' (inlined)' : '') + (frame.coroutine === 'suspended' ? ' (awaiting)' : '');
+    return [`#${level}`, frame.function + marks, placeOf(frame)];
+  });
+  const lines = aligned(rows).map(([level, name, place], at) =>
+    stack[runs[at].level].library
+      ? `  ${paint('dim', `${level} ${name}  ${place}`.trimEnd())}`
+      : `  ${paint('dim', level)} ${paint('yellow', name)}  ${place}`,
   );
   return moreFrames ? [...lines, '  …'] : lines;
+}
+
+/** Each run of library frames that leads to an async function is one row: an executor may take sixty. */
+function foldedRuns(stack: readonly FrameReport[]): { level: number; count: number }[] {
+  const newestAsync = stack.findIndex(({ coroutine, library }) => coroutine && !library);
+  const runs: { level: number; count: number }[] = [];
+  for (const [level, { library }] of stack.entries()) {
+    const isFolded = newestAsync >= 0 && level > newestAsync && library && stack[level - 1].library;
+    if (isFolded) runs[runs.length - 1].count++;
+    else runs.push({ level, count: 1 });
+  }
+  return runs;
 }
 
 function variableLines(variables: readonly VariableReport[], paint: Paint): string[] {

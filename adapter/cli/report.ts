@@ -2,6 +2,7 @@
 import {
   type Frame,
   hex,
+  isUserCode,
   type Row,
   scopesOf,
   type Session,
@@ -20,6 +21,10 @@ export interface FrameReport {
   readonly function: string;
   readonly pc: string;
   readonly inlined: boolean;
+  /** Whether `justMyCode` takes it as library code, as it does an executor. */
+  readonly library: boolean;
+  /** For an async function or a coroutine. One that is suspended awaits the frame before it. */
+  readonly coroutine?: 'running' | 'suspended';
   readonly module?: string;
   readonly file?: string;
   readonly line?: number;
@@ -83,6 +88,8 @@ function threadReport(thread: Thread): ThreadReport {
       function: frame.name,
       pc: hex(frame.pc),
       inlined: frame.isInlined,
+      library: !isUserCode(frame.function?.body),
+      ...(frame.isCoroutine && { coroutine: frame.isSuspended ? 'suspended' : 'running' }),
       module: frame.objfile?.filename,
       file: symtab?.fullname(),
       line,

@@ -7,6 +7,7 @@ import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/type';
 import { type Code, constant, plus, register } from '../target/bytecode';
 import { Register } from '../target/registers';
+import { mayBeMisplaced } from '../values/coroutine-variables';
 import { readSymbol } from '../values/read-variable';
 import type { Value } from '../values/value';
 
@@ -32,6 +33,7 @@ export function compileVariable(symbol: DebugSymbol, frame: Frame): Operand {
   const type = symbol.type ?? tooHard();
   if (symbol.isConstant) return knownOperand(value);
   if (!symbol.needsFrame) return compileFixed(value, frame);
+  if (mayBeMisplaced(frame, symbol)) tooHard();
   const holder = symbol.die.holderOf(At.location) ?? tooHard();
   return { type, ...translate(locationAt(holder, At.location, pcOf(frame)), frame) };
 }

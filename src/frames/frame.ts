@@ -2,10 +2,13 @@ import { inspect } from 'node:util';
 import { type Address, hex } from '../support/address';
 import { attempt, InvalidObjectError } from '../support/errors';
 import type { Block } from '../symtab/block';
+import { coroutineOf, runsStatements } from '../symtab/coroutine';
 import { frameNameOf, frameNameOfLinked } from '../symtab/frame-name';
+import { functionWrapping } from '../symtab/future-parts';
 import type { Objfile } from '../symtab/objfile';
 import { Sal, salAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
+import { SuspendedFrame } from './awaiting-frames';
 import type { FrameState, Stack } from './stack';
 import type { Thread } from './thread';
 
@@ -58,11 +61,23 @@ export class Frame {
     return this.block?.instance?.kind === 'inlined';
   }
 
+  /** Whether its function is a C++ coroutine, or the body of an async function, block or closure. */
+  get isCoroutine(): boolean {
+    const coroutine = coroutineOf(this.block?.instance);
+    return coroutine !== undefined && runsStatements(coroutine);
+  }
+
+  /** Whether it is a C++ coroutine that awaits the newer frame. It is on no thread's stack, and so has no registers. */
+  get isSuspended(): boolean {
+    return this.state.machine instanceof SuspendedFrame;
+  }
+
   /** The function's name as people write it, shortened if it is long, or else the address. */
   get name(): string {
     const { machine } = this.state;
     if (machine.isSignalTrampoline) return '<signal handler called>';
-    const symbol = this.function;
+    const instance = this.block?.instance;
+    const symbol = instance && (functionWrapping(instance) ?? instance).function;
     if (symbol) return frameNameOf(symbol);
     const linked = machine.objfile?.elfSymbolAt(machine.objfile.module.toFileAddress(machine.lookupPc))?.name;
     if (linked === undefined) return hex(machine.pc);

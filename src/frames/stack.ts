@@ -1,6 +1,7 @@
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import type { SourcePosition } from '../symtab/sal';
+import { frameAfter, positionOfCaller } from './awaiting-frames';
 import type { MachineFrame } from './machine-frame';
 
 /**
@@ -42,10 +43,10 @@ export class Stack {
 
   at(level: number): FrameState | undefined {
     while (level >= this.frames.length && this.frames.length < MOST_FRAMES && !this.hasReachedMain()) {
-      const { caller } = this.last;
+      const caller = frameAfter(this.last);
       if (!caller) break;
       this.last = caller;
-      this.add(caller);
+      this.add(caller, { pc: caller.pc, position: positionOfCaller(caller) });
     }
     return this.frames[level];
   }

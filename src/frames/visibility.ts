@@ -1,8 +1,10 @@
 // Which of a frame's variables its names mean at the line where it stands.
 import { type Block, enclosingBlocks } from '../symtab/block';
+import { listedSymbolsOf } from '../symtab/coroutine-symbols';
 import { importsInEffect, nameDeclaredBy } from '../symtab/namespaces';
 import type { DebugSymbol } from '../symtab/symbol';
 import { isSameFile } from '../symtab/symtab';
+import { SuspendedFrame } from './awaiting-frames';
 import type { Frame } from './frame';
 
 export type Visibility = 'visible' | 'shadowed' | 'undeclared';
@@ -22,7 +24,7 @@ export function localsOf(frame: Frame): Local[] {
   // Counted from the outside, so that a variable keeps its number whichever blocks are entered.
   const blocks = [...enclosingBlocks(frame.block)].reverse();
   const all = blocks.flatMap((block) =>
-    block.symbols
+    listedSymbolsOf(block, frame.block)
       .filter((symbol) => symbol.isObject)
       .map((symbol) => {
         const tag = `${symbol.identifier}#${symbol.line ?? 0}`;
@@ -61,6 +63,8 @@ export function isDeclared(symbol: DebugSymbol, frame: Frame): boolean {
   const here = frame.findSal();
   if (here.line === undefined || !isSameFile(here.symtab, symbol.symtab) || line < here.line) return true;
   if (line > here.line) return false;
+  // What an await on its own line will give it has not come yet.
+  if (machine instanceof SuspendedFrame) return false;
   // On its own line it exists once some of that line has run.
   const rows = block.fileRanges.flatMap(({ start, end }) => block.compunit.lines().between(start, end));
   return symbol.addrClass !== 'computed' || rows.some((row) => row.line === line && row.address < pc);

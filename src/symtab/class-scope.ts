@@ -2,6 +2,7 @@
 import { Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import type { Block } from './block';
+import { coroutineOf } from './coroutine';
 import { declarationOf, scopesOf } from './names';
 import type { DebugSymbol } from './symbol';
 import type { StructType, Type } from './type';
@@ -13,8 +14,10 @@ const DEEPEST_INHERITANCE = 50;
 
 /** The `this` of the member function that a block is in. GCC calls that of a lambda `__closure`. */
 export function thisOf(block: Block): DebugSymbol | undefined {
+  // In a coroutine, GCC makes the arguments variables.
+  const isActor = coroutineOf(block.instance)?.compiler === 'gcc';
   return block.instance?.symbols.find(
-    ({ isArgument, identifier }) => isArgument && (identifier === 'this' || identifier === '__closure'),
+    ({ isArgument, identifier }) => (isArgument || isActor) && (identifier === 'this' || identifier === '__closure'),
   );
 }
 

@@ -5,6 +5,7 @@ import { type Address, hex } from '../support/address';
 import { uniqueBy } from '../support/collections';
 import { fail } from '../support/errors';
 import type { Block } from './block';
+import { withCoroutinesStarted } from './coroutine-places';
 import { explainNamesakes, symtabsNamed } from './file-search';
 import { FunctionName } from './function-search';
 import { versionsOf } from './indirect-function';
@@ -36,7 +37,8 @@ export function formatLocation(location: CodeLocation): string {
 /** Every place in one objfile that a location means. */
 export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
   if ('file' in location) return placesOfLine(symtabsNamed(objfile, location.file), location.line, location.column);
-  if ('function' in location) return placesOfFunction(objfile, new FunctionName(location.function));
+  if ('function' in location)
+    return withCoroutinesStarted(placesOfFunction(objfile, new FunctionName(location.function)));
   const { module, program } = objfile;
   const { address } = location;
   if (module.elf.isCode(module.toFileAddress(address))) return [new Sal(objfile, address, salAt(objfile, address))];
@@ -88,12 +90,12 @@ function withoutContinuations(instances: Block[]): Block[] {
 
 /** The start of `main`, or for a stripped program its entry point. */
 export function startOfProgram(executable: Objfile): Sal[] {
-  const places = placesIn(executable, { function: 'main' });
+  const places = placesOfFunction(executable, new FunctionName('main'));
   // A Rust program's own `main` is in its crate, and the one that the linker knows only starts the runtime.
   const marked = places.filter(({ instance }) => instance?.die?.holderOf(At.main_subprogram));
   const plain = places.filter(({ instance }) => !instance || instance.function?.name === 'main');
   const { module } = executable;
-  if (marked.length) return marked;
+  if (marked.length) return withCoroutinesStarted(marked);
   return plain.length ? plain : placesIn(executable, { address: module.toAddress(module.elf.entry) });
 }
 

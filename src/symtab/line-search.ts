@@ -6,6 +6,8 @@ import { rangesOf } from '../dwarf/lists';
 import type { Address, FileAddress } from '../support/address';
 import { cached, groupBy, lastAtMost, uniqueBy } from '../support/collections';
 import { type Block, instancesAround } from './block';
+import { isBookkeeping } from './coroutine-lines';
+import { placesOfBookkeeping } from './coroutine-places';
 import type { FlowNode } from './flow-graph';
 import { entriesOfLine } from './line-entries';
 import { instanceOf, lineStartsAt, type LineStyle, lineStyleOf, positionSeenFrom } from './line-starts';
@@ -62,9 +64,11 @@ export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?
   const columns = column && line === wanted ? pieces.map((piece) => piece.column).sort((a, b) => a - b) : [];
   const chosen = columns.find((candidate) => candidate >= (column ?? 0)) ?? columns.at(-1);
   const wantedPieces = pieces.filter((piece) => (chosen ?? piece.column) === piece.column);
-  const places = [...groupBy(wantedPieces, holderOf)].flatMap(([instance, own]) =>
-    instance ? placesIn(instance, { symtab: own[0].symtab, line, column: chosen }) : placesOfRuns(own),
-  );
+  const places = [...groupBy(wantedPieces, holderOf)].flatMap(([instance, own]) => {
+    if (!instance) return placesOfRuns(own);
+    if (own.every(({ row }) => row && isBookkeeping(instance, row))) return placesOfBookkeeping(instance, line);
+    return placesIn(instance, { symtab: own[0].symtab, line, column: chosen });
+  });
   // Code that is never reached still takes a breakpoint.
   const found = uniqueBy(places.length ? places : placesOfRuns(wantedPieces), ({ pc }) => pc);
   // A function's first line goes on to its body, so the places that are on the line itself tell best where it is.

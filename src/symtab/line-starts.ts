@@ -4,6 +4,8 @@ import type { FileAddress } from '../support/address';
 import { cached } from '../support/collections';
 import { type Block, instancesAround } from './block';
 import type { CompunitSymtab } from './compunit';
+import { coroutineOf } from './coroutine';
+import { isBookkeeping } from './coroutine-lines';
 import { ownerOfMarker } from './marker-owner';
 import { isOptimized } from './prologue';
 import { positionOf, type SourcePosition } from './sal';
@@ -47,7 +49,8 @@ export function startingRowsAt(body: Block, address: FileAddress): LineRow[] {
     lineStyleOf(body) === 'instructions'
       ? rows.filter((row) => row.address === address || row === rows.at(-1))
       : rows.filter((row) => row.address === address && row.isStatement);
-  return starting.filter(({ line }) => line > 0);
+  const coroutine = coroutineOf(body) && body.compunit.innermostBlock(address)?.instance;
+  return starting.filter((row) => row.line > 0 && !(coroutine && isBookkeeping(coroutine, row)));
 }
 
 export function lineStartsAt(body: Block, address: FileAddress): LineStart[] {

@@ -4,6 +4,7 @@ import { type AddressClass, addressClassOf } from './address-class';
 import type { Block } from './block';
 import { TAGGED_TYPE_TAGS } from './block-contents';
 import type { CompunitSymtab } from './compunit';
+import { headOfActor, rampOfActor } from './gcc-actor';
 import { declarationOf, qualifiedName, scopesOf, statedLinkageName } from './names';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
@@ -64,7 +65,7 @@ export class DebugSymbol extends Owned {
   /** The name to show: `Account::peek()`, or the linkage name when the program's `demangle` is off. */
   get printName(): string {
     if (!this.valid.owner.program.demangle) return this.linkageName;
-    return (this.signature ??= this.name + this.parameters());
+    return (this.signature ??= this.ramp()?.printName ?? this.name + this.parameters());
   }
 
   /** Undefined for a label or a namespace. */
@@ -167,6 +168,12 @@ export class DebugSymbol extends Owned {
     return type?.kind === 'function' ? this.unit.guard(() => parameterList(type), '') : '';
   }
 
+  /** For a function that GCC has made of a coroutine, the one that was declared. */
+  private ramp(): DebugSymbol | undefined {
+    const ramp = this.unit.guard(() => rampOfActor(this.die), undefined);
+    return ramp && this.owner.symbolOf(ramp);
+  }
+
   private declaringFile(): Symtab | undefined {
     const { holder, number } = this.declared(At.decl_file);
     return holder && this.owner.compunitOf(holder.unit).symtabNumbered(number);
@@ -177,7 +184,7 @@ export class DebugSymbol extends Owned {
     const { die } = this;
     return this.unit.guard<{ holder?: Die; number?: number }>(() => {
       const source = die.tag === Tag.enumerator && !die.has(attribute) ? declarationOf(die.parent ?? die) : die;
-      const holder = source.holderOf(attribute);
+      const holder = (source.holderOf(attribute) ?? headOfActor(die))?.holderOf(attribute);
       return { holder, number: holder?.number(attribute) };
     }, {});
   }

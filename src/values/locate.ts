@@ -13,10 +13,15 @@ import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/type';
 import { boundElsewhere } from './binding';
 import { unavailable as noStorage } from '../target/thread-local';
+import { correctedPlace } from './coroutine-variables';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from './place';
 import type { Origin } from './value';
 
 export function placeOfSymbol(origin: Origin, symbol: DebugSymbol, size: number): Place {
+  return correctedPlace(origin.frame, symbol, (stated) => statedPlace(origin, stated, size));
+}
+
+function statedPlace(origin: Origin, symbol: DebugSymbol, size: number): Place {
   const { owner, die, addrClass } = symbol;
   if (addrClass === 'optimized-out') return optimizedOut();
   if (addrClass === 'block' || addrClass === 'label') {

@@ -1,4 +1,5 @@
 import type { BuiltInFormatter } from '../view';
+import { COROUTINES } from './coroutines';
 import { CPP_ERASED } from './cpp-erased';
 import { CPP_ERRORS } from './cpp-errors';
 import { CPP_ITERATORS } from './cpp-iterators';
@@ -30,6 +31,7 @@ export const BUILT_IN: readonly BuiltInFormatter[] = [
   ...CPP_ERRORS,
   ...CPP_LOCKS,
   ...CPP_RANGES,
+  ...COROUTINES,
   ...RUST_POINTERS,
   ...RUST_COLLECTIONS,
   ...RUST_WRAPPERS,
