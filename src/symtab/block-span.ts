@@ -1,6 +1,6 @@
 import { inRanges } from '../support/address';
 import type { Block } from './block';
-import { isSameFile } from './symtab';
+import { isSameFile, type Symtab } from './symtab';
 
 export interface SourceSpan {
   readonly line?: number;
@@ -29,6 +29,13 @@ export function spanOf(block: Block): SourceSpan {
     .filter((line) => line >= (lowest ?? 1) && line <= (highest ?? Infinity))
     .sort((a, b) => a - b);
   return { line: start ?? lines.at(0) ?? lowest, endLine: lines.at(-1) ?? lowest };
+}
+
+/** For a function whose entry does not say where it is written, as with line tables only. */
+export function fileOfCode(instance: Block): Symtab | undefined {
+  const { compunit, entry } = instance;
+  const inner = inlinedCallsIn(instance).at(0);
+  return inner ? inner.callSite?.symtab : compunit.symtabNumbered(compunit.lines().at(entry).at(-1)?.file);
 }
 
 /** The calls inlined directly into `block`, or into the lexical blocks in it. */

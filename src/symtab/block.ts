@@ -4,7 +4,7 @@ import { Indexed } from '../dwarf/name-index';
 import { type Address, type FileAddress, type FileRange, hex, inRanges, type Range } from '../support/address';
 import { cached, first } from '../support/collections';
 import { type BlockContents, NestedScope, readContents } from './block-contents';
-import { type SourceSpan, spanOf } from './block-span';
+import { fileOfCode, type SourceSpan, spanOf } from './block-span';
 import type { CompunitSymtab } from './compunit';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
@@ -103,7 +103,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** The file that its text is in. For an inlined call, the callee's. */
   get symtab(): Symtab | undefined {
-    return this.die ? this.instance?.function?.symtab : this.compunit.symtabs[0];
+    const { instance } = this;
+    const symbol = instance?.function;
+    if (!instance || !symbol) return this.die ? undefined : this.compunit.symtabs[0];
+    return (symbol.line === undefined ? fileOfCode(instance) : undefined) ?? symbol.symtab;
   }
 
   /** The first line of it that the compiler recorded, which for a nested block may come after the brace. */

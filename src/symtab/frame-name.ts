@@ -12,8 +12,12 @@ export function frameNameOf(symbol: DebugSymbol): string {
   if (!owner.program.demangle) return printName;
   return cached(names, symbol, () => {
     const compunit = owner.compunitOf(die.unit);
-    // With line tables only, a function's entry may have nothing but the linker's name.
-    if (/^_[ZR]/.test(printName)) return frameNameOfLinked(printName);
+    // With line tables only, a function's entry has no scopes, and the linker's name says more.
+    const isBare = symbol.line === undefined && symbol.name === symbol.identifier && compunit.language !== 'c';
+    const body = isBare ? symbol.body : undefined;
+    const linked = body?.kind === 'function' ? owner.elfSymbolAt(body.entry)?.name : undefined;
+    const mangled = [printName, linked ?? ''].find((name) => /^_[ZR]/.test(name));
+    if (mangled) return frameNameOfLinked(mangled);
     if (compunit.language === 'rust') return compunit.guard(() => formatRustPath(rustPathOf(die)), printName);
     return compunit.language === 'c++' ? shortCppName(printName) : printName;
   });

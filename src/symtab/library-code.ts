@@ -36,6 +36,8 @@ const LIBRARY_FOLDERS = [
   /\/((nix|gnu)\/store\/[^/]+|Cellar\/[^/]+\/[^/]+)\/include\//,
 ];
 
+const VERSIONED_CRATE = /(^|\/)[\w-]+-\d+\.\d+\.\d+[^/]*\/.*\.rs$/;
+
 /** A folder that has one of these files is a library's, with all that is in it. */
 const MARKERS = [
   'bits/stl_algobase.h', // libstdc++
@@ -108,9 +110,12 @@ export class LibraryCode {
     // Someone who works within a package, such as a checkout of Cargo's, has made that one their own.
     const ownPackage = this.worksInPackage() ? `${this.folder}/` : undefined;
     if (!ownPackage && isLibraryPath(symtab.buildPath)) return true;
-    const local = symtab.fullname();
-    if (ownPackage && local.startsWith(ownPackage)) return isLibraryPath(`./${local.slice(ownPackage.length)}`);
-    return isLibraryPath(symtab.buildPath) || isLibraryPath(local) || this.isMarked(dirname(local));
+    const local = symtab.owner.program.paths.roughlyLocal(symtab);
+    if (ownPackage && local?.startsWith(ownPackage)) return isLibraryPath(`./${local.slice(ownPackage.length)}`);
+    if (isLibraryPath(symtab.buildPath) || (local && (isLibraryPath(local) || this.isMarked(dirname(local)))))
+      return true;
+    // A prefix map may have left no more of the registry's folder than this.
+    return VERSIONED_CRATE.test(symtab.buildPath) && !existsSync(symtab.fullname());
   }
 
   private isMarked(folder: string): boolean {

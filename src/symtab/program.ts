@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { inspect } from 'node:util';
 import { Tag } from '../dwarf/constants';
 import { type Address, hex } from '../support/address';
@@ -177,6 +178,8 @@ export class Program {
     const wanted = new Set(modules);
     const removed = this.loaded.filter(({ module }) => !wanted.has(module));
     this.loaded = modules.map((module) => before.get(module) ?? new Objfile(module, this));
+    const program = modules.find(({ kind }) => kind === 'executable');
+    if (program) this.paths.addHome(dirname(program.path));
     onChange?.(
       this.loaded.filter(({ module }) => !before.has(module)),
       removed,

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { cached, uniqueBy } from '../support/collections';
 import { endsWithPath, isPlainFile, partsOf, realPathOf } from '../support/paths';
+import { RustSources } from './rust-sources';
 import { identityOf, isLibrarySource, SourceMatch, withoutOwnFolder } from './source-match';
 import { SourceTree } from './source-tree';
 import type { Symtab } from './symtab';
@@ -17,6 +18,7 @@ export class SourcePaths {
   private readonly homes: string[] = [];
   /** The folders around those and around the files with breakpoints, as the user spells them. */
   private readonly roots = new Set<string>();
+  private readonly rust = new RustSources();
   private readonly trees = new Map<string, SourceTree>();
   /** The files that a recorded one may be, by its name and then by its identity. */
   private readonly guesses = new Map<string, Map<string | Symtab, string[]>>();
@@ -44,8 +46,14 @@ export class SourcePaths {
     return path === undefined ? recorded : this.spell(path);
   }
 
+  /** The file that the most of the recorded path leads to. It is quick, since no file is read and no folder searched. */
+  roughlyLocal(symtab: Symtab): string | undefined {
+    return this.statedPathOf(symtab.buildPath, symtab.filename) ?? this.nearby(symtab).at(0);
+  }
+
   /** Takes note of a folder that the user works in. Relative paths are tried from it, and its project is searched. */
   addHome(folder: string): void {
+    if (this.homes.includes(folder)) return;
     this.homes.push(folder);
     this.guesses.clear();
     this.addRoot(folder);
@@ -81,17 +89,17 @@ export class SourcePaths {
     return true;
   }
 
-  /** The path that `sourceMap` gives, or the recorded one if the file is there. */
+  /** The path that `sourceMap` gives, the recorded one if the file is there, or that of an installed toolchain. */
   private statedPathOf(buildPath: string, filename: string): string | undefined {
     return cached(this.stated, filename.startsWith('/') ? buildPath : `${buildPath}\0${filename}`, () => {
       const mapped = this.mapped(buildPath) ?? this.mapped(withoutOwnFolder(buildPath));
-      if (mapped === undefined)
-        return isAbsolute(withoutOwnFolder(buildPath)) && existsSync(buildPath) ? buildPath : undefined;
+      const isWhole = isAbsolute(withoutOwnFolder(buildPath));
+      if (mapped === undefined) return isWhole && existsSync(buildPath) ? buildPath : this.rust.pathOf(buildPath);
       // A prefix map rewrites the file's name too, so the map that undoes it applies to the name alone.
       const paths = [mapped, this.mapped(filename) ?? mapped].flatMap((path) =>
         isAbsolute(path) ? [path] : this.underRoots([path]),
       );
-      return paths.find((path) => existsSync(path)) ?? (isAbsolute(withoutOwnFolder(buildPath)) ? mapped : undefined);
+      return paths.find((path) => existsSync(path)) ?? (isWhole ? mapped : undefined);
     });
   }
 

@@ -6,6 +6,8 @@ import { cached, once } from '../support/collections';
 
 /** The working folder may be a whole disk. The nearest files are listed first, and this many take a second or so. */
 const MOST_ENTRIES = 300_000;
+/** For a folder on a network. */
+const TIME_LIMIT_MS = 3000;
 const WITHOUT_SOURCES = /^(\.|node_modules$|CMakeFiles$|incremental$)/;
 
 export class SourceTree {
@@ -26,7 +28,8 @@ export class SourceTree {
   private readonly foldersByFileName = once(() => {
     const found = new Map<string, string[]>();
     const folders = [this.top];
-    for (let next = 0, count = 0; next < folders.length && count < MOST_ENTRIES; next++) {
+    const end = Date.now() + TIME_LIMIT_MS;
+    for (let next = 0, count = 0; next < folders.length && count < MOST_ENTRIES && Date.now() < end; next++) {
       for (const entry of entriesOf(folders[next])) {
         count++;
         if (!entry.isDirectory()) cached(found, entry.name, () => []).push(folders[next]);

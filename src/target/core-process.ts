@@ -134,6 +134,8 @@ export class CoreProcess implements Process {
     const entry = (key: bigint): bigint => words[words.findIndex((word, at) => at % 2 === 0 && word === key) + 1] ?? 0n;
     const bias = (entry(AT_PHDR) & PAGE_MASK) - (BigInt(executable.loadRanges.at(0)?.start ?? 0) & PAGE_MASK);
     if (isLoadedAt(executable, bias, this.dumped) ?? bias + BigInt(executable.entry) === entry(AT_ENTRY)) return;
+    if (/^ld-(linux|musl)/.test(this.notes.name ?? ''))
+      fail(`The program that left ${this.core.path} was started through the dynamic linker; name that as the program.`);
     fail(
       `${executable.path} has another build id than the program that left ${this.core.path} (${this.notes.name}); give the very build that crashed.`,
     );

@@ -2,8 +2,9 @@
 const assert = require('node:assert/strict');
 const { appendFileSync, renameSync, rmSync } = require('node:fs');
 const { join } = require('node:path');
-const { fixture, lineOf, scratchFolder } = require('../support/fixtures');
-const { launch } = require('../support/sessions');
+const { compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
+const { afterTest } = require('../support/hooks');
+const { launch, openProgram } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { place, positionOf, run, write } = require('./support');
 
@@ -93,6 +94,31 @@ describe('finding sources', () => {
       );
     });
   }
+
+  it("of Rust's standard library, in the toolchain that has the same commit", async function () {
+    needs(this, 'rustc');
+    const program = compile('sources/postage.rs');
+    const recordedOf = async () => {
+      const opened = await openProgram(program);
+      return opened.decodeLine('std::rt::lang_start')[0].symtab.fullname();
+    };
+    const [home, before] = [scratchFolder(), process.env.RUSTUP_HOME];
+    process.env.RUSTUP_HOME = home;
+    afterTest(() => (before === undefined ? delete process.env.RUSTUP_HOME : (process.env.RUSTUP_HOME = before)));
+    const recorded = await recordedOf();
+    const [, commit, file] = /^\/rustc\/(.{9})\w+\/(.*)/.exec(recorded) ?? [];
+    // A distribution's rustc records the folder in which it has installed the sources.
+    if (!commit) return assert.match(recorded, /^\/usr\/|\/rustlib\//);
+    const install = (name, id) => {
+      const rustlib = join(home, 'toolchains', name, 'lib/rustlib');
+      write(join(rustlib, 'multirust-channel-manifest.toml'), `[pkg.rustc]\nversion = "1.0.0 (${id} 2015-05-13)"\n`);
+      return write(join(rustlib, 'src/rust', file));
+    };
+    install('nightly', '000000000');
+    assert.equal(await recordedOf(), recorded);
+    const path = install('stable', commit);
+    assert.equal(await recordedOf(), path);
+  });
 
   it('but takes no other file of that name for one that is missing', async () => {
     const { root, path, program } = built('gcc', BUILDS['a prefix map to another folder']);

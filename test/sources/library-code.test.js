@@ -2,8 +2,9 @@
 const assert = require('node:assert/strict');
 const { cpSync } = require('node:fs');
 const { dirname, join } = require('node:path');
+const { isUserCode } = require('scopewalk');
 const { at, fixture, lineOf, scratchFolder } = require('../support/fixtures');
-const { launch, runTo } = require('../support/sessions');
+const { launch, runTo, stoppedAt } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { place, positionOf, run, write } = require('./support');
 
@@ -87,17 +88,39 @@ describe('library code', () => {
     assert.equal(positionOf(session), at(source, 'after'));
   });
 
-  it("is known in a downloaded crate, and in the dependencies of Rust's standard library", async function () {
-    needs(this, 'rustc');
-    const [root, source] = [scratchFolder(), 'sources/uses-units.rs'];
-    const crate = place('sources/units.rs', join(root, '.cargo/registry/src/index/units-1.0.0/src/lib.rs'));
-    run(dirname(crate), 'rustc', ['-g', '--crate-type=rlib', '--crate-name=units', `--out-dir=${root}`, crate]);
-    run(root, 'rustc', ['-g', '--edition=2021', '--extern=units=libunits.rlib', '-o', 'program', fixture(source)]);
-    const session = await launch(join(root, 'program'));
-    await runTo(session, source, 'crate');
-    for (const mark of ['map', 'after']) {
-      await session.stepIn();
-      assert.equal(positionOf(session), at(source, mark));
-    }
+  for (const [title, flagsIn] of Object.entries({
+    'a downloaded crate': () => [],
+    'a crate whose folder is remapped': (root) => [`--remap-path-prefix=${root}/.cargo/registry/src/index=/deps`],
+  })) {
+    it(`is known in ${title}, and in the dependencies of Rust's standard library`, async function () {
+      needs(this, 'rustc');
+      const [root, source] = [scratchFolder(), 'sources/uses-units.rs'];
+      const crate = place('sources/units.rs', join(root, '.cargo/registry/src/index/units-1.0.0/src/lib.rs'));
+      run(dirname(crate), 'rustc', [
+        '-g',
+        '--crate-type=rlib',
+        '--crate-name=units',
+        `--out-dir=${root}`,
+        ...flagsIn(root),
+        crate,
+      ]);
+      run(root, 'rustc', ['-g', '--edition=2021', '--extern=units=libunits.rlib', '-o', 'program', fixture(source)]);
+      const session = await launch(join(root, 'program'));
+      await runTo(session, source, 'crate');
+      for (const mark of ['map', 'after']) {
+        await session.stepIn();
+        assert.equal(positionOf(session), at(source, mark));
+      }
+    });
+  }
+
+  it('is known in inlined code that has line tables only', async function () {
+    needs(this, 'clang++-22');
+    const options = { compiler: 'clang++-22', flags: ['-O1', '-gline-tables-only'] };
+    const session = await stoppedAt('sources/long-names.cpp', 'compare', options);
+    const frames = [...session.selectedThread.frames()].filter(({ block }) => block);
+    assert.ok(frames.some((frame) => frame.isInlined && !isUserCode(frame.block)));
+    for (const frame of frames)
+      assert.equal(isUserCode(frame.block), positionOf(session, frame).includes('long-names.cpp'), String(frame));
   });
 });
