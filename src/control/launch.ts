@@ -7,6 +7,7 @@ import { checkPlatform } from '../support/platform';
 import { Program, type ProgramOptions } from '../symtab/program';
 import { attachProcess } from '../target/attach-process';
 import { Connection } from '../target/connection';
+import { openCoreFile } from '../target/core-file';
 import { CoreProcess } from '../target/core-process';
 import { FileTarget } from '../target/file-target';
 import { asChild, type Starter, throughStarter, type Transport } from '../target/helper-process';
@@ -91,7 +92,7 @@ export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): P
   const maker = new SessionMaker(config, hooks);
   if ((config.pid === undefined) === (config.coreFile === undefined))
     fail('Give either "pid" or "coreFile" to attach to.');
-  if (config.coreFile !== undefined) return maker.make(openCore(config, config.coreFile, maker.warn), {});
+  if (config.coreFile !== undefined) return maker.make(await openCore(config, config.coreFile, maker), {});
   const pid = Number(config.pid);
   if (pid === process.pid && !config.pipeTransport) fail(`Process ${pid} is the debugger itself.`);
   const live = await capture(config, asChild(), maker, undefined, (connection) => attachProcess(connection, pid), pid);
@@ -138,12 +139,16 @@ function openRunnable(path: string): ElfFile {
   );
 }
 
-function openCore({ program, sysroot, pipeTransport }: AttachConfig, coreFile: string, warn: Warn): CoreProcess {
+async function openCore(
+  { program, sysroot, pipeTransport }: AttachConfig,
+  coreFile: string,
+  { warn, hooks }: SessionMaker,
+): Promise<CoreProcess> {
   if (!program) fail('Name the program that left the core file in "program".');
   if (pipeTransport) fail('A core file is opened on this machine; copy it here, and leave out "pipeTransport".');
   const opened = [openExecutable(resolvePath(program))];
   try {
-    opened.push(new ElfFile(resolvePath(coreFile)));
+    opened.push(await openCoreFile(resolvePath(coreFile), hooks.cancelled));
     return new CoreProcess(opened[1], opened[0], sysroot && resolvePath(sysroot), warn);
   } catch (error) {
     for (const file of opened) file.close();
