@@ -1,5 +1,6 @@
 // What breakpoints on code and on data have in common: a condition, a hit count and a log message.
 import { evaluate, isTruthy } from '../expression/evaluate';
+import { applySuffixes, splitSuffixes } from '../expression/suffixes';
 import type { Frame } from '../frames/frame';
 import { attempt, fail } from '../support/errors';
 import type { Value } from '../values/value';
@@ -79,11 +80,14 @@ export abstract class Trigger {
     }
     if (!truth || this.schedule(this.hitCount++) > 0) return { action: 'pass' };
     if (!logMessage) return { action: 'stop' };
-    const textOf = (expression: string): string =>
-      attempt(
-        () => valueOf(expression).toString(),
+    const textOf = (written: string): string => {
+      const line = splitSuffixes(written);
+      const count = (): Value | undefined => (line.count === undefined ? undefined : valueOf(line.count));
+      return attempt(
+        () => String(applySuffixes(valueOf(line.expression), line, count())),
         ({ message }) => `<${message}>`,
       );
+    };
     const text = logMessage.replace(
       /\\([{}])|\{([^{}]+)\}/g,
       (_, brace: string | undefined, expression: string) => brace ?? textOf(expression),

@@ -1,8 +1,11 @@
 const assert = require('node:assert/strict');
 const { splitSuffixes } = require('scopewalk');
-const { clientAt } = require('../support/client');
+const { clientAt, newClient } = require('../support/client');
+const { compile } = require('../support/fixtures');
 
-const start = () => clientAt('values/suffixes.cpp', 'ready', { flags: ['-w'] });
+const SOURCE = 'values/suffixes.cpp';
+const BUILD = { flags: ['-w'] };
+const start = () => clientAt(SOURCE, 'ready', BUILD);
 const watch = (client, expression) =>
   client.request('evaluate', { expression, context: 'watch', frameId: client.frame.id });
 
@@ -64,6 +67,15 @@ describe('suffixes of a watch', () => {
     );
     const [level, name, next] = await client.variables(await watch(client, 'pixel,d'), { format: { hex: true } });
     assert.deepEqual([level.value, name.value, (await client.values(next)).level], ['255', '"first"', '17']);
+  });
+
+  it('works in a log message', async () => {
+    const client = newClient();
+    await client.start({ program: compile(SOURCE, BUILD) }, () =>
+      client.breakAt(SOURCE, { mark: 'ready', logMessage: '{mask,x} of {first,[count]}' }),
+    );
+    await client.exitCode();
+    assert.match(client.output('console'), /^0xa5 of \{7, 8, 9\}$/m);
   });
 
   it('sets a watch that has a suffix', async () => {
