@@ -57,8 +57,10 @@ export function translate(asked: StartRequest, written: Written): Translation {
   // cppdbg opens a core file with a launch.
   const request = configuration.coreFile ? 'attach' : asked;
   const known = contributes.debuggers[0].configurationAttributes[request].properties;
+  // cppdbg has to be asked for natvis's display strings, which we always show.
+  const isMet = (key: string): boolean => key === 'showDisplayString' && written[key] === true;
   const isIgnored = (key: string): boolean =>
-    !Object.hasOwn(known, key) && !EDITORS_KEYS.includes(key) && !key.startsWith('__');
+    !Object.hasOwn(known, key) && !isMet(key) && !EDITORS_KEYS.includes(key) && !key.startsWith('__');
   const ignored = Object.keys(written).filter((key) => isIgnored(Object.hasOwn(RENAMED, key) ? RENAMED[key][0] : key));
   // A forked child has its parent's keys, which have been named already.
   return { request, configuration, ignored: written.__forked ? [] : ignored };

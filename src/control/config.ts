@@ -26,6 +26,8 @@ export interface CommonConfig {
   readonly signals?: Readonly<Record<string, SignalAction>>;
   /** JavaScript modules whose default export is called with the Session. */
   readonly scripts?: readonly string[];
+  /** A natvis file that says how to show the program's own types, or a list of them. */
+  readonly visualizerFile?: string | readonly string[];
   /** Log every target call. */
   readonly trace?: boolean;
 }
@@ -89,6 +91,7 @@ const CHECKS: Record<Key, Check> = {
     (value) => isTable(value, (entry) => ['stop', 'pass', 'ignore'].includes(entry as string)),
   ],
   scripts: PATHS,
+  visualizerFile: ['a path, or a list of paths', (value) => isText(value) || PATHS[1](value)],
   trace: SWITCH,
   sysroot: PATH,
   followForks: SWITCH,

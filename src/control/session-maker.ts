@@ -1,5 +1,6 @@
 // What every way of starting a session has in common.
 import { dirname } from 'node:path';
+import { useNatvis } from '../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../support/errors';
 import { importModule } from '../support/import-module';
 import { LiveProcess } from '../target/live-process';
@@ -60,6 +61,11 @@ export class SessionMaker {
       for (const folder of config.pipeTransport ? [] : [resolvePath('.', config), dirname(executable)])
         session.program.paths.addHome(folder);
       for (const message of this.earlyWarnings) this.warn(message);
+      const natvisFiles = [config.visualizerFile ?? []].flat().filter(Boolean);
+      useNatvis(
+        session.program,
+        natvisFiles.map((path) => resolvePath(path, near)),
+      );
       await stages.before?.(session);
       hooks.onSession?.(session);
       await session.downloads.briefly(session.downloads.forLoaded(session.program.objfiles));
