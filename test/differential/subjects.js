@@ -9,7 +9,7 @@ const { join } = require('node:path');
 const { at, compile, fixture } = require('../support/fixtures');
 
 const PYTHON = '/usr/bin/python3.11d';
-const LIBRARY_CALLS = ['(int)getppid()', 'strlen("abc")'];
+const LIBRARY_CALLS = ['(int)getdtablesize()', 'strlen("abc")'];
 
 function fromFixture(name, source, { args = [], tidy, ...build } = {}) {
   return {

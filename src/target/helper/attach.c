@@ -66,8 +66,8 @@ static void let_go(struct thread *thread) {
 
 static bool is_in_transfer(struct thread *thread) { return thread->cut.state != CUT_NONE && !thread->cut.deadline; }
 
-/* A transfer that we have cut short can be resumed only under ptrace. So the other threads go first, and such a one gets
- * some time to finish. */
+/* A transfer that we have cut short can be resumed only under ptrace. So the other threads go first, and such a one
+ * gets some time to finish. */
 static void finish_transfers(void) {
   enum { PATIENCE_NS = 1000000000, GLANCE_US = 500 };
   for (int64_t deadline = monotonic_ns() + PATIENCE_NS; first_thread(is_in_transfer) && monotonic_ns() < deadline;) {

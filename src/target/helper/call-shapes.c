@@ -29,8 +29,6 @@ bool fails_after_stop(uint64_t call) {
   }
 }
 
-static bool read_exactly(uint64_t address, void *bytes, size_t size) { return memory_read(address, bytes, size) == size; }
-
 /* Stores an argument where a signal's frame would go. Returns its address, or 0. */
 static uint64_t store_below(uint64_t top, const void *bytes, size_t size) {
   uint64_t address = (top - size) / 16 * 16;
@@ -45,7 +43,8 @@ static unsigned long long *timeout_argument(struct user_regs_struct *registers, 
     case SYS_nanosleep: return call_argument(registers, 0);
     case SYS_poll: case SYS_rt_sigtimedwait: return call_argument(registers, 2);
     case SYS_clock_nanosleep: return registers->rsi & TIMER_ABSTIME ? NULL : call_argument(registers, 2);
-    case SYS_epoll_wait: case SYS_epoll_pwait: case EPOLL_PWAIT2: case SYS_semtimedop: return call_argument(registers, 3);
+    case SYS_epoll_wait: case SYS_epoll_pwait: case EPOLL_PWAIT2: case SYS_semtimedop:
+      return call_argument(registers, 3);
     case SYS_futex: return ((int)registers->rsi & FUTEX_CMD_MASK) == FUTEX_WAIT ? call_argument(registers, 3) : NULL;
     case SYS_io_getevents: return call_argument(registers, 4);
     default: return NULL;
@@ -58,7 +57,7 @@ int64_t timeout_of(struct user_regs_struct *registers) {
   unsigned long long *argument = timeout_argument(registers, &is_milliseconds);
   if (!argument) return 0;
   if (is_milliseconds) return (int)*argument > 0 ? (int)*argument * MILLISECOND : 0;
-  bool is_finite = read_exactly(*argument, &time, sizeof time) && time.tv_sec >= 0 && time.tv_sec < INT32_MAX;
+  bool is_finite = memory_read_all(*argument, &time, sizeof time) && time.tv_sec >= 0 && time.tv_sec < INT32_MAX;
   return is_finite ? time.tv_sec * SECOND + time.tv_nsec % SECOND : 0;
 }
 
@@ -74,7 +73,8 @@ bool set_timeout(struct user_regs_struct *registers, int64_t nanoseconds) {
 
 /* Finds what is left of the first of `count` pieces that the `done` bytes have not used up. */
 static bool next_piece(uint64_t pieces, uint64_t count, uint64_t done, struct iovec *piece) {
-  for (uint64_t i = 0; i < count && i < MOST_PIECES && read_exactly(pieces + i * sizeof *piece, piece, sizeof *piece); i++) {
+  for (uint64_t i = 0; i < count && i < MOST_PIECES; i++) {
+    if (!memory_read_all(pieces + i * sizeof *piece, piece, sizeof *piece)) return false;
     if (done < piece->iov_len) {
       *piece = (struct iovec){(void *)((uintptr_t)piece->iov_base + done), piece->iov_len - done};
       return true;
@@ -110,11 +110,13 @@ bool is_partial_transfer(pid_t tid, struct user_regs_struct *registers) {
   switch (registers->orig_rax) {
     case SYS_getrandom: return done < registers->rsi;
     case SYS_read: case SYS_write: case SYS_sendto: has_more = done < registers->rdx; break;
-    case SYS_recvfrom: has_more = done < registers->rdx && (registers->r10 & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL; break;
+    case SYS_recvfrom:
+      has_more = done < registers->rdx && (registers->r10 & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL;
+      break;
     case SYS_sendfile: has_more = done < registers->r10; break;
     case SYS_writev: has_more = next_piece(registers->rsi, registers->rdx, done, &piece); break;
     case SYS_sendmsg:
-      has_more = read_exactly(registers->rsi, &message, sizeof message) &&
+      has_more = memory_read_all(registers->rsi, &message, sizeof message) &&
                  next_piece((uintptr_t)message.msg_iov, message.msg_iovlen, done, &piece);
       break;
     default: return false;
@@ -132,7 +134,7 @@ static uint64_t store_next_piece(const struct user_regs_struct *registers, uint6
 /* The address and the control data went with the first byte. */
 static uint64_t store_next_message(const struct user_regs_struct *registers) {
   struct msghdr message;
-  if (!read_exactly(registers->rsi, &message, sizeof message)) return 0;
+  if (!memory_read_all(registers->rsi, &message, sizeof message)) return 0;
   uint64_t piece = store_next_piece(registers, (uintptr_t)message.msg_iov, message.msg_iovlen);
   message = (struct msghdr){.msg_iov = (struct iovec *)(uintptr_t)piece, .msg_iovlen = 1};
   return piece ? store_below(piece, &message, sizeof message) : 0;

@@ -41,9 +41,10 @@ static void follow_sigaction(struct thread *thread, struct user_regs_struct *cal
     has_lent_room = !old_action;
     if (has_lent_room) call->rdx = room_for_action(call);
   } else {
-    if (call->rax == 0 && memory_read(old_action, &old_actions[signal], sizeof *old_actions) == sizeof *old_actions)
+    if (call->rax == 0 && memory_read_all(old_action, &old_actions[signal], sizeof *old_actions))
       replaced |= SIGNAL_BIT(signal);
     if (has_lent_room) call->rdx = 0;
+    has_lent_room = false;
   }
   set_registers(thread, call);
 }
@@ -69,7 +70,8 @@ static struct thread *restore_action(struct thread *thread, int signal) {
   if (!get_registers(thread, &registers)) return NULL;
   uint64_t room = room_for_action(&registers);
   if (!memory_write(room, &old_actions[signal], sizeof *old_actions)) return thread;
-  return inject_system_call(thread, (uint64_t[7]){SYS_rt_sigaction, (uint64_t)signal, room, 0, sizeof own_mask}, &result);
+  return inject_system_call(thread, (uint64_t[7]){SYS_rt_sigaction, (uint64_t)signal, room, 0, sizeof own_mask},
+                            &result);
 }
 
 void call_signals_end(struct thread *thread, bool was_abandoned) {

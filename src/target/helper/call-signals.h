@@ -8,7 +8,7 @@
 
 void call_signals_begin(struct thread *thread);
 
-/* The thread has stopped at the entry to a system call, or at the exit from one. */
+/* The thread has stopped, perhaps at the entry to a system call or at the exit from one. */
 void call_signals_follow(struct thread *thread);
 
 /* For a thread that is about to receive a signal. Returns true if the function brought it about, by a fault or by

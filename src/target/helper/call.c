@@ -38,7 +38,9 @@ static void run_vfork_children(void) {
   }
 }
 
-static bool is_busy(struct thread *thread) { return thread && (thread->state == THREAD_RUNNING || thread->vfork_child); }
+static bool is_busy(struct thread *thread) {
+  return thread && (thread->state == THREAD_RUNNING || thread->vfork_child);
+}
 
 /* Returns false if the deadline came before the calling thread stopped or ended. */
 static bool await_caller(const struct progress *progress) {
@@ -76,7 +78,7 @@ static enum call_outcome run_call(struct progress *progress) {
       continue;
     }
     if (progress->is_confined) progress->has_skipped_call |= thread->in_call;
-    else if (thread->in_call || thread->state == THREAD_IN_KERNEL || thread->news == NEWS_STEP) call_signals_follow(thread);
+    else call_signals_follow(thread);
     thread->news = NEWS_NONE;
     thread_resume(thread, progress->is_confined ? SKIP_SYSTEM_CALLS : PTRACE_SYSCALL, 0);
     if (!await_caller(progress)) return CALL_TIMED_OUT;

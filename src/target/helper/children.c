@@ -48,7 +48,7 @@ static uint64_t clone_flags(struct thread *parent) {
   if (registers.orig_rax == SYS_vfork) return CLONE_VM | CLONE_VFORK;
   if (registers.orig_rax == SYS_clone) return registers.rdi;
   /* clone3 has them first in a structure. */
-  return memory_read(registers.rdi, &flags, sizeof flags) == sizeof flags ? flags : 0;
+  return memory_read_all(registers.rdi, &flags, sizeof flags) ? flags : 0;
 }
 
 void child_created(struct thread *parent) {

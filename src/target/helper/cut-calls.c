@@ -41,7 +41,8 @@ void cut_call_note(struct thread *thread) {
     thread->restarted_call = registers.orig_rax;
   if (needs_restart(thread->tid, &registers)) {
     /* A filter has come since the last stop. The arguments are still those of the call that was restarted then. */
-    if (registers.orig_rax == SYS_restart_syscall && thread->restarted_call) registers.orig_rax = thread->restarted_call;
+    if (registers.orig_rax == SYS_restart_syscall && thread->restarted_call)
+      registers.orig_rax = thread->restarted_call;
     int64_t timeout = timeout_of(&registers);
     registers.rax = (uint64_t)-ERESTARTNOHAND;
     set_registers(thread, &registers);
@@ -60,8 +61,9 @@ bool cut_call_resume(struct thread *thread) {
   if (!get_registers(thread, &registers) || !is_same_call(&registers, &cut->registers)) return false;
   cut->registers = registers;
   registers.rip -= sizeof SYSCALL;
-  bool is_ready = !trap_is_at(registers.rip) && is_system_call_at(registers.rip) &&
-                  (cut->deadline ? set_timeout(&registers, cut->deadline - monotonic_ns()) : skip_transferred(&registers));
+  bool is_ready =
+      !trap_is_at(registers.rip) && is_system_call_at(registers.rip) &&
+      (cut->deadline ? set_timeout(&registers, cut->deadline - monotonic_ns()) : skip_transferred(&registers));
   if (!is_ready) {
     /* The kernel acts on ERESTARTNOHAND only where it looks for signals. */
     if (thread->state == THREAD_IN_KERNEL) thread_interrupt(thread);

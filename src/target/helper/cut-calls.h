@@ -1,9 +1,10 @@
 /* System calls that return early only because the program is being debugged.
  *
  * A thread is woken from a call to be stopped, and also for a signal that it ignores, which the kernel drops only when
- * there is no tracer. The kernel restarts most such calls by itself. But some fail with EINTR (see signal(7)), some then
- * start their whole timeout again, and a transfer that is half done returns a short count. We resume those: the thread
- * makes the call again for the bytes or the time that are left, and then gets its own arguments back, with the total. */
+ * there is no tracer. The kernel restarts most such calls by itself. But some fail with EINTR (see signal(7)), some
+ * then start their whole timeout again, and a transfer that is half done returns a short count. We resume those: the
+ * thread makes the call again for the bytes or the time that are left, and then gets its own arguments back, with the
+ * total. */
 #pragma once
 
 #include "threads.h"

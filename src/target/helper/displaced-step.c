@@ -17,7 +17,7 @@ static unsigned long long *base_register(struct user_regs_struct *registers, con
 
 static void correct_return_address(uint64_t sp, uint64_t shift) {
   uint64_t address;
-  if (memory_read(sp, &address, sizeof address) != sizeof address) return;
+  if (!memory_read_all(sp, &address, sizeof address)) return;
   address += shift;
   memory_write(sp, &address, sizeof address);
 }

@@ -1,7 +1,7 @@
 /* Taking a thread past a trap while the other threads run.
  *
- * The trap stays in place, so no other thread can miss it. The thread runs a copy of the instruction in the step buffer,
- * and its registers are then corrected to what they would have been. */
+ * The trap stays in place, so no other thread can miss it. The thread runs a copy of the instruction in the step
+ * buffer, and its registers are then corrected to what they would have been. */
 #pragma once
 
 #include "threads.h"

@@ -22,7 +22,7 @@ void filters_clear_all(void);
 void filters_report(void);
 
 /* For a thread with NEWS_TRAP. If the hit is filtered out its news is cleared, and it is left to pass the trap.
- * While the engine is counting hits itself, `may_count` is false, and a hit whose condition is true is left as it is. */
+ * While the engine is counting hits itself, `may_count` is false, and a true condition leaves the news as it is. */
 void filter_judge(struct thread *thread, bool may_count);
 bool filter_halts(uint64_t address);
 

@@ -40,7 +40,7 @@ static bool reaches_anywhere(uint64_t call) {
 static bool pieces_overlap(uint64_t pieces, uint64_t count) {
   struct iovec piece;
   if (count > IOV_MAX || pages_overlap(pieces, count * sizeof piece)) return true;
-  for (uint64_t i = 0; i < count && memory_read(pieces + i * sizeof piece, &piece, sizeof piece) == sizeof piece; i++) {
+  for (uint64_t i = 0; i < count && memory_read_all(pieces + i * sizeof piece, &piece, sizeof piece); i++) {
     if (pages_overlap((uintptr_t)piece.iov_base, piece.iov_len)) return true;
   }
   return false;
@@ -48,7 +48,7 @@ static bool pieces_overlap(uint64_t pieces, uint64_t count) {
 
 static bool message_overlaps(uint64_t address) {
   struct msghdr message;
-  return pages_overlap(address, sizeof message) || memory_read(address, &message, sizeof message) != sizeof message ||
+  return pages_overlap(address, sizeof message) || !memory_read_all(address, &message, sizeof message) ||
          pages_overlap((uintptr_t)message.msg_name, message.msg_namelen) ||
          pages_overlap((uintptr_t)message.msg_control, message.msg_controllen) ||
          pieces_overlap((uintptr_t)message.msg_iov, message.msg_iovlen);
@@ -64,7 +64,7 @@ static bool arguments_may_overlap(struct user_regs_struct *registers, int first)
   return false;
 }
 
-/* To guess too much costs only time. It costs most for the calls that threads sleep in, so those are looked at closely. */
+/* To guess too much costs only time. It costs most in the calls that threads sleep in, so those get a close look. */
 static bool may_touch(uint64_t call, struct user_regs_struct *registers) {
   uint64_t buffer = registers->rsi, count = registers->rdx;
   switch (call) {

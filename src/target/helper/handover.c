@@ -54,8 +54,8 @@ static void watch_over(pid_t child, int gate) {
   if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
 }
 
-/* A process group with a stopped member gets SIGHUP when it is orphaned: when no member has a parent in another group of
- * the session any more. So the child's group gets such a member, which does the watching. */
+/* A process group with a stopped member gets SIGHUP when it is orphaned: when no member has a parent in another group
+ * of the session any more. So the child's group gets such a member, which does the watching. */
 static _Noreturn void become_watcher(pid_t child, int gate, int ready) {
   pid_t member = fork();
   /* Should this fail, the child is in another session, and its group is none of our making. */

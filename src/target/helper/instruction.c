@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-enum { REX = 0x40, REX_W = 8, REX_B = 1, VEX2 = 0xc5, VEX3 = 0xc4, EVEX = 0x62, XOP = 0x8f, REX2 = 0xd5, ESCAPE = 0x0f };
+enum { REX = 0x40, REX_W = 8, REX_B = 1, ESCAPE = 0x0f };
+enum { VEX2 = 0xc5, VEX3 = 0xc4, EVEX = 0x62, XOP = 0x8f, REX2 = 0xd5 };
 enum { OPERAND_SIZE = 0x66, REPNE = 0xf2, REP = 0xf3, INVERTED_B = 0x20, NO_REGISTER = -1 };
 /* The opcode maps: one byte, and those after 0F, 0F 38 and 0F 3A. */
 enum { MAP_PLAIN, MAP_0F, MAP_0F38, MAP_0F3A };

@@ -105,8 +105,8 @@ static void give_group(pid_t child) {
   pid_t founder = fork();
   if (founder == 0) _exit(setpgid(0, 0));
   /* Until it is waited for, it keeps the group alive. */
-  if (founder < 0 || waitid(P_PID, (id_t)founder, &(siginfo_t){0}, WEXITED | WNOWAIT) < 0 || setpgid(child, founder) < 0 ||
-      waitpid(founder, NULL, 0) < 0)
+  if (founder < 0 || waitid(P_PID, (id_t)founder, &(siginfo_t){0}, WEXITED | WNOWAIT) < 0 ||
+      setpgid(child, founder) < 0 || waitpid(founder, NULL, 0) < 0)
     die("making a process group");
   output_set_foreground(founder);
 }

@@ -89,6 +89,10 @@ size_t memory_read(uint64_t address, void *bytes, size_t count) {
   return done;
 }
 
+bool memory_read_all(uint64_t address, void *bytes, size_t count) {
+  return memory_read(address, bytes, count) == count;
+}
+
 bool memory_write(uint64_t address, const void *bytes, size_t count) {
   ssize_t result = pwrite(memory, bytes, count, (off_t)address);
   size_t done = result < 0 ? 0 : (size_t)result;
@@ -102,7 +106,7 @@ bool memory_write(uint64_t address, const void *bytes, size_t count) {
 
 bool is_system_call_at(uint64_t address) {
   uint8_t code[sizeof SYSCALL];
-  return memory_read(address, code, sizeof code) == sizeof code && memcmp(code, SYSCALL, sizeof code) == 0;
+  return memory_read_all(address, code, sizeof code) && memcmp(code, SYSCALL, sizeof code) == 0;
 }
 
 void traps_forget(void) { traps.count = removed.count = 0; }

@@ -15,6 +15,7 @@ bool memory_is_open(void);
 
 /* Returns how many bytes were readable. */
 size_t memory_read(uint64_t address, void *bytes, size_t count);
+bool memory_read_all(uint64_t address, void *bytes, size_t count);
 bool memory_write(uint64_t address, const void *bytes, size_t count);
 bool is_system_call_at(uint64_t address);
 

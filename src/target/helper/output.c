@@ -12,8 +12,8 @@
 
 /* Our ends, for descriptors 1 and 2. */
 static int channels[2] = {-1, -1};
-/* The program's end of the terminal that controls our session, or -1. We keep it open, since the closing of the last one
- * would make us hang up on the session. */
+/* The program's end of the terminal that controls our session, or -1. We keep it open, since the closing of the last
+ * one would make us hang up on the session. */
 static int controlling = -1;
 
 /* What a terminal has unless somebody says otherwise. */

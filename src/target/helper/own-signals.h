@@ -1,5 +1,5 @@
-/* The signals that the helper itself receives. It may share a process group with the program, and then gets whatever the
- * terminal or the program sends to that group. None of those may stop or end it. */
+/* The signals that the helper itself receives. It may share a process group with the program, and then gets whatever
+ * the terminal or the program sends to that group. None of those may stop or end it. */
 #pragma once
 
 #include <stdbool.h>

@@ -188,8 +188,8 @@ static const char *serve_pass_signals(struct reader *request) {
 
 /* The memory is never unmapped, since the user may store a pointer to it in the program. */
 static const char *serve_map(struct reader *request) {
-  uint64_t call[7] = {SYS_mmap, 0, take_u64(request), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, (uint64_t)-1};
-  uint64_t address;
+  uint64_t length = take_u64(request), address;
+  uint64_t call[7] = {SYS_mmap, 0, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, (uint64_t)-1};
   struct thread *thread = has_reported() ? first_thread(is_usable) : NULL;
   if (!thread) return refuse(EBUSY, "memory");
   inject_system_call(thread, call, &address);

@@ -1,7 +1,7 @@
 /* Saving a process that we attached to, if the helper is killed.
  *
  * The kernel would let the process run on into a trap, and die of it. So the helper's death first sends it SIGSTOP. The
- * engine, which has been told of everything that we altered, then starts another helper to undo that and continue it. */
+ * engine, which has been told of all that we altered, then starts another helper to undo that and continue it. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,7 +12,7 @@
 
 struct alteration {
   uint64_t address;
-  /* 1 for a trap. For protected pages it is their length, or 0 with the address 0 to say that all have been given up. */
+  /* 1 for a trap. For protected pages it is their length, and 0 says that all pages have been given up. */
   uint64_t length;
   /* The byte under the trap, or the pages' own protection. */
   uint64_t original;

@@ -33,7 +33,8 @@ bool has_caught_signal(const struct thread *thread) {
 void restore_trap_mask(const struct thread *thread) {
   static const uint64_t OTHER_FAULTS = SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE);
   uint64_t mask = get_signal_mask(thread);
-  if ((mask & (OTHER_FAULTS | SIGNAL_BIT(SIGTRAP))) == OTHER_FAULTS) set_signal_mask(thread, mask | SIGNAL_BIT(SIGTRAP));
+  if ((mask & (OTHER_FAULTS | SIGNAL_BIT(SIGTRAP))) == OTHER_FAULTS)
+    set_signal_mask(thread, mask | SIGNAL_BIT(SIGTRAP));
 }
 
 bool will_requeue_signal(const struct thread *thread) {

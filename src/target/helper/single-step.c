@@ -110,7 +110,7 @@ struct thread *inject_system_call(struct thread *thread, const uint64_t call[7],
   uint64_t site = step_buffer ? step_buffer : entry_point;
   uint8_t borrowed[sizeof SYSCALL];
   *result = (uint64_t)-ECANCELED;
-  if (thread->state != THREAD_STOPPED || memory_read(site, borrowed, sizeof borrowed) != sizeof borrowed) return thread;
+  if (thread->state != THREAD_STOPPED || !memory_read_all(site, borrowed, sizeof borrowed)) return thread;
   if (!seccomp_suspend(thread)) {
     *result = (uint64_t)-EPERM;
     return thread;

@@ -183,7 +183,9 @@ struct thread *await_stop(pid_t tid) {
   return thread;
 }
 
-static bool can_leave_kernel(struct thread *thread) { return thread->state == THREAD_IN_KERNEL && !thread->vfork_child; }
+static bool can_leave_kernel(struct thread *thread) {
+  return thread->state == THREAD_IN_KERNEL && !thread->vfork_child;
+}
 
 /* The interrupt takes hold as soon as the system call is over, before any user code. */
 static void leave_kernel(struct thread *thread) {
@@ -201,7 +203,8 @@ struct thread *halt_one(struct thread *thread) {
 struct thread *halt_alone(struct thread *thread) {
   pid_t tid = thread->tid;
   if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
-  for (struct thread *any; (thread = thread_find(tid)) && thread->state == THREAD_RUNNING;) absorb_from(tid, true, &any);
+  for (struct thread *any; (thread = thread_find(tid)) && thread->state == THREAD_RUNNING;)
+    absorb_from(tid, true, &any);
   return thread;
 }
 
@@ -220,7 +223,7 @@ static void interrupt(bool (*is_wanted)(struct thread *)) {
 void halt_all(void) {
   struct thread *stopped;
   interrupt(is_any);
-  /* Asking by id is quicker among many. It must not wait, since a dead main thread is reported only after the others. */
+  /* Asking by id is quicker among many. It must not wait, since a dead main thread is reported last. */
   for (size_t i = 0; i < thread_count && running_count > 1; i++) {
     if (threads[i]->state == THREAD_RUNNING && absorb_from(threads[i]->tid, false, &stopped) && stopped)
       leave_kernel(stopped);

@@ -83,7 +83,8 @@ bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data) {
 }
 
 bool get_registers(struct thread *thread, struct user_regs_struct *registers) {
-  if (!thread->has_registers) thread->has_registers = trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)&thread->registers);
+  if (!thread->has_registers)
+    thread->has_registers = trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)&thread->registers);
   if (thread->has_registers) *registers = thread->registers;
   return thread->has_registers;
 }
