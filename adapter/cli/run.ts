@@ -70,11 +70,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
  * comes from someone who takes us for the program, such as `timeout`. Either way it is for the program to act on.
  */
 function standInFor(session: Session): void {
-  const relay = (signal: number): void => {
-    const { signals } = session.control.process;
-    if (!signals.wasSentToGroup(signal)) signals.sendSignal(signal);
-  };
-  for (const name of FATAL_SIGNALS) process.on(name, () => attempt(() => relay(constants.signals[name])));
+  for (const name of FATAL_SIGNALS) process.on(name, () => attempt(() => session.relaySignal(constants.signals[name])));
 }
 
 /** Returns a function that says which breakpoints never found their code, and why. */

@@ -19,7 +19,7 @@ export function resolvePath(path: string, { cwd = '.' }: Pick<LaunchConfig, 'cwd
 export function commandFor(config: LaunchConfig, defaultStreams: readonly Stream[]): Command {
   const isRemote = config.pipeTransport !== undefined;
   const settings = {
-    ...(isRemote ? {} : process.env),
+    ...(isRemote ? {} : usersEnvironment()),
     ...(config.envFile && readEnvFile(resolvePath(config.envFile, isRemote ? {} : config))),
     ...config.env,
   };
@@ -40,6 +40,11 @@ export function commandFor(config: LaunchConfig, defaultStreams: readonly Stream
     amendsEnv: isRemote,
     streams,
   };
+}
+
+/** VS Code sets a variable to run us as Node, which would do the same to any Electron application that the program starts. */
+function usersEnvironment(): NodeJS.ProcessEnv {
+  return process.versions.electron ? { ...process.env, ELECTRON_RUN_AS_NODE: undefined } : process.env;
 }
 
 export function openExecutable(path: string): ElfFile {

@@ -176,15 +176,21 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Asks the program to end, with a SIGTERM that does not stop it. It acts on that once it runs. */
   terminate(): void {
-    const { process, signals } = this.control;
-    signals.choose(constants.signals.SIGTERM, 'pass');
-    process.passSignals(signals.passed());
-    process.sendSignal(constants.signals.SIGTERM);
+    this.control.deliver(constants.signals.SIGTERM);
+  }
+
+  /**
+   * For a front end that shares the program's process group and has received a signal. It sends the signal on to the
+   * program, unless the whole group got it.
+   */
+  relaySignal(signal: number): void {
+    const { signals } = this.control.process;
+    if (!signals.wasSentToGroup(signal)) signals.sendSignal(signal);
   }
 
   /** Lets a child from a `fork` event run on, with no debugger. */
   releaseChild(pid: number): void {
-    this.controller?.process.sendSignal(constants.signals.SIGCONT, pid);
+    this.controller?.process.signals.sendSignal(constants.signals.SIGCONT, pid);
   }
 
   /** Runs a launched program to its end without a debugger: untraced, and past every breakpoint. */

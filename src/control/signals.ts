@@ -90,10 +90,6 @@ export class SignalPolicy {
     );
   }
 
-  passed(): number[] {
-    return this.having('pass');
-  }
-
   /** The signals that are treated in this way. */
   having(action: SignalAction): number[] {
     return this.numbers.filter((number) => this.actionFor(number) === action);

@@ -165,14 +165,6 @@ export class LiveProcess implements Process {
     this.scratch = new Scratch(this.connection, this.moduleList.modules.slice(0, 2));
   }
 
-  passSignals(signals: Iterable<number>): void {
-    this.signals.passSignals(signals, []);
-  }
-
-  sendSignal(signal: number, pid?: number): void {
-    this.signals.sendSignal(signal, pid);
-  }
-
   followForks(): void {
     this.connection.post(Request.followForks);
   }

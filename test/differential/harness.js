@@ -81,9 +81,11 @@ async function observe(subject, mode, limitMs) {
   fill?.(folder);
   const run = mode?.attaches ? attachAndDebug : launchAndDebug;
   const status = await (mode ? run(subject, folder, mode, limitMs) : startPlainly(subject, folder));
-  const [output, errors] = ['out', 'err'].map((name) => tidy(read(folder, name).replaceAll(folder, 'FOLDER')));
+  const [output, errors, itself] = ['out', 'err', 'portrait'].map((name) =>
+    tidy(read(folder, name).replaceAll(folder, 'FOLDER')),
+  );
   // Libraries that are loaded at the same time may lie in either order.
-  const portrait = read(folder, 'portrait').split(/^(?=mapping)/m);
+  const portrait = itself.split(/^(?=mapping)/m);
   rmSync(folder, { recursive: true, force: true });
   return { status, output, errors, portrait: [portrait[0], ...portrait.slice(1).sort()].join('') };
 }

@@ -3,7 +3,8 @@
 //   number      an integer expression that is valid there, and never 123456
 //   word, array what to watch: something that fits a debug register, and something that does not
 //   calls       harmless calls
-//   tidy        removes from the output what differs from one plain run to the next
+//   fill        puts files in the folder that it runs in
+//   tidy        removes from the output and the portrait what differs from one plain run to the next
 const { copyFileSync, readdirSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { at, compile, fixture } = require('../support/fixtures');
@@ -30,19 +31,19 @@ function fromFixture(name, source, { args = [], tidy, ...build } = {}) {
 }
 
 /** A program without debug information is stopped and watched in the C library. */
-function fromDebian(name, program, args, fill) {
+function fromDebian(name, program, args, more) {
   return {
     name,
     needs: [program],
     prepare: () => ({
       program,
       args,
-      fill,
       place: 'free',
       number: 'errno',
       word: 'optind',
       array: '_IO_2_1_stdout_',
       calls: LIBRARY_CALLS,
+      ...more,
     }),
   };
 }
@@ -90,9 +91,18 @@ const SUBJECTS = [
   { ...sanitized('asan-clang', 'address', { compiler: 'clang-22' }), isQuick: false },
   { ...sanitized('tsan', 'thread'), isQuick: false },
   fromDebian('bash', '/bin/bash', [script('jobs.sh')]),
-  fromDebian('make', '/usr/bin/make', ['-j4', '-s', '-f', 'parallel.mk'], fillWithSources),
-  fromDebian('git', '/usr/bin/git', ['-p', 'diff', '--no-index', '--stat', '-p', 'old', 'new'], fillWithTwoVersions),
-  fromDebian('git-clone', '/usr/bin/git', ['clone', '-q', '--no-local', join(__dirname, '../..'), 'copy']),
+  fromDebian('make', '/usr/bin/make', ['-j4', '-s', '-f', 'parallel.mk'], {
+    fill: fillWithSources,
+    place: 'realloc',
+    // Its handler of SIGCHLD closes this one, so a race decides whether it is open at the end.
+    tidy: (text) => text.replace('descriptor 5 0\n', ''),
+  }),
+  fromDebian('git', '/usr/bin/git', ['-p', 'diff', '--no-index', '--stat', '-p', 'old', 'new'], {
+    fill: fillWithTwoVersions,
+  }),
+  fromDebian('git-clone', '/usr/bin/git', ['clone', '-q', '--no-local', join(__dirname, '../..'), 'copy'], {
+    place: 'close',
+  }),
   fromDebian('sqlite3', '/usr/bin/sqlite3', ['data.db', `.read ${script('queries.sql')}`]),
   ...['test_signal', 'test_subprocess', 'test_os', 'test_threading'].map(pythonSuite),
 ];

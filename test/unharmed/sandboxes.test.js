@@ -4,8 +4,8 @@ const { needs } = require('../support/tools');
 const { continueToEnd, debug, endOf, programOf, sourceOf, watch } = require('./support');
 
 const IS_ROOT = process.getuid() === 0;
-/** Root can suspend a filter, so it gives up that privilege here. */
-const UNPRIVILEGED = IS_ROOT ? ['setpriv', '--bounding-set=-sys_admin', '--inh-caps=-sys_admin'] : [];
+/** Root can suspend a filter and open any process's memory, so it gives up those privileges here. */
+const UNPRIVILEGED = IS_ROOT ? ['setpriv', '--bounding-set=-sys_admin,-sys_ptrace', '--inh-caps=-all'] : [];
 const WHOLE = [0, 'starting\ntotal 499500\n'];
 
 for (const adapter of IS_ROOT ? [UNPRIVILEGED, []] : [UNPRIVILEGED]) {
@@ -64,6 +64,14 @@ for (const adapter of IS_ROOT ? [UNPRIVILEGED, []] : [UNPRIVILEGED]) {
     });
   });
 }
+
+describe('a program that has made itself undumpable', () => {
+  it('has children that are free of traps, and undumpable too', async function () {
+    needs(this, ...UNPRIVILEGED.slice(0, 1));
+    const client = await debug('secretive', { adapter: UNPRIVILEGED, marks: ['child'] });
+    assert.deepEqual(await endOf(client), [0, 'child 700\n']);
+  });
+});
 
 describe('a build with LeakSanitizer', () => {
   const build = { flags: ['-fsanitize=address'] };

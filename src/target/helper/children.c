@@ -2,10 +2,12 @@
 
 #include <errno.h>
 #include <sched.h>
+#include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include "child-calls.h"
 #include "debug-registers.h"
 #include "handover.h"
 #include "memory.h"
@@ -51,6 +53,13 @@ static uint64_t clone_flags(struct thread *parent) {
   return memory_read_all(registers.rdi, &flags, sizeof flags) ? flags : 0;
 }
 
+/* A program that holds secrets makes itself undumpable, and then only root may open its child's memory. */
+static void free_of_traps(pid_t child) {
+  if (traps_clean_copy(child) || !child_prctl(child, PR_SET_DUMPABLE, 1)) return;
+  traps_clean_copy(child);
+  child_prctl(child, PR_SET_DUMPABLE, 0);
+}
+
 void child_created(struct thread *parent) {
   unsigned long message;
   if (!trace(PTRACE_GETEVENTMSG, parent->tid, 0, (uintptr_t)&message)) return;
@@ -63,7 +72,7 @@ void child_created(struct thread *parent) {
     thread_add(child);
     debug_registers_start(child);
   } else {
-    traps_clean_copy(child);
+    free_of_traps(child);
     if (follows_forks) hand_over(child);
     else trace(PTRACE_DETACH, child, 0, 0);
   }

@@ -4,42 +4,22 @@
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "child-calls.h"
 #include "proc.h"
-#include "seccomp.h"
 #include "threads.h"
 #include "util.h"
 #include "wire.h"
 
-enum { PATIENCE_MS = 30000, GLANCE_MS = 50, SYSCALL_WORD = 0x050f };
+enum { PATIENCE_MS = 30000, GLANCE_MS = 50 };
 
 static bool is_yama_restricting(void) {
   FILE *setting = fopen("/proc/sys/kernel/yama/ptrace_scope", "re");
   bool restricts = setting && fgetc(setting) == '1';
   if (setting) proc_close(setting);
   return restricts;
-}
-
-/* Yama lets only an ancestor attach, unless the process has said otherwise. */
-static void allow_tracing(pid_t child) {
-  struct user_regs_struct saved, call;
-  int status;
-  if (!trace(PTRACE_GETREGS, child, 0, (uintptr_t)&saved)) return;
-  errno = 0;
-  long code = ptrace(PTRACE_PEEKTEXT, child, saved.rip, 0);
-  if (errno || ptrace(PTRACE_POKETEXT, child, saved.rip, SYSCALL_WORD) < 0) return;
-  call = saved;
-  call.orig_rax = (uint64_t)-1;
-  call.rax = SYS_prctl;
-  call.rdi = PR_SET_PTRACER;
-  call.rsi = PR_SET_PTRACER_ANY;
-  trace(PTRACE_SETREGS, child, 0, (uintptr_t)&call);
-  if (trace(PTRACE_SINGLESTEP, child, 0, 0) && waitpid(child, &status, __WALL) < 0) die("waitpid");
-  trace(PTRACE_POKETEXT, child, saved.rip, (uintptr_t)code);
-  trace(PTRACE_SETREGS, child, 0, (uintptr_t)&saved);
 }
 
 /* Begins when `gate` closes: once the child has been let go of, or the helper has died. */
@@ -66,7 +46,8 @@ static _Noreturn void become_watcher(pid_t child, int gate, int ready) {
 }
 
 void hand_over(pid_t child) {
-  if (is_yama_restricting() && !is_confined(child)) allow_tracing(child);
+  /* Yama lets only an ancestor attach, unless the process has said otherwise. */
+  if (is_yama_restricting()) child_prctl(child, PR_SET_PTRACER, PR_SET_PTRACER_ANY);
   /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. */
   int gate[2], ready[2];
   char nothing;

@@ -157,13 +157,14 @@ void traps_arm_all(bool armed) {
   for (size_t i = 0; i < traps.count; i++) trap_arm(traps.items[i].address, armed);
 }
 
-void traps_clean_copy(pid_t child) {
+bool traps_clean_copy(pid_t child) {
   int copy = open_memory_of(child);
-  if (copy < 0) return; /* It has been killed already. */
+  if (copy < 0) return false;
   for (size_t i = 0; i < traps.count; i++) poke(copy, traps.items[i].address, traps.items[i].original);
   for (size_t i = 0; i < removed.count; i++) {
     struct trap trap = removed.items[i];
     if (holds_int3(copy, trap.address) && trap_was_at(trap.address)) poke(copy, trap.address, trap.original);
   }
   close_or_die(copy);
+  return true;
 }

@@ -40,5 +40,5 @@ void trap_take_out(uint64_t address, uint8_t original);
 void trap_arm(uint64_t address, bool armed);
 void traps_arm_all(bool armed);
 
-/* Takes the traps out of a child's copy of the memory. */
-void traps_clean_copy(pid_t child);
+/* Takes the traps out of a child's copy of the memory. Returns false if that cannot be opened. */
+bool traps_clean_copy(pid_t child);
