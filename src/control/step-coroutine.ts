@@ -123,12 +123,7 @@ class CoroutineStep {
       const move = next.value;
       const entersCalls = this.mode === 'in' && move.kind === 'run';
       const { events = [], exits = [] } = this.followed ? goalsFor(this.followed, entersCalls) : {};
-      const isHere = (goal: EventGoal): boolean =>
-        goal.address === this.thread.machine.pc && goal.isReached(this.thread);
-      const reached =
-        move.kind === 'run'
-          ? yield { ...move, goals: [...events, ...move.goals, ...exits] }
-          : ((yield move) ?? events.find(isHere));
+      const reached = yield { ...move, goals: [...events, ...(move.goals ?? []), ...(move.kind === 'run' ? exits : [])] };
       this.hasMoved = true;
       const outcome = reached instanceof EventGoal ? reached.event : this.noticeReturn();
       if (outcome) return outcome;

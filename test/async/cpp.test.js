@@ -40,6 +40,13 @@ const WALKS = {
   'into a lambda': ['forms @await-lambda', 'stepIn lambda', 'next lambda-end id=1 more=2', 'next formed sum=3'],
   'into a coroutine from what resumes it': ['wash @resume', 'stepIn before machine=1'],
   'round the loop of a generator': ['sum @square', 'next give', 'next for root=1', 'next square root=2'],
+  'into a task that a thread pool starts, and back': [
+    'pool @call-job if id == 3',
+    'stepIn job id=3',
+    'next to-pool',
+    'next in-pool id=3',
+    'next job-done result=9',
+  ],
 };
 
 for (const compiler of ['g++', 'clang++-22']) {
@@ -63,6 +70,11 @@ for (const compiler of ['g++', 'clang++-22']) {
       const session = await stopAt('hop @hopping');
       const first = session.selectedThread;
       assert.notEqual((await follow(session, 'next hopped laps=6')).thread, first);
+    });
+
+    it('keeps to one of many coroutines in a thread pool', async () => {
+      const session = await stopAt('pool @lap if id == 5');
+      for (let lap = 1; lap < 10; lap++) await follow(session, 'next laps id=5', `next lap lap=${lap}`);
     });
 
     it('says that the coroutine was destroyed', async () => {
