@@ -1,8 +1,7 @@
 // Where a step goes, and what it says, when the coroutine that it follows comes to an end.
 import { awaiterOf } from '../frames/awaiter';
 import type { CoroutineState } from '../frames/coroutine-state';
-import type { MachineFrame } from '../frames/machine-frame';
-import { blockAt } from '../frames/stack';
+import { blockAt, type MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';

@@ -3,8 +3,7 @@
 import { frameOfAwaiter, lastPartOf, stateRunningIn, SuspendedFrame } from '../frames/awaiting-frames';
 import { CoroutineState } from '../frames/coroutine-state';
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
-import { blockAt } from '../frames/stack';
+import { blockAt, type MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { coroutineOf } from '../symtab/coroutine';
@@ -121,9 +120,11 @@ class CoroutineStep {
     let next = plan.next();
     while (!next.done) {
       const move = next.value;
-      const entersCalls = this.mode === 'in' && move.kind === 'run';
-      const { events = [], exits = [] } = this.followed ? goalsFor(this.followed, entersCalls) : {};
-      const reached = yield { ...move, goals: [...events, ...(move.goals ?? []), ...(move.kind === 'run' ? exits : [])] };
+      const { events = [], exits = [] } = this.followed ? goalsFor(this.followed, this.mode === 'in') : {};
+      const reached = yield {
+        ...move,
+        goals: [...events, ...(move.goals ?? []), ...(move.kind === 'run' ? exits : [])],
+      };
       this.hasMoved = true;
       const outcome = reached instanceof EventGoal ? reached.event : this.noticeReturn();
       if (outcome) return outcome;

@@ -9,7 +9,7 @@ import type { SourcePosition } from '../symtab/sal';
 import { Register } from '../target/registers';
 import { awaiterOf } from './awaiter';
 import { CoroutineState } from './coroutine-state';
-import { MachineFrame, type RegisterHome } from './machine-frame';
+import { blockAt, MachineFrame, type RegisterHome } from './machine-frame';
 import { type Suspension, suspensionOf } from './suspension';
 
 /** An awaiter that resumes a task itself, from `await_suspend`, is within this many calls of it. */
@@ -122,6 +122,6 @@ function isPlumbing(caller: MachineFrame, callee: MachineFrame): boolean {
   return around.length === 0 && coroutineOf(calling)?.compiler === 'gcc' && isBookkeepingAt(calling, address);
 }
 
-function instancesIn({ objfile, lookupPc }: MachineFrame): Block[] {
-  return instancesAround(objfile?.blockAt(objfile.module.toFileAddress(lookupPc)));
+function instancesIn(machine: MachineFrame): Block[] {
+  return instancesAround(blockAt(machine));
 }

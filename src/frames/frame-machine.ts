@@ -17,8 +17,7 @@ import {
   onlyTailCalls,
   targetOf,
 } from './call-sites';
-import type { MachineFrame } from './machine-frame';
-import { blockAt } from './stack';
+import { blockAt, type MachineFrame } from './machine-frame';
 import { lost } from './unwind';
 
 /** An argument may be the caller's own argument, and so on up the stack; and damaged expressions may refer to themselves. */

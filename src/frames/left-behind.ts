@@ -80,7 +80,7 @@ function leadsTo(from: Resumption, pc: FileAddress, symbol: DebugSymbol): boolea
   const lastLineBefore = Math.min(symbol.line ?? 0, from.line - 1);
   const declares = ({ row, address }: FlowNode): boolean =>
     row !== undefined && row.line <= lastLineBefore && instance.compunit.innermostBlock(address)?.instance === instance;
-  const nodes = flowGraphOf(instance.outermost);
+  const nodes = flowGraphOf(instance.outermost, 'exact');
   const reached = new Set(nodes.filter(({ address }) => from.covers(address)));
   for (const node of reached) for (const next of node.successors) if (!declares(next)) reached.add(next);
   const start = nodes.reduce((nearest, { address }) => (address <= pc ? Math.max(nearest, address) : nearest), 0);

@@ -1,6 +1,7 @@
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
+import type { Block } from '../symtab/block';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { CALLEE_SAVED, Register } from '../target/registers';
@@ -138,4 +139,8 @@ export class MachineFrame {
     const isOlder = caller.pc !== 0n && caller.sp >= this.sp + (this.isInCall ? 1n : 0n);
     return isOlder && this.target.readMemory(caller.sp - 1n, 1).length > 0 ? caller : undefined;
   }
+}
+
+export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
+  return objfile?.blockAt(objfile.module.toFileAddress(lookupPc));
 }

@@ -2,7 +2,9 @@ import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import type { SourcePosition } from '../symtab/sal';
 import { frameAfter, positionOfCaller } from './awaiting-frames';
-import type { MachineFrame } from './machine-frame';
+import { blockAt, type MachineFrame } from './machine-frame';
+
+export { blockAt };
 
 /**
  * How to show a thread that stands where several readings are true. The first instruction of an inlined call is in the
@@ -73,10 +75,6 @@ export class Stack {
       this.frames.push({ machine, level: this.frames.length, block: callee?.superblock ?? innermost, position });
     }
   }
-}
-
-export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
-  return objfile?.blockAt(objfile.module.toFileAddress(lookupPc));
 }
 
 function nameOf({ objfile, lookupPc }: MachineFrame, block: Block | undefined): string | undefined {

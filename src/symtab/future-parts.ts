@@ -84,7 +84,9 @@ export function exitsOfAwait(future: StructType, index: number, body: Block, ext
     row && body.compunit.innermostBlock(address)?.instance === body
       ? [row.file, row.line, extent === 'await' && row.column].join()
       : undefined;
-  const waiting = new Set(polls.length ? flowGraphOf(body).filter(({ address }) => inRanges(polls, address)) : []);
+  const waiting = new Set(
+    polls.length ? flowGraphOf(body, 'exact').filter(({ address }) => inRanges(polls, address)) : [],
+  );
   const places = new Set([undefined, ...[...waiting].map(placeOf)]);
   const exits = new Set<FileAddress>();
   for (const { successors } of waiting) {

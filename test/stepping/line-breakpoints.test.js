@@ -25,8 +25,10 @@ describe('a line breakpoint', () => {
     await assertStops('stepping/awaits.rs', {}, { first: 5, ready: 1, suspends: 1, looped: 3, block: 2, tail: 1 });
   });
 
-  it('stops once at a co_await', async () => {
-    await assertStops('stepping/awaits.cpp', { flags: ['-std=c++20'] }, { first: 1, ready: 1, looped: 3 });
+  it('stops once at a co_await', async function () {
+    needs(this, 'clang++-22');
+    for (const compiler of ['g++', 'clang++-22'])
+      await assertStops('stepping/awaits.cpp', { compiler, flags: ['-std=c++20'] }, { first: 1, ready: 1, looped: 3 });
   });
 
   it('stops at the head of a Rust loop for each round, and for the end', async function () {
