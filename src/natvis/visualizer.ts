@@ -21,7 +21,7 @@ interface Candidate {
   binding?: Binding | null;
 }
 
-const DEEPEST_BASE = 50;
+const DEEPEST_NESTING = 50;
 const RUST_LIBRARY = /^(core|alloc|std)::|^[&(*[]/;
 
 /** From now on the program's values are shown as these files say, and as those say that its Rust crates name. */
@@ -64,10 +64,10 @@ class Visualizer implements Entries {
   }
 
   private search(object: Value, view: string | undefined, depth: number): Scope | undefined {
-    const binding = this.choose(object.type, view, depth > 0);
+    const binding = this.choose(unqualified(object.type), view, depth > 0);
     if (binding) return new Scope({ entries: this, binding, object, variables: new Map(), isDry: false });
     const { resolved } = object.type;
-    for (const field of resolved.kind === 'struct' && depth < DEEPEST_BASE ? resolved.fields : []) {
+    for (const field of resolved.kind === 'struct' && depth < DEEPEST_NESTING ? resolved.fields : []) {
       const scope = field.role === 'base' ? this.search(object.field(field), view, depth + 1) : undefined;
       if (scope) return scope;
     }
@@ -116,4 +116,9 @@ class Visualizer implements Entries {
     this.searched.add(objfile);
     for (const { path, source } of natvisFilesOfCrates(objfile)) this.catalog.load(path, source);
   }
+}
+
+/** Expressions make a new `const T` each time, and each would be matched and checked anew. Typedefs stay. */
+function unqualified(type: Type, depth = 0): Type {
+  return type.kind === 'qualified' && depth < DEEPEST_NESTING ? unqualified(type.target, depth + 1) : type;
 }

@@ -78,6 +78,8 @@ async function request(url: URL, given: Headers, signal: AbortSignal): Promise<H
   const authority = `${url.hostname}:${url.port || 443}`;
   const connect = { method: 'CONNECT', path: authority, headers: { host: authority, ...forProxy }, signal };
   const { statusCode, socket } = await send(proxy, connect).catch(blame(proxy));
+  // The socket is ours from here on. Once TLS runs over it, its errors come through that.
+  socket.on('error', () => undefined);
   signal.addEventListener('abort', () => socket.destroy());
   if (statusCode !== 200) fail(`cannot be reached: the proxy ${proxy.host} answered with status ${statusCode}`);
   const createConnection = (): Tls.TLSSocket =>
