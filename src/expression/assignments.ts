@@ -7,7 +7,8 @@ import { viewOf } from '../values/views';
 import { operandOf } from './access';
 import { refuse } from './arithmetic';
 import { placeholder } from './cpp/categories';
-import { isTriviallyAssignable } from './cpp/methods';
+import { isTriviallyAssignable } from './cpp/class-members';
+import { pointerIn } from './cpp/standard-library';
 import { userConverted } from './cpp/user-conversions';
 import type { Operations } from './operations';
 import type { Calls } from './resolve-call';
@@ -28,11 +29,12 @@ export class Assignments {
     const { calls } = this;
     const target = operandOf(destination);
     const view = viewOf(target);
-    const isLeftToView = view && (view.assign !== undefined || (!operator && isCopyable(target.type)));
-    const overloaded = isLeftToView ? undefined : calls.operator(`${operator}=`, [target, source]);
+    const isLeftToView = view && !operator && (view.assign !== undefined || isCopyable(target.type));
+    const overloaded = isLeftToView || pointerIn(target) ? undefined : calls.operator(`${operator}=`, [target, source]);
     if (overloaded) return overloaded;
     if (operator && target.type.resolved.kind === 'struct' && !view) refuse(`${operator}=`, target.type);
     if (calls.mode === 'types') return destination;
+    if (operator && view) return destination.assign(this.operations.binary(operator, destination, source));
     if (operator) return destination.assign(this.operations.builtIn(operator, destination, source));
     if (!view && isCopyable(target.type) && !isTriviallyAssignable(target.type))
       fail(`Assigning to a ${target.type.shortName} runs an operator= that the program has no code for.`);
@@ -43,9 +45,12 @@ export class Assignments {
   step(destination: Value, operator: string, isPostfix: boolean): Value {
     const { calls } = this;
     const target = operandOf(destination);
-    const overloaded = calls.operator(operator + operator, isPostfix ? [target, target.from(INT, 0)] : [target]);
+    const isPointer = pointerIn(target) !== undefined;
+    const overloaded = isPointer
+      ? undefined
+      : calls.operator(operator + operator, isPostfix ? [target, target.from(INT, 0)] : [target]);
     if (overloaded) return overloaded;
-    if (target.type.resolved.kind === 'struct') refuse(operator + operator, target.type);
+    if (target.type.resolved.kind === 'struct' && !isPointer) refuse(operator + operator, target.type);
     if (calls.mode === 'types') return isPostfix ? placeholder(calls.origin, target.type) : destination;
     const old = destinationOf(destination).captured();
     const result = destination.assign(this.operations.builtIn(operator, destination, target.from(INT, 1)));

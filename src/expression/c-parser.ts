@@ -87,6 +87,7 @@ export class CParser extends BaseParser {
     if (/^(__builtin_)?offsetof$/.test(text) && after === '(') return this.offsetOf();
     if (text === 'typeid' && after === '(' && this.dialect.language === 'c++' && tokens.accept(text))
       return { kind: 'typeid', operand: this.parenthesizedType() ?? this.parenthesized() };
+    if (text === '{') return this.braced();
     const node = super.primary();
     const type = node.kind === 'name' && tokens.next.text === '{' ? this.lookupType(node.name) : undefined;
     return type ? this.braced(type) : node;
@@ -150,7 +151,7 @@ export class CParser extends BaseParser {
     return tokens.ahead(count).text === '::' ? spell(Array.from({ length: count }, () => tokens.take())) : '';
   }
 
-  private braced(type: Type): Node {
+  private braced(type?: Type): Node {
     const { tokens } = this;
     const inputs: Node[] = [];
     tokens.expect('{');

@@ -92,7 +92,7 @@ export function definitionOf(origin: Origin, { objfile, die }: Declaration): Add
   );
 }
 
-export function linkedEntry(origin: Origin, linkageName: string, near: Objfile): Address | undefined {
+export function linkedEntry(origin: Origin, linkageName: string, near: Objfile | undefined): Address | undefined {
   const linked = findLinkerName(origin, linkageName, near);
   return linked?.objfile.module.toAddress(linked.symbol.address);
 }

@@ -1,5 +1,4 @@
 // The type of `test ? a : b`, which depends on both branches although only one is evaluated ([expr.cond] in the C++ standard).
-import { isFromGcc } from '../symtab/language';
 import { includes, isIdentical, qualifiersOf, withQualifiers } from '../symtab/qualifiers';
 import { PointerType, pointerTo, type Type, unaliased } from '../symtab/type';
 import { convert, decay, isLiteral, isScalar } from '../values/convert';
@@ -7,12 +6,12 @@ import type { Value } from '../values/value';
 import { unwrap } from '../values/views';
 import type { Caller } from './callable';
 import { cast } from './casts';
-import { asRvalue, categoryOf, isNullPointerConstant, isRvalue, placeholder } from './cpp/categories';
+import { asRvalue, categoryOf, isNullPointerConstant, placeholder } from './cpp/categories';
 import { implicitConversion } from './cpp/conversions';
 import { decayed, isDerivedFrom, isReferenceRelated } from './cpp/standard-conversions';
 import { asScalar } from './cpp/user-conversions';
 import { languageOf } from './names';
-import { commonType, promoted } from './promotions';
+import { commonType, promotedAsDeclared } from './promotions';
 
 /** `skipped` has only a type and a category, and `forTypes` converts it without running anything. */
 export function conditionalResult(caller: Caller, forTypes: Caller, taken: Value, skipped: Value): Value {
@@ -38,8 +37,7 @@ function targetFor(operand: Value, other: Value): Type | undefined {
   const isClass = [from, to].some((type) => unaliased(type).kind === 'struct');
   if (category !== 'prvalue') {
     const reference = new PointerType(() => to, category === 'lvalue' ? '&' : '&&');
-    if (isRelated && isRvalue(operand) === isRvalue(other) && (isClass || categoryOf(operand) === category))
-      return reference;
+    if (isRelated && categoryOf(operand) === category) return reference;
     const conversion = isClass ? implicitConversion(operand, reference) : undefined;
     const returns =
       conversion?.kind === 'user' && !conversion.functions.at(0)?.constructs
@@ -73,8 +71,5 @@ function commonScalarType(taken: Value, skipped: Value): Type {
   }
   if (theirs.kind === 'pointer' && (ours.kind !== 'pointer' || !isNullPointerConstant(skipped))) return theirs;
   if (ours.kind === 'pointer' || (isIdentical(ours, theirs) && languageOf(taken.origin) === 'c++')) return ours;
-  // In C++, GCC goes by the type that a bit field is declared with, and not by its width.
-  const ignoresWidth = languageOf(taken.origin) === 'c++' && isFromGcc(taken.origin.frame?.block?.sourceUnit);
-  const [a, b] = [taken, skipped].map((value) => promoted(ignoresWidth ? value.from(value.type, 0) : value, '?:'));
-  return commonType(a, b);
+  return commonType(promotedAsDeclared(taken, '?:'), promotedAsDeclared(skipped, '?:'));
 }

@@ -27,7 +27,7 @@ import { conditionalResult } from './conditional';
 import { construct } from './construct';
 import { asZeroLiteral, categoryOf } from './cpp/categories';
 import { referentType } from './cpp/conversions';
-import { chooseOperator } from './cpp/operator-lookup';
+import { isOverloadable } from './cpp/operator-lookup';
 import { isPolymorphic, typeInfoOf, typeInfoOfObject } from './cpp/typeid';
 import { asScalar } from './cpp/user-conversions';
 import { enumLiteral } from './enum-literals';
@@ -41,12 +41,15 @@ import { checkArgument, inferred, isShift, needsType } from './rust-inference';
 import { castInRust, settled } from './rust-operators';
 import { sizeOfPointee } from './rust-sizes';
 import type { Node, NodeOf } from './syntax-tree';
+import { Unresolved } from './unresolved';
 
 export interface EvaluationOptions {
   /** False refuses whatever would change the program, as for a hover. */
   readonly sideEffects?: boolean;
   /** How long each call into the program may run before it is abandoned. */
   readonly timeLimitMs?: number;
+  /** False gives every operator its built-in meaning, as natvis does. @internal */
+  readonly usesOverloads?: boolean;
 }
 
 const DEFAULT_TIME_LIMIT_MS = 2000;
@@ -87,9 +90,9 @@ export function isTruthy(value: Value, options: EvaluationOptions = {}): boolean
 
 function evaluatorFor(
   origin: Origin,
-  { sideEffects = true, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: EvaluationOptions,
+  { sideEffects = true, timeLimitMs = DEFAULT_TIME_LIMIT_MS, usesOverloads }: EvaluationOptions,
 ): Evaluator {
-  return new Evaluator(origin, sideEffects ? 'change' : 'read', timeLimitMs);
+  return new Evaluator(origin, sideEffects ? 'change' : 'read', timeLimitMs, usesOverloads);
 }
 
 class Evaluator {
@@ -103,10 +106,11 @@ class Evaluator {
     private readonly origin: Origin,
     private readonly mode: Mode,
     timeLimitMs: number,
+    private readonly usesOverloads?: boolean,
   ) {
     this.isRust = languageOf(origin) === 'rust';
     this.isCpp = languageOf(origin) === 'c++';
-    this.calls = new Calls(origin, mode, timeLimitMs);
+    this.calls = new Calls(origin, mode, timeLimitMs, usesOverloads);
     this.operations = new Operations(this.calls, this.isRust);
     this.assignments = new Assignments(this.calls, this.operations);
   }
@@ -145,7 +149,7 @@ class Evaluator {
       case 'cast':
         return this.cast(node);
       case 'construct':
-        return construct(this.calls, node.type, this.inputs(node.inputs), true);
+        return this.braced(node, node.type ?? fail('A list in braces needs a type before it, as in Point{1, 2}.'));
       case 'typeid':
         return this.typeid(node);
       case 'sizeof':
@@ -165,7 +169,7 @@ class Evaluator {
   }
 
   private forTypes(): Evaluator {
-    return new Evaluator(this.origin, 'types', 0);
+    return new Evaluator(this.origin, 'types', 0, this.usesOverloads);
   }
 
   private literal({ type, content }: NodeOf<'literal'>): Value {
@@ -182,7 +186,12 @@ class Evaluator {
     );
   }
 
+  private braced({ inputs }: NodeOf<'construct'>, type: Type): Value {
+    return construct(this.calls, type, this.inputs(inputs), true);
+  }
+
   private expecting(node: Node, expected: Type): Value {
+    if (node.kind === 'construct') return this.braced(node, node.type ?? expected);
     const variant = enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type));
     return variant ?? this.value(inferred(node, expected));
   }
@@ -303,8 +312,8 @@ class Evaluator {
   private logical({ operator, left: leftNode, right }: NodeOf<'binary'>): Value {
     const { operations, calls } = this;
     const left = this.value(leftNode).referent();
-    const other = this.isCpp ? this.onlyType(right) : undefined;
-    if (other && chooseOperator(this.origin, operator, [left, other]))
+    const other = this.isCpp ? this.onlyType(right, isOverloadable(left)) : undefined;
+    if (other && calls.overloadFor(operator, [left, other]))
       return calls.operator(operator, [left, this.mode === 'types' ? other : this.value(right)])!;
     if (this.mode === 'types') return truth(left, true);
     const isLeftTrue = operations.isTrue(left);
@@ -313,12 +322,22 @@ class Evaluator {
 
   private conditional({ test, then, otherwise }: NodeOf<'conditional'>): Value {
     const [taken, skipped] = this.operations.isTrue(this.value(test)) ? [then, otherwise] : [otherwise, then];
-    const [value, other] = [this.value(taken).referent(), this.onlyType(skipped)];
+    const value = this.value(taken).referent();
+    const other = this.onlyType(skipped, true);
     return other ? conditionalResult(this.calls, this.forTypes().calls, value, other) : value;
   }
 
-  /** Undefined if it has none, which is no matter for an operand that is not evaluated. */
-  private onlyType(node: Node): Value | undefined {
-    return attempt(() => this.forTypes().value(node).referent());
+  /**
+   * Of an operand that may not be evaluated. Undefined if only its value could tell, as for `v[0]` where `v` is empty.
+   * If the result depends on it (`isNeeded`), a name or a call in it that has no meaning is an error.
+   */
+  private onlyType(node: Node, isNeeded: boolean): Value | undefined {
+    return attempt(
+      () => this.forTypes().value(node).referent(),
+      (error) => {
+        if (isNeeded && error instanceof Unresolved) throw error;
+        return undefined;
+      },
+    );
   }
 }

@@ -41,6 +41,8 @@ export function functionsNamed(origin: Origin, name: string, inputs: readonly Va
   const isOutOfSight = !symbol?.isExternal && symbol?.block.compunit !== origin.frame?.block?.sourceUnit;
   if (visible.length && (symbol?.isFunction || isOutOfSight)) return visible;
   if (!symbol?.isFunction) return symbol ? undefined : [];
+  // An assembler describes every function as taking and returning nothing.
+  if (symbol.symtab.compunit.language === 'asm') return [];
   if (symbol.symtab.compunit.language === 'c')
     return callablesOf([symbol, ...symbolsInObjfile(symbol.owner, [name])]).slice(0, 1);
   const path = [...splitName(symbol.name).slice(0, -1), ...splitName(name).slice(-1)];

@@ -3,7 +3,7 @@ import { Indexed } from '../dwarf/name-index';
 import { localsOf } from '../frames/visibility';
 import { first } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, VOID } from '../symtab/builtin-types';
+import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
 import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
@@ -21,6 +21,7 @@ import { withLengths } from '../values/variable-length';
 import { spellInstances } from './cpp/instances';
 import { resolveRustPath } from './rust-paths';
 import { didYouMean, visibleNames } from './suggestions';
+import { unresolved } from './unresolved';
 
 /** With no frame to go by, C++ is the language that can say the most. */
 export function languageOf({ frame }: Origin): Language {
@@ -35,6 +36,8 @@ export function valueOfName(origin: Origin, written: string, file?: string): Val
   if (name === 'true' || name === 'false')
     return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
   if (name === 'nullptr' || name === 'NULL') return makeValue(origin, name === 'NULL' ? pointerTo(VOID) : NULLPTR, 0);
+  // GCC leaves it out of the debug information, and conditions often test for it.
+  if (/^(std::)?w?string(_view)?::npos$/.test(name) && !isRust) return makeValue(origin, UNSIGNED_LONG, -1n);
   const value = name.includes('#') ? undefined : readName(origin, name);
   if (value) return value;
 
@@ -67,7 +70,7 @@ function staticMember(origin: Origin, name: string): Value | undefined {
 function unknownName(origin: Origin, name: string): never {
   const names = [...visibleNames(origin, splitName(name).slice(0, -1))].map(({ label }) => label);
   if (attempt(() => typeNamed(origin, name))) fail(`${name} is a type, and has no value.`);
-  return fail(
+  return unresolved(
     `There is no variable, function or enumerator named ${name} here.${didYouMean(splitName(name).at(-1) ?? name, names)}`,
   );
 }

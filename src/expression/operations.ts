@@ -2,7 +2,8 @@
 import { fail } from '../support/errors';
 import { BOOL } from '../symtab/builtin-types';
 import { pointerTo } from '../symtab/type';
-import { isLiteral, isScalar, isTrue } from '../values/convert';
+import { isSameType } from '../symtab/type-relations';
+import { convert, isLiteral, isScalar, isTrue } from '../values/convert';
 import { widthOf } from '../values/place';
 import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
@@ -13,6 +14,7 @@ import { isNullPointerConstant, subobject } from './cpp/categories';
 import { methodsNamed } from './cpp/methods';
 import { isOrdering, orderIn } from './cpp/orderings';
 import { decayed } from './cpp/standard-conversions';
+import { pointerIn } from './cpp/standard-library';
 import { isSameTypeInfo, isTypeInfo } from './cpp/typeid';
 import { asScalar, userConverted } from './cpp/user-conversions';
 import { areEqual, compareText, valueOfKey } from './equality';
@@ -68,13 +70,22 @@ export class Operations {
     const isCompound = (value: Value): boolean => isClass(value) || value.type.resolved.kind === 'array';
     if (isEquality && this.isRust && (isCompound(left) || isCompound(right)))
       return truth(left, areEqual(left, right) === (operator === '=='));
-    return this.calls.operator(operator, [left, right]) ?? this.builtIn(operator, left, right);
+    const isIteratorArithmetic = (operator === '+' || operator === '-') && [left, right].some(pointerIn);
+    return (
+      (isIteratorArithmetic ? undefined : this.calls.operator(operator, [left, right])) ??
+      this.builtIn(operator, left, right)
+    );
   }
 
   /** The language's own binary operator. An object takes part as the number or the pointer that it converts to. */
   builtIn(operator: string, leftOperand: Value, rightOperand: Value): Value {
-    const [left, right] = [leftOperand, rightOperand].map((operand) => this.scalarOf(operator, operandOf(operand)));
-    return (this.isRust ? applyRustBinary : applyBinary)(operator, left, right);
+    const operands = [leftOperand, rightOperand].map(operandOf);
+    const [left, right] = operands.map((operand) => this.scalarOf(operator, pointerIn(operand) ?? operand));
+    if (this.isRust) return applyRustBinary(operator, left, right);
+    const result = applyBinary(operator, left, right);
+    const iterator = result.type.resolved.kind === 'pointer' ? operands.find(pointerIn) : undefined;
+    if (iterator) return result.from(iterator.type, result.bytes());
+    return /^[&|^]$/.test(operator) && areFlags(operands) ? convert(result, operands[0].type) : result;
   }
 
   /** Where only types count, a number that every operator accepts, so that `sizeof(1 / *null)` has an answer. */
@@ -101,6 +112,8 @@ export class Operations {
         value,
         sequence.isMap(value.type) ? valueOfKey(value, sequence, subscript) : elementAt(value, subscript),
       );
+    const pointer = pointerIn(value);
+    if (pointer) return this.index(pointer, subscript);
     // A class that is derived from a container has its elements.
     const [method] = methodsNamed(value, 'operator[]') as (Callable | undefined)[];
     const base = method?.object && subobject(value, method.object.path);
@@ -152,6 +165,15 @@ export class Operations {
     if (!isNullPointerConstant(zero) || !isOrdering(ordering.type)) return undefined;
     return this.calls.mode === 'types' ? 0 : sign * orderIn(ordering);
   }
+}
+
+/**
+ * An `enum class` has no `|` but the program's, which is not in the debug information if it is inline and unused.
+ * By convention that gives the same enumeration, as it does for `std::byte`.
+ */
+function areFlags([{ type: left }, { type: right }]: readonly Value[]): boolean {
+  const type = left.resolved;
+  return type.kind === 'enum' && type.declared.isScoped === true && isSameType(left, right);
 }
 
 /** Iterators by where they stand, and an optional against a number by what it holds. */

@@ -1,5 +1,4 @@
 // Choosing among overloads, and refusing where the debug information cannot settle the choice.
-import { fail } from '../support/errors';
 import { isIdentical } from '../symtab/qualifiers';
 import { type Type, unaliased } from '../symtab/type';
 import type { Value } from '../values/value';
@@ -7,9 +6,10 @@ import { type Callable, listOf, signatureOf } from './callable';
 import { isRvalue } from './cpp/categories';
 import { implicitConversion, referentType } from './cpp/conversions';
 import { constructorsOf } from './cpp/methods';
-import { isReferenceRelated } from './cpp/standard-conversions';
+import { decayed, isReferenceRelated } from './cpp/standard-conversions';
 import { isTemplate, withDeduction } from './cpp/templates';
-import { bestMatches, isBetter, type Match, matchOf, refQualifierOf } from './cpp/viable';
+import { bestMatches, type Conversion, isBetter, type Match, matchOf, refQualifierOf } from './cpp/viable';
+import { unresolved } from './unresolved';
 
 /** `written` are the template arguments, if the call has any. */
 export function chooseOverload(
@@ -18,15 +18,15 @@ export function chooseOverload(
   written?: readonly string[],
 ): Callable {
   const candidates = withDeduction(overloads, inputs, written);
-  const best = bestMatch(viableAmong(candidates, inputs))?.callable;
-  if (best) return best;
+  const best = bestMatch(viableAmong(candidates, inputs));
+  if (best) return checkUnusedOverloads(best);
   // A function that has no rival converts its arguments as C would, which is more lenient.
   if (overloads.length === 1 && candidates.length === 1) return checkMoves(candidates[0], inputs);
   if (written && candidates.length === 0)
-    fail(`The program has no instance of the template with these arguments; it has ${listOf(overloads)}.`);
+    unresolved(`The program has no instance of the template with these arguments; it has ${listOf(overloads)}.`);
   const object = overloads[0].object?.value;
   const on = object ? ` on ${isRvalue(object) ? 'an rvalue' : 'an lvalue'} of type ${object.type.shortName}` : '';
-  return fail(
+  return unresolved(
     `No overload takes (${inputs.map(({ type }) => type.name).join(', ')})${on}; there are ${listOf(overloads)}.`,
   );
 }
@@ -56,17 +56,34 @@ export function viableAmong(candidates: readonly Callable[], inputs: readonly Va
 export function bestMatch(matches: readonly Match[]): Match | undefined {
   const certain = bestMatches(matches.filter(({ callable }) => !callable.doubt));
   const [best, ...rivals] = certain.length === 1 ? certain : bestMatches(matches);
-  if (rivals.length)
-    fail(
+  // Which of several instances that the program lacks is meant makes no difference.
+  if (rivals.some(({ callable }) => !callable.isMissingInstance || !best.callable.isMissingInstance))
+    unresolved(
       `The call is ambiguous between ${listOf([best, ...rivals].map(({ callable }) => callable))}; cast the arguments to choose.`,
     );
   const better = certain.length === 1 && matches.find((match) => match.callable.doubt && isBetter(match, best));
   if (better)
-    fail(
+    unresolved(
       `The call means ${signatureOf(better.callable)} if ${better.callable.doubt}, and otherwise ${signatureOf(best.callable)}. ` +
         'The debug information does not say, so cast the arguments to choose.',
     );
   return best;
+}
+
+/** `std::to_string(1.5)` must not run the overload for `int` just because the program uses no other. */
+function checkUnusedOverloads({ callable, conversions }: Match): Callable {
+  const { name, type } = callable;
+  const isNumber = (own: Type): boolean => unaliased(own).kind === 'base';
+  const convertsNumber = (conversion: Conversion): boolean =>
+    conversion.kind === 'standard' &&
+    isNumber(conversion.standard.to) &&
+    !isIdentical(decayed(conversion.standard.from), conversion.standard.to);
+  if (name.startsWith('std::') && !type?.signature.self && !isTemplate(callable) && conversions.some(convertsNumber))
+    unresolved(
+      `The program has ${signatureOf(callable)}, but the library may have an overload that takes the arguments as they are. ` +
+        'Cast them to call this one.',
+    );
+  return callable;
 }
 
 /** Leniency ends where a function could empty an object that was not offered to it. */
@@ -81,6 +98,6 @@ function checkMoves(callable: Callable, inputs: readonly Value[]): Callable {
   };
   const movesObject = object && refQualifierOf(callable) === '&&' && !isRvalue(object.value);
   if (movesObject || inputs.some((input, at) => takesRvalue(input.referent(), at) && !isRvalue(input.referent())))
-    fail(`${signatureOf(callable)} takes an rvalue, and may empty it. Write std::move(…) if that is meant.`);
+    unresolved(`${signatureOf(callable)} takes an rvalue, and may empty it. Write std::move(…) if that is meant.`);
   return callable;
 }

@@ -20,6 +20,7 @@ import { promoted } from './promotions';
 import { settled } from './rust-operators';
 import { materialized, temporary } from './temporaries';
 import { stringArgument, takesText } from './text-arguments';
+import { unresolved } from './unresolved';
 
 export interface CallOptions {
   readonly timeLimitMs: number;
@@ -65,7 +66,7 @@ export function call(caller: Caller, callable: Callable, given: readonly Value[]
 function checkCallable(callable: Callable, count: number): void {
   const { name, type, object, constructs, declaration } = callable;
   if (callable.isMissingInstance)
-    fail(`The call means ${signatureOf(callable)}, and the program has no such instance of that template.`);
+    unresolved(`The call means ${signatureOf(callable)}, and the program has no such instance of that template.`);
   if (declaration?.die.holderOf(At.deleted)) fail(`${signatureOf(callable)} is deleted.`);
   if (!type) return;
   const { parameters, isVariadic, isUnprototyped, self } = type.signature;
@@ -156,7 +157,7 @@ function extra(written: Value): Value {
   const input = settled(unwrap(written));
   const type = input.type.resolved;
   if (type.kind === 'array' && !type.isVector && isLiteral(input)) return convert(input, pointerTo(type.target));
-  if (!isTrivial(type))
+  if (type.kind === 'struct' && !isTrivial(type))
     fail(`An object of type ${input.type.shortName} cannot be passed where the parameter's type is not known.`);
   if (!isScalar(type) || type.kind === 'pointer') return decay(input);
   return convert(input, isFloat(type) && type.size === 4 ? DOUBLE : promoted(input, '()'));

@@ -2,6 +2,7 @@
 import { Tag } from '../dwarf/constants';
 import { builtinType, INT, integerType, LONG, UNSIGNED, UNSIGNED_LONG } from '../symtab/builtin-types';
 import { BaseType, type EnumType } from '../symtab/type';
+import { isFromGcc } from '../symtab/language';
 import { isSameType } from '../symtab/type-relations';
 import { isFloat, isScalar } from '../values/convert';
 import { floatFormat } from '../values/floats';
@@ -28,6 +29,12 @@ export function promoted(value: Value, operator: string): BaseType {
 function littleEndian(type: BaseType): BaseType {
   const { format, isBigEndian } = type.representation;
   return isBigEndian ? new BaseType(type.spelling, type.size, type.encoding, undefined, { format }) : type;
+}
+
+/** In choosing an overload and in `?:`, GCC's C++ goes by the type that a bit field is declared with, and not by its width. */
+export function promotedAsDeclared(value: Value, operator: string): BaseType {
+  const ignoresWidth = languageOf(value.origin) === 'c++' && isFromGcc(value.origin.frame?.block?.sourceUnit);
+  return promoted(ignoresWidth && widthOf(value.place) !== undefined ? value.from(value.type, 0) : value, operator);
 }
 
 function promotedInteger(type: BaseType | EnumType, operator: string, bits = type.size * 8): BaseType {

@@ -5,6 +5,12 @@ import { Tokens } from './base-parser';
 import { CParser } from './c-parser';
 import { tokenize } from './lexer';
 
+/** The functions of `<math.h>` that take one real number, and those that take two. */
+export const REAL_FUNCTIONS = [
+  'sqrt cbrt sin cos tan asin acos atan sinh cosh tanh exp exp2 expm1 log log2 log10 log1p floor ceil round trunc fabs erf',
+  'pow atan2 fmod hypot fmin fmax copysign remainder',
+];
+
 const PROTOTYPES: Record<string, string> = {
   'unsigned long (*)(const char *)': 'strlen',
   'unsigned long (*)(const char *, unsigned long)': 'strnlen',
@@ -30,8 +36,8 @@ const PROTOTYPES: Record<string, string> = {
   'int (*)(int)': 'abs toupper tolower',
   'int (*)()': 'getpid gettid',
   'double (*)(const char *)': 'atof',
-  'double (*)(double)': 'sqrt sin cos tan exp log log2 log10 floor ceil round fabs',
-  'double (*)(double, double)': 'pow atan2 fmod hypot',
+  'double (*)(double)': REAL_FUNCTIONS[0],
+  'double (*)(double, double)': REAL_FUNCTIONS[1],
 };
 
 export function knownPrototype(name: string): FunctionType | undefined {

@@ -1,8 +1,6 @@
 // What a call in an expression means: a known method, a function, a member function, or an object that can be called.
 import { attempt, fail } from '../support/errors';
-import { INT } from '../symtab/builtin-types';
 import { splitName, templateArgumentsOf, withoutArguments } from '../symtab/names';
-import { CONST, withQualifiers } from '../symtab/qualifiers';
 import type { Type } from '../symtab/type';
 import { isCopyable } from '../values/assign';
 import { formatCodeAddress } from '../values/format-scalar';
@@ -10,15 +8,19 @@ import { findMember } from '../values/members';
 import { readLocal } from '../values/read-variable';
 import type { Origin, Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';
-import { elementAt, heldBy, layersOf, memberOf, wholeOf } from './access';
+import { heldBy, layersOf, memberOf, wholeOf } from './access';
 import type { Callable, Caller, Mode } from './callable';
 import { construct } from './construct';
-import { asRvalue, placeholder } from './cpp/categories';
-import { isCompilersOwn, isTriviallyAssignable, methodsNamed, selfOf } from './cpp/methods';
+import { placeholder } from './cpp/categories';
+import { isCompilersOwn, isTriviallyAssignable } from './cpp/class-members';
+import { mathFunction } from './cpp/math-functions';
+import { methodsNamed, selfOf } from './cpp/methods';
 import { chooseOperator } from './cpp/operator-lookup';
 import { fromRewritten } from './cpp/orderings';
+import { callKnownFunction, withKnownDefaults } from './cpp/standard-library';
 import { isTypeInfo, nameIn } from './cpp/typeid';
 import { asScalar } from './cpp/user-conversions';
+import type { Match } from './cpp/viable';
 import { functionsNamed, linkedFunction, rustMethodsNamed } from './functions';
 import { callKnownMethod, knownMethods } from './known-methods';
 import { boundMethod } from './member-pointers';
@@ -34,6 +36,7 @@ export class Calls implements Caller {
     readonly origin: Origin,
     readonly mode: Mode,
     private readonly timeLimitMs: number,
+    private readonly usesOverloads = true,
   ) {}
 
   /** `name(inputs)`. `returns` is the type that the result is cast to, if it is. */
@@ -42,16 +45,19 @@ export class Calls implements Caller {
     const path = languageOf(origin) === 'rust' ? resolveRustPath(origin, written) : written;
     const local = readLocal(origin, path);
     if (local) return this.value(local, inputs, path);
-    const known = inputs.length === 1 ? knownFunction(path, inputs[0]) : undefined;
+    const known = callKnownFunction(origin, path, inputs);
     if (known) return known;
 
     const name = spelled(origin, path);
     const candidates = functionsNamed(origin, name, inputs);
+    const math =
+      candidates && languageOf(origin) === 'c++' ? mathFunction(origin, name, inputs, candidates) : undefined;
+    if (math) return this.run(math, inputs);
     // In its own member functions, the name of a class finds its constructors.
-    const type = candidates?.every(isConstructor) ? typeNamed(origin, name) : undefined;
-    if (candidates?.length && !type) return this.best(candidates, name, inputs);
-    const linked = candidates && linkedFunction(origin, name.replace(/^(std)?::/, ''));
+    if (candidates?.some((one) => !isConstructor(one))) return this.best(candidates, name, inputs);
+    const linked = candidates?.length === 0 && linkedFunction(origin, name.replace(/^(std)?::/, ''));
     if (linked) return this.run(linked, inputs, returns);
+    const type = candidates && typeNamed(origin, name);
     return type ? construct(this, type, inputs, false) : this.global(name, inputs, returns);
   }
 
@@ -72,7 +78,7 @@ export class Calls implements Caller {
       const inherited = methods.length ? selfOf(methods[0]) : undefined;
       const ofBase = inherited && callKnownMethod({ value: inherited, view: viewOf(inherited) }, object, name, inputs);
       if (ofBase) return ofBase;
-      if (methods.length) return this.best(methods, spelled(this.origin, name), inputs);
+      if (methods.length) return this.best(methods, spelled(this.origin, name), withKnownDefaults(value, name, inputs));
       const functions = value.type.isRust && value.type.kind !== 'pointer' ? rustMethodsNamed(value, name) : [];
       if (functions.length) return this.run(chooseOverload(functions, [value, ...inputs]), [value, ...inputs]);
       if (findMember(value, name)) return this.value(memberOf(object, name), inputs, name);
@@ -111,13 +117,15 @@ export class Calls implements Caller {
     );
   }
 
-  /** An overloaded operator of C++. Undefined if none takes these operands, or the language's own takes them better. */
+  /** Undefined if no operator of the program's takes these operands, or the language's own takes them better. */
+  overloadFor(symbol: string, operands: readonly Value[]): Match | undefined {
+    const objects = operands.map((operand) => operand.referent());
+    return this.usesOverloads ? chooseOperator(this.origin, symbol, objects) : undefined;
+  }
+
+  /** The result of the `overloadFor` these operands, if there is one. */
   operator(symbol: string, operands: readonly Value[]): Value | undefined {
-    const match = chooseOperator(
-      this.origin,
-      symbol,
-      operands.map((operand) => operand.referent()),
-    );
+    const match = this.overloadFor(symbol, operands);
     if (!match) return undefined;
     // An assignment that only copies bytes has no code.
     const die = symbol === '=' ? match.callable.declaration?.die : undefined;
@@ -141,10 +149,10 @@ export class Calls implements Caller {
     return this.run(chooseOverload(overloads, inputs, written), inputs);
   }
 
-  /** A variable outside the frame, or a function of a library. One that only the linker knows has a made-up type. */
+  /** A variable outside the frame, or a function of a library. One in assembly, or that only the linker knows, has a made-up type. */
   private global(name: string, inputs: readonly Value[], returns: Type | undefined): Value {
     const value = valueOfName(this.origin, name);
-    const isDescribed = value.symbol !== undefined || value.type.kind !== 'function';
+    const isDescribed = (value.symbol?.symtab.compunit.language ?? 'asm') !== 'asm' || value.type.kind !== 'function';
     return isDescribed
       ? this.value(value, inputs, name)
       : this.run({ name, type: undefined, entry: () => value.address }, inputs, returns);
@@ -154,23 +162,4 @@ export class Calls implements Caller {
 function isConstructor({ name }: Callable): boolean {
   const [own, owner] = splitName(name).map(withoutArguments).reverse();
   return own === owner;
-}
-
-/** The functions of the standard library that need no code. */
-function knownFunction(name: string, input: Value): Value | undefined {
-  const [, position] = /^(?:std::)?get<(\d+)>$/.exec(name) ?? [];
-  if (position) return heldBy(unwrap(input), getAt(unwrap(input), Number(position)));
-  const object = input.referent();
-  if (name === 'std::move') return object.place.rvalue === 'uncopied' ? object : asRvalue(object, 'expiring');
-  if (name === 'std::as_const') return object.as(withQualifiers(object.type, CONST));
-  return name === 'std::addressof' ? object.pointer() : undefined;
-}
-
-/** `std::get<position>(value)`. */
-function getAt(value: Value, position: number): Value {
-  const { content, members, methods } = viewOf(value) ?? {};
-  const held = methods?.index?.();
-  if (content && held !== undefined)
-    return held === position ? content : fail(`The variant holds alternative ${Number(held)}, not ${position}.`);
-  return Object.values(members ?? {}).at(position) ?? elementAt(value, value.from(INT, position));
 }

@@ -5,7 +5,7 @@ import { type Block, enclosingBlocks } from './block';
 import { enclosingScopes, isFieldOfThis, type Path, pathOf, pathsWithBases, templateParametersOf } from './class-scope';
 import type { CompunitSymtab } from './compunit';
 import { best, bestAmong, inDomain, symbolsInObjfile, symbolsInUnit, type SymbolTest } from './global-lookup';
-import { importedBy, importsOf, isDeclaration, nameDeclaredBy, namespacesInView } from './namespaces';
+import { importedBy, importsOf, importsOutside, isDeclaration, nameDeclaredBy, namespacesInView } from './namespaces';
 import type { Objfile } from './objfile';
 import type { DebugSymbol, Domain } from './symbol';
 import { parseName } from './written-name';
@@ -64,7 +64,7 @@ class Lookup {
       const symbol = best(own.reverse(), this.test) ?? this.throughImports(block.imports.filter(isDeclaration), path);
       if (symbol) return symbol.addrClass === 'unresolved' ? (this.inGlobalNamespace(path) ?? symbol) : symbol;
     }
-    return undefined;
+    return this.throughImports(importsOutside(this.block).flat().filter(isDeclaration), path);
   }
 
   amongTemplateParameters(path: Path): DebugSymbol | undefined {

@@ -5,7 +5,7 @@ import { type Block, enclosingBlocks } from './block';
 import { isImport } from './block-contents';
 import { type Path, pathOf } from './class-scope';
 import { isFromGcc } from './language';
-import { scopesOf } from './names';
+import { declarationOf, scopesOf } from './names';
 
 const LONGEST_ALIAS_CHAIN = 50;
 
@@ -32,6 +32,19 @@ export function importsInEffect(block: Block, line = Infinity): readonly Die[] {
   // GCC gives them all the last line of the function, so they have to count for their whole block.
   if (block.imports.length === 0 || isFromGcc(block.sourceUnit)) return block.imports;
   return block.imports.filter((entry) => (entry.number(At.decl_line) ?? 0) <= line);
+}
+
+/** Those of each block, innermost first, and then the `importsOutside`. */
+export function importsAround(block: Block | undefined, line?: number): (readonly Die[])[] {
+  return [...[...enclosingBlocks(block)].map((each) => importsInEffect(each, line)), ...importsOutside(block)];
+}
+
+/** For a lambda or a member of a local class, those of the blocks that it is written in. */
+export function importsOutside(block: Block | undefined): Die[][] {
+  const [die, lists] = [block?.sourceUnit.language === 'c++' ? block.instance?.die : undefined, [] as Die[][]];
+  for (let outer = die && declarationOf(die).parent; outer; outer = outer.parent)
+    if (outer.tag === Tag.subprogram || outer.tag === Tag.lexical_block) lists.push(outer.children().filter(isImport));
+  return lists;
 }
 
 /** The imports of one namespace, as a block's unit has them. */
@@ -64,10 +77,7 @@ export function namespacesInView(block: Block | undefined, line?: number): Path[
       follow(importsOf(block, namespace), depth);
     }
   };
-  // A lambda or a local class also sees the directives of the function that it is in.
-  const functions = scopes.filter((scope) => scope.die.tag === Tag.subprogram);
-  for (const inner of enclosingBlocks(block)) follow(importsInEffect(inner, line), home.length);
-  for (const outer of functions) follow(outer.die.children().filter(isImport), home.length);
+  for (const imports of importsAround(block, line)) follow(imports, home.length);
   for (let depth = home.length; depth >= 0; depth--) follow(importsOf(block, home.slice(0, depth)), depth);
   return levels.reverse();
 }

@@ -10,6 +10,9 @@ import { findBase } from './members';
 import { paddedTo } from './place';
 import type { Value } from './value';
 
+/** Clang calls every complex type just `complex`. */
+const REALS_BY_SIZE: Record<number, string | undefined> = { 2: '_Float16', 8: 'double', 16: 'long double' };
+
 export function isFloat(type: ResolvedType): boolean {
   return type.kind === 'base' && type.encoding === 'float';
 }
@@ -44,17 +47,17 @@ export function convert(operand: Value, type: Type): Value {
   const [from, to] = [source.type.resolved, type.resolved];
   const refuse = (): never => fail(`A value of type ${source.type.shortName} cannot be converted to ${type.name}.`);
   if (isSameType(from, to)) return source.from(type, source.bytes());
+  if (to.kind === 'base' && to.encoding === 'boolean' && from.kind !== 'struct')
+    return source.from(type, Number(isTrue(source)));
   if (from.kind === 'array' && isLiteral(source) && to.kind !== 'base') return convertLiteral(source, type) ?? refuse();
   if (to.kind === 'struct') return source.from(type, (findBase(source, to) ?? refuse()).bytes());
   if (isComplex(to))
     return source.from(type, Buffer.concat(partsOf(source).map((part) => convert(part, halfOf(to)).bytes())));
   if (!isScalar(to)) refuse();
-  if (isComplex(from) && to.kind === 'base')
-    return to.encoding === 'boolean' ? source.from(type, Number(isTrue(source))) : convert(partsOf(source)[0], type);
+  if (isComplex(from) && to.kind === 'base') return convert(partsOf(source)[0], type);
   const scalar = decay(source);
   const have = scalar.type.resolved;
   if (!isScalar(have) || (isFloat(have) && to.kind === 'pointer') || (isFloat(to) && have.kind === 'pointer')) refuse();
-  if (to.kind === 'base' && to.encoding === 'boolean') return source.from(type, Number(isTrue(scalar)));
   if (to.kind === 'pointer' && have.kind === 'pointer' && scalar.toBigInt() !== 0n)
     return source.from(type, castObject(scalar.dereference(), to.target).address ?? scalar.toBigInt());
   return source.from(type, isFloat(to) ? scalar.toReal() : scalar.toBigInt());
@@ -84,7 +87,13 @@ export function isComplex(type: ResolvedType): type is BaseType & { encoding: 'c
 export function halfOf({ spelling, size, representation }: BaseType): BaseType {
   const { format, isBigEndian } = representation;
   if (format !== 'signed' && format !== 'unsigned')
-    return new BaseType(spelling.replace(/_?complex ?/i, '') || 'float', size / 2, 'float', undefined, representation);
+    return new BaseType(
+      spelling.replace(/_?complex ?/i, '') || (REALS_BY_SIZE[size / 2] ?? 'float'),
+      size / 2,
+      'float',
+      undefined,
+      representation,
+    );
   const name = integerType(size / 2, format === 'signed')?.name ?? `${format} char`;
   return new BaseType(name, size / 2, format, undefined, { isBigEndian });
 }

@@ -1,4 +1,5 @@
-const { stoppedAt } = require('../support/sessions');
+const { compile } = require('../support/fixtures');
+const { launch, runTo, stoppedAt } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { expectTexts } = require('../values/support');
 
@@ -55,6 +56,20 @@ for (const compiler of ['gcc', 'clang-22']) {
     });
   });
 }
+
+describe('a function in assembly', () => {
+  it('has no known type, so a cast gives its result one', async function () {
+    needs(this, 'gcc');
+    const session = await launch(
+      compile(['expressions/gnu.c', 'expressions/successor.s'], { flags: ['-std=gnu17', '-w'] }),
+    );
+    await runTo(session, 'expressions/gnu.c', 'ready');
+    await expectTexts(session, {
+      '(int)successor(41)': '42',
+      'successor(41)': /^error: successor has no debug information, so cast the call/,
+    });
+  });
+});
 
 describe('a pointer that GCC has optimised away', () => {
   it('reaches the whole of its array', async function () {

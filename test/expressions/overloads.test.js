@@ -133,6 +133,40 @@ for (const compiler of ['g++', 'clang++-22']) {
       });
     });
 
+    it("does not take the standard library's overloads to be those that the program uses", async () => {
+      await expectTexts(await start(), {
+        'std::sqrt(2.0)': '1.4142135623730951',
+        'std::sqrt(2.0f)': '1.4142135',
+        'std::abs(-7) / 2': '3',
+        'std::abs(-2.5f)': '2.5',
+        'abs(-2.5)': 'error: Whether abs takes a double as an int depends on the headers, so write std::abs.',
+        'std::to_string(12)': '"12"',
+        'std::to_string(1.5)': /^error: The program has std::.*to_string\(int\), but the library may have an overload/,
+      });
+    });
+
+    it('knows what the standard library leaves out of the debug information', async () => {
+      await expectTexts(await start(), {
+        'position[2] * 10 + *(position + 1)': '32',
+        '*++position': '2',
+        'text.find(\'z\') == std::string::npos and text.substr(35) == "inline"': 'true',
+        'std::numeric_limits<short>::min()': '-32768',
+        'std::numeric_limits<double>::max()': '1.7976931348623157e+308',
+        'std::numeric_limits<double>::epsilon()': '2.220446049250313e-16',
+        '(bits & bits) == bits': 'true',
+        'wallet = {3}': '{coins = 3}',
+      });
+    });
+
+    it('gives a conditional the type of both branches, or none', async () => {
+      await expectTexts(await start(), {
+        'number ? -1 : 1u': '4294967295',
+        '(number ? first : second).day = 2, first': '{day = 2}',
+        'number ? 1 : numbers[99]': '1',
+        'number ? -1 : missing': /^error: There is no variable, function or enumerator named missing here/,
+      });
+    });
+
     it('takes the overload whose type is asked for', async () => {
       await expectTexts(await start(), {
         'apply(target) * 10 + apply(&target)': '11',

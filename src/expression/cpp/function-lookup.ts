@@ -4,7 +4,6 @@ import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/name-index';
 import { cached, uniqueBy } from '../../support/collections';
-import { enclosingBlocks } from '../../symtab/block';
 import { type Path, pathOf } from '../../symtab/class-scope';
 import { lookupName } from '../../symtab/lookup';
 import {
@@ -17,7 +16,7 @@ import {
 } from '../../symtab/names';
 import {
   importedBy,
-  importsInEffect,
+  importsAround,
   importsOf,
   nameDeclaredBy,
   namespacesInView,
@@ -79,7 +78,7 @@ class Search {
     if (this.declarations.length === 0) return [];
     const { frame } = this.origin;
     const line = frame?.findSal().line;
-    const inBlocks = [...enclosingBlocks(frame?.block)].map((block) => this.importedBy(importsInEffect(block, line)));
+    const inBlocks = importsAround(frame?.block, line).map((imports) => this.importedBy(imports));
     const inNamespaces = namespacesInView(frame?.block, line).map((level) => level.flatMap((each) => this.in(each)));
     const nearest = [...inBlocks, ...inNamespaces].find((found) => found.length > 0) ?? [];
     const associated = uniqueBy(

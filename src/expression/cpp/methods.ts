@@ -2,20 +2,18 @@
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import type { Address } from '../../support/address';
-import { cached } from '../../support/collections';
 import { fail } from '../../support/errors';
 import { isFromGcc } from '../../symtab/language';
 import { canonical, statedLinkageName, withoutArguments } from '../../symtab/names';
-import { nameDeclaredBy } from '../../symtab/namespaces';
 import { haveSameParameters, isIdentical, qualifiersOf, withoutTypedefs } from '../../symtab/qualifiers';
 import { classAt, findSubobjects, partingOf, type Path, virtualBasesOf } from '../../symtab/subobjects';
 import { FunctionType, type PointerType, type StructType, type Type, unaliased } from '../../symtab/type';
-import { methodsOf } from '../../symtab/type-relations';
 import { readWord } from '../../target/target';
 import { virtualSlotOf } from '../../values/calling-convention';
 import { follow } from '../../values/members';
 import type { Origin, Value } from '../../values/value';
 import { type Callable, copiesOf, type Declaration, definitionOf, entryOf, linkedEntry } from '../callable';
+import { listedMembers, membersNamed } from './class-members';
 import { refQualifierOf } from './viable';
 
 /** Where a member function is looked for: in an object, or in a class alone. */
@@ -27,8 +25,6 @@ interface Scope {
 }
 
 const CONVERSION_FUNCTION = /^operator (?!(new|delete|co_await)\b)/;
-const DEEPEST_NESTING = 50;
-const membersByName = new WeakMap<StructType, Map<string, Die[]>>();
 
 /** The overloads in the class that declares the name. Unless `isVirtual`, they are not dispatched. */
 export function methodsNamed(object: Value, name: string, isVirtual = true): Callable[] {
@@ -56,7 +52,7 @@ export function virtualEntry(object: Value, offset: number): Address {
 export function constructorsOf(origin: Origin, declared: Type): Callable[] {
   const type = unaliased(declared).kind === 'struct' ? (declared.resolved as StructType) : undefined;
   if (type?.definition.language !== 'c++') return [];
-  return declaredIn(type, withoutArguments(type.definition.die.name ?? '')).flatMap((die) => {
+  return membersNamed(origin, type, withoutArguments(type.definition.die.name ?? '')).flatMap((die) => {
     const declaration = { objfile: type.definition.objfile, die };
     const entry = (): Address | undefined => constructorEntry(origin, type, declaration);
     return die.tag === Tag.subprogram
@@ -72,7 +68,7 @@ export function conversionFunctionsOf(object: Value): Callable[] {
   const scope = { origin: object.origin, type, object, isVirtual: true };
   const within = (path: Path): Callable[] => {
     const owner = classAt(type, path);
-    const own = [...membersOf(owner)].flatMap(([name, dies]) => (CONVERSION_FUNCTION.test(name) ? dies : []));
+    const own = [...listedMembers(owner)].flatMap(([name, dies]) => (CONVERSION_FUNCTION.test(name) ? dies : []));
     const callables = own.filter(({ tag }) => tag === Tag.subprogram).map((die) => callableOf(scope, path, die, type));
     const isHidden = (inherited: Callable): boolean =>
       callables.some((one) => isIdentical(one.type!.target, inherited.type!.target));
@@ -89,35 +85,12 @@ function distinct(callables: readonly Callable[]): Callable[] {
   );
 }
 
-/** Whether assigning to it only copies bytes: neither it nor any part of it has an `operator=` that someone wrote. */
-export function isTriviallyAssignable(declared: Type, depth = 0): boolean {
-  const type = declared.resolved;
-  if (depth > DEEPEST_NESTING) return false;
-  if (type.kind === 'array') return isTriviallyAssignable(type.target, depth + 1);
-  if (type.kind !== 'struct' || type.definition.language !== 'c++') return true;
-  const isWritten = (die: Die): boolean => {
-    const own = type.definition.objfile.types.of(die);
-    const parameter = own.kind === 'function' ? own.signature.parameters.at(0)?.resolved : undefined;
-    const source = parameter?.kind === 'pointer' && parameter.isReference ? parameter.target : parameter;
-    return die.name === 'operator=' && !isCompilersOwn(die) && source !== undefined && isIdentical(source, type);
-  };
-  return (
-    !declaredIn(type, 'operator=').some(isWritten) &&
-    type.fields.every(({ role, type: part }) => role === 'static' || isTriviallyAssignable(part, depth + 1))
-  );
-}
-
-/** A special member function that is implicit, or `= default`. */
-export function isCompilersOwn(die: Die): boolean {
-  return die.flag(At.artificial) || die.has(At.defaulted);
-}
-
 function lookUp(scope: Scope, name: string): Callable[] {
   if (CONVERSION_FUNCTION.test(name) && scope.object)
     return conversionFunctionsOf(scope.object).filter(
       ({ type }) => canonical(`operator ${withoutTypedefs(type!.target).name}`) === canonical(name),
     );
-  const paths = declarersOf(scope.type, name);
+  const paths = declarersOf(scope.origin, scope.type, name);
   const [first, second] = paths as (Path | undefined)[];
   if (!first) return [];
   const owner = classAt(scope.type, first);
@@ -132,14 +105,14 @@ function lookUp(scope: Scope, name: string): Callable[] {
   return found;
 }
 
-function declarersOf(type: StructType, name: string): Path[] {
-  return findSubobjects(type, (base) => declaredIn(base, withoutArguments(name)).length > 0);
+function declarersOf(origin: Origin, type: StructType, name: string): Path[] {
+  return findSubobjects(type, (base) => membersNamed(origin, base, withoutArguments(name)).length > 0);
 }
 
 /** Those that one class declares, and those that it takes from its bases with `using Base::name`. */
 function overloadsIn(scope: Scope, path: Path, name: string, owner: StructType): Callable[] {
   const type = classAt(scope.type, path);
-  const members = declaredIn(type, withoutArguments(name));
+  const members = membersNamed(scope.origin, type, withoutArguments(name));
   const own = members.filter(({ tag }) => tag === Tag.subprogram).map((die) => callableOf(scope, path, die, owner));
   const imported = members.flatMap((die) =>
     die.tag === Tag.imported_declaration ? (die.reference(At.import) ?? []) : [],
@@ -149,7 +122,7 @@ function overloadsIn(scope: Scope, path: Path, name: string, owner: StructType):
   if (isRecorded ? imported.length === 0 : own.length === 0 || name === 'operator=') return own;
   const inherited = type.fields.flatMap((field) => {
     const base = field.role === 'base' ? field.type.resolved : undefined;
-    const paths = base?.kind === 'struct' ? declarersOf(base, name) : [];
+    const paths = base?.kind === 'struct' ? declarersOf(scope.origin, base, name) : [];
     return paths.flatMap((rest) => overloadsIn(scope, [...path, field, ...rest], name, owner));
   });
   const unhidden = inherited.filter((one) => !own.some((other) => hides(other, one)));
@@ -223,21 +196,4 @@ function constructorEntry(origin: Origin, type: StructType, declaration: Declara
       .map(entryOf)
       .find((entry) => entry !== undefined)
   );
-}
-
-function declaredIn(type: StructType, name: string): Die[] {
-  return membersOf(type).get(name) ?? [];
-}
-
-/** Functions by their names without template arguments. Data members and using-declarations hide a base's names too. */
-function membersOf(type: StructType): Map<string, Die[]> {
-  return cached(membersByName, type, () => {
-    const members = new Map<string, Die[]>();
-    const others = type.definition.die.children([Tag.member, Tag.variable, Tag.imported_declaration]);
-    for (const die of [...methodsOf(type), ...others]) {
-      const name = withoutArguments(nameDeclaredBy(die) ?? die.name ?? '');
-      if (name) cached(members, name, () => []).push(die);
-    }
-    return members;
-  });
 }

@@ -11,11 +11,12 @@ import { COMPARISONS } from '../arithmetic';
 import type { Callable } from '../callable';
 import { languageOf } from '../names';
 import { bestMatch, viableAmong } from '../overloads';
-import { promoted } from '../promotions';
+import { promotedAsDeclared } from '../promotions';
 import { placeholder } from './categories';
 import { implicitConversion, referentType } from './conversions';
-import { freeFunctions, type Reach } from './function-lookup';
+import { freeFunctions } from './function-lookup';
 import { conversionFunctionsOf, methodsNamed } from './methods';
+import { reachOfOperator } from './operator-reach';
 import { decayed } from './standard-conversions';
 import { isTemplate, withDeduction } from './templates';
 import { type Match, matchOf } from './viable';
@@ -56,7 +57,7 @@ function declaredMatches(origin: Origin, symbol: string, operands: readonly Valu
   const hasClass = operands.some(isClass);
   const free = MEMBER_ONLY.test(symbol)
     ? []
-    : freeFunctions(origin, name, operands, reachOf(symbol, operands.length, hasClass));
+    : freeFunctions(origin, name, operands, reachOfOperator(origin, symbol, operands));
   // An operator has no default arguments, and without a class among the operands it must be one for the enumeration.
   const among = (
     callables: readonly Callable[],
@@ -70,16 +71,6 @@ function declaredMatches(origin: Origin, symbol: string, operands: readonly Valu
     );
   };
   return [...among(methodsNamed(first, name), rest), ...among(free, operands, hasClass ? undefined : takesEnumeration)];
-}
-
-/**
- * Searching other units indexes the program. `&object` and `state == idle` are too common to wait for that, and an
- * overload of them that is not inline is all but unknown.
- */
-function reachOf(symbol: string, count: number, hasClass: boolean): Reach {
-  const isCommon =
-    symbol === ',' || (symbol === '&' && count === 1) || (!hasClass && COMPARISONS[symbol] !== undefined);
-  return isCommon ? 'unit' : 'program';
 }
 
 /** `a != b` may be `!(a == b)` or `!(b == a)`, and `a < b` may be `(a <=> b) < 0` or `0 < (b <=> a)`. */
@@ -160,8 +151,8 @@ function scalarTypesOf(operand: Value, symbol: string): Type[] {
       const type = decayed(value.type).resolved;
       if (type.kind === 'pointer') return [type];
       if (!isScalar(type)) return [];
-      if (type.kind === 'enum') return type.declared.isScoped ? [type] : [type, promoted(value, symbol)];
-      return [isFloat(type) && ON_INTEGERS_ONLY.test(symbol) ? INT : promoted(value, symbol)];
+      if (type.kind === 'enum') return type.declared.isScoped ? [type] : [type, promotedAsDeclared(value, symbol)];
+      return [isFloat(type) && ON_INTEGERS_ONLY.test(symbol) ? INT : promotedAsDeclared(value, symbol)];
     },
   );
 }

@@ -10,38 +10,43 @@ export interface Pattern {
   readonly qualifiers: Qualifiers;
   /** The position of the template parameter that it stands for. */
   readonly variable?: number;
-  /** What it was made from, unless that was a number. */
-  readonly type?: Type;
+  /** Whether it was written in a way that nothing is deduced from. */
+  readonly isOpaque?: boolean;
 }
 
 /** What each variable has been matched with, by `keyOf`. A variable of a pack is never asked to match twice. */
 export type Bindings = Map<number, string>;
 
 const DEEPEST_NESTING = 8;
+/** A binding that is the argument of no instance. */
+const MISMATCH = '';
 
-/** Each part that is one of the `variables`, which are the arguments of an instance by position, becomes that variable. */
-export function patternOf(
-  source: Type | bigint,
-  variables: ReadonlyMap<number, Pattern> = new Map(),
-  depth = 0,
-): Pattern {
-  const tree = (inner: ReadonlyMap<number, Pattern>): Pattern => {
-    if (typeof source === 'bigint') return { head: String(source), parts: [], qualifiers: 0 };
-    const [head, ...parts] = depth > DEEPEST_NESTING ? [withoutTypedefs(source).name] : structureOf(source);
-    return {
-      head,
-      parts: parts.map((part) => patternOf(part, inner, depth + 1)),
-      qualifiers: qualifiersOf(source),
-      type: source,
-    };
+/** A tree with no variables. */
+export function patternOf(source: Type | bigint, depth = 0): Pattern {
+  if (typeof source === 'bigint') return { head: String(source), parts: [], qualifiers: 0 };
+  const [head, ...parts] = depth > DEEPEST_NESTING ? [withoutTypedefs(source).name] : structureOf(source);
+  return {
+    head,
+    parts: parts.map((part) => patternOf(part, depth + 1)),
+    qualifiers: qualifiersOf(source),
+    isOpaque: isMemberTypedef(source),
   };
-  const plain = tree(new Map());
-  if (variables.size === 0 || (typeof source !== 'bigint' && isMemberTypedef(source))) return plain;
-  for (const [variable, argument] of variables) {
-    if (includes(plain.qualifiers, argument.qualifiers) && keyOf(plain, argument.qualifiers) === keyOf(argument))
-      return { head: `$${variable}`, parts: [], qualifiers: plain.qualifiers & ~argument.qualifiers, variable };
-  }
-  return tree(variables);
+}
+
+/**
+ * Each part that is one of `variables`, the arguments of an instance by position, becomes that variable. Where two have
+ * the same argument, the one that is not yet `used` is taken, so that `pair<int, int>` becomes `pair<T, U>`.
+ */
+export function generalized(tree: Pattern, variables: ReadonlyMap<number, Pattern>, used: Set<number>): Pattern {
+  if (tree.isOpaque) return tree;
+  const fitting = [...variables].filter(
+    ([, argument]) =>
+      includes(tree.qualifiers, argument.qualifiers) && keyOf(tree, argument.qualifiers) === keyOf(argument),
+  );
+  if (fitting.length === 0) return { ...tree, parts: tree.parts.map((part) => generalized(part, variables, used)) };
+  const [variable, { qualifiers }] = fitting.find(([position]) => !used.has(position)) ?? fitting[0];
+  used.add(variable);
+  return { head: `$${variable}`, parts: [], qualifiers: tree.qualifiers & ~qualifiers, variable };
 }
 
 /** Nothing is deduced from `typename Traits<T>::type`, or from a plain typedef. An alias template is seen through. */
@@ -103,6 +108,3 @@ export function matches(
   const below = { '*': looseLevels - 1, '[]': looseLevels }[head] ?? 0;
   return parts.every((part, at) => matches(part, actual.parts[at], bindings, { looseLevels: below, packStart }));
 }
-
-/** A binding that is the argument of no instance. */
-const MISMATCH = '';

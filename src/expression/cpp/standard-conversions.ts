@@ -6,7 +6,7 @@ import { type PointerType, pointerTo, type Type, unaliased } from '../../symtab/
 import { isSameType, pathToBase } from '../../symtab/type-relations';
 import { isComplex, isFloat, isLiteral, isScalar } from '../../values/convert';
 import type { Value } from '../../values/value';
-import { fixedUnderlyingType, promoted } from '../promotions';
+import { fixedUnderlyingType, promotedAsDeclared } from '../promotions';
 import { isNullPointerConstant, isNullptr, isRvalue } from './categories';
 
 /** Lower is better. The standard has three ranks; the others here are how it breaks ties within them. */
@@ -106,7 +106,7 @@ function arithmeticRank(input: Value, to: Type): Rank | undefined {
   const underlying = from.kind === 'enum' ? fixedUnderlyingType(from) : undefined;
   if (underlying && isSameType(underlying, to)) return Rank.toUnderlyingType;
   // A number of an unusual width has no promotion.
-  const wider = attempt(() => promoted(input, '()'));
+  const wider = attempt(() => promotedAsDeclared(input, '()'));
   return wider && isSameType(wider, to) ? Rank.promotion : Rank.conversion;
 }
 

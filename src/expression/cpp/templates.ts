@@ -12,7 +12,7 @@ import type { Value } from '../../values/value';
 import type { Callable } from '../callable';
 import { isRvalue } from './categories';
 import { templateParametersByParameter } from './mangled-parameters';
-import { type Bindings, hasVariables, keyOf, matches, type Pattern, patternOf } from './patterns';
+import { type Bindings, generalized, hasVariables, keyOf, matches, type Pattern, patternOf } from './patterns';
 import { decayed } from './standard-conversions';
 
 interface Parameter {
@@ -204,6 +204,7 @@ function readTemplate(objfile: Objfile, die: Die, writtenCount: number): Templat
     }));
   const { parameters } = (objfile.types.of(die) as FunctionType).signature;
   const mentions = packStart === undefined ? templateParametersByParameter(statedLinkageName(die) ?? '') : undefined;
+  const used = new Set<number>();
   const variablesOf = (at: number): Map<number, Pattern> => {
     // The parameters of a pack come last, as its arguments do.
     const packed = all.length - (parameters.length - at);
@@ -213,11 +214,15 @@ function readTemplate(objfile: Objfile, die: Die, writtenCount: number): Templat
       positions.filter((each) => each >= writtenCount && each < all.length).map((each) => [each, all[each].pattern]),
     );
   };
-  return { arguments: all, packStart, parameters: parameters.map((type, at) => parameterOf(type, variablesOf(at))) };
+  return {
+    arguments: all,
+    packStart,
+    parameters: parameters.map((type, at) => parameterOf(type, generalized(patternOf(type), variablesOf(at), used))),
+  };
 }
 
-function parameterOf(declared: Type, variables: ReadonlyMap<number, Pattern>): Parameter {
-  const [whole, type] = [patternOf(declared, variables), unaliased(declared)];
+function parameterOf(declared: Type, whole: Pattern): Parameter {
+  const type = unaliased(declared);
   if (type.kind !== 'pointer' || type.sigil === '*') return { pattern: { ...whole, qualifiers: 0 }, passing: 'value' };
   // Where `T &&` has taken an lvalue, `T` is itself a reference.
   if (whole.variable !== undefined) return { pattern: whole, passing: 'forwards' };

@@ -183,6 +183,9 @@ function expressionsFor(random, functions) {
       () => `dynamic_cast<const ${typeIn('diamond').name} *>(${objectPointer(diamond)})`,
       () => `(${pick(CLASSES).name} *)${objectPointer(type)}`,
       () => object(type),
+      () => `(${objectPointer(diamond)}->*&${pick(['Shape', 'Right', diamond.name])}::kind)()`,
+      () => `typeid(${object(diamond)}) == typeid(${typeIn('diamond').name})`,
+      () => `units::Metres{${small()}}.key + Item{${pick(['3', 'Depth', ''])}}`,
     );
   };
   const measure = () => {

@@ -32,7 +32,7 @@ const TEMPLATE_PARAMETERS = [
   'T', 'T', 'const T &', 'T &', 'T &&', 'T *', 'const T *', 'const Box<T> &', 'Box<T, 3>', 'T (&@)[3]',
 ];
 
-/** Each function is `{ name, scope, owner, parameters, families, qualifier, prefix, returns, body, … }`. */
+/** Each function is `{ name, scope, owner, parameters, families, qualifier, returns, home, … }`. Its `home` is how it is defined. */
 function functionsFor(random) {
   const { chance, pick, several } = random;
   const classOf = (family) => pick(OBJECT_TYPES.filter((type) => type.family === family)).name;
@@ -57,16 +57,21 @@ function functionsFor(random) {
     families,
     parameters: families.map((family) => parameterOf[family]()),
     returns: pick(['int', 'long', 'unsigned']),
+    home: pick(['here', 'elsewhere', 'inline']),
     ...rest,
   });
   const someFamilies = (least) => several(least, chance(70) ? 1 : 2, () => pick(FAMILIES));
 
   const free = several(50, 50, (at) => {
-    const [name, families, home] = [`f${at}`, someFamilies(1), pick(NAMESPACES)];
-    const place = () => ({ name, scope: chance(65) ? home : pick(NAMESPACES), prefix: pick(['', '', 'static ']) });
+    const [name, families, usual] = [`f${at}`, someFamilies(1), pick(NAMESPACES)];
+    const place = () => ({
+      name,
+      scope: chance(65) ? usual : pick(NAMESPACES),
+      home: pick(['here', 'elsewhere', 'static']),
+    });
     return [
       ...several(2, 6, () => overload(families, place())),
-      ...(chance(10) ? [overload(families, { ...place(), prefix: '', parameters: ['...'] })] : []),
+      ...(chance(10) ? [overload(families, { ...place(), home: 'here', parameters: ['...'] })] : []),
       ...(chance(4) ? [overload(families, { ...place(), hasDefault: true })] : []),
     ];
   });
@@ -80,7 +85,7 @@ function functionsFor(random) {
         ...generic(),
         parameters: families.map((_, index) => pick([...TEMPLATE_PARAMETERS, ...(index ? ['int', 'long'] : [])])),
       })),
-      ...several(0, 2, () => overload(plain, { name, scope: '' })),
+      ...several(0, 2, () => overload(plain, { name, scope: '', home: 'here' })),
     ];
   });
 
@@ -92,7 +97,9 @@ function functionsFor(random) {
       return several(1, 4, () => {
         const prefix = pick(prefixes);
         const qualifier = prefix === 'static ' ? '' : pick(qualifiers);
-        return overload(families, { name, owner, prefix, qualifier, usesBase, returns: 'int' });
+        // A virtual function is needed in each unit that has its class's table.
+        const home = pick(['here', 'elsewhere', ...(owner.family === 'diamond' ? [] : ['inline'])]);
+        return overload(families, { name, owner, prefix, qualifier, usesBase, home, returns: 'int' });
       });
     });
   });
@@ -125,7 +132,11 @@ function functionsFor(random) {
     });
   });
 
-  return [...free, ...templates, ...methods, ...operators].flat().map((made, id) => ({ ...made, id }));
+  // The compiler sees one unit at a time, so it would miss a function that both define.
+  const all = [...free, ...templates, ...methods, ...operators].flat();
+  const signatureOf = ({ scope, owner, name, parameters, qualifier }) =>
+    [owner?.name ?? scope, name, ...parameters, qualifier].join().replaceAll('Count', 'unsigned long');
+  return [...new Map(all.map((made) => [signatureOf(made), made])).values()].map((made, id) => ({ ...made, id }));
 }
 
 module.exports = { ASSIGNING, BINARY, functionsFor, METHODS, UNARY };

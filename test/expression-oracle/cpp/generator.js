@@ -8,7 +8,7 @@ const { choices } = require('./choices');
 const { describe, spellType } = require('./describe');
 const { expressionsFor } = require('./expressions');
 const { functionsFor } = require('./functions');
-const { sourceLines } = require('./source');
+const { mainUnit, otherUnit } = require('./source');
 
 /** A little under half of the expressions compile. */
 const SURPLUS = 2.2;
@@ -19,26 +19,27 @@ function cppGenerator(compiler, errorFlags) {
   const build = (seed, count) => {
     const random = choices(`c++ ${seed}`);
     const folder = scratchFolder('oracle');
-    const [source, program] = [join(folder, 'oracle.cpp'), join(folder, 'oracle')];
+    const [source, other, program] = ['oracle.cpp', 'other.cpp', 'oracle'].map((name) => join(folder, name));
     const dialect = [
       `-std=c++${seed % 3 ? 20 : 17}`,
       seed % 4 ? '-gdwarf-5' : '-gdwarf-4',
       '-pedantic-errors',
       '-fwrapv',
     ];
-    const errorsIn = (lines, ...flags) => {
-      writeFileSync(source, lines.map(({ text }) => `${text}\n`).join(''));
-      return compile(
-        compiler,
-        [...dialect, ...errorFlags, `-I${fixture('expression-oracle')}`, source, ...flags],
-        lines,
-      );
+    const errorsIn = (path, lines, ...flags) => {
+      writeFileSync(path, lines.map(({ text }) => `${text}\n`).join(''));
+      return compile(compiler, [...dialect, ...errorFlags, `-I${fixture('expression-oracle')}`, path, ...flags], lines);
     };
 
-    const { kept: functions } = weed(functionsFor(random), (some) => errorsIn(sourceLines(some, []), '-fsyntax-only'));
+    const { kept: functions } = weed(functionsFor(random), (some) => {
+      const errors = errorsIn(source, mainUnit(some, [], seed), '-fsyntax-only');
+      return errors.size ? errors : errorsIn(other, otherUnit(some), '-c', '-o', `${other}.o`);
+    });
     const made = Array.from({ length: count * SURPLUS }, expressionsFor(random, functions));
     const distinct = [...new Map(made.map((expression) => [expression.text, expression])).values()];
-    const { kept, rejected } = weed(distinct, (some) => errorsIn(sourceLines(functions, some), '-o', program));
+    const { kept, rejected } = weed(distinct, (some) =>
+      errorsIn(source, mainUnit(functions, some, seed), `${other}.o`, '-o', program),
+    );
     const ambiguous = [...rejected].filter(([{ isDecidable }, message]) => isDecidable && AMBIGUOUS_CALL.test(message));
     return {
       program,
@@ -66,7 +67,7 @@ function compile(compiler, flags, lines) {
   const options = { encoding: 'utf8', maxBuffer: 1 << 30, env: { ...process.env, LC_ALL: 'C' } };
   const { status, stderr } = spawnSync(compiler, flags, options);
   const errors = new Map();
-  const pattern = /oracle\.cpp:(\d+):\d+: +((?:error|required from here|note: in instantiation of).*)/g;
+  const pattern = /(?:oracle|other)\.cpp:(\d+):\d+: +((?:error|required from here|note: in instantiation of).*)/g;
   for (const [, line, message] of status === 0 ? [] : stderr.matchAll(pattern)) {
     const { item } = lines[line - 1];
     if (item && !errors.has(item)) errors.set(item, message);

@@ -1,6 +1,15 @@
 // The text of a generated C++ program. What the compiler may reject has lines of its own, so that an error names it.
 const { BOX, CLASSES, ENUMS, namespaceOf, OBJECT_TYPES, ownName, stemOf, variables } = require('./types');
 
+const SPECIFIERS = { inline: 'inline ', static: '[[gnu::used]] static ' };
+
+/** What comes before and after the expressions. Each is a function that they may stand in. */
+const PLACES = [
+  ['struct Host : Leaf { void run(); }; void Host::run() {', '', '}'],
+  ['struct Host : Leaf { void run() const; }; void Host::run() const {', '', '}'],
+  ['struct Host : Leaf { void run(); }; void Host::run() {', '[&] {', '}(); }'],
+];
+
 function inNamespace(scope, text) {
   return scope ? `namespace ${scope} { ${text} }` : text;
 }
@@ -42,11 +51,16 @@ function classLines(type, functions) {
   ];
 }
 
-function definition(made) {
-  const { owner, scope, prefix = '', returns, name, qualifier, isTemplate } = made;
-  const rest = `${name}${parameterList(made)}${qualifier ?? ''} ${bodyOf(made)}`;
-  if (owner) return `${returns} ${owner.name}::${rest}`;
-  return inNamespace(scope, `${isTemplate ? 'template <typename T> ' : '[[gnu::used]] '}${prefix}${returns} ${rest}`);
+/** One that is `elsewhere` is only declared in the unit that has the expressions. */
+function definition(made, isOtherUnit) {
+  const { owner, scope, returns, name, qualifier, isTemplate, home } = made;
+  const signature = `${name}${parameterList(made)}${qualifier ?? ''}`;
+  const isHere = isOtherUnit === (home === 'elsewhere');
+  if (!isHere && (owner || isOtherUnit)) return '';
+  const rest = `${returns} ${owner ? `${owner.name}::` : ''}${signature}${isHere ? ` ${bodyOf(made)}` : ';'}`;
+  if (owner) return `${home === 'inline' ? 'inline ' : ''}${rest}`;
+  if (isTemplate) return `template <typename T> ${rest}`;
+  return inNamespace(scope, (SPECIFIERS[home] ?? '') + rest);
 }
 
 /** Ways to get an object from a call: as a prvalue, as an lvalue and as an xvalue. */
@@ -58,14 +72,7 @@ function accessors(type) {
   );
 }
 
-/** Each line is `{ text, item }`, where `item` is the function or the expression that it is part of, if any. */
-function sourceLines(functions, expressions) {
-  const all = variables();
-  const declared = (isLocal) => all.filter((each) => Boolean(each.isLocal) === isLocal).map((each) => each.declaration);
-  const usingDeclarations = (remainder) =>
-    functions
-      .filter(({ scope, name }) => scope === 'chosen' && name.slice(1) % 2 === remainder)
-      .map((made) => ({ item: made, text: `using chosen::${made.name};` }));
+function typeLines(functions) {
   return [
     '#include "answers.hpp"',
     'typedef unsigned long Count;',
@@ -76,30 +83,51 @@ function sourceLines(functions, expressions) {
     ...CLASSES.map((type) => inNamespace(namespaceOf(type), `struct ${ownName(type)};`)),
     BOX,
     ...CLASSES.flatMap((type) => classLines(type, functions)),
+  ];
+}
+
+/** Each line is `{ text, item }`, where `item` is the function or the expression that it is part of, if any. */
+function asLines(parts) {
+  return parts.flatMap((part) => (part.item ? part : part.split('\n').map((text) => ({ text }))));
+}
+
+/** The unit that defines the functions whose home is `elsewhere`. */
+function otherUnit(functions) {
+  return asLines([...typeLines(functions), ...functions.map((made) => ({ item: made, text: definition(made, true) }))]);
+}
+
+function mainUnit(functions, expressions, seed) {
+  const [opening, lambda, closing] = PLACES[seed % 5] ?? PLACES[0];
+  const all = variables();
+  const declared = (isLocal) => all.filter((each) => Boolean(each.isLocal) === isLocal).map((each) => each.declaration);
+  const usingDeclarations = (remainder) =>
+    functions
+      .filter(({ scope, name }) => scope === 'chosen' && name.slice(1) % 2 === remainder)
+      .map((made) => ({ item: made, text: `using chosen::${made.name};` }));
+  return asLines([
+    ...typeLines(functions),
     ...declared(false),
     ...CLASSES.flatMap(({ after }) => after ?? []),
     ...OBJECT_TYPES.map(accessors),
-    ...functions.map((made) => ({ item: made, text: definition(made) })),
+    ...functions.map((made) => ({ item: made, text: definition(made, false) })),
     ...usingDeclarations(0),
     'namespace outer::inner {',
-    'struct Host : Leaf { void run(); };',
-    'void Host::run() {',
-    'typedef short Item;',
-    'constexpr int Depth = 3;',
+    opening,
     'using namespace aside;',
     ...usingDeclarations(1),
     ...declared(true),
+    lambda,
+    'typedef short Item;',
+    'constexpr int Depth = 3;',
     'oracle::watch("this", *this);',
-    ...all.flatMap(({ name, declaration }) =>
-      /^[^=]*&/.test(declaration) ? [] : `oracle::watch("${name}", ${name});`,
-    ),
+    ...all.map(({ name }) => `oracle::watch("${name}", ${name});`),
     ...expressions.map((made, index) => ({ item: made, text: `oracle::answer(${index}, (${made.text}));` })),
     'std::fflush(stdout);',
     'return; // @stop',
-    '}',
+    closing,
     '}',
     'int main() { outer::inner::Host().run(); }',
-  ].flatMap((line) => (line.item ? line : line.split('\n').map((text) => ({ text }))));
+  ]);
 }
 
-module.exports = { sourceLines };
+module.exports = { mainUnit, otherUnit };

@@ -141,8 +141,8 @@ function variables() {
     variable('int *', 'intPointer', ' = numbers + 1', true),
     variable('const int *', 'constPointer', ' = numbers', true),
     variable('void *', 'voidPointer', ' = numbers', true),
-    variable('int &', 'intRef', ' = numbers[2]', true),
-    variable('int &&', 'intMovedRef', ' = static_cast<int &&>(numbers[0])', true),
+    variable('int &', 'intRef', ' = intLocal', true),
+    variable('int &&', 'intMovedRef', ' = static_cast<int &&>(intLocal)', true),
     ...OBJECT_TYPES.flatMap((type) => {
       const [{ name }, stem] = [type, stemOf(type)];
       return [
@@ -151,7 +151,7 @@ function variables() {
         variable(name, `${stem}Local`, '', true),
         variable(`const ${name}`, `${stem}Const`, '{}', true),
         variable(`${name} *`, `${stem}Pointer`, ` = ${stem}Array`, true),
-        variable(`const ${name} &`, `${stem}Ref`, ` = ${stem}Global`, true),
+        variable(`const ${name} &`, `${stem}Ref`, ` = ${stem}Local`, true),
       ];
     }),
   ];

@@ -1,0 +1,56 @@
+// How far to look for an operator's overloads. Searching other units indexes the program, and `&object` or
+// `state == idle` is too common to wait for that, so there the linker's symbols are asked first.
+import { cached } from '../../support/collections';
+import { splitName } from '../../symtab/names';
+import type { Objfile } from '../../symtab/objfile';
+import { unaliased } from '../../symtab/type';
+import type { Origin, Value } from '../../values/value';
+import type { Reach } from './function-lookup';
+
+/** How the Itanium C++ ABI (§5.1.5.3) mangles each. */
+const COMPARISON_CODES: Record<string, string | undefined> = {
+  '==': 'eq',
+  '!=': 'ne',
+  '<': 'lt',
+  '>': 'gt',
+  '<=': 'le',
+  '>=': 'ge',
+  '<=>': 'ss',
+};
+const linkedOperators = new WeakMap<Objfile, Map<string, string[]>>();
+
+export function reachOfOperator({ program }: Origin, symbol: string, operands: readonly Value[]): Reach {
+  const types = operands.map(({ type }) => unaliased(type));
+  const linked = (code: string): string[] => program.ownObjfiles.flatMap((objfile) => symbolsOf(objfile, code));
+  if (symbol === ',' || (symbol === '&' && operands.length === 1))
+    return linked(symbol === ',' ? 'cm' : 'ad').length > 0 ? 'program' : 'unit';
+  const code = types.some(({ kind }) => kind === 'struct') ? undefined : COMPARISON_CODES[symbol];
+  if (code === undefined) return 'program';
+  const enumerations = types.filter(({ kind }) => kind === 'enum').map(({ name }) => splitName(name).at(-1) ?? '');
+  // One with no name of its own is mangled by that of its typedef.
+  const isMentioned = (name: string): boolean =>
+    enumerations.some((each) => each.endsWith('{…}') || name.includes(each));
+  return linked(code).some(isMentioned) ? 'program' : 'unit';
+}
+
+/** The names of the functions that may be that operator. A template's instances are in the unit that uses them. */
+function symbolsOf(objfile: Objfile, code: string): string[] {
+  const find = (): string[] =>
+    objfile
+      .elfSymbolTables()
+      .flatMap((table) => [`_Z${code}`, `${code}E`].flatMap((text) => table.containing(text)))
+      .map(({ name }) => name)
+      .filter((name) => isOperator(name, code));
+  return cached(
+    cached(linkedOperators, objfile, () => new Map<string, string[]>()),
+    code,
+    find,
+  );
+}
+
+/** Whether the code comes after the namespaces, and is not the end of a name such as `Thread` or `Class`. */
+function isOperator(symbol: string, code: string): boolean {
+  let at = symbol.startsWith('_ZN') ? 3 : 2;
+  for (let length; (length = /^\d+/.exec(symbol.slice(at))?.[0]);) at += length.length + Number(length);
+  return symbol.startsWith(code, at);
+}
