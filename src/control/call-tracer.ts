@@ -4,15 +4,15 @@ import type { Thread } from '../frames/thread';
 import { type Address, type FileAddress, type FileRange, inRange } from '../support/address';
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
+import type { Block } from '../symtab/block';
 import { branchesOf } from '../symtab/machine-code';
 import type { Objfile } from '../symtab/objfile';
-import type { Sal } from '../symtab/sal';
 import type { Branch } from '../target/branches';
 import { isInPlt, slotOfStub } from '../target/call-slots';
 import { readWord } from '../target/target';
 import type { Goal } from './plan';
 import { definitionsBehindStub } from './stubs';
-import { entrancesIn, type StepFilter } from './user-code';
+import { type Entrance, entrancesIn, hasLines, type StepFilter } from './user-code';
 
 /** By the start of each function. */
 const exits = new WeakMap<Objfile, Map<FileAddress, Branch[]>>();
@@ -21,10 +21,10 @@ export class CallTracer {
   /** False once the thread is in code whose extent is unknown, such as generated code. It may then call anything. */
   isComplete = true;
   /** Where calls lead that the thread has not made yet. */
-  private readonly frontier = new Set<Address>();
+  private readonly frontier = new Map<Address, Goal>();
   /** Calls and jumps through a pointer. Their traps stay, since each may go somewhere new. */
-  private readonly computed = new Set<Address>();
-  private readonly places = new Map<Address, Sal>();
+  private readonly computed = new Map<Address, Goal>();
+  private readonly entrances = new Map<Address, Entrance>();
   private readonly visited = new Set<Address>();
 
   /** `callers` has an address in each function that is in progress. */
@@ -37,17 +37,17 @@ export class CallTracer {
   }
 
   goals(): Goal[] {
-    return [...this.frontier, ...this.computed, ...this.places.keys()].map((address) => ({ address }));
+    return [...this.frontier.values(), ...this.computed.values(), ...this.entrances.values()];
   }
 
   isComputedBranch(pc: Address): boolean {
     return this.computed.has(pc);
   }
 
-  /** Takes in the function that the thread has come to. Returns the place, if a step can end right there. */
-  arriveAt(pc: Address): Sal | undefined {
+  /** Takes in the function that the thread has come to. Returns the user's function or inlined call that starts there, if any. */
+  arriveAt(pc: Address): Block | undefined {
     this.explore(pc, false);
-    return this.places.get(pc);
+    return this.entrances.get(pc)?.instance;
   }
 
   private explore(pc: Address, isInProgress: boolean): void {
@@ -60,11 +60,11 @@ export class CallTracer {
     const extent = objfile && extentAround(objfile, address);
     if (!objfile || !extent) return void (this.isComplete = false);
 
-    const allows = this.filter.allows.bind(this.filter);
+    const allows = (instance: Block): boolean => this.filter.allows(instance) && hasLines(instance);
     const body = this.filter.mayStopIn(objfile) ? objfile.blockAt(address)?.outermost : undefined;
-    const places = body ? entrancesIn(body, allows) : [];
-    for (const place of places) this.places.set(place.pc, place);
-    if (!isInProgress && places.some(({ instance }) => instance === body)) return;
+    for (const entrance of body ? entrancesIn(body, allows) : [])
+      cached(this.entrances, entrance.address, () => entrance);
+    if (body && allows(body) && !isInProgress) return;
     for (const branch of exitsOf(objfile, extent)) this.watch(objfile, branch);
   }
 
@@ -74,7 +74,7 @@ export class CallTracer {
     const isFixed = slot !== undefined && table && slot >= table.address && slot < table.address + table.size;
     if (target !== undefined) this.expect(module.toAddress(target));
     else if (isFixed) this.expect(this.read(module.toAddress(slot)));
-    else this.computed.add(module.toAddress(address));
+    else addGoal(this.computed, module.toAddress(address));
   }
 
   /** Goes past a PLT entry without following the dynamic linker through its lazy binding. */
@@ -91,12 +91,17 @@ export class CallTracer {
   }
 
   private expect(address: Address | undefined): void {
-    if (address && !this.visited.has(address)) this.frontier.add(address);
+    if (address && !this.visited.has(address)) addGoal(this.frontier, address);
   }
 
   private read(slot: Address): Address | undefined {
     return attempt(() => readWord(this.thread.host.program.host.target, slot));
   }
+}
+
+/** A goal that is the same object in two moves keeps its trap between them. */
+function addGoal(goals: Map<Address, Goal>, address: Address): void {
+  cached(goals, address, () => ({ address }));
 }
 
 function extentAround(objfile: Objfile, address: FileAddress): FileRange | undefined {

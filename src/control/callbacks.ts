@@ -2,20 +2,22 @@
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
+import type { Block } from '../symtab/block';
 import type { CompunitSymtab } from '../symtab/compunit';
+import { placeOfInstance } from '../symtab/line-search';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
 import { CallTracer } from './call-tracer';
 import { Departure, type Ending, type ReturnPoint } from './leave';
-import { type Arrival, type Goal, ONE_INSTRUCTION, type Plan, viewpointOf } from './plan';
-import { entrancesIn, isUserCode, type StepFilter } from './user-code';
+import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
+import { type Entrance, entrancesIn, hasLines, isUserCode, type StepFilter } from './user-code';
 
 export interface CallbackSearch {
   readonly filter: StepFilter;
   /** An address in each function that is in progress and may make the call. */
   readonly callers: readonly Address[];
-  /** Whether the step ends at a place that the thread has come to. */
-  accepts?(place: Sal): boolean;
+  /** Whether the step ends in a function or an inlined call that the thread has come to. */
+  readonly accepts?: (instance: Block) => boolean;
   /** Places in the frame that waits. To come to one counts as a return. */
   readonly goals?: readonly Goal[];
 }
@@ -25,7 +27,7 @@ const CODE_BYTES_PER_MOVE = 2048;
 /** Following calls is not worth starting with fewer moves than this to spend. */
 const FEWEST_MOVES = 30;
 
-const entrances = new WeakMap<CompunitSymtab, Sal[]>();
+const entrances = new WeakMap<CompunitSymtab, Entrance[]>();
 
 /**
  * There are two ways, and both end at the same place. A trap on each of the user's functions costs by the size of the
@@ -33,48 +35,68 @@ const entrances = new WeakMap<CompunitSymtab, Sal[]>();
  * as the traps would, and then sets the traps.
  */
 export function* runToCallback(thread: Thread, back: ReturnPoint, search: CallbackSearch): Plan<Arrival | Ending> {
-  const { callers, filter, goals = [] } = search;
-  const accepts = (place: Sal): boolean => search.accepts?.(place) ?? true;
   const objfiles = thread.host.program.objfiles.filter((objfile) => !objfile.isAllLibraryCode);
   const departure = new Departure(thread, back);
-
   const budget = objfiles.reduce((sum, objfile) => sum + codeSizeOf(objfile), 0) / CODE_BYTES_PER_MOVE;
-  const tracer = budget < FEWEST_MOVES ? undefined : new CallTracer(thread, filter, callers);
-  for (let moves = 0; tracer?.isComplete && moves < budget; moves++) {
-    const { pc } = thread.machine;
-    const place = tracer.arriveAt(pc);
-    if (place && accepts(place)) return { viewpoint: viewpointOf(place) };
-    if (!tracer.isComplete) break;
-    if (tracer.isComputedBranch(pc)) {
-      yield ONE_INSTRUCTION;
-      const reached = departure.reachedAmong(goals);
-      if (reached) return endingOf(reached);
-    } else {
-      const outcome = yield* departure.run([...goals, ...tracer.goals()]);
-      if (typeof outcome === 'string' || goals.includes(outcome)) return endingOf(outcome);
-    }
-  }
-
-  const places = objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf);
-  const here = places.find((place) => place.pc === thread.machine.pc && accepts(place));
-  if (here) return { viewpoint: viewpointOf(here) };
-  const byGoal = new Map(
-    places.map((place): [Goal, Sal] => [{ address: place.pc, isReached: () => accepts(place) }, place]),
-  );
-  const outcome = yield* departure.run([...goals, ...byGoal.keys()]);
-  const place = typeof outcome === 'string' ? undefined : byGoal.get(outcome);
-  return place ? { viewpoint: viewpointOf(place) } : endingOf(outcome);
+  const followed = budget < FEWEST_MOVES ? undefined : yield* followCalls(thread, departure, search, budget);
+  return followed ?? (yield* trapAll(thread, departure, search, objfiles));
 }
 
-function endingOf(outcome: Ending | Goal): Ending {
-  return typeof outcome === 'string' ? outcome : 'returned';
+/** Undefined if it has given up. */
+function* followCalls(
+  thread: Thread,
+  departure: Departure,
+  { accepts, callers, filter, goals = [] }: CallbackSearch,
+  budget: number,
+): Plan<Arrival | Ending | undefined> {
+  const tracer = new CallTracer(thread, filter, callers);
+  for (let moves = 0; ; moves++) {
+    const { pc } = thread.machine;
+    const instance = tracer.arriveAt(pc);
+    if (instance && accepts?.(instance) !== false) return yield* runInto(thread, departure, [instance]);
+    if (!tracer.isComplete || moves >= budget) return undefined;
+    const all = [...goals, ...tracer.goals()];
+    const outcome = yield* tracer.isComputedBranch(pc) ? departure.step(all) : departure.run(all);
+    if (typeof outcome === 'string') return outcome;
+    if (outcome && goals.includes(outcome)) return 'returned';
+  }
+}
+
+function* trapAll(
+  thread: Thread,
+  departure: Departure,
+  { accepts, goals = [] }: CallbackSearch,
+  objfiles: readonly Objfile[],
+): Plan<Arrival | Ending> {
+  const all = objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf);
+  const byAddress = new Map(all.map((entrance) => [entrance.address, entrance.instance]));
+  const isReached = (): boolean => {
+    const instance = byAddress.get(thread.machine.pc);
+    return instance !== undefined && hasLines(instance) && accepts?.(instance) !== false;
+  };
+  // The helper keeps its traps in address order.
+  const addresses = BigUint64Array.from(byAddress.keys()).sort();
+  if (!isReached()) {
+    const outcome = yield* departure.run([...goals, ...Array.from(addresses, (address) => ({ address, isReached }))]);
+    if (typeof outcome === 'string') return outcome;
+    if (goals.includes(outcome)) return 'returned';
+  }
+  return yield* runInto(thread, departure, [byAddress.get(thread.machine.pc)!]);
+}
+
+/** Runs past the prologue of whichever of the functions the thread comes to. */
+export function* runInto(thread: Thread, departure: Departure, instances: readonly Block[]): Plan<Arrival | Ending> {
+  const places = instances.map(placeOfInstance);
+  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
+  const outcome = placeHere() ? undefined : yield* departure.run(places.map(({ pc }) => ({ address: pc })));
+  return typeof outcome === 'string' ? outcome : { viewpoint: viewpointOf(placeHere()!) };
 }
 
 function codeSizeOf({ module }: Objfile): number {
   return module.elf.header('.text')?.size ?? 0;
 }
 
-function entrancesOf(unit: CompunitSymtab): Sal[] {
+function entrancesOf(unit: CompunitSymtab): Entrance[] {
   return cached(entrances, unit, () => {
     const hasUserCode = unit.symtabs.some((symtab) => !symtab.isLibraryCode);
     return hasUserCode ? unit.functionBlocks().flatMap((body) => entrancesIn(body, isUserCode)) : [];

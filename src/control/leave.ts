@@ -6,7 +6,7 @@ import { cached } from '../support/collections';
 import type { Objfile } from '../symtab/objfile';
 import { Register } from '../target/registers';
 import { readWord } from '../target/target';
-import type { Goal, Plan } from './plan';
+import { type Goal, ONE_INSTRUCTION, type Plan } from './plan';
 
 /** A frame that waits for a call: the address that the call returns to, and the stack pointer that it will have there. */
 export interface ReturnPoint {
@@ -55,22 +55,26 @@ export class Departure {
   }
 
   *run(others: readonly Goal[]): Plan<Ending | Goal> {
-    const hooks = [...this.hooks.keys()].map((address) => ({ address }));
     for (;;) {
       this.notice();
-      const goal = (yield { kind: 'run', goals: [...this.endings.keys(), ...others, ...hooks] })!;
-      if (!hooks.includes(goal)) return this.endings.get(goal) ?? goal;
+      const goal = (yield { kind: 'run', goals: this.goalsWith(others) })!;
+      if (!this.hooks.has(goal.address) || others.includes(goal)) return this.endings.get(goal) ?? goal;
     }
   }
 
-  /** What `run` would have ended with, for a thread that another move has brought here. */
-  reachedAmong(others: readonly Goal[]): Ending | Goal | undefined {
+  /** Runs one instruction, and keeps the traps in. Returns what `run` would have ended with there, if anything. */
+  *step(others: readonly Goal[]): Plan<Ending | Goal | undefined> {
     const { thread } = this;
+    yield { ...ONE_INSTRUCTION, goals: this.goalsWith(others) };
     const { pc } = thread.machine;
     const goal = [...this.endings.keys(), ...others].find(
       (each) => each.address === pc && (each.isReached?.(thread) ?? true),
     );
     return goal && (this.endings.get(goal) ?? goal);
+  }
+
+  private goalsWith(others: readonly Goal[]): Goal[] {
+    return [...this.endings.keys(), ...others, ...[...this.hooks.keys()].map((address) => ({ address }))];
   }
 
   private notice(): void {

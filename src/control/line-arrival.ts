@@ -2,7 +2,8 @@
 import type { Viewpoint } from '../frames/stack';
 import { type Address, type FileAddress, type FileRange, inRange } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
-import { isSameLine, type LineStart, lineStartsAt, positionSeenFrom } from '../symtab/line-starts';
+import { flowGraphOf } from '../symtab/flow-graph';
+import { isSameLine, type LineStart, lineStartsAt, lineStyleOf, positionSeenFrom } from '../symtab/line-starts';
 import type { StepFilter } from './user-code';
 
 /** The line that is being stepped, in the function or inlined call that it belongs to. */
@@ -69,6 +70,14 @@ function arrivalAmong(
     if (entered >= 0) return view(entered);
   }
   return undefined;
+}
+
+/** Every address in a function at which a line may start: the rows, and wherever a jump lands within one. */
+export function possibleStartsIn(body: Block): Address[] {
+  const rows = body.fileRanges.flatMap(({ start, end }) => body.compunit.lines().between(start, end));
+  const landings = lineStyleOf(body) === 'instructions' ? flowGraphOf(body, 'rough').filter(({ row }) => row) : [];
+  const addresses = new Set([...rows, ...landings].map(({ address }) => address));
+  return [...addresses].map((address) => body.owner.module.toAddress(address));
 }
 
 /** The code around `address` in which the step cannot end. It leaves out the function's entry, to notice recursion. */

@@ -118,7 +118,8 @@ export class Runner {
     const { sites } = this.host;
     const kept = new Set(goals);
     for (const goal of goals) sites.offer(goal.address, goal);
-    for (const goal of this.armed) if (!kept.has(goal)) sites.remove(goal.address, goal);
+    // The last trap is the quickest for the helper to take out.
+    for (const goal of this.armed.toReversed()) if (!kept.has(goal)) sites.remove(goal.address, goal);
     this.armed = goals;
   }
 

@@ -5,14 +5,12 @@ import { blockAt, type Viewpoint } from '../frames/stack';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
-import { isSameLine } from '../symtab/line-starts';
-import { isOptimized } from '../symtab/prologue';
 import { salAt } from '../symtab/sal';
 import { readWord } from '../target/target';
 import { runToCallback } from './callbacks';
 import { enterCall } from './enter-call';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
-import { arrivalAt, arrivalInPlace, type CurrentLine, stretchAround } from './line-arrival';
+import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stretchAround } from './line-arrival';
 import type { Arrival, Goal, Plan } from './plan';
 import { assemblyLineOf, stepAssembly } from './step-assembly';
 import { returnTo } from './step-out';
@@ -124,15 +122,6 @@ class LineStep {
       }
       const viewpoint = this.arrival(machine, home);
       if (viewpoint) return { viewpoint };
-      // A jump into the middle of another line makes that the line to finish.
-      const position = salAt(body.owner, machine.pc);
-      if (
-        !isOptimized(body) &&
-        isInStatement(body, machine.pc) &&
-        blockAt(machine)?.instance === home.instance &&
-        !isSameLine(position, home.position)
-      )
-        home = { ...home, position };
     }
   }
 
@@ -188,17 +177,13 @@ class LineStep {
     const body = home.instance.outermost;
     const { caller, pc, sp } = thread.machine;
     const { onlyCall } = this.options;
-    const starts = body.fileRanges
-      .flatMap(({ start, end }) => body.compunit.lines().between(start, end))
-      .map(({ address }) => body.owner.module.toAddress(address));
     const beforeChosenCall = typeof onlyCall === 'bigint' ? [salAt(body.owner, onlyCall - 1n).pc] : [];
     // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
-    const goals = [...new Set(starts)]
+    const goals = possibleStartsIn(body)
       .filter((address) => arrivalAt(address, home, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
       .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
     const back = { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp };
-    const isInCallee = (place: { pc: Address }): boolean =>
-      (thread.machine.cfa ?? 0n) < home.cfa || !body.contains(place.pc);
+    const isInCallee = ({ outermost }: Block): boolean => (thread.machine.cfa ?? 0n) < home.cfa || outermost !== body;
     if (this.entersCalls && onlyCall === undefined)
       return yield* runToCallback(thread, back, { filter, callers: [pc], goals, accepts: isInCallee });
     const outcome = yield* leaveTo(thread, back, goals);
@@ -282,13 +267,6 @@ class LineStep {
     const { machine } = this.thread;
     return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
   }
-}
-
-function isInStatement({ compunit, owner }: Block, pc: Address): boolean {
-  return compunit
-    .lines()
-    .at(owner.module.toFileAddress(pc))
-    .some(({ isStatement }) => isStatement);
 }
 
 /** The line that one of a machine frame's functions is at. */

@@ -4,12 +4,12 @@ import type { Frame } from '../frames/frame';
 import type { MachineFrame } from '../frames/machine-frame';
 import { blockAt } from '../frames/stack';
 import type { Thread } from '../frames/thread';
+import type { Address } from '../support/address';
 import { first } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
 import { placeOfInstance } from '../symtab/line-search';
 import type { Objfile } from '../symtab/objfile';
-import type { Sal } from '../symtab/sal';
 import type { Symtab } from '../symtab/symtab';
 import { threadLocalsOf } from '../values/thread-locals';
 import type { Variable } from '../values/variable';
@@ -53,11 +53,25 @@ export class StepFilter {
   }
 }
 
+/** The first address of a function or an inlined call. */
+export interface Entrance {
+  readonly address: Address;
+  readonly instance: Block;
+}
+
 /** Where a step enters a function: at its start, or else at each call inlined into it that `allows` accepts. */
-export function entrancesIn(instance: Block, allows: (instance: Block) => boolean): Sal[] {
-  // Clang describes a thunk as a function of no line.
-  if (allows(instance)) return [placeOfInstance(instance)].filter(({ line }) => line !== undefined);
-  return inlinedCallsIn(instance).flatMap((call) => entrancesIn(call, allows));
+export function entrancesIn(instance: Block, allows: (instance: Block) => boolean): Entrance[] {
+  if (!allows(instance)) return inlinedCallsIn(instance).flatMap((call) => entrancesIn(call, allows));
+  // A function's prologue is looked at only once it is called, since a program may have a million functions.
+  const isInlined = instance.kind === 'inlined';
+  return [
+    { address: isInlined ? placeOfInstance(instance).pc : instance.owner.module.toAddress(instance.entry), instance },
+  ];
+}
+
+/** Clang describes a thunk as a function of no line. */
+export function hasLines(instance: Block): boolean {
+  return placeOfInstance(instance).line !== undefined;
 }
 
 /** A thread's copies of the thread-local variables of the user's own modules. */

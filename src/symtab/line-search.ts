@@ -10,7 +10,7 @@ import { isBookkeeping } from './coroutine-lines';
 import { placesOfBookkeeping } from './coroutine-places';
 import type { FlowNode } from './flow-graph';
 import { entriesOfLine } from './line-entries';
-import { instanceOf, lineStartsAt, type LineStyle, lineStyleOf, positionSeenFrom } from './line-starts';
+import { instanceOf, lineStartsAt, type LineStyle, lineStyleOf, mayStartLine, positionSeenFrom } from './line-starts';
 import { afterPrologue } from './prologue';
 import { positionOf, rowAt, Sal, type SourcePosition } from './sal';
 import { isSameFile, type Symtab } from './symtab';
@@ -84,7 +84,7 @@ function piecesFrom(symtab: Symtab, line: number): Piece[] {
     const body = blockAt(row)?.outermost;
     return body && lineStyleOf(body);
   };
-  const rows = (all.get(next) ?? []).filter((row) => row.isStatement || styleAt(row) === 'instructions');
+  const rows = (all.get(next) ?? []).filter((row) => row.isStatement || mayStartLine(row, styleAt(row)));
   const pieces = rows.map((row): Piece => ({ symtab, line: row.line, column: row.column, row }));
   // Where all the code of a line is an inlined call, every row may be the callee's, and only the call's entry tells of it.
   const hasRowInEveryCopy = (row: LineRow): boolean => blockAt(row)?.kind !== 'inlined' || styleAt(row) === 'markers';

@@ -20,11 +20,13 @@ export interface LineStart {
  * How a compiler says that a line starts.
  * - `instructions`: rustc, and Clang when it does not optimise, give every instruction its line, or line 0. Their `is_stmt`
  *   only compares a row with the one above it, and so is missing where a jump enters a line.
+ * - `rows`: GCC, when it does not optimise, leaves out `is_stmt` in the same way. But code of no line gets no row, and
+ *   so a line starts only at the address of one.
  * - `statements`: a line starts at a row that has `is_stmt`.
  * - `markers`: the same, but GCC, when it optimises, puts such a row exactly where each statement began. Several may
  *   share an address, and the instruction there may belong to none of them.
  */
-export type LineStyle = 'instructions' | 'statements' | 'markers';
+export type LineStyle = 'instructions' | 'rows' | 'statements' | 'markers';
 
 const styles = new WeakMap<Block, LineStyle>();
 
@@ -34,7 +36,7 @@ export function lineStyleOf(body: Block): LineStyle {
 
 function findStyle(body: Block): LineStyle {
   const { language, producer = '' } = body.compunit;
-  if (producer.startsWith('GNU')) return isOptimized(body) ? 'markers' : 'statements';
+  if (producer.startsWith('GNU')) return isOptimized(body) ? 'markers' : 'rows';
   return language === 'rust' || (producer.includes('clang') && !isOptimized(body)) ? 'instructions' : 'statements';
 }
 
@@ -42,13 +44,17 @@ export function isSameLine(a: SourcePosition | undefined, b: SourcePosition): bo
   return a?.line === b.line && isSameFile(a?.symtab, b.symtab);
 }
 
+export function mayStartLine({ isStatement }: LineRow, style: LineStyle | undefined): boolean {
+  return isStatement || style === 'instructions' || style === 'rows';
+}
+
 /** The rows whose lines start when a thread comes to `address` in the function `body`, in order. */
 export function startingRowsAt(body: Block, address: FileAddress): LineRow[] {
   const rows = body.compunit.lines().at(address);
-  const starting =
-    lineStyleOf(body) === 'instructions'
-      ? rows.filter((row) => row.address === address || row === rows.at(-1))
-      : rows.filter((row) => row.address === address && row.isStatement);
+  const style = lineStyleOf(body);
+  const isHere = (row: LineRow): boolean =>
+    row.address === address || (style === 'instructions' && row === rows.at(-1));
+  const starting = rows.filter((row) => isHere(row) && mayStartLine(row, style));
   const coroutine = coroutineOf(body) && body.compunit.innermostBlock(address)?.instance;
   return starting.filter((row) => row.line > 0 && !(coroutine && isBookkeeping(coroutine, row)));
 }
