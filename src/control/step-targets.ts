@@ -5,7 +5,9 @@ import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
 import { frameNameOf } from '../symtab/frame-name';
 import { isSameLine } from '../symtab/line-starts';
+import { formatRustPath, parseRustPath } from '../symtab/rust-path';
 import { positionOf, type SourcePosition } from '../symtab/sal';
+import { shortCppName } from '../symtab/short-name';
 import { decodeAt, type Instruction } from '../target/instructions';
 import { nameAt } from './disassembly';
 
@@ -28,11 +30,13 @@ export function stepInTargets(frame: Frame): StepInTarget[] {
       at: call.start,
       target: targetOf(call.function ? frameNameOf(call.function) : '?', call.callSite, call),
     }));
+  const shorten = (name: string): string =>
+    instance.compunit.language === 'rust' ? formatRustPath(parseRustPath(name)) : shortCppName(name);
   const real = [...callsOnLine(frame, instance, here)].map(([{ address, next, target, operandAddress }, position]) => {
     const referred = target ?? operandAddress;
     const name =
       referred === undefined ? undefined : nameAt(frame.thread.host.program, referred)?.replace(/@(plt|got)$/, '');
-    return { at: address, target: targetOf(name ?? '(call through a pointer)', position, next) };
+    return { at: address, target: targetOf(name ? shorten(name) : '(call through a pointer)', position, next) };
   });
   return [...inlined, ...real].sort((a, b) => Number(a.at - b.at)).map(({ target }) => target);
 }

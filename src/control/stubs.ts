@@ -37,10 +37,10 @@ export function* passStubs(thread: Thread, back: ReturnPoint): Plan<void> {
   }
 }
 
-function isStub({ objfile, pc, program }: MachineFrame): boolean {
+function isStub({ objfile, pc }: MachineFrame): boolean {
   if (!objfile) return false;
   const { module } = objfile;
   const address = module.toFileAddress(pc);
-  if (module.path === program.objfiles[0].module.elf.interpreter && module.symbol('_rtld_global')) return true;
+  if (module.isDynamicLinker && module.exported('_rtld_global')) return true;
   return isInPlt(module, pc) || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
 }

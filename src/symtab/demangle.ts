@@ -7,6 +7,8 @@ import { once } from '../support/collections';
 /** Back-references let a name double in length with every ten characters. One this short stays small. */
 const LONGEST_HARMLESS = 130;
 const LONGEST_RESULT = 1 << 20;
+/** The demangler of Rust's newer names has a limit of its own, where it writes this. */
+const CUT_SHORT = '{size limit reached}';
 /** A real name takes well under a millisecond. Once one has run over, the others get less patience. */
 const TIME_LIMIT_MS = { first: 500, later: 25 };
 
@@ -22,8 +24,8 @@ export function demangle(name: string): string {
   if (!/^_[ZR]/.test(name) || givenUp.has(name)) return name;
   memory ??= link();
   try {
-    const result = name.length <= LONGEST_HARMLESS ? glue.demangle_any(name) : demangleInTime(name);
-    if (result.length <= LONGEST_RESULT) return result;
+    const result = isHarmless(name) ? glue.demangle_any(name) : demangleInTime(name);
+    if (result.length <= LONGEST_RESULT && !result.includes(CUT_SHORT)) return result;
   } catch {
     // It was stopped halfway, and is not to be used again. Growing makes the package drop its views of this memory.
     memory.grow(0);
@@ -31,6 +33,15 @@ export function demangle(name: string): string {
   }
   givenUp.add(name);
   return name;
+}
+
+/** Setting a time limit costs more than demangling. Rust's older names are lists of identifiers, and need none. */
+function isHarmless(name: string): boolean {
+  if (name.length <= LONGEST_HARMLESS || name.startsWith('_R')) return true;
+  const length = /\d+/y;
+  let at = '_ZN'.length;
+  for (let digits; ((length.lastIndex = at), (digits = length.exec(name)?.[0])); ) at += digits.length + Number(digits);
+  return name.startsWith('_ZN') && at === name.length - 1;
 }
 
 function link(): WebAssembly.Memory {

@@ -2,7 +2,7 @@
 import { basename, dirname, isAbsolute } from 'node:path';
 import { uniqueBy } from '../support/collections';
 import type { Objfile } from './objfile';
-import { identityOf, isLibrarySource } from './source-match';
+import { identityOf, ownFirst } from './source-match';
 import { type Symtab, symtabsCalled } from './symtab';
 
 const MOST_LISTED = 8;
@@ -25,11 +25,7 @@ function isForeignTo(objfile: Objfile, file: string): boolean {
 
 /** Says which paths the program has for a file name, when none of them is `file`. */
 export function explainNamesakes(namesakes: readonly Symtab[], file: string): string {
-  // The user's own come first, since a program may have hundreds of a name like lib.rs.
-  const sorted = uniqueBy(namesakes, identityOf).sort(
-    (a, b) => Number(isLibrarySource(a)) - Number(isLibrarySource(b)),
-  );
-  const paths = [...new Set(sorted.map(describePath))];
+  const paths = [...new Set(ownFirst(uniqueBy(namesakes, identityOf)).map(describePath))];
   const rest = paths.length > MOST_LISTED ? [`${paths.length - MOST_LISTED} more`] : [];
   const list = new Intl.ListFormat('en-GB').format([...paths.slice(0, MOST_LISTED), ...rest]);
   const which = paths.length > 1 ? 'one of those' : 'that';

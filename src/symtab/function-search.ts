@@ -7,7 +7,7 @@ import { once, uniqueBy } from '../support/collections';
 import type { Block } from './block';
 import { demangle } from './demangle';
 import { frameNameOf, frameNameOfLinked } from './frame-name';
-import { isSameName, matchesScopes, scopesOf, splitName, squeeze, withoutArguments } from './names';
+import { isSameName, matchesScopes, scopesOf, splitName, squeeze, statedLinkageName, withoutArguments } from './names';
 import type { Objfile } from './objfile';
 import { fitsRustPath, isRustSymbol, parseRustPath, providedPathOf, rustPathOf, withoutTurbofish } from './rust-path';
 import { parameterList } from './type-names';
@@ -89,8 +89,19 @@ export class FunctionName {
     return type.kind !== 'function' || this.takes(parameterList(type));
   }
 
+  /** Demangling is slow, and a program has thousands of a method like `fmt`. Few of them mention the wanted type. */
+  private mayBeSpeltIn(mangled: string): boolean {
+    return !isRustSymbol(mangled) || this.typeNames().every((name) => mangled.includes(name));
+  }
+
+  private readonly typeNames = once(() => {
+    const { implemented, parts } = this.rustPath();
+    const all = [...(implemented ? [implemented.self, implemented.trait] : []), ...parts];
+    return all.flatMap((part) => /^(?:\w+::)*([A-Z]\w+)/.exec(part)?.[1] ?? []);
+  });
+
   private fitsRustEntry(die: Die): boolean {
-    if (this.isAnchored) return false;
+    if (this.isAnchored || !this.mayBeSpeltIn(`${statedLinkageName(die)} ${die.name}`)) return false;
     const path = rustPathOf(die);
     return [path, providedPathOf(die, path)].some(
       (each) => each && fitsRustPath(each, this.rustPath(), die.name ?? ''),
@@ -104,6 +115,7 @@ export class FunctionName {
   }
 
   private fitsLinked(linkageName: string): boolean {
+    if (!this.mayBeSpeltIn(linkageName)) return false;
     const demangled = demangle(linkageName);
     if (this.isDemangled(demangled) || this.isShownAs(frameNameOfLinked(linkageName))) return true;
     return isRustSymbol(linkageName) && !this.isAnchored && fitsRustPath(parseRustPath(demangled), this.rustPath(), '');

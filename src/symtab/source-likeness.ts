@@ -17,6 +17,12 @@ export const enum Likeness {
   identical,
 }
 
+interface WrittenFunction {
+  readonly name: string;
+  readonly line: number;
+}
+
+const ENOUGH_FUNCTIONS = 20;
 /** What a macro or a Rust attribute defines is recorded at a line that need not have its name. */
 const MACRO_USE = /\b[A-Z][A-Z\d_]{2,}\b|\w!|#\[/;
 
@@ -44,14 +50,18 @@ function contentOf(path: string): Buffer | undefined {
   }
 }
 
-/** Those whose names the programmer has written, which leaves out closures and the like. */
-function functionsIn(symtab: Symtab): { name: string; line: number }[] {
+/** Some of those whose names the programmer has written, which leaves out closures and the like. */
+function functionsIn(symtab: Symtab): WrittenFunction[] {
   const { compunit, owner } = symtab;
-  const list = (): { name: string; line: number }[] =>
-    compunit.definitions().flatMap((die) => {
-      const { identifier, line, symtab: file } = owner.symbolOf(die);
-      const name = /^(?!operator|__|_GLOBAL_)\w+/.exec(identifier)?.[0];
-      return name && line && file === symtab && !die.holderOf(At.artificial) ? [{ name, line }] : [];
-    });
-  return compunit.guard(list, []);
+  const functions: WrittenFunction[] = [];
+  const collect = (): void => {
+    for (const die of compunit.definitions()) {
+      const symbol = owner.symbolOf(die);
+      if (symbol.symtab !== symtab || die.holderOf(At.artificial)) continue;
+      const name = /^(?!operator|__|_GLOBAL_)\w+/.exec(symbol.identifier)?.[0];
+      if (name && symbol.line && functions.push({ name, line: symbol.line }) >= ENOUGH_FUNCTIONS) return;
+    }
+  };
+  compunit.guard(collect, undefined);
+  return functions;
 }

@@ -16,19 +16,22 @@ export function withoutOwnFolder(path: string): string {
 
 /** How well a file on this machine fits a recorded one. */
 export class SourceMatch {
-  readonly likeness: Likeness;
   /** How many names the two paths share at their ends. */
   private readonly length: number;
   /** Whether nothing of the recorded path had to be dropped. */
   readonly isWhole: boolean;
+  private judged?: Likeness;
 
   constructor(
     private readonly symtab: Symtab,
     readonly path: string,
   ) {
-    this.likeness = likenessOf(symtab, path);
     this.length = Math.max(commonEnding(symtab.buildPath, path), commonEnding(symtab.filename, path));
     this.isWhole = relativePathsOf(symtab).some((recorded) => endsWithPath(path, recorded));
+  }
+
+  get likeness(): Likeness {
+    return (this.judged ??= likenessOf(this.symtab, this.path));
   }
 
   /** Whether another file could still be told from this one, and fit better. */
@@ -62,17 +65,23 @@ export class SourceMatch {
     const namesakes = [...objfiles].flatMap((objfile) => symtabsCalled(objfile, basename(path)));
     const byIdentity = new Map(namesakes.map((namesake) => [identityOf(namesake), namesake]));
     byIdentity.delete(identityOf(symtab));
-    return [...byIdentity.values()].map((namesake) => new SourceMatch(namesake, path));
+    return ownFirst([...byIdentity.values()]).map((namesake) => new SourceMatch(namesake, path));
   }
 
   private losesTo(rival: SourceMatch): boolean {
     if (this.isWhole) return rival.likeness >= Likeness.alike && rival.likeness > this.likeness;
+    if (rival.length < this.length) return false;
     return rival.symtab.buildPath === this.symtab.buildPath ? rival.compare(this) > 0 : rival.compare(this) >= 0;
   }
 }
 
 export function isLibrarySource(symtab: Symtab): boolean {
   return symtab.owner.isSystem || isLibraryPath(symtab.buildPath);
+}
+
+/** A program may have hundreds of a name like lib.rs, of which the user's own matter most. */
+export function ownFirst(symtabs: readonly Symtab[]): Symtab[] {
+  return symtabs.toSorted((a, b) => Number(isLibrarySource(a)) - Number(isLibrarySource(b)));
 }
 
 /** Equal for two symtabs that must be the same file. Two units may each be built from a `./util.c` of their own. */

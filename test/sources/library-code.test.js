@@ -68,6 +68,22 @@ describe('library code', () => {
     assert.equal(await stepInEnds('third/ours', () => ({ libraryCode: ['third'], myCode: ['third/ours'] })), 'inside');
   });
 
+  it('excludes what myCode names in a library of the toolchain', async () => {
+    const root = scratchFolder();
+    const library = place('sources/units.c', join(root, 'units.c'));
+    run(root, 'gcc', ['-g', '-shared', '-fPIC', '-o', 'libatomic.so.9', library]);
+    run(root, 'gcc', ['-g', '-o', 'program', fixture(MAIN), join(root, 'libatomic.so.9')]);
+    for (const [myCode, name] of [
+      [[], 'main'],
+      [['units.c'], 'kilometres'],
+    ]) {
+      const session = await launch(join(root, 'program'), { myCode });
+      await runTo(session, MAIN, 'here');
+      await session.stepIn();
+      assert.equal(session.selectedFrame.name, name);
+    }
+  });
+
   it('refuses globs that are not a list of texts', async () => {
     for (const config of [{ libraryCode: 'vendor/**' }, { myCode: [''] }, { myCode: [3] }, { libraryCode: ['!'] }])
       await assert.rejects(launch('/bin/true', config), /"(libraryCode|myCode)" must be a list of globs/);
