@@ -40,7 +40,7 @@ function isHarmless(name: string): boolean {
   if (name.length <= LONGEST_HARMLESS || name.startsWith('_R')) return true;
   const length = /\d+/y;
   let at = '_ZN'.length;
-  for (let digits; ((length.lastIndex = at), (digits = length.exec(name)?.[0])); ) at += digits.length + Number(digits);
+  for (let digits; (length.lastIndex = at), (digits = length.exec(name)?.[0]);) at += digits.length + Number(digits);
   return name.startsWith('_ZN') && at === name.length - 1;
 }
 
