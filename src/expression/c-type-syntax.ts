@@ -1,5 +1,5 @@
 // Types as a cast writes them: specifiers, then a declarator with no name.
-import { builtinType, VOID } from '../symtab/builtin-types';
+import { builtinType, LONG_DOUBLE, VOID } from '../symtab/builtin-types';
 import { CONST, VOLATILE, withQualifiers } from '../symtab/qualifiers';
 import { arrayOf, FunctionType, MemberPointerType, PointerType, pointerTo, type Type, unaliased } from '../symtab/type';
 import type { Tokens } from './base-parser';
@@ -46,11 +46,11 @@ function specifiers(context: TypeContext): Type | undefined {
   const words: string[] = [];
   const between: Wrapper[] = [];
   for (; TYPE_WORD.test(tokens.next.text); between.push(qualifiers(tokens))) words.push(tokens.take().text);
-  if (words.length)
-    return between.reduce(
-      (type, qualify) => qualify(type),
-      builtinType(words.join(' ')) ?? missing(words.join(' '), column),
-    );
+  if (words.length) {
+    const type = builtinType(words.join(' ')) ?? missing(words.join(' '), column);
+    const own = type === LONG_DOUBLE ? lookupType(type.name) : undefined;
+    return between.reduce((inner, qualify) => qualify(inner), own ?? type);
+  }
   tokens.accept('typename');
   if (/^(typeof|__typeof(__)?|decltype)$/.test(text) && tokens.accept(text)) return context.typeOfOperand();
   if (TAG.test(text) && tokens.ahead(1).kind === 'name') {

@@ -73,8 +73,8 @@ export function evaluateTree(tree: Node, origin: Origin, options: EvaluationOpti
 }
 
 /** The type that the result would have. Nothing is called or changed. */
-export function typeOfTree(tree: Node, origin: Origin): Type {
-  return new Evaluator(origin, 'types', 0).value(tree).type;
+export function typeOfTree(tree: Node, origin: Origin, { usesOverloads }: EvaluationOptions = {}): Type {
+  return new Evaluator(origin, 'types', 0, usesOverloads).value(tree).type;
 }
 
 /** Assigns the value of `source` to `destination`, which need not have an expression of its own. */

@@ -8,6 +8,7 @@ import type { Language } from '../symtab/language';
 import { lookupName } from '../symtab/lookup';
 import type { Macro } from '../symtab/macros';
 import { splitName, squeeze, withoutArguments } from '../symtab/names';
+import { longDoubleOf } from '../symtab/number-types';
 import type { DebugSymbol } from '../symtab/symbol';
 import { pointerTo, type StructType, type Type } from '../symtab/type';
 import { pathToMember } from '../symtab/type-relations';
@@ -78,6 +79,8 @@ function unknownName(origin: Origin, name: string): never {
 /** A variable hides a type of the same name. */
 export function typeNamed(origin: Origin, written: string): Type | undefined {
   if (readLocal(origin, written)) return undefined;
+  const unit = written === 'long double' ? origin.frame?.block?.compunit : undefined;
+  if (unit) return longDoubleOf(unit);
   const name = spelled(origin, written);
   const type =
     origin.program.lookupType(name, origin.frame?.block) ?? standardTypedef(name) ?? abbreviatedType(origin, name);

@@ -36,7 +36,7 @@ interface Setting {
   readonly isDry: boolean;
 }
 
-const READ_ONLY = { sideEffects: false };
+const READ_ONLY = { sideEffects: false, usesOverloads: false };
 const bound = (value: (onlyType: boolean) => Value): Node => ({ kind: 'bound', value });
 
 /** Whether an error tells of the program's data, and not of a mistake in the entry. */
@@ -96,7 +96,9 @@ export class Scope {
   private evaluate(tree: Node): Value {
     const { binding, isDry } = this.setting;
     const node = this.bind(tree);
-    return isDry ? this.standIn(typeOfTree(node, binding.origin)) : evaluateTree(node, binding.origin, READ_ONLY);
+    return isDry
+      ? this.standIn(typeOfTree(node, binding.origin, READ_ONLY))
+      : evaluateTree(node, binding.origin, READ_ONLY);
   }
 
   /** The tree with each name tied to what it means here. */

@@ -1,7 +1,7 @@
 // Base types (DWARF 5 §5.1), and the byte order of the numbers in a struct.
 import { At, Encoding } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { FLOAT_SIZES } from './builtin-types';
+import { FLOAT_SIZES, LONG_DOUBLE } from './builtin-types';
 import type { CompunitSymtab } from './compunit';
 import {
   arrayOf,
@@ -55,9 +55,15 @@ function formatOf(die: Die, unit: CompunitSymtab): Representation['format'] {
   const name = die.name ?? '';
   if (encoding === Encoding.decimal_float) return 'decimal';
   if (encoding === Encoding.complex_integer) return name.includes('unsigned') ? 'unsigned' : 'signed';
-  // The entry of a `long double` is the same in both of its formats. Only the compiler's options tell them apart.
-  const option = name.includes('long double') ? unit.producer?.match(/-mlong-double-\d+/g)?.at(-1) : undefined;
-  return option === '-mlong-double-128' ? 'quad' : undefined;
+  return name.includes('long double') ? longDoubleOf(unit).representation.format : undefined;
+}
+
+/** Its entry is the same for the x87's format and for a quadruple. Only the compiler's options tell them apart. */
+export function longDoubleOf({ producer }: CompunitSymtab): BaseType {
+  const option = producer?.match(/-mlong-double-\d+/g)?.at(-1);
+  if (option === '-mlong-double-64') return new BaseType(LONG_DOUBLE.name, 8, 'float');
+  if (option !== '-mlong-double-128') return LONG_DOUBLE;
+  return new BaseType(LONG_DOUBLE.name, 16, 'float', undefined, { format: 'quad' });
 }
 
 /** A number of a size that its format does not have is just bytes. */

@@ -23,7 +23,7 @@ describe('mistakes in a natvis file', () => {
     'a missing wildcard': ['<DisplayString>{$T1}</DisplayString>', /no wildcard for \$T1/],
     'a call': ['<DisplayString>{bump()}</DisplayString>', /is not called here/],
     'a call through this': [expand('<Item Name="a">this->bump()</Item>'), /is not called here/],
-    'an overloaded operator': ['<DisplayString>{(*this)[1]}</DisplayString>', /is not called here/],
+    'an overloaded operator': ['<DisplayString>{(*this)[1]}</DisplayString>', /cannot be indexed/],
     'an assignment': ['<DisplayString>{count = 1}</DisplayString>', /never changes the program/],
     'a write in a loop': [list('<Loop><Exec>count++</Exec></Loop>'), /never changes the program/],
     'a missing child': [expand('<ArrayItems><Size>1</Size></ArrayItems>'), /needs a <ValuePointer>/],

@@ -48,7 +48,8 @@ describe('numbers in other formats', () => {
       rate: '2.5',
       third: /^0\.3{34}$/,
       'halved(rate)': '1.25',
-      '(long double)rate': '2.5',
+      '*(long double *)&rate': '2.5',
+      'rate + 1.0L': '3.5',
     });
   });
 
