@@ -19,7 +19,10 @@ describe('under the debugger as alone', function () {
         needs(this, 'bash', ...tools);
         subject = prepare();
         alone = await observe(subject);
-        assert.ok(alone.status < 99 && (alone.output || alone.portrait), `It fails alone: ${JSON.stringify(alone)}`);
+        assert.ok(
+          alone.status < 99 && (alone.output[0] || alone.portrait[0]),
+          `It fails alone: ${JSON.stringify(alone)}`,
+        );
       });
 
       for (const mode of MODES) {

@@ -81,13 +81,13 @@ async function observe(subject, mode, limitMs) {
   fill?.(folder);
   const run = mode?.attaches ? attachAndDebug : launchAndDebug;
   const status = await (mode ? run(subject, folder, mode, limitMs) : startPlainly(subject, folder));
-  const [output, errors, itself] = ['out', 'err', 'portrait'].map((name) =>
-    tidy(read(folder, name).replaceAll(folder, 'FOLDER')),
-  );
-  // Libraries that are loaded at the same time may lie in either order.
-  const portrait = itself.split(/^(?=mapping)/m);
+  const linesOf = (name) => tidy(read(folder, name).replaceAll(folder, 'FOLDER')).split('\n');
+  const [output, errors, portrait] = ['out', 'err', 'portrait'].map(linesOf);
   rmSync(folder, { recursive: true, force: true });
-  return { status, output, errors, portrait: [portrait[0], ...portrait.slice(1).sort()].join('') };
+  // Libraries that are loaded at the same time may lie in either order.
+  const isMapping = (line) => line.startsWith('mapping');
+  const mappings = portrait.filter(isMapping).sort();
+  return { status, output, errors, portrait: portrait.filter((line) => !isMapping(line)), mappings };
 }
 
 module.exports = { observe };

@@ -48,20 +48,19 @@ function fromDebian(name, program, args, more) {
   };
 }
 
-function pythonSuite(suite) {
+function pythonSuite([suite, place]) {
   return {
     name: suite,
     needs: [PYTHON, `/usr/lib/python3.11/test/${suite}.py`],
     prepare: () => ({
       program: PYTHON,
-      args: ['-B', '-m', 'unittest', '-v', `test.${suite}`],
-      place: 'builtin_getattr',
-      number: 'nargs',
+      args: ['-B', '-m', 'unittest', '--verbose', '--buffer', `test.${suite}`],
+      place,
+      number: 'errno',
       word: 'optind',
       array: '_IO_2_1_stdout_',
       calls: ['PyOS_mystricmp("a", "A")', ...LIBRARY_CALLS],
-      // The tests of stress and of timing print what they measure.
-      tidy: (text) => text.replace(/\d+\.\d+|\b\d{4,}\b/g, 'N'),
+      tidy: (text) => text.replace(/^(Ran \d+ tests) in .*/m, '$1'),
     }),
   };
 }
@@ -73,7 +72,7 @@ function fillWithSources(folder) {
 }
 
 function fillWithTwoVersions(folder) {
-  const lines = (step) => Array.from({ length: 3000 }, (_, n) => `line ${n % step ? n : -n}\n`).join('');
+  const lines = (step) => Array.from({ length: 300 }, (_, n) => `line ${n % step ? n : -n}\n`).join('');
   writeFileSync(join(folder, 'old'), lines(7));
   writeFileSync(join(folder, 'new'), lines(11));
 }
@@ -101,10 +100,15 @@ const SUBJECTS = [
     fill: fillWithTwoVersions,
   }),
   fromDebian('git-clone', '/usr/bin/git', ['clone', '-q', '--no-local', join(__dirname, '../..'), 'copy'], {
-    place: 'close',
+    place: 'sigaction',
   }),
-  fromDebian('sqlite3', '/usr/bin/sqlite3', ['data.db', `.read ${script('queries.sql')}`]),
-  ...['test_signal', 'test_subprocess', 'test_os', 'test_threading'].map(pythonSuite),
+  fromDebian('sqlite3', '/usr/bin/sqlite3', ['data.db', `.read ${script('queries.sql')}`], { place: 'pwrite64' }),
+  ...Object.entries({
+    test_signal: 'signal_signal_impl',
+    test_subprocess: 'subprocess_fork_exec',
+    test_os: 'os_unlink_impl',
+    test_threading: 'thread_run',
+  }).map(pythonSuite),
 ];
 
 module.exports = { SUBJECTS };
