@@ -10,7 +10,7 @@ const { compile, scratchFolder } = require('../support/fixtures');
 const { until } = require('../support/processes');
 
 /** As a script in a job of an interactive shell runs it. The script outlives the signals that its group is sent. */
-const AS_A_JOB = 'set -m; (trap : TERM HUP; env -i "$@" < /dev/null > out 2> err; exit $?) & wait -f $!';
+const AS_A_JOB = 'set -m; (trap : TERM HUP; env -i "$@" < /dev/null > out 2> err; exit $?) & wait $!';
 
 function environmentIn(folder) {
   return {
