@@ -1,5 +1,4 @@
 // What every way of starting a session has in common.
-import { dirname } from 'node:path';
 import { useNatvis } from '../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../support/errors';
 import { importModule } from '../support/import-module';
@@ -57,9 +56,7 @@ export class SessionMaker {
         signals: this.signals,
         onWarning: hooks.onWarning,
       }));
-      const executable = session.program.objfiles[0].filename;
-      for (const folder of config.pipeTransport ? [] : [resolvePath('.', config), dirname(executable)])
-        session.program.paths.addHome(folder);
+      if (!config.pipeTransport) session.program.paths.addHome(resolvePath('.', config));
       for (const message of this.earlyWarnings) this.warn(message);
       const natvisFiles = [config.visualizerFile ?? []].flat().filter(Boolean);
       useNatvis(

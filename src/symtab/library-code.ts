@@ -47,6 +47,7 @@ const MARKERS = [
   'gnu/libc-version.h', // glibc
   'bits/libc-header-start.h',
   'bits/alltypes.h', // musl
+  'xmmintrin.h', // A compiler's own.
   '.cargo-ok', // Unpacked or checked out by Cargo.
   '.cargo-checksum.json', // Copied by `cargo vendor`.
   'vcpkg/status',

@@ -99,9 +99,8 @@ export function identityOf(symtab: Symtab): string | Symtab {
 function relativePathsOf(symtab: Symtab): string[] {
   const { filename, compunit } = symtab;
   const folder = withoutOwnFolder(compunit.dirname ?? '');
-  const isNameEnough =
-    !isLibrarySource(symtab) &&
-    (filename.startsWith('./') || partsOf(filename).length > 1 || isAbsolute(folder)) &&
-    (!isAbsolute(folder) || existsSync(folder));
+  const hasFolder = filename.startsWith('./') || partsOf(filename).length > 1;
+  const mayStartElsewhere = !isAbsolute(folder) || (symtab !== compunit.symtabs[0] && existsSync(folder));
+  const isNameEnough = hasFolder && mayStartElsewhere && !isLibrarySource(symtab);
   return [withoutOwnFolder(symtab.buildPath), ...(isNameEnough ? [filename] : [])].filter((path) => !isAbsolute(path));
 }

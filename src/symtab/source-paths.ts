@@ -120,7 +120,7 @@ export class SourcePaths {
       if (best.every(({ leavesDoubt }) => leavesDoubt) && !isLibrarySource(symtab))
         best = this.bestOf(symtab, [...near, ...this.inProject(name)]);
       const paths = best.filter((match) => match.isCredible()).map(({ path }) => path);
-      // Of equals, it is the one that the recorded path leads to from the working folder or the program's.
+      // Of equals, it is the one that the recorded path leads to from the program's folder or the working one.
       const direct = this.homes.map((home) => join(home, withoutOwnFolder(symtab.buildPath)));
       const chosen = direct.find((path) => paths.some((other) => this.isSameFile(path, other)));
       return chosen ? [chosen] : paths;

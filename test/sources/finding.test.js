@@ -120,6 +120,14 @@ describe('finding sources', () => {
     assert.equal(await recordedOf(), path);
   });
 
+  it('but takes no other file for one that has been deleted from its build folder', async () => {
+    const { root, path, program } = built('gcc', () => ['.', ['src/postage.c']]);
+    rmSync(path);
+    const other = place('sources/uses-units.c', join(scratchFolder(), 'src/postage.c'));
+    const breakpoint = (await launch(program, { cwd: root })).setBreakpoint(`${other}:${here}`);
+    assert.ok(breakpoint.message.includes(`built from ${path}, not from ${other}`));
+  });
+
   it('but takes no other file of that name for one that is missing', async () => {
     const { root, path, program } = built('gcc', BUILDS['a prefix map to another folder']);
     rmSync(path);
