@@ -3,6 +3,7 @@
 import { isOverloaded } from '../expression/cpp/operator-lookup';
 import { evaluateTree, parseIn } from '../expression/evaluate';
 import { languageOf, valueOfName } from '../expression/names';
+import { isOpenWith } from '../expression/rust-inference';
 import type { Node, NodeOf } from '../expression/syntax-tree';
 import type { Frame } from '../frames/frame';
 import { isDeclared } from '../frames/visibility';
@@ -39,6 +40,7 @@ class Compiler {
   }
 
   private operand(node: Node): Operand {
+    if (isOpenWith(node, '!', '<<')) tooHard();
     const operand = isConstant(node)
       ? knownOperand(evaluateTree(node, this.origin, { sideEffects: false }))
       : this.compile(node);
@@ -69,6 +71,11 @@ class Compiler {
     const { block } = frame;
     if (/^(true|false|nullptr|NULL)$/.test(name)) return knownOperand(valueOfName(origin, name));
     if (name === 'errno') return compileFixed(valueOfName(origin, name), frame);
+    if (this.isRust) {
+      const value = evaluateTree({ kind: 'name', name }, origin, { sideEffects: false });
+      if (value.symbol) return compileVariable(value.symbol, frame);
+      return value.place.kind === 'none' && value.type.resolved.kind === 'base' ? knownOperand(value) : tooHard();
+    }
     const { symbol, isFieldOfThis } = lookupName(
       origin.program.objfiles,
       name,

@@ -12,6 +12,7 @@ import { contentOf, layersOf } from './access';
 import { evaluate } from './evaluate';
 import { knownMethods } from './known-methods';
 import { languageOf, typeNamed } from './names';
+import { rustNamesAfter, rustNamesInScope } from './rust/completions';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';
 
 export interface Completions {
@@ -35,8 +36,11 @@ export function complete(text: string, frame: Frame): Completions {
 
 function* candidates(origin: Origin, before: string, written: string): Generator<Suggestion> {
   const [, head, operator] = /^(.*?)(\.|->|::)$/s.exec(before.trimEnd()) ?? [];
+  const isRust = languageOf(origin) === 'rust';
   if (written.startsWith('$')) {
     yield* REGISTERS.map(({ name }) => ({ label: `$${name}`, kind: 'register' as const }));
+  } else if (operator === '::' && isRust) {
+    yield* rustNamesAfter(origin, head.slice(startOf(head, /[\p{L}\w:]/u)));
   } else if (operator === '::') {
     const type = languageOf(origin) === 'c++' ? attempt(() => classNamedBy(origin, lastOperand(head))) : undefined;
     if (type) yield* namesInClass(origin, type);
@@ -46,6 +50,7 @@ function* candidates(origin: Origin, before: string, written: string): Generator
     yield* partsOf((operator === '->' && contentOf(value)) || value);
   } else {
     yield* visibleNames(origin, []);
+    if (isRust) yield* rustNamesInScope(origin);
     if (written.length > 1) yield* linkedNames(origin, written);
   }
 }

@@ -33,19 +33,25 @@ export function compareText(left: Value, right: Value): number | undefined {
   return a && b ? Buffer.compare(a, b) : undefined;
 }
 
+/** The result of the program's own comparison of two values, if their type has one. */
+type OwnEquality = (left: Value, right: Value) => boolean | undefined;
+
 /** Member by member, and element by element. */
-export function areEqual(first: Value, second: Value, depth = 0): boolean {
+export function areEqual(first: Value, second: Value, own?: OwnEquality, depth = 0): boolean {
   const [left, right] = [operandOf(first), operandOf(second)];
   const [a, b] = [left.type.resolved, right.type.resolved];
+  const verdict = own?.(left, right);
+  if (verdict !== undefined) return verdict;
   if (isScalar(a) && isScalar(b))
     return a.isRust && a.kind !== 'pointer'
       ? compareReals(left.toReal(), right.toReal()) === 0
       : isTrue(applyBinary('==', left, right));
   const order = compareText(left, right);
   if (order !== undefined) return order === 0;
-  if (!isSameType(a, b) || depth > DEEPEST_NESTING)
-    fail(`A value of type ${left.type.shortName} cannot be compared with one of type ${right.type.shortName}.`);
   const [ours, theirs] = [sequenceOf(left), sequenceOf(right)];
+  // Rust compares an array, a slice and a vector with one another.
+  if (!(isSameType(a, b) || (a.isRust && ours && theirs)) || depth > DEEPEST_NESTING)
+    fail(`A value of type ${left.type.shortName} cannot be compared with one of type ${right.type.shortName}.`);
   if (ours && theirs) {
     const length = countOf(ours);
     if (length > 1 && /^[\w:]*(Hash|unordered_)\w+</.test(a.name))
@@ -53,7 +59,7 @@ export function areEqual(first: Value, second: Value, depth = 0): boolean {
     if (length !== countOf(theirs)) return false;
     for (let index = 0; index < length; index++) {
       const [parts, others] = [ours, theirs].map((sequence) => [sequence.require(index)].flat());
-      if (!parts.every((part, at) => areEqual(part, others[at], depth + 1))) return false;
+      if (!parts.every((part, at) => areEqual(part, others[at], own, depth + 1))) return false;
     }
     return true;
   }
@@ -62,7 +68,9 @@ export function areEqual(first: Value, second: Value, depth = 0): boolean {
   if (type.kind !== 'struct') return one.bytes().equals(other.bytes());
   return (
     isSameType(type, other.type) &&
-    type.fields.every((field) => field.role === 'static' || areEqual(one.field(field), other.field(field), depth + 1))
+    type.fields.every(
+      (field) => field.role === 'static' || areEqual(one.field(field), other.field(field), own, depth + 1),
+    )
   );
 }
 

@@ -1,6 +1,6 @@
-// Evaluating an expression in a frame, by walking its syntax tree.
+// Evaluating an expression in a frame, by walking its syntax tree. Rust has an evaluator of its own.
 import { attempt, fail } from '../support/errors';
-import { LONG, RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
+import { LONG, UNSIGNED_LONG } from '../symtab/builtin-types';
 import { splitName } from '../symtab/names';
 import { CONST, withQualifiers } from '../symtab/qualifiers';
 import type { Type } from '../symtab/type';
@@ -37,9 +37,9 @@ import { Operations } from './operations';
 import { truth } from './operators';
 import { parse } from './parser';
 import { Calls } from './resolve-call';
-import { checkArgument, inferred, isShift, needsType } from './rust-inference';
-import { castInRust, settled } from './rust-operators';
-import { sizeOfPointee } from './rust-sizes';
+import { RustEvaluator } from './rust/evaluator';
+import { Names } from './rust/names';
+import { settled } from './rust-operators';
 import type { Node, NodeOf } from './syntax-tree';
 import { Unresolved } from './unresolved';
 
@@ -60,7 +60,8 @@ export function evaluate(source: string, origin: Origin, options: EvaluationOpti
 
 /** In the language of the origin's frame, with its types and its macros. */
 export function parseIn(source: string, origin: Origin): Node {
-  return parse(source, (name) => typeNamed(origin, name), {
+  const rust = languageOf(origin) === 'rust' ? new Names(origin) : undefined;
+  return parse(source, (name) => rust?.type(name) ?? typeNamed(origin, name), {
     language: languageOf(origin),
     isVariable: (name) => isVariable(origin, name),
     typeOf: (node) => typeOfTree(node, origin),
@@ -91,12 +92,14 @@ export function isTruthy(value: Value, options: EvaluationOptions = {}): boolean
 function evaluatorFor(
   origin: Origin,
   { sideEffects = true, timeLimitMs = DEFAULT_TIME_LIMIT_MS, usesOverloads }: EvaluationOptions,
-): Evaluator {
-  return new Evaluator(origin, sideEffects ? 'change' : 'read', timeLimitMs, usesOverloads);
+): Evaluator | RustEvaluator {
+  const mode = sideEffects ? 'change' : 'read';
+  if (languageOf(origin) === 'rust') return new RustEvaluator(origin, mode, timeLimitMs);
+  return new Evaluator(origin, mode, timeLimitMs, usesOverloads);
 }
 
+/** For C and C++. */
 class Evaluator {
-  private readonly isRust: boolean;
   private readonly isCpp: boolean;
   private readonly calls: Calls;
   private readonly assignments: Assignments;
@@ -108,10 +111,9 @@ class Evaluator {
     timeLimitMs: number,
     private readonly usesOverloads?: boolean,
   ) {
-    this.isRust = languageOf(origin) === 'rust';
     this.isCpp = languageOf(origin) === 'c++';
     this.calls = new Calls(origin, mode, timeLimitMs, usesOverloads);
-    this.operations = new Operations(this.calls, this.isRust);
+    this.operations = new Operations(this.calls, false);
     this.assignments = new Assignments(this.calls, this.operations);
   }
 
@@ -181,9 +183,7 @@ class Evaluator {
   /** In C++, `NULL` is a `long` as far as overloads are concerned. */
   private inputs(nodes: readonly Node[]): Value[] {
     const isNull = (node: Node): boolean => this.isCpp && node.kind === 'name' && node.name === 'NULL';
-    return nodes.map((node) =>
-      this.value(isNull(node) ? { kind: 'literal', type: LONG, content: 0n } : checkArgument(node)),
-    );
+    return nodes.map((node) => this.value(isNull(node) ? { kind: 'literal', type: LONG, content: 0n } : node));
   }
 
   private braced({ inputs }: NodeOf<'construct'>, type: Type): Value {
@@ -193,12 +193,12 @@ class Evaluator {
   private expecting(node: Node, expected: Type): Value {
     if (node.kind === 'construct') return this.braced(node, node.type ?? expected);
     const variant = enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type));
-    return variant ?? this.value(inferred(node, expected));
+    return variant ?? this.value(node);
   }
 
   /** `Base::member` within a member function. */
   private memberOfThis({ name, file }: NodeOf<'name'>): Value | undefined {
-    const [member, owner] = file === undefined && !this.isRust ? splitName(name).reverse() : [];
+    const [member, owner] = file === undefined ? splitName(name).reverse() : [];
     const parts = owner ? objectsOfThis(this.origin).map((self) => partOfClass(self, owner)) : [];
     return parts.map((part) => part && declaredMember(part, member)).find(Boolean);
   }
@@ -210,7 +210,7 @@ class Evaluator {
 
   private index({ object, index }: NodeOf<'index'>): Value {
     const container = this.value(object);
-    const isPlain = container.referent().type.resolved.kind !== 'struct' && !this.isRust;
+    const isPlain = container.referent().type.resolved.kind !== 'struct';
     const first =
       isPlain || index.kind === 'literal' ? undefined : attempt(() => sequenceOf(operandOf(container))?.at(0));
     const key = first && isEntry(first) ? this.expecting(index, first[0].type) : undefined;
@@ -224,15 +224,14 @@ class Evaluator {
   }
 
   private unary({ operator, operand }: NodeOf<'unary'>): Value {
-    const mayBeMember = operator === '&' && operand.kind === 'name' && !this.isRust;
+    const mayBeMember = operator === '&' && operand.kind === 'name';
     const member = mayBeMember ? pointerToMember(this.origin, operand.name) : undefined;
     return member ?? this.operations.unary(operator, this.value(operand));
   }
 
   private cast({ type, operand, style }: NodeOf<'cast'>): Value {
     const value = operand.kind === 'call' ? this.call(operand, type) : this.value(operand);
-    if (!this.isRust) return cast(this.calls, value, type, style);
-    return castInRust(this.operations.standIn(type.kind === 'pointer' ? value : operandOf(value)), type);
+    return cast(this.calls, value, type, style);
   }
 
   /** Only an object that may be of a derived class is evaluated. */
@@ -244,23 +243,10 @@ class Evaluator {
   }
 
   private measure({ kind, operand }: NodeOf<'sizeof' | 'alignof'>): Value {
-    if (this.isRust && kind === 'sizeof' && !('resolved' in operand))
-      return makeValue(this.origin, RUST_TYPES.usize, this.sizeInRust(operand));
     const type = referentType('resolved' in operand ? operand : this.forTypes().value(operand).type);
     const size = type.size ?? fail(`The size of ${type.name} is not known.`);
     const bytes = kind === 'sizeof' ? size : alignmentOf(type);
-    return makeValue(this.origin, this.isRust ? RUST_TYPES.usize : UNSIGNED_LONG, bytes);
-  }
-
-  /** A length is part of the value, not of the type, so whatever may have one is really evaluated. */
-  private sizeInRust(node: Node): number {
-    if (node.kind === 'unary' && node.operator === '*') {
-      const { operand } = node;
-      const isBorrow = operand.kind === 'unary' && operand.operator === '&';
-      return isBorrow ? this.sizeInRust(operand.operand) : sizeOfPointee(this.value(operand));
-    }
-    const { type } = settled((node.kind === 'slice' ? this : this.forTypes()).value(node)).referent();
-    return type.size ?? fail(`The size of ${type.name} is not known.`);
+    return makeValue(this.origin, UNSIGNED_LONG, bytes);
   }
 
   private call({ callee, inputs: nodes }: NodeOf<'call'>, returns?: Type): Value {
@@ -295,12 +281,8 @@ class Evaluator {
       );
     }
     if (operator === '@') return operations.binary(operator, this.value(node.left), this.value(right));
-    if (needsType(node.left) && !isShift(operator)) {
-      const met = this.value(right);
-      return operations.binary(operator, this.expecting(node.left, operandOf(met).type), met);
-    }
     const left = this.value(node.left);
-    const takesType = right.kind === 'name' || right.kind === 'call' || (needsType(right) && !isShift(operator));
+    const takesType = right.kind === 'name' || right.kind === 'call';
     return operations.binary(
       operator,
       left,

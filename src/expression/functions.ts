@@ -1,7 +1,6 @@
 // Finding the functions that a call may mean.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { Indexed } from '../dwarf/name-index';
 import { namesImportedBy } from '../frames/visibility';
 import { uniqueBy } from '../support/collections';
 import { enclosingBlocks } from '../symtab/block';
@@ -9,7 +8,6 @@ import { symbolsInObjfile } from '../symtab/global-lookup';
 import { scopesOf, splitName, withoutArguments } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import { FunctionType, type Type } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
 import { findLinkerName } from '../values/locate';
 import { objectsOfThis } from '../values/read-variable';
 import type { Origin, Value } from '../values/value';
@@ -99,19 +97,4 @@ function declaredType({ frame }: Origin, name: string): Type | undefined {
     die.tag === Tag.subprogram && die.flag(At.prototyped) && die.string(At.name) === name;
   const declaration = block?.die?.unit.root.children().find(isIt);
   return declaration && block?.owner.types.of(declaration);
-}
-
-/** Rust's methods are functions whose first parameter is the object or a reference to it, whichever `impl` they are in. */
-export function rustMethodsNamed(object: Value, name: string): Callable[] {
-  const takesObject = ({ type, die }: DebugSymbol): boolean => {
-    const first = type?.kind === 'function' ? type.signature.parameters.at(0)?.resolved : undefined;
-    const isSelf = die.children().some((child) => child.tag === Tag.formal_parameter && child.name === 'self');
-    return isSelf && first !== undefined && isSameType(first.kind === 'pointer' ? first.target : first, object.type);
-  };
-  const named = object.origin.program.ownObjfiles.flatMap((objfile) =>
-    [...objfile.indexed(name, Indexed.function)]
-      .filter((die) => withoutArguments(die.name ?? '') === name)
-      .map((die) => objfile.symbolOf(die)),
-  );
-  return callablesOf(named.filter(takesObject));
 }

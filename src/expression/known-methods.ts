@@ -85,7 +85,8 @@ function ofOption(value: Value): Methods {
       (labels.includes(label()) && findMember(value, '0')) ||
       fail(`The value is ${value.format({ width: 40 })}, so it cannot be unwrapped.`);
   const unwrap = holding('Some', 'Ok');
+  const unwrap_or = (other: Value): Value => (/^(Some|Ok)$/.test(label()) ? unwrap() : other);
   return value.type.name.startsWith('core::option')
-    ? { is_some: () => label() === 'Some', is_none: () => label() === 'None', unwrap }
-    : { is_ok: () => label() === 'Ok', is_err: () => label() === 'Err', unwrap, unwrap_err: holding('Err') };
+    ? { is_some: () => label() === 'Some', is_none: () => label() === 'None', unwrap, unwrap_or }
+    : { is_ok: () => label() === 'Ok', is_err: () => label() === 'Err', unwrap, unwrap_or, unwrap_err: holding('Err') };
 }

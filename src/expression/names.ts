@@ -20,7 +20,6 @@ import { readLocal, readName, readSymbol } from '../values/read-variable';
 import { makeValue, type Origin, type Value } from '../values/value';
 import { withLengths } from '../values/variable-length';
 import { spellInstances } from './cpp/instances';
-import { resolveRustPath } from './rust-paths';
 import { didYouMean, visibleNames } from './suggestions';
 import { unresolved } from './unresolved';
 
@@ -33,7 +32,7 @@ export function languageOf({ frame }: Origin): Language {
 export function valueOfName(origin: Origin, written: string, file?: string): Value {
   if (file !== undefined) return readInFile(origin, file, written) ?? fail(`There is no ${written} in ${file}.`);
   const isRust = languageOf(origin) === 'rust';
-  const name = isRust ? resolveRustPath(origin, written) : spelled(origin, written);
+  const name = spelled(origin, written);
   if (name === 'true' || name === 'false')
     return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
   if (name === 'nullptr' || name === 'NULL') return makeValue(origin, name === 'NULL' ? pointerTo(VOID) : NULLPTR, 0);

@@ -21,14 +21,13 @@ import { callKnownFunction, withKnownDefaults } from './cpp/standard-library';
 import { isTypeInfo, nameIn } from './cpp/typeid';
 import { asScalar } from './cpp/user-conversions';
 import type { Match } from './cpp/viable';
-import { functionsNamed, linkedFunction, rustMethodsNamed } from './functions';
+import { functionsNamed, linkedFunction } from './functions';
 import { callKnownMethod, knownMethods } from './known-methods';
 import { boundMethod } from './member-pointers';
 import { languageOf, spelled, typeNamed, valueOfName } from './names';
 import { truth } from './operators';
 import { chooseOverload } from './overloads';
 import { call, returnTypeOf } from './pass-arguments';
-import { resolveRustPath } from './rust-paths';
 import { didYouMean, membersOf } from './suggestions';
 
 export class Calls implements Caller {
@@ -40,9 +39,8 @@ export class Calls implements Caller {
   ) {}
 
   /** `name(inputs)`. `returns` is the type that the result is cast to, if it is. */
-  named(written: string, inputs: readonly Value[], returns?: Type): Value {
+  named(path: string, inputs: readonly Value[], returns?: Type): Value {
     const { origin } = this;
-    const path = languageOf(origin) === 'rust' ? resolveRustPath(origin, written) : written;
     const local = readLocal(origin, path);
     if (local) return this.value(local, inputs, path);
     const known = callKnownFunction(origin, path, inputs);
@@ -79,8 +77,6 @@ export class Calls implements Caller {
       const ofBase = inherited && callKnownMethod({ value: inherited, view: viewOf(inherited) }, object, name, inputs);
       if (ofBase) return ofBase;
       if (methods.length) return this.best(methods, spelled(this.origin, name), withKnownDefaults(value, name, inputs));
-      const functions = value.type.isRust && value.type.kind !== 'pointer' ? rustMethodsNamed(value, name) : [];
-      if (functions.length) return this.run(chooseOverload(functions, [value, ...inputs]), [value, ...inputs]);
       if (findMember(value, name)) return this.value(memberOf(object, name), inputs, name);
     }
     const last = layers[layers.length - 1];

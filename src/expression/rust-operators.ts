@@ -41,6 +41,8 @@ export function applyRustBinary(operator: string, left: Value, right: Value): Va
   if (isFloat(type)) return left.from(type, (ON_REALS[operator] ?? refuse(operator, type))(x.toReal(), y.toReal()));
   const apply =
     isNumeral(type) || (type.encoding === 'boolean' && '&|^'.includes(operator)) ? ON_INTEGERS[operator] : undefined;
+  // The remainder overflows where the quotient does.
+  if (operator === '%' && y.toBigInt() === -1n) fitted(left, type, -x.toBigInt());
   return fitted(left, type, (apply ?? refuse(operator, type))(x.toBigInt(), y.toBigInt()));
 }
 
@@ -87,7 +89,7 @@ function adopts(literal: BaseType, other: BaseType): boolean {
   return literal === ANY_INTEGER ? isNumeral(other) || isFloat(other) : literal === ANY_FLOAT && isFloat(other);
 }
 
-function fitted(near: Value, type: BaseType, number: bigint): Value {
+export function fitted(near: Value, type: BaseType, number: bigint): Value {
   return wrapped(number, type) === number
     ? near.from(type, number)
     : fail(`${number} overflows the type ${type.name}.`);

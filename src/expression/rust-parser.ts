@@ -3,7 +3,7 @@ import { RUST_TYPES } from '../symtab/builtin-types';
 import { arrayOf, PointerType, type Type } from '../symtab/type';
 import { limitsOf } from './arithmetic';
 import { BaseParser, type Tokens } from './base-parser';
-import { SyntaxProblem, type Token } from './lexer';
+import { spell, SyntaxProblem, type Token } from './lexer';
 import { type Literal, rustNumberLiteral } from './literals';
 import type { Node, TypeLookup } from './syntax-tree';
 
@@ -28,6 +28,8 @@ export class RustParser extends BaseParser {
 
   protected override primary(): Node {
     const { tokens } = this;
+    if (tokens.accept('if')) return this.ifElse();
+    if (tokens.next.text === '<') return this.qualifiedPath();
     const start = tokens.position;
     const path = tokens.next.kind === 'name' ? this.path(false) : '';
     const [, measure] = /^(?:(?:std::|core::)?mem::)?(size|align)_of$/.exec(path) ?? [];
@@ -57,22 +59,48 @@ export class RustParser extends BaseParser {
   protected member(object: Node, isArrow: boolean): Node {
     const { tokens } = this;
     const name = tokens.next.kind === 'number' ? tokens.take().text : tokens.identifier();
-    return { kind: 'member', object, name, classes: [], isArrow };
+    const turbofish = tokens.accept('::') ? (tokens.templateArguments() ?? tokens.fail('type arguments')) : '';
+    return { kind: 'member', object, name: name + turbofish, classes: [], isArrow };
   }
 
   protected number(token: Token): Literal {
     return rustNumberLiteral(token);
   }
 
+  /** After the `if`. Each branch is one expression. */
+  private ifElse(): Node {
+    const { tokens } = this;
+    const braced = (): Node => {
+      tokens.expect('{');
+      return this.closedBy('}', this.expression());
+    };
+    const [test, then] = [this.expression(), braced()];
+    tokens.expect('else');
+    return {
+      kind: 'conditional',
+      test,
+      then,
+      otherwise: tokens.accept('if') ? this.nested(() => this.ifElse()) : braced(),
+    };
+  }
+
+  /** `<Square as Shape>::area`. */
+  private qualifiedPath(): Node {
+    const header = this.tokens.templateArguments() ?? this.tokens.fail('a value');
+    if (this.tokens.next.text !== '::') this.tokens.fail('"::"');
+    return { kind: 'name', name: header + this.path(true) };
+  }
+
   private unary(): Node {
     const { tokens } = this;
-    if (!/^([-!*&]|--)$/.test(tokens.next.text)) return this.postfix();
+    if (!/^([-!*&]|--|&&)$/.test(tokens.next.text)) return this.postfix();
     const operator = tokens.take().text;
-    if (operator === '&') tokens.accept('mut');
+    if (operator.startsWith('&')) tokens.accept('mut');
     const negative = operator === '-' && this.negativeInteger();
     if (negative) return negative;
     const operand = this.nested(() => this.unary());
-    return operator === '--' ? operand : { kind: 'unary', operator, operand };
+    const applied = (inner: Node): Node => ({ kind: 'unary', operator: operator[0], operand: inner });
+    return operator.length === 2 ? applied(applied(operand)) : applied(operand);
   }
 
   /** After a minus sign: `-128i8` is one literal, since `128i8` is none. */
@@ -97,9 +125,34 @@ export class RustParser extends BaseParser {
     return name;
   }
 
+  /** A tuple, or a reference that may be a wide one: only the debug information knows how those are laid out. */
+  private describedType(): Type | undefined {
+    const { tokens } = this;
+    const [start, taken] = [tokens.position, [] as Token[]];
+    const continues = (depth: number): boolean => {
+      const { kind, text } = tokens.next;
+      const wantsMore = taken.length === 0 || /^(&|mut|dyn|::)$/.test(taken[taken.length - 1].text);
+      return kind !== 'end' && (depth > 0 || wantsMore || text === '::' || text === '<');
+    };
+    for (let depth = 0; continues(depth);) {
+      if (tokens.next.text === '<') {
+        const { column } = tokens.next;
+        taken.push({ kind: 'operator', text: tokens.templateArguments() ?? tokens.fail('type arguments'), column });
+      } else {
+        depth += Number(/^[([]$/.test(tokens.next.text)) - Number(/^[)\]]$/.test(tokens.next.text));
+        taken.push(tokens.take());
+      }
+    }
+    const type = this.lookupType(spell(taken));
+    if (!type) tokens.position = start;
+    return type;
+  }
+
   private type(): Type {
     const { tokens } = this;
     const { text, column } = tokens.next;
+    const described = text === '&' || text === '(' ? this.describedType() : undefined;
+    if (described) return described;
     if (tokens.accept('*') || tokens.accept('&')) {
       const isMutable = tokens.accept('mut');
       const isConst = !isMutable && text === '*';

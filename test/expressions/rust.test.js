@@ -36,7 +36,9 @@ describe('Rust expressions', () => {
       'byte & !0 >> 4': '8',
       'byte == (!0 ^ 55) && huge - 1 == !0 - 1 && i32::MIN == 1 << 31': 'true',
       'byte == !256': 'error: 256 overflows the type u8.',
-      'seen.contains(&!0)': /^error: .* give it a suffix/,
+      'seen.contains(&(!0 & 7))': 'true',
+      '1 << 31': '-2147483648',
+      '1 << 40': String(2 ** 40),
       'byte = !0 >> 1': '127',
     });
   });

@@ -1,4 +1,5 @@
 // Values that a formatter makes up, such as the rows of a matrix. Each has a type of its own, which leads to its view.
+import type { Language } from '../../symtab/language';
 import { AliasType, BaseType, type Type } from '../../symtab/type';
 import type { Value } from '../value';
 import type { View } from '../view';
@@ -17,6 +18,8 @@ export function withView(value: Value, view: View): Value {
 }
 
 /** A value that is nothing but its view. */
-export function madeUp(near: Value, typeName: string, view: View): Value {
-  return withView(near.from(new BaseType(typeName, 0, 'opaque'), Buffer.alloc(0)), view);
+export function madeUp(near: Value, typeName: string, view: View, language?: Language): Value {
+  const type = new BaseType(typeName, 0, 'opaque', language);
+  views.set(type, view);
+  return near.from(type, Buffer.alloc(0));
 }

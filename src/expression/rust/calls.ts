@@ -1,0 +1,263 @@
+// What a call means in Rust: a function, an associated function, or a method that is found through references.
+import { fail } from '../../support/errors';
+import { splitName, withoutArguments } from '../../symtab/names';
+import { parseRustPath } from '../../symtab/rust-path';
+import type { Type } from '../../symtab/type';
+import { isLiteral } from '../../values/convert';
+import { madeUp } from '../../values/formatters/attached';
+import { findMember } from '../../values/members';
+import { lengthOfArray } from '../../values/sequence';
+import type { Value } from '../../values/value';
+import { keyOfElement } from '../../values/view';
+import { viewOf } from '../../values/views';
+import { type Layer, layersOf, memberOf, operandOf, sequenceOf } from '../access';
+import { callKnownMethod, knownMethods } from '../known-methods';
+import type { Calls } from '../resolve-call';
+import { settled } from '../rust-operators';
+import { didYouMean, membersOf } from '../suggestions';
+import { coerced } from './coercions';
+import {
+  type Argument,
+  chooseInstance,
+  functionsNamed,
+  functionsOf,
+  isOpen,
+  methodsFor,
+  type RustFunction,
+  writtenArguments,
+} from './functions';
+import { type Associated, type Names, typeParametersOf } from './names';
+import { numberMethod } from './numbers';
+import { isStandard, type Item } from './paths';
+import { scopeOfFunction } from './scope';
+
+export function typed(input: Argument, type?: Type): Value {
+  return isOpen(input) ? input.typed(type) : input;
+}
+
+export class RustCalls {
+  constructor(
+    private readonly calls: Calls,
+    private readonly names: Names,
+  ) {}
+
+  /** `item` is what the path `written` means. `expected` is the type that the result meets, if it meets one. */
+  function(item: Item & { kind: 'symbols' }, written: string, inputs: readonly Argument[], expected?: Type): Value {
+    const candidates = functionsOf(item.symbols);
+    if (candidates.length === 0)
+      fail(
+        `${item.path.join('::')} cannot be called: it was inlined or never used, so the program has no code for it.`,
+      );
+    return this.run(candidates, written, inputs, expected);
+  }
+
+  /** `Type::name(inputs)` or `Trait::name(inputs)`. */
+  associated(owner: Item, written: string, inputs: readonly Argument[], expected?: Type): Value {
+    const [last, outer] = splitName(written).reverse();
+    const name = withoutArguments(last);
+    const type = this.names.typeOf(owner);
+    const path = withoutArguments(type?.name ?? owner.path.join('::'));
+    // The library's functions are inlined, but most of them are methods, which are known here.
+    const receiver =
+      inputs.length && (!path.includes('::') || isStandard({ path: splitName(path) }))
+        ? typed(inputs[0], type)
+        : undefined;
+    const known = receiver && this.known(receiver, name, inputs.slice(1));
+    if (known) return known;
+    const all = functionsNamed(this.calls.origin.program, name).filter(
+      (each) => (type ? each.owner : each.trait) === path,
+    );
+    const candidates = type
+      ? this.preferred(all, type, name, owner.kind === 'parameter' && owner.path[0] !== 'Self')
+      : all;
+    if (candidates.length === 0) fail(`${path} has no function named ${name} that the program has code for.`);
+    // The arguments of the type come before those of the function, and the instance is named after both.
+    const stated = owner.kind === 'type' ? writtenArguments(outer ?? '') : writtenArguments(type?.name ?? '');
+    const ofInstance = candidates.filter((each) => !stated || this.startsWith(each, stated));
+    return this.run(
+      ofInstance.length ? ofInstance : fail(`The program has no code for ${written}.`),
+      written,
+      inputs,
+      expected,
+      stated !== undefined,
+    );
+  }
+
+  /** `<Type as Trait>::name(inputs)`. */
+  qualified(written: string, inputs: readonly Argument[], expected?: Type): Value {
+    const { implemented, parts } = parseRustPath(written);
+    if (!implemented) fail(`Write ${parts.join('::')} without the angle brackets.`);
+    const [self, trait] = [implemented.self, implemented.trait].map((name) => this.names.fullName(name));
+    const candidates = functionsNamed(this.calls.origin.program, withoutArguments(parts[0])).filter(
+      (each) => each.trait === withoutArguments(trait) && each.owner === withoutArguments(self),
+    );
+    const ofInstance = candidates.filter((each) => this.startsWith(each, writtenArguments(self) ?? []));
+    return this.run(
+      ofInstance.length ? ofInstance : fail(`The program has no code for ${written}.`),
+      written,
+      inputs,
+      expected,
+      true,
+    );
+  }
+
+  /** `object.name(inputs)`, where `written` is the name with its type arguments. */
+  method(object: Value, written: string, inputs: readonly Argument[], expected?: Type): Value {
+    const name = withoutArguments(written);
+    let functions: RustFunction[] | undefined;
+    let isDynamic = false;
+    for (const layer of layersOf(asText(object))) {
+      const { value, error } = layer;
+      if (error) throw error;
+      const known = isDynamic ? undefined : this.knownAt(layer, object, name, inputs);
+      if (known) return known;
+      const isTraitObject = /^[^<]*(<|&|&mut |\* ?\w+ )\(?dyn /.test(value.type.name);
+      // A pointer that the library's own traits forward through, such as a `Box`, is not what the call is about.
+      if (!isTraitObject) {
+        functions ??= functionsNamed(this.calls.origin.program, name);
+        const found = methodsFor(value.type, functions);
+        const self = operandOf(value).type;
+        const candidates = found.length ? this.preferred(found, self, name, isDynamic) : [];
+        if (candidates.length) return this.run(candidates, written, [value, ...inputs], expected);
+      }
+      isDynamic ||= isTraitObject;
+    }
+    return this.noMethod(object, name, inputs);
+  }
+
+  /** A method that needs no code. Undefined if there is none. */
+  known(object: Value, name: string, inputs: readonly Argument[]): Value | undefined {
+    for (const layer of layersOf(asText(object))) {
+      const result = this.knownAt(layer, object, name, inputs);
+      if (result) return result;
+    }
+    return undefined;
+  }
+
+  /** A `PartialEq` that the programmer wrote, as opposed to a derived one. Undefined if the source shows none. */
+  ownEquality(left: Value, right: Value): boolean | undefined {
+    const { type } = left;
+    if (!/^\w+::/.test(type.name) || isStandard({ path: splitName(type.name) })) return undefined;
+    const isWritten = ({ symbol, trait }: RustFunction): boolean =>
+      trait === 'core::cmp::PartialEq' && scopeOfFunction(symbol).source !== undefined;
+    const candidates = methodsFor(type, functionsNamed(this.calls.origin.program, 'eq')).filter(isWritten);
+    if (candidates.length) return this.run(candidates, 'eq', [left, right]).toBigInt() !== 0n;
+    if (
+      this.names
+        .associated(type, 'eq')
+        .some(({ scope }) => /\bPartialEq\b/.test(scope.source?.scope.header?.trait ?? ''))
+    )
+      fail(`${type.shortName} has a PartialEq of its own, which the program has no code for.`);
+    return undefined;
+  }
+
+  private knownAt(layer: Layer, object: Value, name: string, inputs: readonly Argument[]): Value | undefined {
+    const { value, view } = layer;
+    const ofNumber = view ? undefined : numberMethod(settled(value), name);
+    if (ofNumber?.inputs.length === inputs.length)
+      return ofNumber.call(ofNumber.inputs.map((type, at) => numberFor(type, typed(inputs[at], type), name)));
+    const methods = knownMethods(layer, object);
+    if (!Object.hasOwn(methods, name) || methods[name].length !== inputs.length) return undefined;
+    return callKnownMethod(
+      layer,
+      object,
+      name,
+      inputs.map((input) => typed(input, argumentType(value, name))),
+    );
+  }
+
+  /**
+   * An inherent function hides those of traits, except behind a trait object or a type parameter. Which of the two a
+   * variable was declared with is not recorded.
+   */
+  private preferred(found: readonly RustFunction[], type: Type, name: string, isBehindTrait: boolean): RustFunction[] {
+    const [inherent, ofTraits] = [found.filter(({ trait }) => !trait), found.filter(({ trait }) => trait)];
+    if (isBehindTrait && ofTraits.length) return ofTraits;
+    const own = this.names.function;
+    const mayBeParameter = own && [...typeParametersOf(own).values()].some((given) => given.name === type.name);
+    if (mayBeParameter && inherent.length && ofTraits.length) return [...found];
+    if (inherent.length) return inherent;
+    const isInherent = ({ scope }: Associated): boolean => !scope.source?.scope.header?.trait;
+    const isByValue = ofTraits.some(({ type: { signature } }) => !signature.parameters.at(0)?.name.startsWith('&'));
+    if (!isByValue && !mayBeParameter && this.names.associated(type, name).some(isInherent))
+      fail(
+        `${type.shortName}::${name} cannot be called: it was inlined or never used, so the program has no code for it.`,
+      );
+    return this.inScope(ofTraits);
+  }
+
+  /** Of several traits, those that are imported here. */
+  private inScope(functions: RustFunction[]): RustFunction[] {
+    if (functions.every(({ trait }) => trait === functions[0].trait)) return functions;
+    const isImported = ({ trait = '' }: RustFunction): boolean =>
+      this.names.inScope(splitName(trait).at(-1)!, 'type')?.path.join('::') === trait;
+    return functions.some(isImported) ? functions.filter(isImported) : functions;
+  }
+
+  private startsWith({ symbol }: RustFunction, stated: readonly string[]): boolean {
+    const own = writtenArguments(symbol.identifier) ?? [];
+    const isSame = (name: string, at: number): boolean =>
+      name === '_' || name === own[at] || this.names.type(name)?.name === own[at];
+    return stated.every(isSame);
+  }
+
+  private run(
+    candidates: readonly RustFunction[],
+    written: string,
+    inputs: readonly Argument[],
+    expected?: Type,
+    isStated = false,
+  ): Value {
+    const stated = writtenArguments(written)?.map((name) => (name === '_' ? name : this.names.fullName(name)));
+    const chosen = chooseInstance(candidates, inputs, stated ?? (isStated ? ['_'] : []), expected);
+    const { parameters } = chosen.type.signature;
+    const given = inputs.map((input, at) => {
+      const [parameter, value] = [parameters.at(at), typed(input, parameters.at(at))];
+      return (parameter && coerced(value, parameter)) ?? value;
+    });
+    return this.calls.run(chosen, given);
+  }
+
+  private noMethod(object: Value, name: string, inputs: readonly Argument[]): Value {
+    const layers = [...layersOf(object)];
+    if (layers.some(({ value }) => findMember(value, name)))
+      return this.calls.value(
+        memberOf(object, name),
+        inputs.map((input) => typed(input)),
+        name,
+      );
+    const known = layers.flatMap((layer) => Object.keys(knownMethods(layer, object)));
+    if (known.includes(name))
+      fail(`${name} does not take ${inputs.length} argument${inputs.length === 1 ? '' : 's'} here.`);
+    const type = layers[layers.length - 1].value.type.resolved;
+    const fields = type.kind === 'struct' ? [...membersOf(type)].map(({ label }) => label) : [];
+    return fail(
+      `${type.shortName} has no method named ${name} that the program has code for.${didYouMean(name, [...known, ...fields])}`,
+    );
+  }
+}
+
+/** A literal or a slice of a text is an array of characters, and gets the methods of a `str` here. */
+function asText(object: Value): Value {
+  const value = object.type.resolved.kind === 'pointer' ? operandOf(object) : object;
+  const type = value.type.resolved;
+  if (type.kind !== 'array' || type.isRust) return object;
+  return madeUp(value, 'str', { characters: value.asArray(lengthOfArray(type) - Number(isLiteral(value))) }, 'rust');
+}
+
+/** The type that a literal takes as the argument of a known method. */
+function argumentType(object: Value, name: string): Type | undefined {
+  if (name === 'unwrap_or')
+    return object.type.resolved.kind === 'struct' ? (object.type.resolved.templateArguments.at(0) as Type) : undefined;
+  const sequence = viewOf(object)?.characters ? undefined : sequenceOf(object);
+  const isKey = name.startsWith('contains') || sequence?.isMap(object.type) || /^[\w:]+Set</.test(object.type.name);
+  const first = isKey ? sequence?.at(0) : undefined;
+  return first && operandOf(keyOfElement(first)).type;
+}
+
+function numberFor(type: Type, input: Value, method: string): Value {
+  const value = operandOf(input);
+  return value.type.name === type.name
+    ? value
+    : fail(`${method} takes a value of type ${type.name}, not ${value.type.shortName}.`);
+}

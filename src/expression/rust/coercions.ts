@@ -1,0 +1,26 @@
+// The conversions that Rust makes by itself where an argument meets a parameter: from one kind of reference to another.
+import { attempt } from '../../support/errors';
+import { CHAR } from '../../symtab/builtin-types';
+import type { Type } from '../../symtab/type';
+import { isSameType } from '../../symtab/type-relations';
+import { isLiteral } from '../../values/convert';
+import { lengthOfArray } from '../../values/sequence';
+import type { Value } from '../../values/value';
+import { layersOf, operandOf, sliceOf } from '../access';
+
+/** What to pass for `input`. Undefined if it does not fit. As for the object of a method, the `&` may be left out. */
+export function coerced(input: Value, parameter: Type): Value | undefined {
+  const type = parameter.resolved;
+  if (type.kind === 'pointer' && type.isTransparent)
+    return [...layersOf(input)].find(({ value }) => isSameType(value.type, type.target))?.value;
+  if (isSameType(input.type, type)) return input;
+  const operand = operandOf(input);
+  // The call puts a literal into the program's memory.
+  if (type.name === '&str' && isLiteral(operand)) return operand;
+  const isText = type.name === '&str';
+  const array = isText || /^&(mut )?\[/.test(type.name) ? attempt(() => sliceOf(operand, 0n, undefined)) : undefined;
+  const element = array?.index(0).type;
+  if (array?.address === undefined || !(isText ? element === CHAR : type.name.endsWith(`[${element?.name}]`)))
+    return undefined;
+  return input.from(type, Buffer.from(BigUint64Array.of(array.address, BigInt(lengthOfArray(array.type))).buffer));
+}

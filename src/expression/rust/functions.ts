@@ -1,0 +1,147 @@
+// Choosing the function that a Rust call means, among the instances and the `impl`s that the program has code for.
+import { Tag } from '../../dwarf/constants';
+import { Indexed } from '../../dwarf/name-index';
+import { uniqueBy } from '../../support/collections';
+import { fail } from '../../support/errors';
+import { RUST_TYPES } from '../../symtab/builtin-types';
+import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names';
+import type { Program } from '../../symtab/program';
+import { providedPathOf, rustPathOf } from '../../symtab/rust-path';
+import type { DebugSymbol } from '../../symtab/symbol';
+import type { FunctionType, Type } from '../../symtab/type';
+import { abbreviate } from '../../symtab/type-abbreviation';
+import { isFloat } from '../../values/convert';
+import type { Value } from '../../values/value';
+import { type Callable, entryOf } from '../callable';
+import { isNumeral } from '../rust-operators';
+import { coerced } from './coercions';
+import { entriesNamed } from './described';
+import { typeParametersOf } from './names';
+
+export interface RustFunction extends Callable {
+  readonly type: FunctionType;
+  readonly symbol: DebugSymbol;
+  /** The path of the trait, without arguments, for a function of one. */
+  readonly trait?: string;
+  /** The path of the type that it belongs to, without arguments. */
+  readonly owner: string;
+  readonly takesSelf: boolean;
+}
+
+/** An argument whose type is still open, such as `1 << 4`, is evaluated once the function is known. */
+export type Argument = Value | { readonly isFloat: boolean; typed(type?: Type): Value };
+
+export function isOpen(argument: Argument): argument is Exclude<Argument, Value> {
+  return 'typed' in argument;
+}
+
+/** Each instance once, by a copy that can be called if there is one. */
+export function functionsOf(symbols: readonly DebugSymbol[]): RustFunction[] {
+  const functions = symbols.flatMap((symbol): RustFunction[] => {
+    const { die, type } = symbol;
+    if (type?.kind !== 'function') return [];
+    const own = rustPathOf(die);
+    const { implemented, parts } = providedPathOf(die, own) ?? own;
+    const first = die.children().find(({ tag }) => tag === Tag.formal_parameter);
+    const owner = withoutArguments(implemented?.self ?? parts.slice(0, -1).join('::'));
+    const trait = implemented && withoutArguments(implemented.trait);
+    const name = trait ? `<${implemented.self} as ${trait}>::${symbol.identifier}` : symbol.name;
+    return [{ name, type, symbol, owner, trait, takesSelf: first?.name === 'self', entry: () => entryOf(symbol) }];
+  });
+  const callableFirst = functions.sort((a, b) => Number(!a.entry()) - Number(!b.entry()));
+  return uniqueBy(callableFirst, ({ name, type, symbol }) => `${name} ${type.name} ${symbol.line}`);
+}
+
+/** Of every type and trait. */
+export function functionsNamed(program: Program, name: string): RustFunction[] {
+  return functionsOf(
+    [...entriesNamed(program, name, Indexed.function)].map(({ objfile, die }) => objfile.symbolOf(die)),
+  );
+}
+
+/** The methods that take `self` as this type, or else as a reference to it: the order in which rustc tries them. */
+export function methodsFor(receiver: Type, functions: readonly RustFunction[]): RustFunction[] {
+  const selfOf = ({ type, takesSelf }: RustFunction): string | undefined =>
+    takesSelf ? type.signature.parameters.at(0)?.name : undefined;
+  const { name } = receiver;
+  const steps = [name, `&${name}`, `&mut ${name}`].map((step) => functions.filter((each) => selfOf(each) === step));
+  return steps.find((found) => found.length) ?? [];
+}
+
+/** Whether these are instances of a generic function whose result has the type of its first argument. */
+export function returnsItsArgument(instances: readonly DebugSymbol[]): boolean {
+  const doesSo = ({ type, identifier }: DebugSymbol): boolean =>
+    type?.kind === 'function' &&
+    type.target.name === type.signature.parameters.at(0)?.name &&
+    (templateArgumentsOf(identifier)?.includes(type.target.name) ?? false);
+  return instances.length > 0 && instances.every(doesSo);
+}
+
+/** `written` are the type arguments that the call states, in full. `expected` is the type that its result meets. */
+export function chooseInstance(
+  candidates: readonly RustFunction[],
+  inputs: readonly Argument[],
+  written: readonly string[] = [],
+  expected?: Type,
+): RustFunction {
+  const [{ symbol }] = candidates;
+  if (candidates.length === 1 && !templateArgumentsOf(symbol.identifier)) return candidates[0];
+  const fitting = candidates.filter((each) => hasArguments(each, written) && fits(each, inputs));
+  const isExpected = ({ type }: RustFunction): boolean => type.target.name === expected?.name;
+  const inferred = (defaults: boolean): RustFunction[] =>
+    fitting.filter((each) => written.length > 0 || isInferred(each, inputs, defaults, isExpected(each)));
+  const found = [inferred(false), inferred(true)].find(({ length }) => length) ?? [];
+  const [only, ...rivals] = found.some(isExpected) ? found.filter(isExpected) : found;
+  if (found.length && rivals.length === 0) return only;
+  const list = (found.length ? found : candidates).slice(0, 5).map(({ name }) => abbreviate(name));
+  return fail(
+    found.length
+      ? `The call may mean ${list.join(' or ')}; write its trait or its type arguments.`
+      : `The program has no instance of ${withoutArguments(symbol.identifier)} for these arguments; it has ${list.join(', ')}.`,
+  );
+}
+
+/** The arguments of an `impl` come before a method's own. */
+function hasArguments({ symbol }: RustFunction, written: readonly string[]): boolean {
+  const own = (templateArgumentsOf(symbol.identifier) ?? []).slice(-written.length);
+  const plain = (name = ''): string => squeeze(abbreviate(name));
+  return written.every((name, at) => name === '_' || plain(name) === plain(own.at(at)));
+}
+
+function fits({ type: { signature } }: RustFunction, inputs: readonly Argument[]): boolean {
+  const takes = (parameter: Type, input: Argument): boolean => {
+    if (!isOpen(input)) return coerced(input, parameter) !== undefined;
+    const type = parameter.resolved;
+    return type.kind === 'base' && (input.isFloat ? isFloat(type) : isNumeral(type));
+  };
+  return (
+    signature.parameters.length === inputs.length && signature.parameters.every((each, at) => takes(each, inputs[at]))
+  );
+}
+
+/** Whether the compiler would have arrived at this instance: something in the call has to settle each type parameter. */
+function isInferred(
+  { symbol, type }: RustFunction,
+  inputs: readonly Argument[],
+  mayDefault: boolean,
+  isExpected: boolean,
+): boolean {
+  const { parameters } = type.signature;
+  const settled = [...parameters.filter((_, at) => !isOpen(inputs[at])), ...(isExpected ? [type.target] : [])];
+  const mentions = (outer: Type, { name }: Type): boolean =>
+    ` ${outer.name} `
+      .replace(/[^\p{L}\w:]/gu, ' ')
+      .includes(` ${withoutArguments(name).replace(/[^\p{L}\w:]/gu, ' ')} `);
+  const isDefault = ({ name }: Type): boolean =>
+    mayDefault &&
+    [RUST_TYPES.i32.name, RUST_TYPES.f64.name].includes(name) &&
+    parameters.some((each) => each.name === name);
+  return [...typeParametersOf(symbol).values()].every(
+    (given) => settled.some((outer) => mentions(outer, given)) || isDefault(given),
+  );
+}
+
+/** The last part of a path with its arguments, as in `largest::<i32>`. */
+export function writtenArguments(path: string): string[] | undefined {
+  return templateArgumentsOf(splitName(path).at(-1) ?? '');
+}

@@ -1,0 +1,64 @@
+// `get`, `first`, `last` and `lock` give the value itself here. These are the ways to use them as the `Option` or the
+// `Result` that they are in the program.
+import { fail } from '../../support/errors';
+import type { Value } from '../../values/value';
+import { isEntry } from '../../values/view';
+import { layersOf, operandOf, sequenceOf } from '../access';
+import { truth } from '../operators';
+import type { Node, NodeOf } from '../syntax-tree';
+import { type RustCalls, typed } from './calls';
+import type { Argument } from './functions';
+
+/** A call whose result may be nothing. */
+export type Lookup = NodeOf<'call'> & { readonly callee: NodeOf<'member'> };
+
+/** What a lookup has come to: its value or nothing, or else the ordinary result of a method that only has such a name. */
+export type Found = { readonly held: Value | undefined } | { readonly ordinary: Value };
+
+const ARITIES: Record<string, number | undefined> = { get: 1, first: 0, last: 0, lock: 0, read: 0, write: 0 };
+
+/** Copying what was found changes nothing here. */
+export function asLookup(node: Node): Lookup | undefined {
+  if (node.kind !== 'call' || node.callee.kind !== 'member') return undefined;
+  const { name, object } = node.callee;
+  if (name === 'copied' || name === 'cloned') return asLookup(object);
+  return ARITIES[name] === node.inputs.length ? (node as Lookup) : undefined;
+}
+
+export function lookUp(calls: RustCalls, object: Value, name: string, inputs: readonly Argument[]): Found {
+  const ask = (method: string, ...given: Argument[]): bigint | undefined =>
+    calls.known(object, method, given)?.toBigInt();
+  const isPresent = (): boolean => {
+    if (name !== 'get') return !/^(first|last)$/.test(name) || ask('is_empty') !== 1n;
+    const container = [...layersOf(object)].map(({ value }) => value).find(sequenceOf);
+    const first = container && sequenceOf(container)?.at(0);
+    if (!first) return container === undefined;
+    const isKeyed = isEntry(first) || /^[\w:]+Set</.test(container.type.name);
+    return isKeyed ? ask('contains_key', inputs[0]) === 1n : operandOf(typed(inputs[0])).toBigInt() < ask('len')!;
+  };
+  if (!isPresent()) return { held: undefined };
+  const held = calls.known(object, name, inputs);
+  return held ? { held } : { ordinary: calls.method(object, name, inputs) };
+}
+
+/** Undefined unless `name` is a method of `Option` or `Result`. */
+export function methodOfLookup(
+  name: string,
+): ((near: Value, held: Value | undefined, inputs: readonly Argument[]) => Value) | undefined {
+  if (name === 'is_some' || name === 'is_none')
+    return (near, held) => truth(near, (held !== undefined) === (name === 'is_some'));
+  if (name === 'unwrap' || name === 'expect')
+    return (_, held) => held ?? fail('The value is None, so it cannot be unwrapped.');
+  return name === 'unwrap_or'
+    ? (near, held, [other]) => held ?? typed(other ?? fail('unwrap_or takes a value.'), elementType(near))
+    : undefined;
+}
+
+function elementType(container: Value): Value['type'] | undefined {
+  const type = operandOf(container).type.resolved;
+  if (type.kind === 'array') return type.target;
+  const slice = type.kind === 'struct' ? type.fields.find(({ name }) => name === 'data_ptr')?.type.resolved : undefined;
+  if (slice?.kind === 'pointer') return slice.target;
+  const element = type.kind === 'struct' ? type.templateArguments.at(/^[\w:]+Map</.test(type.name) ? 1 : 0) : undefined;
+  return typeof element === 'object' ? element : fail(`The type of the elements of ${type.shortName} is not known.`);
+}
