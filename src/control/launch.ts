@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { ElfFile } from '../elf/elf-file';
-import { attempt, fail, type Warn } from '../support/errors';
+import { attempt, fail } from '../support/errors';
 import { checkPlatform } from '../support/platform';
 import { Program, type ProgramOptions } from '../symtab/program';
 import { attachProcess } from '../target/attach-process';
