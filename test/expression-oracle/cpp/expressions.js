@@ -178,7 +178,7 @@ function expressionsFor(random, functions) {
     const derived = relativeOf(type);
     return oneOf(
       () =>
-        `${pick(['static_cast<_>', '(_)']).replace('_', pick([...INTEGERS, ...REALS, 'const long &', 'int &&']))}(${number()})`,
+        `${pick(['static_cast<@>', '(@)']).replace('@', pick([...INTEGERS, ...REALS, 'const long &', 'int &&']))}(${number()})`,
       () => `static_cast<${derived.name} *>(static_cast<${type.name} *>(${stemOf(derived)}Pointer))`,
       () => `dynamic_cast<const ${typeIn('diamond').name} *>(${objectPointer(diamond)})`,
       () => `(${pick(CLASSES).name} *)${objectPointer(type)}`,

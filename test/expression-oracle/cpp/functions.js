@@ -92,14 +92,14 @@ function functionsFor(random) {
   const methods = METHODS.flatMap((name, at) => {
     const families = at === 0 ? [] : someFamilies(1);
     return CLASSES.filter(() => chance(45)).flatMap((owner) => {
-      const [qualifiers, usesBase] = [pick(QUALIFIERS), at === 3 && owner.bases !== undefined];
+      const qualifiers = pick(QUALIFIERS);
       const prefixes = owner.family === 'diamond' ? ['virtual ', ''] : ['', '', '', '', 'static '];
       return several(1, 4, () => {
         const prefix = pick(prefixes);
         const qualifier = prefix === 'static ' ? '' : pick(qualifiers);
         // A virtual function is needed in each unit that has its class's table.
         const home = pick(['here', 'elsewhere', ...(owner.family === 'diamond' ? [] : ['inline'])]);
-        return overload(families, { name, owner, prefix, qualifier, usesBase, home, returns: 'int' });
+        return overload(families, { name, owner, prefix, qualifier, home, returns: 'int' });
       });
     });
   });
@@ -116,6 +116,8 @@ function functionsFor(random) {
     return several(1, 3, () => {
       const made = overload(families, { name: `operator${symbol}`, symbol, operand: type, changes });
       if (symbol === '==') made.returns = 'bool';
+      // A class that declares a move assignment cannot be copied.
+      if (symbol === '=' && made.parameters[0] === `${type.name} &&`) made.parameters = [type.name];
       if (isStep && chance(50)) made.parameters.push('int');
       if (type.family && (chance(50) || ['=', '[]', '()'].includes(symbol)))
         return { ...made, owner: type, qualifier: changes ? '' : pick(QUALIFIERS[0]) };

@@ -1,7 +1,12 @@
 // The text of a generated C++ program. What the compiler may reject has lines of its own, so that an error names it.
-const { BOX, CLASSES, ENUMS, namespaceOf, OBJECT_TYPES, ownName, stemOf, variables } = require('./types');
+const { METHODS } = require('./functions');
+const { basesOf, BOX, CLASSES, ENUMS, namespaceOf, OBJECT_TYPES, ownName, stemOf, variables } = require('./types');
 
-const SPECIFIERS = { inline: 'inline ', static: '[[gnu::used]] static ' };
+/** A function that is never emitted leaves no trace in the debug information, and one in `sizeof` alone would not be. */
+const SPECIFIERS = { inline: '[[gnu::used]] inline ', static: '[[gnu::used]] static ' };
+
+/** The member function that each class takes from its first base with a using-declaration. */
+const USED_FROM_BASE = METHODS.at(-1);
 
 /** What comes before and after the expressions. Each is a function that they may stand in. */
 const PLACES = [
@@ -36,16 +41,18 @@ function bodyOf({ id, parameters, owner, prefix, changes, returns, isTemplate })
 function classLines(type, functions) {
   const { bases = [], body = '' } = type;
   const memberLines = (made) => {
-    const { prefix = '', returns, name, qualifier, usesBase, friendOf } = made;
+    const { prefix = '', returns, name, qualifier, friendOf } = made;
     const signature = `${returns} ${name}${parameterList(made)}`;
     if (friendOf) return [{ item: made, text: `friend ${signature};` }];
-    const using = usesBase ? [{ item: made, text: `using ${bases[0].replace('virtual ', '')}::${name};` }] : [];
-    return [...using, { item: made, text: `${prefix}${signature}${qualifier};` }];
+    return [{ item: made, text: `${prefix}${signature}${qualifier};` }];
   };
   const scope = namespaceOf(type);
+  const [base] = basesOf(type);
+  const inherited = functions.find(({ owner, name }) => name === USED_FROM_BASE && base && owner === base);
   return [
     `${scope && `namespace ${scope} { `}struct ${ownName(type)}${bases.length ? ` : ${bases.join(', ')}` : ''} {`,
     `int key = oracle::nextKey(); ${body}`,
+    ...(inherited ? [{ item: inherited, text: `using ${base.name}::${USED_FROM_BASE};` }] : []),
     ...functions.filter(({ owner, friendOf }) => (owner ?? friendOf) === type).flatMap(memberLines),
     `};${scope && ' }'}`,
   ];
@@ -121,7 +128,8 @@ function mainUnit(functions, expressions, seed) {
     'constexpr int Depth = 3;',
     'oracle::watch("this", *this);',
     ...all.map(({ name }) => `oracle::watch("${name}", ${name});`),
-    ...expressions.map((made, index) => ({ item: made, text: `oracle::answer(${index}, (${made.text}));` })),
+    // In one block, GCC would report an unknown name only once.
+    ...expressions.map((made, index) => ({ item: made, text: `{ oracle::answer(${index}, (${made.text})); }` })),
     'std::fflush(stdout);',
     'return; // @stop',
     closing,
