@@ -12,6 +12,7 @@ import { pointerIn } from './cpp/standard-library';
 import { userConverted } from './cpp/user-conversions';
 import type { Operations } from './operations';
 import type { Calls } from './resolve-call';
+import { TEMPORARY } from './temporaries';
 
 export class Assignments {
   constructor(
@@ -36,6 +37,7 @@ export class Assignments {
     if (calls.mode === 'types') return destination;
     if (operator && view) return destination.assign(this.operations.binary(operator, destination, source));
     if (operator) return destination.assign(this.operations.builtIn(operator, destination, source));
+    if (target.place.rvalue === 'uncopied' && target.type.resolved.kind === 'struct') fail(TEMPORARY);
     if (!view && isCopyable(target.type) && !isTriviallyAssignable(target.type))
       fail(`Assigning to a ${target.type.shortName} runs an operator= that the program has no code for.`);
     return destination.assign(view ? source : userConverted(calls, source.referent(), target.type));

@@ -21,6 +21,7 @@ for (const compiler of ['g++', 'clang++-22']) {
         'Wallet{7}.kind() * 10 + Wallet{7}.take()': '27',
         'wallet.drain()': /^error: Wallet::drain\(\) && takes an rvalue, and may empty it/,
         'Wallet(wallet).take()': '40',
+        'Wallet(wallet) = Wallet{1}': /^error: This is a temporary object/,
         'wallet.doubled()': '100',
         'wallet.coins': '40',
         'std::move(wallet).take()': '40',

@@ -7,25 +7,23 @@ import { unaliased } from '../../symtab/type';
 import type { Origin, Value } from '../../values/value';
 import type { Reach } from './function-lookup';
 
-/** How the Itanium C++ ABI (§5.1.5.3) mangles each. */
-const COMPARISON_CODES: Record<string, string | undefined> = {
-  '==': 'eq',
-  '!=': 'ne',
-  '<': 'lt',
-  '>': 'gt',
-  '<=': 'le',
-  '>=': 'ge',
-  '<=>': 'ss',
+/** How the Itanium C++ ABI (§5.1.5.3) mangles the operators that only read. */
+// prettier-ignore
+const BINARY_CODES: Record<string, string | undefined> = {
+  '+': 'pl', '-': 'mi', '*': 'ml', '/': 'dv', '%': 'rm', '&': 'an', '|': 'or', '^': 'eo', '<<': 'ls', '>>': 'rs',
+  '==': 'eq', '!=': 'ne', '<': 'lt', '>': 'gt', '<=': 'le', '>=': 'ge', '<=>': 'ss', '&&': 'aa', '||': 'oo', ',': 'cm',
 };
+const UNARY_CODES: Record<string, string | undefined> = { '-': 'ng', '&': 'ad', '~': 'co', '!': 'nt' };
 const linkedOperators = new WeakMap<Objfile, Map<string, string[]>>();
 
 export function reachOfOperator({ program }: Origin, symbol: string, operands: readonly Value[]): Reach {
   const types = operands.map(({ type }) => unaliased(type));
   const linked = (code: string): string[] => program.ownObjfiles.flatMap((objfile) => symbolsOf(objfile, code));
-  if (symbol === ',' || (symbol === '&' && operands.length === 1))
-    return linked(symbol === ',' ? 'cm' : 'ad').length > 0 ? 'program' : 'unit';
-  const code = types.some(({ kind }) => kind === 'struct') ? undefined : COMPARISON_CODES[symbol];
+  const code = (operands.length === 1 ? UNARY_CODES : BINARY_CODES)[symbol];
   if (code === undefined) return 'program';
+  // Any object has these two without an overload. For the others it needs one, which may be an instance in any unit.
+  if (code === 'ad' || code === 'cm') return linked(code).length > 0 ? 'program' : 'unit';
+  if (types.some(({ kind }) => kind === 'struct')) return 'program';
   const enumerations = types.filter(({ kind }) => kind === 'enum').map(({ name }) => splitName(name).at(-1) ?? '');
   // One with no name of its own is mangled by that of its typedef.
   const isMentioned = (name: string): boolean =>
@@ -33,7 +31,7 @@ export function reachOfOperator({ program }: Origin, symbol: string, operands: r
   return linked(code).some(isMentioned) ? 'program' : 'unit';
 }
 
-/** The names of the functions that may be that operator. A template's instances are in the unit that uses them. */
+/** The names of the functions that may be that operator. */
 function symbolsOf(objfile: Objfile, code: string): string[] {
   const find = (): string[] =>
     objfile
