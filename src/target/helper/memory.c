@@ -20,15 +20,16 @@ struct trap {
   bool halts;
 };
 
-/* Sorted by address. */
+/* Sorted by address. Many traps go in from the lowest and come out from the highest, so that each list changes at its end. */
 struct trap_list {
   struct trap *items;
   size_t count;
+  bool descends;
 };
 
 /* /proc/PID/mem writes through page protection, works while threads run, and outlives the main thread. */
 static int memory = -1;
-static struct trap_list traps, removed;
+static struct trap_list traps, removed = {.descends = true};
 
 static int open_memory_of(pid_t pid) {
   char path[32];
@@ -40,7 +41,8 @@ static size_t first_from(const struct trap_list *list, uint64_t address) {
   size_t low = 0, high = list->count;
   while (low < high) {
     size_t middle = (low + high) / 2;
-    if (list->items[middle].address < address) low = middle + 1;
+    uint64_t other = list->items[middle].address;
+    if (list->descends ? other > address : other < address) low = middle + 1;
     else high = middle;
   }
   return low;
