@@ -1,4 +1,5 @@
 // Running library code until it calls the user's: a comparator, a closure, a constructor, a `std::function`'s target.
+import { constants } from 'node:os';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
@@ -7,6 +8,7 @@ import type { CompunitSymtab } from '../symtab/compunit';
 import { placeOfInstance } from '../symtab/line-search';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
+import { LiveProcess } from '../target/live-process';
 import { CallTracer } from './call-tracer';
 import { Departure, type Ending, type ReturnPoint } from './leave';
 import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
@@ -38,8 +40,15 @@ export function* runToCallback(thread: Thread, back: ReturnPoint, search: Callba
   const objfiles = thread.host.program.objfiles.filter((objfile) => !objfile.isAllLibraryCode);
   const departure = new Departure(thread, back);
   const budget = objfiles.reduce((sum, objfile) => sum + codeSizeOf(objfile), 0) / CODE_BYTES_PER_MOVE;
-  const followed = budget < FEWEST_MOVES ? undefined : yield* followCalls(thread, departure, search, budget);
+  const mayFollow = budget >= FEWEST_MOVES && !handlesTraps(thread);
+  const followed = mayFollow ? yield* followCalls(thread, departure, search, budget) : undefined;
   return followed ?? (yield* trapAll(thread, departure, search, objfiles));
+}
+
+/** The C library blocks all signals in places. A trap there would make the kernel drop the program's own handler. */
+function handlesTraps(thread: Thread): boolean {
+  const { target } = thread.machine;
+  return target instanceof LiveProcess && target.signals.catches(constants.signals.SIGTRAP);
 }
 
 /** Undefined if it has given up. */

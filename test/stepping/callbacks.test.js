@@ -26,6 +26,12 @@ describe('a step into a library', () => {
   it('ends there in a large program', entersCallbacks(ballast(20_000_000)));
   it('ends there when it gives up following calls on the way', entersCallbacks(ballast(50_000)));
 
+  it('leaves the program its handler for SIGTRAP, where the library blocks that signal', async () => {
+    const session = await stoppedAt(SOURCE, 'blocks-signals', ballast(20_000_000));
+    await follow(session, 'stepIn end');
+    assert.equal((await session.resume()).exitCode, 0);
+  });
+
   describe('on another machine', () => {
     useTarget('remote');
     it('ends there in a large program', entersCallbacks(ballast(20_000_000)));
