@@ -7,7 +7,7 @@ import { blockAt, type MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { coroutineOf } from '../symtab/coroutine';
-import { isOnLine, lineOfAwait, lineOfCall } from './await-lines';
+import { isOnLine, lineOfAwait, lineOfCall, lineShownIn, onLineOfCall } from './await-lines';
 import { awaiterAllowedBy, endAsDropped, FINISHED, isAwaitedFrom, SUPERSEDED, withResult } from './coroutine-ends';
 import { type CoroutineEvent, EventGoal, type Followed, goalsFor } from './coroutine-events';
 import { isProtocolCall, runUntilCreated, standsInBookkeeping } from './coroutine-plumbing';
@@ -58,7 +58,7 @@ class CoroutineStep {
   *start(): Plan {
     const frame = this.thread.newestFrame;
     const instance = frame.block?.instance;
-    const line = instance && !standsInBookkeeping(frame) ? { instance, position: frame.findSal() } : undefined;
+    const line = lineShownIn(frame);
     const created = yield* runUntilCreated(this.thread);
     const machine = created ? this.thread.machine : frame.state.machine;
     this.settleIn(machine, line, created ?? this.stateIn(machine));
@@ -88,7 +88,7 @@ class CoroutineStep {
     } else {
       const last = frame.isInlined ? machine : lastPartOf(machine);
       if (last !== machine) yield* leaveTo(thread, { pc: last.pc, sp: last.sp });
-      return yield* ordinary.stepOutOf(last === machine ? frame : thread.newestFrame, options);
+      return onLineOfCall(yield* ordinary.stepOutOf(last === machine ? frame : thread.newestFrame, options));
     }
     return yield* this.rounds();
   }

@@ -4,7 +4,7 @@
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import { coroutineOf, runsStatements } from '../symtab/coroutine';
-import { isBookkeepingAt } from '../symtab/coroutine-lines';
+import { isBookkeepingAt, statementAt } from '../symtab/coroutine-lines';
 import type { SourcePosition } from '../symtab/sal';
 import { Register } from '../target/registers';
 import { awaiterOf } from './awaiter';
@@ -61,7 +61,7 @@ export function frameAfter(machine: MachineFrame): MachineFrame | undefined {
   const state = isSuspended ? machine.state : stateRunningIn(machine);
   const awaiter = state && awaiterOf(state);
   if (!awaiter) return shownCallerOf(running);
-  const chain = (isSuspended ? machine.chain : new Set<Address>()).add(state!.address);
+  const chain = (isSuspended ? machine.chain : new Set<Address>()).add(state.address);
   const isShown = chain.has(awaiter.address) || frameOfAwaiter(running, awaiter) !== undefined;
   return isShown ? shownCallerOf(running) : new SuspendedFrame(awaiter, running, chain);
 }
@@ -71,9 +71,12 @@ export function positionOfCaller(machine: MachineFrame): SourcePosition | undefi
   // Where it is not known which await a coroutine is at, it gets its file but no line.
   if (machine instanceof SuspendedFrame)
     return machine.suspension?.position ?? { symtab: machine.state.coroutine.instance.symtab };
+  const coroutine = coroutineOf(blockAt(machine)?.instance);
+  if (!coroutine) return undefined;
+  const { instance, part } = coroutine;
   // `#[tokio::main]` starts the runtime on the line of the function's last statement.
-  const coroutine = coroutineOf(instancesIn(machine).at(0));
-  return coroutine && !runsStatements(coroutine) && coroutine.part === 'ramp' ? coroutine.instance.function : undefined;
+  if (part === 'ramp' && !runsStatements(coroutine)) return instance.function;
+  return statementAt(instance, instance.owner.module.toFileAddress(machine.lookupPc));
 }
 
 /** The coroutine whose statements a physical frame is running. */

@@ -2,7 +2,7 @@
 import type { FileAddress } from '../support/address';
 import { cached } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
-import { isBookkeeping, ownRowsOf } from '../symtab/coroutine-lines';
+import { ownRowsOf, statementRow } from '../symtab/coroutine-lines';
 import { isOptimized } from '../symtab/prologue';
 import { positionOf, rowAt, type SourcePosition } from '../symtab/sal';
 import { decodeAt, type Instruction, textOf } from '../target/instructions';
@@ -59,10 +59,10 @@ function suspensionAt(body: Block, store: FileAddress): Suspension | undefined {
   const { compunit } = body;
   if (instancesAround(compunit.innermostBlock(store))[0] !== body) return undefined;
   const row = isOptimized(body) ? compunit.lines().at(store).at(-1) : rowAt(compunit, store);
-  if (row?.line && !isBookkeeping(body, row)) return { address: store, position: positionOf(compunit, row) };
+  const own = row?.line ? statementRow(body, row) : undefined;
+  if (own) return { address: store, position: positionOf(compunit, own) };
   // GCC may put the store on the closing brace, but the call of `await_suspend` that follows it has the right line.
   const next = isOptimized(body) ? undefined : ownRowsOf(body).find(({ address }) => address > store);
-  return next && !isBookkeeping(body, next)
-    ? { address: next.address, position: positionOf(compunit, next) }
-    : undefined;
+  const statement = next && statementRow(body, next);
+  return statement && { address: statement.address, position: positionOf(compunit, statement) };
 }

@@ -2,11 +2,14 @@
 import type { LineRow } from '../dwarf/line';
 import { type FileAddress, inRanges } from '../support/address';
 import { cached } from '../support/collections';
+import type { Branch } from '../target/branches';
 import type { Block } from './block';
 import { inlinedCallsIn } from './block-span';
 import { type Coroutine, coroutineOf, headLineOf, runsStatements } from './coroutine';
+import { branchesOf } from './machine-code';
+import { neverReturns } from './no-return';
 import { isOptimized } from './prologue';
-import { rowAt } from './sal';
+import { positionOf, rowAt, type SourcePosition } from './sal';
 import { isSameFile } from './symtab';
 
 /** The rows by which bookkeeping is known. */
@@ -19,26 +22,36 @@ interface Landmarks {
   readonly endOfSetUp: FileAddress;
 }
 
-const landmarks = new WeakMap<Block, Landmarks>();
+/** The mangled names of destructors and of `await_resume`, which end the statement before. */
+const IMPLICIT_CALL = /(D[012]|12await_resume)Ev$/;
 
-/** Whether a row of a function, or of an inlined call, is code that saves, restores or disposes of a coroutine. */
+const landmarks = new WeakMap<Block, Landmarks>();
+const operands = new WeakMap<Block, Map<FileAddress, LineRow>>();
+
+/** Whether a row of a function, or of an inlined call, has its line only because the compiler had to give it one. */
 export function isBookkeeping(instance: Block, row: LineRow): boolean {
+  return statementRow(instance, row)?.line !== row.line;
+}
+
+/** A row with the line that its code belongs to. Undefined for code that saves, restores or disposes of a coroutine. */
+export function statementRow(instance: Block, row: LineRow): LineRow | undefined {
   const coroutine = coroutineOf(instance);
-  if (!coroutine) return false;
-  if (!runsStatements(coroutine)) return true;
-  const { opening, closing, endOfSetUp } = landmarksOf(coroutine);
-  if (row.address >= instance.entry && row.address < endOfSetUp) return true;
-  if (!opening || !isInOwnFile(instance, row)) return false;
-  // GCC reads an argument at the place where it is declared.
-  const isHead = closing && closing.line > opening.line ? row.line <= opening.line : compare(row, opening) <= 0;
-  return isHead || (closing !== undefined && compare(row, closing) === 0);
+  if (!coroutine) return row;
+  if (!runsStatements(coroutine)) return undefined;
+  if (!isAtLandmark(coroutine, row)) return row;
+  const statement = cached(operands, instance, () => misplacedOperands(coroutine)).get(row.address);
+  return statement && { ...statement, address: row.address, index: row.index, isStatement: true };
+}
+
+/** The position of an instruction in a coroutine's statement. Undefined in bookkeeping, and in any other function. */
+export function statementAt(instance: Block | undefined, address: FileAddress): SourcePosition | undefined {
+  const row = instance && coroutineOf(instance) && rowAt(instance.compunit, address);
+  const statement = row && statementRow(instance, row);
+  return statement && positionOf(instance.compunit, statement);
 }
 
 export function isBookkeepingAt(instance: Block | undefined, address: FileAddress): boolean {
-  const coroutine = coroutineOf(instance);
-  if (!coroutine) return false;
-  const row = rowAt(coroutine.instance.compunit, address);
-  return !row || isBookkeeping(coroutine.instance, row);
+  return coroutineOf(instance) !== undefined && !statementAt(instance, address);
 }
 
 /** The line of the closing brace of a C++ coroutine, if any code has it. */
@@ -53,6 +66,42 @@ export function ownRowsOf(instance: Block): LineRow[] {
     .flatMap(({ start, end }) => instance.compunit.lines().between(start, end))
     .filter((row) => row.line > 0 && isInOwnFile(instance, row) && !inRanges(foreign, row.address))
     .sort((a, b) => a.address - b.address);
+}
+
+function isAtLandmark(coroutine: Coroutine, row: LineRow): boolean {
+  const { instance } = coroutine;
+  const { opening, closing, endOfSetUp } = landmarksOf(coroutine);
+  if (row.address >= instance.entry && row.address < endOfSetUp) return true;
+  if (!opening || !isInOwnFile(instance, row)) return false;
+  // GCC reads an argument at the place where it is declared.
+  const isHead = closing && closing.line > opening.line ? row.line <= opening.line : compare(row, opening) <= 0;
+  return isHead || (closing !== undefined && compare(row, closing) === 0);
+}
+
+/**
+ * In `co_await f()`, GCC puts the call of `f` on the closing brace. It is known by running straight into the code of the
+ * await. This gives the row of that code for the address of each such row.
+ */
+function misplacedOperands(coroutine: Coroutine): Map<FileAddress, LineRow> {
+  const { compiler, instance } = coroutine;
+  const { owner } = instance;
+  const found = new Map<FileAddress, LineRow>();
+  if (compiler !== 'gcc' || isOptimized(instance)) return found;
+  const isWritten = ({ target }: Branch): boolean =>
+    target === undefined || !IMPLICIT_CALL.test(owner.elfSymbolAt(target)?.name ?? '');
+  const rows = ownRowsOf(instance);
+  let run: LineRow[] = [];
+  for (const [index, row] of rows.entries()) {
+    if (!isAtLandmark(coroutine, row)) {
+      for (const { address } of run) found.set(address, row);
+      run = [];
+      continue;
+    }
+    const branches = branchesOf(owner, { start: row.address, end: rows[index + 1]?.address ?? row.address });
+    if (branches.some((branch) => !branch.flow.endsWith('call') || neverReturns(owner, branch))) run = [];
+    else if (run.length > 0 || branches.some(isWritten)) run.push(row);
+  }
+  return found;
 }
 
 function landmarksOf(coroutine: Coroutine): Landmarks {

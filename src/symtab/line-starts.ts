@@ -5,7 +5,7 @@ import { cached } from '../support/collections';
 import { type Block, instancesAround } from './block';
 import type { CompunitSymtab } from './compunit';
 import { coroutineOf } from './coroutine';
-import { isBookkeeping } from './coroutine-lines';
+import { statementRow } from './coroutine-lines';
 import { ownerOfMarker } from './marker-owner';
 import { isOptimized } from './prologue';
 import { positionOf, type SourcePosition } from './sal';
@@ -56,7 +56,7 @@ export function startingRowsAt(body: Block, address: FileAddress): LineRow[] {
     row.address === address || (style === 'instructions' && row === rows.at(-1));
   const starting = rows.filter((row) => isHere(row) && mayStartLine(row, style));
   const coroutine = coroutineOf(body) && body.compunit.innermostBlock(address)?.instance;
-  return starting.filter((row) => row.line > 0 && !(coroutine && isBookkeeping(coroutine, row)));
+  return starting.flatMap((row) => (row.line > 0 && (coroutine ? statementRow(coroutine, row) : row)) || []);
 }
 
 export function lineStartsAt(body: Block, address: FileAddress): LineStart[] {

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const { clientAt, COMMAND } = require('../support/client');
 const { at, compile, lineOf } = require('../support/fixtures');
-const { launch, textOf } = require('../support/sessions');
+const { launch, runTo, textOf } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { expectTexts } = require('../values/support');
 const { listed, programOf } = require('./support');
@@ -18,6 +18,10 @@ const WALKS = {
   'over a transfer to another call of the same function': ['play @serve', 'next pass', 'next passed player=0 score=10'],
   'over an await that suspends further down': ['ship @call-price if parcel == 2', 'next shipped cost=410'],
   'into each awaited task': ['ship @call-price', 'stepIn price parcel=1', 'next call-weigh', 'stepIn weigh parcel=1'],
+  'into a plain function that makes the awaitable': [
+    'rest @rest',
+    ...['next call-nap', 'stepIn nap', 'stepOut call-nap', 'next rested minutes=2'],
+  ],
   'past the functions of an awaitable': ['ship @weighing', 'stepIn check parcel=1'],
   'out to each awaiter, past a suspension': [
     'ship @weigh',
@@ -81,6 +85,13 @@ for (const compiler of ['g++', 'clang++-22']) {
       const session = await stopAt('cancel @await');
       assert.match((await follow(session, 'next await')).description, /^The coroutine was destroyed while it waited/);
       assert.deepEqual(ownStack(session).slice(1, 3), ['Task::~Task() @destroy', 'cancel() @cancel']);
+    });
+
+    it('stops at an await before its operand runs, and shows that call on its line', async () => {
+      const session = await stopAt('rest @call-nap');
+      await runTo(session, SOURCE, 'nap');
+      assert.equal(await textOf(session, 'minutes'), '2');
+      assert.equal(ownStack(session)[1], 'rest(int) @call-nap');
     });
 
     it("has the source's name and variables", async () => {

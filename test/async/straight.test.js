@@ -67,6 +67,7 @@ describe('async code, beside the same code without awaits', () => {
         const expected = await walk(straight, { compiler, flags }, seed);
         const actual = await walk(fixture(`async/walk/${name}`), { compiler, flags }, seed);
         const linesOf = (stops) => stops.map(({ action, frames }) => `${frames.map(({ line }) => line)} ${action}`);
+        assert.ok(expected.length > 10);
         assert.deepEqual(linesOf(actual), linesOf(expected), `seed ${seed}`);
         for (const [index, { frames }] of actual.entries()) {
           for (const [level, { line, variables }] of frames.entries()) {
