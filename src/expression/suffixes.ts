@@ -37,11 +37,9 @@ const STYLES = new Map<string, Style>(Object.entries<Style>({
 }));
 
 /** What natvis files use beside those. Each asks for what is shown anyway, or for something that only Windows has. */
-const IDLE = /^(nr|nvo|en|e|g|f|hr|hv|wc|wm|bstr|env|handle|expand\(\d+\))$/;
-const SPECIFIER = new RegExp(
-  `\\s*(\\[.+\\]|0x[\\da-f]+|\\d+|!|(?:view|expand)\\(\\w+\\)|nd|nr|nvo|en|hr|hv|wc|wm|bstr|env|handle|${[...STYLES.keys()].sort((a, b) => b.length - a.length).join('|')}|[egf])`,
-  'gys',
-);
+const IDLE = 'nr nvo en e g f hr hv wc wm bstr env handle'.split(' ');
+const WORDS = [...STYLES.keys(), ...IDLE, 'nd'].sort((a, b) => b.length - a.length);
+const SPECIFIER = new RegExp(String.raw`\s*(\[.+\]|0x[\da-f]+|\d+|!|(?:view|expand)\(\w+\)|${WORDS.join('|')})`, 'gys');
 
 /** Takes the suffixes off the end of a line. A comma within brackets or quotes is the language's own. */
 export function splitSuffixes(line: string, dialect: 'watch' | 'natvis' = 'watch'): Suffixed {
@@ -68,9 +66,8 @@ function specifiersIn(written: string, dialect: 'watch' | 'natvis'): string[] | 
   const specifiers = matches.map(([, specifier]) => specifier);
   if (!written || matches.map(([all]) => all).join('') !== written) return undefined;
   if (dialect === 'natvis') return specifiers;
-  const words = specifiers.filter((specifier) => /^[a-z]/i.test(specifier));
   const isName = /^[a-z]\w*$/i.test(written) && specifiers.length > 1;
-  return isName || words.some((word) => IDLE.test(word)) ? undefined : specifiers;
+  return isName || specifiers.some((word) => IDLE.includes(word) || word.startsWith('expand')) ? undefined : specifiers;
 }
 
 function withSpecifier(line: Suffixed, specifier: string): Suffixed {
