@@ -81,7 +81,8 @@ function placeOfRustResult(caller: MachineFrame, body: Block, type: Type): Place
   // A function whose name is not mangled is there to be called from C.
   if (!isRustSymbol(body.function?.linkageName ?? '') && evidence.size > 0) possible = possible.slice(-1);
   const inRegisters = possible.filter((layout) => layout !== 'memory');
-  const isInDoubt = (version < SINCE.markedChanges || mayHaveChanged(body)) && !spillsArguments(body);
+  const mayBeCut = (version < SINCE.markedChanges || mayHaveChanged(body)) && !spillsArguments(body);
+  const isInDoubt = mayBeCut || possible.includes('memory');
   if (isInDoubt && !inRegisters.some((layout) => usesAll(layout, evidence))) return undefined;
   const [bytes, ...others] = inRegisters.map((pieces) => bytesOf(caller, pieces, type.size ?? 0));
   return inRegisters.length && others.every((other) => other.equals(bytes))

@@ -52,17 +52,17 @@ export function rustMinorVersionOf(producer = ''): number {
  */
 export function rustResultLayouts(type: Type, version: number): ResultLayout[] {
   const { size } = type;
-  const shape = new Shapes(version).of(type, 0);
+  const shapes = new Shapes(version);
+  const shape = shapes.of(type, 0);
   if (size === undefined || shape === 'unknown') return [];
   if (size > 16) return shape === 'memory' || version >= SINCE.widePairsInMemory ? ['memory'] : [];
-  const isMedium = shape === 'memory' && size > 8;
-  if (isMedium && version < SINCE.mediumInMemory) return [];
-  const asMemory = isMedium ? 'memory' : inIntegers(size);
+  if (shape === 'memory' && size > 8 && version < SINCE.mediumInMemory) return [];
+  const asMemory = size > 8 ? 'memory' : inIntegers(size);
+  const { resolved } = type;
   const layouts: ResultLayout[] = [shape === 'memory' ? asMemory : inRegisters(shape)];
-  const resolved = type.resolved;
-  if (resolved.kind !== 'struct' || !mayBeForC(resolved)) return layouts;
-  // `repr(C)` keeps a struct around one scalar from being that scalar.
-  return [...layouts, ...(shape.length === 1 ? [inIntegers(size)] : []), cResultLayout(type)];
+  if (shape !== 'memory' && shapes.hasDoubtfulWrapper) layouts.push(asMemory);
+  if (resolved.kind === 'struct' && mayBeForC(resolved)) layouts.push(cResultLayout(type));
+  return layouts;
 }
 
 /** By the rules of C. A Rust enum within the type has no class of its own there, and is an integer. */
@@ -109,6 +109,9 @@ function offsetOf({ bitOffset = 0 }: Field): number {
 }
 
 class Shapes {
+  /** A struct around one scalar has been taken for that scalar. With `repr(C)`, it and all that holds it are memory. */
+  hasDoubtfulWrapper = false;
+
   constructor(private readonly version: number) {}
 
   of(declared: Type, depth: number): Shape {
@@ -134,6 +137,7 @@ class Shapes {
     if (variantPart && type.definition.die.name?.startsWith('{')) return 'memory';
     if (variantPart) return this.ofEnum(type, variantPart, depth + 1);
     const shape = this.ofFields(type, dataOf(type.fields), depth + 1);
+    if (typeof shape !== 'string' && shape.length === 1 && mayBeForC(type)) this.hasDoubtfulWrapper = true;
     if (type.keyword !== 'union') return shape;
     return dataOf(type.fields).length > 1 ? 'unknown' : withoutFlags(shape);
   }

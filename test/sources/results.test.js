@@ -27,8 +27,8 @@ async function withoutValue(program) {
 }
 
 describe('a returned value', () => {
-  /** What older compilers leave open, and a C function that nothing tells from one of Rust's. */
-  const ALWAYS_OPEN = /some_huge|err_signed|callback_for_c/;
+  /** What older compilers leave open, and what `repr(C)` or `extern "C"` changes without a trace. */
+  const ALWAYS_OPEN = /some_huge|err_signed|callback_for_c|some_c_/;
   const REMOVED_IN_PART = /none_flagged|constant|half_used|unused/;
 
   it('is right for every kind of Rust type', async function () {
