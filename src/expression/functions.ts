@@ -5,7 +5,7 @@ import { namesImportedBy } from '../frames/visibility';
 import { uniqueBy } from '../support/collections';
 import { enclosingBlocks } from '../symtab/block';
 import { symbolsInObjfile } from '../symtab/global-lookup';
-import { scopesOf, splitName, withoutArguments } from '../symtab/names';
+import { scopesOf, splitName } from '../symtab/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import { FunctionType, type Type } from '../symtab/type';
 import { findLinkerName } from '../values/locate';

@@ -1,5 +1,5 @@
 // The grammar of Rust expressions.
-import { RUST_TYPES } from '../symtab/builtin-types';
+import { RUST_TYPES, VOID } from '../symtab/builtin-types';
 import { arrayOf, PointerType, type Type } from '../symtab/type';
 import { limitsOf } from './arithmetic';
 import { BaseParser, type Tokens } from './base-parser';
@@ -30,6 +30,7 @@ export class RustParser extends BaseParser {
     const { tokens } = this;
     if (tokens.accept('if')) return this.ifElse();
     if (tokens.next.text === '<') return this.qualifiedPath();
+    if (tokens.accept('[')) return this.array();
     const start = tokens.position;
     const path = tokens.next.kind === 'name' ? this.path(false) : '';
     const [, measure] = /^(?:(?:std::|core::)?mem::)?(size|align)_of$/.exec(path) ?? [];
@@ -82,6 +83,14 @@ export class RustParser extends BaseParser {
       then,
       otherwise: tokens.accept('if') ? this.nested(() => this.ifElse()) : braced(),
     };
+  }
+
+  /** After the `[`. The type of the elements is not known yet. */
+  private array(): Node {
+    const { tokens } = this;
+    const inputs = [this.expression()];
+    while (tokens.accept(',') && tokens.next.text !== ']') inputs.push(this.expression());
+    return this.closedBy(']', { kind: 'construct', type: arrayOf(VOID, inputs.length), inputs });
   }
 
   /** `<Square as Shape>::area`. */

@@ -43,7 +43,7 @@ export type Node =
   | { readonly kind: 'cast'; readonly type: Type; readonly operand: Node; readonly style?: string }
   /** No parser makes this. It stands for something that natvis has given a name. `onlyType` asks it to change nothing. */
   | { readonly kind: 'bound'; value(onlyType: boolean): Value }
-  /** `Type{a, b}`, and C's `(Type){a, b}`. What is assigned needs no type. */
+  /** `Type{a, b}`, C's `(Type){a, b}`, and Rust's `[a, b]`. What is assigned needs no type. */
   | { readonly kind: 'construct'; readonly type?: Type; readonly inputs: readonly Node[] }
   | { readonly kind: 'typeid'; readonly operand: Node | Type }
   | { readonly kind: 'sizeof' | 'alignof'; readonly operand: Node | Type };

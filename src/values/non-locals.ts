@@ -48,7 +48,9 @@ function expressionFor(origin: Origin, symbol: DebugSymbol, name: string): strin
       other.name === symbol.name &&
       (other.owner === symbol.owner || symbol.addrClass === 'unresolved'));
   const isHidden = frame && localsOf(frame).some((local) => local.symbol.identifier === name);
-  for (const spelling of isHidden ? [`::${name}`] : [name, `::${name}`]) {
+  const isTwin = hasTwinCrate(symbol);
+  const spellings = isHidden ? [`::${name}`] : [name, `::${name}`];
+  for (const spelling of isTwin ? [] : spellings) {
     if (
       isSame(
         lookupName(program.objfiles, spelling, { block: frame?.block }).symbol ??
@@ -57,11 +59,18 @@ function expressionFor(origin: Origin, symbol: DebugSymbol, name: string): strin
     )
       return spelling;
   }
-  const files = [symbol.owner.filename, symbol.block.compunit.symtabs[0].fullname()];
+  const files = [...(isTwin ? [] : [symbol.owner.filename]), symbol.block.compunit.symtabs[0].fullname()];
   const file = [...files.map((path) => basename(path)), ...files].find((candidate) =>
     isSame(findInFile(program.objfiles, candidate, splitName(name))),
   );
   return file && `'${file}'::${name}`;
+}
+
+/** A Rust program and its library may have the same name, and then two statics may have the same path. */
+function hasTwinCrate({ name, owner, symtab }: DebugSymbol): boolean {
+  if (symtab.compunit.language !== 'rust') return false;
+  const namesakes = symbolsInObjfile(owner, splitName(name));
+  return [...namesakes].some((other) => other.isObject && other.symtab.buildPath !== symtab.buildPath);
 }
 
 function objfilesNamed(objfiles: readonly Objfile[], file: string): Objfile[] {

@@ -2,11 +2,12 @@
 const assert = require('node:assert/strict');
 const { copyFileSync, rmSync, utimesSync } = require('node:fs');
 const { join } = require('node:path');
+const { scopesOf } = require('scopewalk');
 const { clientAt } = require('../support/client');
 const { at, compile, fixture, scratchFolder } = require('../support/fixtures');
-const { launch, stoppedAt } = require('../support/sessions');
+const { launch, runTo, stoppedAt } = require('../support/sessions');
 const { needs } = require('../support/tools');
-const { expectTexts } = require('../values/support');
+const { checkExpressions, expectTexts } = require('../values/support');
 
 const SOURCE = 'expressions/paths.rs';
 const RELATIVE = {
@@ -61,6 +62,21 @@ describe('Rust paths', () => {
     const later = new Date(Date.now() + 60_000);
     const session = await stoppedAfter((path) => utimesSync(path, later, later));
     await expectTexts(session, { ...RELATIVE, 'super::DOUBLE': /^error: .* is newer than the program\.$/ });
+  });
+
+  it('tell a program from its library of the same name', async () => {
+    const [library, main] = ['lib', 'main'].map((name) => `expressions/twins/${name}.rs`);
+    const rlib = compile(library, { flags: ['--crate-type=rlib', '--crate-name=app'], output: 'libapp.rlib' });
+    const session = await launch(
+      compile(main, { flags: ['--crate-name=app', `--extern=app=${rlib}`, '-Cmetadata=program'] }),
+    );
+    await runTo(session, library, 'library');
+    await expectTexts(session, { 'crate::LEVEL': '1', 'super::PORT': '8080' });
+    await runTo(session, main, 'program');
+    await expectTexts(session, { LEVEL: '2', 'app::LEVEL': '1', PORT: '1', 'app::PORT': '8080', 'app::OWN': '3' });
+    const statics = scopesOf(session.selectedFrame).filter(({ kind }) => kind === 'static' || kind === 'global');
+    const rows = statics.flatMap((scope) => scope.rows()).filter(({ name }) => name.startsWith('app::'));
+    assert.equal(await checkExpressions(session, rows, 0), 2);
   });
 
   it('mean the same in the condition of a breakpoint', async () => {

@@ -1,9 +1,10 @@
 // Evaluating a Rust expression. Types flow inward: each operand is told the type that it meets, for its literals to take.
 import { attempt, fail } from '../../support/errors';
 import { RUST_TYPES } from '../../symtab/builtin-types';
-import { splitName, withoutArguments } from '../../symtab/names';
-import type { BaseType, Type } from '../../symtab/type';
+import { withoutArguments } from '../../symtab/names';
+import { arrayOf, type Type } from '../../symtab/type';
 import { alignmentOf } from '../../symtab/type-relations';
+import { bytesFor } from '../../values/assign';
 import { isFloat } from '../../values/convert';
 import { readLocal } from '../../values/read-variable';
 import { readRegister } from '../../values/register-values';
@@ -22,15 +23,14 @@ import { Operations } from '../operations';
 import { truth } from '../operators';
 import { parse } from '../parser';
 import { Calls } from '../resolve-call';
-import { checkArgument, isLiteralOnly, isShift, literalIn, openType } from '../rust-inference';
+import { isLiteralOnly, isShift, literalIn, openType } from '../rust-inference';
 import { castInRust, settled } from '../rust-operators';
 import { sizeOfPointee } from '../rust-sizes';
 import type { Node, NodeOf } from '../syntax-tree';
+import { CallSyntax, isPreludeVariant } from './call-syntax';
 import { RustCalls } from './calls';
-import { type Argument, returnsItsArgument } from './functions';
-import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './lookups';
+import { elementType } from './lookups';
 import { Names } from './names';
-import type { Item } from './paths';
 import { type ConstantEvaluator, enumOf, valueOfItem } from './values';
 
 const DEEPEST_CONSTANT = 32;
@@ -40,6 +40,7 @@ export class RustEvaluator {
   readonly operations: Operations;
   private readonly calls: Calls;
   private readonly functions: RustCalls;
+  private readonly syntax: CallSyntax;
 
   /** `depth` counts the constants whose source is being evaluated. There, the frame's variables are out of sight. */
   constructor(
@@ -52,6 +53,7 @@ export class RustEvaluator {
     this.calls = new Calls(origin, mode, timeLimitMs);
     this.operations = new Operations(this.calls, true);
     this.functions = new RustCalls(this.calls, names);
+    this.syntax = new CallSyntax(this, names, this.calls, this.functions);
   }
 
   value(node: Node, expected?: Type): Value {
@@ -75,7 +77,7 @@ export class RustEvaluator {
       case 'slice':
         return this.slice(node);
       case 'call':
-        return this.call(node, expected);
+        return this.syntax.call(node, expected);
       case 'unary':
         return this.unary(node, expected);
       case 'binary':
@@ -84,6 +86,8 @@ export class RustEvaluator {
         return this.assign(this.value(node.left), node.operator, node.right);
       case 'conditional':
         return this.conditional(node, expected);
+      case 'construct':
+        return this.array(node.inputs, expected && elementType(expected));
       case 'cast':
         return this.cast(node);
       case 'sizeof':
@@ -114,7 +118,7 @@ export class RustEvaluator {
     return this.value(node, node.kind === 'literal' && node.type === ANY_INTEGER ? undefined : met);
   }
 
-  private local(name: string): Value | undefined {
+  local(name: string): Value | undefined {
     return this.depth ? undefined : readLocal(this.origin, name);
   }
 
@@ -136,7 +140,7 @@ export class RustEvaluator {
   }
 
   /** `node` is a name or a call. A variant that is not in scope, such as `Red`, is one of the enum that it meets. */
-  private variant(node: NodeOf<'name' | 'call'>, name: string, expected?: Type): Value | undefined {
+  variant(node: NodeOf<'name' | 'call'>, name: string, expected?: Type): Value | undefined {
     const item = this.names.inScope(name, 'value');
     const own = enumOf(this.names, item);
     if (item && !own && item.kind !== 'unknown') return undefined;
@@ -157,7 +161,11 @@ export class RustEvaluator {
           `The constant ${value.slice(0, 60)} is only in the source, and is not an expression that can be evaluated.`,
         ),
     );
-    const declared = names.type(type);
+    // The debug information has no name for an array, and the length is not needed.
+    const [, element] = /^&?(?:'static )?\[(.*?)(;[^;]*)?\]$/s.exec(type) ?? [];
+    const named = names.type(element ?? type);
+    const declared = named && element ? arrayOf(named, undefined) : named;
+    if (element && !named) fail(`The type ${type} of the constant is not known.`);
     const result = new RustEvaluator(this.origin, this.mode, this.timeLimitMs, names, this.depth + 1).value(
       tree,
       declared,
@@ -165,6 +173,14 @@ export class RustEvaluator {
     const isMistyped = result.type.resolved.kind === 'base' && result.type.name !== declared?.name;
     return isMistyped ? fail(`The type ${type} of the constant is not known.`) : result;
   };
+
+  private array(nodes: readonly Node[], expected: Type | undefined): Value {
+    const sample = nodes.find((node) => !openType(node));
+    const type = sample ? this.forTypes().value(sample, expected).type : settled(this.value(nodes[0], expected)).type;
+    if (!type.isRust) fail('An array of string literals cannot be made here.');
+    const parts = nodes.map((node) => bytesFor(type, this.value(node, type)));
+    return makeValue(this.origin, arrayOf(type, nodes.length), Buffer.concat(parts));
+  }
 
   private index({ object, index }: NodeOf<'index'>): Value {
     const container = this.value(object);
@@ -202,7 +218,7 @@ export class RustEvaluator {
     const hint = isAlike && to.encoding === 'unicode' ? u8 : type;
     const value =
       (isAlike ? attempt(() => this.value(operand, hint)) : undefined) ??
-      (operand.kind === 'call' ? this.call(operand, undefined, type) : this.value(operand));
+      (operand.kind === 'call' ? this.syntax.call(operand, undefined, type) : this.value(operand));
     return castInRust(this.operations.standIn(to.kind === 'pointer' ? value : operandOf(value)), type);
   }
 
@@ -245,7 +261,7 @@ export class RustEvaluator {
     if (operator === '@') return operations.binary(operator, this.value(left), this.value(right));
     if (isShift(operator)) return operations.binary(operator, this.value(left, expected), this.value(right));
     const isEquality = operator === '==' || operator === '!=';
-    const asOption = isEquality ? this.equalsOption(left, right) : undefined;
+    const asOption = isEquality ? this.syntax.equalsOption(left, right) : undefined;
     if (asOption !== undefined) return truth(makeValue(this.origin, u8, 0), asOption === (operator === '=='));
     const [a, b] = this.operands(left, right, COMPARISONS[operator] ? undefined : expected);
     if (
@@ -260,105 +276,18 @@ export class RustEvaluator {
   }
 
   /** The one that has a type of its own is evaluated first. */
-  private operands(left: Node, right: Node, expected: Type | undefined): Value[] {
+  operands(left: Node, right: Node, expected: Type | undefined): Value[] {
     const meeting = (node: Node, met: Value): Value => operandOf(this.meeting(node, met.type));
-    const isWaiting = (node: Node): boolean => this.openType(node) !== undefined || isPreludeVariant(node);
+    const isWaiting = (node: Node): boolean =>
+      this.syntax.openType(node) !== undefined || isPreludeVariant(node) || node.kind === 'construct';
     if (isWaiting(left) && !isWaiting(right)) {
       const met = operandOf(this.value(right, expected));
       return [meeting(left, met), met];
     }
     const first = operandOf(this.value(left, expected));
-    return [first, expected && this.openType(left) ? operandOf(this.value(right, expected)) : meeting(right, first)];
+    return [
+      first,
+      expected && this.syntax.openType(left) ? operandOf(this.value(right, expected)) : meeting(right, first),
+    ];
   }
-
-  /** A generic function that returns what it is given, as in `max(1, 2)`, leaves the type as open as its arguments do. */
-  private openType(node: Node): BaseType | undefined {
-    if (node.kind !== 'call' || node.callee.kind !== 'name' || node.callee.name.includes('<')) return openType(node);
-    const types = node.inputs.map((input) => this.openType(input));
-    const item = types.length && types.every(Boolean) ? this.names.inScope(node.callee.name, 'value') : undefined;
-    return item && (extremeNamed(item) || (item.kind === 'symbols' && returnsItsArgument(item.symbols)))
-      ? types[0]
-      : undefined;
-  }
-
-  /** `v.first() == Some(&1)` or `v.get(9) == None`. Undefined for any other comparison. */
-  private equalsOption(left: Node, right: Node): boolean | undefined {
-    const [lookup, other] = asLookup(left) ? [asLookup(left), right] : [asLookup(right), left];
-    if (!lookup || !isPreludeVariant(other)) return undefined;
-    const [, found] = this.lookUp(lookup);
-    if ('ordinary' in found) return areEqual(found.ordinary, this.value(other, found.ordinary.type));
-    if (!found.held || other.kind !== 'call') return !found.held && other.kind !== 'call';
-    const wanted = this.value(other.inputs[0], operandOf(found.held).type);
-    return areEqual(found.held, wanted, (x, y) => this.functions.ownEquality(x, y));
-  }
-
-  private lookUp({ callee, inputs }: Lookup): [object: Value, Found] {
-    const object = this.value(callee.object);
-    return [object, lookUp(this.functions, object, callee.name, this.inputs(inputs))];
-  }
-
-  private inputs(nodes: readonly Node[]): Argument[] {
-    return nodes.map((node) => {
-      const open = this.openType(node) ?? (isPreludeVariant(node) ? ANY_INTEGER : undefined);
-      if (!open) return this.value(node);
-      return { isFloat: isFloat(open), typed: (type) => this.value(node, type) };
-    });
-  }
-
-  /** `returns` is the type that the result is cast to, which stands in for a C function's missing prototype. */
-  private call(node: NodeOf<'call'>, expected?: Type, returns?: Type): Value {
-    const { callee } = node;
-    const inputs = (): Argument[] => this.inputs(node.inputs);
-    const values = (): Value[] => node.inputs.map((input) => this.value(checkArgument(input)));
-    if (callee.kind === 'register' && callee.name === 'raw' && node.inputs.length === 1) return values()[0].raw;
-    if (callee.kind === 'member') return this.method(callee, inputs, expected);
-    if (callee.kind !== 'name' || callee.file !== undefined || this.local(callee.name))
-      return this.calls.value(this.value(callee), values(), callee.kind === 'name' ? callee.name : undefined);
-    const { name } = callee;
-    if (name.startsWith('<')) return this.functions.qualified(name, inputs(), expected);
-    const variant = this.variant(node, name, expected);
-    if (variant) return variant;
-    const item = this.names.item(name, 'value');
-    const extreme = item && extremeNamed(item);
-    const known = extreme && node.inputs.length === 2 && this.extreme(extreme, node.inputs, expected);
-    if (known) return known;
-    if (item?.kind === 'symbols' && item.symbols.every(({ isFunction }) => isFunction))
-      return this.functions.function(item, name, inputs(), expected);
-    if (item?.kind === 'member' || item?.kind === 'unknown')
-      return this.functions.associated(ownerOf(item), name, inputs(), expected);
-    return item && item.kind !== 'foreign'
-      ? this.calls.value(this.value(callee), values(), name)
-      : this.calls.named(item?.path.at(-1) ?? name, values(), returns);
-  }
-
-  private extreme(name: string, [left, right]: readonly Node[], expected?: Type): Value | undefined {
-    const [a, b] = this.operands(left, right, expected).map((value, at, both) =>
-      value.type === ANY_INTEGER ? this.value([left, right][at], settled(both[1 - at]).type) : value,
-    );
-    return this.functions.known(a, name, [b]);
-  }
-
-  private method({ object, name }: NodeOf<'member'>, inputs: () => Argument[], expected?: Type): Value {
-    const [lookup, apply] = [asLookup(object), methodOfLookup(name)];
-    if (!lookup || !apply) return this.functions.method(this.value(object), name, inputs(), expected);
-    const [container, found] = this.lookUp(lookup);
-    if ('ordinary' in found) return this.functions.method(found.ordinary, name, inputs());
-    const isBorrowed = lookup === object && found.held !== undefined;
-    return apply(container, isBorrowed ? this.operations.unary('&', found.held!) : found.held, inputs());
-  }
-}
-
-/** `None`, `Some(…)`, `Ok(…)` or `Err(…)`, whose type arguments only the other side can give. */
-function isPreludeVariant(node: Node): boolean {
-  const callee = node.kind === 'call' && node.inputs.length === 1 ? node.callee : node;
-  return callee.kind === 'name' && /^(None|Some|Ok|Err)$/.test(splitName(callee.name).at(-1) ?? '');
-}
-
-/** `min` or `max`, for those of `std::cmp`. */
-function extremeNamed({ path }: Item): string | undefined {
-  return /^(?:std|core)::cmp::(min|max)$/.exec(path.join('::'))?.[1];
-}
-
-function ownerOf(item: Item): Item {
-  return item.kind === 'member' ? item.owner : { kind: 'unknown', path: item.path.slice(0, -1) };
 }

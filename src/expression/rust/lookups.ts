@@ -1,6 +1,7 @@
 // `get`, `first`, `last` and `lock` give the value itself here. These are the ways to use them as the `Option` or the
 // `Result` that they are in the program.
 import { fail } from '../../support/errors';
+import type { Type } from '../../symtab/type';
 import type { Value } from '../../values/value';
 import { isEntry } from '../../values/view';
 import { layersOf, operandOf, sequenceOf } from '../access';
@@ -50,15 +51,18 @@ export function methodOfLookup(
   if (name === 'unwrap' || name === 'expect')
     return (_, held) => held ?? fail('The value is None, so it cannot be unwrapped.');
   return name === 'unwrap_or'
-    ? (near, held, [other]) => held ?? typed(other ?? fail('unwrap_or takes a value.'), elementType(near))
+    ? (near, held, [other]) =>
+        held ?? typed(other ?? fail('unwrap_or takes a value.'), elementType(operandOf(near).type))
     : undefined;
 }
 
-function elementType(container: Value): Value['type'] | undefined {
-  const type = operandOf(container).type.resolved;
+/** The type of the elements of an array, a slice or a collection, or of the values of a map. */
+export function elementType(container: Type): Type | undefined {
+  const type = container.resolved;
   if (type.kind === 'array') return type.target;
-  const slice = type.kind === 'struct' ? type.fields.find(({ name }) => name === 'data_ptr')?.type.resolved : undefined;
+  if (type.kind !== 'struct') return undefined;
+  const slice = type.fields.find(({ name }) => name === 'data_ptr')?.type.resolved;
+  const element = type.templateArguments.at(/^[\w:]+Map</.test(type.name) ? 1 : 0);
   if (slice?.kind === 'pointer') return slice.target;
-  const element = type.kind === 'struct' ? type.templateArguments.at(/^[\w:]+Map</.test(type.name) ? 1 : 0) : undefined;
-  return typeof element === 'object' ? element : fail(`The type of the elements of ${type.shortName} is not known.`);
+  return typeof element === 'object' ? element : undefined;
 }

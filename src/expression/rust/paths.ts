@@ -56,7 +56,10 @@ export class Resolver {
 
   /** Undefined if the first part is not in scope. A later part that is missing is an error. */
   resolve(scope: Scope, path: Path, namespace: Namespace): Item | undefined {
-    return this.walk(path, namespace, (wanted) => this.start(scope, path[0], wanted), true);
+    const start = (wanted: Namespace): Item | undefined => this.start(scope, path[0], wanted);
+    if (path.length === 1 || path[0] !== scope.path[0]) return this.walk(path, namespace, start, true);
+    // The name of the own crate means the library of that name. What that lacks is looked for in the crate itself.
+    return this.walk(path, namespace, start, false) ?? this.walk(path, namespace, () => moduleItem(scope.crate), true);
   }
 
   /** As a courtesy, a path whose first part is not in scope, if only one item has that name. The own crate comes first. */
@@ -167,7 +170,8 @@ export class Resolver {
         return { kind: 'foreign', path };
       default: {
         // The blocks of a function share one namespace, so lines tell its items apart, unless the file has been edited.
-        const all = this.entriesAt(path, 'value').flatMap(symbolsOf);
+        const isInFile = ({ symtab }: DebugSymbol): boolean => symtab.fullname() === scope.source?.file.path;
+        const all = this.entriesAt(path, 'value').flatMap(symbolsOf).filter(isInFile);
         const exact = all.filter(({ line }) => line === declaration.line);
         return { kind: 'symbols', path, symbols: exact.length || !scope.source?.file.isChanged ? exact : all };
       }

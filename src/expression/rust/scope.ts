@@ -6,7 +6,6 @@ import { Indexed } from '../../dwarf/name-index';
 import type { Frame } from '../../frames/frame';
 import { cached, first, once, uniqueBy } from '../../support/collections';
 import { isPlainFile } from '../../support/paths';
-import type { CompunitSymtab } from '../../symtab/compunit';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { entriesNamed, isSamePath, itemsNamed, writtenPathOf } from './described';
@@ -19,7 +18,7 @@ export interface SourceFile {
   readonly isChanged: boolean;
 }
 
-/** How many of a unit's functions are tried to tell whether it is a crate's own. */
+/** How many of a unit's functions are tried to find the source of their crate. */
 const MOST_SAMPLES = 50;
 const files = new WeakMap<Objfile, Map<string, SourceFile | undefined>>();
 const crates = new WeakMap<Objfile, Map<string, Scope[]>>();
@@ -117,14 +116,21 @@ export function moduleAround(from: Scope, path: Path): Scope | undefined {
   return modules.find(({ declarations }) => declarations.some(({ name }) => name === path.at(-1))) ?? modules.at(0);
 }
 
-/** A unit is named after the first file of the crate that was being compiled, but has generic code of others too. */
-function crateOfUnit(unit: CompunitSymtab, name: string, sample: DebugSymbol): Scope | undefined {
-  const root = unit.symtabs.at(0);
-  const file = root && sourceFile(unit.owner, root.fullname());
-  const crate = file && moduleScope(unit.owner, [name], () => undefined, file);
-  let scope = crate && descend(crate, writtenPathOf(sample.die).slice(0, -1));
-  while (scope && !scope.source) scope = scope.parent();
-  return scope?.source?.file.path === sample.symtab.fullname() ? crate : undefined;
+/**
+ * The crate whose modules lead to the file of a function or a static. A unit is named after the first file of the crate that
+ * was being compiled, but it also has the generic code of libraries, whose first file is a `lib.rs` further up.
+ */
+function crateOf({ die, owner, symtab }: DebugSymbol): Scope | undefined {
+  const [path, own] = [writtenPathOf(die).slice(0, -1), symtab.fullname()];
+  const libraries = path.map((_, depth) => join(dirname(own), '../'.repeat(depth), 'lib.rs'));
+  for (const root of [symtab.compunit.symtabs[0].fullname(), ...libraries]) {
+    const file = sourceFile(owner, root);
+    const crate = file && moduleScope(owner, path.slice(0, 1), () => undefined, file);
+    let scope = crate && descend(crate, path);
+    while (scope && !scope.source) scope = scope.parent();
+    if (scope?.source?.file.path === own) return crate;
+  }
+  return undefined;
 }
 
 /** The crates of that name: a program and its library may share one. Without their source they count as one. */
@@ -137,10 +143,8 @@ export function cratesNamed(near: Objfile, name: string): Scope[] {
         ...die.descendants(Tag.variable).filter(({ parent }) => parent?.tag === Tag.namespace),
         ...die.descendants(Tag.subprogram),
       ];
-      const crateBy = (sample: (typeof samples)[number]): Scope | undefined =>
-        crateOfUnit(objfile.compunitOf(die.unit), name, objfile.symbolOf(sample));
-      const sample = samples.slice(0, MOST_SAMPLES).find(crateBy);
-      return (sample && crateBy(sample)) ?? [];
+      const sample = samples.slice(0, MOST_SAMPLES).find((each) => crateOf(objfile.symbolOf(each)));
+      return (sample && crateOf(objfile.symbolOf(sample))) ?? [];
     });
     if (found.length) return uniqueBy(found, ({ source }) => source?.file.path);
     return tops.slice(0, 1).map(({ objfile }) => moduleScope(objfile, [name], () => undefined));
@@ -156,10 +160,11 @@ export function cratesNamed(near: Objfile, name: string): Scope[] {
 export function scopeOfFunction(symbol: DebugSymbol, line?: number): Scope {
   const { owner: objfile, symtab } = symbol;
   const path = writtenPathOf(symbol.die);
-  const crate = (): Scope =>
-    crateOfUnit(symtab.compunit, path[0], symbol) ??
-    cratesNamed(objfile, path[0]).at(0) ??
-    moduleScope(objfile, path.slice(0, 1), () => undefined);
+  const crate = (): Scope => {
+    const own = crateOf(symbol);
+    const named = own ? [own] : cratesNamed(objfile, path[0]);
+    return named.length === 1 ? named[0] : moduleScope(objfile, path.slice(0, 1), () => undefined);
+  };
   const parentOf = (module: Path) => (): Scope | undefined =>
     module.length > 1 ? descend(crate(), module.slice(0, -1)) : undefined;
 

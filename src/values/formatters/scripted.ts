@@ -49,7 +49,7 @@ function checked(view: View | undefined, sample: Value, guard: Guard): View | un
   if (characters) requireWidth(value(characters).index(0).type);
   const results = Object.entries(methods ?? {}).map(([name, method]) => {
     // A method's length is how many arguments it takes.
-    const call = (...inputs: Value[]) => guard(() => method(...inputs));
+    const call = (...inputs: Value[]): ReturnType<typeof method> => guard(() => method(...inputs));
     return [name, Object.defineProperty(call, 'length', { value: method.length })] as const;
   });
   return {

@@ -28,7 +28,16 @@ const FORMS = {
   isize: ['offset'],
   u8: [
     ...['byte', 'grid[{usize?}][1]', 'bytes.second', 'bytes.larger()', 'some.unwrap()', 'none.unwrap_or({u8})', "b'a'"],
-    ...['Square::SIDES', 'Circle::SIDES', 'square.corners()', 'circle.corners()', 'object.corners()', 'rough.0'],
+    ...[
+      'Square::SIDES',
+      'Circle::SIDES',
+      'square.corners()',
+      'circle.corners()',
+      'object.corners()',
+      'rough.0',
+      'shapes::PRIMES[{usize?}]',
+      '[1, {u8}][{usize?}]',
+    ],
   ],
   u16: ['half', 'nested.0', 'ages["bob"]', '*ages.get("ann").unwrap()', 'ages.get("eve").copied().unwrap_or({u16})'],
   u32: [
@@ -109,6 +118,9 @@ const FORMS = {
     ],
     ...[
       'rough == near',
+      'numbers == [1, -2, {i32}]',
+      '[0.1, 0.2] == *ratios',
+      'grid[1] == [3, 4]',
       'roughs[0] == roughs[1]',
       'numbers == array',
       'slice == &array[1..]',
