@@ -69,7 +69,7 @@ function linksOf({ promise }: CoroutineState): Link[] {
     if (type.kind === 'pointer') return [{ offset, path }];
     if (type.kind !== 'struct' || depth > DEEPEST_MEMBER) return [];
     return type.fields.flatMap(({ role, name = '', type: inner, bitOffset }) =>
-      role === 'static' || bitOffset === undefined
+      role === 'static' || bitOffset === undefined || bitOffset % 8 !== 0
         ? []
         : within(
             inner,

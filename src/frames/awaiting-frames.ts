@@ -2,6 +2,7 @@
 // not on the thread's stack, but are shown; and some calls that are there are only the compiler's way of getting to it.
 // Rust needs none of this, because a future is polled by the one that awaits it.
 import type { Address } from '../support/address';
+import { attempt } from '../support/errors';
 import { type Block, instancesAround } from '../symtab/block';
 import { coroutineOf, runsStatements } from '../symtab/coroutine';
 import { isBookkeepingAt, statementAt } from '../symtab/coroutine-lines';
@@ -56,8 +57,16 @@ export class SuspendedFrame extends MachineFrame {
 
 /** The frame to show after `machine`. */
 export function frameAfter(machine: MachineFrame): MachineFrame | undefined {
+  const running = machine instanceof SuspendedFrame ? machine.running : machine;
+  // Damaged debug information must not cut the stack short.
+  return attempt(
+    () => awaiterOrCaller(machine, running),
+    () => running.caller,
+  );
+}
+
+function awaiterOrCaller(machine: MachineFrame, running: MachineFrame): MachineFrame | undefined {
   const isSuspended = machine instanceof SuspendedFrame;
-  const running = isSuspended ? machine.running : machine;
   const state = isSuspended ? machine.state : stateRunningIn(machine);
   const awaiter = state && awaiterOf(state);
   if (!awaiter) return shownCallerOf(running);
@@ -116,7 +125,8 @@ function shownCallerOf(machine: MachineFrame): MachineFrame | undefined {
 function isPlumbing(caller: MachineFrame, callee: MachineFrame): boolean {
   const called = instancesIn(callee).at(-1);
   if (called?.compunit.language !== 'c++') return false;
-  if (called.die?.name === 'await_suspend') return coroutineOf(instancesIn(caller).at(-1))?.part === 'wrapper';
+  if (called.function?.identifier === 'await_suspend')
+    return coroutineOf(instancesIn(caller).at(-1))?.part === 'wrapper';
   if (coroutineOf(called)?.part !== 'resume') return false;
   // GCC's ramp and destroy function call the actor. Unless GCC optimises, so does a symmetric transfer, and by now the
   // coroutine that made it may have been freed.

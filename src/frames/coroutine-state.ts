@@ -64,7 +64,7 @@ export class CoroutineState {
   /** Optimising, Clang may leave it out of the type of the state, but it still declares the variable. */
   get promise(): { type: Type; offset: number } | undefined {
     const field = this.field(/^(_|_Coro)_promise$/);
-    if (field?.bitOffset !== undefined) return { type: field.type, offset: field.bitOffset / 8 };
+    if (field?.bitOffset !== undefined) return { type: field.type, offset: Math.floor(field.bitOffset / 8) };
     const type = this.coroutine.instance.symbols.find(({ identifier }) => identifier === '__promise')?.type;
     return type && { type, offset: alignUp(Number(PROMISE_OFFSET), alignmentOf(type)) };
   }
@@ -73,7 +73,7 @@ export class CoroutineState {
     const { bitOffset, type } = this.indexField ?? {};
     if (bitOffset === undefined || !type?.size) return undefined;
     return attempt(() =>
-      Number(toUnsigned(readExactly(this.target, this.address + BigInt(bitOffset / 8), type.size!))),
+      Number(toUnsigned(readExactly(this.target, this.address + BigInt(Math.floor(bitOffset / 8)), type.size!))),
     );
   }
 

@@ -51,7 +51,7 @@ export function addressOfMember({ identifier, type }: DebugSymbol, state: Corout
     [name, name.replace(/_\d+_\d+$/, '')].includes(identifier),
   );
   const { bitOffset } = members.length === 1 && members[0].type.size === type?.size ? members[0] : {};
-  return bitOffset === undefined ? undefined : state.address + BigInt(bitOffset / 8);
+  return bitOffset === undefined ? undefined : state.address + BigInt(Math.floor(bitOffset / 8));
 }
 
 /** rustc spills its parameter twice, and the variables go by the copy that has no name. */

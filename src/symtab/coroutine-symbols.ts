@@ -1,5 +1,6 @@
 // Which of a coroutine's variables the programmer declared.
 import { At } from '../dwarf/constants';
+import { attempt } from '../support/errors';
 import { type Block, enclosingBlocks } from './block';
 import { type Coroutine, coroutineOf, headLineOf } from './coroutine';
 import type { DebugSymbol } from './symbol';
@@ -14,7 +15,7 @@ const RUST_TEMPORARY = /^(_task_context|__awaitee|__(arg)?\d+|__self|__ret)$/;
 export function listedSymbolsOf(block: Block, innermost: Block | undefined): readonly DebugSymbol[] {
   const coroutine = coroutineOf(block.instance);
   if (!coroutine) return block.symbols;
-  const listed = block.symbols.filter((symbol) => !isCompilersOwn(symbol, coroutine, innermost));
+  const listed = block.symbols.filter((symbol) => !attempt(() => isCompilersOwn(symbol, coroutine, innermost)));
   // Clang has them in the order in which it moved them into the state.
   const rank = ({ isArgument, line = 0 }: DebugSymbol): number => (isArgument ? 0 : line);
   return coroutine.compiler === 'clang' ? listed.sort((a, b) => rank(a) - rank(b)) : listed;

@@ -56,8 +56,8 @@ export function stateTypeOf({ compiler, instance, handle, future }: Coroutine): 
 /** The line of the function's name in C++, and of the body's opening brace in Rust. */
 export function headLineOf({ compiler, instance, handle }: Coroutine): number | undefined {
   // A macro may put the function itself anywhere: `#[tokio::main]` has it at the last statement.
-  const parameter = compiler === 'rustc' ? handle?.holderOf(At.decl_line) : undefined;
-  return parameter?.number(At.decl_line) ?? instance.function?.line;
+  const parameter = compiler === 'rustc' && handle ? instance.owner.symbolOf(handle) : undefined;
+  return parameter?.line ?? instance.function?.line;
 }
 
 /** Whether an entry is the type of the future that an async function, block or closure gives. */

@@ -2,6 +2,7 @@
 import { At } from '../dwarf/constants';
 import { type FileAddress, inRanges } from '../support/address';
 import { cached } from '../support/collections';
+import { attempt } from '../support/errors';
 import type { Block } from './block';
 import { type Coroutine, coroutineOf, stateTypeOf } from './coroutine';
 import { symtabsNamed } from './file-search';
@@ -21,7 +22,7 @@ export const enum FutureIndex {
 }
 
 const bodies = new WeakMap<StructType, Block[]>();
-const ramps = new WeakMap<StructType, Block | undefined>();
+const ramps = new WeakMap<Block, Block | undefined>();
 const dropGlue = new WeakMap<StructType, Block[]>();
 
 /** By index. */
@@ -52,10 +53,11 @@ export function bodiesOfFuture(future: StructType): Block[] {
 /** For an async block that a macro has made of an async function, that function. */
 export function functionWrapping(body: Block): Block | undefined {
   const coroutine = body.function?.identifier.startsWith('{async_block') ? coroutineOf(body) : undefined;
-  const future = coroutine && !body.symtab?.isLibraryCode ? stateTypeOf(coroutine) : undefined;
-  return (
-    future && cached(ramps, future, () => partsAt(codeOnLineOf(future, FutureIndex.returned), future, 'ramp').at(0))
-  );
+  const find = (): Block | undefined => {
+    const future = stateTypeOf(coroutine!);
+    return future && partsAt(codeOnLineOf(future, FutureIndex.returned), future, 'ramp').at(0);
+  };
+  return coroutine && !body.symtab?.isLibraryCode ? cached(ramps, body, () => attempt(find)) : undefined;
 }
 
 /** The functions that drop it. The linker's symbols have them, and are much quicker to search than the index. */

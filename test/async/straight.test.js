@@ -3,7 +3,8 @@ const assert = require('node:assert/strict');
 const { cpSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
-const { launch } = require('../support/sessions');
+const { launch, stoppedAt, textOf } = require('../support/sessions');
+const { useTarget } = require('../support/targets');
 const { needs } = require('../support/tools');
 const { seeded } = require('../toolchains/random');
 const { localsOf } = require('../values/support');
@@ -79,4 +80,20 @@ describe('async code, beside the same code without awaits', () => {
       }
     });
   }
+});
+
+describe('a core file of a C++ coroutine', () => {
+  useTarget('core');
+
+  it('has the awaiters, and their variables', async function () {
+    needs(this, 'gdb');
+    const session = await stoppedAt(fixture('async/walk/walk.cpp'), 'late', { compiler: 'g++', flags: ['-std=c++20'] });
+    const frames = [...session.selectedThread.frames()].slice(0, 3);
+    assert.deepEqual(
+      frames.map(({ name }) => name),
+      ['leaf(int, int)', 'branch(int, int)', 'root(int)'],
+    );
+    frames[2].select();
+    assert.equal(await textOf(session, 'before'), '101');
+  });
 });

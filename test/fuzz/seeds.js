@@ -12,6 +12,8 @@ const SEEDS = {
   compressed: ['values/basics.c', 'ready', { flags: ['-w', '-gz'] }],
   clang: ['values/classes.cpp', 'ready', { compiler: 'clang++-22', flags: ['-std=c++20', '-w', '-O1'] }],
   containers: ['values/library.cpp', 'ready', { flags: ['-std=c++20', '-w'] }],
+  coroutines: ['async/walk/walk.cpp', 'late', { flags: ['-std=c++20'] }],
+  futures: ['async/walk/walk.rs', 'late', {}],
   rust: ['values/library.rs', 'ready', { flags: ['-Awarnings'] }],
 };
 

@@ -5,6 +5,7 @@ import { CoroutineState } from '../../frames/coroutine-state';
 import type { MachineFrame } from '../../frames/machine-frame';
 import { hasStarted, suspensionOf } from '../../frames/suspension';
 import { hex } from '../../support/address';
+import { toUnsigned } from '../../support/bytes';
 import { attempt } from '../../support/errors';
 import { enclosingBlocks } from '../../symtab/block';
 import { VOID } from '../../symtab/builtin-types';
@@ -69,7 +70,7 @@ function keptBy(value: Value, variant: Field): Members {
 }
 
 function handle(value: Value): View | undefined {
-  const address = value.bytes().readBigUInt64LE();
+  const address = toUnsigned(value.bytes());
   const methods = { done: () => readWord(value.target, address) === 0n, 'operator bool': () => address !== 0n };
   const state = CoroutineState.at(value.origin.program, address);
   if (!state) return { text: textOfUnknown(value, address), methods };
