@@ -138,8 +138,10 @@ class LineFlow {
       [...reachable(from, 'successors', isLimit)].filter((node) => !isEnd(node) && this.isOtherLine(node));
     // Most cases are decided without going past the first other line.
     if (linesWithin((node) => isEnd(node) || this.isOtherLine(node)).length === 0) return false;
+    // A jump back has begun the next round already, so the way starts where it lands.
     const start = isLoneJump(from) && from !== to ? Math.min(from.order, from.successors[0]?.order ?? 0) : from.order;
-    if ((start === from.order && start >= to.order) || start > to.order || this.areCopies(from, to)) return true;
+    const goesBack = start === from.order ? start >= to.order : start > to.order;
+    if (goesBack || this.areCopies(from, to)) return true;
     const between = linesWithin(isEnd);
     return between.some(({ order }) => order < start) || this.isAfterRound(from, to, between);
   }

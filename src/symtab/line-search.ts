@@ -84,7 +84,7 @@ function piecesFrom(symtab: Symtab, line: number): Piece[] {
     const body = blockAt(row)?.outermost;
     return body && lineStyleOf(body);
   };
-  const rows = (all.get(next) ?? []).filter((row) => row.isStatement || mayStartLine(row, styleAt(row)));
+  const rows = (all.get(next) ?? []).filter((row) => mayStartLine(row, styleAt(row)));
   const pieces = rows.map((row): Piece => ({ symtab, line: row.line, column: row.column, row }));
   // Where all the code of a line is an inlined call, every row may be the callee's, and only the call's entry tells of it.
   const hasRowInEveryCopy = (row: LineRow): boolean => blockAt(row)?.kind !== 'inlined' || styleAt(row) === 'markers';

@@ -5,6 +5,7 @@ import { cached } from '../support/collections';
 import type { Block } from './block';
 
 const verdicts = new WeakMap<Block, boolean>();
+const prologueEnds = new WeakMap<Block, FileAddress>();
 
 /** Whether the compiler tracked where variables are at every instruction, the prologue included. */
 export function isOptimized(body: Block): boolean {
@@ -24,6 +25,10 @@ function showsOptimization(body: Block): boolean {
 
 /** The first address in a function at which its arguments can be read. */
 export function afterPrologue(body: Block): FileAddress {
+  return cached(prologueEnds, body, () => findPrologueEnd(body));
+}
+
+function findPrologueEnd(body: Block): FileAddress {
   const { entry } = body;
   const range = body.fileRanges.find((candidate) => inRange(candidate, entry));
   if (body.kind === 'inlined' || !range || body.compunit.language === 'asm') return entry;

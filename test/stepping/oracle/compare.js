@@ -110,7 +110,10 @@ function compareWalk(path, build, seed, length) {
   const mix = MIXES[seed % MIXES.length];
   const isStart = ({ site: { levels, rows } }) =>
     levels.at(-1).isUser && rows.at(-1)?.isStatement && rows.at(-1).line > 0;
-  const starts = path.moments.flatMap((moment, index) => (isStart(moment) ? index : []));
+  // From a prologue, the follower would take a stop in the function's next call for one in this call.
+  const starts = path.moments.flatMap((moment, index) =>
+    isStart(moment) && moment.call === path.moments[index - 1]?.call ? index : [],
+  );
   return withSession(build, async (session) => {
     const follower = new Follower(session, path);
     let from = await follower.runTo(seed < MIXES.length ? 0 : starts[random.below(starts.length)]);
