@@ -130,8 +130,8 @@ export function partOfClass(declared: Value, name: string): Value | undefined {
 /** `object.A::B::`, where namespaces may come before the classes. */
 export function qualified(object: Value, classes: readonly string[]): Value {
   if (classes.length === 0) return object;
-  const start =
-    [...layersOf(object)].find(({ value, view }) => !view && value.type.resolved.kind === 'struct')?.value ?? object;
+  const objects = [...layersOf(object)].filter(({ value }) => value.type.resolved.kind === 'struct');
+  const start = (objects.find(({ view }) => !view) ?? objects.at(-1))?.value ?? object;
   return classes.reduce((outer, name, at) => {
     const isNamespace = outer === start && at < classes.length - 1;
     return (

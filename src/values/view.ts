@@ -13,6 +13,8 @@ export interface Formatter {
 /** A built-in formatter may build on the views of the value's parts. @internal */
 export interface BuiltInFormatter {
   readonly type: Formatter['type'];
+  /** Whether it shows the whole object, and so is not for a base class that is meant as just that. */
+  readonly isDynamic?: boolean;
   view(value: Value, viewOf: ViewOf): View | undefined;
 }
 

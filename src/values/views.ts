@@ -50,6 +50,7 @@ export function viewOf(value: Value): View | undefined {
     const stem = stemOf(type.name);
     return BUILT_IN.find((candidate) => matches(candidate, type, [stem]));
   });
+  if (formatter?.isDynamic && value.isExact) return undefined;
   try {
     return formatter?.view(value.raw, viewOf);
   } catch (error) {

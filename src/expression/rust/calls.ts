@@ -1,5 +1,6 @@
 // What a call means in Rust: a function, an associated function, or a method that is found through references.
 import { fail } from '../../support/errors';
+import { CHAR } from '../../symtab/builtin-types';
 import { splitName, withoutArguments } from '../../symtab/names';
 import { parseRustPath } from '../../symtab/rust-path';
 import type { Type } from '../../symtab/type';
@@ -241,7 +242,7 @@ export class RustCalls {
 function asText(object: Value): Value {
   const value = object.type.resolved.kind === 'pointer' ? operandOf(object) : object;
   const type = value.type.resolved;
-  if (type.kind !== 'array' || type.isRust) return object;
+  if (type.kind !== 'array' || type.target !== CHAR) return object;
   return madeUp(value, 'str', { characters: value.asArray(lengthOfArray(type) - Number(isLiteral(value))) }, 'rust');
 }
 

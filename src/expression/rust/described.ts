@@ -2,6 +2,7 @@
 import { Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/name-index';
+import { cached } from '../../support/collections';
 import { demangle } from '../../symtab/demangle';
 import { declarationOf, scopesOf, splitName, statedLinkageName, withoutArguments } from '../../symtab/names';
 import type { Objfile } from '../../symtab/objfile';
@@ -24,6 +25,7 @@ const KINDS: Record<Namespace, number> = {
   // A `thread_local!` is a namespace.
   value: Indexed.function | Indexed.variable | Indexed.threadLocal | Indexed.localStatic | Indexed.namespace,
 };
+const known = new WeakMap<Objfile, Map<string, Entry[]>>();
 
 export function isSamePath(first: Path, second: Path): boolean {
   return first.length === second.length && first.every((part, at) => part === second[at]);
@@ -31,10 +33,23 @@ export function isSamePath(first: Path, second: Path): boolean {
 
 /** The entries of that name, from Rust's units, whatever they are members of. */
 export function* entriesNamed(program: Program, name: string, kinds: number): Generator<Entry> {
-  for (const objfile of program.ownObjfiles)
-    for (const die of objfile.indexed(name, kinds))
-      if (withoutArguments(die.name ?? '') === name && objfile.compunitOf(die.unit).language === 'rust')
-        yield { objfile, die, path: pathOf(die) };
+  for (const objfile of program.ownObjfiles) {
+    const all = (): Iterable<Entry> => entriesIn(objfile, name, kinds);
+    // A generic type may have thousands of instances, of which the first is usually all that is wanted.
+    if (kinds & Indexed.type) yield* all();
+    else
+      yield* cached(
+        cached(known, objfile, () => new Map<string, Entry[]>()),
+        `${kinds} ${name}`,
+        () => [...all()],
+      );
+  }
+}
+
+function* entriesIn(objfile: Objfile, name: string, kinds: number): Generator<Entry> {
+  for (const die of objfile.indexed(name, kinds))
+    if (withoutArguments(die.name ?? '') === name && objfile.compunitOf(die.unit).language === 'rust')
+      yield { objfile, die, path: pathOf(die) };
 }
 
 /** The items of that name that a module or a function declares, which leaves out methods and variants. */

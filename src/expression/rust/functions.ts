@@ -1,7 +1,7 @@
 // Choosing the function that a Rust call means, among the instances and the `impl`s that the program has code for.
 import { Tag } from '../../dwarf/constants';
 import { Indexed } from '../../dwarf/name-index';
-import { uniqueBy } from '../../support/collections';
+import { cached, uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
 import { RUST_TYPES } from '../../symtab/builtin-types';
 import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names';
@@ -31,25 +31,29 @@ export interface RustFunction extends Callable {
 /** An argument whose type is still open, such as `1 << 4`, is evaluated once the function is known. */
 export type Argument = Value | { readonly isFloat: boolean; typed(type?: Type): Value };
 
+const described = new WeakMap<DebugSymbol, RustFunction | undefined>();
+
 export function isOpen(argument: Argument): argument is Exclude<Argument, Value> {
   return 'typed' in argument;
 }
 
 /** Each instance once, by a copy that can be called if there is one. */
 export function functionsOf(symbols: readonly DebugSymbol[]): RustFunction[] {
-  const functions = symbols.flatMap((symbol): RustFunction[] => {
-    const { die, type } = symbol;
-    if (type?.kind !== 'function') return [];
-    const own = rustPathOf(die);
-    const { implemented, parts } = providedPathOf(die, own) ?? own;
-    const first = die.children().find(({ tag }) => tag === Tag.formal_parameter);
-    const owner = withoutArguments(implemented?.self ?? parts.slice(0, -1).join('::'));
-    const trait = implemented && withoutArguments(implemented.trait);
-    const name = trait ? `<${implemented.self} as ${trait}>::${symbol.identifier}` : symbol.name;
-    return [{ name, type, symbol, owner, trait, takesSelf: first?.name === 'self', entry: () => entryOf(symbol) }];
-  });
+  const functions = symbols.flatMap((symbol) => cached(described, symbol, () => functionOf(symbol)) ?? []);
   const callableFirst = functions.sort((a, b) => Number(!a.entry()) - Number(!b.entry()));
   return uniqueBy(callableFirst, ({ name, type, symbol }) => `${name} ${type.name} ${symbol.line}`);
+}
+
+function functionOf(symbol: DebugSymbol): RustFunction | undefined {
+  const { die, type } = symbol;
+  if (type?.kind !== 'function') return undefined;
+  const own = rustPathOf(die);
+  const { implemented, parts } = providedPathOf(die, own) ?? own;
+  const first = die.children().find(({ tag }) => tag === Tag.formal_parameter);
+  const owner = withoutArguments(implemented?.self ?? parts.slice(0, -1).join('::'));
+  const trait = implemented && withoutArguments(implemented.trait);
+  const name = trait ? `<${implemented.self} as ${trait}>::${symbol.identifier}` : symbol.name;
+  return { name, type, symbol, owner, trait, takesSelf: first?.name === 'self', entry: () => entryOf(symbol) };
 }
 
 /** Of every type and trait. */

@@ -12,15 +12,21 @@ function ownParts(object: Value): Value[] {
   return bases ? [...bases.flatMap((base) => ownParts(object.field(base))), object] : [];
 }
 
-/** Where a name comes twice, it means what it does in the declared type. */
+/** A name means what it does in the declared type. Another member of that name is shown with its class. */
 export function addedMembers(declared: Value, whole: Value | undefined): Record<string, Value> {
-  const parts = [...(whole ? ownParts(whole) : []), ...ownParts(declared)];
-  const entries = parts.flatMap((part) =>
-    (part.type.resolved as StructType).fields
-      .filter(({ role, name, isArtificial }) => role === 'member' && name !== undefined && !isArtificial)
-      .map((field) => [field.name!, part.field(field)] as const),
-  );
-  return Object.fromEntries(entries);
+  const [members, owners] = [new Map<string, Value>(), new Map<string, string>()];
+  for (const part of [...(whole ? ownParts(whole) : []), ...ownParts(declared)]) {
+    const { fields, definition } = part.type.resolved as StructType;
+    for (const field of fields.filter(({ role, name, isArtificial }) => role === 'member' && name && !isArtificial)) {
+      const [name, member] = [field.name!, part.field(field)];
+      const hidden = members.get(name);
+      if (hidden && hidden.address !== member.address) members.set(`${owners.get(name)}::${name}`, hidden);
+      members.delete(`${definition.die.name}::${name}`);
+      members.set(name, member);
+      owners.set(name, definition.die.name ?? '');
+    }
+  }
+  return Object.fromEntries(members);
 }
 
 /** The library's methods, less those that the declared type hides with its own. */

@@ -7,13 +7,14 @@ import { findMember } from '../members';
 import type { Value } from '../value';
 import type { Formatter, View } from '../view';
 import { classOfFunction, symbolNameAt } from './code';
-import { find, member, sizeOf, typeArgument, unknownLayout, wordAt } from './layout';
+import { checkReadable, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from './layout';
 
 /** In libc++'s table for a target, the first function that is never shared with another target: `__clone`. */
 const CLONE_SLOT = 16;
 
 /** Where the code that manages the content has no debug information, its linker name is all there is. */
 function undescribed(near: Value, code: Address): View {
+  checkReadable(near, code, 1);
   return { text: symbolNameAt(near, code) || hex(code), note: 'no debug information for what it holds' };
 }
 

@@ -11,6 +11,8 @@ const RWLOCK = { readers: 0, writer: 24 };
 const [WRITE_PHASE, WRITE_LOCKED, READER_SHIFT] = [1, 2, 3];
 /** libc++ builds these from a mutex and one or two condition variables, which its own state follows. */
 const LLVM_STATE = { timed: 88, shared: 136 };
+/** Linux's `PID_MAX_LIMIT`. */
+const LARGEST_THREAD_ID = 1 << 22;
 const UNLOCKED: View = { text: 'unlocked' };
 
 function isLlvm({ type }: Value): boolean {
@@ -26,7 +28,7 @@ function requireGlibc(value: Value): void {
 }
 
 function lockedBy(thread: number): string {
-  if (thread < 0) corrupt(`its owner is ${thread}`);
+  if (thread < 0 || thread > LARGEST_THREAD_ID) corrupt(`its owner is ${thread}`);
   // Locking sets the owner a few instructions after the lock itself.
   return thread ? `locked by thread ${thread}` : 'locked';
 }

@@ -1,7 +1,7 @@
 // The classes that are recognised by their virtual tables, whatever type they are declared with.
 import { At } from '../../dwarf/constants';
 import type { Type } from '../../symtab/type';
-import type { Formatter } from '../view';
+import type { BuiltInFormatter } from '../view';
 import { exception, exceptionPointer } from './cpp-exceptions';
 import { stream } from './cpp-streams';
 
@@ -12,7 +12,7 @@ function mayHaveVirtualTable(type: Type): boolean {
 }
 
 /** The last of these takes any class that is only declared, so they come after all other formatters. */
-export const CPP_POLYMORPHIC: Formatter[] = [
+export const CPP_POLYMORPHIC: BuiltInFormatter[] = [
   { type: /^std::(__exception_ptr::)?exception_ptr$/, view: exceptionPointer },
-  { type: mayHaveVirtualTable, view: (value) => exception(value) ?? stream(value) },
+  { type: mayHaveVirtualTable, isDynamic: true, view: (value) => exception(value) ?? stream(value) },
 ];

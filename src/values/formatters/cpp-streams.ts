@@ -1,9 +1,10 @@
 // Streams. A program's debug information seldom defines them, so they are read by the offsets that each library's ABI fixes.
 import type { Address } from '../../support/address';
 import { builtinType, CHAR, INT } from '../../symtab/builtin-types';
-import { type Type, unaliased } from '../../symtab/type';
+import { arrayOf, type Type, unaliased } from '../../symtab/type';
 import { completeObject } from '../dynamic-type';
 import { type Subobject, subobjectsAround, subobjectsOf } from '../rtti';
+import { lengthOfArray } from '../sequence';
 import type { Value } from '../value';
 import { corrupt, type View } from '../view';
 import { withView } from './attached';
@@ -75,7 +76,13 @@ function withBuffer(value: Value, ios: Subobject, layout: StreamLayout, state: s
   if (text) {
     const character = ios.name.includes('basic_iosIc') ? CHAR : builtinType('wchar_t')!;
     const [characters, read] = contentsOf(value, text.address, layout, character);
-    const str = (): Value => withView(characters, { characters });
+    // The buffer has no terminator, so this is a copy that has one.
+    const c_str = (): Value =>
+      value.from(
+        arrayOf(character, lengthOfArray(characters.type) + 1),
+        Buffer.concat([characters.bytes(), Buffer.alloc(sizeOf(character))]),
+      );
+    const str = (): Value => withView(characters, { characters, methods: { c_str } });
     return { characters, note: read ? `${state}, ${read} read` : state, methods: { str } };
   }
   const file = buffers.find(({ name }) => /^N?St(3__1)?13basic_filebufI/.test(name));
