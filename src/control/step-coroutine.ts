@@ -151,6 +151,12 @@ class CoroutineStep {
   /** Whether the step is over. If it is not, this prepares the next round. */
   private endsAt({ viewpoint }: Arrival, round: number): boolean {
     const { thread, options, followed } = this;
+    // Nearly every step ends here, and that is worth telling without a look at the stack.
+    const instance = viewpoint?.instance;
+    const mayBeProtocol =
+      this.mode === 'in' && instance?.compunit.language === 'c++' && instance !== this.line?.instance;
+    if (round === 0 && !followed && instance && !coroutineOf(instance) && !mayBeProtocol) return true;
+
     thread.view(viewpoint);
     const frame = thread.newestFrame;
     const { machine } = frame.state;

@@ -2,9 +2,9 @@
 const assert = require('node:assert/strict');
 const { cpSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { seed: coreOf } = require('../fuzz/seeds');
 const { compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
-const { launch, stoppedAt, textOf } = require('../support/sessions');
-const { useTarget } = require('../support/targets');
+const { attach, launch, textOf } = require('../support/sessions');
 const { needs } = require('../support/tools');
 const { seeded } = require('../toolchains/random');
 const { localsOf } = require('../values/support');
@@ -83,11 +83,10 @@ describe('async code, beside the same code without awaits', () => {
 });
 
 describe('a core file of a C++ coroutine', () => {
-  useTarget('core');
-
   it('has the awaiters, and their variables', async function () {
     needs(this, 'gdb');
-    const session = await stoppedAt(fixture('async/walk/walk.cpp'), 'late', { compiler: 'g++', flags: ['-std=c++20'] });
+    const { program, core } = coreOf('coroutines');
+    const session = await attach({ program, coreFile: core });
     const frames = [...session.selectedThread.frames()].slice(0, 3);
     assert.deepEqual(
       frames.map(({ name }) => name),
