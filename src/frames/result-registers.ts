@@ -1,5 +1,6 @@
 // What the machine code around a return shows about where the result is. An optimiser may change that for a function
 // whose every call it can see, and Rust does not specify it at all.
+import { At } from '../dwarf/constants';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
 import type { Block } from '../symtab/block';
@@ -15,8 +16,27 @@ const RESULT_REGISTERS = [Register.rax, Register.rdx, Register.xmm0, Register.xm
 const MOST_INSTRUCTIONS = 200;
 /** Compilers push and pop any register that is free, only to move the stack pointer. */
 const STACK_MOVES = ['push', 'pop'];
+const COPY_OR_ADDRESS = /^(?:mov r\w+, (r\w+)|lea r\w+, \[(r\w+)(?:([+-])(0x[\da-f]+|\d+))?\])$/;
 
 const preparedByFunction = new WeakMap<Block, ReadonlySet<Register>>();
+
+/**
+ * LLVM drops what no caller uses from the result of a function that only its own module calls. It then marks the
+ * function as having no normal calling convention, but the mark is lost if the function was declared in a class.
+ */
+export function mayHaveLostResult({ die, owner, entry }: Block): boolean {
+  const isDeclaredApart = die?.holderOf(At.specification) !== undefined;
+  return die?.holderOf(At.calling_convention) !== undefined || (isDeclaredApart && !owner.elfSymbolAt(entry)?.isGlobal);
+}
+
+/** For a result in memory. The ABI hands its address back in rax, which the optimiser may leave out. */
+export function addressOfResult(caller: MachineFrame, body: Block): Address | undefined {
+  const returned = caller.word(Register.rax);
+  if (body.owner.elfSymbolAt(body.entry)?.isGlobal) return returned;
+  const passed = firstArgumentOfCall(caller);
+  if (passed !== undefined && (passed === returned || wasCalledDirectly(caller, body))) return passed;
+  return registersPrepared(caller.target, body).has(Register.rax) ? returned : undefined;
+}
 
 /** Those that the caller, to which the call has just returned, goes on to read before it sets them. */
 export function registersAwaited({ target, pc }: MachineFrame): Set<Register> {
@@ -55,7 +75,7 @@ export function registersPrepared(memory: Memory, body: Block): ReadonlySet<Regi
 }
 
 /** What the caller put in rdi for the call that has just returned, if its code shows that. */
-export function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
+function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
   const body = blockAt(caller)?.outermost;
   const isCall = (_flow: string, next: Address): boolean => next === caller.pc;
   const [run = []] = body ? runsEndingAt(caller.target, body, isCall) : [];
@@ -67,14 +87,11 @@ export function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
     const isSetHere = writes.includes(source);
     for (const register of writes) changed.add(register);
     if (!isSetHere) continue;
-    const [, copied, base = copied, offset = '0'] =
-      /^(?:mov r\w+, (r\w+)|lea r\w+, \[(r\w+)([+-]\w+)?\])$/.exec(textOf(instruction)) ?? [];
+    const [, copied, base = copied, sign, offset = '0'] = COPY_OR_ADDRESS.exec(textOf(instruction)) ?? [];
     const register = registerNamed(base)?.number;
     if (register === undefined) return undefined;
     if ((register === Register.rsp || CALLEE_SAVED.includes(register)) && !changed.has(register))
-      return (
-        caller.word(register)! + (offset.startsWith('-') ? -BigInt(offset.slice(1)) : BigInt(offset.replace('+', '')))
-      );
+      return caller.word(register)! + (sign === '-' ? -BigInt(offset) : BigInt(offset));
     if (!copied) return undefined;
     source = register;
   }
@@ -82,7 +99,7 @@ export function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
 }
 
 /** Whether the call that has just returned went straight to a function, and not by way of a tail call. */
-export function wasCalledDirectly({ target, pc }: MachineFrame, body: Block): boolean {
+function wasCalledDirectly({ target, pc }: MachineFrame, body: Block): boolean {
   return calledBefore(target, pc) === body.owner.module.toAddress(body.entry);
 }
 

@@ -79,6 +79,10 @@ export function cResultLayout(type: Type): ResultLayout {
   );
 }
 
+export function registersOf(layout: ResultLayout): Register[] {
+  return layout === 'memory' ? [Register.rax] : layout.map(({ register }) => register);
+}
+
 function inIntegers(size: number): ResultPiece[] {
   return inRegisters(size ? [{ kind: 'integer', offset: 0, size }] : []);
 }
@@ -120,13 +124,10 @@ class Shapes {
     if (depth > DEEPEST_NESTING) return 'unknown';
     if (type.kind === 'pointer') return [{ kind: 'pointer', offset: 0, size }];
     if (type.kind === 'array') return 'memory';
-    if (type.kind === 'enum')
-      return [
-        tagOf(
-          size,
-          type.enumerators.map(({ value }) => value),
-        ),
-      ];
+    if (type.kind === 'enum') {
+      const values = type.enumerators.map(({ value }) => value);
+      return [tagOf(size, values)];
+    }
     if (type.kind === 'base') {
       const kind = type.encoding === 'float' || type.encoding === 'signed' ? type.encoding : 'integer';
       return [{ kind, offset: 0, size, isFlag: type.encoding === 'boolean' }];
