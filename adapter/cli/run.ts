@@ -1,7 +1,6 @@
 // `scopewalk run`: a report at each stop, and then on.
 import { Command } from 'commander';
-import { constants } from 'node:os';
-import { attempt, inheritedDescriptors, launch, type Session, type Stop, type Trigger } from '../../src/index';
+import { launch, type Session, type Stop, type Trigger } from '../../src/index';
 import { renderReport } from './render-report';
 import { reportOf } from './report';
 import { jsonOf, painter, warn } from './terminal';
@@ -10,11 +9,6 @@ interface RunFlags {
   readonly break?: string[];
   readonly json?: boolean;
 }
-
-/** The signals that would end us, and that Node lets us handle. */
-const FATAL_SIGNALS = 'HUP INT QUIT ABRT USR1 USR2 ALRM TERM STKFLT XCPU VTALRM PROF IO PWR SYS TRAP'
-  .split(' ')
-  .map((name) => `SIG${name}` as NodeJS.Signals);
 
 export function runCommand(): Command {
   return new Command('run')
@@ -34,16 +28,14 @@ export function runCommand(): Command {
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
   const emit = (record: object): void => console.log(jsonOf(record));
   const session = await launch(
-    // The shell sees to job control, and stops and continues us along with the program.
+    // Job control is the shell's business, and no stop to report.
     { program, args, signals: { SIGTSTP: 'pass', SIGTTIN: 'pass', SIGTTOU: 'pass' } },
     {
       terminal: 'inherit',
-      descriptors: inheritedDescriptors(),
-      programName: program,
+      standsIn: true,
       // With --json, standard output holds nothing else, so what the program prints there becomes records too.
       captureOutput: flags.json,
       onWarning: warn,
-      onSession: standInFor,
     },
   );
   // A reader such as `head` has seen enough.
@@ -63,14 +55,6 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
   } finally {
     await session.close();
   }
-}
-
-/**
- * We share the program's process group, and get what the terminal or the program sends to that. A signal for us alone
- * comes from someone who takes us for the program, such as `timeout`. Either way it is for the program to act on.
- */
-function standInFor(session: Session): void {
-  for (const name of FATAL_SIGNALS) process.on(name, () => attempt(() => session.relaySignal(constants.signals[name])));
 }
 
 /** Returns a function that says which breakpoints never found their code, and why. */

@@ -11,12 +11,13 @@ import { openCoreFile } from '../target/core-file';
 import { CoreProcess } from '../target/core-process';
 import { FileTarget } from '../target/file-target';
 import { asChild, type Starter, throughStarter, type Transport } from '../target/helper-process';
-import { inheritance } from '../target/inheritance';
+import { inheritance, inheritedDescriptors } from '../target/inheritance';
 import { LiveProcess } from '../target/live-process';
 import { Module } from '../target/module';
 import { throughPipe } from '../target/pipe-transport';
 import { LocalFiles } from '../target/process-files';
 import { RemoteFiles } from '../target/remote-files';
+import { standInFor } from '../target/stand-in';
 import { startProgram } from '../target/start-program';
 import { commandFor, openExecutable, resolvePath } from './command';
 import { type AttachConfig, checkConfig, type CommonConfig, type LaunchConfig } from './config';
@@ -32,10 +33,11 @@ export interface LaunchHooks extends Hooks {
   readonly terminal?: 'inherit' | Starter;
   /** Turns its standard output into `output` events even though it has a terminal. */
   readonly captureOutput?: boolean;
-  /** What the program gets as `argv[0]`. By default that is its whole path. */
-  readonly programName?: string;
-  /** With `terminal: 'inherit'`: more of our descriptors for the program to have, as from `inheritedDescriptors()`. */
-  readonly descriptors?: readonly number[];
+  /**
+   * With `terminal: 'inherit'`: this process stands in for the program in the user's shell. The program gets its
+   * descriptors and the name in `program`, signals for it go to the program, and job control stops the two together.
+   */
+  readonly standsIn?: boolean;
 }
 
 export interface AttachHooks extends Hooks {
@@ -67,18 +69,20 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
   if (terminal !== hooks.terminal)
     maker.warn('A program on another machine has no terminal here, so its output is captured.');
   const stream = terminal ? 'inherit' : 'capture';
+  const standsIn = terminal === 'inherit' && hooks.standsIn === true;
+  const shared = terminal === 'inherit' ? [0, 1, 2, ...(standsIn ? inheritedDescriptors() : [])] : undefined;
   const isOurChild = !config.pipeTransport && typeof terminal !== 'function';
   const command = {
     ...commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]),
-    name: hooks.programName,
-    inheritance: isOurChild ? inheritance() : undefined,
+    name: standsIn ? config.program : undefined,
+    inheritance: isOurChild ? { ...inheritance(), standsIn } : undefined,
   };
   const executable = config.pipeTransport ? undefined : openRunnable(command.path);
-  const shared = terminal === 'inherit' ? [0, 1, 2, ...(hooks.descriptors ?? [])] : undefined;
   const transport = typeof terminal === 'function' ? throughStarter(terminal) : asChild(shared);
   const process = await capture(config, transport, maker, executable, (connection) =>
     startProgram(connection, command),
   );
+  if (standsIn) standInFor(process);
   return maker.make(process, {
     before: load,
     after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),

@@ -1,4 +1,3 @@
-export { inheritedDescriptors } from '../target/inheritance';
 export { Breakpoint, type BreakpointLocation } from './breakpoint';
 export type { AttachConfig, CommonConfig, LaunchConfig } from './config';
 export { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';

@@ -179,15 +179,6 @@ export class Session extends EventEmitter<SessionEvents> {
     this.control.deliver(constants.signals.SIGTERM);
   }
 
-  /**
-   * For a front end that shares the program's process group and has received a signal. It sends the signal on to the
-   * program, unless the whole group got it.
-   */
-  relaySignal(signal: number): void {
-    const { signals } = this.control.process;
-    if (!signals.wasSentToGroup(signal)) signals.sendSignal(signal);
-  }
-
   /** Lets a child from a `fork` event run on, with no debugger. */
   releaseChild(pid: number): void {
     this.controller?.process.signals.sendSignal(constants.signals.SIGCONT, pid);

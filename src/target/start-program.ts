@@ -18,13 +18,14 @@ export interface Command {
   readonly amendsEnv: boolean;
   readonly streams: readonly Stream[];
   /** For a helper that we have started ourselves. Any other has it from its own shell. */
-  readonly inheritance?: Inheritance;
+  readonly inheritance?: Inheritance & { readonly standsIn: boolean };
 }
 
 /** Leaves the program stopped before its first instruction, and returns its process id. */
 export function startProgram(connection: Connection, command: Command): number {
   const { path, name = path, args, cwd, env, amendsEnv, streams, inheritance } = command;
-  if (inheritance) connection.post(Request.inherit, inheritance.openFiles, inheritance.ignoredSignals);
+  if (inheritance)
+    connection.post(Request.inherit, inheritance.openFiles, inheritance.ignoredSignals, Number(inheritance.standsIn));
   const variables = Object.entries(env).map(([key, value]) => (value === null ? key : `${key}=${value}`));
   const streamFields = streams.flatMap((stream) =>
     typeof stream === 'object'

@@ -106,6 +106,7 @@ const FIELDS = {
   ],
   25: [],
   26: [fc.oneof(code, address)],
+  // Never with the flag by which the helper would stop its parent.
   27: [any64, any64],
   28: [fixed(fc.nat(70), u32)],
   29: [nobody, bytes],

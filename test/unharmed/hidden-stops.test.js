@@ -81,6 +81,16 @@ describe('a stop that the user never sees', () => {
   });
 });
 
+describe('an exec by another thread', () => {
+  it('leaves no child stopped, and the new program intact', async () => {
+    for (let run = 0; run < 12; run++) {
+      const session = await launch(programOf('exec-race'));
+      if (run % 2) session.setBreakpoint(at(sourceOf('exec-race'), 'fork'), { logMessage: 'forking' });
+      assert.equal((await session.resume()).exitCode, 7);
+    }
+  });
+});
+
 describe('a stop that is shown', () => {
   it("leaves another thread's write whole", async () => {
     const client = await debug('sender', { marks: ['here'] });

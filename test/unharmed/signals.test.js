@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { statusOf } = require('../support/processes');
-const { launch } = require('../support/sessions');
-const { continueToEnd, debug, programOf } = require('./support');
+const { statusOf, until } = require('../support/processes');
+const { launch, stoppedAt, textOf } = require('../support/sessions');
+const { continueToEnd, debug, programOf, sourceOf } = require('./support');
 
 describe('a call from an expression', () => {
   it('loses no pending signal, though the function unblocks it', async () => {
@@ -47,7 +48,46 @@ describe('a call from an expression', () => {
   }
 });
 
+describe('a call from an expression that starts or sleeps', () => {
+  for (const microseconds of [10, 60_000_000]) {
+    it(`leaves the thread's own sleep as long as it was (${microseconds} µs)`, async () => {
+      const session = await launch(programOf('sleeper'));
+      const running = session.resume();
+      await once(session, 'output');
+      await until(() => statusOf(session.pid, 'State') === 'S');
+      session.pause();
+      await running;
+      const answer = session.evaluate(`nap(${microseconds})`, { timeLimitMs: microseconds > 10 ? 100 : 10_000 });
+      assert.match(await answer.then(String, ({ message }) => message), microseconds > 10 ? /did not return/ : /^0$/);
+      assert.equal((await session.resume()).exitCode, 0);
+    });
+  }
+
+  it("gives a child the program's own signal mask", async () => {
+    const session = await launch(programOf('calls'));
+    await session.resume();
+    assert.equal(await textOf(session, 'run("exec grep -q SigBlk:.0000000000000000 /proc/self/status")'), '0');
+  });
+});
+
+describe('a step', () => {
+  it('gets ahead of a timer that is faster than the debugger', async () => {
+    const session = await stoppedAt(sourceOf('sleeper'), 'timed', {}, { args: ['timer'] });
+    assert.equal((await session.next()).reason, 'step');
+    assert.equal(await textOf(session, 'argc'), '4');
+  });
+});
+
 describe('a program that a signal has stopped', () => {
+  it('runs on if SIGCONT came while the stop was shown, also after a call', async () => {
+    const session = await launch(programOf('sleeper'), { args: ['timer'] });
+    process.kill(session.pid, 'SIGSTOP');
+    await session.resume();
+    process.kill(session.pid, 'SIGCONT');
+    assert.equal(await textOf(session, 'twice(2)'), '4');
+    assert.equal((await session.resume()).exitCode, 4);
+  });
+
   it('stays stopped until it is paused and continued', async () => {
     const session = await launch(programOf('poller'));
     process.kill(session.pid, 'SIGSTOP');

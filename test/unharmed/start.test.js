@@ -47,6 +47,22 @@ describe('the start of a program', () => {
       });
     }
 
+    it('is stopped and continued as a job', () => {
+      const suspending = 'kill -TSTP $$; echo continued';
+      const ignoring = 'trap "" TSTP; kill -TSTP 0; sleep 0.2; echo ignored';
+      const line = `set -m; "$@" /bin/sh -c '${suspending}' & wait $!; (($? > 128)) && echo stopped
+        kill -CONT -- -$!; until [[ $(jobs) != *Stopped* ]]; do sleep 0.05; done; wait
+        "$@" /bin/sh -c '${ignoring}' & wait $!; echo $?`;
+      for (const prefix of [[], RUN])
+        assert.equal(shell(line, '/bin/sh', prefix).stdout, 'stopped\ncontinued\nignored\n0\n');
+    });
+
+    it('keeps what it does to the modes of the terminal', function () {
+      needs(this, 'script');
+      const line = 'script -qec "$(printf "%q " "$@") stty -echo; stty -a" /dev/null';
+      assert.match(shell(line, '/bin/sh', RUN).stdout, / -echo /);
+    });
+
     it('gets a signal that is sent to the command', async () => {
       const command = start(RUN[0], [...RUN.slice(1), compile('run-control/process.c'), 'patient'], { detached: true });
       await until(() => command.printed.includes('waiting'));

@@ -8,7 +8,10 @@
 bool fails_after_stop(uint64_t call);
 
 /* The call's timeout in nanoseconds, or 0 if it has none that starts with the call. */
-int64_t timeout_of(struct user_regs_struct *registers);
+int64_t timeout_of(pid_t tid, struct user_regs_struct *registers);
+
+/* Whether any timeout of the call is an option of its socket, which cannot be shortened for one call. */
+bool has_socket_timeout(uint64_t call);
 
 /* Whether the call has moved some of its bytes, and would have gone on if it had not been woken. */
 bool is_partial_transfer(pid_t tid, struct user_regs_struct *registers);

@@ -1,13 +1,10 @@
 #include "call-signals.h"
 
-#include <errno.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
 #include "memory.h"
+#include "signals.h"
 #include "single-step.h"
-#include "stops.h"
-#include "util.h"
 
 enum { LAST_SIGNAL = 64, RED_ZONE = 128 };
 
@@ -16,20 +13,28 @@ struct action {
   uint64_t handler, flags, restorer, mask;
 };
 
-static uint64_t own_mask, put_aside, replaced;
+/* The thread's mask; and the signals that we keep blocked, must send again, and whose handlers have been replaced. */
+static uint64_t own_mask, held, put_aside, replaced;
 static struct action old_actions[LAST_SIGNAL + 1];
 /* Whether the rt_sigaction that is under way stores the old action for us, and not for the function. */
 static bool has_lent_room;
 
 /* `abort` would remove the handler of SIGABRT if its signal did not arrive. */
-static uint64_t hold(const struct thread *thread) { return hold_signals(thread, SIGNAL_BIT(SIGABRT)); }
+static const uint64_t NEVER_BLOCKED = FAULTS | SIGNAL_BIT(SIGABRT);
+
+/* Only signals that have come are blocked, since a thread or a child that the function starts inherits the mask. */
+static void hold(const struct thread *thread) {
+  set_signal_mask(thread, (get_signal_mask(thread) | held) & ~NEVER_BLOCKED);
+}
 
 static uint64_t room_for_action(const struct user_regs_struct *registers) {
   return registers->rsp - RED_ZONE - sizeof(struct action);
 }
 
 void call_signals_begin(struct thread *thread) {
-  own_mask = hold(thread);
+  own_mask = get_signal_mask(thread);
+  held = pending_signals(thread);
+  hold(thread);
   put_aside = replaced = 0;
   has_lent_room = false;
 }
@@ -58,9 +63,15 @@ void call_signals_follow(struct thread *thread) {
 
 bool call_signals_is_crash(struct thread *thread) {
   siginfo_t *signal = &thread->signal;
-  if (is_fault(signal) || (signal->si_code == SI_TKILL && signal->si_signo != SIGSTOP)) return true;
-  put_aside |= SIGNAL_BIT(signal->si_signo);
-  signal->si_signo = 0;
+  uint64_t bit = SIGNAL_BIT(signal->si_signo);
+  if (is_fault(signal) || (signal->si_code == SI_TKILL && NEVER_BLOCKED & bit)) return true;
+  if (bit & (NEVER_BLOCKED | SIGNAL_BIT(SIGSTOP))) {
+    put_aside |= bit;
+    signal->si_signo = 0;
+  } else {
+    held |= bit;
+    hold(thread);
+  }
   return false;
 }
 
@@ -79,7 +90,7 @@ void call_signals_end(struct thread *thread, bool was_abandoned) {
   for (int signal = 1; signal <= LAST_SIGNAL && thread; signal++) {
     if (was_abandoned && replaced & SIGNAL_BIT(signal)) thread = restore_action(thread, signal);
   }
-  for (int signal = 1; signal <= LAST_SIGNAL && process_id; signal++) {
-    if (put_aside & SIGNAL_BIT(signal) && kill(process_id, signal) < 0 && errno != ESRCH) die("kill");
+  for (int signal = 1; signal <= LAST_SIGNAL; signal++) {
+    if (put_aside & SIGNAL_BIT(signal)) send_again(signal);
   }
 }

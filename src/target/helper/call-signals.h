@@ -12,7 +12,8 @@ void call_signals_begin(struct thread *thread);
 void call_signals_follow(struct thread *thread);
 
 /* For a thread that is about to receive a signal. Returns true if the function brought it about, by a fault or by
- * `abort`. Any other is put aside, and sent again at the end. */
+ * `abort`. Any other is either blocked now, so that delivering it puts it back in the kernel's queue, or taken from the
+ * thread and sent again at the end. */
 bool call_signals_is_crash(struct thread *thread);
 
 /* Restores the mask. For a call that was abandoned, it also restores the handlers that the function had replaced. */

@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "call-signals.h"
+#include "cut-calls.h"
 #include "displaced-step.h"
 #include "memory.h"
 #include "run.h"
@@ -27,6 +28,8 @@ struct progress {
   /* If they do, the traps stay in, and the calling thread has to pass them. */
   bool others_run;
   bool is_confined, has_skipped_call;
+  /* Whether the function has replaced the kernel's record of how to go on with the thread's own sleep. */
+  bool has_slept;
 };
 
 /* The function may start a child and wait for it. */
@@ -66,6 +69,12 @@ static void pass_breakpoint(struct thread *thread) {
   if ((thread = thread_find(tid))) pass_trap(thread);
 }
 
+static void resume_with_signal(struct thread *thread, int request) {
+  int signal = thread->signal.si_signo;
+  thread->signal.si_signo = 0;
+  thread_resume(thread, request, signal);
+}
+
 static enum call_outcome run_call(struct progress *progress) {
   for (struct thread *thread; (thread = thread_find(progress->tid)) && thread->news != NEWS_EXEC;) {
     if (thread->signal.si_signo && call_signals_is_crash(thread)) return CALL_SIGNALLED;
@@ -80,7 +89,8 @@ static enum call_outcome run_call(struct progress *progress) {
     if (progress->is_confined) progress->has_skipped_call |= thread->in_call;
     else call_signals_follow(thread);
     thread->news = NEWS_NONE;
-    thread_resume(thread, progress->is_confined ? SKIP_SYSTEM_CALLS : PTRACE_SYSCALL, 0);
+    progress->has_slept |= thread->in_call && uses_restart_block(thread);
+    resume_with_signal(thread, progress->is_confined ? SKIP_SYSTEM_CALLS : PTRACE_SYSCALL);
     if (!await_caller(progress)) return CALL_TIMED_OUT;
   }
   return CALL_ENDED;
@@ -93,36 +103,35 @@ static struct thread *abandon(struct thread *thread, uint64_t return_address) {
   struct user_regs_struct registers;
   if (thread->vfork_child && kill(thread->vfork_child, SIGKILL) < 0 && errno != ESRCH) die("kill");
   for (struct thread *any; (thread = thread_find(tid)) && thread->vfork_child;) absorb_next(true, &any);
-  if (!thread || !(thread = halt_one(thread)) || !get_registers(thread, &registers)) return NULL;
-  if (thread->signal.si_signo) call_signals_is_crash(thread);
+  if (!thread || !(thread = halt_one(thread)) || thread->news == NEWS_EXEC || !get_registers(thread, &registers))
+    return NULL;
   if (thread->vfork_child) return abandon(thread, return_address);
   registers.rip = return_address;
   registers.orig_rax = (uint64_t)-1;
   set_registers(thread, &registers);
-  thread->news = NEWS_NONE;
-  return run_undisturbed(thread, PTRACE_CONT);
+  do {
+    if (thread->signal.si_signo && call_signals_is_crash(thread)) thread->signal.si_signo = 0;
+    thread->news = NEWS_NONE;
+    resume_with_signal(thread, PTRACE_CONT);
+  } while ((thread = await_stop(tid)) && thread->news != NEWS_TRAP && thread->news != NEWS_EXEC &&
+           !is_fault(&thread->signal));
+  return thread && thread->news != NEWS_EXEC ? thread : NULL;
 }
 
 /* Runs the function in a thread that has been prepared for it. */
-static enum call_outcome run_function(struct thread *thread, const struct call *call, bool others_run) {
-  struct progress progress = {
-      .tid = thread->tid,
-      .return_address = call->return_address,
-      .deadline = monotonic_ns() + call->time_limit_ms * 1000000ll,
-      .others_run = others_run,
-      .is_confined = !seccomp_suspend(thread),
-  };
-  if (!others_run) traps_arm_all(false);
-  trap_arm(call->return_address, true);
-  enum call_outcome outcome = run_call(&progress);
-  thread = thread_find(progress.tid);
-  if (thread && outcome == CALL_TIMED_OUT && !abandon(thread, call->return_address)) outcome = CALL_ENDED;
-  if (!others_run) {
+static enum call_outcome run_function(struct thread *thread, struct progress *progress) {
+  progress->is_confined = !seccomp_suspend(thread);
+  if (!progress->others_run) traps_arm_all(false);
+  trap_arm(progress->return_address, true);
+  enum call_outcome outcome = run_call(progress);
+  thread = thread_find(progress->tid);
+  if (thread && outcome == CALL_TIMED_OUT && !abandon(thread, progress->return_address)) outcome = CALL_ENDED;
+  if (!progress->others_run) {
     halt_all();
     traps_arm_all(true);
   }
-  if ((thread = thread_find(progress.tid))) seccomp_restore(thread);
-  return progress.has_skipped_call && outcome != CALL_ENDED ? CALL_CONFINED : outcome;
+  if ((thread = thread_find(progress->tid))) seccomp_restore(thread);
+  return progress->has_skipped_call && outcome != CALL_ENDED ? CALL_CONFINED : outcome;
 }
 
 static enum call_outcome call_and_restore(struct thread *thread, struct call *call, bool others_run) {
@@ -144,7 +153,13 @@ static enum call_outcome call_and_restore(struct thread *thread, struct call *ca
   thread->has_registers = false;
   thread->news = NEWS_NONE;
   thread->signal.si_signo = 0;
-  enum call_outcome outcome = is_loaded ? run_function(thread, call, others_run) : CALL_REFUSED;
+  struct progress progress = {
+      .tid = tid,
+      .return_address = call->return_address,
+      .deadline = monotonic_ns() + call->time_limit_ms * 1000000ll,
+      .others_run = others_run,
+  };
+  enum call_outcome outcome = is_loaded ? run_function(thread, &progress) : CALL_REFUSED;
 
   if (!had_trap) trap_remove(call->return_address);
   if (outcome == CALL_ENDED || !(thread = thread_find(tid))) return CALL_ENDED;
@@ -154,6 +169,7 @@ static enum call_outcome call_and_restore(struct thread *thread, struct call *ca
   set_registers(thread, &general);
   trace(PTRACE_SETREGSET, tid, set, (uintptr_t)&extended);
   *thread = before;
+  if (progress.has_slept) cut_call_lose_restart_block(thread);
   call_signals_end(thread, outcome != CALL_RETURNED);
   return outcome;
 }

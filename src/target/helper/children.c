@@ -6,11 +6,13 @@
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include "child-calls.h"
 #include "debug-registers.h"
 #include "handover.h"
 #include "memory.h"
+#include "proc.h"
 #include "stops.h"
 #include "util.h"
 #include "vfork.h"
@@ -60,20 +62,35 @@ static void free_of_traps(pid_t child) {
   child_prctl(child, PR_SET_DUMPABLE, 0);
 }
 
+static void let_go(pid_t child) {
+  free_of_traps(child);
+  if (follows_forks) hand_over(child);
+  else trace(PTRACE_DETACH, child, 0, 0);
+}
+
 void child_created(struct thread *parent) {
   unsigned long message;
   if (!trace(PTRACE_GETEVENTMSG, parent->tid, 0, (uintptr_t)&message)) return;
+  /* If the parent has been killed since, the message is its exit status. */
   pid_t child = (pid_t)message;
   uint64_t flags = clone_flags(parent);
-  if (!await_first_stop(child)) return;
+  if (child <= 0 || thread_find(child) || !await_first_stop(child)) return;
   if (flags & CLONE_VFORK) {
     vfork_begin(parent, child, flags & CLONE_VM);
   } else if (flags & CLONE_VM) {
     thread_add(child);
     debug_registers_start(child);
   } else {
-    free_of_traps(child);
-    if (follows_forks) hand_over(child);
-    else trace(PTRACE_DETACH, child, 0, 0);
+    let_go(child);
   }
+}
+
+void child_left_behind(struct thread *parent) {
+  struct user_regs_struct registers;
+  if (!get_registers(parent, &registers)) return;
+  uint64_t call = registers.orig_rax;
+  pid_t child = (pid_t)registers.rax;
+  bool has_forked = (call == SYS_clone || call == SYS_clone3 || call == SYS_fork || call == SYS_vfork) && child > 0;
+  if (!has_forked || thread_find(child) || clone_flags(parent) & CLONE_THREAD) return;
+  if ((pid_t)proc_status(child, "TracerPid", 10) == getpid() && await_first_stop(child)) let_go(child);
 }

@@ -12,3 +12,6 @@ void child_arrived_early(pid_t tid);
 
 /* `parent` is stopped at a clone, fork or vfork event. */
 void child_created(struct thread *parent);
+
+/* `parent` is stopped at its exit. If it was killed as it forked, there has been no event for its child. */
+void child_left_behind(struct thread *parent);

@@ -25,32 +25,42 @@ static bool is_same_call(const struct user_regs_struct *a, const struct user_reg
   return a->rip == b->rip && a->rsp == b->rsp && a->orig_rax == b->orig_rax && a->rax == b->rax;
 }
 
-/* Whether the call has to be made again, and the kernel either would not or should not see to that. */
-static bool needs_restart(pid_t tid, const struct user_regs_struct *registers) {
-  if ((int64_t)registers->rax == -EINTR) return fails_after_stop(registers->orig_rax);
-  /* A seccomp filter need not allow `restart_syscall`, which the program never makes by itself. */
-  return (int64_t)registers->rax == -ERESTART_RESTARTBLOCK && is_confined(tid);
+/* Has the thread make its call anew, for the time that is left of it. */
+static void restart(struct thread *thread, struct user_regs_struct registers) {
+  /* The arguments are still those of the call that the kernel was going on with. */
+  if (registers.orig_rax == SYS_restart_syscall && thread->restarted_call) registers.orig_rax = thread->restarted_call;
+  int64_t timeout = timeout_of(thread->tid, &registers);
+  registers.rax = (uint64_t)-ERESTARTNOHAND;
+  set_registers(thread, &registers);
+  /* When the call began is not known, so its time counts from this first cut. */
+  if (timeout > 0) thread->cut = (struct cut_call){CUT_WAITING, registers, monotonic_ns() + timeout};
 }
 
 void cut_call_note(struct thread *thread) {
-  struct cut_call *cut = &thread->cut;
   struct user_regs_struct registers;
   if (!get_registers(thread, &registers) || (int64_t)registers.orig_rax < 0) return;
-  if (cut->state == CUT_WAITING && is_same_call(&registers, &cut->registers)) return;
-  if ((int64_t)registers.rax == -ERESTART_RESTARTBLOCK && registers.orig_rax != SYS_restart_syscall)
-    thread->restarted_call = registers.orig_rax;
-  if (needs_restart(thread->tid, &registers)) {
-    /* A filter has come since the last stop. The arguments are still those of the call that was restarted then. */
-    if (registers.orig_rax == SYS_restart_syscall && thread->restarted_call)
-      registers.orig_rax = thread->restarted_call;
-    int64_t timeout = timeout_of(&registers);
-    registers.rax = (uint64_t)-ERESTARTNOHAND;
-    set_registers(thread, &registers);
-    /* When the call began is not known, so its time counts from this first cut. */
-    if (timeout > 0) *cut = (struct cut_call){CUT_WAITING, registers, monotonic_ns() + timeout};
+  if (thread->cut.state == CUT_WAITING && is_same_call(&registers, &thread->cut.registers)) return;
+  if ((int64_t)registers.rax == -ERESTART_RESTARTBLOCK) {
+    if (registers.orig_rax != SYS_restart_syscall) thread->restarted_call = registers.orig_rax;
+    /* A seccomp filter need not allow `restart_syscall`, which the program never makes by itself. */
+    if (is_confined(thread->tid)) restart(thread, registers);
+  } else if ((int64_t)registers.rax == -EINTR) {
+    if (fails_after_stop(registers.orig_rax)) restart(thread, registers);
   } else if (is_partial_transfer(thread->tid, &registers)) {
-    *cut = (struct cut_call){CUT_WAITING, registers, 0};
+    thread->cut = (struct cut_call){CUT_WAITING, registers, 0};
   }
+}
+
+bool uses_restart_block(struct thread *thread) {
+  struct user_regs_struct registers;
+  uint64_t call = get_registers(thread, &registers) ? registers.orig_rax : 0;
+  return call == SYS_nanosleep || call == SYS_clock_nanosleep || call == SYS_poll || call == SYS_futex;
+}
+
+void cut_call_lose_restart_block(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!will_restart_call(thread) || !get_registers(thread, &registers)) return;
+  if ((int64_t)registers.rax == -ERESTART_RESTARTBLOCK) restart(thread, registers);
 }
 
 bool cut_call_resume(struct thread *thread) {
@@ -60,6 +70,11 @@ bool cut_call_resume(struct thread *thread) {
   cut->state = CUT_NONE;
   if (!get_registers(thread, &registers) || !is_same_call(&registers, &cut->registers)) return false;
   cut->registers = registers;
+  if (cut->deadline && cut->deadline <= monotonic_ns() && has_socket_timeout(registers.orig_rax)) {
+    registers.rax = (uint64_t)-EAGAIN;
+    set_registers(thread, &registers);
+    return false;
+  }
   registers.rip -= sizeof SYSCALL;
   bool is_ready =
       !trap_is_at(registers.rip) && is_system_call_at(registers.rip) &&

@@ -18,5 +18,10 @@ bool cut_call_resume(struct thread *thread);
 /* The thread has stopped, and not at the entry to a call. Puts back what cut_call_resume changed. */
 void cut_call_settle(struct thread *thread);
 
+/* The kernel keeps one record for each thread of how to go on with a sleep, its restart block. The first of these says
+ * whether the system call that a thread is entering may replace it, and the second does without it. */
+bool uses_restart_block(struct thread *thread);
+void cut_call_lose_restart_block(struct thread *thread);
+
 /* Whether a stopped thread will go back into a system call before it runs the instruction at its pc. */
 bool will_restart_call(struct thread *thread);

@@ -2,6 +2,7 @@
 
 #include "instruction.h"
 #include "memory.h"
+#include "signals.h"
 #include "single-step.h"
 
 uint64_t step_buffer;

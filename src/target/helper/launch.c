@@ -36,7 +36,7 @@ static int open_stream(const struct launch *what, int number, const int opened[]
   return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 }
 
-/* Runs in the child, and returns only the step that failed. */
+/* Runs in the child. Returns the step that failed, or NULL. */
 static const char *inherit(void) {
   struct rlimit files;
   if (!own_signals_restore()) return "signal";
@@ -48,7 +48,7 @@ static const char *inherit(void) {
   return setrlimit(RLIMIT_NOFILE, &files) < 0 ? "limit" : NULL;
 }
 
-/* Likewise. */
+/* Runs in the child, and returns only the step that failed. */
 static const char *become_program(const struct launch *what, const int streams[3]) {
   const char *failed = inherit();
   if (failed) return failed;

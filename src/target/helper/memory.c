@@ -20,7 +20,8 @@ struct trap {
   bool halts;
 };
 
-/* Sorted by address. Many traps go in from the lowest and come out from the highest, so that each list changes at its end. */
+/* Sorted by address. Many traps go in from the lowest and come out from the highest, so that each list changes
+ * at its end. */
 struct trap_list {
   struct trap *items;
   size_t count;
@@ -162,7 +163,10 @@ void traps_arm_all(bool armed) {
 bool traps_clean_copy(pid_t child) {
   int copy = open_memory_of(child);
   if (copy < 0) return false;
-  for (size_t i = 0; i < traps.count; i++) poke(copy, traps.items[i].address, traps.items[i].original);
+  for (size_t i = 0; i < traps.count; i++) {
+    /* A library may have been unloaded a moment ago, and its address used again. */
+    if (holds_int3(copy, traps.items[i].address)) poke(copy, traps.items[i].address, traps.items[i].original);
+  }
   for (size_t i = 0; i < removed.count; i++) {
     struct trap trap = removed.items[i];
     if (holds_int3(copy, trap.address) && trap_was_at(trap.address)) poke(copy, trap.address, trap.original);

@@ -12,7 +12,8 @@ static int descriptor;
 static sigset_t first_mask;
 static struct sigaction first_child_action;
 static uint64_t received;
-static bool shares_group;
+static bool shares_group, is_stand_in_stopped;
+static pid_t stand_in;
 
 int own_signals_open(void) {
   sigset_t all;
@@ -41,6 +42,14 @@ bool own_signals_take(int signal) {
   bool has_arrived = received & SIGNAL_BIT(signal);
   if (shares_group) received &= ~SIGNAL_BIT(signal);
   return has_arrived;
+}
+
+void stand_in_adopt_parent(void) { stand_in = getppid(); }
+
+void stand_in_set_stopped(bool is_stopped) {
+  if (!stand_in || is_stopped == is_stand_in_stopped || getppid() != stand_in) return;
+  is_stand_in_stopped = is_stopped;
+  if (kill(stand_in, is_stopped ? SIGSTOP : SIGCONT) < 0 && errno != ESRCH) die("kill");
 }
 
 bool own_signals_restore(void) {

@@ -16,5 +16,10 @@ void own_signals_share_group(void);
 /* Whether `signal` has arrived since this was last asked. */
 bool own_signals_take(int signal);
 
+/* Our parent may stand in for the program in a shell's job. It is then stopped for as long as a signal keeps the
+ * program stopped, since the shell sees only the parent. */
+void stand_in_adopt_parent(void);
+void stand_in_set_stopped(bool is_stopped);
+
 /* In a child that is about to exec: brings back the mask and the dispositions that the helper was started with. */
 bool own_signals_restore(void);

@@ -39,7 +39,8 @@ enum request {
   REQUEST_READ_FILE,    /* text path, u64 offset, u32 length -> u64 the file's size, bytes */
   REQUEST_HALT,         /* nothing; after a report that left some threads running, stops those and reports again */
   REQUEST_LEND_BUFFER,  /* u64 address of the step buffer */
-  REQUEST_INHERIT,      /* u64 soft limit on open files or 0, u64 mask of ignored signals; both for the next launch */
+  REQUEST_INHERIT,      /* u64 soft limit on open files or 0, u64 mask of ignored signals, u32 whether the helper's
+                           parent stands in for the program; all for the next launch */
   REQUEST_TAKE_SIGNAL,  /* u32 signal -> u8 whether the helper itself has received it since it was last asked */
   REQUEST_RESCUE,       /* u32 pid, then what another helper sent in its EVENT_ALTERED messages */
 };

@@ -203,6 +203,7 @@ static const char *serve_map(struct reader *request) {
 static const char *serve_inherit(struct reader *request) {
   inheritance.open_files = take_u64(request);
   inheritance.ignored_signals = take_u64(request);
+  if (take_u32(request)) stand_in_adopt_parent();
   return done();
 }
 

@@ -37,7 +37,10 @@ static bool is_ready(struct thread *thread) { return thread->state != THREAD_RUN
 /* Decides whether a finished single step, or a signal in the way of the next one, is news. */
 static void judge_step(struct thread *thread) {
   struct user_regs_struct now;
-  if (thread->news == NEWS_NONE && thread->signal.si_signo) thread->news = NEWS_STEP_BLOCKED;
+  if (thread->news == NEWS_NONE && thread->signal.si_signo) {
+    thread->news = NEWS_STEP_BLOCKED;
+    thread->is_step_overdue = true;
+  }
   if (thread->news != NEWS_STEP || !get_registers(thread, &now)) return;
   if (trap_is_at(now.rip)) {
     thread->news = NEWS_TRAP;
@@ -104,9 +107,12 @@ static void release(struct thread *thread) {
   thread_deliver(thread, guard_prepare(thread, thread->tid == plan.stepping));
 }
 
+/* Passing a trap holds signals back, which is also what lets a step get ahead of a fast timer. */
 static bool must_pass_trap(struct thread *thread) {
   uint64_t pc = thread->reported_pc;
-  return pc && is_ready(thread) && trap_is_at(pc) && get_pc(thread) == pc && !will_restart_call(thread);
+  if (!pc || !is_ready(thread)) return false;
+  bool is_overdue = thread->is_step_overdue && thread->tid == plan.stepping;
+  return (trap_is_at(pc) || is_overdue) && get_pc(thread) == pc && !will_restart_call(thread);
 }
 
 static bool needs_guard(struct thread *thread) {
@@ -117,6 +123,7 @@ static bool needs_guard(struct thread *thread) {
 static bool pass(struct thread *thread, bool is_alone) {
   uint64_t pc = thread->reported_pc;
   thread->reported_pc = 0;
+  if (thread->tid == plan.stepping) thread->is_step_overdue = false;
   if (!is_alone && thread->tid != plan.stepping && !thread->signal.si_signo && enter_pad(thread)) {
     release(thread);
   } else if (is_alone || running_count == 0) {
@@ -219,9 +226,9 @@ static void compare_watches(struct thread *thread) {
 }
 
 void run_poll(void) {
-  /* The bound lets requests in between the steps of a long range. */
   struct thread *thread;
   pid_t last = 0;
+  /* The bound lets requests in between the steps of a long range. */
   for (int turns = 0; turns < 256; turns++) {
     if (!absorb_likely(is_running() ? last : 0, &thread)) return;
     last = thread ? thread->tid : 0;

@@ -1,9 +1,13 @@
 #include "signals.h"
 
+#include <errno.h>
 #include <sys/ptrace.h>
 
 #include "cut-calls.h"
+#include "own-signals.h"
 #include "proc.h"
+#include "stops.h"
+#include "util.h"
 
 static const uint64_t STOPPING = SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU);
 
@@ -24,22 +28,41 @@ void signal_arrived(struct thread *thread, const siginfo_t *signal) {
   requeued &= ~bit;
 }
 
+bool is_fault(const siginfo_t *signal) {
+  return signal->si_signo && FAULTS & SIGNAL_BIT(signal->si_signo) && signal->si_code > 0;
+}
+
+uint64_t pending_signals(const struct thread *thread) {
+  return proc_status(thread->tid, "SigPnd", 16) | proc_status(thread->tid, "ShdPnd", 16);
+}
+
+/* SIGCONT cancels the stopping signals that came before it, but only those that are still in the kernel's queue. */
+static bool is_cancelled(pid_t tid, int signal) {
+  return STOPPING & SIGNAL_BIT(signal) && proc_status(tid, "ShdPnd", 16) & SIGNAL_BIT(SIGCONT);
+}
+
+void send_again(int signal) {
+  if (process_id && !is_cancelled(process_id, signal) && kill(process_id, signal) < 0 && errno != ESRCH) die("kill");
+}
+
 bool has_caught_signal(const struct thread *thread) {
   return thread->signal.si_signo && proc_status(thread->tid, "SigCgt", 16) & SIGNAL_BIT(thread->signal.si_signo);
 }
 
 /* The kernel unblocks SIGTRAP to raise it, and keeps no record of that. Programs block it by blocking everything, so a
- * thread that has the other faults blocked had this one blocked too. */
-void restore_trap_mask(const struct thread *thread) {
-  static const uint64_t OTHER_FAULTS = SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE);
+ * thread that has the other faults blocked had this one blocked too, unless the signal's handler has survived. */
+void restore_trap_mask(struct thread *thread) {
+  static const uint64_t OTHERS = SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE);
+  static const uint64_t TRAP = SIGNAL_BIT(SIGTRAP);
   uint64_t mask = get_signal_mask(thread);
-  if ((mask & (OTHER_FAULTS | SIGNAL_BIT(SIGTRAP))) == OTHER_FAULTS)
-    set_signal_mask(thread, mask | SIGNAL_BIT(SIGTRAP));
+  if ((mask & (OTHERS | TRAP)) != OTHERS) return;
+  if (!thread->blocks_trap) thread->blocks_trap = !(proc_status(thread->tid, "SigCgt", 16) & TRAP);
+  if (thread->blocks_trap) set_signal_mask(thread, mask | TRAP);
 }
 
 bool will_requeue_signal(const struct thread *thread) {
   uint64_t bit = SIGNAL_BIT(thread->signal.si_signo);
-  /* ptrace gives the mask that such a call will go back to, and /proc the one that is in force. */
+  /* ptrace gives the mask that sigsuspend or ppoll will go back to, and /proc the one that is in force. */
   return get_signal_mask(thread) & bit && proc_status(thread->tid, "SigBlk", 16) & bit;
 }
 
@@ -47,6 +70,7 @@ bool will_requeue_signal(const struct thread *thread) {
 static void await_continuation(struct thread *thread, int request) {
   if (ptrace(PTRACE_LISTEN, thread->tid, 0, 0) == 0) {
     thread_set_state(thread, THREAD_RUNNING);
+    if (!thread->is_vfork_child) stand_in_set_stopped(true);
     return;
   }
   /* Only the stop of an interrupt can listen, and work that we did in the thread has ended that one. */
@@ -56,6 +80,7 @@ static void await_continuation(struct thread *thread, int request) {
 
 void thread_deliver(struct thread *thread, int request) {
   int signal = thread->signal.si_signo;
+  if (signal && is_cancelled(thread->tid, signal) && !has_caught_signal(thread)) signal = thread->signal.si_signo = 0;
   bool stays = request != PTRACE_DETACH;
   if (stays && !signal && thread->is_in_group_stop && obeys_group_stop) {
     await_continuation(thread, request);

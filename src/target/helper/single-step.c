@@ -7,25 +7,13 @@
 #include "instruction.h"
 #include "memory.h"
 #include "seccomp.h"
+#include "signals.h"
 #include "stops.h"
-
-/* Blocking one of these would make the kernel reset its handler when the instruction raises it. */
-static const uint64_t FAULTS = SIGNAL_BIT(SIGSEGV) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE) | SIGNAL_BIT(SIGILL) |
-                               SIGNAL_BIT(SIGTRAP) | SIGNAL_BIT(SIGSYS);
-
-uint64_t hold_signals(const struct thread *thread, uint64_t exempt) {
-  uint64_t mask = get_signal_mask(thread);
-  set_signal_mask(thread, ~(FAULTS | exempt));
-  return mask;
-}
-
-bool is_fault(const siginfo_t *signal) {
-  return signal->si_signo && FAULTS & SIGNAL_BIT(signal->si_signo) && signal->si_code > 0;
-}
 
 /* Signals wait meanwhile: a handler would return to the trap, and count as a second hit. */
 struct thread *run_undisturbed(struct thread *thread, int request) {
-  uint64_t mask = hold_signals(thread, 0);
+  uint64_t mask = get_signal_mask(thread);
+  set_signal_mask(thread, ~FAULTS);
   siginfo_t waiting = thread->signal;
   enum need need = thread->need;
   thread->signal.si_signo = 0;
@@ -35,12 +23,14 @@ struct thread *run_undisturbed(struct thread *thread, int request) {
     thread = await_stop(thread->tid);
   } while (thread && thread->state == THREAD_STOPPED && !thread->news && !thread->signal.si_signo &&
            thread->need == need);
-  if (!thread) return NULL;
+  /* A thread that calls exec takes over the main thread's id. */
+  if (!thread || thread->news == NEWS_EXEC) return NULL;
   /* As the kernel does, since a fault that is blocked would be put back in the queue for ever. */
   if (is_fault(&thread->signal)) mask &= ~SIGNAL_BIT(thread->signal.si_signo);
   set_signal_mask(thread, mask);
   /* A fault gives way to a signal that came first. It happens again when the instruction next runs. */
   if (waiting.si_signo && thread->news == NEWS_SIGNAL) thread->news = NEWS_NONE;
+  if (waiting.si_signo && thread->signal.si_signo == SIGSTOP) send_again(SIGSTOP);
   if (waiting.si_signo) thread->signal = waiting;
   return thread;
 }

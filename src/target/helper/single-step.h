@@ -3,12 +3,6 @@
 
 #include "threads.h"
 
-/* Keeps all signals but faults, and those in `exempt`, in the kernel's queue. Returns the mask that the thread had. */
-uint64_t hold_signals(const struct thread *thread, uint64_t exempt);
-
-/* Whether an instruction raised the signal, and nobody sent it. */
-bool is_fault(const siginfo_t *signal);
-
 /* Resumes a thread that has no news, and waits for its next stop. */
 struct thread *run_undisturbed(struct thread *thread, int request);
 

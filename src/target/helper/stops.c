@@ -13,6 +13,7 @@
 #include "guard.h"
 #include "memory.h"
 #include "output.h"
+#include "own-signals.h"
 #include "signals.h"
 #include "util.h"
 #include "vfork.h"
@@ -39,6 +40,7 @@ static void absorb_exit(pid_t tid, int status) {
   /* The kernel holds the main thread's exit back until all the others have gone. */
   if (is_leader_traced ? tid != process_id : thread_count > 0 || !process_id) return;
   process_id = 0;
+  stand_in_set_stopped(false);
   forget_threads_except(0);
   output_drain();
   filters_report();
@@ -82,6 +84,7 @@ static bool has_queued_trap(const struct thread *thread) {
 static void absorb_interrupt(struct thread *thread, int status) {
   thread->is_interrupted = false;
   thread->is_in_group_stop = WSTOPSIG(status) != SIGTRAP;
+  if (!thread->is_in_group_stop) stand_in_set_stopped(false);
   cut_call_note(thread);
   if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
 }
@@ -134,6 +137,10 @@ static struct thread *absorb_stop(pid_t tid, int status) {
     return NULL;
   }
   if (event == PTRACE_EVENT_EXIT || event == PTRACE_EVENT_EXEC) {
+    if (thread && event == PTRACE_EVENT_EXIT) {
+      thread->has_registers = false;
+      child_left_behind(thread);
+    }
     /* An exec here is that of a process which only shared our memory, and now has its own. */
     if (thread) thread_remove(thread);
     trace(event == PTRACE_EVENT_EXIT ? PTRACE_CONT : PTRACE_DETACH, tid, 0, 0);
@@ -232,7 +239,7 @@ void halt_all(void) {
     absorb_next(true, &stopped);
     if (stopped) leave_kernel(stopped);
   }
-  /* A vfork child has ended meanwhile. */
+  /* A vfork child has ended meanwhile, so its parent can now leave the kernel. */
   if (first_thread(can_leave_kernel)) halt_all();
 }
 

@@ -51,6 +51,10 @@ struct thread {
   /* Whether its process has been stopped by a signal, and waits for SIGCONT. */
   bool is_in_group_stop;
   bool is_seccomp_suspended;
+  /* Whether it has been found to block SIGTRAP along with everything else. */
+  bool blocks_trap;
+  /* Whether a signal came in the way of its last single step. The next one then goes before any signal. */
+  bool is_step_overdue;
   /* A copy that lasts until it runs again. */
   bool has_registers;
   struct user_regs_struct registers;
@@ -75,7 +79,9 @@ struct thread {
   /* The rest matters only while pages are protected: see guard.h. */
   enum need need;
   uint64_t fault_address;
+  /* The number of the system call that it last entered, and that call's second argument. */
   uint64_t call, call_operation;
+  /* Whether we have cancelled that call, to be made again once the pages are open. */
   bool call_is_put_off;
   /* Whether its next system call lets a signal in, whose delivery needs the pages. */
   bool call_brings_signal;

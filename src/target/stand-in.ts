@@ -1,0 +1,25 @@
+// Standing in for the program in the user's shell, which takes our process for it.
+import { closeSync } from 'node:fs';
+import { constants } from 'node:os';
+import { attempt } from '../support/errors';
+import type { LiveProcess } from './live-process';
+
+/** The signals that would end or stop us, and that Node lets us handle. */
+const SIGNALS = 'HUP INT QUIT ABRT USR1 USR2 ALRM TERM STKFLT XCPU VTALRM PROF IO PWR SYS TRAP TSTP TTIN TTOU'
+  .split(' ')
+  .map((name) => `SIG${name}` as NodeJS.Signals);
+
+/**
+ * We share the program's process group, and get what the terminal or the program sends to that. A signal for us alone
+ * comes from someone who means the program, such as `timeout`. Either way it is for the program to act on.
+ */
+export function standInFor({ signals, events }: LiveProcess): void {
+  const relay = (name: NodeJS.Signals): void =>
+    attempt(() => {
+      const signal = constants.signals[name];
+      if (!signals.wasSentToGroup(signal)) signals.sendSignal(signal);
+    });
+  for (const name of SIGNALS) process.on(name, relay);
+  // As Node exits, it resets the modes of a terminal that it still has, and so would undo what the program did to them.
+  events.once('exit', () => process.once('exit', () => [0, 1, 2].forEach((descriptor) => closeSync(descriptor))));
+}
