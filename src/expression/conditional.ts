@@ -1,5 +1,6 @@
 // The type of `test ? a : b`, which depends on both branches although only one is evaluated ([expr.cond] in the C++ standard).
-import { includes, isIdentical, qualifiersOf, withQualifiers } from '../symtab/qualifiers';
+import { isFromGcc } from '../symtab/language';
+import { CONST, includes, isIdentical, qualifiersOf, withQualifiers } from '../symtab/qualifiers';
 import { PointerType, pointerTo, type Type, unaliased } from '../symtab/type';
 import { convert, decay, isLiteral, isScalar } from '../values/convert';
 import type { Value } from '../values/value';
@@ -37,7 +38,7 @@ function targetFor(operand: Value, other: Value): Type | undefined {
   const isClass = [from, to].some((type) => unaliased(type).kind === 'struct');
   if (category !== 'prvalue') {
     const reference = new PointerType(() => to, category === 'lvalue' ? '&' : '&&');
-    if (isRelated && categoryOf(operand) === category) return reference;
+    if (isRelated && (categoryOf(operand) === category || bindsToBase(operand, other))) return reference;
     const conversion = isClass ? implicitConversion(operand, reference) : undefined;
     const returns =
       conversion?.kind === 'user' && !conversion.functions.at(0)?.constructs
@@ -49,6 +50,14 @@ function targetFor(operand: Value, other: Value): Type | undefined {
   if (!isClass) return undefined;
   if (isReferenceRelated(from, to) || isDerivedFrom(to, from)) return isRelated ? to : undefined;
   return implicitConversion(operand, decayed(to)) && decayed(to);
+}
+
+/** Each compiler has one case in which an rvalue of a derived class is not sliced, though the other branch's category differs. */
+function bindsToBase(operand: Value, other: Value): boolean {
+  if (!isDerivedFrom(operand.type, other.type)) return false;
+  const [own, theirs] = [categoryOf(operand), categoryOf(other)];
+  if (isFromGcc(operand.origin.frame?.block?.sourceUnit)) return own === 'prvalue' && theirs === 'xvalue';
+  return own === 'xvalue' && theirs === 'lvalue' && qualifiersOf(other.type) === CONST;
 }
 
 /** A prvalue of the type that both numbers, or both pointers, convert to. */

@@ -31,6 +31,16 @@ export function reachOfOperator({ program }: Origin, symbol: string, operands: r
   return linked(code).some(isMentioned) ? 'program' : 'unit';
 }
 
+/** False if no function outside a class overloads that binary operator, for any types. */
+export function hasFreeOperator({ program, frame }: Origin, symbol: string): boolean {
+  const unit = frame?.block?.sourceUnit;
+  const units = unit ? [unit, ...unit.includes] : [];
+  return (
+    units.some((each) => each.fileScope().functionsNamed(`operator${symbol}`).length > 0) ||
+    program.ownObjfiles.some((objfile) => symbolsOf(objfile, BINARY_CODES[symbol]!).length > 0)
+  );
+}
+
 /** The names of the functions that may be that operator. */
 function symbolsOf(objfile: Objfile, code: string): string[] {
   const find = (): string[] =>

@@ -69,6 +69,10 @@ function expressionsFor(random, functions) {
         ),
     );
   };
+  const unconditional = (type) => {
+    const text = object(type);
+    return text.includes('?') ? unconditional(type) : text;
+  };
   const objectPointer = (type) =>
     oneOf(
       () => pick([`${stemOf(type)}Pointer`, `${stemOf(type)}Array`, `(${stemOf(type)}Pointer + 1)`]),
@@ -131,7 +135,8 @@ function expressionsFor(random, functions) {
       () =>
         accessed(pick(INSTANCES)) +
         pick(['first()', 'size', 'items[1]', `with(${number()})`, `with<long>(${small()})`]),
-      () => `${object(typeIn('tree'))}.*&${pick(['Root::root', 'Middle::key', 'Leaf::root', 'Side::side'])}`,
+      // GCC 12 wrongly copies the object of `(c ? a : b).*member`.
+      () => `${unconditional(typeIn('tree'))}.*&${pick(['Root::root', 'Middle::key', 'Leaf::root', 'Side::side'])}`,
     );
   };
 
@@ -183,6 +188,7 @@ function expressionsFor(random, functions) {
       () => `dynamic_cast<const ${typeIn('diamond').name} *>(${objectPointer(diamond)})`,
       () => `(${pick(CLASSES).name} *)${objectPointer(type)}`,
       () => object(type),
+      () => `(${condition()} ? ${object(derived)} : ${object(type)})`,
       () => `(${objectPointer(diamond)}->*&${pick(['Shape', 'Right', diamond.name])}::kind)()`,
       () => `typeid(${object(diamond)}) == typeid(${typeIn('diamond').name})`,
       () => `units::Metres{${small()}}.key + Item{${pick(['3', 'Depth', ''])}}`,

@@ -67,7 +67,8 @@ function compile(compiler, flags, lines) {
   const options = { encoding: 'utf8', maxBuffer: 1 << 30, env: { ...process.env, LC_ALL: 'C' } };
   const { status, stderr } = spawnSync(compiler, flags, options);
   const errors = new Map();
-  const pattern = /(?:oracle|other)\.cpp:(\d+):\d+: +((?:error|required from here|note: in instantiation of).*)/g;
+  const pattern =
+    /(?:oracle|other)\.cpp:(\d+):\d+: +((?:(?:internal compiler )?error|required from here|note: in instantiation of).*)/g;
   for (const [, line, message] of status === 0 ? [] : stderr.matchAll(pattern)) {
     const { item } = lines[line - 1];
     if (item && !errors.has(item)) errors.set(item, message);
