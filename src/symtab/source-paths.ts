@@ -8,6 +8,9 @@ import { identityOf, isLibrarySource, SourceMatch, withoutOwnFolder } from './so
 import { SourceTree } from './source-tree';
 import type { Symtab } from './symtab';
 
+/** A distribution's programs are not built from the user's project, which is then not worth searching. */
+const INSTALLED_PROGRAM = /^\/(usr\/)?(s?bin|libexec)\//;
+
 export class SourcePaths {
   private readonly folders: [build: string, local: string][];
   /** The user's names for files that they have mentioned, by real path, so that we answer with the same. */
@@ -117,7 +120,8 @@ export class SourcePaths {
     const guess = (): string[] => {
       const near = [...this.nearby(symtab), ...(this.mentioned.get(name) ?? [])];
       let best = this.bestOf(symtab, near);
-      if (best.every(({ leavesDoubt }) => leavesDoubt) && !isLibrarySource(symtab))
+      const mayBeInProject = !isLibrarySource(symtab) && !INSTALLED_PROGRAM.test(symtab.owner.module.path);
+      if (mayBeInProject && best.every(({ leavesDoubt }) => leavesDoubt))
         best = this.bestOf(symtab, [...near, ...this.inProject(name)]);
       const paths = best.filter((match) => match.isCredible()).map(({ path }) => path);
       // Of equals, it is the one that the recorded path leads to from the program's folder or the working one.

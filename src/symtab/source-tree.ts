@@ -4,10 +4,9 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { cached, once } from '../support/collections';
 
-/** The working folder may be a whole disk. The nearest files are listed first, and this many take a second or so. */
+/** The working folder may be a whole disk. The nearest files are listed first. */
 const MOST_ENTRIES = 300_000;
-/** For a folder on a network. */
-const TIME_LIMIT_MS = 3000;
+const TIME_LIMIT_MS = 1500;
 const WITHOUT_SOURCES = /^(\.|node_modules$|CMakeFiles$|incremental$)/;
 
 export class SourceTree {
