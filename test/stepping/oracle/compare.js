@@ -41,7 +41,8 @@ function compareHits(path, build) {
   return withSession(build, async (session) => {
     const breakpoints = lines.map(({ file, line }) => session.setBreakpoint({ file, line }, { hitCondition: NEVER }));
     const bound = breakpoints.map(({ locations }) => locations.at(0)?.line);
-    await session.resume();
+    // Destructors of statics run after the path has ended.
+    await new Follower(session, path).runTo(path.moments.length - 1);
     const results = lines.flatMap((position, index) => {
       const { hitCount } = breakpoints[index];
       const boundsOf = (line) => expected.get(keyOf({ ...position, line })) ?? { least: 0, most: 0 };
