@@ -1,12 +1,13 @@
 // Eigen's dense matrices, row by row, however they are stored. A vector is a plain list.
 import { fail } from '../../support/errors';
+import { templateArgumentsOf } from '../../symtab/names';
 import type { Value } from '../value';
 import type { Formatter, View } from '../view';
 import { madeUp } from './attached';
 import { arrayFrom, checkLength, find, lastNumberArgument, member, unknownLayout } from './layout';
 
-/** The last five arguments of a `Matrix` or an `Array`: rows, columns, options, and the most rows and columns. */
-const PLAIN = /^Eigen::(?:Matrix|Array)<.*?, *(-?\d+), *(-?\d+), *(\d+), *-?\d+, *-?\d+>/;
+/** Its arguments are the scalar, the rows, the columns, the options, and the most rows and columns. */
+const PLAIN = /^Eigen::(Matrix|Array)</;
 const ROW_MAJOR = 1;
 const DYNAMIC = -1;
 
@@ -26,8 +27,10 @@ interface Storage extends Shape {
 
 /** Of a plain matrix, or of the one that a `Map`, `Ref` or `Block` names first. */
 function shapeOf({ type }: Value): Shape {
-  const name = type.resolved.name.replace(/^(Eigen::(Map|Ref|(Vector)?Block)<(const )?)/, '');
-  const [, rows, columns, options] = PLAIN.exec(name) ?? unknownLayout(type);
+  const own = type.resolved.name;
+  const name = PLAIN.test(own) ? own : (templateArgumentsOf(own)?.at(0) ?? '').replace(/^const /, '');
+  const list = PLAIN.test(name) ? templateArgumentsOf(name) : undefined;
+  const [, rows, columns, options] = list?.length === 6 ? list : unknownLayout(type);
   return { rows: Number(rows), columns: Number(columns), isRowMajor: (Number(options) & ROW_MAJOR) !== 0 };
 }
 
