@@ -83,8 +83,11 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
     startProgram(connection, command),
   );
   if (standsIn) standInFor(process);
+  // As in `ld.so --list ./app`, the dynamic linker may be asked for a report, and then starts no program to wait for.
+  const startsNothing =
+    process.moduleList.isStartedByLinker && /^(--(version|help|list|verify).*)?$/.test(command.args[0] ?? '');
   return maker.make(process, {
-    before: load,
+    before: startsNothing ? undefined : load,
     after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),
   });
 }

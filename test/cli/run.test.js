@@ -45,6 +45,11 @@ describe('scopewalk run', () => {
     assert.match(run([compile(PROCESS), 'show', '--json', '-b']).stdout, /^\[--json\]\[-b\]/);
   });
 
+  it('runs the dynamic linker where that only prints a report', () => {
+    const { stdout, status } = run(['/lib64/ld-linux-x86-64.so.2', '--list', compile(PROCESS)]);
+    assert.deepEqual([/libc\.so\.6 => /.test(stdout), status], [true, 0]);
+  });
+
   it('says which breakpoint was never set', () => {
     assert.match(
       run(['--break', 'nowhere', '--', compile('shadow.c')]).stderr,
