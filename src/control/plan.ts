@@ -46,3 +46,9 @@ export function* runTo(thread: Thread, places: readonly Sal[]): Plan {
   const place = placeHere();
   return { viewpoint: place && viewpointOf(place) };
 }
+
+/** For a step that has nowhere to stop, as after the end of `main`. */
+export function* runFree(): Plan {
+  yield { kind: 'run', goals: [] };
+  return {};
+}

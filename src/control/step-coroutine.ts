@@ -13,7 +13,7 @@ import { type CoroutineEvent, EventGoal, type Followed, goalsFor } from './corou
 import { isProtocolCall, runUntilCreated, standsInBookkeeping } from './coroutine-plumbing';
 import { leaveTo } from './leave';
 import { arrivalAt, type CurrentLine } from './line-arrival';
-import type { Arrival, Plan } from './plan';
+import { type Arrival, type Plan, runFree } from './plan';
 import * as ordinary from './step-line';
 import { StepFilter } from './user-code';
 
@@ -263,9 +263,4 @@ class CoroutineStep {
 function* returnTo(thread: Thread, { pc, sp }: MachineFrame, line: CurrentLine | undefined): Plan {
   yield* leaveTo(thread, { pc, sp });
   return { viewpoint: { pc, ...line } };
-}
-
-function* runFree(): Plan {
-  yield { kind: 'run', goals: [] };
-  return {};
 }

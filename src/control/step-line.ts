@@ -1,7 +1,7 @@
 // Stepping by source line: over calls, into them, and out of a function.
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
-import { blockAt, type Viewpoint } from '../frames/stack';
+import { blockAt, type MachineFrame } from '../frames/machine-frame';
+import type { Viewpoint } from '../frames/stack';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
@@ -11,7 +11,7 @@ import { runToCallback } from './callbacks';
 import { enterCall } from './enter-call';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
 import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stretchAround } from './line-arrival';
-import type { Arrival, Goal, Plan } from './plan';
+import { type Arrival, type Goal, type Plan, runFree } from './plan';
 import { assemblyLineOf, stepAssembly } from './step-assembly';
 import { returnTo } from './step-out';
 import { StepFilter } from './user-code';
@@ -273,10 +273,4 @@ class LineStep {
 function positionIn(instance: Block, machine: MachineFrame): CurrentLine['position'] {
   const chain = instancesAround(blockAt(machine));
   return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, machine.lookupPc);
-}
-
-/** There is nowhere to stop, as after the end of `main`. */
-function* runFree(): Plan {
-  yield { kind: 'run', goals: [] };
-  return {};
 }

@@ -1,8 +1,7 @@
 // What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
 import { existsSync } from 'node:fs';
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
-import { blockAt } from '../frames/stack';
+import { blockAt, type MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { first } from '../support/collections';

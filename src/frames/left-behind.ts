@@ -43,11 +43,7 @@ export function isLeftBehind(
 export function unchangedArgument(copy: DebugSymbol, state: CoroutineState): DebugSymbol | undefined {
   const [argument, home, type] = [argumentBehind(copy), homeOf(copy.die, state), copy.type?.resolved];
   // What owns something may have been moved out of the copy, and dropped.
-  const ownsNothing =
-    type?.kind === 'base' ||
-    type?.kind === 'enum' ||
-    /^&(?!mut )/.test(type?.name ?? '') ||
-    (type?.kind === 'pointer' && type.name.startsWith('&'));
+  const ownsNothing = type?.kind === 'base' || type?.kind === 'enum' || type?.name.startsWith('&');
   const offset = home?.kind === 'stack' ? home.offset : undefined;
   if (!argument || !ownsNothing || offset === undefined || isOverlaid(argument, state)) return undefined;
   const { instance } = state.coroutine;

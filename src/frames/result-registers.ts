@@ -8,9 +8,8 @@ import { branchesOf } from '../symtab/machine-code';
 import { decodeAt, type Instruction, registerUseOf, textOf } from '../target/instructions';
 import { CALLEE_SAVED, Register, registerNamed } from '../target/registers';
 import type { Memory } from '../target/target';
-import type { MachineFrame } from './machine-frame';
+import { blockAt, type MachineFrame } from './machine-frame';
 import { calledBefore } from './return-address';
-import { blockAt } from './stack';
 
 const RESULT_REGISTERS = [Register.rax, Register.rdx, Register.xmm0, Register.xmm1];
 const MOST_INSTRUCTIONS = 200;

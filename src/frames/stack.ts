@@ -4,8 +4,6 @@ import type { SourcePosition } from '../symtab/sal';
 import { frameAfter, positionOfCaller } from './awaiting-frames';
 import { blockAt, type MachineFrame } from './machine-frame';
 
-export { blockAt };
-
 /**
  * How to show a thread that stands where several readings are true. The first instruction of an inlined call is in the
  * callee, and is also the caller's line; and in optimised code one address may start several lines.

@@ -73,7 +73,9 @@ function openingBraceOf(instance: Block): number | undefined {
 /** The first statement, by when the arguments are in place. If a loop comes back to it, the code just before it. */
 function firstPollOf(body: Block): Sal {
   const { compunit, owner, symtab } = body;
-  let [node] = flowGraphOf(body, 'rough');
+  const nodes = flowGraphOf(body, 'rough');
+  // A body that never awaits is not resumed, and so its graph starts at the entry.
+  let node = (nodes[0].address === body.entry && nodes.find(({ row }) => row)) || nodes[0];
   while (!node.row && node.successors.length === 1 && node.successors[0].predecessors.length === 1)
     [node] = node.successors;
   const position = node.row ? positionOf(compunit, node.row) : { symtab, line: headLineOf(coroutineOf(body)!) };

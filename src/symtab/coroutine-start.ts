@@ -4,6 +4,7 @@ import { first } from '../support/collections';
 import type { Branch } from '../target/branches';
 import type { Block } from './block';
 import { coroutineOf } from './coroutine';
+import { isBookkeepingAt } from './coroutine-lines';
 import { switchTargets } from './machine-code';
 import { isOptimized } from './prologue';
 
@@ -12,8 +13,11 @@ export function coroutineStart(body: Block, branches: readonly Branch[]): FileAd
   const coroutine = coroutineOf(body);
   if (coroutine?.part !== 'resume') return undefined;
   if (coroutine.compiler === 'rustc') {
-    // The first state is "unresumed".
-    const table = branches.at(0)?.table;
+    // The first state is "unresumed". In a large frame, a loop that probes the stack comes before the jump.
+    const dispatch = branches.find(({ table, address }, at) =>
+      at === 0 ? table : table && isBookkeepingAt(body, address),
+    );
+    const table = dispatch?.table;
     return table === undefined ? undefined : first(switchTargets(body.owner, table));
   }
   // The first call belongs to `initial_suspend`, unless an optimiser has inlined that.

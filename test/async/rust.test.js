@@ -76,6 +76,19 @@ describe('async Rust', () => {
     await assertStops('bake', { '@bake': 2 });
   });
 
+  it('finds the start of a function that never awaits, and of one with a large frame', async () => {
+    await assertStops('roomy', { roomy: 2, at_once: 2, '@roomy-await': 2 });
+    const session = await launch(compile(SOURCE), { args: ['roomy'] });
+    for (const [name, mark, argument] of [
+      ['roomy', 'roomy', 'id = 1'],
+      ['at_once', 'at-once', 'number = 1'],
+    ]) {
+      session.setBreakpoint(name);
+      await session.resume();
+      assert.deepEqual([markOf(session.selectedFrame), ...listed(session.selectedFrame)], [mark, argument]);
+    }
+  });
+
   describe('variables', () => {
     it("are listed once, and never with another task's value", async () => {
       const session = await stopAt('withdraw @withdrawn');
