@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
-import { StringDecoder } from 'node:string_decoder';
 import type { Cursor } from '../elf/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { type Address, hex, type Range } from '../support/address';
@@ -14,6 +13,7 @@ import { ModuleList } from './module-list';
 import { explainSlowWatch, Probes } from './probes';
 import type { ExitStatus, Process } from './process';
 import type { ProcessFiles } from './process-files';
+import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
 import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from './registers';
 import { Scratch } from './scratch';
@@ -75,7 +75,7 @@ export class LiveProcess implements Process {
   exitStatus?: ExitStatus;
 
   private readonly snapshot: Snapshot;
-  private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  private readonly output = new ProgramOutput((stream, text) => this.events.emit('output', stream, text));
   private watched: WatchNews[] = [];
   private finishRun?: (halt: Halt) => void;
   private recovery?: Promise<void>;
@@ -247,10 +247,8 @@ export class LiveProcess implements Process {
 
   private onEvent(kind: Message, message: Cursor): void {
     switch (kind) {
-      case Message.output: {
-        const stream = message.u8() === 1 ? 'stdout' : 'stderr';
-        return this.emitOutput(stream, this.decoders[stream].write(rest(message)));
-      }
+      case Message.output:
+        return this.output.take(message);
       case Message.threadStarted: {
         const threadId = message.u32();
         this.threadIds.add(threadId);
@@ -297,17 +295,13 @@ export class LiveProcess implements Process {
 
   private onExit(status: ExitStatus): void {
     if (this.exitStatus) return;
-    for (const stream of ['stdout', 'stderr'] as const) this.emitOutput(stream, this.decoders[stream].end());
+    this.output.end();
     this.exitStatus = status;
     this.threadIds.clear();
     this.forget();
     this.endRun({ exit: status });
     this.events.emit('exit', status);
     void this.connection.close();
-  }
-
-  private emitOutput(stream: 'stdout' | 'stderr', text: string): void {
-    if (text) this.events.emit('output', stream, text);
   }
 
   private endRun(halt: Halt): void {

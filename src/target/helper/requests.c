@@ -11,13 +11,12 @@
 #include "attach.h"
 #include "call.h"
 #include "children.h"
-#include "displaced-step.h"
 #include "files.h"
-#include "filters.h"
 #include "launch.h"
 #include "memory.h"
 #include "output.h"
 #include "own-signals.h"
+#include "probes.h"
 #include "rescue.h"
 #include "run.h"
 #include "signals.h"
@@ -30,22 +29,6 @@ bool is_attached;
 
 /* A handler replies and returns NULL, or returns the step that failed, with errno set. */
 typedef const char *handler(struct reader *request);
-
-static const char *done(void) {
-  begin_message(REPLY_DONE);
-  return NULL;
-}
-
-static const char *refuse(int code, const char *step) {
-  errno = code;
-  return step;
-}
-
-/* After an exec that the engine has not heard of yet, its addresses are those of a program that is gone. */
-static bool is_engine_behind(void) {
-  struct thread *leader = thread_find(process_id);
-  return leader && leader->news == NEWS_EXEC;
-}
 
 static struct thread *take_stopped_thread(struct reader *request) {
   struct thread *thread = run_hold((pid_t)take_u32(request));
@@ -71,7 +54,7 @@ static const char *serve_launch(struct reader *request) {
   free_texts(what.env);
   for (int i = 0; i < 3; i++) free(what.streams[i].path);
   if (failed) return refuse(code, failed);
-  done();
+  reply_done();
   put_u32((uint32_t)process_id);
   return NULL;
 }
@@ -81,7 +64,7 @@ static const char *serve_read_memory(struct reader *request) {
   size_t length = take_u32(request);
   if (length >= LARGEST_MESSAGE) return refuse(EMSGSIZE, "request");
   void *bytes = resize(NULL, length, 1);
-  done();
+  reply_done();
   put_bytes(bytes, memory_read(address, bytes, length));
   free(bytes);
   return NULL;
@@ -92,7 +75,7 @@ static const char *serve_write_memory(struct reader *request) {
   if (request->malformed || is_engine_behind() || !memory_write(address, request->next, request->left))
     return refuse(EFAULT, "memory");
   watches_absorb_write(address, request->left);
-  return done();
+  return reply_done();
 }
 
 static const char *serve_get_registers(struct reader *request) {
@@ -101,7 +84,7 @@ static const char *serve_get_registers(struct reader *request) {
   struct iovec registers = {bytes, sizeof bytes};
   if (!thread) return refuse(ESRCH, "thread");
   if (ptrace(PTRACE_GETREGSET, thread->tid, (uintptr_t)take_u32(request), &registers) < 0) return "registers";
-  done();
+  reply_done();
   put_bytes(bytes, registers.iov_len);
   return NULL;
 }
@@ -117,30 +100,7 @@ static const char *serve_set_registers(struct reader *request) {
   if (ptrace(PTRACE_SETREGSET, thread->tid, set, &registers) < 0) return "registers";
   /* A thread that is moved onto a trap is shown there, so the trap has been seen. */
   if (get_pc(thread) != before) thread->reported_pc = get_pc(thread);
-  return done();
-}
-
-static const char *serve_insert_trap(struct reader *request) {
-  uint64_t address = take_u64(request);
-  uint8_t original;
-  /* A program that we have let go of would die of a trap. */
-  if (thread_count == 0 || is_engine_behind() || memory_read(address, &original, 1) != 1 || !trap_insert(address))
-    return refuse(EFAULT, "trap");
-  trap_set_halts(address, take_u32(request));
-  rescue_note((struct alteration){address, 1, original});
-  return done();
-}
-
-static const char *serve_remove_trap(struct reader *request) {
-  uint64_t address = take_u64(request);
-  filter_clear(address);
-  trap_remove(address);
-  return done();
-}
-
-static const char *serve_lend_buffer(struct reader *request) {
-  step_buffer = is_engine_behind() ? 0 : take_u64(request);
-  return done();
+  return reply_done();
 }
 
 static const char *serve_resume(struct reader *request) {
@@ -156,7 +116,7 @@ static const char *serve_resume(struct reader *request) {
   }
   if (request->malformed || !has_reported()) return refuse(EINVAL, "request");
   /* The reply goes first, so that the engine takes the stop that follows for a new one. */
-  done();
+  reply_done();
   run_start(plan);
   return NULL;
 }
@@ -164,26 +124,26 @@ static const char *serve_resume(struct reader *request) {
 static const char *serve_interrupt(struct reader *request) {
   (void)request;
   run_interrupt();
-  return done();
+  return reply_done();
 }
 
 static const char *serve_halt(struct reader *request) {
   (void)request;
   run_halt();
-  return done();
+  return reply_done();
 }
 
 static const char *serve_discard_signal(struct reader *request) {
   struct thread *thread = take_stopped_thread(request);
   if (!thread) return refuse(ESRCH, "thread");
   thread->signal.si_signo = 0;
-  return done();
+  return reply_done();
 }
 
 static const char *serve_pass_signals(struct reader *request) {
   passed_signals = take_u64(request);
   discarded_signals = take_u64(request);
-  return done();
+  return reply_done();
 }
 
 /* The memory is never unmapped, since the user may store a pointer to it in the program. */
@@ -195,7 +155,7 @@ static const char *serve_map(struct reader *request) {
   inject_system_call(thread, call, &address);
   run_continue();
   if ((int64_t)address < 0) return refuse((int)-address, "memory");
-  done();
+  reply_done();
   put_u64(address);
   return NULL;
 }
@@ -204,13 +164,13 @@ static const char *serve_inherit(struct reader *request) {
   inheritance.open_files = take_u64(request);
   inheritance.ignored_signals = take_u64(request);
   if (take_u32(request)) stand_in_adopt_parent();
-  return done();
+  return reply_done();
 }
 
 static const char *serve_take_signal(struct reader *request) {
   uint32_t signal = take_u32(request);
   if (signal < 1 || signal > 64) return refuse(EINVAL, "signal");
-  done();
+  reply_done();
   put_u8(own_signals_take((int)signal));
   return NULL;
 }
@@ -221,69 +181,33 @@ static const char *serve_attach(struct reader *request) {
   if (!(is_attached = attach(pid))) return "ptrace";
   rescue_disarm();
   rescue_arm(pid);
-  return done();
+  return reply_done();
 }
 
 static const char *serve_rescue(struct reader *request) {
   pid_t pid = (pid_t)take_u32(request);
   if (pid <= 0 || process_id) return refuse(EINVAL, "request");
-  return rescue(pid, request) ? done() : "ptrace";
+  return rescue(pid, request) ? reply_done() : "ptrace";
 }
 
 static const char *serve_detach(struct reader *request) {
   pid_t pid = process_id;
   if (pid) detach();
   if (take_u32(request) && !is_attached) process_id = pid;
-  return done();
+  return reply_done();
 }
 
 static const char *serve_send_signal(struct reader *request) {
   pid_t pid = (pid_t)take_u32(request);
   int signal = (int)take_u32(request);
   if (pid <= 0 || !process_id || request->malformed) return refuse(ESRCH, "signal");
-  return kill(pid, signal) < 0 ? "signal" : done();
+  return kill(pid, signal) < 0 ? "signal" : reply_done();
 }
 
 static const char *serve_follow_forks(struct reader *request) {
   (void)request;
   follows_forks = true;
-  return done();
-}
-
-static const char *serve_set_filter(struct reader *request) {
-  uint64_t address = take_u64(request), skip = take_u64(request), pad = take_u64(request);
-  bool halts = take_u32(request);
-  if (request->malformed || !trap_is_at(address)) return refuse(EINVAL, "request");
-  filter_set(address, (struct filter_options){skip, pad, halts}, *request);
-  return done();
-}
-
-static const char *serve_clear_filter(struct reader *request) {
-  filter_clear(take_u64(request));
-  return done();
-}
-
-static const char *serve_add_watch(struct reader *request) {
-  uint32_t id = take_u32(request);
-  uint64_t address = take_u64(request);
-  size_t length = take_u32(request);
-  run_suspend();
-  struct watch *watch = watch_add(id, address, length, take_u32(request));
-  int code = errno;
-  if (watch) watch->halts = take_u32(request);
-  bool uses_pages = watch && !watch->registers;
-  run_continue();
-  if (!watch) return refuse(code, "memory");
-  done();
-  put_u8(uses_pages);
-  return NULL;
-}
-
-static const char *serve_remove_watch(struct reader *request) {
-  run_suspend();
-  watch_remove(take_u32(request));
-  run_continue();
-  return done();
+  return reply_done();
 }
 
 static const char *serve_call(struct reader *request) {
@@ -300,7 +224,7 @@ static const char *serve_call(struct reader *request) {
   if (raise(SIGCHLD) != 0) die("raise");
   if (outcome == CALL_REFUSED) return refuse(EINVAL, "registers");
   output_drain();
-  done();
+  reply_done();
   put_u8((uint8_t)outcome);
   put_u32((uint32_t)call.signal.si_signo);
   put_u32((uint32_t)call.signal.si_code);
@@ -313,7 +237,7 @@ static const char *serve_call(struct reader *request) {
 static const char *serve_kill(struct reader *request) {
   (void)request;
   run_kill();
-  return done();
+  return reply_done();
 }
 
 static handler *const HANDLERS[] = {

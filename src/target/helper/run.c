@@ -24,6 +24,11 @@ static struct plan plan;
 bool is_running(void) { return phase != ALL_STOPPED && process_id; }
 bool has_reported(void) { return phase != RUNNING || !process_id; }
 
+bool is_engine_behind(void) {
+  struct thread *leader = thread_find(process_id);
+  return leader && leader->news == NEWS_EXEC;
+}
+
 static bool has_news(struct thread *thread) { return thread->news != NEWS_NONE; }
 
 static bool may_run(struct thread *thread) {

@@ -27,6 +27,9 @@ bool is_running(void);
 /* Whether it is the engine's turn: it has had a report, and has not resumed the program since. */
 bool has_reported(void);
 
+/* After an exec that the engine has not heard of yet, its addresses are those of a program that is gone. */
+bool is_engine_behind(void);
+
 void run_start(struct plan plan);
 
 /* Each stops all threads and reports that: the first while the engine waits for a report, the second on its turn. */

@@ -178,3 +178,13 @@ void reply_failure(const char *step) {
   put_u32((uint32_t)strlen(step));
   put_bytes(step, strlen(step));
 }
+
+const char *reply_done(void) {
+  begin_message(REPLY_DONE);
+  return NULL;
+}
+
+const char *refuse(int code, const char *step) {
+  errno = code;
+  return step;
+}

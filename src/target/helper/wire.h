@@ -50,3 +50,7 @@ void put_u64(uint64_t value);
 
 /* Replies that `step` failed with the current errno. */
 void reply_failure(const char *step);
+
+/* What a request's handler returns: NULL once it has begun its reply, or else the step that failed, with errno set. */
+const char *reply_done(void);
+const char *refuse(int code, const char *step);
