@@ -53,6 +53,7 @@ const SITES = [
 function siteFor(random, seed) {
   const [before, after, call] = SITES[seed % SITES.length];
   const [outer, beside, inner] = [10, 60, 15].map((share) => itemsOf(random, share).slice(0, share > 50 ? 6 : 2));
+  const besideUse = { text: 'println!("beside\\t{}", LIMIT);' };
   const lines = (answers) => [
     ...before.split('\n'),
     'use crate::shapes::{self, largest, Circle, Colour, Pair, Point, Priced, Rough, Shape, Square, Stroke};',
@@ -60,7 +61,7 @@ function siteFor(random, seed) {
     ...LOCALS,
     '{',
     ...beside,
-    { text: 'println!("beside\\t{}", LIMIT);' },
+    besideUse,
     '}',
     '{',
     ...inner,
