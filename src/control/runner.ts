@@ -216,7 +216,7 @@ export class Runner {
     const action = signals.actionFor(signal);
     // A program raises SIGTRAP to stop in its debugger, and would die of it, unless it has a handler of its own.
     const isForUs = signal === constants.signals.SIGTRAP && !process.signals.catches(signal);
-    if (isForUs) process.signals.discardSignal(thread.id);
+    if (action === 'ignore' || isForUs) process.signals.discardSignal(thread.id);
     return action === 'stop' ? { reason: 'signal', thread, signal: describeSignal(signal, code, address) } : undefined;
   }
 

@@ -22,7 +22,8 @@ void signal_arrived(struct thread *thread, const siginfo_t *signal) {
   uint64_t bit = SIGNAL_BIT(signal->si_signo);
   /* These two come with a short count that is the call's own answer. */
   if (signal->si_signo != SIGPIPE && signal->si_signo != SIGXFSZ) cut_call_note(thread);
-  if (discarded_signals & bit && !thread->is_vfork_child) return;
+  /* A fault comes again at once, so dropping one here could keep us busy for ever. */
+  if (discarded_signals & bit && !thread->is_vfork_child && !is_fault(signal)) return;
   thread->signal = *signal;
   if (!((passed_signals | requeued) & bit)) thread->news = NEWS_SIGNAL;
   requeued &= ~bit;
