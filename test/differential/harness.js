@@ -12,6 +12,9 @@ const { until } = require('../support/processes');
 /** As a script in a job of an interactive shell runs it. The script outlives the signals that its group is sent. */
 const AS_A_JOB = 'set -m; (trap : TERM HUP; env -i "$@" < /dev/null > out 2> err; exit $?) & wait $!';
 
+/** After this many stops for signals a mode does nothing at them, or a stress test would miss its own deadline. */
+const MOST_SIGNALS = 100;
+
 function environmentIn(folder) {
   return {
     PATH: '/usr/bin:/bin',
@@ -38,10 +41,11 @@ async function debug(session, subject, mode, limitMs) {
   const timer = setTimeout(() => session.close({ kill: true }), limitMs);
   try {
     const isExercised = mode.begin?.(session, subject) ?? (() => true);
-    while (session.lastStop.reason !== 'exited') {
+    for (let signals = 0; session.lastStop.reason !== 'exited';) {
       const stop = await session.resume();
       assert.equal(stop.problem, undefined);
-      if (stop.reason !== 'exited') await mode.onStop?.(session, stop, subject);
+      const isOneTooMany = stop.reason === 'signal' && ++signals > MOST_SIGNALS;
+      if (stop.reason !== 'exited' && !isOneTooMany) await mode.onStop?.(session, stop, subject);
     }
     assert.ok(isExercised(), `The mode ${mode.name} had no effect on the program.`);
     return session.lastStop.exitCode;
