@@ -17,7 +17,7 @@ import { commonType, promotedAsDeclared } from './promotions';
 /** `skipped` has only a type and a category, and `forTypes` converts it without running anything. */
 export function conditionalResult(caller: Caller, forTypes: Caller, taken: Value, skipped: Value): Value {
   // A string literal has no address until it is passed to something.
-  if (isLiteral(taken) && taken.type.resolved.kind === 'array') return taken;
+  if (isLiteral(taken) && taken.type.resolved.kind === 'array' && caller.mode !== 'types') return taken;
   if (languageOf(caller.origin) !== 'c++') return asScalars(caller, taken, skipped);
   const [toSkipped, toTaken] = [targetFor(taken, skipped), targetFor(skipped, taken)];
   const isClass = ({ type }: Value): boolean => unaliased(type).kind === 'struct';

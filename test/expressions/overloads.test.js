@@ -163,6 +163,7 @@ for (const compiler of ['g++', 'clang++-22']) {
       await expectTexts(await start(), {
         'number ? -1 : 1u': '4294967295',
         '(number ? first : second).day = 2, first': '{day = 2}',
+        'sizeof(number ? "a" : "bc")': '8',
         'number ? 1 : numbers[99]': '1',
         'number ? -1 : missing': /^error: There is no variable, function or enumerator named missing here/,
       });

@@ -16,6 +16,11 @@ const MEMBERS = [
   'negative * 1',
 ];
 
+/** Casting down to a class that the object is not of has undefined behaviour. */
+function unlessDerived(target, type) {
+  return basesOf(target).includes(type) ? type : target;
+}
+
 /** Gives a function that makes `{ text, isDecidable }`. The debug information has all that a decidable one depends on. */
 function expressionsFor(random, functions) {
   const { chance, oneOf, pick } = random;
@@ -186,7 +191,7 @@ function expressionsFor(random, functions) {
         `${pick(['static_cast<@>', '(@)']).replace('@', pick([...INTEGERS, ...REALS, 'const long &', 'int &&']))}(${number()})`,
       () => `static_cast<${derived.name} *>(static_cast<${type.name} *>(${stemOf(derived)}Pointer))`,
       () => `dynamic_cast<const ${typeIn('diamond').name} *>(${objectPointer(diamond)})`,
-      () => `(${pick(CLASSES).name} *)${objectPointer(type)}`,
+      () => `(${unlessDerived(pick(CLASSES), type).name} *)${objectPointer(type)}`,
       () => object(type),
       () => `(${condition()} ? ${object(derived)} : ${object(type)})`,
       () => `(${objectPointer(diamond)}->*&${pick(['Shape', 'Right', diamond.name])}::kind)()`,
