@@ -21,7 +21,11 @@ export function conditionalResult(caller: Caller, forTypes: Caller, taken: Value
   if (languageOf(caller.origin) !== 'c++') return asScalars(caller, taken, skipped);
   const [toSkipped, toTaken] = [targetFor(taken, skipped), targetFor(skipped, taken)];
   const isClass = ({ type }: Value): boolean => unaliased(type).kind === 'struct';
-  const value = toSkipped && !toTaken ? cast(caller, taken, toSkipped) : taken;
+  // Clang makes an object const before it copies it, so that it is not moved from.
+  const isMadeConst =
+    isClass(taken) && isIdentical(taken.type, skipped.type) && !isFromGcc(caller.origin.frame?.block?.sourceUnit);
+  const source = isMadeConst ? taken.as(withQualifiers(taken.type, qualifiersOf(skipped.type))) : taken;
+  const value = toSkipped && !toTaken ? cast(caller, source, toSkipped) : taken;
   const other = toTaken && !toSkipped ? placeholder(caller.origin, toTaken) : skipped;
   const isSameType = isIdentical(value.type, other.type);
   const isSameQualified = isSameType && qualifiersOf(value.type) === qualifiersOf(other.type);

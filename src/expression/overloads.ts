@@ -61,6 +61,17 @@ export function bestMatch(matches: readonly Match[]): Match | undefined {
     unresolved(
       `The call is ambiguous between ${listOf([best, ...rivals].map(({ callable }) => callable))}; cast the arguments to choose.`,
     );
+  // A class may have a using-declaration for the overloads of one base, and none for those of another.
+  const isOfOtherBase = ({ callable }: Match): boolean =>
+    callable.doubt === best.callable.doubt &&
+    callable.name !== best.callable.name &&
+    !best.rewriting &&
+    !isTemplate(callable);
+  const other = certain.length !== 1 && best?.callable.doubt ? matches.find(isOfOtherBase) : undefined;
+  if (other)
+    unresolved(
+      `The call means ${signatureOf(best.callable)} or ${signatureOf(other.callable)}. The debug information does not say which, so qualify the name.`,
+    );
   const better = certain.length === 1 && matches.find((match) => match.callable.doubt && isBetter(match, best));
   if (better)
     unresolved(

@@ -131,6 +131,10 @@ function convertsByQualifiers(first: Type, second: Type, isConstAbove = true): b
   );
 }
 
+export function isDeprecated({ rank }: StandardConversion): boolean {
+  return rank === Rank.deprecated;
+}
+
 /** Negative if `a` is the better one, positive if `b` is, and zero if neither is. */
 export function compareStandard(a: StandardConversion, b: StandardConversion): number {
   const tieBreakers = [addsNoQualifiers, isNearerInHierarchy, bindsRvalueReference, isLessQualified];

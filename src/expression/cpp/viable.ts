@@ -4,7 +4,7 @@ import { qualifiersOf, withQualifiers } from '../../symtab/qualifiers';
 import type { PointerType, Type } from '../../symtab/type';
 import type { Value } from '../../values/value';
 import type { Callable } from '../callable';
-import { binding, compareStandard, type StandardConversion } from './standard-conversions';
+import { binding, compareStandard, isDeprecated, type StandardConversion } from './standard-conversions';
 import { isMoreSpecialized, isTemplate } from './templates';
 
 /** How an argument becomes its parameter. */
@@ -79,6 +79,8 @@ export function isBetter(a: Match, b: Match): boolean {
 function compare(a: Conversion, b: Conversion): number {
   if (a.kind === 'unused' || b.kind === 'unused') return 0;
   if (a.kind === 'standard' && b.kind === 'standard') return compareStandard(a.standard, b.standard);
+  // GCC prefers `char *` to an ellipsis for a string literal, and Clang the ellipsis.
+  if ([a, b].some((one) => one.kind === 'standard' && isDeprecated(one.standard))) return 0;
   if (a.kind !== 'user' || b.kind !== 'user') return KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind);
   const [ours, theirs] = [a, b].map(({ functions }) =>
     functions.length === 1 ? functions[0].declaration?.die : undefined,
