@@ -57,10 +57,12 @@ bool uses_restart_block(struct thread *thread) {
   return call == SYS_nanosleep || call == SYS_clock_nanosleep || call == SYS_poll || call == SYS_futex;
 }
 
+bool will_resume_sleep(struct thread *thread) {
+  return will_restart_call(thread) && thread->has_registers && (int64_t)thread->registers.rax == -ERESTART_RESTARTBLOCK;
+}
+
 void cut_call_lose_restart_block(struct thread *thread) {
-  struct user_regs_struct registers;
-  if (!will_restart_call(thread) || !get_registers(thread, &registers)) return;
-  if ((int64_t)registers.rax == -ERESTART_RESTARTBLOCK) restart(thread, registers);
+  if (will_resume_sleep(thread)) restart(thread, thread->registers);
 }
 
 bool cut_call_resume(struct thread *thread) {

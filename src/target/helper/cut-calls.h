@@ -23,5 +23,8 @@ void cut_call_settle(struct thread *thread);
 bool uses_restart_block(struct thread *thread);
 void cut_call_lose_restart_block(struct thread *thread);
 
+/* Whether a stopped thread will go on with a sleep by making the system call `restart_syscall`. */
+bool will_resume_sleep(struct thread *thread);
+
 /* Whether a stopped thread will go back into a system call before it runs the instruction at its pc. */
 bool will_restart_call(struct thread *thread);

@@ -43,6 +43,14 @@ char proc_state(pid_t tid) {
   return value[0];
 }
 
+uint64_t proc_turns(pid_t tid) {
+  FILE *statistics = proc_open(tid, "schedstat");
+  unsigned long long turns;
+  bool is_known = statistics && fscanf(statistics, "%*u %*u %llu", &turns) == 1;
+  if (statistics) proc_close(statistics);
+  return is_known ? turns : 0;
+}
+
 bool is_stopping(pid_t pid) {
   return proc_status(pid, "ShdPnd", 16) & 1ull << (SIGSTOP - 1) || proc_state(pid) == 'T';
 }

@@ -1,6 +1,8 @@
 #include "run.h"
 
 #include <errno.h>
+#include <sched.h>
+#include <stdlib.h>
 #include <sys/ptrace.h>
 
 #include "cut-calls.h"
@@ -9,6 +11,7 @@
 #include "guard.h"
 #include "memory.h"
 #include "pages.h"
+#include "proc.h"
 #include "report.h"
 #include "signals.h"
 #include "single-step.h"
@@ -174,6 +177,24 @@ static void proceed(void) {
   }
 }
 
+/* Another thread may be about to give all threads a seccomp filter that punishes `restart_syscall`. So those that go on
+ * with a sleep are set going first, and have had a processor before any other runs. */
+static void resume_sleepers(void) {
+  enum { PATIENCE_NS = 100000000 };
+  uint64_t *turns = resize(NULL, thread_count, sizeof *turns);
+  for (size_t i = 0; i < thread_count; i++) {
+    struct thread *thread = threads[i];
+    bool sleeps = is_ready(thread) && thread->tid != plan.stepping && will_resume_sleep(thread);
+    turns[i] = sleeps ? proc_turns(thread->tid) : 0;
+    if (turns[i]) release(thread);
+  }
+  int64_t deadline = monotonic_ns() + PATIENCE_NS;
+  for (size_t i = 0; i < thread_count; i++) {
+    while (turns[i] && proc_turns(threads[i]->tid) == turns[i] && monotonic_ns() < deadline) sched_yield();
+  }
+  free(turns);
+}
+
 void run_start(struct plan wanted) {
   struct thread *stepping = thread_find(wanted.stepping);
   bool was_seen = stepping && (phase == ALL_STOPPED || stepping->is_held);
@@ -181,6 +202,7 @@ void run_start(struct plan wanted) {
   if (phase == ALL_STOPPED) watches_refresh();
   for (size_t i = 0; i < thread_count; i++) threads[i]->is_held = false;
   plan = wanted;
+  if (phase == ALL_STOPPED && thread_count > 1 && !pages_exist()) resume_sleepers();
   phase = RUNNING;
   proceed();
 }
