@@ -39,7 +39,7 @@ export function evaluateTree(tree: Node, origin: Origin, options: EvaluationOpti
   return settled(evaluatorFor(origin, options).value(tree));
 }
 
-/** The type that the result would have. Nothing is called or changed. */
+/** The type that the result would have. Nothing is called or changed. @internal */
 export function typeOfTree(tree: Node, origin: Origin, { usesOverloads }: EvaluationOptions = {}): Type {
   return new CEvaluator(origin, 'types', 0, usesOverloads).value(tree).type;
 }

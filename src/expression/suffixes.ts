@@ -80,7 +80,8 @@ function withSpecifier(line: Suffixed, specifier: string): Suffixed {
 }
 
 /** `value` is that of the line's expression, and `count` that of its count. */
-export function applySuffixes(value: Value, { style, isRaw, isExact }: Suffixed, count?: Value): Value {
+export function applySuffixes(value: Value, line: Suffixed, count?: Value): Value {
+  const { style, isRaw, isExact } = line;
   let own = value;
   if (isExact) own = (value.type.resolved.kind === 'pointer' && !count ? value.dereference() : value).exact;
   if (isRaw) own = own.referent().raw;

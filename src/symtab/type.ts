@@ -18,7 +18,7 @@ export type Type = ResolvedType | AliasType;
 export type BaseEncoding =
   'signed' | 'unsigned' | 'boolean' | 'signed-char' | 'unsigned-char' | 'unicode' | 'float' | 'complex' | 'opaque';
 
-/** What the encoding and the size of a number leave open. @internal */
+/** What the encoding and the size of a number leave open. */
 export interface Representation {
   readonly isBigEndian?: boolean;
   /** Of a floating-point number, or of each part of a complex one. `quad` is IEEE binary128, whatever its name. */
@@ -247,7 +247,6 @@ export interface Enumerator {
   readonly value: bigint;
 }
 
-/** @internal */
 export interface EnumDeclaration {
   readonly die?: Die;
   /** An `enum class`. */

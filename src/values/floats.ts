@@ -30,7 +30,8 @@ interface Finite {
 }
 
 /** DWARF gives only a size, which two pairs of formats share; their names tell them apart. */
-export function floatFormat({ spelling, representation }: BaseType, size: number): FloatFormat {
+export function floatFormat(type: BaseType, size: number): FloatFormat {
+  const { spelling, representation } = type;
   if (representation.format === 'decimal') return DECIMAL_FORMATS[size];
   if (size === 2) return spelling.includes('bf16') ? BRAIN : HALF;
   if (size === 16) return spelling.includes('128') || representation.format === 'quad' ? QUAD : EXTENDED;
