@@ -248,6 +248,7 @@ export interface Enumerator {
 }
 
 export interface EnumDeclaration {
+  /** @internal */
   readonly die?: Die;
   /** An `enum class`. */
   readonly isScoped?: boolean;
