@@ -4,11 +4,11 @@
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "child-calls.h"
 #include "proc.h"
+#include "process-group.h"
 #include "threads.h"
 #include "util.h"
 #include "wire.h"
@@ -34,28 +34,17 @@ static void watch_over(pid_t child, int gate) {
   if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
 }
 
-/* A process group with a stopped member gets SIGHUP when it is orphaned: when no member has a parent in another group
- * of the session any more. So the child's group gets such a member, which does the watching. */
-static _Noreturn void become_watcher(pid_t child, int gate, int ready) {
-  pid_t member = fork();
-  /* Should this fail, the child is in another session, and its group is none of our making. */
-  if (member == 0) setpgid(0, getpgid(child));
-  close_or_die(ready);
-  if (member <= 0) watch_over(child, gate);
-  _exit(member > 0 && waitpid(member, NULL, 0) < 0);
-}
-
 void hand_over(pid_t child) {
   /* Yama lets only an ancestor attach, unless the process has said otherwise. */
   if (is_yama_restricting()) child_prctl(child, PR_SET_PTRACER, PR_SET_PTRACER_ANY);
-  /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. */
-  int gate[2], ready[2];
-  char nothing;
-  if (pipe(gate) < 0 || pipe(ready) < 0) die("pipe");
-  if (become_independent(gate[0], ready[1])) become_watcher(child, gate[0], ready[1]);
-  close_or_die(ready[1]);
-  if (read(ready[0], &nothing, 1) < 0) die("waiting for a watcher");
-  close_or_die(ready[0]);
+  /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. It is an
+   * anchor too, since the child's parent may exit meanwhile. */
+  int gate[2];
+  if (pipe(gate) < 0) die("pipe");
+  if (become_anchor(getpgid(child), gate[0])) {
+    watch_over(child, gate[0]);
+    anchor_exit();
+  }
   bool is_handed_over = kill(child, SIGSTOP) == 0 && trace(PTRACE_DETACH, child, 0, 0);
   close_or_die(gate[0]);
   close_or_die(gate[1]);

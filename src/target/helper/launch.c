@@ -12,6 +12,7 @@
 
 #include "output.h"
 #include "own-signals.h"
+#include "process-group.h"
 #include "stops.h"
 #include "util.h"
 
@@ -99,18 +100,6 @@ static struct failure seize(pid_t child, int gate, int report) {
   return read(report, &failure, sizeof failure) == sizeof failure ? failure : (struct failure){"exec", ENOEXEC};
 }
 
-/* Moves the child to a new process group, so that a signal to its own group reaches neither us nor the editor. As under
- * a shell script, it does not lead the group, and so is free to call setsid. A process that ends at once founds it. */
-static void give_group(pid_t child) {
-  pid_t founder = fork();
-  if (founder == 0) _exit(setpgid(0, 0));
-  /* Until it is waited for, it keeps the group alive. */
-  if (founder < 0 || waitid(P_PID, (id_t)founder, &(siginfo_t){0}, WEXITED | WNOWAIT) < 0 ||
-      setpgid(child, founder) < 0 || waitpid(founder, NULL, 0) < 0)
-    die("making a process group");
-  output_set_foreground(founder);
-}
-
 /* In the user's terminal the program belongs to the job that the shell has made, which is our own process group. */
 static bool is_in_users_job(const struct launch *what) {
   for (int number = 0; number < 3; number++) {
@@ -130,7 +119,7 @@ static struct failure start(const struct launch *what, const int streams[3]) {
   }
   close_or_die(report[1]);
   if (is_in_users_job(what)) own_signals_share_group();
-  else if (child > 0) give_group(child);
+  else if (child > 0) group_create(child);
   if (child > 0) failure = seize(child, gate[1], report[0]);
   close_or_die(gate[0]);
   close_or_die(gate[1]);

@@ -14,6 +14,7 @@
 #include "attach.h"
 #include "output.h"
 #include "own-signals.h"
+#include "process-group.h"
 #include "requests.h"
 #include "run.h"
 #include "stops.h"
@@ -61,6 +62,7 @@ int main(int argc, char **argv) {
   serve_until_closed();
   if (is_attached && process_id) detach();
   run_kill();
+  group_abandon();
   output_abandon();
   return 0;
 }
