@@ -41,7 +41,7 @@ export function arrivalInPlace(
   );
 }
 
-function startsAt(pc: Address, { instance: { outermost, owner } }: CurrentLine): LineStart[] {
+function startsAt(pc: Address, { instance: { outermost, owner } }: CurrentLine): readonly LineStart[] {
   return lineStartsAt(outermost, owner.module.toFileAddress(pc));
 }
 

@@ -29,6 +29,7 @@ export interface LineStart {
 export type LineStyle = 'instructions' | 'rows' | 'statements' | 'markers';
 
 const styles = new WeakMap<Block, LineStyle>();
+const starts = new WeakMap<Block, Map<FileAddress, LineStart[]>>();
 
 export function lineStyleOf(body: Block): LineStyle {
   return cached(styles, body, () => findStyle(body));
@@ -59,7 +60,12 @@ export function startingRowsAt(body: Block, address: FileAddress): LineRow[] {
   return starting.flatMap((row) => (row.line > 0 && (coroutine ? statementRow(coroutine, row) : row)) || []);
 }
 
-export function lineStartsAt(body: Block, address: FileAddress): LineStart[] {
+export function lineStartsAt(body: Block, address: FileAddress): readonly LineStart[] {
+  const known = cached(starts, body, () => new Map<FileAddress, LineStart[]>());
+  return cached(known, address, () => findLineStarts(body, address));
+}
+
+function findLineStarts(body: Block, address: FileAddress): LineStart[] {
   const { compunit } = body;
   return startingRowsAt(body, address).flatMap((row) => {
     const instance = instanceOf(row, compunit);

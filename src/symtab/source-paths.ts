@@ -11,6 +11,8 @@ import type { Symtab } from './symtab';
 /** A distribution's programs are not built from the user's project, which is then not worth searching. */
 const INSTALLED_PROGRAM = /^\/(usr\/)?(s?bin|libexec)\//;
 
+const identities = new WeakMap<Symtab, string | Symtab>();
+
 export class SourcePaths {
   private readonly folders: [build: string, local: string][];
   /** The user's names for files that they have mentioned, by real path, so that we answer with the same. */
@@ -130,7 +132,9 @@ export class SourcePaths {
       return chosen ? [chosen] : paths;
     };
     const known = cached(this.guesses, name, () => new Map<string | Symtab, string[]>());
-    return cached(known, identityOf(symtab), guess);
+    // Every frame of every stack asks, so the identity is worked out once for each symtab.
+    const identity = cached(identities, symtab, () => identityOf(symtab));
+    return cached(known, identity, guess);
   }
 
   private bestOf(symtab: Symtab, paths: readonly string[]): SourceMatch[] {

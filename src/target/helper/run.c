@@ -252,12 +252,22 @@ static void compare_watches(struct thread *thread) {
   watches_compare(tid, WATCH_SYSTEM_CALL);
 }
 
+/* A thread that has just been set going often stops again within microseconds. Waking us from a sleep for that would
+ * take about as long again, so we stay awake for a moment. */
+static bool absorb_soon(pid_t likely, struct thread **stopped) {
+  enum { MOMENT_NS = 60000 };
+  for (int64_t end = monotonic_ns() + MOMENT_NS; !absorb_likely(likely, stopped); sched_yield()) {
+    if (phase != RUNNING || !process_id || monotonic_ns() > end) return false;
+  }
+  return true;
+}
+
 void run_poll(void) {
   struct thread *thread;
   pid_t last = 0;
   /* The bound lets requests in between the steps of a long range. */
   for (int turns = 0; turns < 256; turns++) {
-    if (!absorb_likely(is_running() ? last : 0, &thread)) return;
+    if (!absorb_soon(is_running() ? last : 0, &thread)) return;
     last = thread ? thread->tid : 0;
     if (is_running() && thread) compare_watches(thread);
     run_continue();
