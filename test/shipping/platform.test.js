@@ -44,7 +44,7 @@ for (const [platform, arch, start] of [
     });
 
     it('the build does', () => {
-      const { status, stderr } = node(join(ROOT, '.scripts/set-up.js'));
+      const { status, stderr } = node(join(ROOT, 'scripts/set-up.js'));
       assert.match(stderr, MESSAGE);
       assert.equal(status, 1);
     });

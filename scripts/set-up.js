@@ -35,10 +35,10 @@ async function main() {
     );
   await unlessCurrent('node_modules/.installed', ['package-lock.json'], install);
   const build = require('./build');
-  await unlessCurrent('dist/.helper', ['src/target/helper', '.scripts/build.js'], build.helper);
+  await unlessCurrent('dist/.helper', ['src/target/helper', 'scripts/build.js'], build.helper);
   await unlessCurrent(
     'dist/.bundles',
-    ['src', 'adapter', 'client', '.scripts', 'package.json', 'package-lock.json'],
+    ['src', 'adapter', 'client', 'scripts', 'package.json', 'package-lock.json'],
     build.bundles,
   );
 }
