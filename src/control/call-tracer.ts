@@ -5,7 +5,7 @@ import { type Address, type FileAddress, type FileRange, inRange } from '../supp
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { branchesOf } from '../symtab/machine-code';
+import { branchesOf } from '../symtab/lines/machine-code';
 import type { Objfile } from '../symtab/objfile';
 import type { Branch } from '../target/branches';
 import { isInPlt, slotOfStub } from '../target/call-slots';

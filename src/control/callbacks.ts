@@ -5,7 +5,7 @@ import type { Address } from '../support/address';
 import { cached } from '../support/collections';
 import type { Block } from '../symtab/block';
 import type { CompunitSymtab } from '../symtab/compunit';
-import { placeOfInstance } from '../symtab/line-search';
+import { placeOfInstance } from '../symtab/lines/line-search';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
 import { LiveProcess } from '../target/live-process';

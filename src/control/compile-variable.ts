@@ -4,7 +4,7 @@ import { type Expression, locationAt } from '../dwarf/lists';
 import type { Frame } from '../frames/frame';
 import { fail } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { type Code, constant, plus, register } from '../target/bytecode';
 import { Register } from '../target/registers';
 import { mayBeMisplaced } from '../values/coroutine-variables';

@@ -4,8 +4,8 @@ import { CoroutineState } from '../frames/coroutine-state';
 import type { Thread } from '../frames/thread';
 import type { Address, FileAddress } from '../support/address';
 import type { Block } from '../symtab/block';
-import { finalSuspendsOf } from '../symtab/coroutine-places';
-import { bodiesOfFuture, dropGlueOfFuture, exitsOfAwait, FutureIndex } from '../symtab/future-parts';
+import { finalSuspendsOf } from '../symtab/coroutines/coroutine-places';
+import { bodiesOfFuture, dropGlueOfFuture, exitsOfAwait, FutureIndex } from '../symtab/coroutines/future-parts';
 import { Register } from '../target/registers';
 import type { Goal } from './plan';
 

@@ -4,10 +4,10 @@ import type { Frame } from '../frames/frame';
 import { blockAt } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Block } from '../symtab/block';
-import { coroutineOf, headLineOf, runsStatements } from '../symtab/coroutine';
-import { isBookkeepingAt, ownRowsOf } from '../symtab/coroutine-lines';
-import { declarationOf } from '../symtab/names';
-import { isOptimized } from '../symtab/prologue';
+import { coroutineOf, headLineOf, runsStatements } from '../symtab/coroutines/coroutine';
+import { isBookkeepingAt, ownRowsOf } from '../symtab/coroutines/coroutine-lines';
+import { declarationOf } from '../symtab/names/names';
+import { isOptimized } from '../symtab/lines/prologue';
 import { leaveTo } from './leave';
 import type { Plan } from './plan';
 

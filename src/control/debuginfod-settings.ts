@@ -1,7 +1,7 @@
 // What the environment says to a debuginfod client, as debuginfod-client-config(7) describes it.
 import { readFileSync } from 'node:fs';
 import { fileError } from '../support/errors';
-import { parseUrl } from '../support/proxies';
+import { parseUrl } from '../support/http/proxies';
 
 export type Server =
   /** `name` is what messages call it, since its `prefix` may hold a password. */

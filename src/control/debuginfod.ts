@@ -4,7 +4,7 @@ import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { stateInCache } from '../support/debuginfod-cache';
 import { DebuggerError, fail, messageOf } from '../support/errors';
-import { get, type Reply } from '../support/http-get';
+import { get, type Reply } from '../support/http/get';
 import { debuginfodServers, extraHeaders, numberSetting, type Server } from './debuginfod-settings';
 import { checkSignature, trustedKeys } from './ima-signature';
 

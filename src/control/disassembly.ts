@@ -1,6 +1,6 @@
 // Machine code with the names and lines that go with it.
 import type { Address } from '../support/address';
-import { demangle } from '../symtab/demangle';
+import { demangle } from '../symtab/names/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { decodeAt, type Instruction, textOf } from '../target/instructions';

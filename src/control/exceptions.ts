@@ -2,7 +2,7 @@
 import type { Thread } from '../frames/thread';
 import { once, uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
-import { demangle } from '../symtab/demangle';
+import { demangle } from '../symtab/names/demangle';
 import type { Objfile } from '../symtab/objfile';
 import { Sal } from '../symtab/sal';
 import { cppException } from './cpp-exception';

@@ -1,7 +1,7 @@
 import type { Thread } from '../frames/thread';
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
-import { isOptimized } from '../symtab/prologue';
+import { isOptimized } from '../symtab/lines/prologue';
 import type { Sal } from '../symtab/sal';
 import { CURRENT_SYSTEM_CALL, Register } from '../target/registers';
 import { viewpointOf } from './plan';

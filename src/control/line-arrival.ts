@@ -2,8 +2,8 @@
 import type { Viewpoint } from '../frames/stack';
 import { type Address, type FileAddress, type FileRange, inRange } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
-import { flowGraphOf } from '../symtab/flow-graph';
-import { isSameLine, type LineStart, lineStartsAt, lineStyleOf, positionSeenFrom } from '../symtab/line-starts';
+import { flowGraphOf } from '../symtab/lines/flow-graph';
+import { isSameLine, type LineStart, lineStartsAt, lineStyleOf, positionSeenFrom } from '../symtab/lines/line-starts';
 import type { StepFilter } from './user-code';
 
 /** The line that is being stepped, in the function or inlined call that it belongs to. */

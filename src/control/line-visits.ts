@@ -3,7 +3,7 @@
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
-import { LinePlace } from '../symtab/line-search';
+import { LinePlace } from '../symtab/lines/line-search';
 import type { Sal } from '../symtab/sal';
 import type { Breakpoint } from './breakpoint';
 

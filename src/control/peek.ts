@@ -3,7 +3,7 @@ import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { fail } from '../support/errors';
-import { demangle } from '../symtab/demangle';
+import { demangle } from '../symtab/names/demangle';
 import type { Program } from '../symtab/program';
 import { RED_ZONE, Register } from '../target/registers';
 

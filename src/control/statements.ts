@@ -1,6 +1,6 @@
 import { uniqueBy } from '../support/collections';
-import { symtabsNamed } from '../symtab/file-search';
-import { statementsOf } from '../symtab/line-search';
+import { symtabsNamed } from '../symtab/sources/file-search';
+import { statementsOf } from '../symtab/lines/line-search';
 import type { Program } from '../symtab/program';
 
 /** Where in some lines of a file a breakpoint can go, in order. */

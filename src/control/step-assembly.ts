@@ -3,7 +3,7 @@
 import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import { wrap64 } from '../support/address';
-import { isSameLine } from '../symtab/line-starts';
+import { isSameLine } from '../symtab/lines/line-starts';
 import type { Sal } from '../symtab/sal';
 import { branchesIn } from '../target/branches';
 import { LONGEST_INSTRUCTION } from '../target/instructions';

@@ -6,7 +6,7 @@ import type { Frame } from '../frames/frame';
 import { blockAt, type MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import { coroutineOf } from '../symtab/coroutine';
+import { coroutineOf } from '../symtab/coroutines/coroutine';
 import { isOnLine, lineOfAwait, lineOfCall, lineShownIn, onLineOfCall } from './await-lines';
 import { awaiterAllowedBy, endAsDropped, FINISHED, isAwaitedFrom, SUPERSEDED, withResult } from './coroutine-ends';
 import { type CoroutineEvent, EventGoal, type Followed, goalsFor } from './coroutine-events';

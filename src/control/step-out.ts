@@ -4,7 +4,7 @@ import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import { attempt } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { readReturnValue } from '../values/return-value';
 import { Value } from '../values/value';
 import { type Ending, leaveTo } from './leave';

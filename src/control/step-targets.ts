@@ -3,11 +3,11 @@ import type { Frame } from '../frames/frame';
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
-import { frameNameOf } from '../symtab/frame-name';
-import { isSameLine } from '../symtab/line-starts';
-import { formatRustPath, parseRustPath } from '../symtab/rust-path';
+import { frameNameOf } from '../symtab/names/frame-name';
+import { isSameLine } from '../symtab/lines/line-starts';
+import { formatRustPath, parseRustPath } from '../symtab/names/rust-path';
 import { positionOf, type SourcePosition } from '../symtab/sal';
-import { shortCppName } from '../symtab/short-name';
+import { shortCppName } from '../symtab/names/short-name';
 import { decodeAt, type Instruction } from '../target/instructions';
 import { nameAt } from './disassembly';
 

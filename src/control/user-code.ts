@@ -7,7 +7,7 @@ import type { Address } from '../support/address';
 import { first } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
 import { inlinedCallsIn } from '../symtab/block-span';
-import { placeOfInstance } from '../symtab/line-search';
+import { placeOfInstance } from '../symtab/lines/line-search';
 import type { Objfile } from '../symtab/objfile';
 import type { Symtab } from '../symtab/symtab';
 import { threadLocalsOf } from '../values/thread-locals';

@@ -3,7 +3,7 @@ import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { attempt, fail } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { isOptimized } from '../symtab/prologue';
+import { isOptimized } from '../symtab/lines/prologue';
 import { decodeAt, writesMemory } from '../target/instructions';
 import type { LiveProcess } from '../target/live-process';
 import type { WatchNews } from '../target/protocol';

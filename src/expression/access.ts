@@ -1,10 +1,10 @@
 // Reaching the parts of a value as the programmer thinks of them: through formatters, smart pointers and dynamic types.
 import { attempt, type DebuggerError, fail } from '../support/errors';
-import { CHAR } from '../symtab/builtin-types';
-import { isSameName, splitName } from '../symtab/names';
-import { qualifiersOf, withQualifiers } from '../symtab/qualifiers';
-import { arrayOf, type StructType } from '../symtab/type';
-import { pathToMember, pathToOnlyBase } from '../symtab/type-relations';
+import { CHAR } from '../symtab/types/builtin-types';
+import { isSameName, splitName } from '../symtab/names/names';
+import { qualifiersOf, withQualifiers } from '../symtab/types/qualifiers';
+import { arrayOf, type StructType } from '../symtab/types/type';
+import { pathToMember, pathToOnlyBase } from '../symtab/types/type-relations';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant, findMember } from '../values/members';
 import { lengthOfArray, Sequence } from '../values/sequence';

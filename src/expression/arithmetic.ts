@@ -1,6 +1,6 @@
 // Arithmetic on numbers, before any language has wrapped or rounded the result.
 import { fail } from '../support/errors';
-import type { BaseType, Type } from '../symtab/type';
+import type { BaseType, Type } from '../symtab/types/type';
 import { fraction, type Real } from '../values/floats';
 
 /** Each takes the sign of the difference, which is NaN if either side is. */

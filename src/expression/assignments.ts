@@ -1,6 +1,6 @@
 // `=`, `+=` and the like, `++` and `--`.
 import { fail } from '../support/errors';
-import { INT } from '../symtab/builtin-types';
+import { INT } from '../symtab/types/builtin-types';
 import { destinationOf, isCopyable } from '../values/assign';
 import type { Value } from '../values/value';
 import { viewOf } from '../values/views';

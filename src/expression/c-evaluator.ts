@@ -1,10 +1,10 @@
 // Evaluating an expression of C or C++, by walking its syntax tree.
 import { attempt, fail } from '../support/errors';
-import { LONG, UNSIGNED_LONG } from '../symtab/builtin-types';
-import { splitName } from '../symtab/names';
-import { CONST, withQualifiers } from '../symtab/qualifiers';
-import type { Type } from '../symtab/type';
-import { alignmentOf } from '../symtab/type-relations';
+import { LONG, UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import { splitName } from '../symtab/names/names';
+import { CONST, withQualifiers } from '../symtab/types/qualifiers';
+import type { Type } from '../symtab/types/type';
+import { alignmentOf } from '../symtab/types/type-relations';
 import { objectsOfThis } from '../values/read-variable';
 import { readRegister } from '../values/register-values';
 import { makeValue, type Origin, type Value } from '../values/value';

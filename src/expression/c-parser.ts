@@ -1,7 +1,7 @@
 // The grammar of C and C++ expressions.
-import { builtinType, INT, UNSIGNED_LONG } from '../symtab/builtin-types';
-import { withoutTypedefs } from '../symtab/qualifiers';
-import { pointerTo, type Type } from '../symtab/type';
+import { builtinType, INT, UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import { withoutTypedefs } from '../symtab/types/qualifiers';
+import { pointerTo, type Type } from '../symtab/types/type';
 import { BaseParser, type Tokens } from './base-parser';
 import { readType, TYPE_WORD } from './c-type-syntax';
 import { spell, type Token } from './lexer';

@@ -1,14 +1,14 @@
 // A function that a call may mean, and where its code is.
 import { At } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import type { Address } from '../support/address';
-import { declarationOf, statedLinkageName } from '../symtab/names';
+import { declarationOf, statedLinkageName } from '../symtab/names/names';
 import type { Objfile } from '../symtab/objfile';
-import type { Path } from '../symtab/subobjects';
+import type { Path } from '../symtab/types/subobjects';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { FunctionType, StructType, Type } from '../symtab/type';
-import { parameterList } from '../symtab/type-names';
+import type { FunctionType, StructType, Type } from '../symtab/types/type';
+import { parameterList } from '../symtab/types/type-names';
 import { findLinkerName } from '../values/locate';
 import type { Origin, Value } from '../values/value';
 

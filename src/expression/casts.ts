@@ -1,8 +1,8 @@
 // The casts of C and C++.
 import { fail } from '../support/errors';
-import { UNSIGNED_LONG } from '../symtab/builtin-types';
-import { isIdentical } from '../symtab/qualifiers';
-import type { PointerType, StructType, Type } from '../symtab/type';
+import { UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import { isIdentical } from '../symtab/types/qualifiers';
+import type { PointerType, StructType, Type } from '../symtab/types/type';
 import { isTrivial } from '../values/calling-convention';
 import { castObject, convert, isLiteral, isScalar } from '../values/convert';
 import { findBase } from '../values/members';

@@ -2,8 +2,8 @@
 import type { Frame } from '../frames/frame';
 import { uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
-import { splitName } from '../symtab/names';
-import type { StructType } from '../symtab/type';
+import { splitName } from '../symtab/names/names';
+import type { StructType } from '../symtab/types/type';
 import { REGISTERS } from '../target/registers';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant } from '../values/members';

@@ -1,7 +1,7 @@
 // The type of `test ? a : b`, which depends on both branches although only one is evaluated ([expr.cond] in the C++ standard).
 import { isFromGcc } from '../symtab/language';
-import { CONST, includes, isIdentical, qualifiersOf, withQualifiers } from '../symtab/qualifiers';
-import { PointerType, pointerTo, type Type, unaliased } from '../symtab/type';
+import { CONST, includes, isIdentical, qualifiersOf, withQualifiers } from '../symtab/types/qualifiers';
+import { PointerType, pointerTo, type Type, unaliased } from '../symtab/types/type';
 import { convert, decay, isLiteral, isScalar } from '../values/convert';
 import type { Value } from '../values/value';
 import { unwrap } from '../values/views';

@@ -1,8 +1,8 @@
 // `Type(a, b)`, `Type{a, b}` and C's `(Type){a, b}`.
 import { At } from '../dwarf/constants';
 import { fail } from '../support/errors';
-import type { Field, StructType, Type } from '../symtab/type';
-import { hasVirtualTable } from '../symtab/type-relations';
+import type { Field, StructType, Type } from '../symtab/types/type';
+import { hasVirtualTable } from '../symtab/types/type-relations';
 import { bytesFor, isCopyable } from '../values/assign';
 import { isScalar } from '../values/convert';
 import { paddedTo } from '../values/place';

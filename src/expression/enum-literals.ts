@@ -1,8 +1,8 @@
 // `Red`, `None` and `Some(1)`, which mean something only where the type is known from the other side.
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
-import { splitName, withoutArguments } from '../symtab/names';
-import type { StructType, Type } from '../symtab/type';
+import { splitName, withoutArguments } from '../symtab/names/names';
+import type { StructType, Type } from '../symtab/types/type';
 import { bytesFor } from '../values/assign';
 import { readLocal } from '../values/read-variable';
 import { paddedTo } from '../values/place';

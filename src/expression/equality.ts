@@ -1,6 +1,6 @@
 // Comparing values that are more than one number, without running any of the program.
 import { fail } from '../support/errors';
-import { isSameType } from '../symtab/type-relations';
+import { isSameType } from '../symtab/types/type-relations';
 import { convert, isLiteral, isScalar, isTrue } from '../values/convert';
 import { activeVariant } from '../values/members';
 import { lengthOfArray, type Sequence } from '../values/sequence';

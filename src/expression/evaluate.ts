@@ -1,5 +1,5 @@
 // Evaluating an expression in a frame, in that frame's language.
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import type { Origin, Value } from '../values/value';
 import { CEvaluator } from './c-evaluator';
 import { isVariable, languageOf, macroNamed, typeNamed } from './names';

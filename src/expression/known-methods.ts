@@ -1,8 +1,8 @@
 // Methods of the standard libraries that are answered from a formatter's view. No code runs, and none need exist.
 import { first } from '../support/collections';
 import { fail } from '../support/errors';
-import { DOUBLE, LONG, RUST_TYPES, UNSIGNED_LONG } from '../symtab/builtin-types';
-import type { StructType } from '../symtab/type';
+import { DOUBLE, LONG, RUST_TYPES, UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import type { StructType } from '../symtab/types/type';
 import { isScalar } from '../values/convert';
 import { activeVariant, findMember, labelOf } from '../values/members';
 import type { Sequence } from '../values/sequence';

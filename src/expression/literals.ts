@@ -11,8 +11,8 @@ import {
   RUST_TYPES,
   UNSIGNED,
   UNSIGNED_LONG,
-} from '../symtab/builtin-types';
-import { arrayOf, BaseType, type Type } from '../symtab/type';
+} from '../symtab/types/builtin-types';
+import { arrayOf, BaseType, type Type } from '../symtab/types/type';
 import { fraction, type Real } from '../values/floats';
 import { encodeText } from '../values/strings';
 import type { Content } from '../values/value';

@@ -2,9 +2,9 @@
 import { At } from '../dwarf/constants';
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
-import { classAt } from '../symtab/subobjects';
-import { MemberPointerType, type Type } from '../symtab/type';
-import { pathToMember } from '../symtab/type-relations';
+import { classAt } from '../symtab/types/subobjects';
+import { MemberPointerType, type Type } from '../symtab/types/type';
+import { pathToMember } from '../symtab/types/type-relations';
 import { virtualSlotOf } from '../values/calling-convention';
 import { findBase } from '../values/members';
 import { makeValue, type Origin, type Value } from '../values/value';

@@ -1,17 +1,17 @@
 // What the names in an expression mean in a frame.
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import { localsOf } from '../frames/visibility';
 import { first } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
+import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, UNSIGNED_LONG, VOID } from '../symtab/types/builtin-types';
 import type { Language } from '../symtab/language';
-import { lookupName } from '../symtab/lookup';
+import { lookupName } from '../symtab/lookup/lookup';
 import type { Macro } from '../symtab/macros';
-import { splitName, squeeze, withoutArguments } from '../symtab/names';
-import { longDoubleOf } from '../symtab/number-types';
+import { splitName, squeeze, withoutArguments } from '../symtab/names/names';
+import { longDoubleOf } from '../symtab/types/number-types';
 import type { DebugSymbol } from '../symtab/symbol';
-import { pointerTo, type StructType, type Type } from '../symtab/type';
-import { pathToMember } from '../symtab/type-relations';
+import { pointerTo, type StructType, type Type } from '../symtab/types/type';
+import { pathToMember } from '../symtab/types/type-relations';
 import { machineFor } from '../values/locate';
 import { follow } from '../values/members';
 import { findInFunction } from '../values/function-statics';

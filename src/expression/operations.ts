@@ -1,8 +1,8 @@
 // Operators on any operands: on what formatters show, then those that the program overloads, then the language's own.
 import { fail } from '../support/errors';
-import { BOOL } from '../symtab/builtin-types';
-import { pointerTo } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
+import { BOOL } from '../symtab/types/builtin-types';
+import { pointerTo } from '../symtab/types/type';
+import { isSameType } from '../symtab/types/type-relations';
 import { convert, isLiteral, isScalar, isTrue } from '../values/convert';
 import { widthOf } from '../values/place';
 import type { Value } from '../values/value';

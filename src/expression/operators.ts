@@ -1,8 +1,8 @@
 // C's operators on scalars, with its promotions, its wrap-around and its truncating division.
 import { fail } from '../support/errors';
-import { BOOL, INT, LONG, RUST_TYPES } from '../symtab/builtin-types';
-import type { BaseType, PointerType } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
+import { BOOL, INT, LONG, RUST_TYPES } from '../symtab/types/builtin-types';
+import type { BaseType, PointerType } from '../symtab/types/type';
+import { isSameType } from '../symtab/types/type-relations';
 import { complexOf, convert, decay, halfOf, isComplex, isFloat, isScalar, isTrue, partsOf } from '../values/convert';
 import { findBase } from '../values/members';
 import type { Value } from '../values/value';

@@ -1,6 +1,6 @@
 // Choosing among overloads, and refusing where the debug information cannot settle the choice.
-import { isIdentical } from '../symtab/qualifiers';
-import { type Type, unaliased } from '../symtab/type';
+import { isIdentical } from '../symtab/types/qualifiers';
+import { type Type, unaliased } from '../symtab/types/type';
 import type { Value } from '../values/value';
 import { type Callable, listOf, signatureOf } from './callable';
 import { isRvalue } from './cpp/categories';

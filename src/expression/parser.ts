@@ -1,4 +1,4 @@
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { Tokens } from './base-parser';
 import { CParser } from './c-parser';
 import { SyntaxProblem, type Token, tokenize } from './lexer';

@@ -1,10 +1,10 @@
 // Calling a function that has been chosen: turning the arguments as written into the ones that it takes.
 import { At } from '../dwarf/constants';
 import { fail } from '../support/errors';
-import { DOUBLE, VOID } from '../symtab/builtin-types';
-import { isIdentical } from '../symtab/qualifiers';
-import { type PointerType, pointerTo, type Type } from '../symtab/type';
-import { isConst, isSameType } from '../symtab/type-relations';
+import { DOUBLE, VOID } from '../symtab/types/builtin-types';
+import { isIdentical } from '../symtab/types/qualifiers';
+import { type PointerType, pointerTo, type Type } from '../symtab/types/type';
+import { isConst, isSameType } from '../symtab/types/type-relations';
 import { checkRustScalar, isCopyable } from '../values/assign';
 import { isTrivial } from '../values/calling-convention';
 import { convert, decay, isFloat, isLiteral, isScalar } from '../values/convert';

@@ -1,9 +1,9 @@
 // The types in which C and C++ do arithmetic.
 import { Tag } from '../dwarf/constants';
-import { builtinType, INT, integerType, LONG, UNSIGNED, UNSIGNED_LONG } from '../symtab/builtin-types';
-import { BaseType, type EnumType } from '../symtab/type';
+import { builtinType, INT, integerType, LONG, UNSIGNED, UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import { BaseType, type EnumType } from '../symtab/types/type';
 import { isFromGcc } from '../symtab/language';
-import { isSameType } from '../symtab/type-relations';
+import { isSameType } from '../symtab/types/type-relations';
 import { isFloat, isScalar } from '../values/convert';
 import { floatFormat } from '../values/floats';
 import { widthOf } from '../values/place';

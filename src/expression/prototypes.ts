@@ -1,6 +1,6 @@
 // The types of the C library's functions that people call most, for when no debug information gives them.
-import { builtinType } from '../symtab/builtin-types';
-import type { FunctionType, PointerType } from '../symtab/type';
+import { builtinType } from '../symtab/types/builtin-types';
+import type { FunctionType, PointerType } from '../symtab/types/type';
 import { Tokens } from './base-parser';
 import { CParser } from './c-parser';
 import { tokenize } from './lexer';

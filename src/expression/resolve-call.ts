@@ -1,7 +1,7 @@
 // What a call in an expression means: a known method, a function, a member function, or an object that can be called.
 import { attempt, fail } from '../support/errors';
-import { splitName, templateArgumentsOf, withoutArguments } from '../symtab/names';
-import type { Type } from '../symtab/type';
+import { splitName, templateArgumentsOf, withoutArguments } from '../symtab/names/names';
+import type { Type } from '../symtab/types/type';
 import { isCopyable } from '../values/assign';
 import { formatCodeAddress } from '../values/format-scalar';
 import { findMember } from '../values/members';

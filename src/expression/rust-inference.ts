@@ -1,7 +1,7 @@
 // Rust's literals with no suffix, which take the type of what they meet.
 import { fail } from '../support/errors';
-import { RUST_TYPES } from '../symtab/builtin-types';
-import type { BaseType, Type } from '../symtab/type';
+import { RUST_TYPES } from '../symtab/types/builtin-types';
+import type { BaseType, Type } from '../symtab/types/type';
 import { isFloat } from '../values/convert';
 import { makeValue, type Origin, type Value } from '../values/value';
 import { ON_INTEGERS } from './arithmetic';

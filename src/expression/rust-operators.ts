@@ -1,8 +1,8 @@
 // Rust's operators and casts: nothing is promoted, and a result that does not fit is an error.
 import { fail } from '../support/errors';
-import { RUST_TYPES } from '../symtab/builtin-types';
-import { BaseType, PointerType, type Type } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
+import { RUST_TYPES } from '../symtab/types/builtin-types';
+import { BaseType, PointerType, type Type } from '../symtab/types/type';
+import { isSameType } from '../symtab/types/type-relations';
 import { convert, isFloat, isTrue } from '../values/convert';
 import type { Value } from '../values/value';
 import { compareReals, COMPARISONS, limitsOf, negate, ON_INTEGERS, ON_REALS, refuse } from './arithmetic';

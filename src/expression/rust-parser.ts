@@ -1,6 +1,6 @@
 // The grammar of Rust expressions.
-import { RUST_TYPES, VOID } from '../symtab/builtin-types';
-import { arrayOf, PointerType, type Type } from '../symtab/type';
+import { RUST_TYPES, VOID } from '../symtab/types/builtin-types';
+import { arrayOf, PointerType, type Type } from '../symtab/types/type';
 import { limitsOf } from './arithmetic';
 import { BaseParser, type Tokens } from './base-parser';
 import { spell, SyntaxProblem, type Token } from './lexer';

@@ -1,7 +1,7 @@
 // The suffixes that say how to show a result, such as `,x` and `,10`, as Visual Studio, cppdbg and CodeLLDB have them.
 import { fail } from '../support/errors';
-import { BYTE, VOID } from '../symtab/builtin-types';
-import { pointerTo } from '../symtab/type';
+import { BYTE, VOID } from '../symtab/types/builtin-types';
+import { pointerTo } from '../symtab/types/type';
 import type { Style } from '../values/style';
 import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/views';

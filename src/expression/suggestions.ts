@@ -4,10 +4,10 @@ import { localsOf } from '../frames/visibility';
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { CompunitSymtab } from '../symtab/compunit';
-import { scopesOf, withoutArguments } from '../symtab/names';
+import { scopesOf, withoutArguments } from '../symtab/names/names';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { StructType } from '../symtab/type';
-import { methodsOf, nameOfField } from '../symtab/type-relations';
+import type { StructType } from '../symtab/types/type';
+import { methodsOf, nameOfField } from '../symtab/types/type-relations';
 import { objectsOfThis } from '../values/read-variable';
 import type { Origin } from '../values/value';
 

@@ -1,7 +1,7 @@
 // What the parsers make, and what they need to know to make it.
 import type { Language } from '../symtab/language';
 import type { Macro } from '../symtab/macros';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import type { Value } from '../values/value';
 import type { Literal } from './literals';
 

@@ -1,7 +1,7 @@
 // Objects that a call needs in memory, and that the program knows nothing of. No destructor is ever run on them.
 import { fail } from '../support/errors';
-import type { Type } from '../symtab/type';
-import { alignmentOf } from '../symtab/type-relations';
+import type { Type } from '../symtab/types/type';
+import { alignmentOf } from '../symtab/types/type-relations';
 import { type Origin, Value } from '../values/value';
 
 export const TEMPORARY = 'This is a temporary object, so changing it would have no effect.';

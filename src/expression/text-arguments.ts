@@ -1,9 +1,9 @@
 // Text as the argument of a parameter that is a string class.
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
-import { CHAR } from '../symtab/builtin-types';
-import { arrayOf, pointerTo, type StructType, type Type, unaliased } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
+import { CHAR } from '../symtab/types/builtin-types';
+import { arrayOf, pointerTo, type StructType, type Type, unaliased } from '../symtab/types/type';
+import { isSameType } from '../symtab/types/type-relations';
 import { convert } from '../values/convert';
 import type { Value } from '../values/value';
 import { charactersOf } from '../values/views';

@@ -1,7 +1,7 @@
 // The SIMD vectors of GNU C, on which operators work element by element.
 import { fail } from '../support/errors';
-import { builtinType, integerType } from '../symtab/builtin-types';
-import { ArrayType, type Type } from '../symtab/type';
+import { builtinType, integerType } from '../symtab/types/builtin-types';
+import { ArrayType, type Type } from '../symtab/types/type';
 import { convert, isScalar, isTrue } from '../values/convert';
 import type { Value } from '../values/value';
 import { COMPARISONS, refuse } from './arithmetic';

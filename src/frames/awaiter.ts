@@ -2,7 +2,7 @@
 import type { Address } from '../support/address';
 import { cached, uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
-import type { StructType, Type } from '../symtab/type';
+import type { StructType, Type } from '../symtab/types/type';
 import { readWord } from '../target/target';
 import { CoroutineState, PROMISE_OFFSET } from './coroutine-state';
 

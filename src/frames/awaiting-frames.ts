@@ -4,8 +4,8 @@
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import { type Block, instancesAround } from '../symtab/block';
-import { coroutineOf, runsStatements } from '../symtab/coroutine';
-import { isBookkeepingAt, statementAt } from '../symtab/coroutine-lines';
+import { coroutineOf, runsStatements } from '../symtab/coroutines/coroutine';
+import { isBookkeepingAt, statementAt } from '../symtab/coroutines/coroutine-lines';
 import type { SourcePosition } from '../symtab/sal';
 import { Register } from '../target/registers';
 import { awaiterOf } from './awaiter';

@@ -4,10 +4,10 @@
 import { type FileAddress, inRanges } from '../support/address';
 import { cached } from '../support/collections';
 import type { Block } from '../symtab/block';
-import { isBookkeepingAt } from '../symtab/coroutine-lines';
-import { argumentBehind } from '../symtab/coroutine-symbols';
-import { type FlowNode, flowGraphOf } from '../symtab/flow-graph';
-import { awaiteesOf, FutureIndex, membersOfVariant, variantsOf } from '../symtab/future-parts';
+import { isBookkeepingAt } from '../symtab/coroutines/coroutine-lines';
+import { argumentBehind } from '../symtab/coroutines/coroutine-symbols';
+import { type FlowNode, flowGraphOf } from '../symtab/lines/flow-graph';
+import { awaiteesOf, FutureIndex, membersOfVariant, variantsOf } from '../symtab/coroutines/future-parts';
 import { rowAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
 import { textOf } from '../target/instructions';

@@ -4,7 +4,7 @@ import { At } from '../dwarf/constants';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
 import type { Block } from '../symtab/block';
-import { branchesOf } from '../symtab/machine-code';
+import { branchesOf } from '../symtab/lines/machine-code';
 import { decodeAt, type Instruction, registerUseOf, textOf } from '../target/instructions';
 import { CALLEE_SAVED, Register, registerNamed } from '../target/registers';
 import type { Memory } from '../target/target';

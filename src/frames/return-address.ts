@@ -2,7 +2,7 @@
 import { type Address, type FileAddress, inRange } from '../support/address';
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
-import { branchesOf, startsFunctionAt } from '../symtab/machine-code';
+import { branchesOf, startsFunctionAt } from '../symtab/lines/machine-code';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import type { Branch } from '../target/branches';

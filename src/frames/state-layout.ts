@@ -5,7 +5,7 @@ import type { Die } from '../dwarf/info';
 import type { Address } from '../support/address';
 import { fromInteger } from '../support/bytes';
 import { attempt } from '../support/errors';
-import type { Coroutine } from '../symtab/coroutine';
+import type { Coroutine } from '../symtab/coroutines/coroutine';
 import type { DebugSymbol } from '../symtab/symbol';
 import { readExactly } from '../target/target';
 import type { CoroutineState } from './coroutine-state';

@@ -2,8 +2,8 @@
 import type { FileAddress } from '../support/address';
 import { cached } from '../support/collections';
 import { type Block, instancesAround } from '../symtab/block';
-import { ownRowsOf, statementRow } from '../symtab/coroutine-lines';
-import { isOptimized } from '../symtab/prologue';
+import { ownRowsOf, statementRow } from '../symtab/coroutines/coroutine-lines';
+import { isOptimized } from '../symtab/lines/prologue';
 import { positionOf, rowAt, type SourcePosition } from '../symtab/sal';
 import { decodeAt, type Instruction, textOf } from '../target/instructions';
 import type { CoroutineState } from './coroutine-state';

@@ -1,7 +1,7 @@
 // Which of a frame's variables its names mean at the line where it stands.
 import { type Block, enclosingBlocks } from '../symtab/block';
-import { listedSymbolsOf } from '../symtab/coroutine-symbols';
-import { importsInEffect, nameDeclaredBy } from '../symtab/namespaces';
+import { listedSymbolsOf } from '../symtab/coroutines/coroutine-symbols';
+import { importsInEffect, nameDeclaredBy } from '../symtab/lookup/namespaces';
 import type { DebugSymbol } from '../symtab/symbol';
 import { isSameFile } from '../symtab/symtab';
 import { SuspendedFrame } from './awaiting-frames';

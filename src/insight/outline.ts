@@ -1,11 +1,11 @@
 // What a front end needs to lay out a program for browsing.
 import { readFileSync, statSync } from 'node:fs';
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import type { Block } from '../symtab/block';
 import type { CompunitSymtab } from '../symtab/compunit';
 import type { Objfile } from '../symtab/objfile';
 import type { Sal } from '../symtab/sal';
-import { allSymbols } from '../symtab/search';
+import { allSymbols } from '../symtab/lookup/search';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
 

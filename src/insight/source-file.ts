@@ -2,8 +2,8 @@
 import { At, Tag } from '../dwarf/constants';
 import { cached, lastAtMost, once } from '../support/collections';
 import type { Block } from '../symtab/block';
-import { symtabsNamed } from '../symtab/file-search';
-import { lookupName, thisOf } from '../symtab/lookup';
+import { symtabsNamed } from '../symtab/sources/file-search';
+import { lookupName, thisOf } from '../symtab/lookup/lookup';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';

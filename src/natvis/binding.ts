@@ -1,18 +1,18 @@
 // An entry as it applies to one type: what `$T1` and the names of types and constants mean in its expressions.
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import { evaluateTree, typeOfTree } from '../expression/evaluate';
 import { valueOfName } from '../expression/names';
 import { parse } from '../expression/parser';
 import type { Node } from '../expression/syntax-tree';
 import { cached, once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { builtinType, integerType, RUST_TYPES, standardTypedef } from '../symtab/builtin-types';
+import { builtinType, integerType, RUST_TYPES, standardTypedef } from '../symtab/types/builtin-types';
 import type { Block } from '../symtab/block';
-import { lookupName } from '../symtab/lookup';
-import { splitName } from '../symtab/names';
+import { lookupName } from '../symtab/lookup/lookup';
+import { splitName } from '../symtab/names/names';
 import type { DebugSymbol, Domain } from '../symtab/symbol';
-import { pathToBase, pathToMember } from '../symtab/type-relations';
-import type { Type } from '../symtab/type';
+import { pathToBase, pathToMember } from '../symtab/types/type-relations';
+import type { Type } from '../symtab/types/type';
 import { follow } from '../values/members';
 import { readSymbol } from '../values/read-variable';
 import { makeValue, type Origin, type Value } from '../values/value';

@@ -1,8 +1,8 @@
 // The entries of all natvis files, and finding those that are meant for a type.
 import { cached } from '../support/collections';
 import { attempt, type Warn } from '../support/errors';
-import { joinScopes, scopesOf } from '../symtab/names';
-import { type Type, unaliased } from '../symtab/type';
+import { joinScopes, scopesOf } from '../symtab/names/names';
+import { type Type, unaliased } from '../symtab/types/type';
 import { printable } from '../values/strings';
 import { type Capture, identifierOf, match, specificityOf } from './type-pattern';
 import { childrenNamed, type Element, type ElementProblem, isSet, readElements } from './xml';

@@ -1,7 +1,7 @@
 // The elements of arrays, linked lists and trees. None is reached before it is asked for.
 import { first } from '../support/collections';
 import { fail } from '../support/errors';
-import { INT, LONG } from '../symtab/builtin-types';
+import { INT, LONG } from '../symtab/types/builtin-types';
 import { activeVariant, findMember } from '../values/members';
 import type { Value } from '../values/value';
 import { corrupt } from '../values/view';

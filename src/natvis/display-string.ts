@@ -1,6 +1,6 @@
 // Text with expressions in braces, as in `<DisplayString>` and in the names of a list's items.
 import { attempt } from '../support/errors';
-import { VOID } from '../symtab/builtin-types';
+import { VOID } from '../symtab/types/builtin-types';
 import type { Value } from '../values/value';
 import { isAboutValue, type Scope } from './scope';
 import { complain, type Element } from './xml';

@@ -1,8 +1,8 @@
 // The functions that natvis expressions can call: those that an `<Intrinsic>` defines, and a few that are built in.
 import { OptimizedOut } from '../dwarf/stack-value';
 import { attempt, fail } from '../support/errors';
-import { INT, UNSIGNED_LONG } from '../symtab/builtin-types';
-import type { Type } from '../symtab/type';
+import { INT, UNSIGNED_LONG } from '../symtab/types/builtin-types';
+import type { Type } from '../symtab/types/type';
 import { lengthOfArray } from '../values/sequence';
 import type { Value } from '../values/value';
 import { charactersOf } from '../values/views';

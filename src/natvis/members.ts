@@ -2,8 +2,8 @@
 import { Tag } from '../dwarf/constants';
 import { partOfClass } from '../expression/access';
 import type { NodeOf } from '../expression/syntax-tree';
-import { splitName } from '../symtab/names';
-import { pathToBase } from '../symtab/type-relations';
+import { splitName } from '../symtab/names/names';
+import { pathToBase } from '../symtab/types/type-relations';
 import { findBase, findMember } from '../values/members';
 import type { Value } from '../values/value';
 

@@ -1,8 +1,8 @@
 // How an entry, or a `<Synthetic>` within it, shows one object.
 import { once } from '../support/collections';
 import { attempt, type DebuggerError } from '../support/errors';
-import { VOID } from '../symtab/builtin-types';
-import { VoidType } from '../symtab/type';
+import { VOID } from '../symtab/types/builtin-types';
+import { VoidType } from '../symtab/types/type';
 import { type Children, childrenOf } from '../values/children';
 import { Sequence } from '../values/sequence';
 import type { Value } from '../values/value';

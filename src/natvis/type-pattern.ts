@@ -1,6 +1,6 @@
 // Matching the names of types against patterns such as `app::Table<int, *>::Row`.
-import { canonical } from '../symtab/names';
-import { type Type, unaliased } from '../symtab/type';
+import { canonical } from '../symtab/names/names';
+import { type Type, unaliased } from '../symtab/types/type';
 
 /** What a wildcard stood for, which an entry calls `$T1`, `$T2` and so on. */
 export interface Capture {

@@ -3,7 +3,7 @@ import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
-import { type Type, unaliased } from '../symtab/type';
+import { type Type, unaliased } from '../symtab/types/type';
 import { completeObject } from '../values/dynamic-type';
 import { Value } from '../values/value';
 import { setVisualizer, type Visualization } from '../values/visualization';

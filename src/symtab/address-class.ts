@@ -3,7 +3,7 @@ import type { Die } from '../dwarf/info';
 import type { Expression } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
 import type { Module } from '../target/module';
-import { statedLinkageName } from './names';
+import { statedLinkageName } from './names/names';
 import type { Objfile } from './objfile';
 
 /**

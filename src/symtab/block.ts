@@ -1,6 +1,6 @@
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import { type Address, type FileAddress, type FileRange, hex, inRanges, type Range } from '../support/address';
 import { cached, first } from '../support/collections';
 import { type BlockContents, NestedScope, readContents } from './block-contents';

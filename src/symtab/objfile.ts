@@ -12,16 +12,16 @@ import { attempt } from '../support/errors';
 import type { Module } from '../target/module';
 import type { Block } from './block';
 import { CompunitSymtab } from './compunit';
-import { DebugData } from './debug-data';
-import { DebugFiles } from './debug-files';
-import { type CodeLocation, indexedName, parseLocation } from './decode-line';
-import type { Indexer, Indexing } from './indexer';
-import { isSystemLibrary } from './library-code';
+import { DebugData } from './loading/debug-data';
+import { DebugFiles } from './loading/debug-files';
+import { type CodeLocation, indexedName, parseLocation } from './lookup/decode-line';
+import type { Indexer, Indexing } from './loading/indexer';
+import { isSystemLibrary } from './sources/library-code';
 import { Owned } from './owned';
 import type { Program } from './program';
 import { positionOf, rowAt, Sal } from './sal';
 import { DebugSymbol } from './symbol';
-import { TypeReader } from './type-reader';
+import { TypeReader } from './types/type-reader';
 
 /** One loaded ELF file: the program, or a library. Nothing past its headers is read until it is needed. */
 export class Objfile extends Owned {

@@ -7,18 +7,18 @@ import type { Module } from '../target/module';
 import type { Target } from '../target/target';
 import { checkAddress, checkBlock, checkDomain, checkName } from './argument-checks';
 import type { Block } from './block';
-import { builtinType } from './builtin-types';
-import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './decode-line';
-import { bestAmong, inDomain } from './global-lookup';
-import { LibraryCode, type LibraryCodeOptions } from './library-code';
-import { lookupName, type LookupOptions, type LookupResult } from './lookup';
+import { builtinType } from './types/builtin-types';
+import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './lookup/decode-line';
+import { bestAmong, inDomain } from './lookup/global-lookup';
+import { LibraryCode, type LibraryCodeOptions } from './sources/library-code';
+import { lookupName, type LookupOptions, type LookupResult } from './lookup/lookup';
 import { Objfile } from './objfile';
 import { Sal, salAt } from './sal';
-import { type SearchKind, searchSymbols } from './search';
-import { SourcePaths } from './source-paths';
+import { type SearchKind, searchSymbols } from './lookup/search';
+import { SourcePaths } from './sources/source-paths';
 import type { DebugSymbol, Domain } from './symbol';
-import { pointerTo, type Type } from './type';
-import { parseName } from './written-name';
+import { pointerTo, type Type } from './types/type';
+import { parseName } from './names/written-name';
 
 export interface ProgramOptions {
   /** Build folders, each with the local folder that has the same sources. */

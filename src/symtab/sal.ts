@@ -1,4 +1,4 @@
-import type { LineRow } from '../dwarf/line';
+import type { LineRow } from '../dwarf/line/table';
 import { type Address, type FileAddress, hex } from '../support/address';
 import type { Block } from './block';
 import type { CompunitSymtab } from './compunit';

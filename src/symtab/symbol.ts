@@ -4,14 +4,14 @@ import { type AddressClass, addressClassOf } from './address-class';
 import type { Block } from './block';
 import { TAGGED_TYPE_TAGS } from './block-contents';
 import type { CompunitSymtab } from './compunit';
-import { headOfActor, rampOfActor } from './gcc-actor';
-import { declarationOf, qualifiedName, scopesOf, statedLinkageName } from './names';
+import { headOfActor, rampOfActor } from './coroutines/gcc-actor';
+import { declarationOf, qualifiedName, scopesOf, statedLinkageName } from './names/names';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
-import { withoutMacroScopes } from './rust-thread-locals';
+import { withoutMacroScopes } from './names/rust-thread-locals';
 import type { Symtab } from './symtab';
-import type { Type } from './type';
-import { parameterList } from './type-names';
+import type { Type } from './types/type';
+import { parameterList } from './types/type-names';
 
 /** Which kind of name a symbol is. In C, `struct point`, a variable `point` and a label `point` can all exist at once. */
 export type Domain = 'undef' | 'var' | 'struct' | 'label';

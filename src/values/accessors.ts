@@ -3,7 +3,7 @@
 import { Frame } from '../frames/frame';
 import { fail } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { splitName } from '../symtab/names';
+import { splitName } from '../symtab/names/names';
 import { DebugSymbol } from '../symtab/symbol';
 import { findInFunction } from './function-statics';
 import { checkFrame, readName, readSymbol } from './read-variable';

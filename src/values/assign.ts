@@ -1,7 +1,7 @@
 // Storing a value, and refusing to where a copy of its bytes would damage the program.
 import { attempt, fail } from '../support/errors';
-import type { Type } from '../symtab/type';
-import { isSameType } from '../symtab/type-relations';
+import type { Type } from '../symtab/types/type';
+import { isSameType } from '../symtab/types/type-relations';
 import { isTrivial } from './calling-convention';
 import { convert, isFloat, isLiteral, isScalar } from './convert';
 import { refusalToWrite, writePlace } from './place';

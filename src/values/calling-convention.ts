@@ -1,8 +1,8 @@
 // How values travel in and out of functions (System V psABI for x86-64, §3.2.3).
 import { At, Op, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { withoutArguments } from '../symtab/names';
-import type { StructType, Type } from '../symtab/type';
+import { withoutArguments } from '../symtab/names/names';
+import type { StructType, Type } from '../symtab/types/type';
 import { halfOf } from './convert';
 import { floatFormat } from './floats';
 

@@ -2,9 +2,9 @@
 import { hex } from '../support/address';
 import { once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
-import { VOID } from '../symtab/builtin-types';
-import { type StructType, unaliased } from '../symtab/type';
-import { isSameType, nameOfField, pathToMember } from '../symtab/type-relations';
+import { VOID } from '../symtab/types/builtin-types';
+import { type StructType, unaliased } from '../symtab/types/type';
+import { isSameType, nameOfField, pathToMember } from '../symtab/types/type-relations';
 import { isScalar } from './convert';
 import { completeObject } from './dynamic-type';
 import { activeVariant, findMember } from './members';

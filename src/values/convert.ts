@@ -1,10 +1,10 @@
 // C's conversions between types.
 import { fromInteger } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
-import { CHAR, integerType } from '../symtab/builtin-types';
-import { isVirtualBase } from '../symtab/subobjects';
-import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '../symtab/type';
-import { isSameType, pathToOnlyBase } from '../symtab/type-relations';
+import { CHAR, integerType } from '../symtab/types/builtin-types';
+import { isVirtualBase } from '../symtab/types/subobjects';
+import { BaseType, pointerTo, type ResolvedType, type Type, unaliased } from '../symtab/types/type';
+import { isSameType, pathToOnlyBase } from '../symtab/types/type-relations';
 import { completeObject } from './dynamic-type';
 import { findBase } from './members';
 import { paddedTo } from './place';

@@ -7,11 +7,11 @@ import type { MachineFrame } from '../frames/machine-frame';
 import { addressInState, addressOfMember, homeOf } from '../frames/state-layout';
 import { suspensionOf } from '../frames/suspension';
 import type { Address, FileAddress } from '../support/address';
-import { type Coroutine, coroutineOf } from '../symtab/coroutine';
-import { isBookkeepingAt } from '../symtab/coroutine-lines';
-import { workingCopyOf } from '../symtab/coroutine-symbols';
-import { FutureIndex } from '../symtab/future-parts';
-import { isOptimized } from '../symtab/prologue';
+import { type Coroutine, coroutineOf } from '../symtab/coroutines/coroutine';
+import { isBookkeepingAt } from '../symtab/coroutines/coroutine-lines';
+import { workingCopyOf } from '../symtab/coroutines/coroutine-symbols';
+import { FutureIndex } from '../symtab/coroutines/future-parts';
+import { isOptimized } from '../symtab/lines/prologue';
 import type { DebugSymbol } from '../symtab/symbol';
 import { optimizedOut, type Place, unavailable } from './place';
 

@@ -1,6 +1,6 @@
 // The floating-point formats of x86-64, including those that a JavaScript number cannot hold.
 import { fromInteger, toUnsigned } from '../support/bytes';
-import type { BaseType } from '../symtab/type';
+import type { BaseType } from '../symtab/types/type';
 import { DECIMAL_FORMATS, type DecimalFormat, formatDecimal, readDecimal, writeDecimal } from './decimal-floats';
 import { type Fraction, fraction, type Real, rounded } from './reals';
 

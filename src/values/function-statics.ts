@@ -1,16 +1,16 @@
 // `function::variable`: a static, thread-local or constant that is declared inside a function, named from outside it.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import { uniqueBy } from '../support/collections';
 import { fail } from '../support/errors';
 import type { CompunitSymtab } from '../symtab/compunit';
-import { joinScopes, matchesScopes, scopesOf, withoutArguments } from '../symtab/names';
+import { joinScopes, matchesScopes, scopesOf, withoutArguments } from '../symtab/names/names';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
-import { parameterList } from '../symtab/type-names';
-import { isConst } from '../symtab/type-relations';
-import { isSameParameterList, splitParameters } from '../symtab/written-name';
+import { parameterList } from '../symtab/types/type-names';
+import { isConst } from '../symtab/types/type-relations';
+import { isSameParameterList, splitParameters } from '../symtab/names/written-name';
 
 interface Search {
   /** Whether the path starts at the global namespace. */

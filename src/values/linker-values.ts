@@ -1,10 +1,10 @@
 // Values that have no debug information, and are known from the linker's symbols or the C library alone.
 import type { ElfSymbol } from '../elf/symbols';
-import { BYTE, INT, integerType } from '../symtab/builtin-types';
-import { demangle } from '../symtab/demangle';
-import { splitName } from '../symtab/names';
+import { BYTE, INT, integerType } from '../symtab/types/builtin-types';
+import { demangle } from '../symtab/names/demangle';
+import { splitName } from '../symtab/names/names';
 import type { Objfile } from '../symtab/objfile';
-import { arrayOf, FunctionType, type Type } from '../symtab/type';
+import { arrayOf, FunctionType, type Type } from '../symtab/types/type';
 import { muslErrnoOffset } from '../target/musl';
 import { Register } from '../target/registers';
 import { findLinkerName, placeOfElfSymbol } from './locate';

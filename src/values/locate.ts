@@ -10,7 +10,7 @@ import { fromInteger } from '../support/bytes';
 import { fixedLocation } from '../symtab/address-class';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { boundElsewhere } from './binding';
 import { unavailable as noStorage } from '../target/thread-local';
 import { correctedPlace } from './coroutine-variables';

@@ -8,7 +8,7 @@ import { FrameMachine } from '../frames/frame-machine';
 import { localsOf } from '../frames/visibility';
 import { uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
-import { declarationOf } from '../symtab/names';
+import { declarationOf } from '../symtab/names/names';
 import type { DebugSymbol } from '../symtab/symbol';
 
 export interface OuterFunction {

@@ -1,8 +1,8 @@
 // Registers as values.
 import type { Frame } from '../frames/frame';
 import { attempt } from '../support/errors';
-import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/builtin-types';
-import { arrayOf, FunctionType, pointerTo, type Type } from '../symtab/type';
+import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../symtab/types/builtin-types';
+import { arrayOf, FunctionType, pointerTo, type Type } from '../symtab/types/type';
 import { needsAvx512, type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../target/registers';
 import { Value } from './value';
 import type { Row, Variable } from './variable';

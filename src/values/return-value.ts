@@ -4,9 +4,9 @@ import { addressOfResult, mayHaveLostResult, registersAwaited, registersPrepared
 import type { Thread } from '../frames/thread';
 import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { isOptimized } from '../symtab/prologue';
+import { isOptimized } from '../symtab/lines/prologue';
 import type { DebugSymbol } from '../symtab/symbol';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { Register } from '../target/registers';
 import { classify } from './calling-convention';
 import { halfOf, isComplex } from './convert';

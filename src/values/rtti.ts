@@ -1,9 +1,9 @@
 // C++'s run-time type information (Itanium C++ ABI §2.9.5), which describes classes that the debug information does not.
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
-import { demangle } from '../symtab/demangle';
-import { withoutArguments } from '../symtab/names';
-import type { StructType } from '../symtab/type';
+import { demangle } from '../symtab/names/demangle';
+import { withoutArguments } from '../symtab/names/names';
+import type { StructType } from '../symtab/types/type';
 import { type Memory, readExactly, readPath, readWord } from '../target/target';
 import type { Value } from './value';
 

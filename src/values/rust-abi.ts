@@ -1,7 +1,7 @@
 // Where a function with Rust's own ABI leaves its result. The ABI is unspecified; these are the rules that rustc has on
 // x86-64, where a type is one scalar, a pair of scalars, or plain memory.
 import { At } from '../dwarf/constants';
-import type { Field, StructType, Type, VariantPart } from '../symtab/type';
+import type { Field, StructType, Type, VariantPart } from '../symtab/types/type';
 import { Register } from '../target/registers';
 import { classify } from './calling-convention';
 

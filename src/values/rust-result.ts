@@ -6,9 +6,9 @@ import { addressOfResult, mayHaveLostResult, registersAwaited, registersPrepared
 import { lost } from '../frames/unwind';
 import type { Address } from '../support/address';
 import type { Block } from '../symtab/block';
-import { isOptimized } from '../symtab/prologue';
-import { isRustSymbol } from '../symtab/rust-path';
-import type { Type } from '../symtab/type';
+import { isOptimized } from '../symtab/lines/prologue';
+import { isRustSymbol } from '../symtab/names/rust-path';
+import type { Type } from '../symtab/types/type';
 import { Register } from '../target/registers';
 import {
   registersOf,

@@ -1,5 +1,5 @@
 import { DebuggerError, fail } from '../support/errors';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import { corrupt, type Element, isEntry, type View } from './view';
 
 /** A view's elements by position. Those that come in order are kept, so the next page starts where the last ended. */

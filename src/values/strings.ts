@@ -1,7 +1,7 @@
 // Text from the program, quoted as C would. No control character gets through, so it is safe in a terminal.
 import { isUtf8 } from 'node:buffer';
 import { fail } from '../support/errors';
-import { type Type, unaliased } from '../symtab/type';
+import { type Type, unaliased } from '../symtab/types/type';
 
 const WIDTHS = [1, 2, 4];
 

@@ -1,5 +1,5 @@
 // Showing a value in the way that a suffix such as `,x` or `,s` asks for.
-import { representationOf, type Type, unaliased } from '../symtab/type';
+import { representationOf, type Type, unaliased } from '../symtab/types/type';
 import { widthOf } from './place';
 import { characterWidth, quote } from './strings';
 import type { Value } from './value';

@@ -1,14 +1,14 @@
 // Listing a module's thread-local variables, with or without debug information.
 import { basename } from 'node:path';
-import { Indexed } from '../dwarf/name-index';
+import { Indexed } from '../dwarf/index/name-index';
 import { At } from '../dwarf/constants';
 import { locationAt } from '../dwarf/lists';
 import { cached, uniqueBy } from '../support/collections';
 import { fixedLocation } from '../symtab/address-class';
-import { demangle } from '../symtab/demangle';
+import { demangle } from '../symtab/names/demangle';
 import type { Objfile } from '../symtab/objfile';
-import { withoutMacroScopes } from '../symtab/rust-thread-locals';
-import { allSymbols } from '../symtab/search';
+import { withoutMacroScopes } from '../symtab/names/rust-thread-locals';
+import { allSymbols } from '../symtab/lookup/search';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { ElfSymbol } from '../elf/symbols';
 import { errnoIn, readElfSymbol } from './linker-values';

@@ -5,7 +5,7 @@ import { fromInteger, toSigned, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
-import { arrayOf, type Field, pointerTo, representationOf, type Type } from '../symtab/type';
+import { arrayOf, type Field, pointerTo, representationOf, type Type } from '../symtab/types/type';
 import type { Target } from '../target/target';
 import { assign, destinationOf } from './assign';
 import { dynamicTypeOf } from './dynamic-type';

@@ -6,8 +6,8 @@ import { locationAt } from '../dwarf/lists';
 import type { FrameMachine } from '../frames/frame-machine';
 import { lost } from '../frames/unwind';
 import { attempt } from '../support/errors';
-import { AliasType, ArrayType, type Field, PointerType, StructType, type Type } from '../symtab/type';
-import { alignmentOf, alignUp } from '../symtab/type-relations';
+import { AliasType, ArrayType, type Field, PointerType, StructType, type Type } from '../symtab/types/type';
+import { alignmentOf, alignUp } from '../symtab/types/type-relations';
 
 const DEEPEST_TYPE = 20;
 /** A struct may point to itself with each of its members, so it counts as several levels. */

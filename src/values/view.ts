@@ -1,6 +1,6 @@
 // The interface between formatters and everything that shows or uses a value. Scripts and built-in ones share it.
 import { DebuggerError } from '../support/errors';
-import type { Type } from '../symtab/type';
+import type { Type } from '../symtab/types/type';
 import type { Value } from './value';
 
 export interface Formatter {

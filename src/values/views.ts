@@ -4,7 +4,7 @@ import { hex } from '../support/address';
 import { cached } from '../support/collections';
 import { DebuggerError, fail } from '../support/errors';
 import { Program } from '../symtab/program';
-import { type Type, unaliased } from '../symtab/type';
+import { type Type, unaliased } from '../symtab/types/type';
 import { MemoryError } from '../target/target';
 import { decay, isLiteral } from './convert';
 import { attachedView } from './formatters/attached';

@@ -1,9 +1,9 @@
 // Value categories ([basic.lval] in the C++ standard). A value is an lvalue unless its place says otherwise.
 import { Tag } from '../../dwarf/constants';
-import { NULLPTR } from '../../symtab/builtin-types';
-import { qualifiersOf, withQualifiers } from '../../symtab/qualifiers';
-import type { Path } from '../../symtab/subobjects';
-import { type Type, unaliased } from '../../symtab/type';
+import { NULLPTR } from '../../symtab/types/builtin-types';
+import { qualifiersOf, withQualifiers } from '../../symtab/types/qualifiers';
+import type { Path } from '../../symtab/types/subobjects';
+import { type Type, unaliased } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
 import { followQualified } from '../../values/members';
 import { optimizedOut, type RvalueKind } from '../../values/place';

@@ -1,13 +1,13 @@
 // What one class declares, by name. Functions go by their names without template arguments.
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { cached, uniqueBy } from '../../support/collections';
-import { declarationOf, qualifiedName, statedLinkageName, withoutArguments } from '../../symtab/names';
-import { nameDeclaredBy } from '../../symtab/namespaces';
-import { isIdentical } from '../../symtab/qualifiers';
-import type { StructType, Type } from '../../symtab/type';
-import { methodsOf } from '../../symtab/type-relations';
+import { declarationOf, qualifiedName, statedLinkageName, withoutArguments } from '../../symtab/names/names';
+import { nameDeclaredBy } from '../../symtab/lookup/namespaces';
+import { isIdentical } from '../../symtab/types/qualifiers';
+import type { StructType, Type } from '../../symtab/types/type';
+import { methodsOf } from '../../symtab/types/type-relations';
 import type { Origin } from '../../values/value';
 
 const DEEPEST_NESTING = 50;

@@ -1,7 +1,7 @@
 // Implicit conversions, with those that a constructor or a conversion function makes ([over.best.ics] in the C++ standard).
 import { At } from '../../dwarf/constants';
-import { isIdentical } from '../../symtab/qualifiers';
-import { type Type, unaliased } from '../../symtab/type';
+import { isIdentical } from '../../symtab/types/qualifiers';
+import { type Type, unaliased } from '../../symtab/types/type';
 import { isScalar } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { unwrap } from '../../values/views';

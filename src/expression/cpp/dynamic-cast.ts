@@ -2,9 +2,9 @@
 import { At, Tag } from '../../dwarf/constants';
 import { uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
-import { classAt, type Path, pathsToBases } from '../../symtab/subobjects';
-import type { Field, PointerType, Type } from '../../symtab/type';
-import { hasVirtualTable, isSameType } from '../../symtab/type-relations';
+import { classAt, type Path, pathsToBases } from '../../symtab/types/subobjects';
+import type { Field, PointerType, Type } from '../../symtab/types/type';
+import { hasVirtualTable, isSameType } from '../../symtab/types/type-relations';
 import { completeObject } from '../../values/dynamic-type';
 import { findBase, follow } from '../../values/members';
 import type { Value } from '../../values/value';

@@ -1,7 +1,7 @@
 // The name of an overloaded function as a value: the type that is asked for chooses ([over.over] in the C++ standard).
-import { splitName, withoutArguments } from '../../symtab/names';
-import { isIdentical } from '../../symtab/qualifiers';
-import { type Type, unaliased } from '../../symtab/type';
+import { splitName, withoutArguments } from '../../symtab/names/names';
+import { isIdentical } from '../../symtab/types/qualifiers';
+import { type Type, unaliased } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
 import { functionsNamed } from '../functions';
 

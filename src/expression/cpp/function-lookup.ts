@@ -2,10 +2,10 @@
 // ([basic.lookup] in the C++ standard).
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { cached, uniqueBy } from '../../support/collections';
-import { type Path, pathOf } from '../../symtab/class-scope';
-import { lookupName } from '../../symtab/lookup';
+import { type Path, pathOf } from '../../symtab/lookup/class-scope';
+import { lookupName } from '../../symtab/lookup/lookup';
 import {
   matchesScopes,
   qualifiedName,
@@ -13,7 +13,7 @@ import {
   splitName,
   statedLinkageName,
   withoutArguments,
-} from '../../symtab/names';
+} from '../../symtab/names/names';
 import {
   importedBy,
   importsAround,
@@ -21,12 +21,12 @@ import {
   nameDeclaredBy,
   namespacesInView,
   nominatedBy,
-} from '../../symtab/namespaces';
+} from '../../symtab/lookup/namespaces';
 import type { Objfile } from '../../symtab/objfile';
-import { withoutTypedefs } from '../../symtab/qualifiers';
-import { classAt, pathsToBases } from '../../symtab/subobjects';
-import { type FunctionType, type Type, unaliased } from '../../symtab/type';
-import { parameterList } from '../../symtab/type-names';
+import { withoutTypedefs } from '../../symtab/types/qualifiers';
+import { classAt, pathsToBases } from '../../symtab/types/subobjects';
+import { type FunctionType, type Type, unaliased } from '../../symtab/types/type';
+import { parameterList } from '../../symtab/types/type-names';
 import type { Origin, Value } from '../../values/value';
 import { type Callable, type Declaration, definitionOf, entryOf, linkedEntry } from '../callable';
 

@@ -1,11 +1,11 @@
 // Instances of templates as people write them. The debug information has `Pair<long unsigned int>` for `Pair<size_t>`,
 // and spells out the default arguments.
 import { At, Tag } from '../../dwarf/constants';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { attempt } from '../../support/errors';
-import { canonical, splitName, templateArgumentsOf, withoutArguments } from '../../symtab/names';
-import { withoutTypedefs } from '../../symtab/qualifiers';
-import type { StructType, Type } from '../../symtab/type';
+import { canonical, splitName, templateArgumentsOf, withoutArguments } from '../../symtab/names/names';
+import { withoutTypedefs } from '../../symtab/types/qualifiers';
+import type { StructType, Type } from '../../symtab/types/type';
 import { readName } from '../../values/read-variable';
 import type { Origin } from '../../values/value';
 import { parseType } from '../parser';

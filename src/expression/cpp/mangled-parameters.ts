@@ -1,8 +1,8 @@
 // Which template parameters each parameter of a function template is written with. DWARF has only the instance, where
 // `f(T, int)` and `f(T, T)` look alike if `T` is `int`. The linkage name has the template (Itanium C++ ABI §5.1.5.8).
-import { demangle } from '../../symtab/demangle';
-import { splitArguments } from '../../symtab/names';
-import { splitParameters } from '../../symtab/written-name';
+import { demangle } from '../../symtab/names/demangle';
+import { splitArguments } from '../../symtab/names/names';
+import { splitParameters } from '../../symtab/names/written-name';
 
 /** What has digits that are not the length of a name: substitutions, literals, array bounds, constructors and the like. */
 const TOKEN = /AT\d*__|T\d*_|S[\dA-Z]*_|L[a-z]n?\d+E|(?:A|Dv|fp|Ut)\d*_|[CD]\d|(\d+)|./y;

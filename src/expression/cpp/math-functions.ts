@@ -1,10 +1,10 @@
 // The overloads of `<cmath>`. They are inline, so the debug information has only those that the program uses, and
 // choosing among these would take `sqrt(2.0)` for `sqrt(float)`. Each comes down to a function of the C library.
 import { fail } from '../../support/errors';
-import { DOUBLE, INT } from '../../symtab/builtin-types';
-import { namespacesInView } from '../../symtab/namespaces';
-import { type BaseType, FunctionType } from '../../symtab/type';
-import { isSameType } from '../../symtab/type-relations';
+import { DOUBLE, INT } from '../../symtab/types/builtin-types';
+import { namespacesInView } from '../../symtab/lookup/namespaces';
+import { type BaseType, FunctionType } from '../../symtab/types/type';
+import { isSameType } from '../../symtab/types/type-relations';
 import { isFloat, isScalar } from '../../values/convert';
 import type { Origin, Value } from '../../values/value';
 import { unwrap } from '../../values/views';

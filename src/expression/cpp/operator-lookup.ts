@@ -2,9 +2,9 @@
 // own operators and the comparisons that C++20 rewrites all compete in one pool ([over.match.oper] in the C++ standard).
 import { At } from '../../dwarf/constants';
 import { uniqueBy } from '../../support/collections';
-import { BOOL, INT, LONG, VOID } from '../../symtab/builtin-types';
-import { CONST, isIdentical, withQualifiers } from '../../symtab/qualifiers';
-import { FunctionType, PointerType, type Type, unaliased } from '../../symtab/type';
+import { BOOL, INT, LONG, VOID } from '../../symtab/types/builtin-types';
+import { CONST, isIdentical, withQualifiers } from '../../symtab/types/qualifiers';
+import { FunctionType, PointerType, type Type, unaliased } from '../../symtab/types/type';
 import { isFloat, isScalar } from '../../values/convert';
 import type { Origin, Value } from '../../values/value';
 import { COMPARISONS } from '../arithmetic';

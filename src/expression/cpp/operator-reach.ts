@@ -1,9 +1,9 @@
 // How far to look for an operator's overloads. Searching other units indexes the program, and `&object` or
 // `state == idle` is too common to wait for that, so there the linker's symbols are asked first.
 import { cached } from '../../support/collections';
-import { splitName } from '../../symtab/names';
+import { splitName } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
-import { unaliased } from '../../symtab/type';
+import { unaliased } from '../../symtab/types/type';
 import type { Origin, Value } from '../../values/value';
 import type { Reach } from './function-lookup';
 

@@ -1,7 +1,7 @@
 // The results of `<=>`, and the comparisons that C++20 makes of them and of `==`.
 import { fail } from '../../support/errors';
-import { INT } from '../../symtab/builtin-types';
-import { type Type, unaliased } from '../../symtab/type';
+import { INT } from '../../symtab/types/builtin-types';
+import { type Type, unaliased } from '../../symtab/types/type';
 import { isScalar, isTrue } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { COMPARISONS } from '../arithmetic';

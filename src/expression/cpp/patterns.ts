@@ -1,7 +1,7 @@
 // Types as trees in which template parameters stand as variables, and matching one such tree against another.
-import { withoutArguments } from '../../symtab/names';
-import { includes, type Qualifiers, qualifiersOf, withoutTypedefs } from '../../symtab/qualifiers';
-import { AliasType, type Type, unaliased } from '../../symtab/type';
+import { withoutArguments } from '../../symtab/names/names';
+import { includes, type Qualifiers, qualifiersOf, withoutTypedefs } from '../../symtab/types/qualifiers';
+import { AliasType, type Type, unaliased } from '../../symtab/types/type';
 
 export interface Pattern {
   /** `*` for a pointer, `std::vector` for an instance of that template, and for a variable a name of its own. */

@@ -1,9 +1,9 @@
 // The conversions that run no code, and which of two is the better ([conv] and [over.ics.rank] in the C++ standard).
 import { attempt } from '../../support/errors';
-import { DOUBLE, VOID } from '../../symtab/builtin-types';
-import { CONST, includes, isIdentical, qualifiersOf } from '../../symtab/qualifiers';
-import { type PointerType, pointerTo, type Type, unaliased } from '../../symtab/type';
-import { isSameType, pathToBase } from '../../symtab/type-relations';
+import { DOUBLE, VOID } from '../../symtab/types/builtin-types';
+import { CONST, includes, isIdentical, qualifiersOf } from '../../symtab/types/qualifiers';
+import { type PointerType, pointerTo, type Type, unaliased } from '../../symtab/types/type';
+import { isSameType, pathToBase } from '../../symtab/types/type-relations';
 import { isComplex, isFloat, isLiteral, isScalar } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { fixedUnderlyingType, promotedAsDeclared } from '../promotions';

@@ -1,8 +1,8 @@
 // What is known of the C++ standard library without its debug information, which has only what the program uses.
 import { fail } from '../../support/errors';
-import { INT, UNSIGNED_LONG } from '../../symtab/builtin-types';
-import { CONST, withQualifiers } from '../../symtab/qualifiers';
-import { type Type, unaliased } from '../../symtab/type';
+import { INT, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import { CONST, withQualifiers } from '../../symtab/types/qualifiers';
+import { type Type, unaliased } from '../../symtab/types/type';
 import { floatFormat, fraction } from '../../values/floats';
 import { makeValue, type Origin, type Value } from '../../values/value';
 import { unwrap, viewOf } from '../../values/views';

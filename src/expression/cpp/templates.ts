@@ -3,11 +3,11 @@
 import { At, Tag } from '../../dwarf/constants';
 import { type Die, DieMap } from '../../dwarf/info';
 import { cached } from '../../support/collections';
-import { canonical, statedLinkageName, templateArgumentsOf, withoutArguments } from '../../symtab/names';
+import { canonical, statedLinkageName, templateArgumentsOf, withoutArguments } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
-import { includes, withQualifiers } from '../../symtab/qualifiers';
-import { classAt, pathsToBases } from '../../symtab/subobjects';
-import { FunctionType, PointerType, pointerTo, type Type, unaliased } from '../../symtab/type';
+import { includes, withQualifiers } from '../../symtab/types/qualifiers';
+import { classAt, pathsToBases } from '../../symtab/types/subobjects';
+import { FunctionType, PointerType, pointerTo, type Type, unaliased } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
 import type { Callable } from '../callable';
 import { isRvalue } from './categories';

@@ -1,12 +1,12 @@
 // `typeid`, and what is asked of a `std::type_info`, from the objects that the compiler emits (Itanium C++ ABI §2.9).
 import { first } from '../../support/collections';
 import { fail } from '../../support/errors';
-import { CHAR } from '../../symtab/builtin-types';
-import { demangle } from '../../symtab/demangle';
-import { canonical } from '../../symtab/names';
-import { CONST, withoutTypedefs, withQualifiers } from '../../symtab/qualifiers';
-import { BaseType, pointerTo, type Type, unaliased } from '../../symtab/type';
-import { hasVirtualTable } from '../../symtab/type-relations';
+import { CHAR } from '../../symtab/types/builtin-types';
+import { demangle } from '../../symtab/names/demangle';
+import { canonical } from '../../symtab/names/names';
+import { CONST, withoutTypedefs, withQualifiers } from '../../symtab/types/qualifiers';
+import { BaseType, pointerTo, type Type, unaliased } from '../../symtab/types/type';
+import { hasVirtualTable } from '../../symtab/types/type-relations';
 import { readWord } from '../../target/target';
 import { type Origin, Value } from '../../values/value';
 import { textOf } from '../equality';

@@ -2,8 +2,8 @@
 import { At } from '../../dwarf/constants';
 import { uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
-import { withoutTypedefs } from '../../symtab/qualifiers';
-import type { Type } from '../../symtab/type';
+import { withoutTypedefs } from '../../symtab/types/qualifiers';
+import type { Type } from '../../symtab/types/type';
 import { isScalar } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { type Caller, listOf } from '../callable';

@@ -1,7 +1,7 @@
 // Which candidates can take the arguments of a call, and which is the best ([over.match] in the C++ standard).
 import { At } from '../../dwarf/constants';
-import { qualifiersOf, withQualifiers } from '../../symtab/qualifiers';
-import type { PointerType, Type } from '../../symtab/type';
+import { qualifiersOf, withQualifiers } from '../../symtab/types/qualifiers';
+import type { PointerType, Type } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
 import type { Callable } from '../callable';
 import { binding, compareStandard, isDeprecated, type StandardConversion } from './standard-conversions';

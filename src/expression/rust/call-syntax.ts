@@ -1,6 +1,6 @@
 // The syntax of a Rust call: what its callee names, and when its arguments are evaluated.
-import { splitName } from '../../symtab/names';
-import type { BaseType, Type } from '../../symtab/type';
+import { splitName } from '../../symtab/names/names';
+import type { BaseType, Type } from '../../symtab/types/type';
 import { isFloat } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { operandOf } from '../access';

@@ -1,9 +1,9 @@
 // What a call means in Rust: a function, an associated function, or a method that is found through references.
 import { fail } from '../../support/errors';
-import { CHAR } from '../../symtab/builtin-types';
-import { splitName, withoutArguments } from '../../symtab/names';
-import { parseRustPath } from '../../symtab/rust-path';
-import type { Type } from '../../symtab/type';
+import { CHAR } from '../../symtab/types/builtin-types';
+import { splitName, withoutArguments } from '../../symtab/names/names';
+import { parseRustPath } from '../../symtab/names/rust-path';
+import type { Type } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
 import { madeUp } from '../../values/formatters/attached';
 import { findMember } from '../../values/members';

@@ -1,8 +1,8 @@
 // The conversions that Rust makes by itself where an argument meets a parameter: from one kind of reference to another.
 import { attempt } from '../../support/errors';
-import { CHAR } from '../../symtab/builtin-types';
-import type { Type } from '../../symtab/type';
-import { isSameType } from '../../symtab/type-relations';
+import { CHAR } from '../../symtab/types/builtin-types';
+import type { Type } from '../../symtab/types/type';
+import { isSameType } from '../../symtab/types/type-relations';
 import { isLiteral } from '../../values/convert';
 import { lengthOfArray } from '../../values/sequence';
 import type { Value } from '../../values/value';

@@ -1,9 +1,9 @@
 // The names that can follow a Rust path, and those that its source brings into scope.
 import { Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
-import { Indexed } from '../../dwarf/name-index';
-import { withoutArguments } from '../../symtab/names';
-import { variablesBehind } from '../../symtab/rust-thread-locals';
+import { Indexed } from '../../dwarf/index/name-index';
+import { withoutArguments } from '../../symtab/names/names';
+import { variablesBehind } from '../../symtab/names/rust-thread-locals';
 import type { Origin } from '../../values/value';
 import type { Suggestion } from '../suggestions';
 import { entriesNamed, isSamePath } from './described';

@@ -1,13 +1,13 @@
 // The items of Rust crates as the debug information has them: in namespaces that are named after modules and functions.
 import { Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { cached } from '../../support/collections';
-import { demangle } from '../../symtab/demangle';
-import { declarationOf, scopesOf, splitName, statedLinkageName, withoutArguments } from '../../symtab/names';
+import { demangle } from '../../symtab/names/demangle';
+import { declarationOf, scopesOf, splitName, statedLinkageName, withoutArguments } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
-import { variablesBehind } from '../../symtab/rust-thread-locals';
+import { variablesBehind } from '../../symtab/names/rust-thread-locals';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Path } from './outline';
 

@@ -1,9 +1,9 @@
 // Evaluating a Rust expression. Types flow inward: each operand is told the type that it meets, for its literals to take.
 import { attempt, fail } from '../../support/errors';
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import { withoutArguments } from '../../symtab/names';
-import { arrayOf, type Type } from '../../symtab/type';
-import { alignmentOf } from '../../symtab/type-relations';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import { withoutArguments } from '../../symtab/names/names';
+import { arrayOf, type Type } from '../../symtab/types/type';
+import { alignmentOf } from '../../symtab/types/type-relations';
 import { bytesFor } from '../../values/assign';
 import { isFloat } from '../../values/convert';
 import { readLocal } from '../../values/read-variable';

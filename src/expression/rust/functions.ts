@@ -1,15 +1,15 @@
 // Choosing the function that a Rust call means, among the instances and the `impl`s that the program has code for.
 import { Tag } from '../../dwarf/constants';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { cached, uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names/names';
 import type { Program } from '../../symtab/program';
-import { providedPathOf, rustPathOf } from '../../symtab/rust-path';
+import { providedPathOf, rustPathOf } from '../../symtab/names/rust-path';
 import type { DebugSymbol } from '../../symtab/symbol';
-import type { FunctionType, Type } from '../../symtab/type';
-import { abbreviate } from '../../symtab/type-abbreviation';
+import type { FunctionType, Type } from '../../symtab/types/type';
+import { abbreviate } from '../../symtab/types/type-abbreviation';
 import { isFloat } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { type Callable, entryOf } from '../callable';

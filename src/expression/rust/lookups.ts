@@ -1,7 +1,7 @@
 // `get`, `first`, `last` and `lock` give the value itself here. These are the ways to use them as the `Option` or the
 // `Result` that they are in the program.
 import { fail } from '../../support/errors';
-import type { Type } from '../../symtab/type';
+import type { Type } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
 import { isEntry } from '../../values/view';
 import { layersOf, operandOf, sequenceOf } from '../access';

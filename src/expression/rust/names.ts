@@ -1,14 +1,14 @@
 // The types that Rust's names stand for in a frame, and what belongs to a type.
 import { Tag } from '../../dwarf/constants';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import { first, once, uniqueBy } from '../../support/collections';
 import { attempt, fail } from '../../support/errors';
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import { splitName, squeeze, templateArgumentsOf, withoutArguments } from '../../symtab/names/names';
 import type { Program } from '../../symtab/program';
 import type { DebugSymbol } from '../../symtab/symbol';
-import type { Type } from '../../symtab/type';
-import { abbreviate } from '../../symtab/type-abbreviation';
+import type { Type } from '../../symtab/types/type';
+import { abbreviate } from '../../symtab/types/type-abbreviation';
 import { readLocal } from '../../values/read-variable';
 import type { Origin } from '../../values/value';
 import { entriesNamed, isSamePath, type Namespace } from './described';

@@ -1,7 +1,7 @@
 // The constants and methods of Rust's primitive types. The compiler inlines them, so they are computed here.
 import { fail } from '../../support/errors';
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import type { BaseType } from '../../symtab/type';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import type { BaseType } from '../../symtab/types/type';
 import { isFloat } from '../../values/convert';
 import { makeValue, type Origin, type Value } from '../../values/value';
 import { limitsOf } from '../arithmetic';

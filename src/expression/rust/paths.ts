@@ -2,7 +2,7 @@
 import { Tag } from '../../dwarf/constants';
 import { cached, first, uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
-import { RUST_TYPES } from '../../symtab/builtin-types';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import type { Program } from '../../symtab/program';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { type Entry, isSamePath, itemsNamed, type Namespace, symbolsOf } from './described';

@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Tag } from '../../dwarf/constants';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import type { Frame } from '../../frames/frame';
 import { cached, first, once, uniqueBy } from '../../support/collections';
 import { isPlainFile } from '../../support/paths';

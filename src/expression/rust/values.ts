@@ -1,7 +1,7 @@
 // The value that a Rust path stands for: a static, a function, a variant or a constant.
 import { fail } from '../../support/errors';
-import { best } from '../../symtab/global-lookup';
-import { EnumType, type Type } from '../../symtab/type';
+import { best } from '../../symtab/lookup/global-lookup';
+import { EnumType, type Type } from '../../symtab/types/type';
 import { readSymbol } from '../../values/read-variable';
 import { makeValue, type Value } from '../../values/value';
 import { valueOfName } from '../names';

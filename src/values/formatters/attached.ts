@@ -1,6 +1,6 @@
 // Values that a formatter makes up, such as the rows of a matrix. Each has a type of its own, which leads to its view.
 import type { Language } from '../../symtab/language';
-import { AliasType, BaseType, type Type } from '../../symtab/type';
+import { AliasType, BaseType, type Type } from '../../symtab/types/type';
 import type { Value } from '../value';
 import type { View } from '../view';
 

@@ -1,6 +1,6 @@
 // What the program's own classes add to a class of the standard library that they derive from.
-import { type StructType, unaliased } from '../../symtab/type';
-import { methodsOf } from '../../symtab/type-relations';
+import { type StructType, unaliased } from '../../symtab/types/type';
+import { methodsOf } from '../../symtab/types/type-relations';
 import type { Value } from '../value';
 import type { View } from '../view';
 

@@ -1,7 +1,7 @@
 // `std::function` and `std::any`. Each points to code that was made for the type that it holds, which so names that type.
 import { type Address, hex } from '../../support/address';
-import type { StructType, Type } from '../../symtab/type';
-import { alignmentOf, alignUp } from '../../symtab/type-relations';
+import type { StructType, Type } from '../../symtab/types/type';
+import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import { isTrivial } from '../calling-convention';
 import { findMember } from '../members';
 import type { Value } from '../value';

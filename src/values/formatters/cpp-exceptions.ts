@@ -1,9 +1,9 @@
 // Exceptions, by their run-time type information: a program's debug information seldom defines the standard ones.
 import type { Address } from '../../support/address';
 import { fail } from '../../support/errors';
-import { CHAR, UNSIGNED_LONG } from '../../symtab/builtin-types';
-import { AliasType, pointerTo, type StructType, unaliased } from '../../symtab/type';
-import { abbreviate } from '../../symtab/type-abbreviation';
+import { CHAR, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import { AliasType, pointerTo, type StructType, unaliased } from '../../symtab/types/type';
+import { abbreviate } from '../../symtab/types/type-abbreviation';
 import { completeObject } from '../dynamic-type';
 import {
   demangleType,

@@ -1,6 +1,6 @@
 // An iterator is shown as its element. One at the end cannot be told from the others, and shows what lies there.
-import type { StructType, Type } from '../../symtab/type';
-import { methodsOf } from '../../symtab/type-relations';
+import type { StructType, Type } from '../../symtab/types/type';
+import { methodsOf } from '../../symtab/types/type-relations';
 import type { Value } from '../value';
 import type { Formatter, View } from '../view';
 import { elementAfter, GNU_TREE_HEADER, llvmElement } from './cpp-nodes';

@@ -1,5 +1,5 @@
 // Mutexes and what holds them. Most are a lock of glibc's, whose layout its ABI fixes and which knows its owner.
-import { BYTE, INT, UNSIGNED } from '../../symtab/builtin-types';
+import { BYTE, INT, UNSIGNED } from '../../symtab/types/builtin-types';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';
 import { find, member, unknownLayout } from './layout';

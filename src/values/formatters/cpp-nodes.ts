@@ -1,8 +1,8 @@
 // The containers of libstdc++ and libc++ that keep each element in a node. The links in a node are fixed by their ABIs.
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import type { Type } from '../../symtab/type';
-import { alignmentOf, alignUp } from '../../symtab/type-relations';
+import type { Type } from '../../symtab/types/type';
+import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import type { Value } from '../value';
 import { corrupt, type Element, type Formatter, keyOfElement, type View } from '../view';
 import {

@@ -1,6 +1,6 @@
 // The classes that are recognised by their virtual tables, whatever type they are declared with.
 import { At } from '../../dwarf/constants';
-import type { Type } from '../../symtab/type';
+import type { Type } from '../../symtab/types/type';
 import type { BuiltInFormatter } from '../view';
 import { exception, exceptionPointer } from './cpp-exceptions';
 import { stream } from './cpp-streams';

@@ -1,6 +1,6 @@
 // The views of `std::ranges`. One whose elements only the program's code can compute is shown as what it is made of.
-import { withoutArguments } from '../../symtab/names';
-import type { StructType } from '../../symtab/type';
+import { withoutArguments } from '../../symtab/names/names';
+import type { StructType } from '../../symtab/types/type';
 import { MOST_COUNTED, Sequence } from '../sequence';
 import type { Value } from '../value';
 import { type BuiltInFormatter, corrupt, type Element, isEntry, type View, type ViewOf } from '../view';

@@ -1,6 +1,6 @@
 // The containers of libstdc++ and libc++ whose elements are found by position.
 import { toUnsigned } from '../../support/bytes';
-import { BYTE } from '../../symtab/builtin-types';
+import { BYTE } from '../../symtab/types/builtin-types';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';
 import {

@@ -1,7 +1,7 @@
 // Streams. A program's debug information seldom defines them, so they are read by the offsets that each library's ABI fixes.
 import type { Address } from '../../support/address';
-import { builtinType, CHAR, INT } from '../../symtab/builtin-types';
-import { arrayOf, type Type, unaliased } from '../../symtab/type';
+import { builtinType, CHAR, INT } from '../../symtab/types/builtin-types';
+import { arrayOf, type Type, unaliased } from '../../symtab/types/type';
 import { completeObject } from '../dynamic-type';
 import { type Subobject, subobjectsAround, subobjectsOf } from '../rtti';
 import { lengthOfArray } from '../sequence';

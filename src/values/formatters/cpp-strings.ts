@@ -1,7 +1,7 @@
 // Strings and paths of libstdc++ and libc++.
 import { attempt } from '../../support/errors';
-import { builtinType, BYTE, UNSIGNED_LONG } from '../../symtab/builtin-types';
-import { pointerTo, type Type } from '../../symtab/type';
+import { builtinType, BYTE, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import { pointerTo, type Type } from '../../symtab/types/type';
 import { requireWidth } from '../strings';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';

@@ -1,7 +1,7 @@
 // The types of libstdc++ and libc++ that hold one value, or a fixed few.
 import { fail } from '../../support/errors';
-import { BOOL, FLOAT_SIZES, INT, LONG } from '../../symtab/builtin-types';
-import { BaseType, type StructType, unaliased } from '../../symtab/type';
+import { BOOL, FLOAT_SIZES, INT, LONG } from '../../symtab/types/builtin-types';
+import { BaseType, type StructType, unaliased } from '../../symtab/types/type';
 import { isTrivial } from '../calling-convention';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';

@@ -1,6 +1,6 @@
 // Eigen's dense matrices, row by row, however they are stored. A vector is a plain list.
 import { fail } from '../../support/errors';
-import { templateArgumentsOf } from '../../symtab/names';
+import { templateArgumentsOf } from '../../symtab/names/names';
 import type { Value } from '../value';
 import type { Formatter, View } from '../view';
 import { madeUp } from './attached';

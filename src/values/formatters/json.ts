@@ -1,5 +1,5 @@
 // JSON values: `nlohmann::json` in C++, and `serde_json::Value` in Rust. Each is shown and used as what it holds.
-import type { StructType } from '../../symtab/type';
+import type { StructType } from '../../symtab/types/type';
 import { activeVariant, labelOf } from '../members';
 import { Sequence } from '../sequence';
 import type { Value } from '../value';

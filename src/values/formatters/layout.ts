@@ -1,8 +1,8 @@
 // What the built-in formatters share: reaching into a library's private members, and checking what is found there.
 import { type Address, hex } from '../../support/address';
 import { fail } from '../../support/errors';
-import { BOOL } from '../../symtab/builtin-types';
-import { arrayOf, type Type } from '../../symtab/type';
+import { BOOL } from '../../symtab/types/builtin-types';
+import { arrayOf, type Type } from '../../symtab/types/type';
 import { readWord } from '../../target/target';
 import { findMember } from '../members';
 import { bitsOf } from '../place';

@@ -1,9 +1,9 @@
 // The containers of Qt 5 and Qt 6.
 import type { Address } from '../../support/address';
 import { fail } from '../../support/errors';
-import { INT } from '../../symtab/builtin-types';
-import type { StructType, Type } from '../../symtab/type';
-import { alignmentOf, alignUp, pathToBase } from '../../symtab/type-relations';
+import { INT } from '../../symtab/types/builtin-types';
+import type { StructType, Type } from '../../symtab/types/type';
+import { alignmentOf, alignUp, pathToBase } from '../../symtab/types/type-relations';
 import { readExactly } from '../../target/target';
 import { follow } from '../members';
 import { lengthOfArray } from '../sequence';

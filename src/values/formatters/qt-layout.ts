@@ -1,8 +1,8 @@
 // What the formatters for Qt share. Its layouts are fixed within a major version, and are read by their offsets, since
 // Clang leaves the definitions of many of its classes to the library.
 import type { Address } from '../../support/address';
-import { INT, LONG, UNSIGNED_LONG } from '../../symtab/builtin-types';
-import type { Type } from '../../symtab/type';
+import { INT, LONG, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import type { Type } from '../../symtab/types/type';
 import type { Value } from '../value';
 import { arrayFrom, unknownLayout, wordAt } from './layout';
 

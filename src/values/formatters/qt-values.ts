@@ -1,6 +1,6 @@
 // The strings, smart pointers and variants of Qt 5 and Qt 6.
-import { builtinType, CHAR, UNSIGNED, UNSIGNED_LONG } from '../../symtab/builtin-types';
-import type { Type } from '../../symtab/type';
+import { builtinType, CHAR, UNSIGNED, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import type { Type } from '../../symtab/types/type';
 import { readPath } from '../../target/target';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';

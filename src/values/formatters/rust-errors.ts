@@ -1,6 +1,6 @@
 // Errors that hide what they hold: `io::Error`, the one that is made from text, and `anyhow::Error`.
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import type { StructType, Type } from '../../symtab/type';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import type { StructType, Type } from '../../symtab/types/type';
 import type { Value } from '../value';
 import type { Formatter, View } from '../view';
 import { describeErrno, functionAt } from './code';

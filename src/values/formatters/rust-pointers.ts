@@ -1,7 +1,7 @@
 // Rust's wide pointers, which carry a length or a table of methods, and its counted pointers.
 import { hex } from '../../support/address';
-import { RUST_TYPES } from '../../symtab/builtin-types';
-import { type Type, unaliased } from '../../symtab/type';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
+import { type Type, unaliased } from '../../symtab/types/type';
 import type { Value } from '../value';
 import { corrupt, type Formatter, type View } from '../view';
 import { arrayFrom, find, member, targetOf, viewOfArray, wordAt } from './layout';

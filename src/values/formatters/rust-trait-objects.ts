@@ -1,14 +1,14 @@
 // What is behind a `dyn Trait`, by its table of methods.
 import { At } from '../../dwarf/constants';
 import { locationAt } from '../../dwarf/lists';
-import { Indexed } from '../../dwarf/name-index';
+import { Indexed } from '../../dwarf/index/name-index';
 import type { Address, FileAddress } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import { fixedLocation } from '../../symtab/address-class';
-import { RUST_TYPES } from '../../symtab/builtin-types';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import type { Objfile } from '../../symtab/objfile';
-import type { Type } from '../../symtab/type';
+import type { Type } from '../../symtab/types/type';
 import type { Value } from '../value';
 import { corrupt } from '../view';
 import { symbolNameAt } from './code';

@@ -1,8 +1,8 @@
 // Structs whose last field is a slice or a trait object. rustc describes each as if that field were empty, and only the
 // wide pointer to it tells the rest. These functions make the type that such an object really has.
-import { CHAR } from '../../symtab/builtin-types';
-import { arrayOf, type Field, StructType, type Type } from '../../symtab/type';
-import { alignmentOf, alignUp, isSameType } from '../../symtab/type-relations';
+import { CHAR } from '../../symtab/types/builtin-types';
+import { arrayOf, type Field, StructType, type Type } from '../../symtab/types/type';
+import { alignmentOf, alignUp, isSameType } from '../../symtab/types/type-relations';
 import { checkLength, sizeOf, unknownLayout } from './layout';
 
 const DEEPEST_NESTING = 32;

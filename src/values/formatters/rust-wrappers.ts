@@ -1,5 +1,5 @@
 // Rust's cells, locks and other types that hold one value.
-import { RUST_TYPES } from '../../symtab/builtin-types';
+import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import { activeVariant, labelOf } from '../members';
 import type { Value } from '../value';
 import type { BuiltInFormatter, View, ViewOf } from '../view';

@@ -1,0 +1,279 @@
+// Finding what one unit has for the name index.
+import type { Cursor } from '../../elf/cursor';
+import { Uint32List } from '../../support/collections';
+import type { Abbreviation, AbbreviationTable } from '../abbrev';
+import { At, Form, Op, Tag } from '../constants';
+import { readAbbreviationCode } from '../entry-tree';
+import { isBlockForm, readNumber } from '../forms';
+import { Die, type Unit } from '../info';
+
+/** What an entry of the index is. They are bits, so that a search can ask for several. */
+export const enum Indexed {
+  function = 1,
+  inlined = 2,
+  variable = 4,
+  threadLocal = 8,
+  enumerator = 16,
+  type = 32,
+  namespace = 64,
+  /** A static variable inside a function. */
+  localStatic = 128,
+}
+
+/** A stride is how to get past an entry, in one number: its length, a flag, and its change of depth plus one. */
+const enum Stride {
+  depthMask = 0b11,
+  opensFunction = 0b100,
+}
+
+const LENGTH_SHIFT = 3;
+/** The stride of an entry that has to be looked at. */
+const UNUSUAL = 0;
+const LONGEST_ENTRY = 2 ** (31 - LENGTH_SHIFT) - 1;
+const NO_FUNCTION = -1;
+const FNV_BASIS = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+const LESS_THAN = 0x3c;
+const UNNAMED = 0;
+/** An inlined call leads to an abstract instance, and that to a declaration. Longer chains take the general way. */
+const USUAL_ORIGINS = 3;
+
+/** Hashes a name up to its template arguments, so that `max` finds `max<int>`. It fits in a small integer. */
+export function hashName(bytes: Uint8Array, start: number): number {
+  let hash = FNV_BASIS;
+  for (let at = start; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === 0 || byte === LESS_THAN) break;
+    hash = Math.imul(hash ^ byte, FNV_PRIME);
+  }
+  return (hash >>> 2) | 1;
+}
+
+/** Three numbers for each entry that is worth indexing: the hash of its name, its offset, and its kind. */
+export function scanUnit(unit: Unit): Uint32Array {
+  return new UnitScanner(unit).scan();
+}
+
+/** The hashes that were worked out lately, by an offset. A later one simply takes the place of an earlier. */
+class RecentHashes {
+  /** Pairs of an offset and a hash. */
+  private readonly pairs: Int32Array;
+  /** A set of one. A `WeakRef` would keep every owner alive until the event loop next turns. */
+  private owner?: WeakSet<object>;
+
+  constructor(private readonly bits: number) {
+    this.pairs = new Int32Array(2 << bits);
+  }
+
+  /** Says what the offsets are in from now on. */
+  useFor(owner: object): void {
+    if (this.owner?.has(owner)) return;
+    if (this.owner) this.pairs.fill(UNNAMED);
+    this.owner = new WeakSet([owner]);
+  }
+
+  get(offset: number): number {
+    const at = this.placeOf(offset);
+    return this.pairs[at] === offset ? this.pairs[at + 1] : UNNAMED;
+  }
+
+  set(offset: number, hash: number): number {
+    const at = this.placeOf(offset);
+    this.pairs[at] = offset;
+    return (this.pairs[at + 1] = hash);
+  }
+
+  private placeOf(offset: number): number {
+    return 2 * (Math.imul(offset, FNV_PRIME) & ((1 << this.bits) - 1));
+  }
+}
+
+// One unit is scanned at a time, so all share these. Every unit repeats the types of its headers, and one function
+// may be inlined thousands of times.
+const stringHashes = new RecentHashes(15);
+const originHashes = new RecentHashes(11);
+const found = new Uint32List();
+/** By an entry's first byte. Three in four are of a fixed size and never indexed, and this is all that they cost. */
+const strides = new Int32Array(256);
+
+/** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
+class UnitScanner {
+  /** A second cursor, for looking into attributes without disturbing the walk. */
+  private readonly probe: Cursor;
+  private readonly table: AbbreviationTable;
+  private strings?: Buffer;
+
+  constructor(private readonly unit: Unit) {
+    this.probe = unit.cursorAt(0);
+    this.table = unit.abbreviations;
+    originHashes.useFor(unit);
+  }
+
+  scan(): Uint32Array {
+    const { unit, table } = this;
+    const cursor = unit.cursorAt(unit.header.rootOffset);
+    const { bytes, end } = cursor;
+    fillStrides(table);
+    found.length = 0;
+    let depth = 0;
+    /** The depth of the outermost function around this place. */
+    let functionDepth = NO_FUNCTION;
+    let at = cursor.position;
+    do {
+      const code = at < end ? bytes[at] : 0x80;
+      let stride = strides[code];
+      if (stride === UNUSUAL) {
+        cursor.position = at;
+        const abbreviation = code < 0x80 ? table[code] : undefined;
+        stride = abbreviation
+          ? this.visit(abbreviation, cursor, at, at + 1, functionDepth !== NO_FUNCTION)
+          : this.visitLong(cursor, functionDepth !== NO_FUNCTION);
+      }
+      at += stride >> LENGTH_SHIFT;
+      if (stride & Stride.opensFunction && functionDepth === NO_FUNCTION) functionDepth = depth;
+      depth += (stride & Stride.depthMask) - 1;
+      if (depth <= functionDepth) functionDepth = NO_FUNCTION;
+    } while (depth > 0 && at < end);
+    if (at > end) cursor.fail('the data ends too early', end);
+    return found.toArray();
+  }
+
+  /** As `visit`, for an entry whose code is longer than a byte, or is not defined. */
+  private visitLong(cursor: Cursor, inFunction: boolean): number {
+    const offset = cursor.position;
+    const abbreviation = readAbbreviationCode(cursor, this.table);
+    return abbreviation
+      ? this.visit(abbreviation, cursor, offset, cursor.position, inFunction)
+      : strideOf(undefined, cursor.position - offset);
+  }
+
+  /** Indexes an entry if it is worth it, and gives its stride. */
+  private visit(
+    abbreviation: Abbreviation,
+    cursor: Cursor,
+    offset: number,
+    attributes: number,
+    inFunction: boolean,
+  ): number {
+    const { size } = abbreviation;
+    const next =
+      size >= 0 && attributes + size <= cursor.end
+        ? attributes + size
+        : abbreviation.endOfAttributes(cursor, attributes);
+    if (next - offset > LONGEST_ENTRY) cursor.fail('an entry is longer than 256 MiB', offset);
+    const kind =
+      abbreviation.tag === Tag.variable
+        ? this.kindOfVariable(abbreviation, attributes, inFunction)
+        : kindOf(abbreviation, inFunction);
+    if (kind !== 0) this.enter(abbreviation, offset, attributes, kind);
+    return strideOf(abbreviation, next - offset);
+  }
+
+  private enter(abbreviation: Abbreviation, offset: number, attributes: number, kind: Indexed): void {
+    const { nameOffset, originOffset } = abbreviation;
+    const { bytes } = this.probe;
+    let hash: number;
+    if (nameOffset >= 0) hash = this.hashOfString(wordAt(bytes, attributes + nameOffset));
+    else if (originOffset < 0) hash = this.hashOf(abbreviation, offset, attributes);
+    else {
+      const origin = wordAt(bytes, attributes + originOffset);
+      hash = originHashes.get(origin) || originHashes.set(origin, this.hashOf(abbreviation, offset, attributes));
+    }
+    if (hash === UNNAMED) return;
+    found.push(hash);
+    found.push(offset);
+    found.push(kind);
+  }
+
+  private hashOfString(offset: number): number {
+    if (!this.strings) stringHashes.useFor((this.strings = this.unit.info.section('.debug_str').bytes));
+    return stringHashes.get(offset) || stringHashes.set(offset, hashName(this.strings, offset >>> 0));
+  }
+
+  /** A guess from the first and last bytes of the location, which an operand may imitate; callers look closer. */
+  private kindOfVariable(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
+    const { probe } = this;
+    probe.position = attributes;
+    const form = abbreviation.seek(probe, At.location);
+    const length = isBlockForm(form) ? readNumber(probe, form, this.unit) : 0;
+    const first: Op = length ? probe.bytes[probe.position] : Op.nop;
+    const last: Op = probe.bytes[probe.position + length - 1];
+    const endsThreadLocal = length >= 3 && (last === Op.form_tls_address || last === Op.GNU_push_tls_address);
+    if (endsThreadLocal && (first !== Op.addr || length === 10)) return Indexed.threadLocal;
+    if (inFunction)
+      return first === Op.addr || first === Op.addrx || first === Op.GNU_addr_index ? Indexed.localStatic : 0;
+    return abbreviation.isDeclaration && !abbreviation.has(At.const_value) ? 0 : Indexed.variable;
+  }
+
+  /** As `Die.name` finds it, but without making objects while the origins are within the unit. */
+  private hashOf(first: Abbreviation, offset: number, attributes: number): number {
+    const { probe, unit } = this;
+    probe.position = attributes;
+    let abbreviation: Abbreviation | undefined = first;
+    for (let hops = 0; abbreviation && hops < USUAL_ORIGINS; hops++) {
+      const nameForm = abbreviation.seek(probe, At.name);
+      if (nameForm === Form.strp && unit.offsetSize === 4) return this.hashOfString(probe.s32());
+      if (nameForm !== Form.absent) return hashAt(unit.findString(probe, nameForm));
+      const form = abbreviation.seek(probe, At.abstract_origin) || abbreviation.seek(probe, At.specification);
+      if (form === Form.absent) return UNNAMED;
+      if (form !== Form.ref4) break;
+      probe.position = unit.offset + probe.u32();
+      abbreviation = readAbbreviationCode(probe, this.table);
+    }
+    const holder = new Die(unit, offset).holderOf(At.name);
+    const value = holder?.seek(At.name);
+    return hashAt(value && holder?.unit.findString(value.cursor, value.form));
+  }
+}
+
+/** For anything but a variable, whose kind depends on its location. */
+function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
+  switch (abbreviation.tag) {
+    case Tag.enumerator:
+      return inFunction ? 0 : Indexed.enumerator;
+    case Tag.inlined_subroutine:
+      return Indexed.inlined;
+    case Tag.subprogram:
+      return abbreviation.hasCode ? Indexed.function : 0;
+    case Tag.structure_type:
+    case Tag.class_type:
+    case Tag.union_type:
+    case Tag.enumeration_type:
+    case Tag.typedef:
+    case Tag.base_type:
+      return inFunction || abbreviation.isDeclaration ? 0 : Indexed.type;
+    case Tag.namespace:
+      return Indexed.namespace;
+    default:
+      return 0;
+  }
+}
+
+/** Undefined is the null entry, which ends a list of children. */
+function strideOf(abbreviation: Abbreviation | undefined, length: number): number {
+  if (!abbreviation?.hasChildren) return (length << LENGTH_SHIFT) | (abbreviation ? 1 : 0);
+  return (length << LENGTH_SHIFT) | (abbreviation.tag === Tag.subprogram ? Stride.opensFunction : 0) | 2;
+}
+
+function fillStrides(table: AbbreviationTable): void {
+  strides[0] = strideOf(undefined, 1);
+  for (let code = 1; code < 0x80; code++) {
+    const abbreviation = code < table.length ? table[code] : undefined;
+    const isPlain =
+      abbreviation &&
+      abbreviation.size >= 0 &&
+      abbreviation.size < LONGEST_ENTRY &&
+      abbreviation.tag !== Tag.variable &&
+      !kindOf(abbreviation, false);
+    strides[code] = isPlain ? strideOf(abbreviation, 1 + abbreviation.size) : UNUSUAL;
+  }
+}
+
+/** Signed, which keeps it out of floating point. */
+function wordAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
+function hashAt(name: Cursor | undefined): number {
+  return name ? hashName(name.bytes, name.position) : UNNAMED;
+}

@@ -1,0 +1,43 @@
+// Reading a function's machine code from its file, where it has no traps in it and needs no process.
+import { type LandingPad, landingPadsOf } from '../../dwarf/landing-pads';
+import type { FileAddress, FileRange } from '../../support/address';
+import { attempt } from '../../support/errors';
+import { type Branch, branchesIn } from '../../target/branches';
+import type { Objfile } from '../objfile';
+
+const TABLE_PIECE = 1024;
+
+/** As many of the bytes as the file has. */
+export function codeAt({ module: { elf } }: Objfile, address: FileAddress, length: number): Buffer {
+  const segment = elf.loadSegmentAt(address);
+  const stored = segment ? segment.address + segment.fileSize - address : 0;
+  return (segment && attempt(() => elf.image(segment, address, Math.min(length, stored)))) ?? Buffer.alloc(0);
+}
+
+export function branchesOf(objfile: Objfile, { start, end }: FileRange): Branch[] {
+  return branchesIn(codeAt(objfile, start, end - start), start);
+}
+
+/** Those of the function, or the part of one, that is at `address`. */
+export function landingPadsAt(objfile: Objfile, address: FileAddress): LandingPad[] {
+  const find = (): LandingPad[] | undefined => {
+    const entry = objfile.frameEntryAt(address);
+    return entry && landingPadsOf(objfile.module.elf, entry);
+  };
+  return attempt(find) ?? [];
+}
+
+/** The destinations in a `switch`'s table of offsets. Nothing marks its end, so the caller must know when to stop. */
+export function* switchTargets(objfile: Objfile, table: FileAddress): Generator<FileAddress> {
+  for (let at = table, piece; (piece = codeAt(objfile, at, TABLE_PIECE)).length >= 4; at += TABLE_PIECE) {
+    for (let offset = 0; offset + 4 <= piece.length; offset += 4) yield table + piece.readInt32LE(offset);
+  }
+}
+
+/** By the symbols or the call-frame information, since a stripped file has only the latter. */
+export function startsFunctionAt(objfile: Objfile, address: FileAddress): boolean {
+  if (!objfile.module.elf.isCode(address)) return false;
+  return (
+    attempt(() => objfile.frameEntryAt(address))?.start === address || objfile.elfSymbolAt(address)?.address === address
+  );
+}

@@ -1,0 +1,41 @@
+// Calls that never come back, such as a panic. The code after one is reached from elsewhere, and only lies next to it.
+import { slotTargetsOf } from '../../elf/relocations';
+import { type FileAddress, inRange } from '../../support/address';
+import { cached } from '../../support/collections';
+import { attempt } from '../../support/errors';
+import type { Branch } from '../../target/branches';
+import { callSlotsOf, isInPlt } from '../../target/call-slots';
+import { branchesOf } from './machine-code';
+import type { Objfile } from '../objfile';
+
+/** Those of the C and C++ runtimes, whose code is in another file. */
+const IMPORTED =
+  /^(abort|_?exit|(sig|_)?longjmp|_Unwind_Resume|__cxa_(re)?throw|__(assert|stack_chk)_fail|_ZSt\d+__throw_.*)$/;
+const LONGEST_STUB = 16;
+
+const slotTargets = new WeakMap<Objfile, Map<FileAddress, FileAddress>>();
+const verdicts = new WeakMap<Objfile, Map<FileAddress, boolean>>();
+
+/** False where it is not certain. */
+export function neverReturns(objfile: Objfile, { slot, target }: Branch): boolean {
+  const { module } = objfile;
+  if (slot !== undefined) {
+    const own = cached(slotTargets, objfile, () => new Map(attempt(() => slotTargetsOf(module.elf)))).get(slot);
+    return own === undefined ? IMPORTED.test(callSlotsOf(module).get(slot) ?? '') : hasNoExit(objfile, own);
+  }
+  if (target === undefined) return false;
+  if (!isInPlt(module, module.toAddress(target))) return hasNoExit(objfile, target);
+  const jump = branchesOf(objfile, { start: target, end: target + LONGEST_STUB }).at(0);
+  return jump?.slot !== undefined && neverReturns(objfile, jump);
+}
+
+function hasNoExit(objfile: Objfile, entry: FileAddress): boolean {
+  const known = cached(verdicts, objfile, () => new Map<FileAddress, boolean>());
+  return cached(known, entry, () => {
+    const extent = attempt(() => objfile.frameEntryAt(entry));
+    const branches = extent ? branchesOf(objfile, extent) : [];
+    const mayLeave = ({ flow, target }: Branch): boolean =>
+      flow === 'jump' || flow === 'branch' ? !inRange(extent!, target!) : flow === 'return' || flow === 'indirect-jump';
+    return branches.length > 0 && !branches.some(mayLeave);
+  });
+}

@@ -1,0 +1,194 @@
+import { basename, dirname, resolve } from 'node:path';
+import { readAranges } from '../../dwarf/aranges';
+import { At, Tag } from '../../dwarf/constants';
+import { DebugInfo, type Unit } from '../../dwarf/info';
+import { rangesOf } from '../../dwarf/lists';
+import type { NameIndex } from '../../dwarf/index/name-index';
+import { SplitFile, splitFileName } from '../../dwarf/split';
+import type { ElfFile } from '../../elf/elf-file';
+import type { SparseSection } from '../../elf/sparse-section';
+import type { FileAddress } from '../../support/address';
+import { cached, once } from '../../support/collections';
+import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../../support/errors';
+import { realPathOf } from '../../support/paths';
+import { type RangeEntry, RangeMap } from '../../support/range-map';
+import type { DebugFiles } from './debug-files';
+import { Indexer } from './indexer';
+import { type Language, languageOf } from '../language';
+
+/** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
+export class DebugData {
+  readonly indexer: Indexer;
+  private readonly info: DebugInfo;
+  private readonly damaged = new Set<Unit>();
+  private readonly splitUnits = new Map<Unit, Unit>();
+  private readonly splitFiles = new Map<string, SplitFile | undefined>();
+
+  /** `holder` is the file with the sections: `loaded` itself, or its separate debug file. */
+  constructor(
+    private readonly loaded: ElfFile,
+    private readonly holder: ElfFile,
+    private readonly files: DebugFiles,
+    private readonly warn: Warn,
+  ) {
+    this.info = this.infoOf(holder);
+    this.indexer = new Indexer(holder, this.info, {
+      storedUnits: () => this.storedUnits(),
+      contentsOf: (unit) => this.contentsOf(unit),
+      splitTypeUnits: () => [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []),
+      reportDamage: (unit, error) => this.reportDamage(unit, error),
+      isSelfContained: () => this.damaged.size === 0 && this.splitFiles.size === 0,
+    });
+  }
+
+  /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
+  guard<T>(unit: Unit, work: () => T, fallback: T): T {
+    return attempt(work, (error) => {
+      if (error instanceof InvalidObjectError) throw error;
+      this.reportDamage(unit, error);
+      return fallback;
+    });
+  }
+
+  /** The units that have code and line tables. For split DWARF, the skeletons. */
+  readonly compileUnits = once(() => this.info.units().filter((unit) => this.isCompileUnit(unit)));
+
+  /** The unit with a skeleton's entries. Any other unit has its own. */
+  contentsOf(unit: Unit): Unit {
+    return cached(this.splitUnits, unit, () => this.guard(unit, () => this.findSplitUnit(unit), undefined) ?? unit);
+  }
+
+  unitAt(pc: FileAddress): Unit | undefined {
+    const offset = this.listedRanges().find(pc);
+    return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitStartingAt(offset);
+  }
+
+  /** False only if no line table can have a file of this name. It spares reading `.debug_info`. */
+  mayHaveFile(name: string): boolean {
+    return this.mentions('.debug_line_str', `${name}\0`) || this.mentions('.debug_line', `${name}\0`);
+  }
+
+  /** False if the line tables keep their paths apart, as DWARF 5 does, and none of those has this part. */
+  mayHavePathWith(part: string): boolean {
+    const mentions = (text: string): boolean => this.mentions('.debug_line_str', text);
+    return !this.holder.header('.debug_line_str') || mentions(`${part}\0`) || mentions(`${part}/`);
+  }
+
+  index(): NameIndex {
+    return this.indexer.index();
+  }
+
+  /** For the units that `dwz` makes, which name no language. */
+  readonly prevailingLanguage = once((): Language => {
+    const languages = new Set(this.compileUnits().map((unit) => this.guard(unit, () => languageOf(unit), undefined)));
+    return languages.has('c++') ? 'c++' : languages.has('rust') ? 'rust' : 'c';
+  });
+
+  /** A type unit names no build folder. It has that of the unit whose line table or `.dwo` file it shares. */
+  buildFolderOf(unit: Unit): string | undefined {
+    if (!unit.isTypeUnit) return undefined;
+    const skeleton = [...this.splitUnits.values()].find(
+      (split) => split.skeleton && split.info === unit.info,
+    )?.skeleton;
+    const owner = unit.info.source.isSplit ? skeleton : this.unitsByLineTable().get(this.lineTableOf(unit));
+    return owner && this.guard(owner, () => owner.root.string(At.comp_dir), undefined);
+  }
+
+  private mentions(section: string, text: string): boolean {
+    return attempt(() => this.holder.section(section)?.bytes.includes(text)) ?? false;
+  }
+
+  private isCompileUnit(unit: Unit): boolean {
+    return !unit.isTypeUnit && this.guard(unit, () => unit.root.tag !== Tag.partial_unit, false);
+  }
+
+  private lineTableOf(unit: Unit): number | undefined {
+    return this.guard(unit, () => unit.root.number(At.stmt_list), undefined);
+  }
+
+  private readonly unitsByLineTable = once(
+    () => new Map(this.compileUnits().map((unit) => [this.lineTableOf(unit), unit])),
+  );
+
+  private readonly aranges = once(() => {
+    const read = (): RangeEntry<number>[] => {
+      const section = this.holder.section('.debug_aranges');
+      return section ? readAranges(section) : [];
+    };
+    return attempt(read, ({ message }) => void this.warn(message)) ?? [];
+  });
+
+  private readonly listedRanges = once(
+    () => new RangeMap(this.aranges().filter(({ start }) => this.loaded.isCode(start))),
+  );
+
+  /** Clang writes no `.debug_aranges` unless asked, so a program may have it for some of its units only. */
+  private readonly unlistedRanges = once(() => {
+    const listed = new Set(this.aranges().map(({ value }) => value));
+    const unlisted = this.info.units().filter((unit) => !listed.has(unit.offset) && this.isCompileUnit(unit));
+    return new RangeMap(
+      unlisted.flatMap((value) =>
+        this.guard(value, () => rangesOf(value.root), []).map((range) => ({ ...range, value })),
+      ),
+    );
+  });
+
+  private storedUnits(): Unit[] {
+    return [...this.info.allUnits(), ...(attempt(() => this.supplement())?.units() ?? [])];
+  }
+
+  private supplement(): DebugInfo | undefined {
+    const found = this.findSupplement();
+    if (found instanceof DebuggerError) throw found;
+    return found;
+  }
+
+  private readonly findSupplement = once(() => {
+    const file = attempt(
+      () => this.files.sharedFile(this.holder),
+      (error) => error,
+    );
+    return file instanceof DebuggerError ? file : file && this.infoOf(file);
+  });
+
+  private infoOf(file: ElfFile): DebugInfo {
+    const sparse = new Map<string, SparseSection | undefined>();
+    return new DebugInfo({
+      file: file.path,
+      section: (name) => file.section(name),
+      sparse: (name) => cached(sparse, name, () => file.reader(name)?.sparse()),
+      isCode: (address) => this.loaded.isCode(address),
+      supplement: () => this.supplement(),
+      warn: this.warn,
+    });
+  }
+
+  private findSplitUnit(skeleton: Unit): Unit | undefined {
+    // Clang repeats the name in the type units of the file itself.
+    const name = skeleton.info.source.isSplit ? undefined : splitFileName(skeleton);
+    if (name === undefined) return undefined;
+    const program = realPathOf(this.loaded.path);
+    const beside = dirname(program);
+    const recorded = resolve(beside, skeleton.root.string(At.comp_dir) ?? '', name);
+    let isStale = false;
+    for (const path of [`${program}.dwp`, recorded, resolve(beside, name), resolve(beside, basename(name))]) {
+      const file = cached(this.splitFiles, path, () => {
+        const elf = this.files.open(path);
+        return elf && new SplitFile(elf, this.info.source);
+      });
+      const unit = file?.unitFor(skeleton);
+      if (unit) return unit;
+      isStale ||= file !== undefined;
+    }
+    this.warn(
+      `Part of ${this.loaded.path} has no variables, because ${recorded} ${isStale ? 'is from another build' : 'is missing'}.`,
+    );
+    return undefined;
+  }
+
+  private reportDamage(unit: Unit, error: DebuggerError): void {
+    const owner = unit.skeleton ?? unit;
+    if (!this.damaged.has(owner)) this.warn(error.message);
+    this.damaged.add(owner);
+  }
+}

@@ -1,0 +1,89 @@
+// Finding a fully qualified name among what is declared outside functions.
+import { Tag } from '../../dwarf/constants';
+import type { Die } from '../../dwarf/info';
+import { Indexed } from '../../dwarf/index/name-index';
+import type { CompunitSymtab } from '../compunit';
+import { isSameName, matchesScopes, scopesOf } from '../names/names';
+import type { Objfile } from '../objfile';
+import { variablesBehind } from '../names/rust-thread-locals';
+import type { DebugSymbol, Domain } from '../symbol';
+
+export type SymbolTest = (symbol: DebugSymbol) => boolean;
+
+const NAMED =
+  Indexed.function |
+  Indexed.variable |
+  Indexed.threadLocal |
+  Indexed.enumerator |
+  Indexed.type |
+  Indexed.namespace |
+  Indexed.localStatic;
+
+/** Outside C, the name of a class is an ordinary name too. */
+export function inDomain(symbol: DebugSymbol, domain: Domain): boolean {
+  if (domain === 'undef' || symbol.domain === domain) return true;
+  return domain === 'var' && symbol.domain === 'struct' && symbol.symtab.compunit.language !== 'c';
+}
+
+/** The symbols of one unit, and of those that it includes, that `path` names. */
+export function* symbolsInUnit(compunit: CompunitSymtab, path: readonly string[]): Generator<DebugSymbol> {
+  for (const unit of [compunit, ...compunit.includes])
+    yield* named(unit.owner, unit.fileScope().named(path[path.length - 1]), path);
+}
+
+/** The symbols of a whole objfile that `path` names. The first use builds its index. */
+export function symbolsInObjfile(objfile: Objfile, path: readonly string[]): Iterable<DebugSymbol> {
+  return named(objfile, objfile.indexed(path[path.length - 1], NAMED), path);
+}
+
+function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly string[]): Generator<DebugSymbol> {
+  for (const die of candidates) {
+    const compunit = objfile.compunitOf(die.unit);
+    const isMatch = (): boolean => {
+      if (!isSameName(die.name ?? '', path[path.length - 1], die.tag === Tag.subprogram ? 'any-arguments' : 'exact'))
+        return false;
+      // C has no scopes but functions, wherever the compiler puts an entry.
+      const scopes = scopesOf(die).filter((scope) => compunit.language !== 'c' || scope.die.tag === Tag.subprogram);
+      return (
+        matchesScopes(scopes, path.slice(0, -1), 'exact', true) &&
+        (die.tag !== Tag.subprogram || compunit.blockOf(die) !== undefined)
+      );
+    };
+    if (!compunit.guard(isMatch, false)) continue;
+    const hidden = compunit.language === 'rust' ? compunit.guard(() => variablesBehind(die), []) : [];
+    for (const entry of hidden.length ? hidden : [die]) yield objfile.symbolOf(entry);
+  }
+}
+
+/** How well a symbol stands for its name. One unit may only declare what another defines. */
+function merit(symbol: DebugSymbol): number {
+  if (symbol.addrClass === 'unresolved') return 0;
+  if (symbol.addrClass === 'optimized-out') return 1;
+  // `stat` the function hides `struct stat`.
+  return symbol.domain === 'struct' ? 2 : 3;
+}
+
+export function best(symbols: Iterable<DebugSymbol>, test: SymbolTest): DebugSymbol | undefined {
+  let found: DebugSymbol | undefined;
+  let types = 0;
+  for (const symbol of symbols) {
+    if (!test(symbol)) continue;
+    if (!found || merit(symbol) > merit(found)) found = symbol;
+    // A class is repeated in every unit that uses it, and is not worth following through all of them.
+    if (merit(found) === 3 || (merit(symbol) === 2 && ++types > 1)) break;
+  }
+  return found;
+}
+
+/** Searches objfiles in turn. A system library's debug information is opened only if its symbol table has the name. */
+export function bestAmong(
+  objfiles: Iterable<Objfile>,
+  path: readonly string[],
+  test: SymbolTest,
+): DebugSymbol | undefined {
+  for (const objfile of objfiles) {
+    const symbol = objfile.mayDefine(path[path.length - 1]) ? best(symbolsInObjfile(objfile, path), test) : undefined;
+    if (symbol) return symbol;
+  }
+  return undefined;
+}
