@@ -8,7 +8,7 @@ import type { Block } from '../symtab/block';
 import { branchesOf } from '../symtab/lines/machine-code';
 import type { Objfile } from '../symtab/objfile';
 import type { Branch } from '../target/branches';
-import { isInPlt, slotOfStub } from '../target/call-slots';
+import { isInPlt, slotOfStub } from '../target/linker/call-slots';
 import { readWord } from '../target/target';
 import type { Goal } from './plan';
 import { definitionsBehindStub } from './stubs';

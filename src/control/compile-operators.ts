@@ -1,8 +1,8 @@
 // C's operators for the helper, where every integer is held extended to 64 bits, and every float as a double.
 import { INT, integerType, UNSIGNED_LONG } from '../symtab/types/builtin-types';
 import type { BaseType } from '../symtab/types/type';
-import { apply, type Code, constant, load, narrow, not } from '../target/bytecode';
-import { Operation } from '../target/protocol';
+import { apply, type Code, constant, load, narrow, not } from '../target/ptrace/bytecode';
+import { Operation } from '../target/ptrace/protocol';
 import { type Operand, tooHard } from './compile-variable';
 
 interface Integer {

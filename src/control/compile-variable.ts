@@ -5,7 +5,7 @@ import type { Frame } from '../frames/frame';
 import { fail } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/types/type';
-import { type Code, constant, plus, register } from '../target/bytecode';
+import { type Code, constant, plus, register } from '../target/ptrace/bytecode';
 import { Register } from '../target/registers';
 import { mayBeMisplaced } from '../values/coroutine-variables';
 import { readSymbol } from '../values/read-variable';

@@ -1,6 +1,6 @@
 // The launch configuration, and checking what a user wrote in it.
 import { fail } from '../support/errors';
-import type { PipeTransport } from '../target/pipe-transport';
+import type { PipeTransport } from '../target/ptrace/start/pipe-transport';
 import type { SignalAction } from './signals';
 
 export interface CommonConfig {

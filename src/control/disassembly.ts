@@ -4,7 +4,7 @@ import { demangle } from '../symtab/names/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { decodeAt, type Instruction, textOf } from '../target/instructions';
-import { callSlotsOf, slotOfStub } from '../target/call-slots';
+import { callSlotsOf, slotOfStub } from '../target/linker/call-slots';
 
 export interface Disassembled {
   readonly address: Address;

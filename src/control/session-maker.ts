@@ -2,7 +2,7 @@
 import { useNatvis } from '../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../support/errors';
 import { importModule } from '../support/import-module';
-import { LiveProcess } from '../target/live-process';
+import { LiveProcess } from '../target/ptrace/live-process';
 import type { Process } from '../target/process';
 import { traceCalls } from '../target/trace';
 import { resolvePath } from './command';

@@ -4,7 +4,7 @@ import type { MachineFrame } from '../frames/machine-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';
-import { callSlotsOf, isInPlt, slotOfStub } from '../target/call-slots';
+import { callSlotsOf, isInPlt, slotOfStub } from '../target/linker/call-slots';
 import { LONGEST_INSTRUCTION } from '../target/instructions';
 import { readWord } from '../target/target';
 import { leaveTo, type ReturnPoint } from './leave';

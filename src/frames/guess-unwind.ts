@@ -1,7 +1,7 @@
 // Unwinding code that has no call-frame information: musl, stripped code, linker stubs and generated code.
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
-import { slotOfStub } from '../target/call-slots';
+import { slotOfStub } from '../target/linker/call-slots';
 import { CALLEE_SAVED, Register } from '../target/registers';
 import { readWord } from '../target/target';
 import { type FrameLayout, layoutFromEntry, layoutsFromReturns } from './frame-layout';

@@ -6,7 +6,7 @@ import { branchesOf, startsFunctionAt } from '../symtab/lines/machine-code';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import type { Branch } from '../target/branches';
-import { isInPlt, slotOfStub } from '../target/call-slots';
+import { isInPlt, slotOfStub } from '../target/linker/call-slots';
 import { type Memory, readWord } from '../target/target';
 import type { MachineFrame } from './machine-frame';
 

@@ -2,7 +2,7 @@ import { At, Op, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import type { Expression } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
-import type { Module } from '../target/module';
+import type { Module } from '../target/linker/module';
 import { statedLinkageName } from './names/names';
 import type { Objfile } from './objfile';
 

@@ -9,7 +9,7 @@ import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
 import type { FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
 import { attempt } from '../support/errors';
-import type { Module } from '../target/module';
+import type { Module } from '../target/linker/module';
 import type { Block } from './block';
 import { CompunitSymtab } from './compunit';
 import { DebugData } from './loading/debug-data';

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { Tag } from '../dwarf/constants';
 import { type Address, hex } from '../support/address';
 import { fail, InvalidObjectError, type Warn } from '../support/errors';
-import type { Module } from '../target/module';
+import type { Module } from '../target/linker/module';
 import type { Target } from '../target/target';
 import { checkAddress, checkBlock, checkDomain, checkName } from './argument-checks';
 import type { Block } from './block';

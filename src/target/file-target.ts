@@ -1,9 +1,9 @@
 import { relocateInPlace } from '../elf/relocations';
 import type { Address } from '../support/address';
 import { DebuggerError } from '../support/errors';
-import type { Module } from './module';
+import type { Module } from './linker/module';
 import type { Target, ThreadLocalStorage } from './target';
-import { unavailable } from './thread-local';
+import { unavailable } from './linker/thread-local';
 
 /** A program that is not running. Its memory is what the file says that it starts with. */
 export class FileTarget implements Target {

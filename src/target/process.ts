@@ -1,4 +1,4 @@
-import type { ModuleList } from './module-list';
+import type { ModuleList } from './linker/module-list';
 import type { Target } from './target';
 
 export interface ExitStatus {

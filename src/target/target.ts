@@ -1,7 +1,7 @@
 import { type Address, hex } from '../support/address';
 import { DebuggerError } from '../support/errors';
-import type { CallOutcome, FunctionCall } from './function-call';
-import type { Module } from './module';
+import type { CallOutcome, FunctionCall } from './ptrace/inferior-call';
+import type { Module } from './linker/module';
 
 export type ThreadLocalStorage =
   | { readonly state: 'read-write'; readonly address: Address }

@@ -1,6 +1,6 @@
 import { hex } from '../support/address';
 import { messageOf } from '../support/errors';
-import { Module } from './module';
+import { Module } from './linker/module';
 
 const LONGEST_DUMP = 32;
 

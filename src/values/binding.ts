@@ -1,7 +1,7 @@
 import type { ElfSymbol } from '../elf/symbols';
 import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
-import { interposedDefinition } from '../target/binding';
+import { interposedDefinition } from '../target/linker/interposition';
 import { Register } from '../target/registers';
 import type { Origin } from './value';
 

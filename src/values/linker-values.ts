@@ -5,7 +5,7 @@ import { demangle } from '../symtab/names/demangle';
 import { splitName } from '../symtab/names/names';
 import type { Objfile } from '../symtab/objfile';
 import { arrayOf, FunctionType, type Type } from '../symtab/types/type';
-import { muslErrnoOffset } from '../target/musl';
+import { muslErrnoOffset } from '../target/linker/musl';
 import { Register } from '../target/registers';
 import { findLinkerName, placeOfElfSymbol } from './locate';
 import { tryPlace, unavailable } from './place';

@@ -12,7 +12,7 @@ import type { Objfile } from '../symtab/objfile';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/types/type';
 import { boundElsewhere } from './binding';
-import { unavailable as noStorage } from '../target/thread-local';
+import { unavailable as noStorage } from '../target/linker/thread-local';
 import { correctedPlace } from './coroutine-variables';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from './place';
 import type { Origin } from './value';

@@ -4,7 +4,7 @@ import { type FileAddress, inRange } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import type { Branch } from '../../target/branches';
-import { callSlotsOf, isInPlt } from '../../target/call-slots';
+import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
 import { branchesOf } from './machine-code';
 import type { Objfile } from '../objfile';
 

@@ -3,7 +3,7 @@ import { indirectSlotsOf, relocateInPlace } from '../../elf/relocations';
 import type { ElfSymbol } from '../../elf/symbols';
 import type { FileAddress } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { callSlotsOf, isInPlt } from '../../target/call-slots';
+import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
 import { decodeAt, type Instruction, textOf } from '../../target/instructions';
 import { type Memory, readWord } from '../../target/target';
 import { codeAt, startsFunctionAt } from '../lines/machine-code';

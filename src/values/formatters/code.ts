@@ -8,7 +8,7 @@ import { demangle } from '../../symtab/names/demangle';
 import { declarationOf } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import type { StructType } from '../../symtab/types/type';
-import { callSlotsOf, slotOfStub } from '../../target/call-slots';
+import { callSlotsOf, slotOfStub } from '../../target/linker/call-slots';
 import { emulateGetter } from '../../target/emulate-getter';
 import { readPath } from '../../target/target';
 import { findLinkerName } from '../locate';

@@ -1,6 +1,6 @@
-import { attempt, DebuggerError } from '../support/errors';
-import { type Connection, HelperFailure } from './connection';
-import { Request, rest } from './protocol';
+import { attempt, DebuggerError } from '../../../support/errors';
+import { type Connection, HelperFailure } from '../connection';
+import { Request, rest } from '../protocol';
 
 const CAP_SYS_PTRACE = 1n << 19n;
 

@@ -1,10 +1,10 @@
 // Saving a process that we attached to, if the helper is killed. helper/rescue.h says how.
-import type { Cursor } from '../elf/cursor';
-import type { Address } from '../support/address';
-import { DebuggerError } from '../support/errors';
-import { Connection } from './connection';
+import type { Cursor } from '../../../elf/cursor';
+import type { Address } from '../../../support/address';
+import { DebuggerError } from '../../../support/errors';
+import { Connection } from '../connection';
 import type { Transport } from './helper-process';
-import { Request, rest } from './protocol';
+import { Request, rest } from '../protocol';
 
 const PATIENCE_MS = 10_000;
 

@@ -1,11 +1,11 @@
 // What has been read from a stopped process. Each question to the helper is a round trip, so it asks ahead.
-import type { Cursor } from '../elf/cursor';
-import type { Address } from '../support/address';
-import { attempt } from '../support/errors';
+import type { Cursor } from '../../elf/cursor';
+import type { Address } from '../../support/address';
+import { attempt } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
-import { PAGE_SIZE, PageCache } from './page-cache';
+import { PAGE_SIZE, PageCache } from '../page-cache';
 import { readNews, Request, rest, type ThreadNews } from './protocol';
-import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from './registers';
+import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from '../registers';
 
 const SETS = [RegisterSet.general, RegisterSet.floatingPoint, RegisterSet.extended];
 const MOST_THREADS_AHEAD = 128;

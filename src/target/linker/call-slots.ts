@@ -1,10 +1,10 @@
 // How one module calls another: through a stub, which jumps through a slot that the dynamic linker fills.
-import { slotRelocationsOf } from '../elf/relocations';
-import type { Address, FileAddress } from '../support/address';
-import { cached } from '../support/collections';
-import { attempt } from '../support/errors';
+import { slotRelocationsOf } from '../../elf/relocations';
+import type { Address, FileAddress } from '../../support/address';
+import { cached } from '../../support/collections';
+import { attempt } from '../../support/errors';
 import type { Module } from './module';
-import type { Memory } from './target';
+import type { Memory } from '../target';
 
 /** `jmp *slot(%rip)`, perhaps after `endbr64`, the `mov $index, %r11d` of mold, or a `bnd` prefix. */
 const STUB = /^(?:f30f1efa)?(?:41bb.{8})?(?:f2)?ff25.{8}/;

@@ -1,7 +1,7 @@
-import { DebuggerError } from '../support/errors';
-import { type Connection, HelperFailure } from './connection';
+import { DebuggerError } from '../../../support/errors';
+import { type Connection, HelperFailure } from '../connection';
 import type { Inheritance } from './inheritance';
-import { Request, StreamMode } from './protocol';
+import { Request, StreamMode } from '../protocol';
 
 /** `capture` turns output into events, and gives empty input. `inherit` shares the helper's own stream. */
 export type Stream = 'capture' | 'inherit' | { readonly file: string };

@@ -1,12 +1,12 @@
 // Finding the ELF files that a live process has loaded. Its paths may mean other files to us, or none.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { openFile } from '../elf/byte-source';
-import { ElfFile } from '../elf/elf-file';
-import { SegmentType } from '../elf/headers';
-import { attempt, fail } from '../support/errors';
-import type { ProcessImage } from './module-list';
-import type { Memory } from './target';
+import { openFile } from '../../elf/byte-source';
+import { ElfFile } from '../../elf/elf-file';
+import { SegmentType } from '../../elf/headers';
+import { attempt, fail } from '../../support/errors';
+import type { ProcessImage } from '../linker/module-list';
+import type { Memory } from '../target';
 
 export interface Owner extends ProcessImage {
   /** Its folder under `/proc`, on its own machine. */

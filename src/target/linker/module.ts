@@ -1,9 +1,9 @@
-import type { ElfFile } from '../elf/elf-file';
-import { SectionType, type Segment, SegmentType } from '../elf/headers';
-import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
-import { type Address, type FileAddress, inRanges } from '../support/address';
-import { cached, once } from '../support/collections';
-import { attempt } from '../support/errors';
+import type { ElfFile } from '../../elf/elf-file';
+import { SectionType, type Segment, SegmentType } from '../../elf/headers';
+import { type ElfSymbol, ElfSymbolTable } from '../../elf/symbols';
+import { type Address, type FileAddress, inRanges } from '../../support/address';
+import { cached, once } from '../../support/collections';
+import { attempt } from '../../support/errors';
 
 /** An ELF file at the place where it is loaded. */
 export class Module {

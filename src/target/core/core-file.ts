@@ -9,11 +9,11 @@ import { pipeline } from 'node:stream';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { Decompress } from 'fzstd';
-import { type ByteSource, openFile } from '../elf/byte-source';
-import { ElfFile } from '../elf/elf-file';
-import { xzPieces } from '../elf/xz';
-import { cachePath, unlessRefused } from '../support/cache';
-import { fail, messageOf } from '../support/errors';
+import { type ByteSource, openFile } from '../../elf/byte-source';
+import { ElfFile } from '../../elf/elf-file';
+import { xzPieces } from '../../elf/xz';
+import { cachePath, unlessRefused } from '../../support/cache';
+import { fail, messageOf } from '../../support/errors';
 
 interface Compression {
   readonly name: string;

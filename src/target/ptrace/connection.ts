@@ -3,9 +3,9 @@ import { Socket, type SocketConstructorOpts } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import type { Cursor } from '../elf/cursor';
-import { attempt, DebuggerError } from '../support/errors';
-import { makePipes, type Transport } from './helper-process';
+import type { Cursor } from '../../elf/cursor';
+import { attempt, DebuggerError } from '../../support/errors';
+import { makePipes, type Transport } from './start/helper-process';
 import { encodeRequest, type Field, Message, MessageReader, PROTOCOL_VERSION, type Request } from './protocol';
 
 const PATIENCE_MS = 60_000;

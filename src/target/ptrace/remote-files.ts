@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ByteSource, fromBuffer, openFile } from '../elf/byte-source';
-import { ElfFile } from '../elf/elf-file';
-import { buildIdOf } from '../elf/notes';
-import { cachePath, store, touch } from '../support/cache';
-import { attempt, fail } from '../support/errors';
+import { type ByteSource, fromBuffer, openFile } from '../../elf/byte-source';
+import { ElfFile } from '../../elf/elf-file';
+import { buildIdOf } from '../../elf/notes';
+import { cachePath, store, touch } from '../../support/cache';
+import { attempt, fail } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
 import { executablePath, isLoadedAt, type Owner, type ProcessFiles } from './process-files';
 import { Request, rest } from './protocol';

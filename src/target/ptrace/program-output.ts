@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import type { Cursor } from '../elf/cursor';
+import type { Cursor } from '../../elf/cursor';
 import { rest } from './protocol';
 
 type Stream = 'stdout' | 'stderr';

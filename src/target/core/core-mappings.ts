@@ -1,13 +1,13 @@
 // The data files that a program had mapped. A core names them, and leaves their contents out.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ByteSource, openFile } from '../elf/byte-source';
-import type { Address } from '../support/address';
-import { unlessRefused } from '../support/cache';
-import { cached } from '../support/collections';
-import { attempt, type Warn } from '../support/errors';
+import { type ByteSource, openFile } from '../../elf/byte-source';
+import type { Address } from '../../support/address';
+import { unlessRefused } from '../../support/cache';
+import { cached } from '../../support/collections';
+import { attempt, type Warn } from '../../support/errors';
 import type { FileMapping } from './core-notes';
-import { PAGE_SIZE } from './page-cache';
+import { PAGE_SIZE } from '../page-cache';
 
 const NOTHING = Buffer.alloc(0);
 

@@ -1,12 +1,12 @@
 // The modules of a process, from the kernel's auxiliary vector and the dynamic linker's list (`struct r_debug` in <link.h>).
-import { fromBuffer } from '../elf/byte-source';
-import { ElfFile } from '../elf/elf-file';
-import { SegmentType } from '../elf/headers';
-import { type Address, inRange, type Range } from '../support/address';
-import { once } from '../support/collections';
-import { attempt, type Warn } from '../support/errors';
+import { fromBuffer } from '../../elf/byte-source';
+import { ElfFile } from '../../elf/elf-file';
+import { SegmentType } from '../../elf/headers';
+import { type Address, inRange, type Range } from '../../support/address';
+import { once } from '../../support/collections';
+import { attempt, type Warn } from '../../support/errors';
 import { addressIn, Module } from './module';
-import { type Memory, readExactly, readPath, readWord } from './target';
+import { type Memory, readExactly, readPath, readWord } from '../target';
 
 export interface ProcessImage extends Memory {
   /** A file under `/proc/PID`, or the target of a link there. */

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { closeSync, constants, openSync, readFileSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { DebuggerError } from '../support/errors';
+import { DebuggerError } from '../../../support/errors';
 import { helperPath, type Transport } from './helper-process';
 
 export interface PipeTransport {

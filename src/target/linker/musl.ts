@@ -1,6 +1,6 @@
 // musl's bookkeeping of thread-local storage. It never unloads a module, and `dlopen` gives every thread its block.
 import { addressIn, type Module } from './module';
-import { type Memory, readWord } from './target';
+import { type Memory, readWord } from '../target';
 import type { CLibrary } from './thread-local';
 
 const VECTOR_OFFSET = 8n;

@@ -1,10 +1,10 @@
 // Running one function of the program. What goes in which register is for the caller to decide.
-import type { Address } from '../support/address';
-import { fromInteger } from '../support/bytes';
-import { fail } from '../support/errors';
+import type { Address } from '../../support/address';
+import { fromInteger } from '../../support/bytes';
+import { fail } from '../../support/errors';
 import type { Connection } from './connection';
 import { Request } from './protocol';
-import { Register, registerInfo, RegisterSet } from './registers';
+import { Register, registerInfo, RegisterSet } from '../registers';
 
 export interface FunctionCall {
   readonly threadId: number;

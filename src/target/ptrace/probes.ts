@@ -1,9 +1,9 @@
 // What we put into a live process to make it stop: traps, the filters on them, and watches on memory.
-import { type Address, hex } from '../support/address';
-import { attempt, fail } from '../support/errors';
+import { type Address, hex } from '../../support/address';
+import { attempt, fail } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
 import { Request } from './protocol';
-import { Alterations } from './rescue';
+import { Alterations } from './start/rescue';
 
 /** Lets the helper pass hits by itself. helper/filters.h says how. */
 export interface Filter {

@@ -1,11 +1,11 @@
 // Memory of our own in the program. The program's heap and its locks are left alone.
-import { SegmentType } from '../elf/headers';
-import type { Address } from '../support/address';
-import { cached } from '../support/collections';
-import { attempt, fail } from '../support/errors';
+import { SegmentType } from '../../elf/headers';
+import type { Address } from '../../support/address';
+import { cached } from '../../support/collections';
+import { attempt, fail } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
-import type { Module } from './module';
-import { PAGE_SIZE } from './page-cache';
+import type { Module } from '../linker/module';
+import { PAGE_SIZE } from '../page-cache';
 import { BUFFER_SIZE, Request } from './protocol';
 
 interface Area {

@@ -4,7 +4,7 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { constants } from 'node:os';
 import { basename } from 'node:path';
-import { maskInStatus, signalMask } from './signals';
+import { maskInStatus, signalMask } from '../signals';
 
 export interface Inheritance {
   /** The soft limit, or 0 if it is not known. */

@@ -1,26 +1,26 @@
 import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
-import type { Cursor } from '../elf/cursor';
-import type { ElfFile } from '../elf/elf-file';
-import { type Address, hex, type Range } from '../support/address';
-import { fromInteger } from '../support/bytes';
-import { attempt, fail, type Warn } from '../support/errors';
+import type { Cursor } from '../../elf/cursor';
+import type { ElfFile } from '../../elf/elf-file';
+import { type Address, hex, type Range } from '../../support/address';
+import { fromInteger } from '../../support/bytes';
+import { attempt, fail, type Warn } from '../../support/errors';
 import type { Connection } from './connection';
-import { type CallOutcome, type FunctionCall, requestCall } from './function-call';
-import type { Transport } from './helper-process';
-import type { Module } from './module';
-import { ModuleList } from './module-list';
+import { type CallOutcome, type FunctionCall, requestCall } from './inferior-call';
+import type { Transport } from './start/helper-process';
+import type { Module } from '../linker/module';
+import { ModuleList } from '../linker/module-list';
 import { explainSlowWatch, Probes } from './probes';
-import type { ExitStatus, Process } from './process';
+import type { ExitStatus, Process } from '../process';
 import type { ProcessFiles } from './process-files';
 import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
-import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from './registers';
+import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from '../registers';
 import { Scratch } from './scratch';
 import { Signals } from './signals';
-import { Snapshot } from './snapshot';
-import type { ThreadLocalStorage } from './target';
-import { findThreadLocal, unavailable } from './thread-local';
+import { Snapshot } from './stop-cache';
+import type { ThreadLocalStorage } from '../target';
+import { findThreadLocal, unavailable } from '../linker/thread-local';
 
 /**
  * How a run ends: with what the threads and the watches have to tell (nothing, after an interrupt), or with the exit.

@@ -1,12 +1,12 @@
 // Finding a thread's copy of a module's thread-local storage, by reading alone. On x86-64 the blocks of the modules
 // present at start-up lie just below the thread pointer; the C library keeps a vector (the DTV) of all the others.
-import type { Segment } from '../elf/headers';
-import type { Address } from '../support/address';
-import { attempt } from '../support/errors';
+import type { Segment } from '../../elf/headers';
+import type { Address } from '../../support/address';
+import { attempt } from '../../support/errors';
 import { glibc } from './glibc';
 import type { Module } from './module';
 import { musl } from './musl';
-import { type Memory, MemoryError, readExactly, type ThreadLocalStorage, type ThreadView } from './target';
+import { type Memory, MemoryError, readExactly, type ThreadLocalStorage, type ThreadView } from '../target';
 
 /** How one C library keeps track of its threads' storage. A failure other than to read memory has a clause as its message. */
 export interface CLibrary {

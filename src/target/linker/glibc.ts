@@ -1,9 +1,9 @@
 // glibc's bookkeeping of thread-local storage. Its structures change between versions, so it exports their layout for
 // debuggers: each `_thread_db_TYPE_FIELD` symbol is three 32-bit numbers, the field's size in bits, count and offset.
-import type { Address } from '../support/address';
-import { fail } from '../support/errors';
+import type { Address } from '../../support/address';
+import { fail } from '../../support/errors';
 import { addressIn } from './module';
-import { readExactly, readWord, type ThreadView } from './target';
+import { readExactly, readWord, type ThreadView } from '../target';
 import type { CLibrary } from './thread-local';
 
 const UNALLOCATED = 2n ** 64n - 1n;

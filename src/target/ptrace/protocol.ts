@@ -1,6 +1,6 @@
 // The engine's half of helper/protocol.h, which describes each message.
-import { Cursor } from '../elf/cursor';
-import { type Address, wrap64 } from '../support/address';
+import { Cursor } from '../../elf/cursor';
+import { type Address, wrap64 } from '../../support/address';
 
 export const PROTOCOL_VERSION = 2;
 /** The size of a pad, and of the step buffer. */

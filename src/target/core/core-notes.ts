@@ -1,10 +1,10 @@
 // What a core file's notes say about the process (`struct elf_prstatus` and its kin, in <linux/elfcore.h>).
-import { Cursor } from '../elf/cursor';
-import type { ElfFile } from '../elf/elf-file';
-import { SegmentType } from '../elf/headers';
-import type { Address } from '../support/address';
-import { attempt } from '../support/errors';
-import { GENERAL_SET_SIZE, RegisterSet } from './registers';
+import { Cursor } from '../../elf/cursor';
+import type { ElfFile } from '../../elf/elf-file';
+import { SegmentType } from '../../elf/headers';
+import type { Address } from '../../support/address';
+import { attempt } from '../../support/errors';
+import { GENERAL_SET_SIZE, RegisterSet } from '../registers';
 
 export interface CoreSignal {
   readonly signal: number;

@@ -1,7 +1,7 @@
 import { execFileSync, spawn, type SpawnOptions, type StdioOptions } from 'node:child_process';
 import { accessSync, chmodSync, constants } from 'node:fs';
 import { join } from 'node:path';
-import { DebuggerError, messageOf } from '../support/errors';
+import { DebuggerError, messageOf } from '../../../support/errors';
 
 /** Runs a command line somewhere, such as in the editor's terminal. It rejects if the command fails. */
 export type Starter = (command: readonly string[]) => Promise<void>;
