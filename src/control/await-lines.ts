@@ -1,8 +1,8 @@
 // The lines that a step is on as it goes between a coroutine and its awaiter.
-import type { CoroutineState } from '../frames/coroutine-state';
+import type { CoroutineState } from '../frames/coroutines/coroutine-state';
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
-import { suspensionOf } from '../frames/suspension';
+import type { MachineFrame } from '../frames/physical-frame';
+import { suspensionOf } from '../frames/coroutines/suspension';
 import { instancesAround } from '../symtab/block';
 import { coroutineOf, headLineOf } from '../symtab/coroutines/coroutine';
 import { closingLineOf, statementAt } from '../symtab/coroutines/coroutine-lines';

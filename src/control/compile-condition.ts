@@ -1,10 +1,10 @@
 // Compiles a condition for the helper. Whatever might mean something else there than it does to the evaluator is refused,
 // and the evaluator then decides each hit.
-import { isOverloaded } from '../expression/cpp/operator-lookup';
+import { isOverloaded } from '../expression/cpp/candidates/operator-lookup';
 import { evaluateTree, parseIn } from '../expression/evaluate';
 import { languageOf, valueOfName } from '../expression/names';
-import { isOpenWith } from '../expression/rust-inference';
-import type { Node, NodeOf } from '../expression/syntax-tree';
+import { isOpenWith } from '../expression/rust/inference';
+import type { Node, NodeOf } from '../expression/syntax/syntax-tree';
 import type { Frame } from '../frames/frame';
 import { isDeclared } from '../frames/visibility';
 import { lookupName, thisOf } from '../symtab/lookup/lookup';

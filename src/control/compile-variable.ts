@@ -7,8 +7,8 @@ import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/types/type';
 import { type Code, constant, plus, register } from '../target/ptrace/bytecode';
 import { Register } from '../target/registers';
-import { mayBeMisplaced } from '../values/coroutine-variables';
-import { readSymbol } from '../values/read-variable';
+import { mayBeMisplaced } from '../values/variables/coroutine-variables';
+import { readSymbol } from '../values/variables/read-variable';
 import type { Value } from '../values/value';
 
 export type Operand = { readonly type: Type; readonly code: Code } & (

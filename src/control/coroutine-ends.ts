@@ -1,7 +1,7 @@
 // Where a step goes, and what it says, when the coroutine that it follows comes to an end.
-import { awaiterOf } from '../frames/awaiter';
-import type { CoroutineState } from '../frames/coroutine-state';
-import { blockAt, type MachineFrame } from '../frames/machine-frame';
+import { awaiterOf } from '../frames/coroutines/awaiter';
+import type { CoroutineState } from '../frames/coroutines/coroutine-state';
+import { blockAt, type MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';

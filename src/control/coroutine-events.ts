@@ -1,6 +1,6 @@
 // What can happen to a coroutine that a step is following, each as a goal that any thread may reach.
-import { awaiterOf, coroutinesHeldBy } from '../frames/awaiter';
-import { CoroutineState } from '../frames/coroutine-state';
+import { awaiterOf, coroutinesHeldBy } from '../frames/coroutines/awaiter';
+import { CoroutineState } from '../frames/coroutines/coroutine-state';
 import type { Thread } from '../frames/thread';
 import type { Address, FileAddress } from '../support/address';
 import type { Block } from '../symtab/block';

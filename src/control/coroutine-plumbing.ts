@@ -1,7 +1,7 @@
 // The code around an await that a step passes through, because the programmer wrote no call of it on that line.
-import { CoroutineState } from '../frames/coroutine-state';
+import { CoroutineState } from '../frames/coroutines/coroutine-state';
 import type { Frame } from '../frames/frame';
-import { blockAt } from '../frames/machine-frame';
+import { blockAt } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import type { Block } from '../symtab/block';
 import { coroutineOf, headLineOf, runsStatements } from '../symtab/coroutines/coroutine';

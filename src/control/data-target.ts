@@ -10,7 +10,7 @@ import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { arrayOf } from '../symtab/types/type';
 import { RED_ZONE } from '../target/registers';
-import { readSymbol } from '../values/read-variable';
+import { readSymbol } from '../values/variables/read-variable';
 import { makeValue, type Value } from '../values/value';
 
 export type Lifetime =

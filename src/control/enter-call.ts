@@ -1,7 +1,7 @@
 // From a call that has just been made to the first line of the user's that it runs.
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
-import { blockAt } from '../frames/machine-frame';
+import { blockAt } from '../frames/physical-frame';
 import type { Block } from '../symtab/block';
 import type { ElfSymbol } from '../elf/symbols';
 import { runInto, runToCallback } from './callbacks';

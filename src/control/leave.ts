@@ -1,5 +1,5 @@
 // Running until a call is over, however it ends: by a return, an exception, a panic or a `longjmp`.
-import type { MachineFrame } from '../frames/machine-frame';
+import type { MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import { type Address, wrap64 } from '../support/address';
 import { cached } from '../support/collections';

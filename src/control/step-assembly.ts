@@ -1,6 +1,6 @@
 // Stepping by line in assembly source. It has rows in the line table, but need have no functions, sizes or call-frame
 // information. So a step goes by the instructions alone: a call comes back, and anything else leads on.
-import type { MachineFrame } from '../frames/machine-frame';
+import type { MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import { wrap64 } from '../support/address';
 import { isSameLine } from '../symtab/lines/line-starts';

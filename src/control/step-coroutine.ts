@@ -1,9 +1,9 @@
 // Stepping as if coroutines were straight code. A step is made of rounds, and in each an ordinary plan moves the thread.
 // Another round follows if that plan ends in the compiler's bookkeeping, or if the coroutine is suspended or finishes.
-import { frameOfAwaiter, lastPartOf, stateRunningIn, SuspendedFrame } from '../frames/awaiting-frames';
-import { CoroutineState } from '../frames/coroutine-state';
+import { frameOfAwaiter, lastPartOf, stateRunningIn, SuspendedFrame } from '../frames/coroutines/awaiting-frames';
+import { CoroutineState } from '../frames/coroutines/coroutine-state';
 import type { Frame } from '../frames/frame';
-import { blockAt, type MachineFrame } from '../frames/machine-frame';
+import { blockAt, type MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { coroutineOf } from '../symtab/coroutines/coroutine';

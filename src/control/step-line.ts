@@ -1,6 +1,6 @@
 // Stepping by source line: over calls, into them, and out of a function.
 import type { Frame } from '../frames/frame';
-import { blockAt, type MachineFrame } from '../frames/machine-frame';
+import { blockAt, type MachineFrame } from '../frames/physical-frame';
 import type { Viewpoint } from '../frames/stack';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';

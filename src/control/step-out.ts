@@ -1,11 +1,11 @@
 // Running a function to its end, and on through the library frames that called it.
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
+import type { MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import { attempt } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Type } from '../symtab/types/type';
-import { readReturnValue } from '../values/return-value';
+import { readReturnValue } from '../values/abi/return-value';
 import { Value } from '../values/value';
 import { type Ending, leaveTo } from './leave';
 import type { Plan } from './plan';

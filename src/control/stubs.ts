@@ -1,6 +1,6 @@
 // The code between a call and its function: PLT entries, the dynamic linker's lazy binding, and C++ thunks.
 import type { ElfSymbol } from '../elf/symbols';
-import type { MachineFrame } from '../frames/machine-frame';
+import type { MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';

@@ -1,7 +1,7 @@
 // What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
 import { existsSync } from 'node:fs';
 import type { Frame } from '../frames/frame';
-import { blockAt, type MachineFrame } from '../frames/machine-frame';
+import { blockAt, type MachineFrame } from '../frames/physical-frame';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import { first } from '../support/collections';
@@ -10,8 +10,8 @@ import { inlinedCallsIn } from '../symtab/block-span';
 import { placeOfInstance } from '../symtab/lines/line-search';
 import type { Objfile } from '../symtab/objfile';
 import type { Symtab } from '../symtab/symtab';
-import { threadLocalsOf } from '../values/thread-locals';
-import type { Variable } from '../values/variable';
+import { threadLocalsOf } from '../values/variables/thread-locals';
+import type { Variable } from '../values/variables/variable';
 
 /** Whether a function, or an inlined call, is written in the user's project. */
 export function isUserCode(instance: Block | undefined): boolean {

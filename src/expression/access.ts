@@ -7,11 +7,11 @@ import { arrayOf, type StructType } from '../symtab/types/type';
 import { pathToMember, pathToOnlyBase } from '../symtab/types/type-relations';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant, findMember } from '../values/members';
-import { lengthOfArray, Sequence } from '../values/sequence';
+import { lengthOfArray, Sequence } from '../values/display/sequence';
 import type { Value } from '../values/value';
-import { isEntry, valueOfElement, type View } from '../values/view';
-import { unwrap, viewOf } from '../values/views';
-import { visualizationOf } from '../values/visualization';
+import { isEntry, valueOfElement, type View } from '../values/display/view';
+import { unwrap, viewOf } from '../values/display/views';
+import { visualizationOf } from '../values/display/visualization';
 import { asPartOf, subobject } from './cpp/categories';
 import { didYouMean, membersOf } from './suggestions';
 

@@ -1,7 +1,7 @@
 // Arithmetic on numbers, before any language has wrapped or rounded the result.
 import { fail } from '../support/errors';
 import type { BaseType, Type } from '../symtab/types/type';
-import { fraction, type Real } from '../values/floats';
+import { fraction, type Real } from '../values/numbers/floats';
 
 /** Each takes the sign of the difference, which is NaN if either side is. */
 export const COMPARISONS: Record<string, ((order: number) => boolean) | undefined> = {

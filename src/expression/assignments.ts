@@ -3,16 +3,16 @@ import { fail } from '../support/errors';
 import { INT } from '../symtab/types/builtin-types';
 import { destinationOf, isCopyable } from '../values/assign';
 import type { Value } from '../values/value';
-import { viewOf } from '../values/views';
+import { viewOf } from '../values/display/views';
 import { operandOf } from './access';
 import { refuse } from './arithmetic';
 import { placeholder } from './cpp/categories';
-import { isTriviallyAssignable } from './cpp/class-members';
-import { pointerIn } from './cpp/standard-library';
-import { userConverted } from './cpp/user-conversions';
+import { isTriviallyAssignable } from './cpp/candidates/class-members';
+import { pointerIn } from './cpp/candidates/standard-library';
+import { userConverted } from './cpp/overload-resolution/user-conversions';
 import type { Operations } from './operations';
-import type { Calls } from './resolve-call';
-import { TEMPORARY } from './temporaries';
+import type { Calls } from './calls/resolve-call';
+import { TEMPORARY } from './calls/temporaries';
 
 export class Assignments {
   constructor(

@@ -10,7 +10,7 @@ import { activeVariant } from '../values/members';
 import type { Origin, Value } from '../values/value';
 import { contentOf, layersOf } from './access';
 import { evaluate } from './evaluate';
-import { knownMethods } from './known-methods';
+import { knownMethods } from './calls/known-methods';
 import { languageOf, typeNamed } from './names';
 import { rustNamesAfter, rustNamesInScope } from './rust/completions';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';

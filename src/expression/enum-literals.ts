@@ -4,10 +4,10 @@ import { fail } from '../support/errors';
 import { splitName, withoutArguments } from '../symtab/names/names';
 import type { StructType, Type } from '../symtab/types/type';
 import { bytesFor } from '../values/assign';
-import { readLocal } from '../values/read-variable';
+import { readLocal } from '../values/variables/read-variable';
 import { paddedTo } from '../values/place';
 import { makeValue, type Origin, type Value } from '../values/value';
-import type { Node } from './syntax-tree';
+import type { Node } from './syntax/syntax-tree';
 
 /** Undefined unless `node` names an enumerator or a variant of `expected`. */
 export function enumLiteral(

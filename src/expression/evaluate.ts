@@ -1,13 +1,13 @@
 // Evaluating an expression in a frame, in that frame's language.
 import type { Type } from '../symtab/types/type';
 import type { Origin, Value } from '../values/value';
-import { CEvaluator } from './c-evaluator';
+import { CEvaluator } from './c/evaluator';
 import { isVariable, languageOf, macroNamed, typeNamed } from './names';
-import { parse } from './parser';
+import { parse } from './syntax/parser';
 import { RustEvaluator } from './rust/evaluator';
-import { Names } from './rust/names';
-import { settled } from './rust-operators';
-import type { Node } from './syntax-tree';
+import { Names } from './rust/resolution/names';
+import { settled } from './rust/operators';
+import type { Node } from './syntax/syntax-tree';
 
 export interface EvaluationOptions {
   /** False refuses whatever would change the program, as for a hover. */

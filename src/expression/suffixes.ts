@@ -2,9 +2,9 @@
 import { fail } from '../support/errors';
 import { BYTE, VOID } from '../symtab/types/builtin-types';
 import { pointerTo } from '../symtab/types/type';
-import type { Style } from '../values/style';
+import type { Style } from '../values/display/style';
 import type { Value } from '../values/value';
-import { unwrap, viewOf } from '../values/views';
+import { unwrap, viewOf } from '../values/display/views';
 import { operandOf, sliceOf, toIndex } from './access';
 
 export interface Suffixed {

@@ -8,7 +8,7 @@ import { functionWrapping } from '../symtab/coroutines/future-parts';
 import type { Objfile } from '../symtab/objfile';
 import { Sal, salAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
-import { SuspendedFrame } from './awaiting-frames';
+import { SuspendedFrame } from './coroutines/awaiting-frames';
 import type { FrameState, Stack } from './stack';
 import type { Thread } from './thread';
 

@@ -8,8 +8,8 @@ import { branchesOf } from '../symtab/lines/machine-code';
 import { decodeAt, type Instruction, registerUseOf, textOf } from '../target/instructions';
 import { CALLEE_SAVED, Register, registerNamed } from '../target/registers';
 import type { Memory } from '../target/target';
-import { blockAt, type MachineFrame } from './machine-frame';
-import { calledBefore } from './return-address';
+import { blockAt, type MachineFrame } from './physical-frame';
+import { calledBefore } from './unwinding/return-address';
 
 const RESULT_REGISTERS = [Register.rax, Register.rdx, Register.xmm0, Register.xmm1];
 const MOST_INSTRUCTIONS = 200;

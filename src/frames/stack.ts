@@ -1,8 +1,8 @@
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import type { SourcePosition } from '../symtab/sal';
-import { frameAfter, positionOfCaller } from './awaiting-frames';
-import { blockAt, type MachineFrame } from './machine-frame';
+import { frameAfter, positionOfCaller } from './coroutines/awaiting-frames';
+import { blockAt, type MachineFrame } from './physical-frame';
 
 /**
  * How to show a thread that stands where several readings are true. The first instruction of an inlined call is in the

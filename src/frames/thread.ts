@@ -1,7 +1,7 @@
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
 import { Frame } from './frame';
-import { MachineFrame } from './machine-frame';
+import { MachineFrame } from './physical-frame';
 import { Stack, type Viewpoint } from './stack';
 
 /** What a Thread needs from its session. @internal */

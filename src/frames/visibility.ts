@@ -4,7 +4,7 @@ import { listedSymbolsOf } from '../symtab/coroutines/coroutine-symbols';
 import { importsInEffect, nameDeclaredBy } from '../symtab/lookup/namespaces';
 import type { DebugSymbol } from '../symtab/symbol';
 import { isSameFile } from '../symtab/symtab';
-import { SuspendedFrame } from './awaiting-frames';
+import { SuspendedFrame } from './coroutines/awaiting-frames';
 import type { Frame } from './frame';
 
 export type Visibility = 'visible' | 'shadowed' | 'undeclared';

@@ -1,8 +1,8 @@
 // Thread-local variables, each with the copies of all threads.
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
-import { hasThreadLocals, threadLocalsOf } from '../values/thread-locals';
-import type { Variable } from '../values/variable';
+import { hasThreadLocals, threadLocalsOf } from '../values/variables/thread-locals';
+import type { Variable } from '../values/variables/variable';
 
 export interface ThreadLocalCopy {
   readonly thread: Thread;

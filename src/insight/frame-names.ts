@@ -4,7 +4,7 @@ import { isDeclared, type Local, localsOf } from '../frames/visibility';
 import { attempt } from '../support/errors';
 import { enclosingBlocks } from '../symtab/block';
 import type { DebugSymbol } from '../symtab/symbol';
-import { nonLocalVariable } from '../values/non-locals';
+import { nonLocalVariable } from '../values/variables/non-locals';
 import type { Value } from '../values/value';
 import type { SourceFile } from './source-file';
 import { variablesUnder } from './source-function';

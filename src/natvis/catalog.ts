@@ -3,7 +3,7 @@ import { cached } from '../support/collections';
 import { attempt, type Warn } from '../support/errors';
 import { joinScopes, scopesOf } from '../symtab/names/names';
 import { type Type, unaliased } from '../symtab/types/type';
-import { printable } from '../values/strings';
+import { printable } from '../values/display/strings';
 import { type Capture, identifierOf, match, specificityOf } from './type-pattern';
 import { childrenNamed, type Element, type ElementProblem, isSet, readElements } from './xml';
 

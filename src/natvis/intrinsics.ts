@@ -3,9 +3,9 @@ import { OptimizedOut } from '../dwarf/stack-value';
 import { attempt, fail } from '../support/errors';
 import { INT, UNSIGNED_LONG } from '../symtab/types/builtin-types';
 import type { Type } from '../symtab/types/type';
-import { lengthOfArray } from '../values/sequence';
+import { lengthOfArray } from '../values/display/sequence';
 import type { Value } from '../values/value';
-import { charactersOf } from '../values/views';
+import { charactersOf } from '../values/display/views';
 import type { Scope } from './scope';
 import { childrenNamed, type Element, ElementProblem, requireAttribute } from './xml';
 

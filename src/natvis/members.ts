@@ -1,7 +1,7 @@
 // The members that an expression in an entry can name.
 import { Tag } from '../dwarf/constants';
 import { partOfClass } from '../expression/access';
-import type { NodeOf } from '../expression/syntax-tree';
+import type { NodeOf } from '../expression/syntax/syntax-tree';
 import { splitName } from '../symtab/names/names';
 import { pathToBase } from '../symtab/types/type-relations';
 import { findBase, findMember } from '../values/members';

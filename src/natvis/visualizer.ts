@@ -6,7 +6,7 @@ import type { Program } from '../symtab/program';
 import { type Type, unaliased } from '../symtab/types/type';
 import { completeObject } from '../values/dynamic-type';
 import { Value } from '../values/value';
-import { setVisualizer, type Visualization } from '../values/visualization';
+import { setVisualizer, type Visualization } from '../values/display/visualization';
 import { Binding } from './binding';
 import { Catalog, type Match } from './catalog';
 import { check } from './check';

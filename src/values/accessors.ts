@@ -5,8 +5,8 @@ import { fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { splitName } from '../symtab/names/names';
 import { DebugSymbol } from '../symtab/symbol';
-import { findInFunction } from './function-statics';
-import { checkFrame, readName, readSymbol } from './read-variable';
+import { findInFunction } from './variables/function-statics';
+import { checkFrame, readName, readSymbol } from './variables/read-variable';
 import type { Value } from './value';
 
 declare module '../symtab/symbol' {

@@ -2,11 +2,11 @@
 import { attempt, fail } from '../support/errors';
 import type { Type } from '../symtab/types/type';
 import { isSameType } from '../symtab/types/type-relations';
-import { isTrivial } from './calling-convention';
+import { isTrivial } from './abi/calling-convention';
 import { convert, isFloat, isLiteral, isScalar } from './convert';
 import { refusalToWrite, writePlace } from './place';
 import type { Value } from './value';
-import { charactersOf, unwrap, viewOf } from './views';
+import { charactersOf, unwrap, viewOf } from './display/views';
 
 const DEEPEST_NESTING = 50;
 

@@ -9,7 +9,7 @@ import { withoutArguments } from '../symtab/names/names';
 import { qualifiersOf, withQualifiers } from '../symtab/types/qualifiers';
 import type { Field, StructType, Type } from '../symtab/types/type';
 import { isConst, isSameType, pathToMember, pathToOnlyBase } from '../symtab/types/type-relations';
-import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './locate';
+import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './variables/locate';
 import { bitsOf, optimizedOut, type Piece, type Place } from './place';
 import type { Value } from './value';
 

@@ -2,7 +2,7 @@
 import type { Die } from '../dwarf/info';
 import { OptimizedOut } from '../dwarf/stack-value';
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/machine-frame';
+import type { MachineFrame } from '../frames/physical-frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, DebuggerError, fail } from '../support/errors';

@@ -1,10 +1,10 @@
 import './accessors';
-import './views';
+import './display/views';
 
-export { type Children, childrenOf } from './children';
-export type { FormatOptions } from './format';
-export { type Scope, type ScopeOptions, scopesOf } from './scopes';
-export { printable } from './strings';
+export { type Children, childrenOf } from './display/children';
+export type { FormatOptions } from './display/format';
+export { type Scope, type ScopeOptions, scopesOf } from './variables/scopes';
+export { printable } from './display/strings';
 export { Value } from './value';
-export { declarationOf, type Group, type Row, type Variable } from './variable';
-export type { Element, Formatter, View } from './view';
+export { declarationOf, type Group, type Row, type Variable } from './variables/variable';
+export type { Element, Formatter, View } from './display/view';

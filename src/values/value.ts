@@ -9,13 +9,13 @@ import { arrayOf, type Field, pointerTo, representationOf, type Type } from '../
 import type { Target } from '../target/target';
 import { assign, destinationOf } from './assign';
 import { dynamicTypeOf } from './dynamic-type';
-import { floatFormat, fraction, readFloat, readReal, type Real, writeFloat } from './floats';
-import { format, type FormatOptions } from './format';
-import { implicitTarget } from './locate';
+import { floatFormat, fraction, readFloat, readReal, type Real, writeFloat } from './numbers/floats';
+import { format, type FormatOptions } from './display/format';
+import { implicitTarget } from './variables/locate';
 import { bitsOfField, findMember, placeOfField } from './members';
 import { partOf, type Place, readPlace, refusalToWrite, tryPlace, widthOf } from './place';
-import type { Style } from './style';
-import type { Visualization } from './visualization';
+import type { Style } from './display/style';
+import type { Visualization } from './display/visualization';
 
 /** What a value was read from. */
 export interface Origin {

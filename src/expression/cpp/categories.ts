@@ -8,7 +8,7 @@ import { isLiteral } from '../../values/convert';
 import { followQualified } from '../../values/members';
 import { optimizedOut, type RvalueKind } from '../../values/place';
 import { type Origin, Value } from '../../values/value';
-import { TEMPORARY } from '../temporaries';
+import { TEMPORARY } from '../calls/temporaries';
 
 export type Category = 'lvalue' | 'xvalue' | 'prvalue';
 

@@ -5,8 +5,8 @@ import { type Type, unaliased } from '../../symtab/types/type';
 import { isScalar, isTrue } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { COMPARISONS } from '../arithmetic';
-import { applyBinary, truth } from '../operators';
-import type { Match } from './viable';
+import { applyBinary, truth } from '../c/operators';
+import type { Match } from './overload-resolution/viable';
 
 const ORDERING = /^std::(__\w+::)?(strong|weak|partial)_ordering$/;
 

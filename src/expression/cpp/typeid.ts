@@ -10,7 +10,7 @@ import { hasVirtualTable } from '../../symtab/types/type-relations';
 import { readWord } from '../../target/target';
 import { type Origin, Value } from '../../values/value';
 import { textOf } from '../equality';
-import { referentType } from './conversions';
+import { referentType } from './overload-resolution/conversions';
 
 const TYPE_INFO = 'std::type_info';
 /** For a program whose debug information does not mention the class. */

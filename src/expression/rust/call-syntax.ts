@@ -5,17 +5,17 @@ import { isFloat } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { operandOf } from '../access';
 import { areEqual } from '../equality';
-import { ANY_INTEGER } from '../literals';
-import type { Calls } from '../resolve-call';
-import { checkArgument, openType } from '../rust-inference';
-import { settled } from '../rust-operators';
-import type { Node, NodeOf } from '../syntax-tree';
+import { ANY_INTEGER } from '../c/literals';
+import type { Calls } from '../calls/resolve-call';
+import { checkArgument, openType } from './inference';
+import { settled } from './operators';
+import type { Node, NodeOf } from '../syntax/syntax-tree';
 import type { RustCalls } from './calls';
 import type { RustEvaluator } from './evaluator';
 import { type Argument, returnsItsArgument } from './functions';
 import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './lookups';
-import type { Names } from './names';
-import type { Item } from './paths';
+import type { Names } from './resolution/names';
+import type { Item } from './resolution/paths';
 
 export class CallSyntax {
   constructor(

@@ -7,14 +7,14 @@ import type { Type } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
 import { madeUp } from '../../values/formatters/attached';
 import { findMember } from '../../values/members';
-import { lengthOfArray } from '../../values/sequence';
+import { lengthOfArray } from '../../values/display/sequence';
 import type { Value } from '../../values/value';
-import { keyOfElement } from '../../values/view';
-import { viewOf } from '../../values/views';
+import { keyOfElement } from '../../values/display/view';
+import { viewOf } from '../../values/display/views';
 import { type Layer, layersOf, memberOf, operandOf, sequenceOf } from '../access';
-import { callKnownMethod, knownMethods } from '../known-methods';
-import type { Calls } from '../resolve-call';
-import { settled } from '../rust-operators';
+import { callKnownMethod, knownMethods } from '../calls/known-methods';
+import type { Calls } from '../calls/resolve-call';
+import { settled } from './operators';
 import { didYouMean, membersOf } from '../suggestions';
 import { coerced } from './coercions';
 import {
@@ -27,10 +27,10 @@ import {
   type RustFunction,
   writtenArguments,
 } from './functions';
-import { type Associated, type Names, typeParametersOf } from './names';
+import { type Associated, type Names, typeParametersOf } from './resolution/names';
 import { numberMethod } from './numbers';
-import { isStandard, type Item } from './paths';
-import { scopeOfFunction } from './scope';
+import { isStandard, type Item } from './resolution/paths';
+import { scopeOfFunction } from './resolution/scope';
 
 export function typed(input: Argument, type?: Type): Value {
   return isOpen(input) ? input.typed(type) : input;

@@ -4,7 +4,7 @@ import { CHAR } from '../../symtab/types/builtin-types';
 import type { Type } from '../../symtab/types/type';
 import { isSameType } from '../../symtab/types/type-relations';
 import { isLiteral } from '../../values/convert';
-import { lengthOfArray } from '../../values/sequence';
+import { lengthOfArray } from '../../values/display/sequence';
 import type { Value } from '../../values/value';
 import { layersOf, operandOf, sliceOf } from '../access';
 

@@ -6,11 +6,11 @@ import { withoutArguments } from '../../symtab/names/names';
 import { variablesBehind } from '../../symtab/names/rust-thread-locals';
 import type { Origin } from '../../values/value';
 import type { Suggestion } from '../suggestions';
-import { entriesNamed, isSamePath } from './described';
-import { Names } from './names';
+import { entriesNamed, isSamePath } from './resolution/described';
+import { Names } from './resolution/names';
 import { limitsIn } from './numbers';
-import type { Declaration } from './outline';
-import type { Scope } from './scope';
+import type { Declaration } from './resolution/outline';
+import type { Scope } from './resolution/scope';
 
 const KINDS: Record<Declaration['kind'], Suggestion['kind']> = {
   static: 'variable',

@@ -12,11 +12,11 @@ import type { FunctionType, Type } from '../../symtab/types/type';
 import { abbreviate } from '../../symtab/types/type-abbreviation';
 import { isFloat } from '../../values/convert';
 import type { Value } from '../../values/value';
-import { type Callable, entryOf } from '../callable';
-import { isNumeral } from '../rust-operators';
+import { type Callable, entryOf } from '../calls/callable';
+import { isNumeral } from './operators';
 import { coerced } from './coercions';
-import { entriesNamed } from './described';
-import { typeParametersOf } from './names';
+import { entriesNamed } from './resolution/described';
+import { typeParametersOf } from './resolution/names';
 
 export interface RustFunction extends Callable {
   readonly type: FunctionType;

@@ -3,10 +3,10 @@
 import { fail } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
-import { isEntry } from '../../values/view';
+import { isEntry } from '../../values/display/view';
 import { layersOf, operandOf, sequenceOf } from '../access';
-import { truth } from '../operators';
-import type { Node, NodeOf } from '../syntax-tree';
+import { truth } from '../c/operators';
+import type { Node, NodeOf } from '../syntax/syntax-tree';
 import { type RustCalls, typed } from './calls';
 import type { Argument } from './functions';
 

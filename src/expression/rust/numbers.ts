@@ -5,7 +5,7 @@ import type { BaseType } from '../../symtab/types/type';
 import { isFloat } from '../../values/convert';
 import { makeValue, type Origin, type Value } from '../../values/value';
 import { limitsOf } from '../arithmetic';
-import { fitted, isNumeral } from '../rust-operators';
+import { fitted, isNumeral } from './operators';
 
 const { bool, u32, f32, f64 } = RUST_TYPES;
 

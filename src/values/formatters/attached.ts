@@ -2,7 +2,7 @@
 import type { Language } from '../../symtab/language';
 import { AliasType, BaseType, type Type } from '../../symtab/types/type';
 import type { Value } from '../value';
-import type { View } from '../view';
+import type { View } from '../display/view';
 
 const views = new WeakMap<Type, View>();
 

@@ -1,24 +1,24 @@
-import type { BuiltInFormatter } from '../view';
+import type { BuiltInFormatter } from '../display/view';
 import { COROUTINES } from './coroutines';
-import { CPP_ERASED } from './cpp-erased';
-import { CPP_ERRORS } from './cpp-errors';
-import { CPP_ITERATORS } from './cpp-iterators';
-import { CPP_LOCKS } from './cpp-locks';
-import { CPP_NODES } from './cpp-nodes';
-import { CPP_POLYMORPHIC } from './cpp-polymorphic';
-import { CPP_RANGES } from './cpp-ranges';
-import { CPP_SEQUENCES } from './cpp-sequences';
-import { CPP_STRINGS } from './cpp-strings';
-import { CPP_WRAPPERS } from './cpp-wrappers';
-import { EIGEN } from './eigen';
-import { JSON_VALUES } from './json';
-import { QT_CONTAINERS } from './qt-containers';
-import { QT_VALUES } from './qt-values';
-import { RUST_COLLECTIONS } from './rust-collections';
-import { RUST_ERRORS } from './rust-errors';
-import { RUST_POINTERS } from './rust-pointers';
-import { RUST_TOKIO } from './rust-tokio';
-import { RUST_WRAPPERS } from './rust-wrappers';
+import { CPP_ERASED } from './cpp/erased';
+import { CPP_ERRORS } from './cpp/errors';
+import { CPP_ITERATORS } from './cpp/iterators';
+import { CPP_LOCKS } from './cpp/locks';
+import { CPP_NODES } from './cpp/nodes';
+import { CPP_POLYMORPHIC } from './cpp/polymorphic';
+import { CPP_RANGES } from './cpp/ranges';
+import { CPP_SEQUENCES } from './cpp/sequences';
+import { CPP_STRINGS } from './cpp/strings';
+import { CPP_WRAPPERS } from './cpp/wrappers';
+import { EIGEN } from './libraries/eigen';
+import { JSON_VALUES } from './libraries/json';
+import { QT_CONTAINERS } from './libraries/qt-containers';
+import { QT_VALUES } from './libraries/qt-values';
+import { RUST_COLLECTIONS } from './rust/collections';
+import { RUST_ERRORS } from './rust/errors';
+import { RUST_POINTERS } from './rust/pointers';
+import { RUST_TOKIO } from './rust/tokio';
+import { RUST_WRAPPERS } from './rust/wrappers';
 
 /** The first whose `type` matches is the only one that is asked. */
 export const BUILT_IN: readonly BuiltInFormatter[] = [

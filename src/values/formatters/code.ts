@@ -11,7 +11,7 @@ import type { StructType } from '../../symtab/types/type';
 import { callSlotsOf, slotOfStub } from '../../target/linker/call-slots';
 import { emulateGetter } from '../../target/emulate-getter';
 import { readPath } from '../../target/target';
-import { findLinkerName } from '../locate';
+import { findLinkerName } from '../variables/locate';
 import type { Value } from '../value';
 import { wordAt } from './layout';
 

@@ -1,9 +1,9 @@
 // Futures and coroutine handles: where each one waits, and the variables that it keeps meanwhile.
 import { basename } from 'node:path';
-import { stateRunningIn } from '../../frames/awaiting-frames';
-import { CoroutineState } from '../../frames/coroutine-state';
-import type { MachineFrame } from '../../frames/machine-frame';
-import { hasStarted, suspensionOf } from '../../frames/suspension';
+import { stateRunningIn } from '../../frames/coroutines/awaiting-frames';
+import { CoroutineState } from '../../frames/coroutines/coroutine-state';
+import type { MachineFrame } from '../../frames/physical-frame';
+import { hasStarted, suspensionOf } from '../../frames/coroutines/suspension';
 import { hex } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
 import { attempt } from '../../support/errors';
@@ -17,9 +17,9 @@ import type { SourcePosition } from '../../symtab/sal';
 import { type Field, type StructType, type Type, unaliased } from '../../symtab/types/type';
 import { splitParameters } from '../../symtab/names/written-name';
 import { readWord } from '../../target/target';
-import { placeWhileSuspended } from '../coroutine-variables';
+import { placeWhileSuspended } from '../variables/coroutine-variables';
 import type { Value } from '../value';
-import { corrupt, type Formatter, type View } from '../view';
+import { corrupt, type Formatter, type View } from '../display/view';
 
 type Members = Record<string, Value>;
 

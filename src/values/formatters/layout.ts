@@ -6,9 +6,9 @@ import { arrayOf, type Type } from '../../symtab/types/type';
 import { readWord } from '../../target/target';
 import { findMember } from '../members';
 import { bitsOf } from '../place';
-import { lengthOfArray } from '../sequence';
+import { lengthOfArray } from '../display/sequence';
 import type { Value } from '../value';
-import { corrupt, type View } from '../view';
+import { corrupt, type View } from '../display/view';
 
 /** User space has 47 bits of addresses, and nothing real fills a hundredth of them. */
 const LARGEST_CONTAINER = 1n << 40n;

@@ -1,9 +1,9 @@
 // A script's formatter is not trusted to work: whatever it throws or wrongly returns costs only its own view.
 import { attempt, DebuggerError, messageOf, type Warn } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
-import { requireWidth } from '../strings';
+import { requireWidth } from '../display/strings';
 import type { Value } from '../value';
-import { type Element, type Formatter, isEntry, type View } from '../view';
+import { type Element, type Formatter, isEntry, type View } from '../display/view';
 
 /** The value is shown raw instead. */
 export class ScriptFailure extends DebuggerError {}

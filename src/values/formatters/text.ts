@@ -1,7 +1,7 @@
 // The text that is assigned to a string.
 import { fail } from '../../support/errors';
-import { lengthOfArray } from '../sequence';
-import { recode } from '../strings';
+import { lengthOfArray } from '../display/sequence';
+import { recode } from '../display/strings';
 import type { Value } from '../value';
 
 /** `source` is an array of characters with no terminator. Growing a string would take the program's own allocator. */

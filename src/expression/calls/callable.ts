@@ -1,0 +1,107 @@
+// A function that a call may mean, and where its code is.
+import { At } from '../../dwarf/constants';
+import type { Die } from '../../dwarf/info';
+import { Indexed } from '../../dwarf/index/name-index';
+import type { Address } from '../../support/address';
+import { declarationOf, statedLinkageName } from '../../symtab/names/names';
+import type { Objfile } from '../../symtab/objfile';
+import type { Path } from '../../symtab/types/subobjects';
+import type { DebugSymbol } from '../../symtab/symbol';
+import type { FunctionType, StructType, Type } from '../../symtab/types/type';
+import { parameterList } from '../../symtab/types/type-names';
+import { findLinkerName } from '../../values/variables/locate';
+import type { Origin, Value } from '../../values/value';
+
+export interface Declaration {
+  readonly objfile: Objfile;
+  readonly die: Die;
+}
+
+/** What a member function is called on. */
+export interface CalledObject {
+  readonly value: Value;
+  /** To the base that declares the function. */
+  readonly path: Path;
+  /** The class that it counts as a member of when overloads are ranked, which a using-declaration changes. */
+  readonly owner: Type;
+}
+
+export interface Callable {
+  readonly name: string;
+  /** Undefined for a function with no debug information. */
+  readonly type: FunctionType | undefined;
+  readonly declaration?: Declaration;
+  readonly object?: CalledObject;
+  /** For a constructor, the class of the temporary object that a call of it gives. */
+  readonly constructs?: StructType;
+  /** Stands for one of the language's own operators while overloads are ranked. */
+  readonly isBuiltIn?: boolean;
+  /** Stands for the instance of a template that the compiler would have made for a call, and that the program lacks. */
+  readonly isMissingInstance?: boolean;
+  /** What the debug information leaves open about whether it is a candidate, as the end of a sentence. */
+  readonly doubt?: string;
+  /** Undefined if the program has no copy of it that follows the ABI. `self` is what `this` will point to. */
+  entry(self?: Value): Address | undefined;
+}
+
+/** What an evaluation may do. With `types`, nothing is done and only the types of the results count. */
+export type Mode = 'change' | 'read' | 'types';
+
+/** Makes calls, as far as its mode allows. */
+export interface Caller {
+  readonly origin: Origin;
+  readonly mode: Mode;
+  run(callable: Callable, inputs: readonly Value[]): Value;
+}
+
+const DW_CC_NOCALL = 3;
+const MOST_LISTED = 5;
+
+export function resultTypeOf({ constructs, type }: Callable): Type | undefined {
+  return constructs ?? type?.target;
+}
+
+export function signatureOf({ name, type, declaration }: Callable): string {
+  const [isLvalue, isRvalue] = [At.reference, At.rvalue_reference].map((at) => declaration?.die.holderOf(at));
+  return name + (type ? parameterList(type) : '()') + (isLvalue ? ' &' : '') + (isRvalue ? ' &&' : '');
+}
+
+export function listOf(callables: readonly Callable[]): string {
+  const shown = callables.slice(0, MOST_LISTED).map(signatureOf);
+  return shown.join(callables.length === 2 ? ' and ' : ', ') + (callables.length > shown.length ? ' and others' : '');
+}
+
+/** The optimiser's copies of a function, and those that it has changed, take other arguments than their type says. */
+export function entryOf(symbol: DebugSymbol): Address | undefined {
+  const { body, owner, die } = symbol;
+  if (body?.kind !== 'function' || die.holderOf(At.calling_convention)?.number(At.calling_convention) === DW_CC_NOCALL)
+    return undefined;
+  const isClone = /\.(isra|constprop|part|specialized|argprom)\b/.test(owner.elfSymbolAt(body.entry)?.name ?? '');
+  return isClone ? undefined : owner.module.toAddress(body.entry);
+}
+
+/** The code of a function that this entry may only declare. */
+export function definitionOf(origin: Origin, { objfile, die }: Declaration): Address | undefined {
+  const linkageName = statedLinkageName(die);
+  const linked = linkageName === undefined ? undefined : linkedEntry(origin, linkageName, objfile);
+  return (
+    linked ??
+    copiesOf({ objfile, die })
+      .map(entryOf)
+      .find((entry) => entry !== undefined)
+  );
+}
+
+export function linkedEntry(origin: Origin, linkageName: string, near: Objfile | undefined): Address | undefined {
+  const linked = findLinkerName(origin, linkageName, near);
+  return linked?.objfile.module.toAddress(linked.symbol.address);
+}
+
+/** The functions with code of their own that were made from a declaration. */
+export function copiesOf({ objfile, die }: Declaration): DebugSymbol[] {
+  const declaration = declarationOf(die);
+  const copies = [...objfile.indexed(die.name ?? '', Indexed.function)].filter((copy) =>
+    declarationOf(copy).is(declaration),
+  );
+  return copies.map((copy) => objfile.symbolOf(copy));
+}

@@ -1,0 +1,43 @@
+// Text as the argument of a parameter that is a string class.
+import { fromInteger } from '../../support/bytes';
+import { fail } from '../../support/errors';
+import { CHAR } from '../../symtab/types/builtin-types';
+import { arrayOf, pointerTo, type StructType, type Type, unaliased } from '../../symtab/types/type';
+import { isSameType } from '../../symtab/types/type-relations';
+import { convert } from '../../values/convert';
+import type { Value } from '../../values/value';
+import { charactersOf } from '../../values/display/views';
+import { temporary } from './temporaries';
+
+const STRING = /^std::(__cxx11::|__1::)?basic_string(_view)?<char,/;
+
+/** A string literal, an array of `char` or a pointer to one; and for a view, a string too. */
+export function takesText(type: StructType, { type: given }: Value): boolean {
+  const [from, own] = [unaliased(given), STRING.exec(type.name)];
+  if (from.kind === 'array' || from.kind === 'pointer') return own !== null && isSameType(from.target, CHAR);
+  const other = STRING.exec(from.name);
+  return own?.[2] !== undefined && other !== null && other[2] === undefined;
+}
+
+/** The callee may free the characters of a string that it may change, so then they must fit in the object itself. */
+export function stringArgument(type: Type, source: Value, mayChange: boolean): Value {
+  const [, library, view] = STRING.exec(type.resolved.name)!;
+  const characters = charactersOf(source) ?? fail(`The characters of this ${source.type.shortName} cannot be read.`);
+  const text = Buffer.concat([characters.type.size ? characters.bytes() : Buffer.alloc(0), Buffer.of(0)]);
+  const [literal, object] = [source.from(arrayOf(CHAR, text.length), text), temporary(source.origin, type)];
+  const word = (number: bigint | number): Buffer => fromInteger(BigInt(number), 8);
+  const length = text.length - 1;
+  const outside = (): Buffer =>
+    mayChange && !view
+      ? fail(`A text of ${length} characters can be passed only as a const reference to a string, or as a view.`)
+      : convert(view && characters.address !== undefined ? characters : literal, pointerTo(CHAR)).bytes();
+  const layout = (): Buffer[] => {
+    if (view) return library ? [outside(), word(length)] : [word(length), outside()];
+    if (library === '__1::')
+      return length < 23 ? [Buffer.of(length << 1), text] : [word((length + 2) | 1), word(length), outside()];
+    if (!library) fail('A text cannot be passed as a string of the old libstdc++ ABI.');
+    return length < 16 ? [word(object.address! + 16n), word(length), text] : [outside(), word(length), word(length)];
+  };
+  object.target.writeMemory(object.address!, Buffer.concat(layout()));
+  return object;
+}

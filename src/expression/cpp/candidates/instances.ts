@@ -1,0 +1,78 @@
+// Instances of templates as people write them. The debug information has `Pair<long unsigned int>` for `Pair<size_t>`,
+// and spells out the default arguments.
+import { At, Tag } from '../../../dwarf/constants';
+import { Indexed } from '../../../dwarf/index/name-index';
+import { attempt } from '../../../support/errors';
+import { canonical, splitName, templateArgumentsOf, withoutArguments } from '../../../symtab/names/names';
+import { withoutTypedefs } from '../../../symtab/types/qualifiers';
+import type { StructType, Type } from '../../../symtab/types/type';
+import { readName } from '../../../values/variables/read-variable';
+import type { Origin } from '../../../values/value';
+import { parseType } from '../../syntax/parser';
+import type { TypeLookup } from '../../syntax/syntax-tree';
+
+/** A template argument, by its spelling with no typedefs, and by its number if it is one. */
+interface Argument {
+  readonly text: string;
+  readonly number?: bigint;
+}
+
+/** `name` with each list of template arguments as the debug information has it, as far as that can be told. */
+export function spellInstances(origin: Origin, name: string, lookupType: TypeLookup): string {
+  if (!name.includes('<')) return name;
+  const exists = (candidate: string): boolean =>
+    origin.program.lookupType(candidate, origin.frame?.block) !== undefined;
+  const spelled: string[] = [];
+  for (const part of splitName(name)) {
+    const qualified = (last: string): string => [...spelled, last].join('::');
+    const written = templateArgumentsOf(part);
+    if (!written || exists(qualified(part))) {
+      spelled.push(part);
+      continue;
+    }
+    const [identifier, wanted] = [withoutArguments(part), written.map((text) => argumentOf(origin, text, lookupType))];
+    const instance = [...instanceNames(origin, identifier, wanted)].find((candidate) => exists(qualified(candidate)));
+    spelled.push(instance ?? `${identifier}<${wanted.map(({ text }) => text).join(', ')}>`);
+  }
+  return spelled.join('::');
+}
+
+function argumentOf(origin: Origin, text: string, lookupType: TypeLookup): Argument {
+  if (/^-?\d+$/.test(text)) return { text, number: BigInt(text) };
+  const type = attempt(() => parseType(text, lookupType));
+  if (type) return { text: withoutTypedefs(type).name };
+  const constant = /^[\w:]+$/.test(text) ? attempt(() => readName(origin, text)) : undefined;
+  const number = constant && attempt(() => constant.toBigInt());
+  // Compilers write an enumerator, a character or a `bool` by other means than digits.
+  return { text: number !== undefined && /^-?\d+$/.test(String(constant)) ? String(number) : text, number };
+}
+
+function instanceNames(origin: Origin, identifier: string, wanted: readonly Argument[]): Set<string> {
+  const [seen, found] = [new Set<string>(), new Set<string>()];
+  for (const objfile of origin.program.ownObjfiles) {
+    for (const die of objfile.indexed(identifier, Indexed.type)) {
+      const type = objfile.types.of(die);
+      if (type.kind !== 'struct' || withoutArguments(die.name ?? '') !== identifier) continue;
+      if (seen.size < seen.add(type.name).size && hasArguments(type, wanted)) found.add(die.name!);
+    }
+  }
+  return found;
+}
+
+/** Whether it starts with them, and the rest are its defaults. */
+function hasArguments(type: StructType, wanted: readonly Argument[]): boolean {
+  const { die } = type.definition;
+  const texts = templateArgumentsOf(die.name ?? '') ?? [];
+  const isWanted = ({ text, number }: Argument, at: number): boolean => {
+    const own: Type | bigint | undefined = type.templateArguments.at(at);
+    const spellings = [texts.at(at) ?? '', typeof own === 'object' ? withoutTypedefs(own).name : ''];
+    return (
+      (number !== undefined && own === number) || spellings.some((spelling) => canonical(spelling) === canonical(text))
+    );
+  };
+  const parameters = die.children([Tag.template_type_parameter, Tag.template_value_parameter]);
+  // Before DWARF 5 nothing marks a default, but those of the standard library are known.
+  const shortest = templateArgumentsOf(splitName(type.shortName).at(-1) ?? '')?.length ?? texts.length;
+  const isDefault = (at: number): boolean => at >= shortest || Boolean(parameters.at(at)?.flag(At.default_value));
+  return wanted.every(isWanted) && texts.every((_, at) => at < wanted.length || isDefault(at));
+}

@@ -1,0 +1,75 @@
+// Recovering the caller's registers from call-frame information.
+import { evaluateNumber, type Machine } from '../../dwarf/expression';
+import type { FrameRules, RegisterRule } from '../../dwarf/frame-rules';
+import { OptimizedOut } from '../../dwarf/stack-value';
+import type { Cursor } from '../../elf/cursor';
+import type { Address } from '../../support/address';
+import { attempt } from '../../support/errors';
+import { CALLEE_SAVED, Register } from '../../target/registers';
+import { readExactly } from '../../target/target';
+import { guessUnwinding } from './guess-unwind';
+import type { MachineFrame, RegisterHome, RegisterHomes } from '../physical-frame';
+
+export interface Unwinding {
+  readonly cfa?: Address;
+  /** The caller's registers. Undefined at the end of the stack. */
+  readonly homes?: RegisterHomes;
+  readonly isSignalFrame: boolean;
+}
+
+export function unwind(frame: MachineFrame): Unwinding {
+  const rules = frame.objfile?.frameRulesAt(frame.objfile.module.toFileAddress(frame.lookupPc));
+  return attempt(() => (rules ? apply(rules, frame) : guessUnwinding(frame))) ?? { isSignalFrame: false };
+}
+
+export function lost(): never {
+  throw new OptimizedOut();
+}
+
+function apply(rules: FrameRules, frame: MachineFrame): Unwinding {
+  const compute = (code: Cursor, pushed?: bigint): bigint => evaluateNumber({ code }, registersOnly(frame), pushed);
+  const cfa = rules.cfa.code
+    ? compute(rules.cfa.code)
+    : (frame.word(rules.cfa.register) ?? lost()) + BigInt(rules.cfa.offset);
+  const homeBy = (rule: RegisterRule, register: number): RegisterHome | undefined => {
+    switch (rule.kind) {
+      case 'undefined':
+        return undefined;
+      case 'same':
+        return frame.homeOf(register);
+      case 'in-register':
+        return frame.homeOf(rule.register);
+      case 'at-offset':
+        return { kind: 'memory', address: cfa + BigInt(rule.offset) };
+      case 'is-offset':
+        return { kind: 'value', value: cfa + BigInt(rule.offset) };
+      case 'at-expression':
+        return { kind: 'memory', address: compute(rule.code, cfa) };
+      case 'is-expression':
+        return { kind: 'value', value: compute(rule.code, cfa) };
+    }
+  };
+
+  // A register with no rule survives only if the ABI says so. Trusting any other would show a callee's leftovers.
+  const homes = new Array<RegisterHome | undefined>(Register.rip + 1);
+  for (const register of CALLEE_SAVED) if (!rules.registers.has(register)) homes[register] = frame.homeOf(register);
+  homes[Register.rsp] = { kind: 'value', value: cfa };
+  rules.registers.forEach((rule, column) => {
+    const home = homeBy(rule, column);
+    if (home) homes[column === rules.returnColumn ? Register.rip : column] = home;
+  });
+  return { cfa, homes, isSignalFrame: rules.isSignalFrame };
+}
+
+function registersOnly(frame: MachineFrame): Machine {
+  return {
+    bias: frame.objfile?.module.bias ?? 0n,
+    memory: (address, size) => readExactly(frame.target, address, size),
+    register: (register) => frame.readRegister(register) ?? lost(),
+    frameBase: lost,
+    cfa: lost,
+    threadLocalAddress: lost,
+    entryValue: lost,
+    variableValue: lost,
+  };
+}

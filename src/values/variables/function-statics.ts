@@ -1,0 +1,79 @@
+// `function::variable`: a static, thread-local or constant that is declared inside a function, named from outside it.
+import { At, Tag } from '../../dwarf/constants';
+import type { Die } from '../../dwarf/info';
+import { Indexed } from '../../dwarf/index/name-index';
+import { uniqueBy } from '../../support/collections';
+import { fail } from '../../support/errors';
+import type { CompunitSymtab } from '../../symtab/compunit';
+import { joinScopes, matchesScopes, scopesOf, withoutArguments } from '../../symtab/names/names';
+import type { Objfile } from '../../symtab/objfile';
+import type { DebugSymbol } from '../../symtab/symbol';
+import { parameterList } from '../../symtab/types/type-names';
+import { isConst } from '../../symtab/types/type-relations';
+import { isSameParameterList, splitParameters } from '../../symtab/names/written-name';
+
+interface Search {
+  /** Whether the path starts at the global namespace. */
+  readonly isAnchored?: boolean;
+  /** A unit in which to find even a function that has left no code. */
+  readonly near?: CompunitSymtab;
+}
+
+/** The function may be written with its parameters, and must be where several overloads have such a variable. */
+export function findInFunction(
+  objfiles: readonly Objfile[],
+  path: readonly string[],
+  { isAnchored = false, near }: Search = {},
+): DebugSymbol | undefined {
+  if (path.length < 2 || path[0] === '') return undefined;
+  const identifier = path[path.length - 1];
+  const { name, parameters } = splitParameters(path[path.length - 2]);
+  for (const objfile of objfiles.filter((candidate) => candidate.mayDefine(withoutArguments(name)))) {
+    const isMeant = (die: Die): boolean =>
+      die.name === identifier &&
+      matchesScopes(scopesOf(die), [...path.slice(0, -2), name], 'any-arguments', isAnchored) &&
+      (parameters === undefined || isSameParameterList(parametersAround(objfile, die), parameters));
+    const symbolsOf = (dies: Iterable<Die>): DebugSymbol[] =>
+      [...dies].filter(isMeant).map((die) => objfile.symbolOf(die));
+    const stored = symbolsOf(objfile.indexed(identifier, Indexed.localStatic | Indexed.threadLocal)).filter(
+      ({ addrClass }) => addrClass === 'static' || addrClass === 'thread-local',
+    );
+    const constants = symbolsOf(variablesOf(objfile, name, near)).filter(isConstantOrLost);
+    const [symbol, rival] = uniqueBy([...stored, ...constants], nameWithParameters) as (DebugSymbol | undefined)[];
+    if (symbol && rival)
+      fail(`${path.join('::')} is ambiguous: write ${nameWithParameters(symbol)} or ${nameWithParameters(rival)}.`);
+    if (symbol) return symbol;
+  }
+  return undefined;
+}
+
+/** Throws if `function::variable` would do for a static of another overload as well as for this one. */
+export function checkOverloads(symbol: DebugSymbol): void {
+  const scopes = symbol.isObject && symbol.symtab.compunit.language === 'c++' ? scopesOf(symbol.die) : [];
+  if (scopes.at(-1)?.die.tag === Tag.subprogram)
+    findInFunction([symbol.owner], [...scopes.map(({ name }) => name), symbol.identifier], { isAnchored: true });
+}
+
+/** `addSale(double)::total` */
+export function nameWithParameters({ die, owner, identifier }: DebugSymbol): string {
+  const scopes = scopesOf(die).filter(({ isOptional }) => !isOptional);
+  return `${joinScopes(scopes.slice(0, -1), scopes.at(-1)?.name ?? '')}${parametersAround(owner, die)}::${identifier}`;
+}
+
+/** Only a static is external. One that the optimiser has dropped is still found, and says that it is gone. */
+function isConstantOrLost({ isConstant, type, die }: DebugSymbol): boolean {
+  return (isConstant && type !== undefined && isConst(type)) || die.flag(At.external);
+}
+
+function parametersAround(objfile: Objfile, variable: Die): string {
+  const type = objfile.types.of(scopesOf(variable).findLast(({ die }) => die.tag === Tag.subprogram)?.die);
+  return type.kind === 'function' ? parameterList(type) : '';
+}
+
+/** The index has no constants, so they are found through their function. An optimised copy of that has constants of its own. */
+function variablesOf(objfile: Objfile, name: string, near: CompunitSymtab | undefined): Die[] {
+  const declared = near?.owner === objfile ? near.fileScope().functionsNamed(withoutArguments(name)) : [];
+  const copies = [...declared, ...objfile.indexed(name, Indexed.function | Indexed.inlined)];
+  const originals = copies.map((copy) => copy.lineage().find((die) => !die.has(At.abstract_origin)) ?? copy);
+  return uniqueBy(originals, ({ offset }) => offset).flatMap((die) => die.descendants(Tag.variable));
+}

@@ -1,0 +1,26 @@
+import type { ElfSymbol } from '../../elf/symbols';
+import type { Objfile } from '../../symtab/objfile';
+import type { DebugSymbol } from '../../symtab/symbol';
+import { interposedDefinition } from '../../target/linker/interposition';
+import { Register } from '../../target/registers';
+import type { Origin } from '../value';
+
+/** Where a library's variable really is, if the dynamic linker bound its name to a definition in another module. */
+export function boundElsewhere(
+  { program, frame }: Origin,
+  variable: DebugSymbol,
+): { objfile: Objfile; symbol: ElfSymbol } | undefined {
+  const { addrClass, owner } = variable;
+  if (addrClass !== 'static' && addrClass !== 'thread-local') return undefined;
+  if (owner.module.kind !== 'library') return undefined;
+  const { host, objfiles } = program;
+  const threadId = frame?.thread.id ?? host.selectedThreadId();
+  if (threadId === undefined) return undefined;
+  const threadPointer = host.target.readRegister(threadId, Register.fs_base)?.readBigUInt64LE() ?? 0n;
+  const modules = objfiles.map(({ module }) => module);
+  // A static in a C++ inline function is shared too, though nothing marks it as external.
+  const name = variable.linkageName;
+  if (!variable.isExternal && name === variable.identifier) return undefined;
+  const found = interposedDefinition({ memory: host.target, threadPointer, modules }, owner.module, name);
+  return found && { objfile: objfiles[modules.indexOf(found.module)], symbol: found.symbol };
+}

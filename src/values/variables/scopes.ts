@@ -1,0 +1,178 @@
+// A frame's scopes, in the order and with the names that every front end shows.
+import { basename } from 'node:path';
+import { At } from '../../dwarf/constants';
+import type { Frame } from '../../frames/frame';
+import { type Local, localsOf } from '../../frames/visibility';
+import { attempt } from '../../support/errors';
+import { type Block, enclosingBlocks } from '../../symtab/block';
+import { VOID } from '../../symtab/types/builtin-types';
+import { frameNameOf } from '../../symtab/names/frame-name';
+import type { Objfile } from '../../symtab/objfile';
+import type { DebugSymbol } from '../../symtab/symbol';
+import type { StructType } from '../../symtab/types/type';
+import { nameOfField } from '../../symtab/types/type-relations';
+import { headOfRun } from './let-runs';
+import { nonLocalVariable } from './non-locals';
+import { outerFunctionsOf } from './outer-variables';
+import { unavailable } from '../place';
+import { capturedThis, closureOf, readOuterVariable, readSymbol } from './read-variable';
+import { registersOf } from './register-values';
+import { hasThreadLocals, threadLocalsOf } from './thread-locals';
+import { type Origin, Value } from '../value';
+import { type Row, type Variable, withUniqueNames } from './variable';
+
+export interface Scope {
+  readonly kind: 'summary' | 'block' | 'thread-local' | 'static' | 'global' | 'registers';
+  /** The same at every stop, since an editor remembers by it what the user unfolded. */
+  readonly name: string;
+  readonly block?: Block;
+  rows(): Row[];
+}
+
+export interface ScopeOptions {
+  /** Puts first a scope `Locals` with all that is visible. It stands in for the block scopes if there is only one. */
+  readonly localsSummary?: boolean;
+}
+
+/** Tables of virtual functions, and the spare variable of Rust's `thread_local!`. */
+const COMPILERS_OWN_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
+
+export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
+  const origin: Origin = { program: frame.thread.host.program, frame };
+  const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier) && !isPlacelessThis(symbol));
+  const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
+    withUniqueNames(
+      chosen.flatMap(
+        (local) => (isSelf(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
+      ),
+    );
+  const enclosing = [...enclosingBlocks(frame.block)];
+  const inOrder = enclosing.toReversed().flatMap((block) => locals.filter((local) => local.block === block));
+  const ownBlocks = enclosing.flatMap((block): Scope[] => {
+    const own = inOrder.filter((local) => headOfRun(local.block) === block);
+    return own.length ? [{ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }] : [];
+  });
+  const outer = outerScopesOf(origin, frame);
+  const blocks = [...ownBlocks, ...outer];
+  const visible = inOrder.filter(({ visibility }) => visibility === 'visible');
+  const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
+  const summary: Scope = { kind: 'summary', name: 'Locals', block: ownBlocks.at(-1)?.block, rows };
+  // Standing in for a run of `let`s, it has the shadowed ones too, which would otherwise be shown nowhere.
+  const only = blocks.length === 1 &&
+    outer.length === 0 && {
+      ...summary,
+      rows: rowsOf(inOrder.filter(({ visibility }) => visibility !== 'undeclared')),
+    };
+  const unit = frame.block?.compunit;
+  return [
+    ...(localsSummary && blocks.length ? [only || summary] : []),
+    ...(localsSummary && blocks.length === 1 ? [] : withUniqueNames(blocks)),
+    { kind: 'thread-local', name: 'Thread-local', rows: () => threadLocalRows(origin, frame) },
+    { kind: 'static', name: 'Static', rows: () => fileVariables(origin, unit?.staticBlock) },
+    { kind: 'global', name: 'Global', rows: () => fileVariables(origin, unit?.globalBlock) },
+    { kind: 'registers', name: 'Registers', rows: () => registersOf(frame) },
+  ];
+}
+
+/** In a nested function of GNU C, one for each function around it. */
+function outerScopesOf(origin: Origin, frame: Frame): Scope[] {
+  const functions = attempt(() => outerFunctionsOf(frame)) ?? [];
+  return functions
+    .filter(({ variables }) => variables.length > 0)
+    .map((outer) => ({
+      kind: 'block',
+      name: `Function ${outer.name}`,
+      block: outer.frame?.block?.instance,
+      rows: () =>
+        outer.variables.map((symbol) => {
+          const name = symbol.identifier;
+          return { name, expression: name, value: readOuterVariable(origin, outer, symbol) };
+        }),
+    }));
+}
+
+function nameOf({ function: symbol, compunit, line, endLine }: Block): string {
+  if (symbol) return `Function ${compunit.language === 'rust' ? frameNameOf(symbol) : symbol.name}`;
+  return line === undefined ? 'Block' : line === endLine ? `Block (line ${line})` : `Block (lines ${line}–${endLine})`;
+}
+
+/** What compilers declare for range-based `for`, variable-length arrays and `__func__`. It can still be evaluated. */
+function isCompilersOwn(identifier: string): boolean {
+  return /^(__for_(range|begin|end)|__(range|begin|end)\d+|__vla_expr\d+|__func__|__(PRETTY_)?FUNCTION__|__in_chrg|__vtt_parm)\s*$/.test(
+    identifier,
+  );
+}
+
+/** GCC declares one in a lambda that captures `*this`. The capture itself is listed in its stead. */
+function isPlacelessThis({ identifier, isArgument, addrClass }: DebugSymbol): boolean {
+  return identifier === 'this' && !isArgument && addrClass === 'optimized-out';
+}
+
+function isSelf({ symbol }: Local): boolean {
+  return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier);
+}
+
+/** Undefined outside a lambda. GCC also declares each capture as a local, and Clang does not. */
+function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] | undefined {
+  const closure = closureOf(origin);
+  if (!closure) return undefined;
+  const type = closure.type.resolved as StructType;
+  return type.fields.flatMap((field) => {
+    const name = nameOfField(type, field);
+    const isListed = locals.some(({ symbol }) => symbol.identifier === name && !(symbol.isArgument && name === 'this'));
+    const declared = { objfile: type.definition.objfile, die: field.die };
+    const value = (name === 'this' && capturedThis(closure)) || closure.field(field);
+    return name === undefined || isListed ? [] : [{ name, expression: name, value, declared }];
+  });
+}
+
+function localVariable(origin: Origin, { symbol, visibility, tag }: Local, siblings: readonly Local[]): Variable {
+  const { identifier } = symbol;
+  if (visibility === 'undeclared')
+    return {
+      name: identifier,
+      value: new Value(origin, symbol.type ?? VOID, unavailable('not yet declared'), undefined, { symbol }),
+    };
+  const value = readSymbol(origin, symbol);
+  const namesakes = siblings.filter(
+    (other) => other.visibility === 'shadowed' && other.symbol.identifier === identifier,
+  );
+  return visibility === 'shadowed'
+    ? { name: `${identifier} (shadowed${namesakes.length > 1 ? `, line ${symbol.line}` : ''})`, expression: tag, value }
+    : { name: identifier, expression: identifier, value };
+}
+
+function threadLocalRows(origin: Origin, frame: Frame): Row[] {
+  const rowsOf = (objfile: Objfile): Row[] => withDeclaredNames(threadLocalsOf(origin, objfile));
+  const others = origin.program.objfiles.filter(
+    (objfile) => objfile !== frame.objfile && hasThreadLocals(origin, objfile),
+  );
+  return withUniqueNames([
+    ...(frame.objfile ? rowsOf(frame.objfile) : []),
+    ...others.map((objfile) => ({
+      name: basename(objfile.filename),
+      summary: '',
+      rows: () => rowsOf(objfile),
+    })),
+  ]);
+}
+
+/** A `thread_local!` goes by the name in the source, without its modules, unless another has that name too. */
+function withDeclaredNames(variables: readonly Variable[]): Variable[] {
+  const ownName = ({ name }: Variable): string => name.replace(/.*::/, '');
+  return variables.map((variable) => {
+    const isOwn = variable.value.symbol?.symtab.compunit.language === 'rust' && !variable.name.startsWith('std::');
+    const isUnique = isOwn && variables.every((other) => other === variable || ownName(other) !== ownName(variable));
+    return isUnique ? { ...variable, name: ownName(variable) } : variable;
+  });
+}
+
+/** System headers bring in hundreds of constants, which are left to be evaluated by name. */
+function fileVariables(origin: Origin, block: Block | undefined): Row[] {
+  const symbols = [...(block ?? [])].filter((symbol) => {
+    if (!symbol.isObject || symbol.addrClass === 'thread-local' || symbol.die.flag(At.artificial)) return false;
+    if (COMPILERS_OWN_STATIC.test(symbol.identifier)) return false;
+    return !symbol.symtab.isLibraryCode || symbol.block.compunit.symtabs[0].isLibraryCode;
+  });
+  return withUniqueNames(symbols.map((symbol) => nonLocalVariable(origin, symbol)));
+}
