@@ -10,7 +10,7 @@ const LAYERS = [
   'expression',
   'natvis',
   'control',
-  'insight',
+  'analysis',
 ];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });

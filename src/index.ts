@@ -1,5 +1,5 @@
 // The engine's public interface, which each layer lists for itself. docs/library.md describes it.
-export * from './insight/public';
+export * from './analysis/public';
 export * from './control/public';
 export * from './expression/public';
 export * from './values/public';

@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { DebuggerError, type Frame, printable, type Session, type Thread } from '../../src/index';
 import { Client } from './client';
-import type { Configuration } from './configuration';
+import type { Configuration } from './launch/configuration';
 import { References } from './references';
 
 /** The other end of the protocol. */

@@ -1,14 +1,14 @@
 // The features that run and stop the program.
-import { breakpoints } from './breakpoints';
-import { dataBreakpoints } from './data-breakpoints';
-import { downloads } from './downloads';
-import { exceptions } from './exceptions';
-import { execution } from './execution';
+import { breakpoints } from './requests/breakpoints';
+import { dataBreakpoints } from './requests/data-breakpoints';
+import { downloads } from './events/downloads';
+import { exceptions } from './requests/exceptions';
+import { execution } from './requests/execution';
 import type { Feature } from './feature';
-import { lifecycle } from './lifecycle';
-import { machine } from './machine';
-import { modules } from './modules';
-import { stack } from './stack';
+import { lifecycle } from './requests/lifecycle';
+import { machine } from './requests/machine';
+import { modules } from './requests/modules';
+import { stack } from './requests/stack';
 
 export const RUN_CONTROL: readonly Feature[] = [
   lifecycle,

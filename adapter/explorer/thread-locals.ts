@@ -1,7 +1,7 @@
 // A module's thread-local variables as a table: a row for each variable, and a cell for each thread.
 import { DebuggerError, isSystemModule, ownsThreadLocals, printable, threadLocalCopies } from '../../src/index';
 import type { Context } from '../dap/context';
-import { describeVariable } from '../dap/variables';
+import { describeVariable } from '../dap/requests/variables';
 import type { ArgumentsOf, BodyOf, ThreadLocalRow } from '../protocol';
 import { DefaultFormat } from './format';
 import { paced } from './pace';

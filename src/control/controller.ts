@@ -5,15 +5,15 @@ import type { Program } from '../symtab/program';
 import { Sal } from '../symtab/sal';
 import type { LiveProcess } from '../target/ptrace/live-process';
 import type { WatchNews } from '../target/ptrace/protocol';
-import { BreakpointTable, type TriggerListener } from './breakpoint-table';
-import { Filters } from './filters';
-import { LeakCheck } from './leak-check';
-import { runTo } from './plan';
+import { BreakpointTable, type TriggerListener } from './breakpoints/breakpoint-table';
+import { Filters } from './conditions/target-conditions';
+import { LeakCheck } from './start/leak-check';
+import { runTo } from './stepping/plan';
 import { Runner, type RunnerHost } from './runner';
 import type { SignalPolicy } from './signals';
 import type { Stop, ThreadStop } from './stop';
-import { TrapSites } from './trap-sites';
-import { WatchTable } from './watch-table';
+import { TrapSites } from './breakpoints/trap-sites';
+import { WatchTable } from './breakpoints/data-breakpoint-table';
 
 export interface ControllerHost extends TriggerListener {
   readonly program: Program;

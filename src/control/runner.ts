@@ -5,10 +5,10 @@ import type { Address } from '../support/address';
 import type { Halt, LiveProcess, Motion } from '../target/ptrace/live-process';
 import type { ExitStatus } from '../target/process';
 import type { ThreadNews, WatchNews } from '../target/ptrace/protocol';
-import type { Goal, Move, Plan } from './plan';
+import type { Goal, Move, Plan } from './stepping/plan';
 import { describeSignal, signalName, type SignalPolicy } from './signals';
 import type { Stop, ThreadStop } from './stop';
-import type { TrapSites } from './trap-sites';
+import type { TrapSites } from './breakpoints/trap-sites';
 
 /** What the run loop needs from the session. */
 export interface RunnerHost {

@@ -1,10 +1,10 @@
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
 import type { ProgramSettings } from '../symtab/program';
-import type { Download } from './downloads';
+import type { Download } from './debuginfod/downloads';
 import type { SignalPolicy } from './signals';
 import type { Stop } from './stop';
-import type { Trigger } from './trigger';
+import type { Trigger } from './breakpoints/trigger';
 
 export interface SessionEvents {
   /** The program has been set running. */

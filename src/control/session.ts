@@ -15,24 +15,24 @@ import { CoreProcess } from '../target/core/core-process';
 import { LiveProcess } from '../target/ptrace/live-process';
 import type { Process } from '../target/process';
 import { Value } from '../values/value';
-import type { Breakpoint, BreakpointLocation } from './breakpoint';
+import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
 import { Controller } from './controller';
-import type { DataBreakpoint, DataBreakpointOptions } from './data-breakpoint';
-import { type DataTarget, targetOfRange, targetOfValue } from './data-target';
-import { Downloads } from './downloads';
-import { EXCEPTION_FILTERS } from './exceptions';
-import { jump } from './jump';
-import { type Plan, runTo } from './plan';
+import type { DataBreakpoint, DataBreakpointOptions } from './breakpoints/data-breakpoint';
+import { type DataTarget, targetOfRange, targetOfValue } from './breakpoints/data-target';
+import { Downloads } from './debuginfod/downloads';
+import { EXCEPTION_FILTERS } from './exceptions/exceptions';
+import { jump } from './stepping/jump';
+import { type Plan, runTo } from './stepping/plan';
 import { exitStop } from './runner';
 import type { RunOptions, SessionEvents, SessionSettings, StepOptions } from './session-types';
 import { describeSignal } from './signals';
-import { stepInto, stepOutOf, stepOver } from './step-coroutine';
-import { stepInstruction } from './step-instruction';
-import type { StepInTarget } from './step-targets';
+import { stepInto, stepOutOf, stepOver } from './stepping/coroutines/step-coroutine';
+import { stepInstruction } from './stepping/step-instruction';
+import type { StepInTarget } from './stepping/step-targets';
 import type { Stop } from './stop';
 import { ThreadList } from './thread-list';
-import type { BreakpointOptions } from './trigger';
-import { firstUserFrame } from './user-code';
+import type { BreakpointOptions } from './breakpoints/trigger';
+import { firstUserFrame } from './stepping/user-code';
 
 /** A program under the debugger's control, or a core file. */
 export class Session extends EventEmitter<SessionEvents> {

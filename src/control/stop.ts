@@ -1,8 +1,8 @@
 import type { Thread } from '../frames/thread';
 import type { Value } from '../values/value';
-import type { Breakpoint } from './breakpoint';
-import type { DataBreakpoint } from './data-breakpoint';
-import type { ExceptionInfo } from './exceptions';
+import type { Breakpoint } from './breakpoints/breakpoint';
+import type { DataBreakpoint } from './breakpoints/data-breakpoint';
+import type { ExceptionInfo } from './exceptions/exceptions';
 import type { SignalInfo } from './signals';
 
 /** Why the program is not running. An exit is one of the reasons, and no error. */

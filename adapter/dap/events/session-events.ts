@@ -1,0 +1,65 @@
+// What happens in a session, told to the client.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { printable, type Session, type Stop, type ThreadStop } from '../../../src/index';
+import type { StartedProcess } from '../../protocol';
+import { Breakpoints } from '../requests/breakpoints';
+import type { Context } from '../context';
+import { showProgress } from './downloads';
+import { debugChild } from './forks';
+import { announceModule } from '../requests/modules';
+
+export function announceProcess(context: Context, session: Session, startMethod: 'launch' | 'attach'): void {
+  const { objfiles } = session.program;
+  const isLocalProcess = session.isLive && !context.configuration?.pipeTransport;
+  context.peer.notify('process', {
+    name: objfiles[0].filename,
+    systemProcessId: session.pid,
+    isLocalProcess,
+    startMethod,
+    sourceMap: context.configuration?.sourceMap,
+  } satisfies StartedProcess);
+  for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
+}
+
+export function forwardEvents(context: Context, session: Session): void {
+  const { peer } = context;
+  session.on('resume', () => context.dropReferences());
+  session.on('stop', (stop) => announceStop(context, stop));
+  session.on('output', (stream, text) => context.print(stream === 'log' ? 'console' : stream, text));
+  session.on('thread', (reason, { id }) => peer.notify('thread', { reason, threadId: id }));
+  session.on('objfile', (change, objfile) => announceModule(context, change, objfile));
+  session.on('download', (download) => showProgress(context, download));
+  session.on('fork', (pid) => void debugChild(context, session, pid));
+}
+
+export function announceStop(context: Context, stop: Stop): void {
+  const { peer } = context;
+  if (stop.reason !== 'exited') {
+    return peer.notify('stopped', { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true });
+  }
+  if (stop.signalName) context.warn(`The program was ended by ${stop.signalName}.`);
+  if (!stop.isDetached) peer.notify('exited', { exitCode: stop.exitCode });
+  peer.notify('terminated');
+}
+
+function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent['body'] {
+  const hit = 'breakpoints' in stop ? context.state(Breakpoints).causeOf(stop.breakpoints) : { reason: stop.reason };
+  const problem = 'problem' in stop ? stop.problem : undefined;
+  if (problem) context.warn(problem);
+  switch (stop.reason) {
+    case 'signal':
+      return { reason: 'exception', description: stop.signal.description, text: stop.signal.name };
+    case 'exception': {
+      const { type, message } = stop.exception;
+      return { ...hit, description: printable(message === undefined ? type : `${type}: ${message}`), text: type };
+    }
+    case 'data':
+      context.warn(`${stop.description}.`);
+      return { ...hit, description: stop.description, text: problem ?? stop.description };
+    case 'step':
+      if (stop.description) context.warn(printable(stop.description));
+      return { ...hit, description: stop.description && printable(stop.description) };
+    default:
+      return { ...hit, description: problem, text: problem };
+  }
+}

@@ -1,0 +1,82 @@
+// Running a compiler or Cargo, with no shell in between.
+import { spawn } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import { DebuggerError, printable } from '../../../src/index';
+
+export interface BuildHooks {
+  print(text: string): void;
+  readonly cancelled: AbortSignal;
+}
+
+export interface Tool {
+  readonly command: string;
+  readonly args: readonly string[];
+  readonly cwd: string;
+  readonly env?: NodeJS.ProcessEnv;
+  /** Takes the lines of standard output, which are otherwise printed. */
+  readonly onLine?: (line: string) => void;
+}
+
+/** `subject` is what is being built, for the error. */
+export async function runTool(
+  subject: string,
+  { command, args, cwd, env, onLine }: Tool,
+  hooks: BuildHooks,
+): Promise<void> {
+  if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+    throw new DebuggerError(`${subject} cannot be built in ${cwd}, which is not a folder.`);
+  let firstError: string | undefined;
+  const print = (line: string): void => {
+    if (/\berror\b.*:|undefined reference/.test(line)) firstError ??= line;
+    hooks.print(`${printable(line.replaceAll('\t', '    '))}\n`);
+  };
+  hooks.print(`${printable([command, ...args].join(' '))}\n`);
+  // It leads a group of its own, so that the compilers that it starts are ended with it.
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+  });
+  const end = (): void => {
+    if (child.pid && child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGTERM');
+  };
+  hooks.cancelled.addEventListener('abort', end);
+  process.on('exit', end);
+  createInterface(child.stdout).on('line', onLine ?? print);
+  createInterface(child.stderr).on('line', print);
+  try {
+    const status = await new Promise<number | null>((done, failed) => {
+      child.on('close', done);
+      child.on('error', () =>
+        failed(
+          new DebuggerError(`${subject} cannot be built, because ${command} is not installed or not on the PATH.`),
+        ),
+      );
+    });
+    hooks.cancelled.throwIfAborted();
+    const cause = firstError ? printable(firstError).replace(/\.$/, '') : `${command} ended with status ${status}`;
+    if (status !== 0) throw new DebuggerError(`${subject} could not be built: ${cause}.`);
+  } finally {
+    hooks.cancelled.removeEventListener('abort', end);
+    process.off('exit', end);
+  }
+}
+
+export function stringsIn(value: unknown, key: string): string[] {
+  if (value === undefined || value === null) return [];
+  if (Array.isArray(value) && value.every(isText)) return value;
+  throw new DebuggerError(`"${key}" must be a list of strings, one for each argument.`);
+}
+
+/** An absolute path. If the key is not given, that of `base`. */
+export function pathIn(value: unknown, key: string, base = '.'): string {
+  if (value === undefined || value === null || isText(value)) return resolve(base, value ?? '.');
+  throw new DebuggerError(`"${key}" must be a path.`);
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string' && !value.includes('\0');
+}

@@ -1,6 +1,0 @@
-import { printable } from '../../src/index';
-
-/** For a progress title or an important message. VS Code shows those as notifications, where `[text](command:name)` is a link. */
-export function notificationText(text: string): string {
-  return printable(text).replaceAll('](', '] (');
-}

@@ -1,0 +1,215 @@
+// The breakpoints that the client wants. They outlast a restart, so they are kept apart from the session's own.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import {
+  attempt,
+  Breakpoint,
+  type BreakpointOptions,
+  hex,
+  type Session,
+  statementPositions,
+  type Trigger,
+} from '../../../src/index';
+import type { Context } from '../context';
+import type { Body, Feature } from '../feature';
+import { IndexingProgress } from '../events/indexing';
+import { addressOf } from './machine';
+
+export interface Wish {
+  /** What makes it the same breakpoint in a later request, where it then keeps its id and its count of hits. */
+  readonly key: string;
+  readonly options: BreakpointOptions;
+  /** The `reason` of a stop there. */
+  readonly reason: string;
+  create(session: Session): Trigger;
+}
+
+type Eventually<T> = T | Promise<T>;
+
+interface Entry {
+  readonly id: number;
+  readonly wish: Wish;
+  /** A sentence where it could not be made. */
+  state: Trigger | string;
+}
+
+export class Breakpoints {
+  private readonly groups = new Map<string, Entry[]>();
+  private readonly entries = new Map<Trigger, Entry>();
+  private lastId = 0;
+
+  constructor(private readonly context: Context) {}
+
+  /** Each request replaces a whole group: the breakpoints of one file, or all those of one kind. */
+  replace(group: string, wishes: readonly Wish[]): { breakpoints: DebugProtocol.Breakpoint[] } {
+    const identity = ({ key, options }: Wish): string => JSON.stringify([key, options]);
+    const old = [...(this.groups.get(group) ?? [])];
+    const identities = old.map(({ wish }) => identity(wish));
+    const entries = wishes.map((wish) => {
+      const index = identities.indexOf(identity(wish));
+      if (index < 0) return this.bind({ id: ++this.lastId, wish, state: '' });
+      identities.splice(index, 1);
+      return old.splice(index, 1)[0];
+    });
+    // The old ones go last, so that a running program never finds a changed breakpoint missing.
+    for (const { state } of old) {
+      if (typeof state === 'string') continue;
+      this.entries.delete(state);
+      state.delete();
+    }
+    this.groups.set(group, entries);
+    return { breakpoints: entries.map((entry) => this.describe(entry)) };
+  }
+
+  clear(): void {
+    for (const group of this.groups.keys()) this.replace(group, []);
+  }
+
+  /** Sets them all in a session that has just started. */
+  adopt(session: Session): void {
+    this.entries.clear();
+    for (const entry of [...this.groups.values()].flat()) this.announce(this.bind(entry));
+    session.on('breakpoint', (breakpoint) => this.announce(this.entries.get(breakpoint)));
+    session.on('objfile', (_, objfile) => this.context.state(IndexingProgress).show(objfile));
+  }
+
+  causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
+    const entries = hit.flatMap((breakpoint) => this.entries.get(breakpoint) ?? []);
+    return { reason: entries.at(0)?.wish.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
+  }
+
+  private bind(entry: Entry): Entry {
+    entry.state = attempt(
+      () =>
+        this.context.configuration?.noDebug
+          ? 'The program is running without debugging.'
+          : entry.wish.create(this.context.session),
+      ({ message }) => message,
+    );
+    if (typeof entry.state !== 'string') this.entries.set(entry.state, entry);
+    return entry;
+  }
+
+  private announce(entry: Entry | undefined): void {
+    if (entry) this.context.peer.notify('breakpoint', { reason: 'changed', breakpoint: this.describe(entry) });
+  }
+
+  private describe({ id, state }: Entry): DebugProtocol.Breakpoint {
+    if (typeof state === 'string')
+      return { id, verified: false, reason: this.context.current ? 'failed' : 'pending', message: state };
+    if (!(state instanceof Breakpoint)) return { id, verified: state.verified, message: state.message };
+    // A filter is armed, whether or not anything that could throw has been loaded yet.
+    if ('exception' in state.location) return { id, verified: true };
+    const place = state.locations.at(0);
+    if (!place) return { id, verified: false, reason: 'pending', message: state.message };
+    const { source, line, column } = this.context.client.position(place);
+    // A column in the answer would turn a breakpoint in the margin into one within the line.
+    const hasColumn = 'column' in state.location && state.location.column !== undefined;
+    return {
+      id,
+      verified: true,
+      source,
+      line,
+      column: hasColumn ? column : undefined,
+      instructionReference: hex(place.pc),
+    };
+  }
+}
+
+export function optionsOf({ condition, hitCondition, logMessage }: BreakpointOptions): BreakpointOptions {
+  return { condition, hitCondition, logMessage };
+}
+
+/** Starts on the large indexes that these functions are looked up in. */
+function indexesFor(wanted: readonly DebugProtocol.FunctionBreakpoint[], context: Context): Promise<void>[] {
+  const objfiles = context.configuration?.noDebug ? [] : (context.current?.program.objfiles ?? []);
+  return objfiles.flatMap((objfile) => {
+    const waits = wanted.flatMap(({ name }) => objfile.prepareFor(name)?.done ?? []);
+    context.state(IndexingProgress).show(objfile);
+    return waits;
+  });
+}
+
+export const breakpoints: Feature = {
+  capabilities: {
+    supportsFunctionBreakpoints: true,
+    supportsConditionalBreakpoints: true,
+    supportsHitConditionalBreakpoints: true,
+    supportsLogPoints: true,
+    supportsInstructionBreakpoints: true,
+    supportsBreakpointLocationsRequest: true,
+  },
+  requests: {
+    setBreakpoints(
+      args: DebugProtocol.SetBreakpointsArguments,
+      context: Context,
+    ): Body<DebugProtocol.SetBreakpointsResponse> {
+      const { client } = context;
+      const file = client.ourPath(args.source);
+      const wanted: DebugProtocol.SourceBreakpoint[] = args.breakpoints ?? args.lines?.map((line) => ({ line })) ?? [];
+      const wishes = wanted.map((given): Wish => {
+        const location = { file, line: client.ourLine(given.line), column: client.ourColumn(given.column) };
+        const options = optionsOf(given);
+        return {
+          key: `${given.line}:${given.column}`,
+          options,
+          reason: 'breakpoint',
+          create: (session) => session.setBreakpoint(location, options),
+        };
+      });
+      return context.state(Breakpoints).replace(`file ${file}`, wishes);
+    },
+
+    setFunctionBreakpoints(
+      args: DebugProtocol.SetFunctionBreakpointsArguments,
+      context: Context,
+    ): Eventually<Body<DebugProtocol.SetFunctionBreakpointsResponse>> {
+      const wishes = args.breakpoints.map((given): Wish => {
+        const options = optionsOf(given);
+        return {
+          key: given.name,
+          options,
+          reason: 'function breakpoint',
+          create: (session) => session.setBreakpoint(given.name, options),
+        };
+      });
+      const replace = (): Body<DebugProtocol.SetFunctionBreakpointsResponse> =>
+        context.state(Breakpoints).replace('functions', wishes);
+      const waits = indexesFor(args.breakpoints, context);
+      return waits.length ? Promise.all(waits).then(replace) : replace();
+    },
+
+    setInstructionBreakpoints(
+      args: DebugProtocol.SetInstructionBreakpointsArguments,
+      context: Context,
+    ): Body<DebugProtocol.SetInstructionBreakpointsResponse> {
+      const wishes = args.breakpoints.map((given): Wish => {
+        const { instructionReference, offset = 0 } = given;
+        const options = optionsOf(given);
+        const create: Wish['create'] = (session) =>
+          session.setBreakpoint({ address: addressOf(instructionReference, offset) }, options);
+        return { key: `${instructionReference}+${offset}`, options, reason: 'instruction breakpoint', create };
+      });
+      return context.state(Breakpoints).replace('instructions', wishes);
+    },
+
+    breakpointLocations(
+      args: DebugProtocol.BreakpointLocationsArguments,
+      { client, current }: Context,
+    ): Body<DebugProtocol.BreakpointLocationsResponse> {
+      const { source, line, endLine = line, column = 0, endColumn = Infinity } = args;
+      const positions = current
+        ? statementPositions(current.program, client.ourPath(source), client.ourLine(line), client.ourLine(endLine))
+        : [];
+      const all = positions.map((position) => ({
+        line: client.line(position.line),
+        column: position.column && client.column(position.column),
+      }));
+      return {
+        breakpoints: all.filter(
+          (at) =>
+            (at.line > line || (at.column ?? column) >= column) && (at.line < endLine || (at.column ?? 0) <= endColumn),
+        ),
+      };
+    },
+  },
+};

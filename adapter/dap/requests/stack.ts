@@ -1,0 +1,52 @@
+// Threads and their frames.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { basename } from 'node:path';
+import { type Frame, hex, isUserCode, printable } from '../../../src/index';
+import type { Context } from '../context';
+import { offered } from '../events/downloads';
+import type { Body, Feature } from '../feature';
+
+export const stack: Feature = {
+  capabilities: { supportsDelayedStackTraceLoading: true },
+  requests: {
+    threads(_: unknown, { current }: Context): Body<DebugProtocol.ThreadsResponse> {
+      const threads = current?.threads ?? [];
+      return { threads: threads.map(({ id, name }) => ({ id, name: `${printable(name ?? 'thread')} (${id})` })) };
+    },
+
+    stackTrace(
+      { threadId, startFrame = 0, levels }: DebugProtocol.StackTraceArguments,
+      context: Context,
+    ): Body<DebugProtocol.StackTraceResponse> {
+      const session = context.stopped;
+      const thread = context.thread(threadId);
+      // After a crash in a library, the editor is to open the first frame that is not played down.
+      const presented = session.lastStop?.thread === thread ? (session.selectedFrame?.level ?? 0) : 0;
+      const stackFrames: DebugProtocol.StackFrame[] = [];
+      let frame = thread.frameAt(startFrame);
+      for (; frame && stackFrames.length < (levels || Infinity); frame = frame.older) {
+        stackFrames.push(describe(frame, frame.level < presented, context));
+      }
+      // Without a total the client asks on, so a deep stack is never unwound just to be counted.
+      return { stackFrames, totalFrames: frame ? undefined : startFrame + stackFrames.length };
+    },
+  },
+};
+
+function describe(frame: Frame, isPassedOver: boolean, context: Context): DebugProtocol.StackFrame {
+  const sal = frame.findSal();
+  const { source: local, line = 0, column = local ? context.client.column(1) : 0 } = context.client.position(sal);
+  const source = local && sal.symtab && offered(local, sal.symtab, context);
+  const { objfile } = frame;
+  const place = source || !objfile ? '' : ` [${basename(objfile.filename)}]`;
+  return {
+    id: context.frames.add(frame),
+    name: printable(frame.name + place),
+    source: source && isPassedOver ? { ...source, presentationHint: 'deemphasize' } : source,
+    line,
+    column,
+    instructionPointerReference: hex(frame.pc),
+    moduleId: objfile?.filename,
+    presentationHint: isUserCode(frame.function?.body) ? 'normal' : 'subtle',
+  };
+}

@@ -1,0 +1,196 @@
+// Scopes and the variables in them.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import {
+  assignExpression,
+  attempt,
+  type Children,
+  childrenOf,
+  DebuggerError,
+  declarationOf,
+  type Frame,
+  hex,
+  printable,
+  type Row,
+  type Scope,
+  scopesOf,
+  type Value,
+  type Variable,
+} from '../../../src/index';
+import type { Context } from '../context';
+import type { Body, Feature } from '../feature';
+
+/** How the variables below one reference are shown. */
+interface Setting {
+  readonly frame: Frame | undefined;
+  readonly format?: DebugProtocol.ValueFormat;
+}
+
+/** What a variables reference stands for. */
+interface Container extends Setting {
+  readonly children: Children;
+  /** The positions of the elements that have been sent, by name, since that of a map's entry does not say. */
+  sent?: Map<string, number>;
+}
+
+/** The most elements in one response, however many a client asks for. */
+const MOST_AT_ONCE = 10_000;
+/** The protocol's counts are 32-bit integers. An expression still reaches the elements beyond. */
+const LARGEST_COUNT = 2 ** 31 - 1;
+const LAZY: readonly Scope['kind'][] = ['static', 'global', 'registers'];
+
+export const variables: Feature = {
+  capabilities: { supportsSetVariable: true, supportsValueFormattingOptions: true },
+  requests: {
+    scopes({ frameId }: DebugProtocol.ScopesArguments, context: Context): Body<DebugProtocol.ScopesResponse> {
+      const frame = context.frames.get(frameId);
+      const scopes = scopesOf(frame, { localsSummary: context.configuration?.localsSummary });
+      const hasBlocks = scopes.some(({ kind }) => kind === 'block');
+      const stop = context.session.lastStop;
+      const returned =
+        stop?.reason === 'step' && stop.thread === frame.thread && frame.level === 0 ? stop.returnValue : undefined;
+      return {
+        scopes: scopes.map((scope, index): DebugProtocol.Scope => {
+          const { kind, name, block } = scope;
+          const rows = (): Row[] => [
+            ...(returned && index === 0 ? [{ name: 'Return value', value: returned }] : []),
+            ...scope.rows(),
+          ];
+          const isLocals = kind === 'block' || (kind === 'summary' && !hasBlocks);
+          return {
+            name: printable(name),
+            presentationHint: isLocals ? 'locals' : kind === 'registers' ? 'registers' : undefined,
+            variablesReference: referenceTo(context, { frame }, listOf(rows)),
+            expensive: LAZY.includes(kind),
+            ...(block && context.client.position(block)),
+            endLine: block?.endLine && context.client.line(block.endLine),
+          };
+        }),
+      };
+    },
+
+    variables(
+      { variablesReference, filter, start = 0, count, format }: DebugProtocol.VariablesArguments,
+      context: Context,
+    ): Body<DebugProtocol.VariablesResponse> {
+      const container = context.references<Container>('variable').get(variablesReference);
+      const { children, frame } = container;
+      const setting = { frame, format: format ?? container.format };
+      const length = filter === 'named' ? 0 : children.length;
+      const named = filter === 'indexed' ? [] : children.named();
+      const element = (index: number): Row => {
+        const row = children.element(index);
+        (container.sent ??= new Map()).set(printable(row.name), index);
+        return row;
+      };
+      const [first, end] = [Math.max(0, start), count ? start + count : Infinity];
+      const last = Math.min(length, end, first + MOST_AT_ONCE);
+      const elements = Array.from({ length: Math.max(0, last - first) }, (_, at) => element(first + at));
+      const left = Math.min(length, end) - last;
+      const rest = left > 0 ? [{ name: '…', summary: `${left} more`, rows: () => [] }] : [];
+      const rows = [...elements, ...rest, ...named.slice(Math.max(0, first - length), Math.max(0, end - length))];
+      return { variables: rows.map((row) => describeRow(row, setting, context)) };
+    },
+
+    setVariable(
+      { variablesReference, name, value, format }: DebugProtocol.SetVariableArguments,
+      context: Context,
+    ): Body<DebugProtocol.SetVariableResponse> {
+      void context.stopped;
+      const { variable, frame } = variableNamed(context, variablesReference, name);
+      return describeVariable(
+        { ...variable, value: assignExpression(variable.value, value, frame) },
+        frame,
+        context,
+        format,
+      );
+    },
+
+    locations(
+      { locationReference }: DebugProtocol.LocationsArguments,
+      context: Context,
+    ): Body<DebugProtocol.LocationsResponse> {
+      const declared = declarationOf(context.references<Variable>('location').get(locationReference));
+      const { source, line, column } = (declared && context.client.position(declared)) ?? {};
+      if (!source || line === undefined)
+        throw new DebuggerError('The debug information does not say where it is declared.');
+      return { source, line, column };
+    },
+  },
+};
+
+/** The variable of that name below a reference. */
+export function variableNamed(
+  context: Context,
+  variablesReference: number,
+  name: string,
+): { variable: Variable; frame: Frame | undefined } {
+  const { children, frame, sent } = context.references<Container>('variable').get(variablesReference);
+  const index = sent?.get(name) ?? Number(/^\[(\d+)\]$/.exec(name)?.[1]);
+  const rows = index < children.length ? [children.element(index)] : children.named();
+  const variable = rows.find((row) => printable(row.name) === name);
+  if (!variable || !('value' in variable)) throw new DebuggerError(`There is no variable ${name} here.`);
+  return { variable, frame };
+}
+
+export function describeVariable(
+  variable: Variable,
+  frame: Frame | undefined,
+  context: Context,
+  format: DebugProtocol.ValueFormat | undefined,
+): Omit<DebugProtocol.Variable, 'name'> {
+  const { value, expression, role } = variable;
+  const children = childrenOf(variable);
+  const address = attempt(() => addressToShow(value));
+  const kind = role && (role === 'base' ? 'baseClass' : 'virtual');
+  const attributes = value.isReadOnly ? ['readOnly'] : undefined;
+  return {
+    value: value.format({ hex: format?.hex }),
+    type: printable(value.dynamicType.shortName),
+    evaluateName: expression,
+    variablesReference: children ? referenceTo(context, { frame, format }, children) : 0,
+    indexedVariables: Math.min(children?.length ?? 0, LARGEST_COUNT) || undefined,
+    // A client that pages asks for the named ones only if it is told that there are any.
+    namedVariables: children?.length ? children.named().length : undefined,
+    memoryReference: address === undefined ? undefined : hex(address),
+    presentationHint: (kind ?? attributes) && { kind, attributes },
+    declarationLocationReference: declarationOf(variable) && context.references<Variable>('location').add(variable),
+  };
+}
+
+/** The protocol has a pointer refer to the memory that it points to. */
+function addressToShow(value: Value): bigint | undefined {
+  return (value.type.resolved.kind === 'pointer' && value.dereference().address) || value.address;
+}
+
+function describeRow(row: Row, setting: Setting, context: Context): DebugProtocol.Variable {
+  const name = printable(row.name);
+  if ('value' in row) return { name, ...describeVariable(row, setting.frame, context, setting.format) };
+  const variablesReference =
+    name === '…'
+      ? 0
+      : referenceTo(
+          context,
+          setting,
+          listOf(() => row.rows()),
+        );
+  return {
+    name,
+    value: row.summary,
+    variablesReference,
+    presentationHint: { kind: 'virtual', attributes: ['readOnly'] },
+  };
+}
+
+function referenceTo(context: Context, { frame, format }: Setting, children: Children): number {
+  return context.references<Container>('variable').add({ frame, format, children });
+}
+
+function listOf(named: () => Row[]): Children {
+  return {
+    named,
+    length: 0,
+    element() {
+      throw new DebuggerError('This list has no elements.');
+    },
+  };
+}

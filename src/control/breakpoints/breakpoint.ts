@@ -1,0 +1,55 @@
+import { type CodeLocation, formatLocation } from '../../symtab/lookup/decode-line';
+import type { Sal } from '../../symtab/sal';
+import type { ExceptionFilter } from '../exceptions/exceptions';
+import { type BreakpointOptions, Trigger } from './trigger';
+
+export type BreakpointLocation = CodeLocation | { readonly exception: ExceptionFilter };
+
+/** What a Breakpoint needs from the table that holds it. @internal */
+export interface BreakpointHost {
+  remove(breakpoint: Breakpoint): void;
+  reconsider(breakpoint: Breakpoint): void;
+  whyUnbound(breakpoint: Breakpoint): string;
+}
+
+/** A breakpoint on code: a line, a function, an address, or the runtime's handling of an exception. */
+export class Breakpoint extends Trigger {
+  /** @internal */
+  places: readonly Sal[] = [];
+
+  /** @internal */
+  constructor(
+    private readonly host: BreakpointHost,
+    readonly location: BreakpointLocation,
+    options: BreakpointOptions,
+  ) {
+    super(options);
+  }
+
+  /** Where its traps are. It has none while it waits for a library to be loaded. */
+  get locations(): readonly Sal[] {
+    return this.places;
+  }
+
+  get verified(): boolean {
+    return this.places.length > 0;
+  }
+
+  get message(): string | undefined {
+    return this.verified ? undefined : this.host.whyUnbound(this);
+  }
+
+  delete(): void {
+    this.host.remove(this);
+  }
+
+  override toString(): string {
+    const { location } = this;
+    const where = 'exception' in location ? `on ${location.exception}` : `at ${formatLocation(location)}`;
+    return `breakpoint ${this.id} ${where}${this.verified ? '' : ' (pending)'}`;
+  }
+
+  protected override optionsChanged(): void {
+    this.host.reconsider(this);
+  }
+}

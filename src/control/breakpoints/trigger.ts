@@ -1,0 +1,110 @@
+// What breakpoints on code and on data have in common: a condition, a hit count and a log message.
+import { evaluate, isTruthy } from '../../expression/evaluate';
+import { applySuffixes, splitSuffixes } from '../../expression/suffixes';
+import type { Frame } from '../../frames/frame';
+import { attempt, fail } from '../../support/errors';
+import type { Value } from '../../values/value';
+
+export interface BreakpointOptions {
+  /** An expression. The program stops only where it is true, or cannot be evaluated. */
+  readonly condition?: string;
+  /** `7`, `>= 7` or `% 7`: which of the hits that meet the condition count. */
+  readonly hitCondition?: string;
+  /** Logged instead of stopping, with each `{expression}` replaced by its value. */
+  readonly logMessage?: string;
+}
+
+export type Verdict =
+  | { readonly action: 'pass' }
+  | { readonly action: 'log'; readonly text: string }
+  | { readonly action: 'stop'; readonly problem?: string };
+
+/** Given the hits so far, how many more go by before one counts. */
+type Schedule = (hits: number) => number;
+
+const NEVER = Number.MAX_SAFE_INTEGER;
+
+let lastId = 0;
+
+export abstract class Trigger {
+  readonly id = ++lastId;
+  /** How often it was reached with its condition true, as of the last stop. */
+  hitCount = 0;
+  private schedule: Schedule;
+
+  protected constructor(private settings: BreakpointOptions) {
+    this.schedule = parseHitCondition(settings.hitCondition);
+  }
+
+  /** Whether it can be hit now. */
+  abstract get verified(): boolean;
+  /** Why it cannot. */
+  abstract get message(): string | undefined;
+  abstract delete(): void;
+
+  get options(): BreakpointOptions {
+    return this.settings;
+  }
+
+  set options(settings: BreakpointOptions) {
+    this.schedule = parseHitCondition(settings.hitCondition);
+    this.settings = settings;
+    this.optionsChanged();
+  }
+
+  /** @internal */
+  get hitsToSkip(): number {
+    return this.schedule(this.hitCount);
+  }
+
+  /** Whether every hit is a stop. @internal */
+  get stopsAlways(): boolean {
+    const { condition, hitCondition, logMessage } = this.settings;
+    return !condition?.trim() && !hitCondition?.trim() && !logMessage;
+  }
+
+  /** Counts a hit, and decides what comes of it. `isMet` says that the condition was already found true. @internal */
+  reached(frame: () => Frame, isMet = false): Verdict {
+    const { condition, logMessage } = this.settings;
+    const valueOf = (expression: string): Value =>
+      evaluate(expression, { program: frame().thread.host.program, frame: frame() });
+    const truth =
+      isMet ||
+      !condition?.trim() ||
+      attempt(
+        () => isTruthy(valueOf(condition)),
+        (error) => error,
+      );
+    if (truth instanceof Error) {
+      return { action: 'stop', problem: `The condition "${condition}" could not be evaluated. ${truth.message}` };
+    }
+    if (!truth || this.schedule(this.hitCount++) > 0) return { action: 'pass' };
+    if (!logMessage) return { action: 'stop' };
+    const textOf = (written: string): string => {
+      const line = splitSuffixes(written);
+      const count = (): Value | undefined => (line.count === undefined ? undefined : valueOf(line.count));
+      return attempt(
+        () => String(applySuffixes(valueOf(line.expression), line, count())),
+        ({ message }) => `<${message}>`,
+      );
+    };
+    const text = logMessage.replace(
+      /\\([{}])|\{([^{}]+)\}/g,
+      (_, brace: string | undefined, expression: string) => brace ?? textOf(expression),
+    );
+    return { action: 'log', text };
+  }
+
+  protected optionsChanged(): void {}
+}
+
+function parseHitCondition(text: string | undefined): Schedule {
+  if (!text?.trim()) return () => 0;
+  const [, operator, digits] = /^\s*(>=|<=|==|>|<|=|%|)\s*(\d{1,15})\s*$/.exec(text) ?? [];
+  const count = Number(digits);
+  if (!digits || (operator === '%' && count === 0)) fail(`"${text}" is not a hit count; write 7, >= 7 or % 7.`);
+  if (operator === '%') return (hits) => count - 1 - (hits % count);
+  const first = operator === '>' ? count + 1 : operator.startsWith('<') ? 1 : count;
+  const last = operator === '<' ? count - 1 : operator.startsWith('>') ? Infinity : count;
+  return (hits) => (hits >= last ? NEVER : Math.max(0, first - 1 - hits));
+}

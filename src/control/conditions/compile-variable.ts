@@ -1,0 +1,96 @@
+// Code that finds a variable for any thread, and any call, that stands where one frame does.
+import { At, Op } from '../../dwarf/constants';
+import { type Expression, locationAt } from '../../dwarf/lists';
+import type { Frame } from '../../frames/frame';
+import { fail } from '../../support/errors';
+import type { DebugSymbol } from '../../symtab/symbol';
+import type { Type } from '../../symtab/types/type';
+import { type Code, constant, plus, register } from '../../target/ptrace/bytecode';
+import { Register } from '../../target/registers';
+import { mayBeMisplaced } from '../../values/variables/coroutine-variables';
+import { readSymbol } from '../../values/variables/read-variable';
+import type { Value } from '../../values/value';
+
+export type Operand = { readonly type: Type; readonly code: Code } & (
+  | { readonly gives: 'address'; readonly bits?: { readonly offset: number; readonly size: number } }
+  /** The low bits of the number are the value's. */
+  | { readonly gives: 'value'; readonly known?: Value }
+);
+
+export function tooHard(): never {
+  return fail('The helper cannot evaluate this.');
+}
+
+export function knownOperand(known: Value): Operand {
+  const bytes = known.bytes();
+  return bytes.length > 8
+    ? tooHard()
+    : { gives: 'value', type: known.type, code: constant(Buffer.concat([bytes], 8).readBigUInt64LE()), known };
+}
+
+export function compileVariable(symbol: DebugSymbol, frame: Frame): Operand {
+  const value = readSymbol({ program: frame.thread.host.program, frame }, symbol);
+  const type = symbol.type ?? tooHard();
+  if (symbol.isConstant) return knownOperand(value);
+  if (!symbol.needsFrame) return compileFixed(value, frame);
+  if (mayBeMisplaced(frame, symbol)) tooHard();
+  const holder = symbol.die.holderOf(At.location) ?? tooHard();
+  return { type, ...translate(locationAt(holder, At.location, pcOf(frame)), frame) };
+}
+
+/** A value whose address is the same everywhere, or is at the same distance from every thread's own pointer. */
+export function compileFixed({ type, address = tooHard() }: Value, frame: Frame): Operand {
+  const { machine } = frame.state;
+  const [{ module }] = machine.program.objfiles;
+  // A library could be unloaded, and its variables with it, while the breakpoint stays.
+  const holder = machine.program.objfileForPc(address);
+  if (holder && (holder.module === module || holder === frame.objfile))
+    return { gives: 'address', type, code: constant(address) };
+  const distance = (machine.word(Register.fs_base) ?? 0n) - address;
+  const isStatic = distance > 0n && distance <= staticStorageSize(frame);
+  return isStatic ? { gives: 'address', type, code: plus(register(Register.fs_base)!, -distance) } : tooHard();
+}
+
+/**
+ * The blocks of the modules that were there from the start follow each other down from the thread pointer. One that
+ * `dlopen` has allocated lies beyond the room that the C library keeps spare below them.
+ */
+function staticStorageSize({ state: { machine }, thread }: Frame): bigint {
+  const pointer = machine.word(Register.fs_base) ?? 0n;
+  return machine.program.objfiles.reduce((size, { module }) => {
+    const segment = module.threadLocalSegment;
+    const storage = segment && machine.target.readThreadLocal(thread.id, module, 0, 0);
+    const distance = storage?.state === 'read-write' ? pointer - storage.address : 0n;
+    return segment && distance > size && distance < size + BigInt(segment.memorySize + segment.alignment)
+      ? distance
+      : size;
+  }, 0n);
+}
+
+function pcOf({ objfile, pc }: Frame): number {
+  return objfile?.module.toFileAddress(pc) ?? tooHard();
+}
+
+/** A register, or a register or the frame base with an offset: what nearly every variable's location is. */
+function translate(expression: Expression | undefined, frame: Frame): { gives: 'address' | 'value'; code: Code } {
+  const cursor = expression?.code.fork() ?? tooHard();
+  const op: Op = cursor.u8();
+  const inRegister = op >= Op.reg0 && op < Op.reg0 + 16 ? register(op - Op.reg0) : undefined;
+  if (inRegister && cursor.done) return { gives: 'value', code: inRegister };
+  const base =
+    op === Op.fbreg ? frameBase(frame) : op >= Op.breg0 && op < Op.breg0 + 16 ? register(op - Op.breg0) : undefined;
+  const code = op === Op.call_frame_cfa ? frameAddress(frame) : plus(base ?? tooHard(), cursor.sleb());
+  if (cursor.done) return { gives: 'address', code };
+  return cursor.u8() === Op.stack_value && cursor.done ? { gives: 'value', code } : tooHard();
+}
+
+function frameBase(frame: Frame): Code {
+  const holder = frame.block?.outermost.die?.holderOf(At.frame_base) ?? tooHard();
+  const expression = locationAt(holder, At.frame_base, pcOf(frame));
+  return expression?.code.fork().u8() === Op.fbreg ? tooHard() : translate(expression, frame).code;
+}
+
+function frameAddress(frame: Frame): Code {
+  const rule = frame.objfile?.frameRulesAt(pcOf(frame))?.cfa ?? tooHard();
+  return rule.code ? tooHard() : plus(register(rule.register) ?? tooHard(), rule.offset);
+}

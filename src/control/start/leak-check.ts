@@ -1,0 +1,99 @@
+// LeakSanitizer, which is part of AddressSanitizer, stops the program's threads with ptrace, and that is a fatal error
+// in a program that already has a tracer. So we let go of the program just before the check that it makes as it exits.
+import { basename } from 'node:path';
+import type { Thread } from '../../frames/thread';
+import type { Address } from '../../support/address';
+import { fromInteger } from '../../support/bytes';
+import { once } from '../../support/collections';
+import { attempt, type Warn } from '../../support/errors';
+import type { LiveProcess } from '../../target/ptrace/live-process';
+import type { Module } from '../../target/linker/module';
+import { Register } from '../../target/registers';
+import { readPath, readWord } from '../../target/target';
+import { callMethod } from '../exceptions/runtime-call';
+import type { TrapSites } from '../breakpoints/trap-sites';
+
+const RUNTIME = /^lib(clang_rt\.)?(a|l|hwa)san\b/;
+/** What the runtime registers with `atexit`. They are not exported. */
+const FINAL_CHECKS = ['_ZN6__lsan11DoLeakCheckEv', '_ZN6__lsan26DoRecoverableLeakCheckVoidEv'];
+/** What a program can call for itself, with more of it still to be debugged. */
+const EARLY_CHECKS = ['__lsan_do_leak_check', '__lsan_do_recoverable_leak_check'];
+/** The runtime asks these for its default options, which the user's environment then overrides. */
+const DEFAULT_OPTIONS = ['__asan_default_options', '__lsan_default_options'];
+
+export class LeakCheck {
+  private readonly hooks = new Map<Address, (thread: Thread) => void>();
+  /** For a runtime without symbols: whether `detect_leaks` has been set, by the user or by us. */
+  private isDecided = false;
+
+  constructor(
+    private readonly process: LiveProcess,
+    private readonly sites: TrapSites,
+    private readonly warn: Warn,
+  ) {}
+
+  /** Puts traps in a module that has just been loaded, if the sanitizer's runtime is in it. */
+  adopt(module: Module): void {
+    const mayHoldRuntime = module.kind === 'executable' || RUNTIME.test(basename(module.path));
+    if (!mayHoldRuntime || !module.exported(EARLY_CHECKS[0])) return;
+    if (module.symbol(FINAL_CHECKS[0])) {
+      this.hook(module, FINAL_CHECKS, () => this.process.letGo());
+      this.hook(module, EARLY_CHECKS, (thread) => this.skipCheck(thread));
+    } else {
+      this.isDecided = /(^|\0)\w*SAN_OPTIONS=[^\0]*detect_leaks=/.test(this.process.readProc('environ').toString());
+      this.hook(module, DEFAULT_OPTIONS, (thread) => this.switchOff(thread));
+    }
+  }
+
+  /** Returns whether the trap at `pc` is one of ours. The thread may then have moved, or been let go of. */
+  reached(thread: Thread, pc: Address): boolean {
+    this.hooks.get(pc)?.(thread);
+    return this.hooks.has(pc);
+  }
+
+  /** After an `exec`. */
+  forgetAll(): void {
+    this.hooks.clear();
+  }
+
+  private hook(module: Module, names: readonly string[], act: (thread: Thread) => void): void {
+    for (const address of names.flatMap((name) => module.addressOf(name) ?? [])) {
+      this.hooks.set(address, act);
+      this.sites.offer(address, this);
+    }
+  }
+
+  private skipCheck(thread: Thread): void {
+    returnAtOnce(thread, 0n);
+    this.tellOfSkipping();
+  }
+
+  /** Where the function gives no options of the program's own, it is made to give ours. */
+  private switchOff(thread: Thread): void {
+    const { process } = this;
+    const own = attempt(() => readPath(process, callMethod(thread, thread.machine.pc, 0n)[0]));
+    this.isDecided ||= own?.includes('detect_leaks=') ?? false;
+    const options = this.isDecided || own !== '' ? undefined : process.scratch.code();
+    if (options === undefined) return;
+    process.writeMemory(options, Buffer.from('detect_leaks=0\0'));
+    returnAtOnce(thread, options);
+    this.isDecided = true;
+    this.warn(
+      'Leak checking is off, because LeakSanitizer cannot run under a debugger and its runtime has no symbols.',
+    );
+  }
+
+  private readonly tellOfSkipping = once(() =>
+    this.warn('LeakSanitizer cannot check for leaks under a debugger, so only its check at the exit is made.'),
+  );
+}
+
+/** For a thread at the first instruction of a function. */
+function returnAtOnce({ id, machine: { sp, target } }: Thread, result: bigint): void {
+  const changes = [
+    [Register.rip, readWord(target, sp)],
+    [Register.rsp, sp + 8n],
+    [Register.rax, result],
+  ] as const;
+  for (const [register, value] of changes) target.writeRegister(id, register, fromInteger(value, 8));
+}

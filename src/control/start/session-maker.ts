@@ -1,0 +1,109 @@
+// What every way of starting a session has in common.
+import { useNatvis } from '../../natvis/visualizer';
+import { fail, messageOf, type Warn } from '../../support/errors';
+import { importModule } from '../../support/import-module';
+import { LiveProcess } from '../../target/ptrace/live-process';
+import type { Process } from '../../target/process';
+import { traceCalls } from '../../target/trace';
+import { resolvePath } from './command';
+import type { CommonConfig } from './config';
+import { Session } from '../session';
+import { SignalPolicy } from '../signals';
+
+export interface Hooks {
+  /** Called before the program first runs, so that no event is missed. */
+  readonly onSession?: (session: Session) => void;
+  readonly onWarning?: Warn;
+  /** Gets the lines of `trace`, which by default go to standard error. */
+  readonly onTrace?: (line: string) => void;
+  /** Gives up waiting for a terminal or a far machine. */
+  readonly cancelled?: AbortSignal;
+}
+
+type Stage = (session: Session) => Promise<unknown> | undefined;
+
+export class SessionMaker {
+  private readonly signals: SignalPolicy;
+  /** Until there is a Program to keep them. */
+  private readonly earlyWarnings: string[] = [];
+  private session?: Session;
+
+  constructor(
+    private readonly config: CommonConfig,
+    readonly hooks: Hooks,
+  ) {
+    this.signals = new SignalPolicy(config.signals);
+  }
+
+  readonly warn: Warn = (message) =>
+    void (this.session ? this.session.program.warn(message) : this.earlyWarnings.push(message));
+
+  /** `before` runs before anyone else has the session, and `after` once the scripts have had it. */
+  async make(process: Process, stages: { readonly before?: Stage; readonly after?: Stage }): Promise<Session> {
+    const { config, hooks } = this;
+    const near = config.pipeTransport ? {} : config;
+    try {
+      if (config.trace) trace(process, hooks.onTrace ?? console.error);
+      if (config.followForks && process instanceof LiveProcess) process.followForks();
+      const session = (this.session = new Session(process, {
+        cwd: resolvePath('.', near),
+        sourceMap: config.sourceMap,
+        libraryCode: config.libraryCode,
+        myCode: config.myCode,
+        debugFileDirectories: config.debugFileDirectories?.map((path) => resolvePath(path, near)),
+        justMyCode: config.justMyCode ?? true,
+        isRemote: config.pipeTransport !== undefined,
+        signals: this.signals,
+        onWarning: hooks.onWarning,
+      }));
+      if (!config.pipeTransport) session.program.paths.addHome(resolvePath('.', config));
+      for (const message of this.earlyWarnings) this.warn(message);
+      const natvisFiles = [config.visualizerFile ?? []].flat().filter(Boolean);
+      useNatvis(
+        session.program,
+        natvisFiles.map((path) => resolvePath(path, near)),
+      );
+      await stages.before?.(session);
+      hooks.onSession?.(session);
+      await session.downloads.briefly(session.downloads.forLoaded(session.program.objfiles));
+      if (!session.isLive) session.downloads.forStack(session.threads[0]);
+      const [{ filename, debugFilename }] = session.program.objfiles;
+      if (!debugFilename)
+        this.warn(`${filename} has no debug information, so it has no lines or variables; rebuild it with -g.`);
+      for (const script of config.scripts ?? []) await runScript(resolvePath(script, near), session);
+      await stages.after?.(session);
+      return session;
+    } catch (error) {
+      await (this.session ?? process).close();
+      throw error;
+    }
+  }
+}
+
+function trace(process: Process, log: (line: string) => void): void {
+  traceCalls(
+    process,
+    ['readMemory', 'writeMemory', 'readRegister', 'writeRegister', 'readThreadLocal', 'allocate', 'callFunction'],
+    log,
+  );
+  if (!(process instanceof LiveProcess)) return;
+  traceCalls(process, ['run', 'haltAll', 'interrupt', 'readProc', 'detach', 'kill'], log);
+  traceCalls(process.signals, ['discardSignal', 'passSignals', 'sendSignal'], log);
+  traceCalls(
+    process.probes,
+    ['insertTrap', 'offerTrap', 'removeTrap', 'setFilter', 'clearFilter', 'addWatch', 'removeWatch'],
+    log,
+  );
+}
+
+async function runScript(path: string, session: Session): Promise<void> {
+  try {
+    const { default: exported } = (await importModule(path)) as { default?: { default?: unknown } };
+    // A module compiled from `export default` to CommonJS has one more level.
+    const main = typeof exported === 'function' ? exported : exported?.default;
+    if (typeof main !== 'function') fail('its default export is not a function');
+    await (main as (session: Session) => unknown)(session);
+  } catch (error) {
+    fail(`The script ${path}, given in "scripts", failed: ${messageOf(error).replace(/\.$/, '')}.`);
+  }
+}

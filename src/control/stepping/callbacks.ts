@@ -1,0 +1,113 @@
+// Running library code until it calls the user's: a comparator, a closure, a constructor, a `std::function`'s target.
+import { constants } from 'node:os';
+import type { Thread } from '../../frames/thread';
+import type { Address } from '../../support/address';
+import { cached } from '../../support/collections';
+import type { Block } from '../../symtab/block';
+import type { CompunitSymtab } from '../../symtab/compunit';
+import { placeOfInstance } from '../../symtab/lines/line-search';
+import type { Objfile } from '../../symtab/objfile';
+import type { Sal } from '../../symtab/sal';
+import { LiveProcess } from '../../target/ptrace/live-process';
+import { CallTracer } from './call-tracer';
+import { Departure, type Ending, type ReturnPoint } from './leave';
+import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
+import { type Entrance, entrancesIn, hasLines, isUserCode, type StepFilter } from './user-code';
+
+export interface CallbackSearch {
+  readonly filter: StepFilter;
+  /** An address in each function that is in progress and may make the call. */
+  readonly callers: readonly Address[];
+  /** Whether the step ends in a function or an inlined call that the thread has come to. */
+  readonly accepts?: (instance: Block) => boolean;
+  /** Places in the frame that waits. To come to one counts as a return. */
+  readonly goals?: readonly Goal[];
+}
+
+/** Finding and trapping every function in this much code takes about as long as following one call. */
+const CODE_BYTES_PER_MOVE = 2048;
+/** Following calls is not worth starting with fewer moves than this to spend. */
+const FEWEST_MOVES = 30;
+
+const entrances = new WeakMap<CompunitSymtab, Entrance[]>();
+
+/**
+ * There are two ways, and both end at the same place. A trap on each of the user's functions costs by the size of the
+ * program. Following the library's calls costs by what the library does. So it follows calls until that has cost as much
+ * as the traps would, and then sets the traps.
+ */
+export function* runToCallback(thread: Thread, back: ReturnPoint, search: CallbackSearch): Plan<Arrival | Ending> {
+  const objfiles = thread.host.program.objfiles.filter((objfile) => !objfile.isAllLibraryCode);
+  const departure = new Departure(thread, back);
+  const budget = objfiles.reduce((sum, objfile) => sum + codeSizeOf(objfile), 0) / CODE_BYTES_PER_MOVE;
+  const mayFollow = budget >= FEWEST_MOVES && !handlesTraps(thread);
+  const followed = mayFollow ? yield* followCalls(thread, departure, search, budget) : undefined;
+  return followed ?? (yield* trapAll(thread, departure, search, objfiles));
+}
+
+/** The C library blocks all signals in places. A trap there would make the kernel drop the program's own handler. */
+function handlesTraps(thread: Thread): boolean {
+  const { target } = thread.machine;
+  return target instanceof LiveProcess && target.signals.catches(constants.signals.SIGTRAP);
+}
+
+/** Undefined if it has given up. */
+function* followCalls(
+  thread: Thread,
+  departure: Departure,
+  { accepts, callers, filter, goals = [] }: CallbackSearch,
+  budget: number,
+): Plan<Arrival | Ending | undefined> {
+  const tracer = new CallTracer(thread, filter, callers);
+  for (let moves = 0; ; moves++) {
+    const { pc } = thread.machine;
+    const instance = tracer.arriveAt(pc);
+    if (instance && accepts?.(instance) !== false) return yield* runInto(thread, departure, [instance]);
+    if (!tracer.isComplete || moves >= budget) return undefined;
+    const all = [...goals, ...tracer.goals()];
+    const outcome = yield* tracer.isComputedBranch(pc) ? departure.step(all) : departure.run(all);
+    if (typeof outcome === 'string') return outcome;
+    if (outcome && goals.includes(outcome)) return 'returned';
+  }
+}
+
+function* trapAll(
+  thread: Thread,
+  departure: Departure,
+  { accepts, goals = [] }: CallbackSearch,
+  objfiles: readonly Objfile[],
+): Plan<Arrival | Ending> {
+  const all = objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf);
+  const byAddress = new Map(all.map((entrance) => [entrance.address, entrance.instance]));
+  const isReached = (): boolean => {
+    const instance = byAddress.get(thread.machine.pc);
+    return instance !== undefined && hasLines(instance) && accepts?.(instance) !== false;
+  };
+  // The helper keeps its traps in address order.
+  const addresses = BigUint64Array.from(byAddress.keys()).sort();
+  if (!isReached()) {
+    const outcome = yield* departure.run([...goals, ...Array.from(addresses, (address) => ({ address, isReached }))]);
+    if (typeof outcome === 'string') return outcome;
+    if (goals.includes(outcome)) return 'returned';
+  }
+  return yield* runInto(thread, departure, [byAddress.get(thread.machine.pc)!]);
+}
+
+/** Runs past the prologue of whichever of the functions the thread comes to. */
+export function* runInto(thread: Thread, departure: Departure, instances: readonly Block[]): Plan<Arrival | Ending> {
+  const places = instances.map(placeOfInstance);
+  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
+  const outcome = placeHere() ? undefined : yield* departure.run(places.map(({ pc }) => ({ address: pc })));
+  return typeof outcome === 'string' ? outcome : { viewpoint: viewpointOf(placeHere()!) };
+}
+
+function codeSizeOf({ module }: Objfile): number {
+  return module.elf.header('.text')?.size ?? 0;
+}
+
+function entrancesOf(unit: CompunitSymtab): Entrance[] {
+  return cached(entrances, unit, () => {
+    const hasUserCode = unit.symtabs.some((symtab) => !symtab.isLibraryCode);
+    return hasUserCode ? unit.functionBlocks().flatMap((body) => entrancesIn(body, isUserCode)) : [];
+  });
+}

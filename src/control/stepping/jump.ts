@@ -1,0 +1,22 @@
+import type { Thread } from '../../frames/thread';
+import { fromInteger } from '../../support/bytes';
+import { fail } from '../../support/errors';
+import { isOptimized } from '../../symtab/lines/prologue';
+import type { Sal } from '../../symtab/sal';
+import { CURRENT_SYSTEM_CALL, Register } from '../../target/registers';
+import { viewpointOf } from './plan';
+
+/** Moves a thread to whichever of `places` is in its own function. Anywhere else its frame would make no sense. */
+export function jump(thread: Thread, places: readonly Sal[]): void {
+  const { name, block } = thread.newestFrame;
+  const body = block?.outermost;
+  const own = places.filter(({ pc }) => body?.contains(pc));
+  const place = own.find(({ instance }) => instance === block?.instance) ?? own.at(0);
+  if (!body || !place) fail(`A thread can jump only within the function that it is in, which is ${name}.`);
+  if (isOptimized(body))
+    fail(`${name} is optimised, so another line would find its registers wrong; build it with -O0 to jump.`);
+  const { target } = thread.machine;
+  target.writeRegister(thread.id, CURRENT_SYSTEM_CALL, fromInteger(-1n, 8));
+  target.writeRegister(thread.id, Register.rip, fromInteger(place.pc, 8));
+  thread.view(viewpointOf(place));
+}

@@ -1,0 +1,116 @@
+// Running until a call is over, however it ends: by a return, an exception, a panic or a `longjmp`.
+import type { MachineFrame } from '../../frames/physical-frame';
+import type { Thread } from '../../frames/thread';
+import { type Address, wrap64 } from '../../support/address';
+import { cached } from '../../support/collections';
+import type { Objfile } from '../../symtab/objfile';
+import { Register } from '../../target/registers';
+import { readWord } from '../../target/target';
+import { type Goal, ONE_INSTRUCTION, type Plan } from './plan';
+
+/** A frame that waits for a call: the address that the call returns to, and the stack pointer that it will have there. */
+export interface ReturnPoint {
+  readonly pc: Address;
+  readonly sp: Address;
+}
+
+export type Ending = 'returned' | 'caught' | 'jumped';
+
+const LONG_JUMPS = ['longjmp', '_longjmp', 'siglongjmp', '__longjmp_chk'];
+/** In both C libraries the saved pc is the eighth word of a `jmp_buf`. */
+const SAVED_PC = 56n;
+const POINTER_GUARD = 0x30n;
+
+const panicHandlers = new WeakMap<Objfile, Address[]>();
+
+/** Runs until control is back in the frame of `point` or an older one, or until one of `others` is reached. */
+export function leaveTo(thread: Thread, point: ReturnPoint): Plan<Ending>;
+export function leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goal[]): Plan<Ending | Goal>;
+export function leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goal[] = []): Plan<Ending | Goal> {
+  return new Departure(thread, point).run(others);
+}
+
+/** As `leaveTo`, for a plan that makes other moves on the way. */
+export class Departure {
+  private readonly point: ReturnPoint;
+  private readonly endings = new Map<Goal, Ending>();
+  /** The functions that a thread passes before it lands anywhere else, each with what to expect from there. */
+  private readonly hooks = new Map<Address, (frame: MachineFrame) => void>();
+
+  constructor(
+    private readonly thread: Thread,
+    { pc, sp }: ReturnPoint,
+  ) {
+    this.point = { pc, sp };
+    this.expect(pc, 'returned');
+    for (const objfile of thread.host.program.objfiles) {
+      const entriesOf = (names: string[]): Address[] => names.flatMap((name) => objfile.module.addressOf(name) ?? []);
+      // Every handler starts by calling this, which the clean-ups that run on the way there do not.
+      for (const entry of entriesOf(['__cxa_begin_catch']))
+        this.hooks.set(entry, (frame) => this.expect(readWord(frame.target, frame.sp), 'caught'));
+      for (const entry of entriesOf(LONG_JUMPS))
+        this.hooks.set(entry, (frame) => this.expect(jumpTarget(frame), 'jumped'));
+      for (const entry of panicHandlersIn(objfile)) this.hooks.set(entry, (frame) => this.expectReturnPast(frame));
+    }
+  }
+
+  *run(others: readonly Goal[]): Plan<Ending | Goal> {
+    for (;;) {
+      this.notice();
+      const goal = (yield { kind: 'run', goals: this.goalsWith(others) })!;
+      if (!this.hooks.has(goal.address) || others.includes(goal)) return this.endings.get(goal) ?? goal;
+    }
+  }
+
+  /** Runs one instruction, and keeps the traps in. Returns what `run` would have ended with there, if anything. */
+  *step(others: readonly Goal[]): Plan<Ending | Goal | undefined> {
+    const { thread } = this;
+    yield { ...ONE_INSTRUCTION, goals: this.goalsWith(others) };
+    const { pc } = thread.machine;
+    const goal = [...this.endings.keys(), ...others].find(
+      (each) => each.address === pc && (each.isReached?.(thread) ?? true),
+    );
+    return goal && (this.endings.get(goal) ?? goal);
+  }
+
+  private goalsWith(others: readonly Goal[]): Goal[] {
+    return [...this.endings.keys(), ...others, ...[...this.hooks.keys()].map((address) => ({ address }))];
+  }
+
+  private notice(): void {
+    const { machine } = this.thread;
+    this.hooks.get(machine.pc)?.(machine);
+  }
+
+  private expect(address: Address, ending: Ending): void {
+    if ([...this.endings].some(([goal, known]) => goal.address === address && known === ending)) return;
+    this.endings.set({ address, isReached: () => this.thread.machine.sp >= this.point.sp }, ending);
+  }
+
+  /** A panic has been caught. If that was outside the awaited frame, the call that now stands in its place will return. */
+  private expectReturnPast(handler: MachineFrame): void {
+    let frame = handler.caller;
+    while (frame && frame.sp < this.point.sp) frame = frame.caller;
+    if (frame && frame.pc !== this.point.pc) this.expect(frame.pc, 'jumped');
+  }
+}
+
+/** What `catch_unwind` calls to take a panic's payload. Its name is mangled in newer versions of Rust. */
+function panicHandlersIn(objfile: Objfile): Address[] {
+  return cached(panicHandlers, objfile, () => {
+    const symbols = objfile.isSystem
+      ? []
+      : objfile.elfSymbolTables().flatMap((table) => table.containing('__rust_panic_cleanup'));
+    return symbols.map(({ address }) => objfile.module.toAddress(address));
+  });
+}
+
+/** glibc scrambles the address with a secret from the thread's control block; musl stores it plain. */
+function jumpTarget(frame: MachineFrame): Address {
+  const saved = readWord(frame.target, (frame.word(Register.rdi) ?? 0n) + SAVED_PC);
+  if (frame.program.objfileForPc(saved)) return saved;
+  return (
+    wrap64((saved >> 17n) | (saved << 47n)) ^
+    readWord(frame.target, (frame.word(Register.fs_base) ?? 0n) + POINTER_GUARD)
+  );
+}

@@ -1,0 +1,54 @@
+// A plan says how to move one thread, as a generator: it yields a move, and is resumed once the move is done. It never
+// hears of breakpoints, signals or other threads. If one of those stops the program, the plan is simply dropped.
+import type { Viewpoint } from '../../frames/stack';
+import type { Thread } from '../../frames/thread';
+import type { Address, Range } from '../../support/address';
+import type { Sal } from '../../symtab/sal';
+import type { Value } from '../../values/value';
+
+export interface Goal {
+  readonly address: Address;
+  /** Any thread may reach it, as when a task moves between threads. The one that does becomes the plan's thread. */
+  readonly anyThread?: boolean;
+  /** Whether this visit is the one that is meant. Under recursion, most are not. Only `thread` is sure to stand still. */
+  isReached?(thread: Thread): boolean;
+}
+
+export type Move =
+  /** Single-step while the thread stays in the range, and its stack pointer below `frameTop`. It may end sooner, as at a goal. */
+  | { readonly kind: 'step'; readonly range: Range; readonly frameTop: Address; readonly goals?: readonly Goal[] }
+  /** Run freely until the thread reaches one of the goals. The plan is resumed with that goal. */
+  | { readonly kind: 'run'; readonly goals: readonly Goal[] };
+
+/** Where a plan has left its thread. */
+export interface Arrival {
+  readonly viewpoint?: Viewpoint;
+  readonly returnValue?: Value;
+  /** A sentence for the user, where the step did not end as it was meant to. */
+  readonly description?: string;
+}
+
+export type Plan<Result = Arrival> = Generator<Move, Result, Goal | undefined>;
+
+export const ONE_INSTRUCTION: Move = { kind: 'step', range: { start: 0n, end: 0n }, frameTop: 0n };
+
+export function viewpointOf(place: Sal): Viewpoint {
+  return {
+    pc: place.pc,
+    instance: place.instance,
+    position: place.symtab && { symtab: place.symtab, line: place.line, column: place.column },
+  };
+}
+
+export function* runTo(thread: Thread, places: readonly Sal[]): Plan {
+  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
+  if (!placeHere()) yield { kind: 'run', goals: places.map(({ pc }) => ({ address: pc })) };
+  const place = placeHere();
+  return { viewpoint: place && viewpointOf(place) };
+}
+
+/** For a step that has nowhere to stop, as after the end of `main`. */
+export function* runFree(): Plan {
+  yield { kind: 'run', goals: [] };
+  return {};
+}

@@ -1,0 +1,276 @@
+// Stepping by source line: over calls, into them, and out of a function.
+import type { Frame } from '../../frames/frame';
+import { blockAt, type MachineFrame } from '../../frames/physical-frame';
+import type { Viewpoint } from '../../frames/stack';
+import type { Thread } from '../../frames/thread';
+import type { Address } from '../../support/address';
+import { type Block, instancesAround } from '../../symtab/block';
+import { salAt } from '../../symtab/sal';
+import { readWord } from '../../target/target';
+import { runToCallback } from './callbacks';
+import { enterCall } from './enter-call';
+import { type Ending, leaveTo, type ReturnPoint } from './leave';
+import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stretchAround } from './line-arrival';
+import { type Arrival, type Goal, type Plan, runFree } from './plan';
+import { assemblyLineOf, stepAssembly } from './step-assembly';
+import { returnTo } from './step-out';
+import { StepFilter } from './user-code';
+
+export interface StepOptions {
+  readonly justMyCode: boolean;
+  /** Whether each move costs a slow round trip. */
+  readonly isRemote: boolean;
+  /** For a step in: the one call to enter, by the address that it returns to, or by its block if it is inlined. */
+  readonly onlyCall?: Address | Block;
+}
+
+/** After this many moves on one line it is a loop, and traps on the other lines are quicker than stepping. */
+const PATIENCE = 30;
+
+export function stepOver(thread: Thread, options: StepOptions): Plan {
+  return new LineStep(thread, false, options).start();
+}
+
+export function stepInto(thread: Thread, options: StepOptions): Plan {
+  return new LineStep(thread, true, options).start();
+}
+
+export function stepOutOf(frame: Frame, options: StepOptions): Plan {
+  return new LineStep(frame.thread, false, options).startOut(frame);
+}
+
+/** The line being stepped, and the top of its machine frame. */
+type Home = CurrentLine & { readonly cfa: Address };
+
+class LineStep {
+  private readonly filter: StepFilter;
+  /** An inlined call that is being stepped out of. */
+  private leaving?: Block;
+
+  constructor(
+    private readonly thread: Thread,
+    private readonly entersCalls: boolean,
+    private readonly options: StepOptions,
+  ) {
+    this.filter = new StepFilter(options.justMyCode, thread.newestFrame.block?.instance);
+  }
+
+  *start(): Plan {
+    const { thread, filter } = this;
+    const frame = thread.newestFrame;
+    const { machine } = frame.state;
+    if (assemblyLineOf(machine, filter)) return yield* this.stepInAssembly();
+    const instance = frame.block?.instance;
+    const home =
+      instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
+    const inPlace = home && this.accepted(arrivalInPlace(machine.pc, home, this.entersCalls, filter), home);
+    if (inPlace) return { viewpoint: inPlace };
+    // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
+    const chain = instancesAround(blockAt(machine));
+    const inner =
+      this.entersCalls && instance && chain.includes(instance)
+        ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call) && this.isChosen(call))
+        : -1;
+    if (inner >= 0)
+      return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
+    return yield* home ? this.stepFrom(home) : this.escape(machine);
+  }
+
+  *startOut(frame: Frame): Plan {
+    const { thread, filter } = this;
+    const { machine } = frame.state;
+    const instance = frame.block?.instance;
+    if (instance?.kind === 'inlined') {
+      this.leaving = instance;
+      const home = this.homeIn(machine, instance, frame.findSal());
+      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return yield* this.settle();
+      return home ? yield* this.stepFrom(home) : this.here();
+    }
+    const { caller } = machine;
+    const point =
+      this.firstAllowed(caller) ?? (frame.older && !machine.program.objfiles[0].debugFilename ? caller : undefined);
+    if (!point) return yield* runFree();
+    const { pc } = point;
+    const calling = assemblyLineOf(point, filter) ? undefined : filter.instanceIn(point);
+    const { ending, returnValue } = yield* returnTo(frame, point);
+    if (ending !== 'returned') return yield* this.settle();
+    const position = calling && positionIn(calling, point);
+    // If the call was the last thing on its line, the next line is the one that is about to run.
+    const nextLine = calling && position && arrivalAt(pc, { instance: calling, position }, false, filter);
+    return { viewpoint: nextLine ?? { pc, instance: calling, position }, returnValue };
+  }
+
+  private *stepFrom(start: Home): Plan {
+    const { thread, entersCalls, options } = this;
+    // A step that chooses its call, or enters libraries, has to see each call being made.
+    const runsAtOnce = options.isRemote && (!entersCalls || (options.justMyCode && options.onlyCall === undefined));
+    for (let home = start, moves = 0; ; moves++) {
+      const body = home.instance.outermost;
+      const runs = runsAtOnce || moves > PATIENCE;
+      const outcome = yield* runs ? this.runToOtherLine(home) : this.stepOnce(home, body);
+      if (typeof outcome === 'object') return outcome;
+      if (outcome === 'caught') return yield* this.settle();
+      if (runs) moves = 0;
+
+      const { machine } = thread;
+      if (machine.sp >= home.cfa || !body.contains(machine.pc)) {
+        if (assemblyLineOf(machine, this.filter)) return {};
+        const outer = this.homeAfterReturn(machine);
+        if (!outer) return yield* this.escape(machine);
+        if (this.leaving) return this.here();
+        [home, moves] = [outer, 0];
+      }
+      const viewpoint = this.arrival(machine, home);
+      if (viewpoint) return { viewpoint };
+    }
+  }
+
+  /** Steps through a stretch of the line, and deals with the call that it ends in, if it does. */
+  private *stepOnce(home: Home, body: Block): Plan<Arrival | Ending | undefined> {
+    const { thread } = this;
+    const { module } = body.owner;
+    const { start, end } = stretchAround(module.toFileAddress(thread.machine.pc), body, (address) =>
+      Boolean(arrivalAt(module.toAddress(address), home, this.entersCalls, this.filter)),
+    );
+    yield { kind: 'step', range: { start: module.toAddress(start), end: module.toAddress(end) }, frameTop: home.cfa };
+
+    const { pc, sp, target } = thread.machine;
+    if (sp >= home.cfa) return undefined;
+    const isRecursion = pc === module.toAddress(body.entry) && sp + 8n < home.cfa;
+    if (body.contains(pc) && !isRecursion) return undefined;
+    // After a call, and after a tail call too, the address to come back to is on top of the stack.
+    const top = readWord(target, sp);
+    const point = sp + 8n === home.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
+    if (!point) return this.here();
+    return yield* this.afterCall({ pc: point.pc, sp: point.sp });
+  }
+
+  /** The thread has just made a call. */
+  private afterCall(back: ReturnPoint): Plan<Arrival | Ending> {
+    const enters = this.entersCalls && this.isChosen(back.pc);
+    return enters ? enterCall(this.thread, back, this.filter) : leaveTo(this.thread, back);
+  }
+
+  private *stepInAssembly(): Plan {
+    const { thread } = this;
+    const result = yield* stepAssembly(thread, this.filter, (back) => this.afterCall(back));
+    if (!('exit' in result)) return result;
+    const { pc, sp, target } = thread.machine;
+    const returnPc = result.exit === 'jumped' ? readWord(target, sp) : pc;
+    if (!thread.host.program.objfileForPc(returnPc)) return this.here();
+    const outcome = result.exit === 'jumped' ? yield* this.afterCall({ pc: returnPc, sp: sp + 8n }) : 'returned';
+    return typeof outcome === 'object' ? outcome : yield* this.finishCallingLine();
+  }
+
+  /** The thread has just come back from a call. */
+  private *finishCallingLine(): Plan {
+    const { machine } = this.thread;
+    if (assemblyLineOf(machine, this.filter)) return {};
+    const home = this.homeAfterReturn(machine);
+    if (!home) return yield* this.escape(machine);
+    const viewpoint = this.arrival(machine, home);
+    return viewpoint ? { viewpoint } : yield* this.stepFrom(home);
+  }
+
+  private *runToOtherLine(home: Home): Plan<Arrival | Ending> {
+    const { thread, filter } = this;
+    const body = home.instance.outermost;
+    const { caller, pc, sp } = thread.machine;
+    const { onlyCall } = this.options;
+    const beforeChosenCall = typeof onlyCall === 'bigint' ? [salAt(body.owner, onlyCall - 1n).pc] : [];
+    // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
+    const goals = possibleStartsIn(body)
+      .filter((address) => arrivalAt(address, home, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
+      .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
+    const back = { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp };
+    const isInCallee = ({ outermost }: Block): boolean => (thread.machine.cfa ?? 0n) < home.cfa || outermost !== body;
+    if (this.entersCalls && onlyCall === undefined)
+      return yield* runToCallback(thread, back, { filter, callers: [pc], goals, accepts: isInCallee });
+    const outcome = yield* leaveTo(thread, back, goals);
+    return typeof outcome === 'string' ? outcome : 'returned';
+  }
+
+  /** From code that a step may not stop in, back to the nearest caller where it may. */
+  private *escape(from: MachineFrame): Plan {
+    const { thread, filter } = this;
+    const point = this.firstAllowed(from.caller);
+    if (!point) {
+      // In a program without debug information, the best to be had is the caller.
+      const caller = from.program.objfiles[0].debugFilename ? undefined : from.caller;
+      if (!caller) return yield* runFree();
+      yield* leaveTo(thread, caller);
+      return {};
+    }
+    const callers: Address[] = [];
+    for (let frame = from; frame !== point; frame = frame.caller!) callers.push(frame.lookupPc);
+    const outcome = yield* this.entersCalls
+      ? runToCallback(thread, point, { filter, callers })
+      : leaveTo(thread, point);
+    if (typeof outcome === 'object') return outcome;
+    return yield* outcome === 'caught' ? this.settle() : this.finishCallingLine();
+  }
+
+  private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
+    return this.accepted(arrivalAt(machine.pc, home, this.entersCalls, this.filter), home);
+  }
+
+  private accepted(viewpoint: Viewpoint | undefined, home: Home): Viewpoint | undefined {
+    const chain = instancesAround(viewpoint?.instance);
+    if (this.leaving && chain.includes(this.leaving)) return undefined;
+    const entered = chain[chain.indexOf(home.instance) - 1] as Block | undefined;
+    return entered && !this.isChosen(entered) ? undefined : viewpoint;
+  }
+
+  private isChosen(call: Address | Block): boolean {
+    return (this.options.onlyCall ?? call) === call;
+  }
+
+  /** The rest of the calling line is still to be stepped. */
+  private homeAfterReturn(machine: MachineFrame): Home | undefined {
+    const { objfile, cfa } = machine;
+    if (!objfile || cfa === undefined || !this.filter.mayStopIn(objfile)) return undefined;
+    const call = objfile.module.toFileAddress(machine.pc - 1n);
+    const chain = instancesAround(objfile.blockAt(call));
+    const depth = chain.findIndex((instance) => this.filter.allows(instance));
+    return depth < 0
+      ? undefined
+      : { cfa, instance: chain[depth], position: chain[depth - 1]?.callSite ?? salAt(objfile, machine.pc - 1n) };
+  }
+
+  private homeIn(
+    machine: MachineFrame,
+    instance = this.filter.instanceIn(machine),
+    position = instance && positionIn(instance, machine),
+  ): Home | undefined {
+    const { cfa } = machine;
+    return instance && position && cfa !== undefined ? { instance, position, cfa } : undefined;
+  }
+
+  private firstAllowed(from: MachineFrame | undefined): MachineFrame | undefined {
+    let frame = from;
+    while (frame && !this.mayStopIn(frame)) frame = frame.caller;
+    return frame;
+  }
+
+  private mayStopIn(frame: MachineFrame): boolean {
+    return Boolean(assemblyLineOf(frame, this.filter) ?? this.filter.instanceIn(frame));
+  }
+
+  /** Ends the step where an exception or a `longjmp` has landed, or if that is in a library, in the code that called it. */
+  private *settle(): Plan {
+    const { machine } = this.thread;
+    return this.mayStopIn(machine) || !this.firstAllowed(machine.caller) ? this.here() : yield* this.escape(machine);
+  }
+
+  /** Ends the step where the thread is. */
+  private here(): Arrival {
+    const { machine } = this.thread;
+    return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
+  }
+}
+
+/** The line that one of a machine frame's functions is at. */
+function positionIn(instance: Block, machine: MachineFrame): CurrentLine['position'] {
+  const chain = instancesAround(blockAt(machine));
+  return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, machine.lookupPc);
+}

@@ -1,0 +1,46 @@
+// The code between a call and its function: PLT entries, the dynamic linker's lazy binding, and C++ thunks.
+import type { ElfSymbol } from '../../elf/symbols';
+import type { MachineFrame } from '../../frames/physical-frame';
+import type { Thread } from '../../frames/thread';
+import type { Address } from '../../support/address';
+import type { Objfile } from '../../symtab/objfile';
+import { callSlotsOf, isInPlt, slotOfStub } from '../../target/linker/call-slots';
+import { LONGEST_INSTRUCTION } from '../../target/instructions';
+import { readWord } from '../../target/target';
+import { leaveTo, type ReturnPoint } from './leave';
+import { ONE_INSTRUCTION, type Plan } from './plan';
+
+const MOST_INSTRUCTIONS = 1000;
+
+/** For a PLT entry: every definition that the dynamic linker may choose. It saves stepping through the linker. */
+export function definitionsBehindStub(
+  { module, program }: Objfile,
+  pc: Address,
+): { objfile: Objfile; symbol: ElfSymbol }[] | undefined {
+  const slot = slotOfStub(program.host.target, pc);
+  const name = slot === undefined ? undefined : callSlotsOf(module).get(module.toFileAddress(slot));
+  if (name === undefined) return undefined;
+  return program.objfiles.flatMap((other) =>
+    (other.module.dynamicSymbols()?.named(name) ?? []).map((symbol) => ({ objfile: other, symbol })),
+  );
+}
+
+/** Moves a thread that has just made a call on to the function that was meant. */
+export function* passStubs(thread: Thread, back: ReturnPoint): Plan<void> {
+  for (let count = 0; count < MOST_INSTRUCTIONS && thread.machine.sp < back.sp && isStub(thread.machine); count++) {
+    const before = thread.machine;
+    yield ONE_INSTRUCTION;
+    const { sp, target } = thread.machine;
+    const pushed = sp === before.sp - 8n ? readWord(target, sp) : 0n;
+    const isCall = pushed > before.pc && pushed <= before.pc + BigInt(LONGEST_INSTRUCTION);
+    if (isCall && (yield* leaveTo(thread, { pc: pushed, sp: before.sp })) !== 'returned') return;
+  }
+}
+
+function isStub({ objfile, pc }: MachineFrame): boolean {
+  if (!objfile) return false;
+  const { module } = objfile;
+  const address = module.toFileAddress(pc);
+  if (module.isDynamicLinker && module.exported('_rtld_global')) return true;
+  return isInPlt(module, pc) || (!objfile.isSystem && /^_ZT[hvc]/.test(objfile.elfSymbolAt(address)?.name ?? ''));
+}

@@ -1,0 +1,80 @@
+// What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
+import { existsSync } from 'node:fs';
+import type { Frame } from '../../frames/frame';
+import { blockAt, type MachineFrame } from '../../frames/physical-frame';
+import type { Thread } from '../../frames/thread';
+import type { Address } from '../../support/address';
+import { first } from '../../support/collections';
+import { type Block, instancesAround } from '../../symtab/block';
+import { inlinedCallsIn } from '../../symtab/block-span';
+import { placeOfInstance } from '../../symtab/lines/line-search';
+import type { Objfile } from '../../symtab/objfile';
+import type { Symtab } from '../../symtab/symtab';
+import { threadLocalsOf } from '../../values/variables/thread-locals';
+import type { Variable } from '../../values/variables/variable';
+
+/** Whether a function, or an inlined call, is written in the user's project. */
+export function isUserCode(instance: Block | undefined): boolean {
+  const symtab = instance?.symtab;
+  return symtab !== undefined && !symtab.isLibraryCode;
+}
+
+export function firstUserFrame(thread: Thread): Frame | undefined {
+  return first(thread.frames(), (frame) => !frame.objfile?.isAllLibraryCode && isUserCode(frame.block?.instance));
+}
+
+export class StepFilter {
+  constructor(
+    private readonly justMyCode: boolean,
+    /** Someone who steps in library code that they can read is there on purpose. */
+    private readonly start: Block | undefined,
+  ) {}
+
+  allows(instance: Block): boolean {
+    if (!this.justMyCode || isUserCode(instance)) return true;
+    return instance === this.start && existsSync(instance.symtab?.fullname() ?? '');
+  }
+
+  /** For code that is in no function. */
+  allowsFile(symtab: Symtab): boolean {
+    return !this.justMyCode || !symtab.isLibraryCode;
+  }
+
+  /** A system library's debug information is not worth opening only to be turned down. */
+  mayStopIn(objfile: Objfile): boolean {
+    return !this.justMyCode || !objfile.isAllLibraryCode || objfile === this.start?.owner;
+  }
+
+  /** The innermost function or inlined call of a machine frame that a step may stop in. */
+  instanceIn(frame: MachineFrame): Block | undefined {
+    if (!frame.objfile || !this.mayStopIn(frame.objfile)) return undefined;
+    return instancesAround(blockAt(frame)).find((instance) => this.allows(instance));
+  }
+}
+
+/** The first address of a function or an inlined call. */
+export interface Entrance {
+  readonly address: Address;
+  readonly instance: Block;
+}
+
+/** Where a step enters a function: at its start, or else at each call inlined into it that `allows` accepts. */
+export function entrancesIn(instance: Block, allows: (instance: Block) => boolean): Entrance[] {
+  if (!allows(instance)) return inlinedCallsIn(instance).flatMap((call) => entrancesIn(call, allows));
+  // A function's prologue is looked at only once it is called, since a program may have a million functions.
+  const isInlined = instance.kind === 'inlined';
+  return [
+    { address: isInlined ? placeOfInstance(instance).pc : instance.owner.module.toAddress(instance.entry), instance },
+  ];
+}
+
+/** Clang describes a thunk as a function of no line. */
+export function hasLines(instance: Block): boolean {
+  return placeOfInstance(instance).line !== undefined;
+}
+
+/** A thread's copies of the thread-local variables of the user's own modules. */
+export function threadLocalsOfThread(thread: Thread): Variable[] {
+  const origin = { program: thread.host.program, frame: thread.newestFrame };
+  return origin.program.ownObjfiles.flatMap((objfile) => threadLocalsOf(origin, objfile));
+}
