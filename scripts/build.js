@@ -17,7 +17,7 @@ const XZ_BUNDLE = 'node_modules/xz-decompress/dist/package/xz-decompress.js';
 function helper() {
   mkdirSync('dist', { recursive: true });
   const compiler = process.env.CC ?? 'cc';
-  const sources = readdirSync(HELPER_SOURCES).filter((name) => name.endsWith('.c'));
+  const sources = readdirSync(HELPER_SOURCES, { recursive: true }).filter((name) => name.endsWith('.c'));
   const flags = [
     '-std=gnu11',
     '-D_GNU_SOURCE',

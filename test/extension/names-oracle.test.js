@@ -58,7 +58,7 @@ function compare(program, path, flags, tally) {
 }
 
 describe('names in the editor, against Clang', () => {
-  const sources = readdirSync(HELPER).filter((name) => name.endsWith('.c'));
+  const sources = readdirSync(HELPER, { recursive: true }).filter((name) => name.endsWith('.c'));
   const programs = {
     'the ptrace helper': [sources.map((name) => join(HELPER, name)), ['-D_GNU_SOURCE']],
     'a C++ program': [[fixture('editor/names.cpp')], ['-std=c++20']],

@@ -167,7 +167,7 @@ async function converse(child, known, requests) {
 
 /** Every request gets one reply, the sanitizers find nothing, and the helper ends when its stream does. */
 function helperProtocol(folder) {
-  const sources = readdirSync(SOURCES).filter((name) => name.endsWith('.c'));
+  const sources = readdirSync(SOURCES, { recursive: true }).filter((name) => name.endsWith('.c'));
   const helper = compile(
     sources.map((name) => join(SOURCES, name)),
     { flags: SANITIZED },

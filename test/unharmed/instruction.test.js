@@ -38,7 +38,7 @@ function describeCode(bytes) {
 }
 
 function check(instructions) {
-  const reader = compile(['unharmed/make-movable.c', '../../src/target/helper/instruction.c']);
+  const reader = compile(['unharmed/make-movable.c', '../../src/target/helper/arch/x86-64/instruction.c']);
   const output = execFileSync(reader, { input: Buffer.concat(instructions), maxBuffer: 1 << 26 });
   let rewritten = 0;
   for (const [index, bytes] of instructions.entries()) {

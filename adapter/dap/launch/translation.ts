@@ -1,5 +1,5 @@
 // Configurations that were written for cppdbg, CodeLLDB or lldb-dap, put into our own keys.
-import { contributes } from '../../package.json';
+import { contributes } from '../../../package.json';
 
 export type Written = Readonly<Record<string, unknown>>;
 export type StartRequest = 'launch' | 'attach';

@@ -1,6 +1,12 @@
 // Breakpoints on memory.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { type DataBreakpointOptions, type DataTarget, DebuggerError, messageOf, type Session } from '../../../src/index';
+import {
+  type DataBreakpointOptions,
+  type DataTarget,
+  DebuggerError,
+  messageOf,
+  type Session,
+} from '../../../src/index';
 import { Breakpoints, optionsOf, type Wish } from './breakpoints';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';

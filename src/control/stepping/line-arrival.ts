@@ -3,7 +3,13 @@ import type { Viewpoint } from '../../frames/stack';
 import { type Address, type FileAddress, type FileRange, inRange } from '../../support/address';
 import { type Block, instancesAround } from '../../symtab/block';
 import { flowGraphOf } from '../../symtab/lines/flow-graph';
-import { isSameLine, type LineStart, lineStartsAt, lineStyleOf, positionSeenFrom } from '../../symtab/lines/line-starts';
+import {
+  isSameLine,
+  type LineStart,
+  lineStartsAt,
+  lineStyleOf,
+  positionSeenFrom,
+} from '../../symtab/lines/line-starts';
 import type { StepFilter } from './user-code';
 
 /** The line that is being stepped, in the function or inlined call that it belongs to. */

@@ -8,7 +8,14 @@ import { implicitConversion, referentType } from '../cpp/overload-resolution/con
 import { constructorsOf } from '../cpp/candidates/methods';
 import { decayed, isReferenceRelated } from '../cpp/overload-resolution/standard-conversions';
 import { isTemplate, withDeduction } from '../cpp/overload-resolution/templates';
-import { bestMatches, type Conversion, isBetter, type Match, matchOf, refQualifierOf } from '../cpp/overload-resolution/viable';
+import {
+  bestMatches,
+  type Conversion,
+  isBetter,
+  type Match,
+  matchOf,
+  refQualifierOf,
+} from '../cpp/overload-resolution/viable';
 import { unresolved } from '../unresolved';
 
 /** `written` are the template arguments, if the call has any. */

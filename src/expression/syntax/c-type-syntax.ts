@@ -1,7 +1,15 @@
 // Types as a cast writes them: specifiers, then a declarator with no name.
 import { builtinType, LONG_DOUBLE, VOID } from '../../symtab/types/builtin-types';
 import { CONST, VOLATILE, withQualifiers } from '../../symtab/types/qualifiers';
-import { arrayOf, FunctionType, MemberPointerType, PointerType, pointerTo, type Type, unaliased } from '../../symtab/types/type';
+import {
+  arrayOf,
+  FunctionType,
+  MemberPointerType,
+  PointerType,
+  pointerTo,
+  type Type,
+  unaliased,
+} from '../../symtab/types/type';
 import type { Tokens } from './base-parser';
 import { SyntaxProblem } from './lexer';
 import { numberLiteral } from '../c/literals';

@@ -7,9 +7,24 @@ import { once, uniqueBy } from '../../support/collections';
 import type { Block } from '../block';
 import { demangle } from '../names/demangle';
 import { frameNameOf, frameNameOfLinked } from '../names/frame-name';
-import { isSameName, matchesScopes, scopesOf, splitName, squeeze, statedLinkageName, withoutArguments } from '../names/names';
+import {
+  isSameName,
+  matchesScopes,
+  scopesOf,
+  splitName,
+  squeeze,
+  statedLinkageName,
+  withoutArguments,
+} from '../names/names';
 import type { Objfile } from '../objfile';
-import { fitsRustPath, isRustSymbol, parseRustPath, providedPathOf, rustPathOf, withoutTurbofish } from '../names/rust-path';
+import {
+  fitsRustPath,
+  isRustSymbol,
+  parseRustPath,
+  providedPathOf,
+  rustPathOf,
+  withoutTurbofish,
+} from '../names/rust-path';
 import { parameterList } from '../types/type-names';
 import { isSameParameterList, splitParameters } from '../names/written-name';
 

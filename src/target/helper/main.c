@@ -11,13 +11,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "attach.h"
-#include "output.h"
-#include "own-signals.h"
-#include "process-group.h"
-#include "requests.h"
-#include "run.h"
-#include "stops.h"
+#include "process/attach.h"
+#include "io/output.h"
+#include "process/own-signals.h"
+#include "process/process-group.h"
+#include "io/requests.h"
+#include "run/run.h"
+#include "run/stops.h"
 #include "util.h"
 
 enum { WIRE = 0, OUTPUT = 2, CHILDREN = 4, SLOT_COUNT };

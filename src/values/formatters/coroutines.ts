@@ -11,7 +11,13 @@ import { enclosingBlocks } from '../../symtab/block';
 import { VOID } from '../../symtab/types/builtin-types';
 import { isRustFuture } from '../../symtab/coroutines/coroutine';
 import { listedSymbolsOf } from '../../symtab/coroutines/coroutine-symbols';
-import { functionAround, FutureIndex, membersOfVariant, positionOfAwait, variantsOf } from '../../symtab/coroutines/future-parts';
+import {
+  functionAround,
+  FutureIndex,
+  membersOfVariant,
+  positionOfAwait,
+  variantsOf,
+} from '../../symtab/coroutines/future-parts';
 import { frameNameOf } from '../../symtab/names/frame-name';
 import type { SourcePosition } from '../../symtab/sal';
 import { type Field, type StructType, type Type, unaliased } from '../../symtab/types/type';

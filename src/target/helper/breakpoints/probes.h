@@ -1,0 +1,12 @@
+/* The requests about what makes the program stop: traps, the filters on them, and watches. */
+#pragma once
+
+#include "../io/wire.h"
+
+const char *serve_insert_trap(struct reader *request);
+const char *serve_remove_trap(struct reader *request);
+const char *serve_lend_buffer(struct reader *request);
+const char *serve_set_filter(struct reader *request);
+const char *serve_clear_filter(struct reader *request);
+const char *serve_add_watch(struct reader *request);
+const char *serve_remove_watch(struct reader *request);

@@ -1,0 +1,252 @@
+#include "stops.h"
+
+#include <errno.h>
+#include <sys/ptrace.h>
+#include <sys/wait.h>
+
+#include "../children/children.h"
+#include "cut-calls.h"
+#include "../arch/x86-64/debug-registers.h"
+#include "displaced-step.h"
+#include "../breakpoints/trap-conditions.h"
+#include "../watch/page-watch-calls.h"
+#include "../watch/page-watch.h"
+#include "../process/memory.h"
+#include "../io/output.h"
+#include "../process/own-signals.h"
+#include "signals.h"
+#include "../util.h"
+#include "../children/vfork.h"
+#include "../watch/watch.h"
+#include "../io/wire.h"
+
+enum { SYSCALL_STOP = SIGTRAP | 0x80 };
+
+uintptr_t trace_options = PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC |
+                          PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD;
+pid_t process_id;
+bool is_leader_traced = true;
+
+static void forget_threads_except(pid_t tid) {
+  vfork_abandon_all();
+  for (size_t i = thread_count; i-- > 0;) {
+    if (threads[i]->tid != tid) thread_remove(threads[i]);
+  }
+}
+
+static void absorb_exit(pid_t tid, int status) {
+  struct thread *thread = thread_find(tid);
+  if (thread) thread_remove(thread);
+  /* The kernel holds the main thread's exit back until all the others have gone. */
+  if (is_leader_traced ? tid != process_id : thread_count > 0 || !process_id) return;
+  process_id = 0;
+  stand_in_set_stopped(false);
+  forget_threads_except(0);
+  output_drain();
+  filters_report();
+  begin_message(EVENT_EXITED);
+  put_u32(WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0);
+  put_u32(WIFSIGNALED(status) ? (uint32_t)WTERMSIG(status) : 0);
+}
+
+/* Whichever thread called exec now has the main thread's id, and is alone. */
+static struct thread *absorb_exec(void) {
+  forget_threads_except(process_id);
+  struct thread *thread = thread_find(process_id);
+  if (!thread) thread = thread_add(process_id);
+  thread_set_state(thread, THREAD_IN_KERNEL);
+  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .news = NEWS_EXEC, .resumed_by = PTRACE_CONT};
+  is_leader_traced = true;
+  filters_clear_all();
+  watches_forget();
+  step_buffer = 0;
+  if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
+  return thread;
+}
+
+/* An interrupt can overtake the signal of a trap, step or fault that has already happened. Left in the queue, that
+ * would arrive when its cause may be gone, and pass for the program's own. */
+static bool has_queued_trap(const struct thread *thread) {
+  enum { MOST = 32 };
+  siginfo_t queued[MOST];
+  struct {
+    uint64_t offset;
+    uint32_t flags;
+    int32_t count;
+  } range = {0, 0, MOST};
+  long count = ptrace(PTRACE_PEEKSIGINFO, thread->tid, &range, queued);
+  for (long i = 0; i < count; i++) {
+    if ((queued[i].si_signo == SIGTRAP || queued[i].si_signo == SIGSEGV) && queued[i].si_code > 0) return true;
+  }
+  return false;
+}
+
+static void absorb_interrupt(struct thread *thread, int status) {
+  thread->is_interrupted = false;
+  thread->is_in_group_stop = WSTOPSIG(status) != SIGTRAP;
+  if (!thread->is_in_group_stop) stand_in_set_stopped(false);
+  cut_call_note(thread);
+  if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
+}
+
+static bool rewind_to_trap(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!get_registers(thread, &registers)) return false;
+  registers.rip--;
+  if (trap_is_at(registers.rip)) thread->news = NEWS_TRAP;
+  else if (!trap_was_at(registers.rip)) return false;
+  set_registers(thread, &registers);
+  return true;
+}
+
+static void absorb_signal(struct thread *thread) {
+  siginfo_t signal;
+  if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
+  bool is_int3 = signal.si_signo == SIGTRAP && signal.si_code == SI_KERNEL;
+  bool is_debug_trap = signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0;
+  bool is_step = is_debug_trap && thread->resumed_by == PTRACE_SINGLESTEP;
+  unsigned fired = is_debug_trap ? debug_registers_fired(thread->tid) : 0;
+  if (fired) watches_fired(thread->tid, fired);
+  if (is_step) thread->news = NEWS_STEP;
+  if (is_step || fired || (is_int3 && rewind_to_trap(thread))) restore_trap_mask(thread);
+  else if (!guard_claims(thread, &signal)) signal_arrived(thread, &signal);
+}
+
+static struct thread *absorb_system_call(struct thread *thread) {
+  thread->in_call = !thread->in_call;
+  if (thread->in_call) {
+    if (thread->is_vfork_child && vfork_leaves_before_call(thread)) return NULL;
+    guard_enter_call(thread);
+    return thread;
+  }
+  /* This stop uses up an interrupt, which may have cut the call short. Only the interrupt's own stop lets the kernel
+   * restart the call, so we ask for that again. */
+  if (thread->is_interrupted) cut_call_note(thread);
+  if (thread->is_interrupted && will_restart_call(thread)) thread_interrupt(thread);
+  else thread->is_interrupted = false;
+  guard_leave_call(thread);
+  return thread;
+}
+
+static struct thread *absorb_stop(pid_t tid, int status) {
+  int event = status >> 16;
+  if (event == PTRACE_EVENT_EXEC && tid == process_id) return absorb_exec();
+  struct thread *thread = thread_find(tid);
+  if (event == PTRACE_EVENT_EXEC && thread && thread->is_vfork_child) {
+    vfork_end(thread);
+    return NULL;
+  }
+  if (event == PTRACE_EVENT_EXIT || event == PTRACE_EVENT_EXEC) {
+    if (thread && event == PTRACE_EVENT_EXIT) {
+      thread->has_registers = false;
+      child_left_behind(thread);
+    }
+    /* An exec here is that of a process which only shared our memory, and now has its own. */
+    if (thread) thread_remove(thread);
+    trace(event == PTRACE_EVENT_EXIT ? PTRACE_CONT : PTRACE_DETACH, tid, 0, 0);
+    return NULL;
+  }
+  if (!thread) {
+    child_arrived_early(tid);
+    return NULL;
+  }
+  bool is_at_call = WSTOPSIG(status) == SYSCALL_STOP, in_kernel = is_at_call || (event && event != PTRACE_EVENT_STOP);
+  thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
+  if (!is_at_call || thread->in_call) cut_call_settle(thread);
+  if (is_at_call) return absorb_system_call(thread);
+  if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread, status);
+  else if (event) child_created(thread);
+  else absorb_signal(thread);
+  return thread->state == THREAD_RUNNING ? NULL : thread;
+}
+
+/* `wanted` is a thread's id, or -1 for any. */
+static bool absorb_from(pid_t wanted, bool wait, struct thread **stopped) {
+  int status;
+  pid_t tid;
+  *stopped = NULL;
+  do tid = waitpid(wanted, &status, __WALL | (wait ? 0 : WNOHANG));
+  while (tid < 0 && errno == EINTR);
+  if (tid < 0 && (wait || errno != ECHILD)) die("waitpid");
+  if (tid <= 0) return false;
+  if (WIFSTOPPED(status)) *stopped = absorb_stop(tid, status);
+  else absorb_exit(tid, status);
+  return true;
+}
+
+bool absorb_next(bool wait, struct thread **stopped) { return absorb_from(-1, wait, stopped); }
+
+bool absorb_likely(pid_t tid, struct thread **stopped) {
+  enum { THREADS_PER_TRY = 16 };
+  for (size_t tries = tid ? thread_count / THREADS_PER_TRY : 0; tries > 0; tries--) {
+    if (absorb_from(tid, false, stopped)) return true;
+  }
+  return absorb_next(false, stopped);
+}
+
+struct thread *await_stop(pid_t tid) {
+  struct thread *thread, *any;
+  while ((thread = thread_find(tid)) && thread->state == THREAD_RUNNING) absorb_next(true, &any);
+  return thread;
+}
+
+static bool can_leave_kernel(struct thread *thread) {
+  return thread->state == THREAD_IN_KERNEL && !thread->vfork_child;
+}
+
+/* The interrupt takes hold as soon as the system call is over, before any user code. */
+static void leave_kernel(struct thread *thread) {
+  if (!can_leave_kernel(thread)) return;
+  thread_interrupt(thread);
+  thread_resume(thread, thread->resumed_by, 0);
+}
+
+struct thread *halt_one(struct thread *thread) {
+  if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
+  while ((thread = await_stop(thread->tid)) && can_leave_kernel(thread)) leave_kernel(thread);
+  return thread;
+}
+
+struct thread *halt_alone(struct thread *thread) {
+  pid_t tid = thread->tid;
+  if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
+  for (struct thread *any; (thread = thread_find(tid)) && thread->state == THREAD_RUNNING;)
+    absorb_from(tid, true, &any);
+  return thread;
+}
+
+static bool is_any(struct thread *thread) { return thread != NULL; }
+static bool is_in_user_code(struct thread *thread) { return !thread->in_call || thread->call_is_put_off; }
+static bool runs_user_code(struct thread *thread) { return thread->state == THREAD_RUNNING && is_in_user_code(thread); }
+
+static void interrupt(bool (*is_wanted)(struct thread *)) {
+  for (size_t i = 0; i < thread_count; i++) {
+    if (!is_wanted(threads[i])) continue;
+    if (threads[i]->state == THREAD_RUNNING) thread_interrupt(threads[i]);
+    else leave_kernel(threads[i]);
+  }
+}
+
+void halt_all(void) {
+  struct thread *stopped;
+  interrupt(is_any);
+  /* Asking by id is quicker among many. It must not wait, since a dead main thread is reported last. */
+  for (size_t i = 0; i < thread_count && running_count > 1; i++) {
+    if (threads[i]->state == THREAD_RUNNING && absorb_from(threads[i]->tid, false, &stopped) && stopped)
+      leave_kernel(stopped);
+  }
+  while (running_count > 0) {
+    absorb_next(true, &stopped);
+    if (stopped) leave_kernel(stopped);
+  }
+  /* A vfork child has ended meanwhile, so its parent can now leave the kernel. */
+  if (first_thread(can_leave_kernel)) halt_all();
+}
+
+void halt_user_code(void) {
+  interrupt(is_in_user_code);
+  for (struct thread *stopped; running_count > 0 && first_thread(runs_user_code);) {
+    absorb_next(true, &stopped);
+    if (stopped && is_in_user_code(stopped)) leave_kernel(stopped);
+  }
+}

@@ -1,0 +1,39 @@
+/* Turns what waitpid reports into the state of our threads. Nothing here decides who runs next. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/ptrace.h>
+#include <sys/types.h>
+
+#include "../process/threads.h"
+
+/* The ptrace options that every thread has. */
+extern uintptr_t trace_options;
+/* 0 before the launch and after the exit. */
+extern pid_t process_id;
+/* False for a process whose main thread had ended when we attached. */
+extern bool is_leader_traced;
+
+/* Takes in one change of state, waiting for it if `wait` is set. Returns false if there was none.
+ * `*stopped` is the thread that stopped, or NULL: any thread may have been freed by this call. */
+bool absorb_next(bool wait, struct thread **stopped);
+
+/* The same without waiting, where `tid` (or 0) is likely to stop again soon, as a thread does that starts others.
+ * Asked for any thread, the kernel looks through them all; so this asks for that one for about as long first. */
+bool absorb_likely(pid_t tid, struct thread **stopped);
+
+/* Waits until `tid` has stopped. Returns NULL if it ended instead. */
+struct thread *await_stop(pid_t tid);
+
+/* Brings one thread to THREAD_STOPPED, unless it waits for a vfork child. Returns NULL if it ended instead. */
+struct thread *halt_one(struct thread *thread);
+
+/* Stops one thread, in whatever state, and takes in nothing that happens to another meanwhile. */
+struct thread *halt_alone(struct thread *thread);
+
+/* Brings every thread to THREAD_STOPPED, apart from those that wait for a vfork child. */
+void halt_all(void);
+
+/* The same, but leaves alone the threads that will stop by themselves on their way out of a system call. */
+void halt_user_code(void);

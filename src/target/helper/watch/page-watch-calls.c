@@ -1,0 +1,129 @@
+#include "page-watch-calls.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+
+#include "../run/cut-calls.h"
+#include "page-watch.h"
+#include "../process/memory.h"
+#include "pages.h"
+#include "../call/seccomp.h"
+#include "watch.h"
+
+enum { FUTEX_WAIT = 0, FUTEX_WAIT_BITSET = 9, FUTEX_CMD_MASK = 0x7f };
+enum { SYSCALL_LENGTH = 2, LARGEST_STRUCTURE = 512, LONGEST_PATH = 4096, LARGEST_ELEMENT = 16 };
+
+static bool changes_mappings(uint64_t call) {
+  switch (call) {
+    case SYS_mmap: case SYS_munmap: case SYS_mremap: case SYS_mprotect: case SYS_pkey_mprotect: case SYS_brk:
+    case SYS_shmat: case SYS_shmdt:
+      return true;
+    default: return false;
+  }
+}
+
+/* Calls that reach memory which no argument points at, or that copy our protection to a child. */
+static bool reaches_anywhere(uint64_t call) {
+  switch (call) {
+    case SYS_recvmmsg: case SYS_sendmmsg: case SYS_vmsplice: case SYS_ioctl: case SYS_process_vm_readv:
+    case SYS_process_vm_writev: case SYS_io_submit: case SYS_io_uring_enter: case SYS_bpf: case SYS_clone:
+    case SYS_clone3: case SYS_fork: case SYS_vfork: case SYS_execve: case SYS_execveat: case SYS_exit:
+    case SYS_rt_sigreturn: case SYS_seccomp: case SYS_prctl: case SYS_setsockopt: case SYS_msgrcv:
+      return true;
+    case SYS_pselect6: return pages_refuse_reads();
+    default: return changes_mappings(call);
+  }
+}
+
+static bool pieces_overlap(uint64_t pieces, uint64_t count) {
+  struct iovec piece;
+  if (count > IOV_MAX || pages_overlap(pieces, count * sizeof piece)) return true;
+  for (uint64_t i = 0; i < count && memory_read_all(pieces + i * sizeof piece, &piece, sizeof piece); i++) {
+    if (pages_overlap((uintptr_t)piece.iov_base, piece.iov_len)) return true;
+  }
+  return false;
+}
+
+static bool message_overlaps(uint64_t address) {
+  struct msghdr message;
+  return pages_overlap(address, sizeof message) || !memory_read_all(address, &message, sizeof message) ||
+         pages_overlap((uintptr_t)message.msg_name, message.msg_namelen) ||
+         pages_overlap((uintptr_t)message.msg_control, message.msg_controllen) ||
+         pieces_overlap((uintptr_t)message.msg_iov, message.msg_iovlen);
+}
+
+/* Any argument may point to a structure or a path, or to as many elements as the next one says. */
+static bool arguments_may_overlap(struct user_regs_struct *registers, int first) {
+  uint64_t least = pages_refuse_reads() ? LONGEST_PATH : LARGEST_STRUCTURE;
+  for (int i = first; i < 6; i++) {
+    uint64_t next = i < 5 ? *call_argument(registers, i + 1) : 0, counted = next >> 32 ? 0 : next * LARGEST_ELEMENT;
+    if (pages_overlap(*call_argument(registers, i), counted > least ? counted : least)) return true;
+  }
+  return false;
+}
+
+/* To guess too much costs only time. It costs most in the calls that threads sleep in, so those get a close look. */
+static bool may_touch(uint64_t call, struct user_regs_struct *registers) {
+  uint64_t buffer = registers->rsi, count = registers->rdx;
+  switch (call) {
+    case SYS_read: return pages_overlap(buffer, count);
+    case SYS_write: return pages_refuse_reads() && pages_overlap(buffer, count);
+    case SYS_recvfrom: case SYS_sendto: return pages_overlap(buffer, count) || arguments_may_overlap(registers, 4);
+    case SYS_readv: case SYS_preadv: case SYS_preadv2: case SYS_writev: case SYS_pwritev: case SYS_pwritev2:
+      return pieces_overlap(buffer, count);
+    case SYS_recvmsg: case SYS_sendmsg: return message_overlaps(buffer);
+    case SYS_sendfile: return pages_overlap(registers->rdx, sizeof(off_t));
+    default: return arguments_may_overlap(registers, 0) || reaches_anywhere(call);
+  }
+}
+
+void guard_enter_call(struct thread *thread) {
+  struct user_regs_struct registers;
+  if (!pages_exist() || !get_registers(thread, &registers)) return;
+  guard_restore_mask(thread);
+  /* A restarted call still has its arguments, but not its number. */
+  if (registers.orig_rax != SYS_restart_syscall) thread->call = registers.orig_rax;
+  thread->call_operation = registers.rsi;
+  thread->need = thread->call_brings_signal || may_touch(thread->call, &registers) ? NEEDS_CALL : NEEDS_NOTHING;
+  thread->call_brings_signal = false;
+  if (thread->need == NEEDS_NOTHING || !pages_are_closed()) return;
+  /* Turn it into no call at all, from which the thread returns to make the real one again. A seccomp filter would
+   * be asked about that one too. */
+  seccomp_suspend(thread);
+  registers.rax = registers.orig_rax;
+  registers.orig_rax = (uint64_t)-1;
+  registers.rip -= SYSCALL_LENGTH;
+  set_registers(thread, &registers);
+  thread->reported_pc = registers.rip;
+  thread->call_is_put_off = true;
+}
+
+void guard_leave_call(struct thread *thread) {
+  struct user_regs_struct registers;
+  bool was_put_off = thread->call_is_put_off;
+  thread->call_is_put_off = false;
+  if (was_put_off) seccomp_restore(thread);
+  if (was_put_off || !pages_exist() || !get_registers(thread, &registers)) return;
+  if (thread->need == NEEDS_CALL) watches_compare(thread->tid, WATCH_SYSTEM_CALL);
+  if (changes_mappings(thread->call)) pages_distrust();
+  if (thread->call == SYS_seccomp || thread->call == SYS_prctl) guard_check_seccomp(thread);
+  if (will_restart_call(thread)) return;
+  thread->need = NEEDS_NOTHING;
+  /* If an interrupt of ours caused this, the stop that is still to come restarts the call. */
+  if ((int64_t)registers.rax == -EINTR && (int64_t)registers.orig_rax >= 0) return;
+  thread->news = NEWS_STEP;
+  /* The call has returned, so we may make one of our own. */
+  thread_set_state(thread, THREAD_STOPPED);
+  if (thread->call == SYS_rseq && !pages_are_closed()) guard_check_rseq(thread);
+}
+
+bool is_about_to_call(struct thread *thread) {
+  return will_restart_call(thread) || is_system_call_at(get_pc(thread));
+}
+
+bool is_done_with_memory(const struct thread *thread) {
+  uint64_t operation = thread->call_operation & FUTEX_CMD_MASK;
+  return thread->call == SYS_futex && (operation == FUTEX_WAIT || operation == FUTEX_WAIT_BITSET);
+}
