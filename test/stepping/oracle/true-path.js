@@ -1,7 +1,7 @@
 // A program's true path: each instruction that ran, with what LLVM's tools say of it. Nothing here is Scopewalk's.
 const { execFileSync, spawnSync } = require('node:child_process');
 const { readFileSync } = require('node:fs');
-const { join, resolve } = require('node:path');
+const { isAbsolute, join, resolve } = require('node:path');
 const { compile, scratchFolder } = require('../../support/fixtures');
 
 const TOOLS = ['gcc', 'nm', 'llvm-symbolizer-22', 'llvm-dwarfdump-22'];
@@ -30,7 +30,7 @@ function rowsAt(program, addresses) {
     else if (key === 'include_directories') folders[number] = value;
     else if (key === 'file_names') index = number;
     else if (key === 'name') files[index] = value;
-    else if (key === 'dir_index') files[index] = join(folders[value] ?? '', files[index]);
+    else if (key === 'dir_index' && !isAbsolute(files[index])) files[index] = join(folders[value] ?? '', files[index]);
   }
   return rows;
 }
