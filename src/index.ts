@@ -7,3 +7,5 @@ export * from './frames/public';
 export * from './symtab/public';
 export { type Address, hex, type Range } from './support/address';
 export { attempt, DebuggerError, FormatError, InvalidObjectError, messageOf } from './support/errors';
+/** @internal */
+export { ignore } from './support/errors';

@@ -40,4 +40,5 @@ export interface SessionSettings extends ProgramSettings {
   readonly justMyCode: boolean;
   readonly isRemote: boolean;
   readonly signals: SignalPolicy;
+  readonly onClosed?: () => void;
 }

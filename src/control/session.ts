@@ -50,7 +50,11 @@ export class Session extends EventEmitter<SessionEvents> {
     private readonly settings: SessionSettings,
   ) {
     super();
-    const close = (): Promise<void> | void => (this.downloads.cancelAll(), process.close());
+    const close = async (): Promise<void> => {
+      this.downloads.cancelAll();
+      await process.close();
+      settings.onClosed?.();
+    };
     const selectedThreadId = (): number | undefined => this.selectedThread?.id;
     const isExecutable = (address: bigint): boolean => process.moduleList.isExecutable(address);
     this.program = new Program({ target: process, selectedThreadId, isExecutable, close }, settings);

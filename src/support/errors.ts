@@ -1,3 +1,5 @@
+import { trace } from './trace';
+
 /** A failure to show to the user as it is. Its message is a whole sentence that names the thing and the cause. */
 export class DebuggerError extends Error {
   override name = 'DebuggerError';
@@ -29,7 +31,18 @@ export function fail(message: string): never {
 /** Receives what the user should know but what stops nothing. */
 export type Warn = (message: string) => void;
 
-/** Runs `work`, and hands a DebuggerError to `recover`. Any other error is a bug, and passes through. */
+/**
+ * Swallows a failure on purpose, and sends its reason to the trace. Use it in a `catch`, or as a promise's handler.
+ * @internal
+ */
+export function ignore(error: unknown): undefined {
+  trace(`recovered from: ${messageOf(error)}`);
+}
+
+/**
+ * Runs `work`. If that throws a DebuggerError, the reason goes to the trace, and the result is what `recover` makes of
+ * the error, or undefined. Any other error is a bug, and passes through.
+ */
 export function attempt<T>(work: () => T): T | undefined;
 export function attempt<T, U>(work: () => T, recover: (error: DebuggerError) => U): T | U;
 export function attempt<T, U>(work: () => T, recover?: (error: DebuggerError) => U): T | U | undefined {
@@ -37,6 +50,7 @@ export function attempt<T, U>(work: () => T, recover?: (error: DebuggerError) =>
     return work();
   } catch (error) {
     if (!(error instanceof DebuggerError)) throw error;
+    ignore(error);
     return recover?.(error);
   }
 }

@@ -2,6 +2,7 @@
 import { useNatvis } from '../../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../../support/errors';
 import { importModule } from '../../support/import-module';
+import { listenToTrace } from '../../support/trace';
 import { LiveProcess } from '../../target/ptrace/live-process';
 import type { Process } from '../../target/process';
 import { traceCalls } from '../../target/trace';
@@ -42,8 +43,8 @@ export class SessionMaker {
   async make(process: Process, stages: { readonly before?: Stage; readonly after?: Stage }): Promise<Session> {
     const { config, hooks } = this;
     const near = config.pipeTransport ? {} : config;
+    const endTrace = config.trace ? startTrace(process, hooks.onTrace ?? console.error) : undefined;
     try {
-      if (config.trace) trace(process, hooks.onTrace ?? console.error);
       if (config.followForks && process instanceof LiveProcess) process.followForks();
       const session = (this.session = new Session(process, {
         cwd: resolvePath('.', near),
@@ -55,6 +56,7 @@ export class SessionMaker {
         isRemote: config.pipeTransport !== undefined,
         signals: this.signals,
         onWarning: hooks.onWarning,
+        onClosed: endTrace,
       }));
       if (!config.pipeTransport) session.program.paths.addHome(resolvePath('.', config));
       for (const message of this.earlyWarnings) this.warn(message);
@@ -75,12 +77,19 @@ export class SessionMaker {
       return session;
     } catch (error) {
       await (this.session ?? process).close();
+      endTrace?.();
       throw error;
     }
   }
 }
 
-function trace(process: Process, log: (line: string) => void): void {
+/** Returns the function that ends the trace. */
+function startTrace(process: Process, log: (line: string) => void): () => void {
+  traceTarget(process, log);
+  return listenToTrace(log);
+}
+
+function traceTarget(process: Process, log: (line: string) => void): void {
   traceCalls(
     process,
     ['readMemory', 'writeMemory', 'readRegister', 'writeRegister', 'readThreadLocal', 'allocate', 'callFunction'],

@@ -1,0 +1,9 @@
+// Lets a unit test `require` one module of the source, with no build. Types are dropped, not checked.
+const { readFileSync } = require('node:fs');
+const { transformSync } = require('esbuild');
+const { compilerOptions } = require('../../tsconfig.json');
+
+require.extensions['.ts'] = (module, path) => {
+  const options = { loader: 'ts', format: 'cjs', target: 'node20', sourcefile: path, tsconfigRaw: { compilerOptions } };
+  module._compile(transformSync(readFileSync(path, 'utf8'), options).code, path);
+};
