@@ -4,7 +4,7 @@ import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { Sal } from '../symtab/sal';
-import { decodeAt, textOf } from '../target/instructions';
+import { decodeAt, textOf } from '../arch/x86-64/instructions';
 
 export interface ListedInstruction {
   readonly address: Address;

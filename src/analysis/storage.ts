@@ -5,7 +5,7 @@ import { type Expression, locationsOf } from '../dwarf/lists';
 import type { FileRange } from '../support/address';
 import { attempt } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
-import { Register, registerInfo } from '../target/registers';
+import { Register, registerInfo } from '../arch/x86-64/registers';
 
 export interface Home {
   readonly kind:

@@ -3,7 +3,7 @@ import type { Address } from '../support/address';
 import { demangle } from '../symtab/names/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
-import { decodeAt, type Instruction, textOf } from '../target/instructions';
+import { decodeAt, type Instruction, textOf } from '../arch/x86-64/instructions';
 import { callSlotsOf, slotOfStub } from '../target/linker/call-slots';
 
 export interface Disassembled {

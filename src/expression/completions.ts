@@ -4,7 +4,7 @@ import { uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
 import { splitName } from '../symtab/names/names';
 import type { StructType } from '../symtab/types/type';
-import { REGISTERS } from '../target/registers';
+import { REGISTERS } from '../arch/x86-64/registers';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant } from '../values/members';
 import type { Origin, Value } from '../values/value';

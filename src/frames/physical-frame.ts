@@ -4,7 +4,7 @@ import { attempt, fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
-import { CALLEE_SAVED, Register } from '../target/registers';
+import { CALLEE_SAVED, Register } from '../arch/x86-64/registers';
 import { readExactly, readWord, type Target } from '../target/target';
 import { registersKeptAcross } from './unwinding/kept-registers';
 import { isPlanted } from './unwinding/return-address';

@@ -6,7 +6,7 @@ import type { MachineFrame } from '../frames/physical-frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, DebuggerError, fail } from '../support/errors';
-import { registerFor } from '../target/registers';
+import { registerFor } from '../arch/x86-64/registers';
 import { readExactly, type Target } from '../target/target';
 
 export interface Piece {

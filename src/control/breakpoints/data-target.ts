@@ -9,7 +9,7 @@ import { BYTE, integerType } from '../../symtab/types/builtin-types';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
 import { arrayOf } from '../../symtab/types/type';
-import { RED_ZONE } from '../../target/registers';
+import { RED_ZONE } from '../../arch/x86-64/registers';
 import { readSymbol } from '../../values/variables/read-variable';
 import { makeValue, type Value } from '../../values/value';
 

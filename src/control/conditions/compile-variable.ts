@@ -6,7 +6,7 @@ import { fail } from '../../support/errors';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
 import { type Code, constant, plus, register } from '../../target/ptrace/bytecode';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { mayBeMisplaced } from '../../values/variables/coroutine-variables';
 import { readSymbol } from '../../values/variables/read-variable';
 import type { Value } from '../../values/value';

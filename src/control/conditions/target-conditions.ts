@@ -6,7 +6,7 @@ import { attempt } from '../../support/errors';
 import type { Sal } from '../../symtab/sal';
 import type { LiveProcess } from '../../target/ptrace/live-process';
 import type { Module } from '../../target/linker/module';
-import { padCode } from '../../target/pad';
+import { padCode } from '../../arch/x86-64/displaced-step';
 import type { Breakpoint } from '../breakpoints/breakpoint';
 import { compileCondition } from './compile-condition';
 import type { TrapSites } from '../breakpoints/trap-sites';

@@ -1,6 +1,6 @@
 // The C++ exception in flight (Itanium C++ ABI: "Exception Handling" §2.2).
 import type { Thread } from '../../frames/thread';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { readExactly, readPath, readWord } from '../../target/target';
 import {
   demangleType,

@@ -5,7 +5,7 @@ import { fromInteger, toUnsigned } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { demangle } from '../../symtab/names/demangle';
 import type { Program } from '../../symtab/program';
-import { RED_ZONE, Register } from '../../target/registers';
+import { RED_ZONE, Register } from '../../arch/x86-64/registers';
 
 /** The longest message of an exception that is shown. */
 export const LONGEST_MESSAGE = 4096;

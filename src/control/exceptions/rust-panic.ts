@@ -1,6 +1,6 @@
 // The text of a Rust panic. The standard library has no types in its debug information, so this goes by linker names.
 import type { Thread } from '../../frames/thread';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { readExactly, readWord } from '../../target/target';
 import { callMethod, linkerNameAt, LONGEST_MESSAGE } from './runtime-call';
 

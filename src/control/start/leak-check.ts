@@ -8,7 +8,7 @@ import { once } from '../../support/collections';
 import { attempt, type Warn } from '../../support/errors';
 import type { LiveProcess } from '../../target/ptrace/live-process';
 import type { Module } from '../../target/linker/module';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { readPath, readWord } from '../../target/target';
 import { callMethod } from '../exceptions/runtime-call';
 import type { TrapSites } from '../breakpoints/trap-sites';

@@ -7,7 +7,7 @@ import { attempt } from '../../support/errors';
 import type { Block } from '../../symtab/block';
 import { branchesOf } from '../../symtab/lines/machine-code';
 import type { Objfile } from '../../symtab/objfile';
-import type { Branch } from '../../target/branches';
+import type { Branch } from '../../arch/x86-64/branches';
 import { isInPlt, slotOfStub } from '../../target/linker/call-slots';
 import { readWord } from '../../target/target';
 import type { Goal } from './plan';

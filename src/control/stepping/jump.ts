@@ -3,7 +3,7 @@ import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { isOptimized } from '../../symtab/lines/prologue';
 import type { Sal } from '../../symtab/sal';
-import { CURRENT_SYSTEM_CALL, Register } from '../../target/registers';
+import { CURRENT_SYSTEM_CALL, Register } from '../../arch/x86-64/registers';
 import { viewpointOf } from './plan';
 
 /** Moves a thread to whichever of `places` is in its own function. Anywhere else its frame would make no sense. */

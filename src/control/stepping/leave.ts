@@ -4,7 +4,7 @@ import type { Thread } from '../../frames/thread';
 import { type Address, wrap64 } from '../../support/address';
 import { cached } from '../../support/collections';
 import type { Objfile } from '../../symtab/objfile';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { readWord } from '../../target/target';
 import { type Goal, ONE_INSTRUCTION, type Plan } from './plan';
 

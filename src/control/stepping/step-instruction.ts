@@ -1,5 +1,5 @@
 import type { Thread } from '../../frames/thread';
-import { decodeAt } from '../../target/instructions';
+import { decodeAt } from '../../arch/x86-64/instructions';
 import { leaveTo } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';
 

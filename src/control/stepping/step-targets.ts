@@ -8,7 +8,7 @@ import { isSameLine } from '../../symtab/lines/line-starts';
 import { formatRustPath, parseRustPath } from '../../symtab/names/rust-path';
 import { positionOf, type SourcePosition } from '../../symtab/sal';
 import { shortCppName } from '../../symtab/names/short-name';
-import { decodeAt, type Instruction } from '../../target/instructions';
+import { decodeAt, type Instruction } from '../../arch/x86-64/instructions';
 import { nameAt } from '../disassembly';
 
 export interface StepInTarget {

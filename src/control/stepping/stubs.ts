@@ -5,7 +5,7 @@ import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import type { Objfile } from '../../symtab/objfile';
 import { callSlotsOf, isInPlt, slotOfStub } from '../../target/linker/call-slots';
-import { LONGEST_INSTRUCTION } from '../../target/instructions';
+import { LONGEST_INSTRUCTION } from '../../arch/x86-64/instructions';
 import { readWord } from '../../target/target';
 import { leaveTo, type ReturnPoint } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';

@@ -7,7 +7,7 @@ import { pointerTo, type Type } from '../../symtab/types/type';
 import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import { VOID } from '../../symtab/types/builtin-types';
 import type { CallOutcome } from '../../target/ptrace/inferior-call';
-import { ARGUMENT_REGISTERS, RED_ZONE, Register } from '../../target/registers';
+import { ARGUMENT_REGISTERS, RED_ZONE, Register } from '../../arch/x86-64/registers';
 import { classify } from '../../values/abi/calling-convention';
 import { isFloat, isScalar } from '../../values/convert';
 import { resultIn } from '../../values/abi/return-value';

@@ -7,7 +7,7 @@ import { type Block, instancesAround } from '../../symtab/block';
 import { coroutineOf, runsStatements } from '../../symtab/coroutines/coroutine';
 import { isBookkeepingAt, statementAt } from '../../symtab/coroutines/coroutine-lines';
 import type { SourcePosition } from '../../symtab/sal';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { awaiterOf } from './awaiter';
 import { CoroutineState } from './coroutine-state';
 import { blockAt, MachineFrame, type RegisterHome } from '../physical-frame';

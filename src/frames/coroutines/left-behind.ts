@@ -10,7 +10,7 @@ import { type FlowNode, flowGraphOf } from '../../symtab/lines/flow-graph';
 import { awaiteesOf, FutureIndex, membersOfVariant, variantsOf } from '../../symtab/coroutines/future-parts';
 import { rowAt } from '../../symtab/sal';
 import type { DebugSymbol } from '../../symtab/symbol';
-import { textOf } from '../../target/instructions';
+import { textOf } from '../../arch/x86-64/instructions';
 import type { CoroutineState } from './coroutine-state';
 import { homeOf } from './state-layout';
 import { instructionsOf, suspensionsByIndex } from './suspension';

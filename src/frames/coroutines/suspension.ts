@@ -5,7 +5,7 @@ import { type Block, instancesAround } from '../../symtab/block';
 import { ownRowsOf, statementRow } from '../../symtab/coroutines/coroutine-lines';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { positionOf, rowAt, type SourcePosition } from '../../symtab/sal';
-import { decodeAt, type Instruction, textOf } from '../../target/instructions';
+import { decodeAt, type Instruction, textOf } from '../../arch/x86-64/instructions';
 import type { CoroutineState } from './coroutine-state';
 
 /** An await, or a `co_yield`. */

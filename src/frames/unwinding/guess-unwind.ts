@@ -2,7 +2,7 @@
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { slotOfStub } from '../../target/linker/call-slots';
-import { CALLEE_SAVED, Register } from '../../target/registers';
+import { CALLEE_SAVED, Register } from '../../arch/x86-64/registers';
 import { readWord } from '../../target/target';
 import { type FrameLayout, layoutFromEntry, layoutsFromReturns } from './frame-layout';
 import type { MachineFrame, RegisterHome } from '../physical-frame';

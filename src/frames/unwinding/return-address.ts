@@ -5,7 +5,7 @@ import { attempt } from '../../support/errors';
 import { branchesOf, startsFunctionAt } from '../../symtab/lines/machine-code';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
-import type { Branch } from '../../target/branches';
+import type { Branch } from '../../arch/x86-64/branches';
 import { isInPlt, slotOfStub } from '../../target/linker/call-slots';
 import { type Memory, readWord } from '../../target/target';
 import type { MachineFrame } from '../physical-frame';

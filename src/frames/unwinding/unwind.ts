@@ -5,7 +5,7 @@ import { OptimizedOut } from '../../dwarf/stack-value';
 import type { Cursor } from '../../elf/cursor';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { CALLEE_SAVED, Register } from '../../target/registers';
+import { CALLEE_SAVED, Register } from '../../arch/x86-64/registers';
 import { readExactly } from '../../target/target';
 import { guessUnwinding } from './guess-unwind';
 import type { MachineFrame, RegisterHome, RegisterHomes } from '../physical-frame';

@@ -2,7 +2,7 @@
 import type { LineRow } from '../../dwarf/line/table';
 import { type FileAddress, inRanges } from '../../support/address';
 import { cached } from '../../support/collections';
-import type { Branch } from '../../target/branches';
+import type { Branch } from '../../arch/x86-64/branches';
 import type { Block } from '../block';
 import { inlinedCallsIn } from '../block-span';
 import { type Coroutine, coroutineOf, headLineOf, runsStatements } from './coroutine';

@@ -1,7 +1,7 @@
 // A coroutine is called again after each suspension, and begins by jumping to where it left off. That enters no line.
 import type { FileAddress } from '../../support/address';
 import { first } from '../../support/collections';
-import type { Branch } from '../../target/branches';
+import type { Branch } from '../../arch/x86-64/branches';
 import type { Block } from '../block';
 import { coroutineOf } from './coroutine';
 import { isBookkeepingAt } from './coroutine-lines';

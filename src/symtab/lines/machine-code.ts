@@ -2,7 +2,7 @@
 import { type LandingPad, landingPadsOf } from '../../dwarf/landing-pads';
 import type { FileAddress, FileRange } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { type Branch, branchesIn } from '../../target/branches';
+import { type Branch, branchesIn } from '../../arch/x86-64/branches';
 import type { Objfile } from '../objfile';
 
 const TABLE_PIECE = 1024;

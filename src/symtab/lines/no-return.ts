@@ -3,7 +3,7 @@ import { slotTargetsOf } from '../../elf/relocations';
 import { type FileAddress, inRange } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
-import type { Branch } from '../../target/branches';
+import type { Branch } from '../../arch/x86-64/branches';
 import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
 import { branchesOf } from './machine-code';
 import type { Objfile } from '../objfile';

@@ -4,7 +4,7 @@ import type { ElfSymbol } from '../../elf/symbols';
 import type { FileAddress } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
-import { decodeAt, type Instruction, textOf } from '../../target/instructions';
+import { decodeAt, type Instruction, textOf } from '../../arch/x86-64/instructions';
 import { type Memory, readWord } from '../../target/target';
 import { codeAt, startsFunctionAt } from '../lines/machine-code';
 import type { Objfile } from '../objfile';

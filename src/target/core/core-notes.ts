@@ -4,7 +4,7 @@ import type { ElfFile } from '../../elf/elf-file';
 import { SegmentType } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { GENERAL_SET_SIZE, RegisterSet } from '../registers';
+import { GENERAL_SET_SIZE, RegisterSet } from '../../arch/x86-64/registers';
 
 export interface CoreSignal {
   readonly signal: number;

@@ -13,7 +13,7 @@ import { ModuleList } from '../linker/module-list';
 import { PageCache } from '../page-cache';
 import type { Process } from '../process';
 import { isLoadedAt } from '../ptrace/process-files';
-import { Register, registerIn, registerInfo } from '../registers';
+import { Register, registerIn, registerInfo } from '../../arch/x86-64/registers';
 import type { Memory, ThreadLocalStorage } from '../target';
 import { findThreadLocal, unavailable } from '../linker/thread-local';
 

@@ -4,7 +4,7 @@ import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import type { Connection } from './connection';
 import { Request } from './protocol';
-import { Register, registerInfo, RegisterSet } from '../registers';
+import { Register, registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
 export interface FunctionCall {
   readonly threadId: number;

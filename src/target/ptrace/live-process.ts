@@ -15,7 +15,7 @@ import type { ExitStatus, Process } from '../process';
 import type { ProcessFiles } from './process-files';
 import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchNews, Request, rest, type ThreadNews, type WatchNews } from './protocol';
-import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from '../registers';
+import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from '../../arch/x86-64/registers';
 import { Scratch } from './scratch';
 import { Signals } from './signals';
 import { Snapshot } from './stop-cache';

@@ -5,7 +5,7 @@ import { attempt } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
 import { PAGE_SIZE, PageCache } from '../page-cache';
 import { readNews, Request, rest, type ThreadNews } from './protocol';
-import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from '../registers';
+import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
 const SETS = [RegisterSet.general, RegisterSet.floatingPoint, RegisterSet.extended];
 const MOST_THREADS_AHEAD = 128;

@@ -7,7 +7,7 @@ import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { classify } from './calling-convention';
 import { halfOf, isComplex } from '../convert';
 import type { Place } from '../place';

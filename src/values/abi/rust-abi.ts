@@ -2,7 +2,7 @@
 // x86-64, where a type is one scalar, a pair of scalars, or plain memory.
 import { At } from '../../dwarf/constants';
 import type { Field, StructType, Type, VariantPart } from '../../symtab/types/type';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { classify } from './calling-convention';
 
 /** Some bytes of a result, which are at the low end of a register. */

@@ -9,7 +9,7 @@ import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { isRustSymbol } from '../../symtab/names/rust-path';
 import type { Type } from '../../symtab/types/type';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import {
   registersOf,
   type ResultLayout,

@@ -9,7 +9,7 @@ import { declarationOf } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import type { StructType } from '../../symtab/types/type';
 import { callSlotsOf, slotOfStub } from '../../target/linker/call-slots';
-import { emulateGetter } from '../../target/emulate-getter';
+import { emulateGetter } from '../../arch/x86-64/emulate-getter';
 import { readPath } from '../../target/target';
 import { findLinkerName } from '../variables/locate';
 import type { Value } from '../value';

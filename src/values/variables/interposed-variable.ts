@@ -2,7 +2,7 @@ import type { ElfSymbol } from '../../elf/symbols';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { interposedDefinition } from '../../target/linker/interposition';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import type { Origin } from '../value';
 
 /** Where a library's variable really is, if the dynamic linker bound its name to a definition in another module. */

@@ -6,7 +6,7 @@ import { splitName } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import { arrayOf, FunctionType, type Type } from '../../symtab/types/type';
 import { muslErrnoOffset } from '../../target/linker/musl';
-import { Register } from '../../target/registers';
+import { Register } from '../../arch/x86-64/registers';
 import { findLinkerName, placeOfElfSymbol } from './locate';
 import { tryPlace, unavailable } from '../place';
 import { type Origin, Value } from '../value';

@@ -3,7 +3,7 @@ import type { Frame } from '../../frames/frame';
 import { attempt } from '../../support/errors';
 import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../../symtab/types/builtin-types';
 import { arrayOf, FunctionType, pointerTo, type Type } from '../../symtab/types/type';
-import { needsAvx512, type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../../target/registers';
+import { needsAvx512, type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../../arch/x86-64/registers';
 import { Value } from '../value';
 import type { Row, Variable } from './variable';
 

@@ -6,7 +6,7 @@ import type { Address, FileAddress } from '../../../support/address';
 import type { Block } from '../../../symtab/block';
 import { finalSuspendsOf } from '../../../symtab/coroutines/coroutine-places';
 import { bodiesOfFuture, dropGlueOfFuture, exitsOfAwait, FutureIndex } from '../../../symtab/coroutines/future-parts';
-import { Register } from '../../../target/registers';
+import { Register } from '../../../arch/x86-64/registers';
 import type { Goal } from '../plan';
 
 export type CoroutineEvent = { readonly thread: Thread } & (

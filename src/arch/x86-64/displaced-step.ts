@@ -1,9 +1,9 @@
 // The code for a pad (helper/filters.h): one instruction made to run at another address, and to go on as if it had not.
-import type { Address } from '../support/address';
-import { fromInteger } from '../support/bytes';
+import type { Address } from '../../support/address';
+import { fromInteger } from '../../support/bytes';
 import { decodeAt, displacementOffset, type Instruction, LONGEST_INSTRUCTION } from './instructions';
 import { plainInstruction } from './plain-instruction';
-import type { Memory } from './target';
+import type { Memory } from '../../target/target';
 
 const JUMP_SIZE = 14;
 /** What leaves its own address behind, or has no form that reaches far. */

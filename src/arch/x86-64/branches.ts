@@ -1,7 +1,7 @@
 // Finding the jumps, calls and returns in x86-64 code. Every line breakpoint needs them, and loading the disassembler
 // would add a third to the time to the first stop. So this knows only how long each instruction is, and where it goes.
 // The encoding is in Intel's manual, volume 2, chapter 2 and appendix A.
-import type { FileAddress } from '../support/address';
+import type { FileAddress } from '../../support/address';
 import type { Flow } from './instructions';
 
 /** An instruction after which the next one need not run. */

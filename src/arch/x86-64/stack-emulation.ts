@@ -1,6 +1,6 @@
 // Running code on paper, down every branch, keeping track only of what it does to the stack.
 import { type Address, wrap64 } from '../../support/address';
-import { decodeAt, type Instruction, textOf } from '../../target/instructions';
+import { decodeAt, type Instruction, textOf } from './instructions';
 import type { Memory } from '../../target/target';
 
 const MOST_INSTRUCTIONS = 3000;

@@ -1,10 +1,10 @@
 // Decoding machine code. The decoder is a megabyte of WebAssembly, so it is loaded on first use.
 import { createRequire } from 'node:module';
 import type * as Iced from 'iced-x86';
-import type { Address } from '../support/address';
-import { once } from '../support/collections';
+import type { Address } from '../../support/address';
+import { once } from '../../support/collections';
 import { registerNamed } from './registers';
-import type { Memory } from './target';
+import type { Memory } from '../../target/target';
 
 export type Flow = 'next' | 'jump' | 'branch' | 'indirect-jump' | 'call' | 'indirect-call' | 'return' | 'halt';
 

@@ -1,9 +1,9 @@
 // Working out what a simple member function would return, such as `what()`, by emulating it. Nothing in the program runs.
-import { type Address, wrap64 } from '../support/address';
-import { toUnsigned } from '../support/bytes';
-import { fail } from '../support/errors';
+import { type Address, wrap64 } from '../../support/address';
+import { toUnsigned } from '../../support/bytes';
+import { fail } from '../../support/errors';
 import { decodeAt, type Instruction, textOf } from './instructions';
-import { type Memory, readExactly } from './target';
+import { type Memory, readExactly } from '../../target/target';
 
 /** Unoptimised, libc++'s `c_str()` takes about 150. */
 const MOST_INSTRUCTIONS = 1000;
