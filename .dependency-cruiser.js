@@ -3,6 +3,7 @@ const LAYERS = [
   'support',
   'elf',
   'dwarf',
+  'arch',
   'target',
   'symtab',
   'frames',

@@ -1,17 +1,14 @@
-import { type Address, hex } from '../support/address';
-import { DebuggerError } from '../support/errors';
+import type { Address } from '../support/address';
+import type { Memory } from '../support/memory';
 import type { CallOutcome, FunctionCall } from './ptrace/inferior-call';
 import type { Module } from './linker/module';
+
+export { type Memory, MemoryError, readExactly, readWord } from '../support/memory';
 
 export type ThreadLocalStorage =
   | { readonly state: 'read-write'; readonly address: Address }
   | { readonly state: 'read-only'; readonly initialImage: Buffer }
   | { readonly state: 'unavailable'; readonly reason: string };
-
-export interface Memory {
-  /** As many of the bytes as are readable, which may be none. The caller does not change them. */
-  readMemory(address: Address, length: number): Buffer;
-}
 
 /** Where values come from: a live process, or a file that is not running. */
 export interface Target extends Memory {
@@ -28,22 +25,6 @@ export interface Target extends Memory {
   allocate(size: number): Address;
   /** Runs a function on one thread alone, past any breakpoint, and waits for it. */
   callFunction(call: FunctionCall): CallOutcome;
-}
-
-export class MemoryError extends DebuggerError {
-  constructor(readonly address: Address) {
-    super(`The memory at ${hex(address)} cannot be read.`);
-  }
-}
-
-export function readExactly(memory: Memory, address: Address, length: number): Buffer {
-  const bytes = memory.readMemory(address, length);
-  if (bytes.length < length) throw new MemoryError(address + BigInt(bytes.length));
-  return bytes;
-}
-
-export function readWord(memory: Memory, address: Address): bigint {
-  return readExactly(memory, address, 8).readBigUInt64LE();
 }
 
 export function readPath(memory: Memory, address: Address): string {

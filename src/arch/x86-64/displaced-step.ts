@@ -3,7 +3,7 @@ import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
 import { decodeAt, displacementOffset, type Instruction, LONGEST_INSTRUCTION } from './instructions';
 import { plainInstruction } from './plain-instruction';
-import type { Memory } from '../../target/target';
+import type { Memory } from '../../support/memory';
 
 const JUMP_SIZE = 14;
 /** What leaves its own address behind, or has no form that reaches far. */

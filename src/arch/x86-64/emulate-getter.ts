@@ -3,7 +3,7 @@ import { type Address, wrap64 } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { decodeAt, type Instruction, textOf } from './instructions';
-import { type Memory, readExactly } from '../../target/target';
+import { type Memory, readExactly } from '../../support/memory';
 
 /** Unoptimised, libc++'s `c_str()` takes about 150. */
 const MOST_INSTRUCTIONS = 1000;

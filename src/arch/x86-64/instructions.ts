@@ -4,7 +4,7 @@ import type * as Iced from 'iced-x86';
 import type { Address } from '../../support/address';
 import { once } from '../../support/collections';
 import { registerNamed } from './registers';
-import type { Memory } from '../../target/target';
+import type { Memory } from '../../support/memory';
 
 export type Flow = 'next' | 'jump' | 'branch' | 'indirect-jump' | 'call' | 'indirect-call' | 'return' | 'halt';
 

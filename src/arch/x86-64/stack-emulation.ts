@@ -1,7 +1,7 @@
 // Running code on paper, down every branch, keeping track only of what it does to the stack.
 import { type Address, wrap64 } from '../../support/address';
 import { decodeAt, type Instruction, textOf } from './instructions';
-import type { Memory } from '../../target/target';
+import type { Memory } from '../../support/memory';
 
 const MOST_INSTRUCTIONS = 3000;
 const NUMBER = /^(0x[\da-f]+|\d+)$/;
