@@ -3,7 +3,7 @@ import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { Sal } from '../symtab/sal';
-import type { LiveProcess } from '../target/ptrace/live-process';
+import type { LiveProcess } from '../target/ptrace/ptrace-process';
 import type { WatchNews } from '../target/ptrace/protocol';
 import { BreakpointTable, type TriggerListener } from './breakpoints/breakpoint-table';
 import { Filters } from './conditions/target-conditions';

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import type { Halt, LiveProcess, Motion } from '../target/ptrace/live-process';
+import type { Halt, LiveProcess, Motion } from '../target/ptrace/ptrace-process';
 import type { ExitStatus } from '../target/process';
 import type { ThreadNews, WatchNews } from '../target/ptrace/protocol';
 import type { Goal, Move, Plan } from './stepping/plan';

@@ -12,7 +12,7 @@ import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
 import { CoreProcess } from '../target/core/core-process';
-import { LiveProcess } from '../target/ptrace/live-process';
+import { LiveProcess } from '../target/ptrace/ptrace-process';
 import type { Process } from '../target/process';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';

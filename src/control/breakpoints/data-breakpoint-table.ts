@@ -5,7 +5,7 @@ import { attempt, fail } from '../../support/errors';
 import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { decodeAt, writesMemory } from '../../arch/x86-64/instructions';
-import type { LiveProcess } from '../../target/ptrace/live-process';
+import type { LiveProcess } from '../../target/ptrace/ptrace-process';
 import type { WatchNews } from '../../target/ptrace/protocol';
 import type { TriggerListener } from './breakpoint-table';
 import { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';

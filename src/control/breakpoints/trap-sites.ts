@@ -1,5 +1,5 @@
 import type { Address } from '../../support/address';
-import type { Filter, Probes } from '../../target/ptrace/probes';
+import type { Filter, Probes } from '../../target/ptrace/traps';
 import { Breakpoint } from './breakpoint';
 
 /** The traps in the program. One address may have many owners: breakpoints, a step, and the watch on the loader. */

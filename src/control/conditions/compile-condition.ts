@@ -10,7 +10,7 @@ import { isDeclared } from '../../frames/visibility';
 import { lookupName, thisOf } from '../../symtab/lookup/lookup';
 import { representationOf } from '../../symtab/types/type';
 import { isSameType, pathToMember } from '../../symtab/types/type-relations';
-import { apply, choose, type Code, constant, narrow, not, plus } from '../../target/ptrace/bytecode';
+import { apply, choose, type Code, constant, narrow, not, plus } from '../../target/conditions/bytecode';
 import { Operation } from '../../target/ptrace/protocol';
 import type { Origin } from '../../values/value';
 import { arithmetic, compare, integerOf, truthOf, truthValue } from './compile-operators';

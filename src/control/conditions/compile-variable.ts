@@ -5,7 +5,7 @@ import type { Frame } from '../../frames/frame';
 import { fail } from '../../support/errors';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
-import { type Code, constant, plus, register } from '../../target/ptrace/bytecode';
+import { type Code, constant, plus, register } from '../../target/conditions/bytecode';
 import { Register } from '../../arch/x86-64/registers';
 import { mayBeMisplaced } from '../../values/variables/coroutine-variables';
 import { readSymbol } from '../../values/variables/read-variable';

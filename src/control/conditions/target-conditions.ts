@@ -4,7 +4,7 @@ import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import type { Sal } from '../../symtab/sal';
-import type { LiveProcess } from '../../target/ptrace/live-process';
+import type { LiveProcess } from '../../target/ptrace/ptrace-process';
 import type { Module } from '../../target/linker/module';
 import { padCode } from '../../arch/x86-64/displaced-step';
 import type { Breakpoint } from '../breakpoints/breakpoint';

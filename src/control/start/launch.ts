@@ -12,7 +12,7 @@ import { CoreProcess } from '../../target/core/core-process';
 import { FileTarget } from '../../target/file-target';
 import { asChild, type Starter, throughStarter, type Transport } from '../../target/ptrace/start/helper-process';
 import { inheritance, inheritedDescriptors } from '../../target/ptrace/start/inheritance';
-import { LiveProcess } from '../../target/ptrace/live-process';
+import { LiveProcess } from '../../target/ptrace/ptrace-process';
 import { Module } from '../../target/linker/module';
 import { throughPipe } from '../../target/ptrace/start/pipe-transport';
 import { LocalFiles } from '../../target/ptrace/process-files';

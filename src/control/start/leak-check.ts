@@ -6,7 +6,7 @@ import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
 import { once } from '../../support/collections';
 import { attempt, type Warn } from '../../support/errors';
-import type { LiveProcess } from '../../target/ptrace/live-process';
+import type { LiveProcess } from '../../target/ptrace/ptrace-process';
 import type { Module } from '../../target/linker/module';
 import { Register } from '../../arch/x86-64/registers';
 import { readPath, readWord } from '../../target/target';

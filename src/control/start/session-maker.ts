@@ -3,7 +3,7 @@ import { useNatvis } from '../../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../../support/errors';
 import { importModule } from '../../support/import-module';
 import { listenToTrace } from '../../support/trace';
-import { LiveProcess } from '../../target/ptrace/live-process';
+import { LiveProcess } from '../../target/ptrace/ptrace-process';
 import type { Process } from '../../target/process';
 import { traceCalls } from '../../target/trace';
 import { resolvePath } from './command';

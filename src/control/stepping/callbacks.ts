@@ -8,7 +8,7 @@ import type { CompunitSymtab } from '../../symtab/compunit';
 import { placeOfInstance } from '../../symtab/lines/line-search';
 import type { Objfile } from '../../symtab/objfile';
 import type { Sal } from '../../symtab/sal';
-import { LiveProcess } from '../../target/ptrace/live-process';
+import { LiveProcess } from '../../target/ptrace/ptrace-process';
 import { CallTracer } from './call-tracer';
 import { Departure, type Ending, type ReturnPoint } from './leave';
 import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';

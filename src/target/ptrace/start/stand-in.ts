@@ -2,7 +2,7 @@
 import { closeSync } from 'node:fs';
 import { constants } from 'node:os';
 import { attempt } from '../../../support/errors';
-import type { LiveProcess } from '../live-process';
+import type { LiveProcess } from '../ptrace-process';
 
 /** The signals that would end or stop us, and that Node lets us handle. */
 const SIGNALS = 'HUP INT QUIT ABRT USR1 USR2 ALRM TERM STKFLT XCPU VTALRM PROF IO PWR SYS TRAP TSTP TTIN TTOU'

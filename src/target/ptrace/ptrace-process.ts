@@ -10,7 +10,7 @@ import { type CallOutcome, type FunctionCall, requestCall } from './inferior-cal
 import type { Transport } from './start/helper-process';
 import type { Module } from '../linker/module';
 import { ModuleList } from '../linker/module-list';
-import { explainSlowWatch, Probes } from './probes';
+import { explainSlowWatch, Probes } from './traps';
 import type { ExitStatus, Process } from '../process';
 import type { ProcessFiles } from './process-files';
 import { ProgramOutput } from './program-output';

@@ -1,6 +1,6 @@
 // Pieces of code for the helper's stack machine (helper/condition.c). Each leaves one number on the stack.
 import { fromInteger } from '../../support/bytes';
-import { Operation } from './protocol';
+import { Operation } from '../ptrace/protocol';
 import { registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
 export type Code = Buffer;
