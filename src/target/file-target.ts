@@ -1,4 +1,4 @@
-import { relocateInPlace } from '../elf/relocations';
+import { relocateInPlace } from './linker/relocations';
 import type { Address } from '../support/address';
 import { DebuggerError } from '../support/errors';
 import type { Module } from './linker/module';

@@ -1,5 +1,5 @@
 // Calls that never come back, such as a panic. The code after one is reached from elsewhere, and only lies next to it.
-import { slotTargetsOf } from '../../elf/relocations';
+import { slotTargetsOf } from '../../target/linker/relocations';
 import { type FileAddress, inRange } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';

@@ -1,5 +1,5 @@
 // An indirect function (an ifunc symbol) is a resolver, which the dynamic linker calls to choose the code that runs.
-import { indirectSlotsOf, relocateInPlace } from '../../elf/relocations';
+import { indirectSlotsOf, relocateInPlace } from '../../target/linker/relocations';
 import type { ElfSymbol } from '../../elf/symbols';
 import type { FileAddress } from '../../support/address';
 import { attempt } from '../../support/errors';

@@ -1,5 +1,5 @@
 // How one module calls another: through a stub, which jumps through a slot that the dynamic linker fills.
-import { slotRelocationsOf } from '../../elf/relocations';
+import { slotRelocationsOf } from './relocations';
 import type { Address, FileAddress } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';

@@ -1,6 +1,6 @@
 // Which definition a library's code uses for one of its own variables. When several modules define a name, the dynamic
 // linker picks one by rules that depend on how each was loaded. Its choice is read from the slots that it filled in.
-import { type Relocation, relocationsOf, RelocationType } from '../../elf/relocations';
+import { type Relocation, relocationsOf, RelocationType } from './relocations';
 import type { ElfSymbol } from '../../elf/symbols';
 import { attempt } from '../../support/errors';
 import type { Module } from './module';

@@ -1,7 +1,7 @@
-import { type Address, type FileAddress, wrap64 } from '../support/address';
-import { Cursor } from './cursor';
-import type { ElfFile } from './elf-file';
-import { SectionFlag, SectionType } from './headers';
+import { type Address, type FileAddress, wrap64 } from '../../support/address';
+import { Cursor } from '../../elf/cursor';
+import type { ElfFile } from '../../elf/elf-file';
+import { SectionFlag, SectionType } from '../../elf/headers';
 
 /** The `R_X86_64_*` types (x86-64 psABI §4.4). */
 export const enum RelocationType {
