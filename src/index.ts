@@ -9,3 +9,9 @@ export { type Address, hex, type Range } from './support/address';
 export { attempt, DebuggerError, FormatError, InvalidObjectError, messageOf } from './support/errors';
 /** @internal */
 export { ignore } from './support/errors';
+/** @internal */
+export { checkConfig } from './control/start/config';
+/** @internal */
+export { keysOf } from './control/start/config-keys';
+/** @internal */
+export type { AdapterConfig } from './control/start/config-types';

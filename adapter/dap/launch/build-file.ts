@@ -1,4 +1,4 @@
-// `sourceFile`: compiling one file for debugging. The program goes in the cache, where it overwrites nothing of the user's.
+// Compiles the one file that `sourceFile` names. The program goes in the cache, so it overwrites nothing of the user's.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';

@@ -1,4 +1,4 @@
-// Running a compiler or Cargo, with no shell in between.
+// Runs a compiler or Cargo, with no shell in between.
 import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -19,7 +19,7 @@ export interface Tool {
   readonly onLine?: (line: string) => void;
 }
 
-/** `subject` is what is being built, for the error. */
+/** Prints the tool's output as it comes, and throws if the tool fails. `subject` names what is built, for the error. */
 export async function runTool(
   subject: string,
   { command, args, cwd, env, onLine }: Tool,
@@ -33,7 +33,7 @@ export async function runTool(
     hooks.print(`${printable(line.replaceAll('\t', '    '))}\n`);
   };
   hooks.print(`${printable([command, ...args].join(' '))}\n`);
-  // It leads a group of its own, so that the compilers that it starts are ended with it.
+  // The tool leads a process group of its own, so that cancelling also ends the compilers that it has started.
   const child = spawn(command, args, {
     cwd,
     env: { ...process.env, ...env },
@@ -71,7 +71,7 @@ export function stringsIn(value: unknown, key: string): string[] {
   throw new DebuggerError(`"${key}" must be a list of strings, one for each argument.`);
 }
 
-/** An absolute path. If the key is not given, that of `base`. */
+/** The value of `key` as an absolute path, starting from `base`. A missing value gives `base` itself. */
 export function pathIn(value: unknown, key: string, base = '.'): string {
   if (value === undefined || value === null || isText(value)) return resolve(base, value ?? '.');
   throw new DebuggerError(`"${key}" must be a path.`);

@@ -1,5 +1,6 @@
 // Configurations that were written for cppdbg, CodeLLDB or lldb-dap, put into our own keys.
-import { contributes } from '../../../package.json';
+import { keysOf } from '../../../src/index';
+import { RENAMED } from './foreign-keys';
 
 export type Written = Readonly<Record<string, unknown>>;
 export type StartRequest = 'launch' | 'attach';
@@ -15,31 +16,13 @@ export interface Translation {
 const EDITORS_KEYS = `name type request noDebug preLaunchTask postDebugTask internalConsoleOptions presentation
   serverReadyAction debugServer suppressMultipleSessionWarning linux osx windows`.split(/\s+/);
 
-const TERMINALS = new Map([
-  ['console', 'internalConsole'],
-  ['integrated', 'integratedTerminal'],
-  ['external', 'externalTerminal'],
-]);
-
-/** Another debugger's key, with ours and the value for it. A value that is not understood is passed on to be refused. */
-const RENAMED: Record<string, [ours: string, convert?: (value: unknown) => unknown]> = {
-  environment: ['env'],
-  stopAtEntry: ['stopOnEntry'],
-  sourceFileMap: ['sourceMap'],
-  processId: ['pid'],
-  coreDumpPath: ['coreFile'],
-  terminal: ['console', (kind) => TERMINALS.get(kind as string) ?? kind],
-  externalConsole: ['console', (isOn) => (isOn ? 'externalTerminal' : undefined)],
-  runInTerminal: ['console', (isOn) => (isOn ? 'integratedTerminal' : undefined)],
-  sourcePath: ['sourceMap', (folder) => ({ '.': folder })],
-};
-
 /** Our own keys, in the other shapes that they come in. */
 const RESHAPED: Record<string, ((value: unknown) => unknown) | undefined> = {
   env: (list) => tableOf(list, variableOf),
   sourceMap: (map) =>
     tableOf(isTable(map) ? Object.entries(map).filter(([, local]) => local !== null) : map, foldersOf),
   pid: (pid) => (typeof pid === 'string' && /^\s*\d+\s*$/.test(pid) ? Number(pid) : pid),
+  cargo: (args) => (Array.isArray(args) ? { args } : args),
   stdio: (path) => (typeof path === 'string' ? [path, path, path] : path),
 };
 
@@ -56,7 +39,7 @@ export function translate(asked: StartRequest, written: Written): Translation {
   }
   // cppdbg opens a core file with a launch.
   const request = configuration.coreFile ? 'attach' : asked;
-  const known = contributes.debuggers[0].configurationAttributes[request].properties;
+  const known = keysOf(request);
   // cppdbg has to be asked for natvis's display strings, which we always show.
   const isMet = (key: string): boolean => key === 'showDisplayString' && written[key] === true;
   const isIgnored = (key: string): boolean =>
