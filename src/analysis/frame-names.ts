@@ -3,6 +3,7 @@ import type { Frame } from '../frames/frame';
 import { isDeclared, type Local, localsOf } from '../frames/visibility';
 import { attempt } from '../support/errors';
 import { enclosingBlocks } from '../symtab/block';
+import { programOf } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
 import { nonLocalVariable } from '../values/variables/non-locals';
 import type { Value } from '../values/value';
@@ -76,7 +77,7 @@ export class FrameNames {
     const { block } = this.frame;
     const innermost = this.source.functionsAround(name).at(0);
     if (!block?.instance || !innermost?.hasCopy(block.instance)) return undefined;
-    const { symbol, isFieldOfThis } = block.owner.program.lookupSymbol(name.text, { block });
+    const { symbol, isFieldOfThis } = programOf(block.owner).lookupSymbol(name.text, { block });
     const isCapture = symbol?.block === block.instance && (symbol.line ?? 0) <= innermost.line;
     return isFieldOfThis || isCapture ? name.text : undefined;
   }
@@ -85,7 +86,7 @@ export class FrameNames {
 /** An expression that means this very symbol whenever its block is the current one. */
 export function watchExpression(symbol: DebugSymbol, frame: Frame | undefined): string | undefined {
   const { instance } = symbol.block;
-  if (!instance) return nonLocalVariable({ program: symbol.owner.program, frame }, symbol).expression;
+  if (!instance) return nonLocalVariable({ program: programOf(symbol.owner), frame }, symbol).expression;
   const local = frame && localsOf(frame).find((candidate) => candidate.symbol === symbol);
   const hasNamesake = variablesUnder(instance).some(
     (other) => other !== symbol && other.identifier === symbol.identifier,

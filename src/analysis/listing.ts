@@ -3,6 +3,7 @@ import { nameAt } from '../control/disassembly';
 import type { Address } from '../support/address';
 import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
+import { programOf } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { decodeAt, textOf } from '../arch/x86-64/instructions';
 
@@ -15,7 +16,7 @@ export interface ListedInstruction {
 }
 
 export function* listingOf(block: Block): Generator<ListedInstruction> {
-  const { program } = block.owner;
+  const program = programOf(block.owner);
   for (const { start, end } of block.ranges) {
     for (let address = start; address < end;) {
       const instruction = attempt(() => decodeAt(program.host.target, address));

@@ -4,6 +4,7 @@ import { Indexed } from '../dwarf/index/name-index';
 import type { Block } from '../symtab/block';
 import type { CompunitSymtab } from '../symtab/compunit';
 import type { Objfile } from '../symtab/objfile';
+import { programOf } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { allSymbols } from '../symtab/lookup/search';
 import type { DebugSymbol } from '../symtab/symbol';
@@ -60,7 +61,7 @@ export function isEdited(symtab: Symtab, text: string): boolean {
 /** The innermost block at a place. Where inlined calls share its address, the block is in the one that was meant. */
 export function blockAtPlace(place: Sal): Block | undefined {
   const { pc, instance, owner } = place;
-  let block = owner.program.blockForPc(pc);
+  let block = programOf(owner).blockForPc(pc);
   while (instance && block && block.instance !== instance) block = block.superblock;
   return block ?? instance;
 }

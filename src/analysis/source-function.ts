@@ -121,7 +121,7 @@ export function collectFunctions(symtab: Symtab, functions: Map<string, SourceFu
     const symbol = objfile.symbolOf(described);
     if (rangesOf(die).length) cached(owners, symbol, () => ownerOf(symbol))?.add({ compunit, die });
   };
-  compunit.guard(() => {
+  compunit.withRecovery(() => {
     for (const definition of compunit.definitions()) {
       collect(definition, definition);
       for (const call of definition.descendants(Tag.inlined_subroutine)) collect(call, call.origin ?? call);
@@ -136,7 +136,7 @@ function closureOf({ die, owner }: DebugSymbol): DebugSymbol | undefined {
 }
 
 function blocksOf(copies: readonly Copy[]): Block[] {
-  return copies.flatMap(({ compunit, die }) => compunit.guard(() => compunit.blockOf(die), undefined) ?? []);
+  return copies.flatMap(({ compunit, die }) => compunit.withRecovery(() => compunit.blockOf(die), undefined) ?? []);
 }
 
 /** The variables of a block and of the lexical blocks in it. */

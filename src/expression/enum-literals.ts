@@ -4,9 +4,10 @@ import { fail } from '../support/errors';
 import { splitName, withoutArguments } from '../symtab/names/names';
 import type { StructType, Type } from '../symtab/types/type';
 import { bytesFor } from '../values/assign';
+import type { Origin } from '../values/origin';
 import { readLocal } from '../values/variables/read-variable';
 import { paddedTo } from '../values/place';
-import { makeValue, type Origin, type Value } from '../values/value';
+import { makeValue, type Value } from '../values/value';
 import type { Node } from './syntax/syntax-tree';
 
 /** Undefined unless `node` names an enumerator or a variant of `expected`. */

@@ -1,6 +1,7 @@
 // Evaluating an expression in a frame, in that frame's language.
 import type { Type } from '../symtab/types/type';
-import type { Origin, Value } from '../values/value';
+import type { Origin } from '../values/origin';
+import type { Value } from '../values/value';
 import { CEvaluator } from './c/evaluator';
 import { isVariable, languageOf, macroNamed, typeNamed } from './names';
 import { parse } from './syntax/parser';

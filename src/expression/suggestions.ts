@@ -8,8 +8,8 @@ import { scopesOf, withoutArguments } from '../symtab/names/names';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { StructType } from '../symtab/types/type';
 import { methodsOf, nameOfField } from '../symtab/types/type-relations';
+import type { Origin } from '../values/origin';
 import { objectsOfThis } from '../values/variables/read-variable';
-import type { Origin } from '../values/value';
 
 export interface Suggestion {
   readonly label: string;

@@ -8,6 +8,7 @@ import { functionWrapping } from '../symtab/coroutines/future-parts';
 import type { Objfile } from '../symtab/objfile';
 import { Sal, salAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
+import type { Value } from '../symtab/value-access';
 import { SuspendedFrame } from './coroutines/awaiting-frames';
 import type { FrameState, Stack } from './stack';
 import type { Thread } from './thread';
@@ -103,6 +104,12 @@ export class Frame {
     const { objfile } = machine;
     if (!objfile) return new Sal(machine.program.objfiles[0], machine.pc);
     return position ? new Sal(objfile, machine.pc, position) : salAt(objfile, machine.lookupPc);
+  }
+
+  /** Reads a variable. A name is looked up from `block` outward, by default the frame's own. It throws if there is none. */
+  readVar(variable: string | DebugSymbol, block?: Block): Value {
+    const { values } = this.thread.host.program.host;
+    return typeof variable === 'string' ? values.readVariable(this, variable, block) : variable.value(this);
   }
 
   /** Whether both stand for the same call. */

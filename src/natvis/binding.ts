@@ -6,6 +6,7 @@ import { parse } from '../expression/syntax/parser';
 import type { Node } from '../expression/syntax/syntax-tree';
 import { cached, once } from '../support/collections';
 import { attempt, fail } from '../support/errors';
+import { objfileOf } from '../symtab/objfile';
 import { builtinType, integerType, RUST_TYPES, standardTypedef } from '../symtab/types/builtin-types';
 import type { Block } from '../symtab/block';
 import { lookupName } from '../symtab/lookup/lookup';
@@ -14,8 +15,9 @@ import type { DebugSymbol, Domain } from '../symtab/symbol';
 import { pathToBase, pathToMember } from '../symtab/types/type-relations';
 import type { Type } from '../symtab/types/type';
 import { follow } from '../values/members';
+import type { Origin } from '../values/origin';
 import { readSymbol } from '../values/variables/read-variable';
-import { makeValue, type Origin, type Value } from '../values/value';
+import { makeValue, type Value } from '../values/value';
 import type { Entry, Match } from './catalog';
 import { type Capture, identifierOf, match } from './type-pattern';
 import type { Element, ElementProblem } from './xml';
@@ -167,9 +169,7 @@ export class Binding {
   /** Of the unit that describes the type, which is searched first. */
   private block(): Block | undefined {
     const type = this.type.resolved;
-    return type.kind === 'struct'
-      ? type.definition.objfile.compunitOf(type.definition.die.unit).staticBlock
-      : undefined;
+    return type.kind === 'struct' ? objfileOf(type).compunitOf(type.definition.die.unit).staticBlock : undefined;
   }
 
   private substituted(source: string): string {

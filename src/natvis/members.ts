@@ -3,6 +3,7 @@ import { Tag } from '../dwarf/constants';
 import { partOfClass } from '../expression/access';
 import type { NodeOf } from '../expression/syntax/syntax-tree';
 import { splitName } from '../symtab/names/names';
+import { objfileOf } from '../symtab/objfile';
 import { pathToBase } from '../symtab/types/type-relations';
 import { findBase, findMember } from '../values/members';
 import type { Value } from '../values/value';
@@ -33,7 +34,8 @@ export function qualifiedMember(object: Value, { classes, name }: NodeOf<'member
 function baseByTypedef(object: Value, name: string): Value | undefined {
   const type = object.type.resolved;
   if (type.kind !== 'struct') return undefined;
-  const { die, objfile } = type.definition;
+  const { die } = type.definition;
+  const objfile = objfileOf(type);
   const alias = die.children().find((child) => child.tag === Tag.typedef && child.name === name);
   return alias && findBase(object, objfile.types.of(alias));
 }

@@ -1,7 +1,7 @@
 // Choosing the natvis entry that shows a value.
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
-import type { Objfile } from '../symtab/objfile';
+import { type Objfile, objfileOf } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { type Type, unaliased } from '../symtab/types/type';
 import { completeObject } from '../values/dynamic-type';
@@ -56,8 +56,7 @@ class Visualizer implements Entries {
   scopeOf(value: Value, view?: string): Scope | undefined {
     const type = unaliased(value.type);
     if (type.kind !== 'struct' && type.kind !== 'enum') return undefined;
-    if (type.kind === 'struct' && type.isRust && !RUST_LIBRARY.test(type.name))
-      this.searchCrates(type.definition.objfile);
+    if (type.kind === 'struct' && type.isRust && !RUST_LIBRARY.test(type.name)) this.searchCrates(objfileOf(type));
     if (this.catalog.isEmpty) return undefined;
     const whole = completeObject(value);
     return this.search(whole, view, 0) ?? (whole === value ? undefined : this.search(value, view, 0));

@@ -4,7 +4,6 @@ import type { Expression } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
 import type { Module } from '../target/linker/module';
 import { statedLinkageName } from './names/names';
-import type { Objfile } from './objfile';
 
 /**
  * How to find a symbol's value. The classes from `register` to `local` describe fixed places that older debug formats
@@ -28,7 +27,14 @@ export type AddressClass =
   | 'computed'
   | 'thread-local';
 
-export function addressClassOf(die: Die, objfile: Objfile): AddressClass {
+/** What this file needs of an Objfile. */
+interface LinkedFile {
+  readonly module: Module;
+  firstThreadLocals(): readonly string[];
+}
+
+/** @internal */
+export function addressClassOf(die: Die, objfile: LinkedFile): AddressClass {
   switch (die.tag) {
     case Tag.subprogram:
     case Tag.inlined_subroutine:
@@ -48,7 +54,7 @@ export function addressClassOf(die: Die, objfile: Objfile): AddressClass {
   }
 }
 
-function classOfObject(die: Die, objfile: Objfile): AddressClass {
+function classOfObject(die: Die, objfile: LinkedFile): AddressClass {
   const { module } = objfile;
   const placed = die.lineage().find((entry) => entry.has(At.location) || entry.has(At.const_value));
   if (!placed) return isLeftToLinker(die, module) ? 'unresolved' : 'optimized-out';
@@ -64,7 +70,7 @@ function classOfObject(die: Die, objfile: Objfile): AddressClass {
 }
 
 /** GNU ld gives a thread-local that it dropped the offset 0, which is another's. Only the symbol table tells which is there. */
-function isFirstThreadLocal(die: Die, objfile: Objfile): boolean {
+function isFirstThreadLocal(die: Die, objfile: LinkedFile): boolean {
   const names = objfile.firstThreadLocals();
   // Mangling and the suffixes of local statics both leave the identifier within the name.
   const [linkageName, identifier = ''] = [statedLinkageName(die), die.name];

@@ -79,7 +79,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     if (this.isGlobal) return [this.unit.staticBlock];
     if (this.isStatic) return this.unit.functionBlocks();
     this.nested ??= this.unit
-      .guard(() => NestedScope.blocks(this.nestedScopes), [])
+      .withRecovery(() => NestedScope.blocks(this.nestedScopes), [])
       .map((scope) => this.blockOf(scope));
     return this.nested;
   }
@@ -123,7 +123,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     const { die } = this;
     if (this.kind !== 'inlined' || !die) return undefined;
     const read = (): (number | undefined)[] => [At.call_file, At.call_line, At.call_column].map((at) => die.number(at));
-    const [file, line, column] = this.unit.guard(read, []);
+    const [file, line, column] = this.unit.withRecovery(read, []);
     return { symtab: this.unit.symtabNumbered(file), line, column };
   }
 
@@ -134,13 +134,13 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** @internal */
   get symbols(): readonly DebugSymbol[] {
-    if (!this.die) return this.unit.fileScope().symbolsOf(this.isGlobal ? 'global' : 'static');
+    if (!this.die) return (this.declared ??= this.symbolsOutsideFunctions());
     return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, this.placed(die), this)));
   }
 
   /** The child of a function, or of a block in one, that covers `pc`. It makes no other. @internal */
   childAt(pc: FileAddress): Block | undefined {
-    const scope = this.unit.guard(() => NestedScope.blockAt(this.nestedScopes, pc), undefined);
+    const scope = this.unit.withRecovery(() => NestedScope.blockAt(this.nestedScopes, pc), undefined);
     return scope && this.blockOf(scope);
   }
 
@@ -161,7 +161,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** The unit that its text was compiled in. Link-time optimisation moves code into others. @internal */
   get sourceUnit(): CompunitSymtab {
-    return this.unit.guard(() => {
+    return this.unit.withRecovery(() => {
       const source = this.instance?.die?.lineage().find((die) => !die.has(At.abstract_origin))?.unit;
       return source?.root.tag === Tag.compile_unit ? this.owner.compunitOf(source) : this.unit;
     }, this.unit);
@@ -169,7 +169,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** Where execution enters. A function's cold part may lie below that, but is never listed first. @internal */
   get entry(): FileAddress {
-    const stated = this.unit.guard(() => this.die?.address(At.entry_pc), undefined);
+    const stated = this.unit.withRecovery(() => this.die?.address(At.entry_pc), undefined);
     return stated !== undefined && inRanges(this.fileRanges, stated) ? stated : (this.fileRanges.at(0)?.start ?? 0);
   }
 
@@ -197,7 +197,12 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
       );
     };
     const isAbstract = die.tag === Tag.variable && die.unit !== this.die?.unit && !die.has(At.location);
-    return (isAbstract ? this.unit.guard(find, undefined) : undefined) ?? die;
+    return (isAbstract ? this.unit.withRecovery(find, undefined) : undefined) ?? die;
+  }
+
+  private symbolsOutsideFunctions(): DebugSymbol[] {
+    const all = this.unit.fileScope().entries.map((die) => this.owner.symbolOf(die));
+    return all.filter(({ isExternal }) => isExternal === this.isGlobal);
   }
 
   private get nestedScopes(): readonly NestedScope[] {
@@ -213,7 +218,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   private read(): BlockContents {
     const { die } = this;
-    return (this.contents ??= die ? this.unit.guard(() => readContents(die), EMPTY) : EMPTY);
+    return (this.contents ??= die ? this.unit.withRecovery(() => readContents(die), EMPTY) : EMPTY);
   }
 }
 

@@ -89,20 +89,20 @@ export class CompunitSymtab extends Owned {
   }
 
   /** @internal */
-  guard<T>(work: () => T, fallback: T): T {
-    return this.debugData.guard(this.unit, work, fallback);
+  withRecovery<T>(work: () => T, fallback: T): T {
+    return this.debugData.withRecovery(this.unit, work, fallback);
   }
 
   /** @internal */
-  readonly fileScope = once(() => this.guard(() => new FileScope(this.owner, this.root), new FileScope(this.owner)));
+  readonly fileScope = once(() => this.withRecovery(() => new FileScope(this.root), new FileScope()));
 
   /** @internal */
-  readonly ranges = once(() => this.guard(() => rangesOf(this.unit.root), []));
+  readonly ranges = once(() => this.withRecovery(() => rangesOf(this.unit.root), []));
 
   /** @internal */
   readonly lines = once(() => {
     const isCode = (address: FileAddress): boolean => this.owner.module.elf.isCode(address);
-    return this.guard(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
+    return this.withRecovery(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
   });
 
   /** The rows for the lines of one of its files. @internal */
@@ -136,7 +136,7 @@ export class CompunitSymtab extends Owned {
 
   /** The entries of the functions that were compiled, whether or not the linker kept them. @internal */
   definitions(): Die[] {
-    return this.guard(() => this.root.unit.functions(), []);
+    return this.withRecovery(() => this.root.unit.functions(), []);
   }
 
   /** @internal */
@@ -146,7 +146,7 @@ export class CompunitSymtab extends Owned {
 
   /** In address order. A function's own blocks are built when they are first asked for. @internal */
   readonly functionBlocks = once(() => {
-    const blocks = this.guard(() => this.definitions().flatMap((die) => this.functionBlock(die) ?? []), []);
+    const blocks = this.withRecovery(() => this.definitions().flatMap((die) => this.functionBlock(die) ?? []), []);
     return blocks.sort((a, b) => a.entry - b.entry);
   });
 
@@ -193,8 +193,9 @@ export class CompunitSymtab extends Owned {
 
   private readonly facts = once(() => {
     const text = (at: At): string | undefined =>
-      this.guard(() => this.unit.root.string(at) ?? this.root.string(at), undefined);
-    const language = this.guard(() => languageOf(this.root.unit), undefined) ?? this.debugData.prevailingLanguage();
+      this.withRecovery(() => this.unit.root.string(at) ?? this.root.string(at), undefined);
+    const language =
+      this.withRecovery(() => languageOf(this.root.unit), undefined) ?? this.debugData.prevailingLanguage();
     return {
       name: text(At.name),
       producer: text(At.producer),
@@ -205,7 +206,7 @@ export class CompunitSymtab extends Owned {
 
   private readonly buildPaths = new Map<string, string>();
 
-  private readonly lineHeader = once(() => this.guard(() => readLineHeader(this.unit), undefined));
+  private readonly lineHeader = once(() => this.withRecovery(() => readLineHeader(this.unit), undefined));
 
   private readonly files = once(() => {
     // One file often has several numbers, and several spellings.
@@ -227,11 +228,11 @@ export class CompunitSymtab extends Owned {
   private readonly functionMap = once(() => {
     const entriesOf = (value: Die): RangeEntry<Die>[] =>
       rangesOf(value).map(({ start, end }) => ({ start, end, value }));
-    return new RangeMap(this.guard(() => this.definitions().flatMap(entriesOf), []));
+    return new RangeMap(this.withRecovery(() => this.definitions().flatMap(entriesOf), []));
   });
 
   private readonly macroTable = once(() => {
-    const events = this.guard(() => [...macroEvents(this.root.unit)], []);
+    const events = this.withRecovery(() => [...macroEvents(this.root.unit)], []);
     return events.length ? new MacroTable(this, events) : undefined;
   });
 }

@@ -6,29 +6,56 @@ import { SectionType } from '../elf/headers';
 import { miniDebugSymbolsOf } from '../elf/mini-debug-info';
 import { buildIdOf } from '../elf/notes';
 import { type ElfSymbol, ElfSymbolTable } from '../elf/symbols';
-import type { FileAddress } from '../support/address';
+import type { Address, FileAddress } from '../support/address';
 import { cached, once } from '../support/collections';
-import { attempt } from '../support/errors';
+import { attempt, type Warn } from '../support/errors';
 import type { Module } from '../target/linker/module';
 import type { Block } from './block';
 import { CompunitSymtab } from './compunit';
+import type { Host } from './host';
 import { DebugData } from './loading/debug-data';
 import { DebugFiles } from './loading/debug-files';
-import { type CodeLocation, indexedName, parseLocation } from './lookup/decode-line';
+import type { CodeLocation } from './lookup/code-location';
 import type { Indexer, Indexing } from './loading/indexer';
-import { isSystemLibrary } from './sources/library-code';
 import { Owned } from './owned';
-import type { Program } from './program';
 import { positionOf, rowAt, Sal } from './sal';
+import { isSystemLibrary } from './sources/library-paths';
 import { DebugSymbol } from './symbol';
+import type { Symtab } from './symtab';
+import type { StructType } from './types/type';
 import { TypeReader } from './types/type-reader';
+
+/**
+ * What an objfile and its parts need of their Program. Naming only this keeps lookup, line search and source paths,
+ * which the Program uses, above the classes of the model. `programOf` gives the whole Program.
+ * @internal
+ */
+export interface ProgramContext {
+  readonly host: Host;
+  readonly warn: Warn;
+  readonly demangle: boolean;
+  readonly debugFileDirectories: readonly string[];
+  readonly objfiles: readonly Objfile[];
+  readonly ownObjfiles: readonly Objfile[];
+  readonly paths: {
+    tidy(path: string): string;
+    toLocal(symtab: Symtab): string;
+    roughlyLocal(symtab: Symtab): string | undefined;
+    plainlyLocal(buildPath: string, filename: string): string;
+    matches(given: string, symtab: Symtab): boolean;
+  };
+  readonly libraryCode: { readonly hasExceptions: boolean; includes(symtab: Symtab): boolean };
+  objfileForPc(pc: Address): Objfile | undefined;
+  /** The name, if any, that finding a location would look up in the objfile's name index. */
+  indexedNameFor(objfile: Objfile, location: string | CodeLocation): string | undefined;
+}
 
 /** One loaded ELF file: the program, or a library. Nothing past its headers is read until it is needed. */
 export class Objfile extends Owned {
   /** @internal */
   isLoaded = true;
   /** @internal */
-  readonly types = new TypeReader(this);
+  readonly types: TypeReader = new TypeReader(this);
   /** @internal */
   readonly isSystem: boolean;
   private readonly files: DebugFiles;
@@ -44,7 +71,7 @@ export class Objfile extends Owned {
   /** @internal */
   constructor(
     /** @internal */ readonly module: Module,
-    /** @internal */ readonly program: Program,
+    /** @internal */ readonly program: ProgramContext,
   ) {
     super();
     this.isSystem = module.kind === 'library' && isSystemLibrary(module.path);
@@ -123,7 +150,7 @@ export class Objfile extends Owned {
 
   /** Starts the long work, if any, that finding `location` here would do while everything else waits. @internal */
   prepareFor(location: string | CodeLocation): Indexing | undefined {
-    const name = attempt(() => indexedName(this, parseLocation(location)));
+    const name = attempt(() => this.program.indexedNameFor(this, location));
     if (name === undefined) return undefined;
     this.indexer = attempt(() => this.debugData()?.indexer);
     return attempt(() => this.indexer?.prepare(name));
@@ -240,4 +267,10 @@ export class Objfile extends Owned {
   private readonly debugFrame = this.fromDebugFile(() =>
     FrameSection.of(this.debugFile() ?? this.module.elf, '.debug_frame'),
   );
+}
+
+/** The objfile that describes a struct. Types lie below objfiles, and know theirs only as an `Owner`. @internal */
+export function objfileOf({ definition }: StructType): Objfile {
+  // Only an Objfile makes a TypeReader.
+  return definition.owner as Objfile;
 }

@@ -1,11 +1,16 @@
 import { inspect } from 'node:util';
 import { InvalidObjectError } from '../support/errors';
-import type { Objfile } from './objfile';
+
+/** What this file needs of an Objfile. Each subclass declares its `owner` as the whole Objfile. @internal */
+export interface Owner {
+  readonly isLoaded: boolean;
+  readonly module: { readonly path: string };
+}
 
 /** Something that is valid for as long as its objfile is loaded. */
 export abstract class Owned {
   /** The objfile, without the check that it is loaded. @internal */
-  abstract get owner(): Objfile;
+  abstract get owner(): Owner;
   protected abstract get noun(): string;
   protected abstract describe(): string;
 

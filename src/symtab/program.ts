@@ -4,11 +4,12 @@ import { Tag } from '../dwarf/constants';
 import { type Address, hex } from '../support/address';
 import { fail, InvalidObjectError, type Warn } from '../support/errors';
 import type { Module } from '../target/linker/module';
-import type { Target } from '../target/target';
 import { checkAddress, checkBlock, checkDomain, checkName } from './argument-checks';
 import type { Block } from './block';
+import type { Host } from './host';
+import { type CodeLocation, parseLocation } from './lookup/code-location';
 import { builtinType } from './types/builtin-types';
-import { type CodeLocation, explainNoPlace, parseLocation, placesIn } from './lookup/decode-line';
+import { explainNoPlace, indexedName, placesIn } from './lookup/decode-line';
 import { bestAmong, inDomain } from './lookup/global-lookup';
 import { LibraryCode, type LibraryCodeOptions } from './sources/library-code';
 import { lookupName, type LookupOptions, type LookupResult } from './lookup/lookup';
@@ -19,6 +20,7 @@ import { SourcePaths } from './sources/source-paths';
 import type { DebugSymbol, Domain } from './symbol';
 import { pointerTo, type Type } from './types/type';
 import { parseName } from './names/written-name';
+import type { Formatter } from './value-access';
 
 export interface ProgramOptions {
   /** Build folders, each with the local folder that has the same sources. */
@@ -33,16 +35,6 @@ export interface ProgramOptions {
 export interface ProgramSettings extends ProgramOptions, LibraryCodeOptions {
   /** The folder on this machine that the user works in. */
   readonly cwd?: string;
-}
-
-/** What a Program is a view of: a process, or a file. @internal */
-export interface Host {
-  readonly target: Target;
-  /** The thread whose thread-local variables are meant when no frame says. */
-  selectedThreadId(): number | undefined;
-  /** Whether there is memory at the address that the program may run, be it in a file or not. */
-  isExecutable?(address: Address): boolean;
-  close(): Promise<void> | void;
 }
 
 const CLASS_TAGS = [Tag.structure_type, Tag.class_type];
@@ -157,6 +149,11 @@ export class Program {
     return searchSymbols(this.open, pattern, kind);
   }
 
+  /** Adds a formatter, which takes precedence over those added earlier and over the built-in ones. */
+  addFormatter(formatter: Formatter): void {
+    this.host.values.addFormatter(formatter, this.warn);
+  }
+
   toString(): string {
     return this.loaded.length ? `program ${this.loaded[0].filename}` : '<closed program>';
   }
@@ -187,6 +184,11 @@ export class Program {
     for (const objfile of removed) objfile.unload();
   }
 
+  /** @internal */
+  indexedNameFor(objfile: Objfile, location: string | CodeLocation): string | undefined {
+    return indexedName(objfile, parseLocation(location));
+  }
+
   private lookupWithLinkage(name: string, domain: Domain, isExternal: boolean): DebugSymbol | undefined {
     checkName(name);
     checkDomain(domain);
@@ -200,4 +202,10 @@ export class Program {
     if (this.loaded.length === 0) throw new InvalidObjectError('program', 'it has been closed');
     return this.loaded;
   }
+}
+
+/** The whole program that an objfile belongs to. The objfile itself knows it only as a `ProgramContext`. @internal */
+export function programOf({ program }: Objfile): Program {
+  // Only `Program.setModules` makes objfiles.
+  return program as Program;
 }

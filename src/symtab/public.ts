@@ -1,7 +1,7 @@
 export type { AddressClass } from './address-class';
 export { Block, BlockIterator, type BlockKind } from './block';
 export { CompunitSymtab } from './compunit';
-export type { CodeLocation } from './lookup/decode-line';
+export type { CodeLocation } from './lookup/code-location';
 export type { Language } from './language';
 export type { LookupOptions, LookupResult } from './lookup/lookup';
 export { Macro, MacroTable } from './macros';

@@ -12,6 +12,7 @@ import { withoutMacroScopes } from './names/rust-thread-locals';
 import type { Symtab } from './symtab';
 import type { Type } from './types/type';
 import { parameterList } from './types/type-names';
+import type { Frame, Value } from './value-access';
 
 /** Which kind of name a symbol is. In C, `struct point`, a variable `point` and a label `point` can all exist at once. */
 export type Domain = 'undef' | 'var' | 'struct' | 'label';
@@ -39,14 +40,14 @@ export class DebugSymbol extends Owned {
 
   /** Its own name, without scopes: `peek`. */
   get identifier(): string {
-    return (this.valid.shortName ??= this.unit.guard(() => this.die.name, undefined) ?? '<unnamed>');
+    return (this.valid.shortName ??= this.unit.withRecovery(() => this.die.name, undefined) ?? '<unnamed>');
   }
 
   /** With its namespaces and classes: `Account::peek`. */
   get name(): string {
     const { identifier } = this;
     if (this.localBlock || this.unit.language === 'c') return identifier;
-    return (this.fullName ??= this.unit.guard(
+    return (this.fullName ??= this.unit.withRecovery(
       () => withoutMacroScopes(qualifiedName(this.die, identifier)),
       identifier,
     ));
@@ -55,7 +56,7 @@ export class DebugSymbol extends Owned {
   /** What the linker calls it: `_ZN7Account4peekEv`. */
   get linkageName(): string {
     const { identifier } = this;
-    const stated = this.unit.guard(() => statedLinkageName(this.die), undefined);
+    const stated = this.unit.withRecovery(() => statedLinkageName(this.die), undefined);
     // GCC states none for a C++ function with internal linkage.
     const body = stated === undefined && this.unit.language === 'c++' ? this.body : undefined;
     const linked = body?.kind === 'function' ? this.owner.elfSymbolAt(body.entry)?.name : undefined;
@@ -76,7 +77,7 @@ export class DebugSymbol extends Owned {
       if (this.isFunction || this.addrClass === 'typedef') return owner.types.of(die);
       return die.tag === Tag.enumerator ? owner.types.of(die.parent) : owner.types.typeOf(die);
     };
-    return (this.ownType ??= this.unit.guard(read, undefined));
+    return (this.ownType ??= this.unit.withRecovery(read, undefined));
   }
 
   /** The file that declares it. */
@@ -94,7 +95,7 @@ export class DebugSymbol extends Owned {
   }
 
   get addrClass(): AddressClass {
-    return (this.valid.addressClass ??= this.unit.guard(() => addressClassOf(this.die, this.owner), 'undef'));
+    return (this.valid.addressClass ??= this.unit.withRecovery(() => addressClassOf(this.die, this.owner), 'undef'));
   }
 
   get isArgument(): boolean {
@@ -119,6 +120,11 @@ export class DebugSymbol extends Owned {
     return this.addrClass === 'computed' && this.localBlock !== undefined;
   }
 
+  /** Reads its value. A local needs its frame. A thread-local is read in the frame's thread, or else in the selected one. */
+  value(frame?: Frame): Value {
+    return this.owner.program.host.values.readSymbol(this, frame);
+  }
+
   /** The block that declares it. */
   get block(): Block {
     return this.valid.localBlock ?? (this.isExternal ? this.unit.globalBlock : this.unit.staticBlock);
@@ -126,7 +132,7 @@ export class DebugSymbol extends Owned {
 
   /** For a function, its outermost block. */
   get body(): Block | undefined {
-    return this.isFunction ? this.unit.guard(() => this.unit.blockOf(this.die), undefined) : undefined;
+    return this.isFunction ? this.unit.withRecovery(() => this.unit.blockOf(this.die), undefined) : undefined;
   }
 
   /** Whether the programmer declared it as a variable or a parameter, whatever the compiler made of it. @internal */
@@ -140,9 +146,9 @@ export class DebugSymbol extends Owned {
     const { die } = this;
     if (this.localBlock) return false;
     if (this.isObject || this.isFunction)
-      return this.unit.guard(() => die.holderOf(At.external)?.flag(At.external) ?? false, false);
+      return this.unit.withRecovery(() => die.holderOf(At.external)?.flag(At.external) ?? false, false);
     if (this.unit.language === 'c' || die.tag === Tag.typedef || die.tag === Tag.base_type) return false;
-    return this.unit.guard(
+    return this.unit.withRecovery(
       () => !scopesOf(die).some((scope) => scope.die.tag === Tag.namespace && !scope.die.name),
       false,
     );
@@ -165,12 +171,12 @@ export class DebugSymbol extends Owned {
   private parameters(): string {
     const isMangled = this.isFunction && this.unit.language === 'c++' && this.linkageName !== this.name;
     const type = isMangled ? this.type : undefined;
-    return type?.kind === 'function' ? this.unit.guard(() => parameterList(type), '') : '';
+    return type?.kind === 'function' ? this.unit.withRecovery(() => parameterList(type), '') : '';
   }
 
   /** For a function that GCC has made of a coroutine, the one that was declared. */
   private ramp(): DebugSymbol | undefined {
-    const ramp = this.unit.guard(() => rampOfActor(this.die), undefined);
+    const ramp = this.unit.withRecovery(() => rampOfActor(this.die), undefined);
     return ramp && this.owner.symbolOf(ramp);
   }
 
@@ -182,7 +188,7 @@ export class DebugSymbol extends Owned {
   /** Part of where the symbol was declared, with the entry that says so. An enumerator goes by its enumeration. */
   private declared(attribute: At): { holder?: Die; number?: number } {
     const { die } = this;
-    return this.unit.guard<{ holder?: Die; number?: number }>(() => {
+    return this.unit.withRecovery<{ holder?: Die; number?: number }>(() => {
       const source = die.tag === Tag.enumerator && !die.has(attribute) ? declarationOf(die.parent ?? die) : die;
       const holder = (source.holderOf(attribute) ?? headOfActor(die))?.holderOf(attribute);
       return { holder, number: holder?.number(attribute) };

@@ -5,6 +5,7 @@ import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
 import { demangle } from '../symtab/names/demangle';
 import type { Objfile } from '../symtab/objfile';
+import { programOf } from '../symtab/program';
 import { PointerType, type StructType, type Type, unaliased } from '../symtab/types/type';
 import { hasVirtualTable, isSameType, pathToBase } from '../symtab/types/type-relations';
 import { readWord } from '../target/target';
@@ -65,7 +66,7 @@ function classOfTable(objfile: Objfile, table: Address): StructType | undefined 
     // The linker may have folded the function into an identical one of another class.
     if (owner?.kind === 'struct' && stemOf(owner.name) === stemOf(name)) return owner;
   }
-  const named = program.lookupType(name)?.resolved;
+  const named = programOf(objfile).lookupType(name)?.resolved;
   return named?.kind === 'struct' && named.isAtHand ? named : undefined;
 }
 

@@ -6,6 +6,7 @@ import { toUnsigned } from '../support/bytes';
 import { fail } from '../support/errors';
 import { lookupName } from '../symtab/lookup/lookup';
 import { withoutArguments } from '../symtab/names/names';
+import { objfileOf } from '../symtab/objfile';
 import { qualifiersOf, withQualifiers } from '../symtab/types/qualifiers';
 import type { Field, StructType, Type } from '../symtab/types/type';
 import { isConst, isSameType, pathToMember, pathToOnlyBase } from '../symtab/types/type-relations';
@@ -77,7 +78,7 @@ export function bitsOfField(object: Place, { type, bitOffset = 0, bitSize, isBig
 export function placeOfField(object: Value, field: Field): Place {
   const { origin } = object;
   const type = object.type.resolved as StructType;
-  const { objfile } = type.definition;
+  const objfile = objfileOf(type);
   const size = field.type.size ?? 0;
   if (field.role === 'static') {
     // Clang also gives a variable its initial value as a constant.

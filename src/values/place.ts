@@ -159,6 +159,13 @@ export function refusalToWrite(place: Place): string | undefined {
   }
 }
 
+/** The address of a place in memory. For any other place it throws, with the reason that there is none. */
+export function requireAddress(place: Place): Address {
+  if (place.kind === 'memory') return place.address;
+  const where = place.kind === 'register' ? 'in a register' : 'not in one piece of memory';
+  return fail(refusalToWrite(place) ?? `The value is ${where}, so it has no address.`);
+}
+
 export function writePlace(place: Place, bytes: Buffer, target: Target): void {
   const refusal = refusalToWrite(place);
   if (refusal) fail(refusal);

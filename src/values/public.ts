@@ -1,8 +1,5 @@
-import './accessors';
-import './display/views';
-
 export { type Children, childrenOf } from './display/children';
-export type { FormatOptions } from './display/format';
+export type { FormatOptions } from './display/style';
 export { type Scope, type ScopeOptions, scopesOf } from './variables/scopes';
 export { printable } from './display/strings';
 export { Value } from './value';

@@ -5,13 +5,20 @@ import { demangle } from '../symtab/names/demangle';
 import { withoutArguments } from '../symtab/names/names';
 import type { StructType } from '../symtab/types/type';
 import { type Memory, readExactly, readPath, readWord } from '../target/target';
-import type { Value } from './value';
+import type { Origin } from './origin';
 
 /** An object, or one of its bases. */
 export interface Subobject {
   /** Mangled, as in `St9exception`. */
   readonly name: string;
   readonly address: Address;
+}
+
+/** What this file needs of a Value. */
+interface Located {
+  readonly origin: Origin;
+  readonly target: Memory;
+  readonly address: Address | undefined;
 }
 
 /** A thrown object follows the unwinder's header, and the runtime's own fields come before that. */
@@ -52,7 +59,7 @@ export function subobjectsAt(memory: Memory, info: Address, address: Address): S
 }
 
 /** The whole object that has a pointer to a virtual table at `address`, and then its bases. Empty if there is none. */
-export function subobjectsAround({ origin, target }: Value, address: Address): Subobject[] {
+export function subobjectsAround({ origin, target }: Located, address: Address): Subobject[] {
   const read = (): Subobject[] => {
     const table = readWord(target, address);
     const info = origin.program.objfileForPc(table) ? readWord(target, table - 8n) : 0n;
@@ -63,7 +70,7 @@ export function subobjectsAround({ origin, target }: Value, address: Address): S
 }
 
 /** The same for a value. Empty unless the object has the value's own class at the value's address. */
-export function subobjectsOf(object: Value, { definition }: StructType): Subobject[] {
+export function subobjectsOf(object: Located, { definition }: StructType): Subobject[] {
   const identifier = withoutArguments(definition.die.name ?? '');
   const all = object.address === undefined ? [] : subobjectsAround(object, object.address);
   const isItself = ({ name, address }: Subobject): boolean =>

@@ -1,27 +1,20 @@
 import { inspect } from 'node:util';
-import type { Frame } from '../frames/frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toSigned, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
-import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
-import { arrayOf, type Field, pointerTo, representationOf, type Type } from '../symtab/types/type';
+import { arrayOf, type Field, pointerTo, type Type } from '../symtab/types/type';
+import type { ValueAccess } from '../symtab/value-access';
 import type { Target } from '../target/target';
-import { assign, destinationOf } from './assign';
 import { dynamicTypeOf } from './dynamic-type';
-import { floatFormat, fraction, readFloat, readReal, type Real, writeFloat } from './numbers/floats';
-import { format, type FormatOptions } from './display/format';
+import { encodeNumber, floatFormatOf, inByteOrderOf } from './numbers/encoding';
+import { fraction, readFloat, readReal, type Real } from './numbers/floats';
+import type { Origin } from './origin';
 import { implicitTarget } from './variables/locate';
 import { bitsOfField, findMember, placeOfField } from './members';
-import { partOf, type Place, readPlace, refusalToWrite, tryPlace, widthOf } from './place';
-import type { Style } from './display/style';
+import { partOf, type Place, readPlace, requireAddress, tryPlace, widthOf } from './place';
+import type { FormatOptions, Style } from './display/style';
 import type { Visualization } from './display/visualization';
-
-/** What a value was read from. */
-export interface Origin {
-  readonly program: Program;
-  readonly frame?: Frame;
-}
 
 /** How a value is to be shown, where that is not left to its type. @internal */
 export interface Appearance {
@@ -104,7 +97,7 @@ export class Value {
   }
 
   get isReadOnly(): boolean {
-    return refusalToWrite(destinationOf(this).place) !== undefined;
+    return this.access.isReadOnly(this);
   }
 
   /** Why it cannot be read, or undefined if it can. */
@@ -149,19 +142,15 @@ export class Value {
 
   toNumber(): number {
     const value = this.referent();
-    const type = value.type.resolved;
-    return type.kind === 'base' && type.encoding === 'float'
-      ? readFloat(value.littleEndian(), floatFormat(type, type.size))
-      : Number(value.toBigInt());
+    const format = floatFormatOf(value.type);
+    return format ? readFloat(value.littleEndian(), format) : Number(value.toBigInt());
   }
 
   /** Any number, exactly. @internal */
   toReal(): Real {
     const value = this.referent();
-    const type = value.type.resolved;
-    return type.kind === 'base' && type.encoding === 'float'
-      ? readReal(value.littleEndian(), floatFormat(type, type.size))
-      : fraction(value.toBigInt());
+    const format = floatFormatOf(value.type);
+    return format ? readReal(value.littleEndian(), format) : fraction(value.toBigInt());
   }
 
   /** A member by name, from a base class or an anonymous union too. A pointer is followed first. */
@@ -211,12 +200,12 @@ export class Value {
 
   /** Stores `source` here, converted as C would, and returns the new value. */
   assign(source: Value): Value {
-    return assign(this, source);
+    return this.access.assign(this, source);
   }
 
   /** Its text, which starts with the value itself. */
   format(options: FormatOptions = {}): string {
-    return format(this, options);
+    return this.access.format(this, options);
   }
 
   toString(): string {
@@ -236,13 +225,7 @@ export class Value {
   /** `&value`. @internal */
   pointer(): Value {
     const { place, type } = this.referent();
-    if (place.kind === 'memory') return this.from(pointerTo(type), place.address);
-    return fail(
-      refusalToWrite(place) ??
-        (place.kind === 'register'
-          ? 'The value is in a register, so it has no address.'
-          : 'The value is not in one piece of memory, so it has no address.'),
-    );
+    return this.from(pointerTo(type), requireAddress(place));
   }
 
   /** @internal */
@@ -304,6 +287,10 @@ export class Value {
     return this.changed({ snapshot: undefined });
   }
 
+  private get access(): ValueAccess {
+    return this.origin.program.host.values;
+  }
+
   private get snapshot(): Buffer | undefined {
     return this.details.snapshot;
   }
@@ -317,17 +304,6 @@ export type Content = bigint | Real | Buffer;
 
 /** A value that has no place. Only a floating-point type takes a fraction. */
 export function makeValue(origin: Origin, type: Type, content: Content): Value {
-  const bytes = Buffer.isBuffer(content) ? content : inByteOrderOf(type, encode(type, content));
+  const bytes = Buffer.isBuffer(content) ? content : encodeNumber(type, content);
   return new Value(origin, type, { kind: 'none', bytes });
-}
-
-function inByteOrderOf(type: Type, bytes: Buffer): Buffer {
-  return representationOf(type).isBigEndian ? Buffer.from(bytes).reverse() : bytes;
-}
-
-function encode(declared: Type, content: bigint | Real): Buffer {
-  const [type, size] = [declared.resolved, declared.size ?? 0];
-  if (type.kind === 'base' && type.encoding === 'float')
-    return writeFloat(typeof content === 'bigint' ? fraction(content) : content, floatFormat(type, size), size);
-  return fromInteger(typeof content === 'object' ? content.numerator / content.denominator : BigInt(content), size);
 }

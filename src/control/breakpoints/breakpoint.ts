@@ -1,4 +1,4 @@
-import { type CodeLocation, formatLocation } from '../../symtab/lookup/decode-line';
+import { type CodeLocation, formatLocation } from '../../symtab/lookup/code-location';
 import type { Sal } from '../../symtab/sal';
 import type { ExceptionFilter } from '../exceptions/exceptions';
 import { type BreakpointOptions, Trigger } from './trigger';

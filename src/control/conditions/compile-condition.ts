@@ -12,7 +12,7 @@ import { representationOf } from '../../symtab/types/type';
 import { isSameType, pathToMember } from '../../symtab/types/type-relations';
 import { apply, choose, type Code, constant, narrow, not, plus } from '../../target/conditions/bytecode';
 import { Operation } from '../../target/ptrace/protocol';
-import type { Origin } from '../../values/value';
+import type { Origin } from '../../values/origin';
 import { arithmetic, compare, integerOf, truthOf, truthValue } from './compile-operators';
 import { compileFixed, compileVariable, knownOperand, type Operand, tooHard } from './compile-variable';
 

@@ -5,9 +5,10 @@ import { splitName } from '../../symtab/names/names';
 import { CONST, withQualifiers } from '../../symtab/types/qualifiers';
 import type { Type } from '../../symtab/types/type';
 import { alignmentOf } from '../../symtab/types/type-relations';
+import type { Origin } from '../../values/origin';
 import { objectsOfThis } from '../../values/variables/read-variable';
 import { readRegister } from '../../values/variables/register-values';
-import { makeValue, type Origin, type Value } from '../../values/value';
+import { makeValue, type Value } from '../../values/value';
 import { isEntry } from '../../values/display/view';
 import {
   declaredMember,

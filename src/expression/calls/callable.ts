@@ -9,8 +9,9 @@ import type { Path } from '../../symtab/types/subobjects';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { FunctionType, StructType, Type } from '../../symtab/types/type';
 import { parameterList } from '../../symtab/types/type-names';
+import type { Origin } from '../../values/origin';
 import { findLinkerName } from '../../values/variables/locate';
-import type { Origin, Value } from '../../values/value';
+import type { Value } from '../../values/value';
 
 export interface Declaration {
   readonly objfile: Objfile;

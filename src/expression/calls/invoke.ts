@@ -11,8 +11,9 @@ import { ARGUMENT_REGISTERS, RED_ZONE, Register } from '../../arch/x86-64/regist
 import { classify } from '../../values/abi/calling-convention';
 import { isFloat, isScalar } from '../../values/convert';
 import { resultIn } from '../../values/abi/return-value';
+import type { Origin } from '../../values/origin';
 import { paddedTo } from '../../values/place';
-import { makeValue, type Origin, type Value } from '../../values/value';
+import { makeValue, type Value } from '../../values/value';
 import { temporary } from './temporaries';
 
 export interface Invocation {

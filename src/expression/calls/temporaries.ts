@@ -2,7 +2,8 @@
 import { fail } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import { alignmentOf } from '../../symtab/types/type-relations';
-import { type Origin, Value } from '../../values/value';
+import type { Origin } from '../../values/origin';
+import { Value } from '../../values/value';
 
 export const TEMPORARY = 'This is a temporary object, so changing it would have no effect.';
 

@@ -6,8 +6,9 @@ import type { Path } from '../../symtab/types/subobjects';
 import { type Type, unaliased } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
 import { followQualified } from '../../values/members';
+import type { Origin } from '../../values/origin';
 import { optimizedOut, type RvalueKind } from '../../values/place';
-import { type Origin, Value } from '../../values/value';
+import { Value } from '../../values/value';
 import { TEMPORARY } from '../calls/temporaries';
 
 export type Category = 'lvalue' | 'xvalue' | 'prvalue';

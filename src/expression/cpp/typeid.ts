@@ -8,7 +8,8 @@ import { CONST, withoutTypedefs, withQualifiers } from '../../symtab/types/quali
 import { BaseType, pointerTo, type Type, unaliased } from '../../symtab/types/type';
 import { hasVirtualTable } from '../../symtab/types/type-relations';
 import { readWord } from '../../target/target';
-import { type Origin, Value } from '../../values/value';
+import type { Origin } from '../../values/origin';
+import { Value } from '../../values/value';
 import { textOf } from '../equality';
 import { referentType } from './overload-resolution/conversions';
 

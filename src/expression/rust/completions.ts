@@ -4,7 +4,7 @@ import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
 import { withoutArguments } from '../../symtab/names/names';
 import { variablesBehind } from '../../symtab/names/rust-thread-locals';
-import type { Origin } from '../../values/value';
+import type { Origin } from '../../values/origin';
 import type { Suggestion } from '../suggestions';
 import { entriesNamed, isSamePath } from './resolution/described';
 import { Names } from './resolution/names';

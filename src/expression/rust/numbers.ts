@@ -3,7 +3,8 @@ import { fail } from '../../support/errors';
 import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import type { BaseType } from '../../symtab/types/type';
 import { isFloat } from '../../values/convert';
-import { makeValue, type Origin, type Value } from '../../values/value';
+import type { Origin } from '../../values/origin';
+import { makeValue, type Value } from '../../values/value';
 import { limitsOf } from '../arithmetic';
 import { fitted, isNumeral } from './operators';
 

@@ -8,7 +8,7 @@ import { attempt } from '../../support/errors';
 import type { Block } from '../../symtab/block';
 import { type Coroutine, coroutineOf, stateTypeOf } from '../../symtab/coroutines/coroutine';
 import { FutureIndex } from '../../symtab/coroutines/future-parts';
-import type { Program } from '../../symtab/program';
+import { type Program, programOf } from '../../symtab/program';
 import type { Field, StructType, Type } from '../../symtab/types/type';
 import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import { readExactly, readWord, type Target } from '../../target/target';
@@ -49,7 +49,7 @@ export class CoroutineState {
   }
 
   get program(): Program {
-    return this.coroutine.instance.owner.program;
+    return programOf(this.coroutine.instance.owner);
   }
 
   get isRust(): boolean {

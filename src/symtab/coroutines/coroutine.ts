@@ -38,7 +38,7 @@ export function coroutineOf(instance: Block | undefined): Coroutine | undefined 
     if (compunit.language === 'rust') return rustCoroutine(instance, die);
     return compunit.language === 'c++' ? cppCoroutine(instance, die) : undefined;
   };
-  return cached(coroutines, instance, () => compunit.guard(recognise, undefined));
+  return cached(coroutines, instance, () => compunit.withRecovery(recognise, undefined));
 }
 
 export function runsStatements({ compiler, part }: Coroutine): boolean {

@@ -4,6 +4,7 @@ import { type FileAddress, inRanges } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import type { Block } from '../block';
+import { objfileOf } from '../objfile';
 import { type Coroutine, coroutineOf, stateTypeOf } from './coroutine';
 import { symtabsNamed } from '../sources/file-search';
 import { type FlowNode, flowGraphOf } from '../lines/flow-graph';
@@ -66,7 +67,7 @@ export function dropGlueOfFuture(future: StructType): Block[] {
     const name = functionAround(future);
     // rustc has two ways to mangle a name, and the newer one puts the length before each part.
     const mentions = [`..${name}..$u7b$$u7b$closure`, `..${name}$LT$`, `${name.length}${name}`];
-    const addresses = future.definition.objfile
+    const addresses = objfileOf(future)
       .elfSymbolTables()
       .flatMap((table) => mentions.flatMap((mention) => table.containing(mention)))
       .filter((symbol) => /drop_(in_place|glue)/.test(symbol.name))
@@ -129,13 +130,13 @@ export function positionOfAwait(future: StructType, index: number): SourcePositi
 
 function codeOnLineOf(future: StructType, index: number): FileAddress[] {
   const { symtab, line } = declaredAt(future, index);
-  const files = symtab ? symtabsNamed(future.definition.objfile, symtab.fullname()) : [];
+  const files = symtab ? symtabsNamed(objfileOf(future), symtab.fullname()) : [];
   return files.flatMap((file) => file.compunit.rowsOf(file).flatMap((row) => (row.line === line ? row.address : [])));
 }
 
 function declaredAt(future: StructType, index: number): SourcePosition {
   const die = variantsOf(future).at(index)?.die;
-  const symtab = die && future.definition.objfile.compunitOf(die.unit).symtabNumbered(die.number(At.decl_file));
+  const symtab = die && objfileOf(future).compunitOf(die.unit).symtabNumbered(die.number(At.decl_file));
   return { symtab, line: die?.number(At.decl_line) };
 }
 
@@ -147,7 +148,7 @@ function awaiteesIn(block: Block): DebugSymbol[] {
 }
 
 function partsAt(addresses: readonly FileAddress[], future: StructType, part: Coroutine['part']): Block[] {
-  const functions = new Set(addresses.flatMap((at) => future.definition.objfile.blockAt(at)?.outermost ?? []));
+  const functions = new Set(addresses.flatMap((at) => objfileOf(future).blockAt(at)?.outermost ?? []));
   return [...functions].filter((body) => {
     const coroutine = coroutineOf(body);
     return coroutine?.part === part && stateTypeOf(coroutine)?.name === future.name;

@@ -58,7 +58,7 @@ export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?
   const all = symtabs.flatMap((symtab) => piecesFrom(symtab, wanted));
   const line = all.reduce((lowest, piece) => Math.min(lowest, piece.line), Infinity);
   const isDropped = (symtab: Symtab): boolean =>
-    symtab.compunit.guard(() => isInDroppedFunction(symtab, wanted, line), false);
+    symtab.compunit.withRecovery(() => isInDroppedFunction(symtab, wanted, line), false);
   if (line > wanted && symtabs.some(isDropped)) return [];
   const pieces = all.filter((piece) => piece.line === line);
   const columns = column && line === wanted ? pieces.map((piece) => piece.column).sort((a, b) => a - b) : [];
@@ -101,7 +101,7 @@ function callsOf(symtab: Symtab): Piece[] {
     if (compunit.symtabNumbered(call.number(At.call_file)) !== symtab) return [];
     return [{ symtab, line: call.number(At.call_line) ?? 0, column: call.number(At.call_column) ?? 0, call }];
   };
-  return cached(inlinedCalls, symtab, () => compunit.guard(() => compunit.inlinedCalls().flatMap(pieceOf), []));
+  return cached(inlinedCalls, symtab, () => compunit.withRecovery(() => compunit.inlinedCalls().flatMap(pieceOf), []));
 }
 
 /** The function or inlined call in whose text a piece is. */
@@ -109,7 +109,7 @@ function holderOf({ symtab: { compunit }, row, call }: Piece): Block | undefined
   if (compunit.language === 'asm') return undefined;
   return row
     ? instanceOf(row, compunit)
-    : compunit.guard(() => compunit.blockOf(call!)?.superblock?.instance, undefined);
+    : compunit.withRecovery(() => compunit.blockOf(call!)?.superblock?.instance, undefined);
 }
 
 function placesIn(instance: Block, line: SourcePosition): Sal[] {
@@ -153,7 +153,7 @@ export function placeOfInstance(instance: Block): Sal {
 
 /** GCC says where the call's first statement began, which may be before the first instruction that is the call's own. */
 function entryOfCall(call: Block): FileAddress {
-  const stated = call.compunit.guard(() => call.die?.address(At.entry_pc), undefined);
+  const stated = call.compunit.withRecovery(() => call.die?.address(At.entry_pc), undefined);
   const starts = stated === undefined ? [] : lineStartsAt(call.outermost, stated);
   return stated !== undefined && starts.some((start) => positionSeenFrom(call, start)) ? stated : call.entry;
 }

@@ -95,7 +95,7 @@ function lastLineOf(instance: Block): number {
 function entryViewAt({ compunit, die, kind }: Block, address: FileAddress): number | undefined {
   const read = (): number | undefined =>
     die?.address(At.entry_pc) === address ? (die.number(At.GNU_entry_view) ?? 0) : undefined;
-  return kind === 'inlined' ? compunit.guard(read, undefined) : undefined;
+  return kind === 'inlined' ? compunit.withRecovery(read, undefined) : undefined;
 }
 
 function distanceTo({ fileRanges }: Block, address: FileAddress): number {

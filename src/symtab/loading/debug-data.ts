@@ -42,7 +42,7 @@ export class DebugData {
   }
 
   /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
-  guard<T>(unit: Unit, work: () => T, fallback: T): T {
+  withRecovery<T>(unit: Unit, work: () => T, fallback: T): T {
     return attempt(work, (error) => {
       if (error instanceof InvalidObjectError) throw error;
       this.reportDamage(unit, error);
@@ -55,7 +55,11 @@ export class DebugData {
 
   /** The unit with a skeleton's entries. Any other unit has its own. */
   contentsOf(unit: Unit): Unit {
-    return cached(this.splitUnits, unit, () => this.guard(unit, () => this.findSplitUnit(unit), undefined) ?? unit);
+    return cached(
+      this.splitUnits,
+      unit,
+      () => this.withRecovery(unit, () => this.findSplitUnit(unit), undefined) ?? unit,
+    );
   }
 
   unitAt(pc: FileAddress): Unit | undefined {
@@ -80,7 +84,9 @@ export class DebugData {
 
   /** For the units that `dwz` makes, which name no language. */
   readonly prevailingLanguage = once((): Language => {
-    const languages = new Set(this.compileUnits().map((unit) => this.guard(unit, () => languageOf(unit), undefined)));
+    const languages = new Set(
+      this.compileUnits().map((unit) => this.withRecovery(unit, () => languageOf(unit), undefined)),
+    );
     return languages.has('c++') ? 'c++' : languages.has('rust') ? 'rust' : 'c';
   });
 
@@ -91,7 +97,7 @@ export class DebugData {
       (split) => split.skeleton && split.info === unit.info,
     )?.skeleton;
     const owner = unit.info.source.isSplit ? skeleton : this.unitsByLineTable().get(this.lineTableOf(unit));
-    return owner && this.guard(owner, () => owner.root.string(At.comp_dir), undefined);
+    return owner && this.withRecovery(owner, () => owner.root.string(At.comp_dir), undefined);
   }
 
   private mentions(section: string, text: string): boolean {
@@ -99,11 +105,11 @@ export class DebugData {
   }
 
   private isCompileUnit(unit: Unit): boolean {
-    return !unit.isTypeUnit && this.guard(unit, () => unit.root.tag !== Tag.partial_unit, false);
+    return !unit.isTypeUnit && this.withRecovery(unit, () => unit.root.tag !== Tag.partial_unit, false);
   }
 
   private lineTableOf(unit: Unit): number | undefined {
-    return this.guard(unit, () => unit.root.number(At.stmt_list), undefined);
+    return this.withRecovery(unit, () => unit.root.number(At.stmt_list), undefined);
   }
 
   private readonly unitsByLineTable = once(
@@ -128,7 +134,7 @@ export class DebugData {
     const unlisted = this.info.units().filter((unit) => !listed.has(unit.offset) && this.isCompileUnit(unit));
     return new RangeMap(
       unlisted.flatMap((value) =>
-        this.guard(value, () => rangesOf(value.root), []).map((range) => ({ ...range, value })),
+        this.withRecovery(value, () => rangesOf(value.root), []).map((range) => ({ ...range, value })),
       ),
     );
   });

@@ -7,7 +7,7 @@ import { buildIdOf, debugLinkOf, sharedFileLinkOf } from '../../elf/notes';
 import { clientCachePath, stateInCache } from '../../support/debuginfod-cache';
 import { attempt, fail, type Warn } from '../../support/errors';
 import { realPathOf } from '../../support/paths';
-import { isSystemLibrary } from '../sources/library-code';
+import { isSystemLibrary } from '../sources/library-paths';
 
 const CHECKSUM_CHUNK = 1 << 24;
 

@@ -1,38 +1,18 @@
-// Locations as users write them: `file:line`, a function's name, or `*0xADDRESS`.
+// Finding the places in the code that a location means, or explaining why there are none.
 import { basename } from 'node:path';
 import { At } from '../../dwarf/constants';
-import { type Address, hex } from '../../support/address';
+import { hex } from '../../support/address';
 import { uniqueBy } from '../../support/collections';
-import { fail } from '../../support/errors';
 import type { Block } from '../block';
 import { withCoroutinesStarted } from '../coroutines/coroutine-places';
 import { explainNamesakes, symtabsNamed } from '../sources/file-search';
+import type { CodeLocation } from './code-location';
 import { FunctionName } from './function-search';
 import { versionsOf } from './indirect-function';
 import { placeOfInstance, placesOfLine } from '../lines/line-search';
 import type { Objfile } from '../objfile';
 import { Sal, salAt } from '../sal';
 import { symtabsCalled } from '../symtab';
-
-export type CodeLocation =
-  | { readonly file: string; readonly line: number; readonly column?: number }
-  | { readonly function: string }
-  | { readonly address: Address };
-
-export function parseLocation(location: string | CodeLocation): CodeLocation {
-  if (typeof location !== 'string') return location;
-  const text = location.trim();
-  if (/^\*\s*(0x[\da-f]{1,16}|\d{1,19})$/i.test(text)) return { address: BigInt(text.slice(1)) };
-  const [, file, line, column] = (/^(.*?[^:]):(\d+)(?::(\d+))?$/s.exec(text) ?? []) as (string | undefined)[];
-  if (file && Number(line) > 0) return { file, line: Number(line), column: column ? Number(column) : undefined };
-  if (/^(::)?[\p{L}_~$(<]/u.test(text) && !/(?<!:):(?!:)/.test(text)) return { function: text };
-  return fail(`"${location}" is not a location; write file:line, a function's name, or *0xADDRESS.`);
-}
-
-export function formatLocation(location: CodeLocation): string {
-  if ('file' in location) return `${location.file}:${location.line}`;
-  return 'function' in location ? location.function : `*${hex(location.address)}`;
-}
 
 /** Every place in one objfile that a location means. */
 export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {

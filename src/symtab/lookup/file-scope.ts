@@ -4,22 +4,17 @@ import { rangesOf } from '../../dwarf/lists';
 import { cached, once } from '../../support/collections';
 import { isImport, TAGGED_TYPE_TAGS } from '../block-contents';
 import { scopesOf, withoutArguments } from '../names/names';
-import type { Objfile } from '../objfile';
-import type { DebugSymbol } from '../symbol';
 
 /** What one unit declares outside its functions, in namespaces and classes too: its global and static blocks. */
 export class FileScope {
   readonly importedUnits: Unit[] = [];
   private readonly imports: Die[] = [];
-  private readonly entries: Die[] = [];
+  /** The entries that are symbols of the global block or the static block. */
+  readonly entries: Die[] = [];
   private readonly functions: Die[] = [];
   private readonly byIdentifier = new Map<string, Die[]>();
-  private readonly blocks = new Map<string, DebugSymbol[]>();
 
-  constructor(
-    private readonly objfile: Objfile,
-    root?: Die,
-  ) {
+  constructor(root?: Die) {
     if (!root) return;
     const found = [
       ...this.declarationsIn(root),
@@ -35,14 +30,6 @@ export class FileScope {
       this.entries.push(die);
       cached(this.byIdentifier, withoutArguments(name), () => []).push(die);
     }
-  }
-
-  symbolsOf(block: 'global' | 'static'): readonly DebugSymbol[] {
-    return cached(this.blocks, block, () =>
-      this.entries
-        .map((die) => this.objfile.symbolOf(die))
-        .filter((symbol) => symbol.isExternal === (block === 'global')),
-    );
   }
 
   named(identifier: string): readonly Die[] {

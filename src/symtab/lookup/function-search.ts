@@ -63,7 +63,7 @@ export class FunctionName {
       const fits = (): boolean =>
         this.fitsEntry(objfile, die) ||
         (compunit.language === 'rust' ? this.fitsRustEntry(die) : this.fitsShortened(() => compunit.blockOf(die)));
-      return compunit.guard(() => (fits() ? compunit.blockOf(die) : undefined), undefined) ?? [];
+      return compunit.withRecovery(() => (fits() ? compunit.blockOf(die) : undefined), undefined) ?? [];
     });
   }
 

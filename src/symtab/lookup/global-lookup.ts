@@ -49,8 +49,8 @@ function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly stri
         (die.tag !== Tag.subprogram || compunit.blockOf(die) !== undefined)
       );
     };
-    if (!compunit.guard(isMatch, false)) continue;
-    const hidden = compunit.language === 'rust' ? compunit.guard(() => variablesBehind(die), []) : [];
+    if (!compunit.withRecovery(isMatch, false)) continue;
+    const hidden = compunit.language === 'rust' ? compunit.withRecovery(() => variablesBehind(die), []) : [];
     for (const entry of hidden.length ? hidden : [die]) yield objfile.symbolOf(entry);
   }
 }

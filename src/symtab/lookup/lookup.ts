@@ -44,7 +44,7 @@ export function lookupName(
     return found(lookup.outsideFunctions(enclosingScopes(block), path));
   };
   // Where a damaged scope cannot be searched, what lies further out may not be what the name means.
-  return block ? block.compunit.guard(search, found()) : search();
+  return block ? block.compunit.withRecovery(search, found()) : search();
 }
 
 class Lookup {

@@ -18,7 +18,7 @@ export function frameNameOf(symbol: DebugSymbol): string {
     const linked = body?.kind === 'function' ? owner.elfSymbolAt(body.entry)?.name : undefined;
     const mangled = [printName, linked ?? ''].find((name) => /^_[ZR]/.test(name));
     if (mangled) return frameNameOfLinked(mangled);
-    if (compunit.language === 'rust') return compunit.guard(() => formatRustPath(rustPathOf(die)), printName);
+    if (compunit.language === 'rust') return compunit.withRecovery(() => formatRustPath(rustPathOf(die)), printName);
     return compunit.language === 'c++' ? shortCppName(printName) : printName;
   });
 }

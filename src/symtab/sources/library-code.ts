@@ -5,6 +5,7 @@ import { cached, once } from '../../support/collections';
 import { globList } from '../../support/globs';
 import { realPathOf } from '../../support/paths';
 import type { Symtab } from '../symtab';
+import { isLibraryPath, SYSTEM_FOLDER } from './library-paths';
 
 export interface LibraryCodeOptions {
   /** Globs of source paths that are library code, wherever they are. */
@@ -12,29 +13,6 @@ export interface LibraryCodeOptions {
   /** Globs of source paths that are the user's own. They win over `libraryCode`. */
   readonly myCode?: readonly string[];
 }
-
-const SYSTEM_FOLDER = /^\/(usr\/(local\/)?)?(include|lib|lib64)\/|\/\.rustup\/|^linux-vdso/;
-/** The C and C++ libraries and the compilers' runtimes, which a toolchain brings along to any prefix. */
-const RUNTIME_LIBRARY =
-  /^(lib(c|m|stdc\+\+|c\+\+|c\+\+abi|gcc_s|unwind|gomp|omp|atomic|(a|l|t|ub|hwa)san)\.so\.\d|libclang_rt\.|libstd-[\da-f]+\.so|ld-(linux|musl))/;
-
-/** Each is tried on a path that has a slash put before it, so it fits a relative path too. */
-const LIBRARY_FOLDERS = [
-  // The headers of a C or C++ toolchain, and the sources of its runtimes.
-  /\/usr\/include\/|\/include\/c\+\+\/|\/lib(64)?\/(gcc(-cross)?\/[^/]+|clang)\/\d/,
-  /\/(libstdc\+\+-v3|libgcc|libsanitizer|compiler-rt\/lib|libcxx(abi)?\/(src|include))\//,
-  // Rust's standard library and its dependencies.
-  /^\/+(rustc|rust\/deps|usr\/src\/rustc-[^/]+)\/|\/lib\/rustlib\//,
-  // Cargo's downloads, whatever CARGO_HOME is called.
-  /\/\.?cargo\/(registry|git)\/|\/registry\/src\/[^/]+\/[^/]+-\d+\.\d+\.\d+[^/]*\/|\/git\/checkouts\/[^/]+-[\da-f]{16}\//,
-  // vcpkg, whatever VCPKG_ROOT is called.
-  /\/vcpkg_installed\/|\/\.?vcpkg\/(installed|buildtrees|packages)\//,
-  /\/installed\/(x64|x86|arm64)-linux[^/]*\/|\/buildtrees\/[^/]+\/src\/[^/]+\.clean\//,
-  // Conan, CMake's FetchContent, and Bazel's external repositories.
-  /\/\.conan2?\/|\/_deps\/|^\/+proc\/self\/cwd\/(bazel-out\/[^/]+\/bin\/)?external\//,
-  // The headers of a package in Nix, Guix or Homebrew.
-  /\/((nix|gnu)\/store\/[^/]+|Cellar\/[^/]+\/[^/]+)\/include\//,
-];
 
 const VERSIONED_CRATE = /(^|\/)[\w-]+-\d+\.\d+\.\d+[^/]*\/.*\.rs$/;
 
@@ -63,16 +41,6 @@ const MARKERS_BESIDE = new Map([
   ['packages', '.vcpkg-root'],
   ['p', 'p/cache.sqlite3'], // Conan 2
 ]);
-
-/** Whether a loaded library belongs to the system or the toolchain. */
-export function isSystemLibrary(path: string): boolean {
-  return SYSTEM_FOLDER.test(path) || RUNTIME_LIBRARY.test(basename(path));
-}
-
-/** Whether the path alone shows that a source file is a library's. */
-export function isLibraryPath(path: string): boolean {
-  return SYSTEM_FOLDER.test(path) || LIBRARY_FOLDERS.some((folder) => folder.test(`/${path}`));
-}
 
 export class LibraryCode {
   private readonly verdicts = new Map<string, boolean>();

@@ -62,6 +62,6 @@ function functionsIn(symtab: Symtab): WrittenFunction[] {
       if (name && symbol.line && functions.push({ name, line: symbol.line }) >= ENOUGH_FUNCTIONS) return;
     }
   };
-  compunit.guard(collect, undefined);
+  compunit.withRecovery(collect, undefined);
   return functions;
 }

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
 import { commonEnding, endsWithPath, partsOf } from '../../support/paths';
-import { isLibraryPath } from './library-code';
+import { isLibraryPath } from './library-paths';
 import { Likeness, likenessOf } from './source-likeness';
 import { type Symtab, symtabsCalled } from '../symtab';
 

@@ -2,7 +2,7 @@
 import { At, Encoding } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { FLOAT_SIZES, LONG_DOUBLE } from './builtin-types';
-import type { CompunitSymtab } from '../compunit';
+import type { Language } from '../language';
 import {
   arrayOf,
   type BaseEncoding,
@@ -14,6 +14,12 @@ import {
   type Type,
   unaliased,
 } from './type';
+
+/** What this file needs of a CompunitSymtab. */
+export interface CompiledUnit {
+  readonly language: Language;
+  readonly producer: string | undefined;
+}
 
 const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
   [Encoding.address]: 'unsigned',
@@ -43,14 +49,14 @@ export function isBigEndian(die: Die): boolean {
   return die.number(At.endianity) === DW_END_BIG;
 }
 
-export function readBaseType(die: Die, unit: CompunitSymtab): BaseType {
+export function readBaseType(die: Die, unit: CompiledUnit): BaseType {
   const [size, format] = [scalarSize(die), formatOf(die, unit)];
   const stated = ENCODINGS[die.number(At.encoding) ?? 0] ?? 'opaque';
   const encoding = isKnownSize(stated, size, format) ? stated : 'opaque';
   return new BaseType(die.name ?? '?', size, encoding, unit.language, { isBigEndian: isBigEndian(die), format });
 }
 
-function formatOf(die: Die, unit: CompunitSymtab): Representation['format'] {
+function formatOf(die: Die, unit: CompiledUnit): Representation['format'] {
   const encoding: Encoding | undefined = die.number(At.encoding);
   const name = die.name ?? '';
   if (encoding === Encoding.decimal_float) return 'decimal';
@@ -59,7 +65,7 @@ function formatOf(die: Die, unit: CompunitSymtab): Representation['format'] {
 }
 
 /** Its entry is the same for the x87's format and for a quadruple. Only the compiler's options tell them apart. */
-export function longDoubleOf({ producer }: CompunitSymtab): BaseType {
+export function longDoubleOf({ producer }: CompiledUnit): BaseType {
   const option = producer?.match(/-mlong-double-\d+/g)?.at(-1);
   if (option === '-mlong-double-64') return new BaseType(LONG_DOUBLE.name, 8, 'float');
   if (option !== '-mlong-double-128') return LONG_DOUBLE;

@@ -1,14 +1,14 @@
 // Reading types from their entries (DWARF 5 §5).
 import { At, Encoding, Op, Tag } from '../../dwarf/constants';
-import { type Die, DieMap } from '../../dwarf/info';
+import { type Die, DieMap, type Unit } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
 import { toUnsigned } from '../../support/bytes';
 import { cached, first, once } from '../../support/collections';
 import { NULLPTR, VOID } from './builtin-types';
 import type { Language } from '../language';
 import { qualifiedName, statedLinkageName } from '../names/names';
-import { isBigEndian, readBaseType, scalarSize, WIDEST_SCALAR, withByteOrder } from './number-types';
-import type { Objfile } from '../objfile';
+import { type CompiledUnit, isBigEndian, readBaseType, scalarSize, WIDEST_SCALAR, withByteOrder } from './number-types';
+import type { Owner } from '../owned';
 import { isFunctionItem } from './rust-function-items';
 import {
   AliasType,
@@ -26,11 +26,19 @@ import {
   type VariantPart,
 } from './type';
 
+/** What this file needs of an Objfile. */
+interface TypeSource extends Owner {
+  readonly types: TypeReader;
+  readonly program: { readonly ownObjfiles: readonly TypeSource[] };
+  compunitOf(unit: Unit): CompiledUnit & { withRecovery<T>(work: () => T, fallback: T): T };
+  indexed(identifier: string, kinds: number): Iterable<Die>;
+}
+
 /** Makes the Types of one objfile from its entries, each once. */
 export class TypeReader {
   private readonly types = new DieMap<Type>();
 
-  constructor(private readonly objfile: Objfile) {}
+  constructor(private readonly objfile: TypeSource) {}
 
   /** The type that an entry is. */
   of(entry: Die | undefined): Type {
@@ -52,7 +60,7 @@ export class TypeReader {
   }
 
   private unlessDamaged(die: Die, read: () => Type): Type {
-    return this.objfile.compunitOf(die.unit).guard(read, DAMAGED);
+    return this.objfile.compunitOf(die.unit).withRecovery(read, DAMAGED);
   }
 
   private read(die: Die): Type {
@@ -170,7 +178,7 @@ export class TypeReader {
     const size = die.has(At.declaration) ? sizeFixedByAbi(spelling) : die.constant(At.byte_size);
     if (size !== undefined && !(size >= 0n && size <= Number.MAX_SAFE_INTEGER)) die.fail('a size is impossible');
     return new StructType(spelling, keyword, size === undefined ? undefined : Number(size), {
-      objfile: this.objfile,
+      owner: this.objfile,
       die,
       language: this.languageOf(die),
       fields: once(() => withByteOrder(die.children().flatMap((child) => this.readField(child) ?? []))),

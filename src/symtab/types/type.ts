@@ -1,14 +1,11 @@
 // Types. Each refers to others through a function, so that none is read before it is needed and cycles cost nothing.
-import { inspect } from 'node:util';
 import type { Die } from '../../dwarf/info';
-import { cached, once } from '../../support/collections';
-import { checkAncestry } from './ancestry';
+import { once } from '../../support/collections';
 import type { Language } from '../language';
-import type { Objfile } from '../objfile';
-import { abbreviate } from './type-abbreviation';
-import { nameOf } from './type-names';
+import { AnyType } from './any-type';
+import type { StructType } from './struct-type';
 
-const shortNames = new WeakMap<AnyType, string>();
+export { type Field, StructType, type VariantPart } from './struct-type';
 
 /** A type with its typedefs and qualifiers taken off. */
 export type ResolvedType =
@@ -27,38 +24,6 @@ export interface Representation {
 
 /** Of aliases, or of arrays of arrays. A longer one is a cycle in damaged debug information. */
 const LONGEST_CHAIN = 200;
-
-abstract class AnyType {
-  /** In bytes. Undefined for an incomplete type. */
-  abstract get size(): number | undefined;
-
-  /** As it would be written in a cast. */
-  get name(): string {
-    return nameOf(this as unknown as Type);
-  }
-
-  /** Without the default arguments and inner namespaces of the standard libraries: `std::vector<std::string>`. */
-  get shortName(): string {
-    return cached(shortNames, this, () => abbreviate(this.name));
-  }
-
-  get resolved(): ResolvedType {
-    return this as unknown as ResolvedType;
-  }
-
-  /** Whether it comes from Rust, which has its own way of writing types and values. @internal */
-  get isRust(): boolean {
-    return false;
-  }
-
-  toString(): string {
-    return this.name;
-  }
-
-  [inspect.custom](): string {
-    return `[Type: ${this.name}]`;
-  }
-}
 
 export class VoidType extends AnyType {
   readonly kind = 'void';
@@ -274,86 +239,6 @@ export class EnumType extends AnyType {
   /** @internal */
   override get isRust(): boolean {
     return this.language === 'rust';
-  }
-}
-
-export interface Field {
-  /** Undefined for an anonymous struct or union. A base class goes by the name of its type. */
-  readonly name?: string;
-  readonly type: Type;
-  readonly role: 'member' | 'base' | 'static';
-  /** From the start of the object. Undefined for a virtual base, whose place depends on the object, and for a static. */
-  readonly bitOffset?: number;
-  /** For a bit field. */
-  readonly bitSize?: number;
-  /** For a bit field whose bits count from the top of each byte, and whose highest come first. @internal */
-  readonly isBigEndian?: boolean;
-  /** Added by the compiler, as the pointer to the virtual table is. */
-  readonly isArtificial: boolean;
-  /** @internal */
-  readonly die: Die;
-}
-
-/** The alternatives of a Rust enum (DWARF 5 §5.7.10). */
-export interface VariantPart {
-  /** Undefined if there is only one variant. */
-  readonly discriminant?: Field;
-  /** The variant with no `tag` is the one for every other value: its own data lies where the discriminant does. */
-  readonly variants: readonly { readonly tag?: bigint; readonly field: Field }[];
-}
-
-/** @internal */
-export interface StructDefinition {
-  readonly objfile: Objfile;
-  readonly die: Die;
-  readonly language: Language;
-  fields(): readonly Field[];
-  variantPart(): VariantPart | undefined;
-  templateArguments(): readonly (Type | bigint)[];
-  /** For a mere declaration, the type as another unit defines it. */
-  completion(): StructType | undefined;
-}
-
-/** A struct, class or union. */
-export class StructType extends AnyType {
-  readonly kind = 'struct';
-
-  /** @internal */
-  constructor(
-    readonly spelling: string,
-    readonly keyword: 'struct' | 'class' | 'union',
-    private readonly statedSize: number | undefined,
-    /** @internal */ readonly definition: StructDefinition,
-  ) {
-    super();
-  }
-
-  get size(): number | undefined {
-    return this.resolved.statedSize;
-  }
-
-  get fields(): readonly Field[] {
-    checkAncestry(this.resolved);
-    return this.resolved.definition.fields();
-  }
-
-  /** The types and numbers between its angle brackets, as far as the compiler recorded them. */
-  get templateArguments(): readonly (Type | bigint)[] {
-    return this.resolved.definition.templateArguments();
-  }
-
-  /** Whether this unit defines it. Finding a definition elsewhere may index the whole program. @internal */
-  get isAtHand(): boolean {
-    return this.statedSize !== undefined;
-  }
-
-  /** @internal */
-  override get isRust(): boolean {
-    return this.definition.language === 'rust';
-  }
-
-  override get resolved(): StructType {
-    return this.statedSize === undefined ? (this.definition.completion() ?? this) : this;
   }
 }
 

@@ -2,6 +2,7 @@
 import { At, Op, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { withoutArguments } from '../../symtab/names/names';
+import { objfileOf } from '../../symtab/objfile';
 import type { StructType, Type } from '../../symtab/types/type';
 import { halfOf } from '../convert';
 import { floatFormat } from '../numbers/floats';
@@ -78,7 +79,7 @@ function isOwnCopyOrDestructor(member: Die, type: StructType): boolean {
     return false;
   const [name, own] = [member.name ?? '', withoutArguments(type.definition.die.name ?? '')];
   if (name.startsWith('~')) return true;
-  const signature = type.definition.objfile.types.of(member);
+  const signature = objfileOf(type).types.of(member);
   const source =
     name === own && signature.kind === 'function' ? signature.signature.parameters.at(0)?.resolved : undefined;
   return source?.kind === 'pointer' && source.isReference && source.target.resolved.name === type.name;

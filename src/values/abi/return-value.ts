@@ -8,12 +8,13 @@ import { isOptimized } from '../../symtab/lines/prologue';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
 import { Register } from '../../arch/x86-64/registers';
+import type { Origin } from '../origin';
 import { classify } from './calling-convention';
 import { halfOf, isComplex } from '../convert';
 import type { Place } from '../place';
 import { cResultLayout, registersOf } from './rust-abi';
 import { findRustResult } from './rust-result';
-import { type Origin, Value } from '../value';
+import { Value } from '../value';
 
 const COPY = 'This is a copy of what the function returned, so it cannot be changed.';
 

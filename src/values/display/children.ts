@@ -2,6 +2,7 @@
 import { hex } from '../../support/address';
 import { once } from '../../support/collections';
 import { attempt, fail } from '../../support/errors';
+import { objfileOf } from '../../symtab/objfile';
 import { VOID } from '../../symtab/types/builtin-types';
 import { type StructType, unaliased } from '../../symtab/types/type';
 import { isSameType, nameOfField, pathToMember } from '../../symtab/types/type-relations';
@@ -262,7 +263,7 @@ function membersOf(object: Value, expressionOf: (name: string) => string | undef
         : [{ name: `${name} (base)`, role: 'base', expression: expressionOf(ownName(base)), value: value.exact }];
     // The instances of a variable template share one name.
     const isFirst = field.role !== 'static' || pathToMember(type, name)?.[0] === field;
-    const declared = { objfile: type.definition.objfile, die: field.die };
+    const declared = { objfile: objfileOf(type), die: field.die };
     return [
       {
         name: field.role === 'static' ? `${name} (static)` : name,

@@ -4,7 +4,7 @@ import { type Address, hex } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
 import { uniqueBy } from '../../support/collections';
 import { demangle } from '../../symtab/names/demangle';
-import type { BaseType, EnumType, MemberPointerType } from '../../symtab/types/type';
+import type { BaseType, EnumType, MemberPointerType, Type } from '../../symtab/types/type';
 import { isSameType, methodsOf } from '../../symtab/types/type-relations';
 import { virtualSlotOf } from '../abi/calling-convention';
 import { halfOf, partsOf } from '../convert';
@@ -12,6 +12,15 @@ import { floatFormat, formatFloat } from '../numbers/floats';
 import { widthOf } from '../place';
 import { characterWidth, printable, quote } from './strings';
 import type { Value } from '../value';
+import type { Style } from './style';
+
+const RADIXES = {
+  hex: [16, '0x'],
+  binary: [2, '0b'],
+  octal: [8, '0o'],
+  decimal: [10, ''],
+} as const;
+const LAST_CODE_POINT = 0x10ffffn;
 
 function integer(value: Value, inHex: boolean): string {
   const number = value.toBigInt();
@@ -93,4 +102,30 @@ function nameOfCode({ origin }: Value, address: Address): string | undefined {
   if (!objfile || !symbol) return undefined;
   const offset = objfile.module.toFileAddress(address) - symbol.address;
   return printable(demangle(symbol.name)) + (offset ? `+${offset}` : '');
+}
+
+/** Undefined if the style has no bearing on a value of this type. */
+export function formatInteger(value: Value, { notation, isBare, isUpperCase, isInherited }: Style): string | undefined {
+  const type = value.type.resolved;
+  const isAddress = type.kind === 'pointer' && !type.isReference && !type.isTransparent && !isInherited;
+  const isInteger = type.kind === 'enum' || (type.kind === 'base' && type.isInteger && type.size > 0);
+  if (!notation || notation === 'text' || !(isInteger || isAddress)) return undefined;
+  const number = value.toBigInt();
+  if (notation === 'decimal') return number.toString();
+  if (notation === 'character') return isAddress ? undefined : asCharacter(number, type, isBare);
+  const [radix, prefix] = RADIXES[notation];
+  const digits = BigInt.asUintN(widthOf(value.place) ?? type.size * 8, number).toString(radix);
+  const cased = isUpperCase ? digits.toUpperCase() : digits;
+  if (isBare) return cased;
+  return notation === 'octal' && !type.isRust ? cased.replace(/^(?!0)/, '0') : prefix + cased;
+}
+
+/** A small number is a byte, and a larger one a code point. */
+function asCharacter(number: bigint, type: Type, isBare = false): string {
+  const isByte = number >= -128n && number < (type.size === 1 ? 256n : 128n);
+  if (!isByte && (number < 0n || number > LAST_CODE_POINT)) return number.toString();
+  const bytes = Buffer.alloc(4);
+  bytes.writeInt32LE(Number(number));
+  const character = isByte ? quote(bytes.subarray(0, 1), 1, "'") : quote(bytes, 4, "'");
+  return isBare ? character.slice(1, -1) : `${number} ${character}`;
 }

@@ -7,27 +7,18 @@ import { type ArrayType, type PointerType, type StructType, unaliased } from '..
 import { nameOfField } from '../../symtab/types/type-relations';
 import { MemoryError } from '../../target/target';
 import { completeObject } from '../dynamic-type';
-import { formatBase, formatCodeAddress, formatEnum, formatMemberPointer } from './format-scalar';
+import { formatBase, formatCodeAddress, formatEnum, formatInteger, formatMemberPointer } from './format-scalar';
 import { formatCharacterArray, formatString, formatTextAt } from './format-text';
 import { ScriptFailure } from '../formatters/scripted';
 import { activeVariant, labelOf } from '../members';
 import { readPlace } from '../place';
 import { MOST_COUNTED, Sequence } from './sequence';
 import { printable } from './strings';
-import { formatInteger, inherited, type Style, textWidth } from './style';
+import { type FormatOptions, inherited, type Style, textWidth } from './style';
 import type { Value } from '../value';
 import { Corrupt, type Element, isEntry, type View } from './view';
 import { viewOf } from './views';
 import { visualizationOf } from './visualization';
-
-export interface FormatOptions {
-  /** Integers in hexadecimal. */
-  readonly hex?: boolean;
-  /** Roughly how many characters the summary of a struct or an array may take. */
-  readonly width?: number;
-  /** All of it, as for the clipboard: strings and lists are cut off only after 4,000,000 characters. */
-  readonly whole?: boolean;
-}
 
 /** Where in the line a value stands: within how many brackets, and with how many characters left. */
 interface Spot {

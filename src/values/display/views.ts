@@ -3,44 +3,26 @@ import { OptimizedOut } from '../../dwarf/stack-value';
 import { hex } from '../../support/address';
 import { cached } from '../../support/collections';
 import { DebuggerError, fail } from '../../support/errors';
-import { Program } from '../../symtab/program';
 import { type Type, unaliased } from '../../symtab/types/type';
 import { MemoryError } from '../../target/target';
 import { decay, isLiteral } from '../convert';
 import { attachedView } from '../formatters/attached';
 import { BUILT_IN } from '../formatters/built-in';
-import { guarded } from '../formatters/scripted';
 import { lengthOfArray } from './sequence';
 import { characterWidth, upToNull } from './strings';
 import type { Value } from '../value';
-import { type BuiltInFormatter, Corrupt, type Formatter, type View } from './view';
-
-declare module '../../symtab/program' {
-  interface Program {
-    /** It comes before those added earlier, and before the built-in ones. */
-    addFormatter(formatter: Formatter): void;
-  }
-}
+import { type BuiltInFormatter, Corrupt, type View } from './view';
 
 const LONGEST_CHAIN = 50;
 const LONGEST_TEXT = 1 << 20;
-const added = new WeakMap<Program, Formatter[]>();
 const builtIn = new WeakMap<Type, BuiltInFormatter | undefined>();
-
-Program.prototype.addFormatter = function (formatter) {
-  const { type } = (formatter as Partial<Formatter> | undefined) ?? {};
-  const isMatcher = typeof type === 'string' || typeof type === 'function' || type instanceof RegExp;
-  if (!isMatcher || typeof formatter.view !== 'function')
-    fail('A formatter needs a `type`, which is a name, a pattern or a function, and a function `view`.');
-  cached(added, this, () => []).unshift(guarded(formatter, this.warn));
-};
 
 /** Undefined if it is shown raw. It throws if it has a formatter but is corrupt or optimised out. */
 export function viewOf(value: Value): View | undefined {
   if (value.isRaw || value.place.kind === 'unavailable') return undefined;
   const own = attachedView(value.type);
   if (own) return own;
-  for (const formatter of added.get(value.origin.program) ?? []) {
+  for (const formatter of value.origin.program.host.values.formatters) {
     const view = matches(formatter, value.type) ? formatter.view(value.raw) : undefined;
     if (view) return view;
   }

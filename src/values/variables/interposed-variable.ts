@@ -3,7 +3,7 @@ import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { interposedDefinition } from '../../target/linker/interposition';
 import { Register } from '../../arch/x86-64/registers';
-import type { Origin } from '../value';
+import type { Origin } from '../origin';
 
 /** Where a library's variable really is, if the dynamic linker bound its name to a definition in another module. */
 export function boundElsewhere(

@@ -7,9 +7,10 @@ import type { Objfile } from '../../symtab/objfile';
 import { arrayOf, FunctionType, type Type } from '../../symtab/types/type';
 import { muslErrnoOffset } from '../../target/linker/musl';
 import { Register } from '../../arch/x86-64/registers';
+import type { Origin } from '../origin';
 import { findLinkerName, placeOfElfSymbol } from './locate';
 import { tryPlace, unavailable } from '../place';
-import { type Origin, Value } from '../value';
+import { Value } from '../value';
 
 const UNKNOWN_FUNCTION = new FunctionType(
   () => INT,

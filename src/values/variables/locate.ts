@@ -11,11 +11,11 @@ import { fixedLocation } from '../../symtab/address-class';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
+import type { Origin } from '../origin';
 import { boundElsewhere } from './interposed-variable';
 import { unavailable as noStorage } from '../../target/linker/thread-local';
 import { correctedPlace } from './coroutine-variables';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from '../place';
-import type { Origin } from '../value';
 
 export function placeOfSymbol(origin: Origin, symbol: DebugSymbol, size: number): Place {
   return correctedPlace(origin.frame, symbol, (stated) => statedPlace(origin, stated, size));

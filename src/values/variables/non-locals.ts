@@ -9,10 +9,11 @@ import { lookupName } from '../../symtab/lookup/lookup';
 import { joinScopes, scopesOf, splitName } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
+import type { Origin } from '../origin';
 import { checkOverloads, findInFunction, nameWithParameters } from './function-statics';
 import { readElfSymbol } from './linker-values';
 import { readSymbol } from './read-variable';
-import type { Origin, Value } from '../value';
+import type { Value } from '../value';
 import type { Variable } from './variable';
 
 export function nonLocalVariable(origin: Origin, symbol: DebugSymbol): Variable {

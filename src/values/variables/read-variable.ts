@@ -9,13 +9,14 @@ import { splitName } from '../../symtab/names/names';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { pointerTo, type StructType } from '../../symtab/types/type';
 import { isClosure, pathToMember } from '../../symtab/types/type-relations';
+import type { Origin } from '../origin';
 import { checkOverloads, findInFunction } from './function-statics';
 import { readLinkerName } from './linker-values';
 import { machineFor, placeOfSymbol } from './locate';
 import { findMember, followQualified } from '../members';
 import { type OuterFunction, outerFunctionsOf } from './outer-variables';
 import { tryPlace, unavailable } from '../place';
-import { type Origin, Value } from '../value';
+import { Value } from '../value';
 import { withLengths } from '../variable-length';
 
 export function readSymbol(origin: Origin, symbol: DebugSymbol): Value {

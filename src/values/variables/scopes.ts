@@ -7,10 +7,11 @@ import { attempt } from '../../support/errors';
 import { type Block, enclosingBlocks } from '../../symtab/block';
 import { VOID } from '../../symtab/types/builtin-types';
 import { frameNameOf } from '../../symtab/names/frame-name';
-import type { Objfile } from '../../symtab/objfile';
+import { type Objfile, objfileOf } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { StructType } from '../../symtab/types/type';
 import { nameOfField } from '../../symtab/types/type-relations';
+import type { Origin } from '../origin';
 import { headOfRun } from './let-runs';
 import { nonLocalVariable } from './non-locals';
 import { outerFunctionsOf } from './outer-variables';
@@ -18,7 +19,7 @@ import { unavailable } from '../place';
 import { capturedThis, closureOf, readOuterVariable, readSymbol } from './read-variable';
 import { registersOf } from './register-values';
 import { hasThreadLocals, threadLocalsOf } from './thread-locals';
-import { type Origin, Value } from '../value';
+import { Value } from '../value';
 import { type Row, type Variable, withUniqueNames } from './variable';
 
 export interface Scope {
@@ -120,7 +121,7 @@ function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] | unde
   return type.fields.flatMap((field) => {
     const name = nameOfField(type, field);
     const isListed = locals.some(({ symbol }) => symbol.identifier === name && !(symbol.isArgument && name === 'this'));
-    const declared = { objfile: type.definition.objfile, die: field.die };
+    const declared = { objfile: objfileOf(type), die: field.die };
     const value = (name === 'this' && capturedThis(closure)) || closure.field(field);
     return name === undefined || isListed ? [] : [{ name, expression: name, value, declared }];
   });

@@ -11,9 +11,9 @@ import { withoutMacroScopes } from '../../symtab/names/rust-thread-locals';
 import { allSymbols } from '../../symtab/lookup/search';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { ElfSymbol } from '../../elf/symbols';
+import type { Origin } from '../origin';
 import { errnoIn, readElfSymbol } from './linker-values';
 import { nonLocalVariable } from './non-locals';
-import type { Origin } from '../value';
 import { type Variable, withUniqueNames } from './variable';
 
 interface Listing {

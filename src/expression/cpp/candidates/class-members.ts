@@ -5,10 +5,11 @@ import { Indexed } from '../../../dwarf/index/name-index';
 import { cached, uniqueBy } from '../../../support/collections';
 import { declarationOf, qualifiedName, statedLinkageName, withoutArguments } from '../../../symtab/names/names';
 import { nameDeclaredBy } from '../../../symtab/lookup/namespaces';
+import { objfileOf } from '../../../symtab/objfile';
 import { isIdentical } from '../../../symtab/types/qualifiers';
 import type { StructType, Type } from '../../../symtab/types/type';
 import { methodsOf } from '../../../symtab/types/type-relations';
-import type { Origin } from '../../../values/value';
+import type { Origin } from '../../../values/origin';
 
 const DEEPEST_NESTING = 50;
 const listed = new WeakMap<StructType, Map<string, Die[]>>();
@@ -32,7 +33,8 @@ export function listedMembers(type: StructType): ReadonlyMap<string, Die[]> {
  * than the frame's describes the class, those that the rest of the program has are added.
  */
 export function membersNamed({ frame }: Origin, type: StructType, name: string): Die[] {
-  const { objfile, die: own } = type.definition;
+  const objfile = objfileOf(type);
+  const own = type.definition.die;
   const members = listedMembers(type).get(name) ?? [];
   if (objfile.compunitOf(own.unit) === frame?.block?.sourceUnit || own.name === undefined) return members;
   const isUnlisted = (die: Die): boolean => {
@@ -75,7 +77,7 @@ export function isTriviallyAssignable(declared: Type, depth = 0): boolean {
   if (type.kind === 'array') return isTriviallyAssignable(type.target, depth + 1);
   if (type.kind !== 'struct' || type.definition.language !== 'c++') return true;
   const isWritten = (die: Die): boolean => {
-    const own = type.definition.objfile.types.of(die);
+    const own = objfileOf(type).types.of(die);
     const parameter = own.kind === 'function' ? own.signature.parameters.at(0)?.resolved : undefined;
     const source = parameter?.kind === 'pointer' && parameter.isReference ? parameter.target : parameter;
     return die.name === 'operator=' && !isCompilersOwn(die) && source !== undefined && isIdentical(source, type);

@@ -27,7 +27,8 @@ import { withoutTypedefs } from '../../../symtab/types/qualifiers';
 import { classAt, pathsToBases } from '../../../symtab/types/subobjects';
 import { type FunctionType, type Type, unaliased } from '../../../symtab/types/type';
 import { parameterList } from '../../../symtab/types/type-names';
-import type { Origin, Value } from '../../../values/value';
+import type { Origin } from '../../../values/origin';
+import type { Value } from '../../../values/value';
 import { type Callable, type Declaration, definitionOf, entryOf, linkedEntry } from '../../calls/callable';
 
 /** `unit` leaves out what only other units declare, and so needs no index of the program. */
@@ -133,7 +134,7 @@ function externalFunctions(objfile: Objfile, identifier: string): Die[] {
     identifier,
     () =>
       [...objfile.indexed(identifier, Indexed.function)].filter((die) =>
-        objfile.compunitOf(die.unit).guard(() => isIt(die), false),
+        objfile.compunitOf(die.unit).withRecovery(() => isIt(die), false),
       ),
   );
 }

@@ -6,8 +6,8 @@ import { attempt } from '../../../support/errors';
 import { canonical, splitName, templateArgumentsOf, withoutArguments } from '../../../symtab/names/names';
 import { withoutTypedefs } from '../../../symtab/types/qualifiers';
 import type { StructType, Type } from '../../../symtab/types/type';
+import type { Origin } from '../../../values/origin';
 import { readName } from '../../../values/variables/read-variable';
-import type { Origin } from '../../../values/value';
 import { parseType } from '../../syntax/parser';
 import type { TypeLookup } from '../../syntax/syntax-tree';
 

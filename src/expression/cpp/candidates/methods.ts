@@ -5,13 +5,15 @@ import type { Address } from '../../../support/address';
 import { fail } from '../../../support/errors';
 import { isFromGcc } from '../../../symtab/language';
 import { canonical, statedLinkageName, withoutArguments } from '../../../symtab/names/names';
+import { objfileOf } from '../../../symtab/objfile';
 import { haveSameParameters, isIdentical, qualifiersOf, withoutTypedefs } from '../../../symtab/types/qualifiers';
 import { classAt, findSubobjects, partingOf, type Path, virtualBasesOf } from '../../../symtab/types/subobjects';
 import { FunctionType, type PointerType, type StructType, type Type, unaliased } from '../../../symtab/types/type';
 import { readWord } from '../../../target/target';
 import { virtualSlotOf } from '../../../values/abi/calling-convention';
 import { follow } from '../../../values/members';
-import type { Origin, Value } from '../../../values/value';
+import type { Origin } from '../../../values/origin';
+import type { Value } from '../../../values/value';
 import { type Callable, copiesOf, type Declaration, definitionOf, entryOf, linkedEntry } from '../../calls/callable';
 import { listedMembers, membersNamed } from './class-members';
 import { refQualifierOf } from '../overload-resolution/viable';
@@ -53,7 +55,7 @@ export function constructorsOf(origin: Origin, declared: Type): Callable[] {
   const type = unaliased(declared).kind === 'struct' ? (declared.resolved as StructType) : undefined;
   if (type?.definition.language !== 'c++') return [];
   return membersNamed(origin, type, withoutArguments(type.definition.die.name ?? '')).flatMap((die) => {
-    const declaration = { objfile: type.definition.objfile, die };
+    const declaration = { objfile: objfileOf(type), die };
     const entry = (): Address | undefined => constructorEntry(origin, type, declaration);
     return die.tag === Tag.subprogram
       ? { name: type.shortName, type: typeOf(declaration), declaration, constructs: type, entry }
@@ -118,7 +120,7 @@ function overloadsIn(scope: Scope, path: Path, name: string, owner: StructType):
     die.tag === Tag.imported_declaration ? (die.reference(At.import) ?? []) : [],
   );
   // GCC records each function that a using-declaration brings into a class. Clang records none.
-  const isRecorded = isFromGcc(type.definition.objfile.compunitOf(type.definition.die.unit));
+  const isRecorded = isFromGcc(objfileOf(type).compunitOf(type.definition.die.unit));
   if (isRecorded ? imported.length === 0 : own.length === 0 || name === 'operator=') return own;
   const inherited = type.fields.flatMap((field) => {
     const base = field.role === 'base' ? field.type.resolved : undefined;
@@ -154,7 +156,7 @@ function hides(own: Callable, inherited: Callable): boolean {
 
 function callableOf({ origin, type, object, isVirtual }: Scope, path: Path, die: Die, owner: StructType): Callable {
   const declarer = classAt(type, path);
-  const declaration = { objfile: declarer.definition.objfile, die };
+  const declaration = { objfile: objfileOf(declarer), die };
   const slot = isVirtual && die.flag(At.virtuality) ? virtualSlotOf(die) : undefined;
   return {
     name: `${declarer.shortName}::${die.name}`,

@@ -4,7 +4,8 @@ import { cached } from '../../../support/collections';
 import { splitName } from '../../../symtab/names/names';
 import type { Objfile } from '../../../symtab/objfile';
 import { unaliased } from '../../../symtab/types/type';
-import type { Origin, Value } from '../../../values/value';
+import type { Origin } from '../../../values/origin';
+import type { Value } from '../../../values/value';
 import type { Reach } from './function-lookup';
 
 /** How the Itanium C++ ABI (§5.1.5.3) mangles the operators that only read. */

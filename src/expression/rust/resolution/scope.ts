@@ -7,6 +7,7 @@ import type { Frame } from '../../../frames/frame';
 import { cached, first, once, uniqueBy } from '../../../support/collections';
 import { isPlainFile } from '../../../support/paths';
 import type { Objfile } from '../../../symtab/objfile';
+import { programOf } from '../../../symtab/program';
 import type { DebugSymbol } from '../../../symtab/symbol';
 import { entriesNamed, isSamePath, itemsNamed, writtenPathOf } from './described';
 import { type Declaration, outlineOf, type Path, scopeAtLine, type SourceScope } from './outline';
@@ -136,7 +137,7 @@ function crateOf({ die, owner, symtab }: DebugSymbol): Scope | undefined {
 /** The crates of that name: a program and its library may share one. Without their source they count as one. */
 export function cratesNamed(near: Objfile, name: string): Scope[] {
   const find = (): Scope[] => {
-    const tops = [...entriesNamed(near.program, name, Indexed.namespace)].filter(({ path }) => path.length === 1);
+    const tops = [...entriesNamed(programOf(near), name, Indexed.namespace)].filter(({ path }) => path.length === 1);
     // The standard library's source is not worth looking for.
     const found = (/^(std|core|alloc)$/.test(name) ? [] : tops).flatMap(({ objfile, die }) => {
       const samples = [
@@ -186,10 +187,12 @@ export function scopeOfFunction(symbol: DebugSymbol, line?: number): Scope {
 }
 
 /** Without the source: a namespace is a module unless it is named like a trait, or a function has the same path. */
-function isModule({ program }: Objfile, path: Path): boolean {
+function isModule(near: Objfile, path: Path): boolean {
   if (path.length <= 1) return true;
   const name = path[path.length - 1];
-  return !/^\p{Lu}/u.test(name) && !first(itemsNamed(program, name, 'value'), (item) => isSamePath(item.path, path));
+  return (
+    !/^\p{Lu}/u.test(name) && !first(itemsNamed(programOf(near), name, 'value'), (item) => isSamePath(item.path, path))
+  );
 }
 
 /** Undefined where the frame has no function. */

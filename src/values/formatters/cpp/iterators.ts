@@ -1,4 +1,5 @@
 // An iterator is shown as its element. One at the end cannot be told from the others, and shows what lies there.
+import { objfileOf } from '../../../symtab/objfile';
 import type { StructType, Type } from '../../../symtab/types/type';
 import { methodsOf } from '../../../symtab/types/type-relations';
 import type { Value } from '../../value';
@@ -31,7 +32,7 @@ function inDeque(value: Value): View {
 function elementType(iterator: Type): Type {
   const type = iterator.resolved as StructType;
   const [star] = methodsOf(type, 'operator*');
-  return star ? targetOf(type.definition.objfile.types.typeOf(star)) : typeArgument(type, 0);
+  return star ? targetOf(objfileOf(type).types.typeOf(star)) : typeArgument(type, 0);
 }
 
 function afterLinks(header: number, path: string): Formatter['view'] {
