@@ -56,13 +56,18 @@ export class Program {
   readonly libraryCode: LibraryCode;
   /** @internal */
   readonly debugFileDirectories: readonly string[];
+  /** @internal */
+  readonly host: Host;
+  /** @internal */
+  static makeValues: () => Host['values'];
   private loaded: readonly Objfile[] = [];
 
   /** @internal */
   constructor(
-    /** @internal */ readonly host: Host,
+    host: Omit<Host, 'values'>,
     private readonly options: ProgramSettings,
   ) {
+    this.host = Object.assign(host, { values: Program.makeValues() });
     this.paths = new SourcePaths(options.sourceMap);
     this.libraryCode = new LibraryCode(options, options.cwd ?? '/');
     this.debugFileDirectories = [...(options.debugFileDirectories ?? []), '/usr/lib/debug'];

@@ -1,3 +1,5 @@
+import './program-values';
+
 export { type Children, childrenOf } from './display/children';
 export type { FormatOptions } from './display/style';
 export { type Scope, type ScopeOptions, scopesOf } from './variables/scopes';
