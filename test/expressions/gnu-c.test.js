@@ -43,17 +43,18 @@ for (const compiler of ['gcc', 'clang-22']) {
     });
 
     // Clang has no structs of variable size, and states no length for a typedef of an array.
-    if (compiler !== 'gcc') return;
-    it('knows the size of a type that depends on the frame', async () => {
-      await expectTexts(await start('filled'), {
-        'sizeof(row) + sizeof numbers': '24',
-        batch: '{first = 1, items = {10, 20, 30}, last = 99}',
-        'batch.items': '{10, 20, 30}',
-        'batch.last + pointer->last': '198',
-        'sizeof batch': '20',
-        'sizeof batch == sizes[0] && sizeof padded == sizes[1]': '1',
+    if (compiler === 'gcc') {
+      it('knows the size of a type that depends on the frame', async () => {
+        await expectTexts(await start('filled'), {
+          'sizeof(row) + sizeof numbers': '24',
+          batch: '{first = 1, items = {10, 20, 30}, last = 99}',
+          'batch.items': '{10, 20, 30}',
+          'batch.last + pointer->last': '198',
+          'sizeof batch': '20',
+          'sizeof batch == sizes[0] && sizeof padded == sizes[1]': '1',
+        });
       });
-    });
+    }
   });
 }
 

@@ -72,13 +72,17 @@ async function play({ request, victim, moment, delay, actions }) {
   if (victim !== 'adapter') await client.request('disconnect');
   await client.ended;
   await until(() => !pids.helper || isGone(pids.helper));
-  if (!attached) return until(() => !pids.program || isGone(pids.program));
-  await until(
-    () =>
-      isGone(attached.pid) ||
-      (statusOf(attached.pid, 'TracerPid') === '0' && !/t/i.test(statusOf(attached.pid, 'State'))),
-  );
-  if (victim !== 'adapter') return;
+  if (attached) await until(() => isGone(attached.pid) || isReleased(attached.pid));
+  else await until(() => !pids.program || isGone(pids.program));
+  // A helper that is killed cannot take its breakpoints out, so the program is sure to survive only the adapter's death.
+  if (attached && victim === 'adapter') await assertRunsOn(attached);
+}
+
+function isReleased(pid) {
+  return statusOf(pid, 'TracerPid') === '0' && !/t/i.test(statusOf(pid, 'State'));
+}
+
+async function assertRunsOn(attached) {
   const switches = Number(statusOf(attached.pid, 'voluntary_ctxt_switches'));
   await until(() => !(Number(statusOf(attached.pid, 'voluntary_ctxt_switches')) < switches + 5));
   attached.kill('SIGTERM');

@@ -107,8 +107,12 @@ describe('finding sources', () => {
     afterTest(() => (before === undefined ? delete process.env.RUSTUP_HOME : (process.env.RUSTUP_HOME = before)));
     const recorded = await recordedOf();
     const [, commit, file] = /^\/rustc\/(.{9})\w+\/(.*)/.exec(recorded) ?? [];
-    // A distribution's rustc records the folder in which it has installed the sources.
-    if (!commit) return assert.match(recorded, /^\/usr\/|\/rustlib\//);
+    // A distribution's rustc records the folder in which it has installed the sources, so there is nothing to find.
+    if (!commit) {
+      assert.match(recorded, /^\/usr\/|\/rustlib\//);
+      this.test.title += ' (needs a rustc from rustup)';
+      this.skip();
+    }
     const install = (name, id) => {
       const rustlib = join(home, 'toolchains', name, 'lib/rustlib');
       write(join(rustlib, 'multirust-channel-manifest.toml'), `[pkg.rustc]\nversion = "1.0.0 (${id} 2015-05-13)"\n`);

@@ -1,5 +1,6 @@
 // The names of frames, and function breakpoints by those names.
 const assert = require('node:assert/strict');
+const { disassemble } = require('scopewalk');
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { at, compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
@@ -18,11 +19,11 @@ function assertNamesBind(session) {
     const { program } = session;
     const places = program.decodeLine(name);
     const bodyAt = (address) => program.blockForPc(address).outermost;
-    if (!isInlined && program.findPcLine(pc).symtab)
-      assert.ok(
-        places.some((place) => place.symtab && bodyAt(place.pc) === bodyAt(pc - 1n)),
-        name,
-      );
+    const linkerNameAt = (address) => disassemble(program, address, 1)[0].symbol.name;
+    const isInFunction = program.findPcLine(pc).symtab
+      ? (place) => place.symtab && bodyAt(place.pc) === bodyAt(pc - 1n)
+      : (place) => linkerNameAt(place.pc) === linkerNameAt(pc - 1n);
+    assert.ok(isInlined ? places.length > 0 : places.some(isInFunction), name);
   }
 }
 

@@ -85,7 +85,7 @@ describe('thread-local storage present from the start', () => {
     });
   }
 
-  it("writes one thread's copy, and the program sees it", async () => {
+  it("writes one thread's copy, and the program sees it (live process)", async () => {
     const session = await ready(dynamic('gcc', []));
     await session.evaluate('counter = 42');
     assert.deepEqual(numbers(session, 'counter'), [42, 8, 9]);

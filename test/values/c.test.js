@@ -64,7 +64,20 @@ for (const compiler of ['gcc', 'clang-22']) {
       });
     });
 
-    it('lists anonymous members as its own, and sets a bit field without touching its neighbours', async () => {
+    it('lists anonymous members as its own', async () => {
+      const rows = rowsBelow({ value: await (await start()).evaluate('packet') });
+      assert.deepEqual(textsOf(rows), {
+        kind: '5',
+        delta: '-3',
+        octet: '200',
+        urgent: 'true',
+        word: '131073',
+        low: '1',
+        high: '2',
+      });
+    });
+
+    it('sets a bit field without touching its neighbours (live process)', async () => {
       const session = await start();
       await expectTexts(session, { 'packet.delta = -16': '-16', 'packet.octet = 257': '1', 'packet.high = 0': '0' });
       assert.deepEqual(textsOf(rowsBelow({ value: await session.evaluate('packet') })), {

@@ -61,12 +61,15 @@ for (const [compiler, ...flags] of [
       await expectTexts(await start(), {
         alias: '5',
         moved: '6',
-        'alias = 8, number': '8',
         field: '&Account::balance',
         no_field: 'nullptr',
         method: '&Account::peek() const',
         virtual_method: '&Counted::weight',
       });
+    });
+
+    it('assigns through a reference (live process)', async () => {
+      await expectTexts(await start(), { 'alias = 8, number': '8' });
     });
 
     it('shows what a lambda has captured, from outside and from inside', async () => {

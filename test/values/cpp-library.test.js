@@ -175,7 +175,7 @@ for (const [library, { needs: tools, options }] of Object.entries({ ...LIBRARIES
       await expectTexts(await start(), table, { sideEffects: false });
     });
 
-    it('sets elements, and the program sees them', async () => {
+    it('sets elements, and the program sees them (live process)', async () => {
       const session = await start();
       await expectTexts(session, {
         'numbers[1] = 20': '20',
@@ -192,14 +192,20 @@ for (const [library, { needs: tools, options }] of Object.entries({ ...LIBRARIES
       assert.equal((await session.resume()).exitCode, 63);
     });
 
+    const DAMAGING = {
+      'set[0] = 9': /^error: This is a key of its container/,
+      [`small = "${'y'.repeat(50)}"`]: /^error: The text needs room for 50 characters/,
+      'no_unique = unique': /^error: A smart pointer cannot be pointed elsewhere/,
+      'forward = no_forward': /^error: .*cannot be (assigned|called)/,
+    };
+
     it('refuses the changes that would damage the program', async () => {
+      await expectTexts(await start(), DAMAGING);
+    });
+
+    it('leaves the program as it was after refusing them (live process)', async () => {
       const session = await start();
-      await expectTexts(session, {
-        'set[0] = 9': /^error: This is a key of its container/,
-        [`small = "${'y'.repeat(50)}"`]: /^error: The text needs room for 50 characters/,
-        'no_unique = unique': /^error: A smart pointer cannot be pointed elsewhere/,
-        'forward = no_forward': /^error: .*cannot be (assigned|called)/,
-      });
+      await expectTexts(session, DAMAGING);
       assert.equal((await session.resume()).exitCode, 43);
     });
 

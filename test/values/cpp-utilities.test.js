@@ -18,16 +18,23 @@ const [EXCEPTIONS, UTILITIES] = ['values/exceptions.cpp', 'values/utilities.cpp'
 const OLDEST = 'libc++ 14';
 const expect = (session, table) => expectTexts(session, table, { sideEffects: false });
 
-for (const [library, { needs: tools, options }] of Object.entries({
-  ...LIBRARIES,
-  [OLDEST]: OLDER_LIBRARIES[OLDEST],
-})) {
+const latestOptions = (library) => {
+  const { options } = LIBRARIES[library] ?? OLDER_LIBRARIES[library];
+  return { ...options, flags: [...options.flags, '-std=c++2b'] };
+};
+
+/** Makes the enclosing suite need a library, and gives a function that runs a fixture built with it to a mark. */
+function useLibrary(library) {
+  before(function () {
+    needs(this, ...(LIBRARIES[library] ?? OLDER_LIBRARIES[library]).needs);
+  });
+  return (source, mark = 'ready') => stoppedAt(source, mark, latestOptions(library));
+}
+
+for (const library of [...Object.keys(LIBRARIES), OLDEST]) {
   describe(`everyday types of ${library}`, () => {
-    const latest = { ...options, flags: [...options.flags, '-std=c++2b'] };
-    const start = (source, mark = 'ready') => stoppedAt(source, mark, latest);
-    before(function () {
-      needs(this, ...tools);
-    });
+    const latest = latestOptions(library);
+    const start = useLibrary(library);
 
     it('shows a caught exception with the type and the message that the program prints', async () => {
       const printed = execFileSync(compile(EXCEPTIONS, latest), { encoding: 'utf8' }).trim().split('\n');
@@ -84,9 +91,13 @@ for (const [library, { needs: tools, options }] of Object.entries({
       await runTo(session, EXCEPTIONS, 'caught');
       assert.ok((await checkExpressions(session, localsOf(session.selectedFrame), 1)) > 3);
     });
+  });
+}
 
-    // Compiling what follows takes long, and shows nothing new with this pair.
-    if (library === 'libstdc++ and Clang') return;
+// This fixture is slow to compile, and Clang with libstdc++ shows nothing that the other pairs do not.
+for (const library of ['libstdc++ and GCC', 'libc++', OLDEST]) {
+  describe(`utility types of ${library}`, () => {
+    const start = useLibrary(library);
 
     it('shows what a function or an any holds, and error codes', async () => {
       const session = await start(UTILITIES);
@@ -131,9 +142,13 @@ for (const [library, { needs: tools, options }] of Object.entries({
         open: 'unlocked',
       });
     });
+  });
+}
 
-    // That version has neither.
-    if (library === OLDEST) return;
+// The oldest libc++ has neither std::expected nor these views.
+for (const library of ['libstdc++ and GCC', 'libc++']) {
+  describe(`the newest types of ${library}`, () => {
+    const start = useLibrary(library);
 
     it('shows the value or the error of an expected', async () => {
       await expect(await start(UTILITIES), {

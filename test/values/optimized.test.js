@@ -16,10 +16,15 @@ for (const version of ['-gdwarf-5', '-gdwarf-4']) {
         'folded = 1': /^error: The compiler made this a constant/,
         '&pair.first': 'error: The value is in a register, so it has no address.',
       });
+    });
+
+    it('leaves the program as it was after refusing to set a constant (live process)', async () => {
+      const session = await start('pieces');
+      await expectTexts(session, { 'triple.constant + pair.first': '47', 'folded = 1': /^error: / });
       assert.equal((await session.resume()).exitCode, 0);
     });
 
-    it('sets a piece in its register', async () => {
+    it('sets a piece in its register (live process)', async () => {
       const session = await start('pieces');
       await expectTexts(session, { 'pair.second = 11': '11', pair: '{first = 5, second = 11}' });
       assert.equal((await session.resume()).exitCode, 1);

@@ -211,7 +211,11 @@ for (const compiler of ['rustc', OLDEST_RUSTC])
       const own = rows.filter(({ name }) => name in expected);
       assert.deepEqual(textsOf(own), expected);
       assert.ok((await checkExpressions(session, own, 1)) > 4);
-      await expectTexts(session, { ...expected, 'NAMES[0]': '"ann"', 'COUNTER = 7': '7', 'library::COUNTER + 1': '8' });
+      await expectTexts(session, { ...expected, 'NAMES[0]': '"ann"', 'library::COUNTER + 1': '7' });
+    });
+
+    it('assigns to a thread_local! (live process)', async () => {
+      await expectTexts(await start(), { 'COUNTER = 7': '7', 'library::COUNTER + 1': '8' });
     });
 
     it('gives every row an expression that reaches it', async () => {
