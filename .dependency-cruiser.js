@@ -13,6 +13,7 @@ const LAYERS = [
   'control',
   'analysis',
 ];
+const BACK_ENDS = ['ptrace', 'core'];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -25,6 +26,14 @@ module.exports = {
         { path: `^src/(${[...LAYERS.slice(index + 1), 'index'].join('|')})\\b` },
       ),
     ),
+    // The engine knows a back end only as a Process or a RunnableProcess. The code that chooses one uses its index.ts.
+    ...BACK_ENDS.flatMap((name) => {
+      const folder = `^src/target/${name}/`;
+      return [
+        forbid(`${name}-is-chosen-at-the-start`, { pathNot: [folder, '^src/control/start/'] }, { path: folder }),
+        forbid(`${name}-has-one-entry`, { pathNot: folder }, { path: folder, pathNot: `${folder}index\\.ts$` }),
+      ];
+    }),
     forbid('engine-knows-no-front-end', { path: '^src/' }, { path: '^(adapter|client)/|vscode' }),
     forbid('adapter-uses-the-public-interface', { path: '^adapter/' }, { path: '^(src/(?!index)|client/)' }),
     forbid('client-knows-no-engine', { path: '^client/' }, { path: '^src/' }),

@@ -43,7 +43,7 @@ async function typesText() {
       .join('\n');
   const { common, launch, attach } = CONFIG_KEYS;
   const source = `// Written by \`npm run schema\` from config-keys.ts. Edit that file, not this one.
-    import type { PipeTransport } from '../../target/ptrace/start/pipe-transport';
+    import type { PipeTransport } from '../../target/ptrace';
     import type { SignalAction } from '../signals';
 
     /** The keys that \`launch\` and \`attach\` both take. */

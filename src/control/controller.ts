@@ -1,19 +1,20 @@
+// Connects the run loop to the breakpoints, the signal policy and the dynamic linker.
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { Sal } from '../symtab/sal';
-import type { LiveProcess } from '../target/ptrace/ptrace-process';
-import type { WatchNews } from '../target/ptrace/protocol';
+import type { RunnableProcess } from '../target/runnable-process';
+import type { WatchEvent } from '../target/stop-event';
 import { BreakpointTable, type TriggerListener } from './breakpoints/breakpoint-table';
-import { Filters } from './conditions/target-conditions';
+import { ConditionInstaller } from './conditions/target-conditions';
 import { LeakCheck } from './start/leak-check';
 import { runTo } from './stepping/plan';
 import { Runner, type RunnerHost } from './runner';
 import type { SignalPolicy } from './signals';
 import type { Stop, ThreadStop } from './stop';
 import { TrapSites } from './breakpoints/trap-sites';
-import { WatchTable } from './breakpoints/data-breakpoint-table';
+import { DataBreakpointTable } from './breakpoints/data-breakpoint-table';
 
 export interface ControllerHost extends TriggerListener {
   readonly program: Program;
@@ -21,34 +22,34 @@ export interface ControllerHost extends TriggerListener {
   objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void;
 }
 
-/** All that a session has only with a live process: its traps, and what each of them means. */
+/** The part of a session that only a runnable process has. It tells the Runner what each trap and watch event means. */
 export class Controller implements RunnerHost {
   readonly sites: TrapSites;
   readonly breakpoints: BreakpointTable;
-  readonly watches: WatchTable;
+  readonly dataBreakpoints: DataBreakpointTable;
   readonly runner = new Runner(this);
-  /** While it is set, the dynamic linker's next report is a stop. */
+  /** While this is set, the program stops as soon as the dynamic linker has loaded its libraries. */
   isLoading = false;
   binding?: Promise<void>;
   private readonly leakCheck: LeakCheck;
+  /** The entry point of a static program that `ld.so` was asked to run. */
   private staticEntry?: Address;
 
   constructor(
-    readonly process: LiveProcess,
+    readonly process: RunnableProcess,
     readonly signals: SignalPolicy,
     private readonly host: ControllerHost,
   ) {
-    this.sites = new TrapSites(process.probes);
-    this.breakpoints = new BreakpointTable(host.program, this.sites, new Filters(process, this.sites), host);
-    this.watches = new WatchTable(process, this.sites, host);
-    process.events.on(
-      'thread',
-      (change) => void (change === 'exited' && process.threadIds.size > 0 && this.watches.prune()),
-    );
+    this.sites = new TrapSites(process);
+    this.breakpoints = new BreakpointTable(host.program, this.sites, new ConditionInstaller(process, this.sites), host);
+    this.dataBreakpoints = new DataBreakpointTable(process, this.sites, host);
+    process.events.on('thread', (change) => {
+      if (change === 'exited' && process.threadIds.size > 0) this.dataBreakpoints.prune();
+    });
     this.leakCheck = new LeakCheck(process, this.sites, host.program.warn);
     this.applySignalPolicy();
-    if (process.capture.isAttached) process.moduleList.refresh();
-    this.watchLoader();
+    if (process.isAttached) process.moduleList.refresh();
+    this.hookDynamicLinker();
   }
 
   /** Lets the dynamic linker load the libraries, and stops before any of their code has run. */
@@ -76,11 +77,11 @@ export class Controller implements RunnerHost {
   deliver(signal: number): void {
     this.signals.choose(signal, 'pass');
     this.applySignalPolicy();
-    this.process.signals.sendSignal(signal);
+    this.process.signals.send(signal);
   }
 
   onHalt(threadIds: readonly number[]): void {
-    this.watches.prune(threadIds);
+    this.dataBreakpoints.prune(threadIds);
   }
 
   onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined {
@@ -90,17 +91,17 @@ export class Controller implements RunnerHost {
     return isLoaded && this.isLoading ? { reason: 'entry', thread } : this.breakpoints.reached(thread, pc, hasMatched);
   }
 
-  onWatched(thread: Thread, news: WatchNews): ThreadStop | undefined {
-    return this.watches.reached(thread, news);
+  onWatchEvent(thread: Thread, event: WatchEvent): ThreadStop | undefined {
+    return this.dataBreakpoints.reached(thread, event);
   }
 
   onExec(): void {
     this.sites.forgetAll();
     this.leakCheck.forgetAll();
-    this.watches.endAll('the process now runs another program');
+    this.dataBreakpoints.endAll('the process now runs another program');
     this.host.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
     this.process.loadImage();
-    this.watchLoader();
+    this.hookDynamicLinker();
     // Asked to run a static program, ld.so executes it, and nothing will report that it is loaded.
     this.staticEntry = this.isLoading ? this.process.moduleList.entryPoint : undefined;
     if (this.staticEntry !== undefined) this.sites.offer(this.staticEntry, this);
@@ -111,10 +112,10 @@ export class Controller implements RunnerHost {
   }
 
   private applySignalPolicy(): void {
-    this.process.signals.passSignals(this.signals.having('pass'), this.signals.having('ignore'));
+    this.process.signals.setPolicy(this.signals.having('pass'), this.signals.having('ignore'));
   }
 
-  private watchLoader(): void {
+  private hookDynamicLinker(): void {
     const { changeHook } = this.process.moduleList;
     this.adoptModules();
     if (changeHook !== undefined) this.sites.offer(changeHook, this);
@@ -130,7 +131,7 @@ export class Controller implements RunnerHost {
     this.host.program.setModules(this.process.moduleList.modules, (added, removed) =>
       this.objfilesChanged(added, removed),
     );
-    this.watches.prune();
+    this.dataBreakpoints.prune();
   }
 
   private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
@@ -148,7 +149,7 @@ export class Controller implements RunnerHost {
     const binding = Promise.all(waits).then(() => {
       if (this.binding === binding) this.binding = undefined;
       const loaded = objfiles.filter((objfile) => objfile.isValid());
-      // They count as removed too, because a breakpoint that was set meanwhile is bound in them already.
+      // They are passed as removed too, so that a breakpoint that was set meanwhile is not bound in them twice.
       if (loaded.length && !this.process.exitStatus) this.breakpoints.objfilesChanged(loaded, loaded);
     });
     this.binding = binding;

@@ -1,10 +1,10 @@
+// The run loop, which resumes the process until there is a stop to show.
 import { constants } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Thread } from '../frames/thread';
 import type { Address } from '../support/address';
-import type { Halt, LiveProcess, Motion } from '../target/ptrace/ptrace-process';
-import type { ExitStatus } from '../target/process';
-import type { ThreadNews, WatchNews } from '../target/ptrace/protocol';
+import type { Motion, RunnableProcess } from '../target/runnable-process';
+import type { ExitStatus, StopEvent, StopReport, WatchEvent } from '../target/stop-event';
 import type { Goal, Move, Plan } from './stepping/plan';
 import { describeSignal, signalName, type SignalPolicy } from './signals';
 import type { Stop, ThreadStop } from './stop';
@@ -12,19 +12,19 @@ import type { TrapSites } from './breakpoints/trap-sites';
 
 /** What the run loop needs from the session. */
 export interface RunnerHost {
-  readonly process: LiveProcess;
+  readonly process: RunnableProcess;
   readonly sites: TrapSites;
   readonly signals: SignalPolicy;
   /** Set while breakpoints wait for a new library's index. Nothing may run, or be shown, before it ends. */
   readonly binding?: Promise<void>;
   thread(id: number): Thread | undefined;
-  /** These threads stand still, and perhaps all do. Nothing has been made of their news yet. */
+  /** Says that these threads have stopped, before their stop events are handled. Other threads may be running. */
   onHalt(threadIds: readonly number[]): void;
   /** Lets a trap's other owners act. Returns the stop that they call for, if any. */
   onTrap(thread: Thread, pc: Address, hasMatched: boolean): ThreadStop | undefined;
-  onWatched(thread: Thread, news: WatchNews): ThreadStop | undefined;
+  onWatchEvent(thread: Thread, event: WatchEvent): ThreadStop | undefined;
   onExec(): void;
-  /** Whether a stop that had to wait its turn is still wanted. */
+  /** Whether a queued stop is still wanted. Its breakpoint may have been deleted meanwhile. */
   isCurrent(stop: ThreadStop): boolean;
 }
 
@@ -36,27 +36,27 @@ export interface Task {
   readonly alone?: boolean;
 }
 
-/** How many instructions the helper steps before the plan is asked again. */
+/** How many instructions the back end steps before the plan is asked again. */
 const STEP_BUDGET = 1000;
-/** Stops that lead nowhere can follow each other without a gap, and requests must still get in. */
+/** Stop events that are never shown can follow each other without a gap, so the loop yields to other work this often. */
 const LONGEST_TURN_MS = 20;
 const FREE_RUN: Move = { kind: 'run', goals: [] };
 
 type Outcome = { readonly done: Goal | undefined; readonly thread: Thread } | { readonly stop: Stop };
 
 /** A thread that stands at a trap, or at the end of a single step. */
-type Arrival = ThreadNews & { readonly pc: Address };
+type StopAtPc = StopEvent & { readonly pc: Address };
 
 /**
  * The run loop: it carries out moves, and sorts what the threads report into what stops the program and what does not.
- * While it looks at a thread's news the other threads run on. They are stopped only for a stop that is shown.
+ * While it handles a thread's stop event, the other threads run on. They are stopped only for a stop that is shown.
  */
 export class Runner {
   /** Stops that happened at the same moment as one already shown. Each is shown in turn before anything runs again. */
-  private waiting: ThreadStop[] = [];
-  /** Those of the last report that no move has ended at. Their threads have not run since, so the next move may. */
-  private arrivals: Arrival[] = [];
-  /** The goals that have traps. */
+  private queued: ThreadStop[] = [];
+  /** The events of the last report that have ended no move. Their threads have not run since, so they may end the next. */
+  private unclaimed: StopAtPc[] = [];
+  /** The goals that have traps now. */
   private armed: readonly Goal[] = [];
   private wantsPause = false;
   private turnStarted = 0;
@@ -66,12 +66,12 @@ export class Runner {
   /** Resolves with all threads stopped. */
   async run(task: Task): Promise<Stop> {
     this.wantsPause = false;
-    this.arrivals = [];
+    this.unclaimed = [];
     for (let rest = task; ; rest = { thread: task.thread }) {
       let stop: Stop;
       let isIntact: boolean;
       try {
-        stop = this.nextWaiting(rest) ?? (await this.carryOut(rest));
+        stop = this.nextQueued(rest) ?? (await this.carryOut(rest));
       } finally {
         this.arm([]);
         isIntact = await this.haltOthers();
@@ -93,7 +93,7 @@ export class Runner {
       const next = task.plan?.next(reached);
       if (next?.done) {
         // A step that ends on a breakpoint is reported as that.
-        const hit = this.nextWaiting({ thread, alone: true });
+        const hit = this.nextQueued({ thread, alone: true });
         if (hit) return hit;
         const { viewpoint, returnValue, description } = next.value;
         thread.view(viewpoint);
@@ -113,12 +113,12 @@ export class Runner {
     return 'exit' in halt || (await this.takeAll(halt));
   }
 
-  /** A trap that the last move had too stays in, since other threads are running. */
+  /** Puts traps at the goals, and removes the last move's. A trap that both need stays in, since other threads run. */
   private arm(goals: readonly Goal[]): void {
     const { sites } = this.host;
     const kept = new Set(goals);
     for (const goal of goals) sites.offer(goal.address, goal);
-    // The last trap is the quickest for the helper to take out.
+    // The helper keeps its traps in a sorted array, from which the last is the quickest to remove.
     for (const goal of this.armed.toReversed()) if (!kept.has(goal)) sites.remove(goal.address, goal);
     this.armed = goals;
   }
@@ -131,7 +131,7 @@ export class Runner {
         await nextTurn();
         this.turnStarted = performance.now();
       }
-      const stop = this.nextWaiting(task) ?? this.paused(thread);
+      const stop = this.nextQueued(task) ?? this.paused(thread);
       const early = stop ? { stop } : this.goalReached(goals, thread);
       if (early) return early;
 
@@ -141,12 +141,12 @@ export class Runner {
       // After an `exec`, the plan's addresses mean nothing.
       if (!(await this.takeAll(halt))) return this.perform(FREE_RUN, { thread });
 
-      const own = halt.news.find(({ threadId }) => threadId === thread.id);
+      const own = halt.stopEvents.find(({ threadId }) => threadId === thread.id);
       const arrived = this.goalReached(goals, thread);
       if (arrived) return arrived;
-      this.arrivals = this.arrivals.filter((arrival) => arrival !== own);
+      this.unclaimed = this.unclaimed.filter((event) => event !== own);
       if (own && 'pc' in own && move.kind === 'step') return { done: undefined, thread };
-      this.arrivals = [];
+      this.unclaimed = [];
       if (own?.kind === 'step-blocked' || (own?.kind === 'signal' && move.kind === 'step')) {
         const back = afterHandler(thread);
         const outcome = await this.perform({ kind: 'run', goals: [back, ...goals] }, task);
@@ -157,50 +157,50 @@ export class Runner {
   }
 
   private goalReached(goals: readonly Goal[], own: Thread): Outcome | undefined {
-    for (const arrival of this.arrivals) {
-      const thread = this.host.thread(arrival.threadId);
+    for (const event of this.unclaimed) {
+      const thread = this.host.thread(event.threadId);
       const done = goals.find(
         (goal) =>
-          goal.address === arrival.pc &&
+          goal.address === event.pc &&
           thread &&
           (goal.anyThread || thread === own) &&
           (goal.isReached?.(thread) ?? true),
       );
       if (!thread || !done) continue;
-      this.arrivals = this.arrivals.filter((other) => other !== arrival);
+      this.unclaimed = this.unclaimed.filter((other) => other !== event);
       return { done, thread };
     }
     return undefined;
   }
 
   /** Acts on a report, and queues the stops that it calls for. Returns false if the process runs another program now. */
-  private async takeAll({ news, watched }: Exclude<Halt, { exit: ExitStatus }>): Promise<boolean> {
+  private async takeAll({ stopEvents, watchEvents }: StopReport): Promise<boolean> {
     const { host } = this;
-    const isExec = news.some(({ kind }) => kind === 'exec');
-    this.arrivals = isExec ? [] : news.filter((item) => 'pc' in item);
+    const isExec = stopEvents.some(({ kind }) => kind === 'exec');
+    this.unclaimed = isExec ? [] : stopEvents.filter((event) => 'pc' in event);
     if (isExec) {
-      [this.waiting, this.armed] = [[], []];
+      [this.queued, this.armed] = [[], []];
       host.onExec();
     } else {
-      host.onHalt(news.map(({ threadId }) => threadId));
+      host.onHalt(stopEvents.map(({ threadId }) => threadId));
       const stops = [
-        ...watched.map((access) => {
+        ...watchEvents.map((access) => {
           const thread = host.thread(access.threadId) ?? this.anyThread();
-          return thread && host.onWatched(thread, access);
+          return thread && host.onWatchEvent(thread, access);
         }),
-        ...news.map((item) => this.take(item)),
+        ...stopEvents.map((event) => this.take(event)),
       ];
-      this.waiting.push(...stops.filter((stop) => stop !== undefined));
+      this.queued.push(...stops.filter((stop) => stop !== undefined));
     }
     if (host.binding) await host.binding;
     return !isExec;
   }
 
-  private take(news: ThreadNews): ThreadStop | undefined {
-    const thread = this.host.thread(news.threadId);
-    if (thread && news.kind === 'signal') return this.signalled(thread, news);
-    const isTrap = news.kind === 'trap' || news.kind === 'match';
-    return thread && isTrap ? this.host.onTrap(thread, news.pc, news.kind === 'match') : undefined;
+  private take(event: StopEvent): ThreadStop | undefined {
+    const thread = this.host.thread(event.threadId);
+    if (thread && event.kind === 'signal') return this.signalled(thread, event);
+    const isTrap = event.kind === 'trap' || event.kind === 'match';
+    return thread && isTrap ? this.host.onTrap(thread, event.pc, event.kind === 'match') : undefined;
   }
 
   private anyThread(): Thread | undefined {
@@ -208,22 +208,19 @@ export class Runner {
     return this.host.thread(id);
   }
 
-  private signalled(
-    thread: Thread,
-    { signal, code, address }: ThreadNews & { kind: 'signal' },
-  ): ThreadStop | undefined {
+  private signalled(thread: Thread, { signal, code, address }: StopEvent & { kind: 'signal' }): ThreadStop | undefined {
     const { process, signals } = this.host;
     const action = signals.actionFor(signal);
     // A program raises SIGTRAP to stop in its debugger, and would die of it, unless it has a handler of its own.
-    const isForUs = signal === constants.signals.SIGTRAP && !process.signals.catches(signal);
-    if (action === 'ignore' || isForUs) process.signals.discardSignal(thread.id);
+    const isForUs = signal === constants.signals.SIGTRAP && !process.signals.isHandled(signal);
+    if (action === 'ignore' || isForUs) process.signals.discard(thread.id);
     return action === 'stop' ? { reason: 'signal', thread, signal: describeSignal(signal, code, address) } : undefined;
   }
 
-  private nextWaiting({ thread, alone }: Task): ThreadStop | undefined {
-    this.waiting = this.waiting.filter((stop) => stop.thread.isValid() && this.host.isCurrent(stop));
-    const own = this.waiting.findIndex((stop) => stop.thread === thread);
-    return own >= 0 || !alone ? this.waiting.splice(Math.max(own, 0), 1).at(0) : undefined;
+  private nextQueued({ thread, alone }: Task): ThreadStop | undefined {
+    this.queued = this.queued.filter((stop) => stop.thread.isValid() && this.host.isCurrent(stop));
+    const own = this.queued.findIndex((stop) => stop.thread === thread);
+    return own >= 0 || !alone ? this.queued.splice(Math.max(own, 0), 1).at(0) : undefined;
   }
 
   private paused(preferred: Thread): ThreadStop | undefined {

@@ -11,9 +11,8 @@ import type { LookupOptions, LookupResult } from '../symtab/lookup/lookup';
 import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
-import { CoreProcess } from '../target/core/core-process';
-import { LiveProcess } from '../target/ptrace/ptrace-process';
 import type { Process } from '../target/process';
+import { isRunnable, type RunnableProcess } from '../target/runnable-process';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
 import { Controller } from './controller';
@@ -66,8 +65,8 @@ export class Session extends EventEmitter<SessionEvents> {
     });
     const [thread] = this.threads;
     this.stop = { reason: 'entry', thread };
-    if (process instanceof LiveProcess) this.controller = this.takeControl(process);
-    if (process instanceof CoreProcess) this.showCore(process, thread);
+    if (isRunnable(process)) this.controller = this.takeControl(process);
+    else this.showCore(process, thread);
   }
 
   get pid(): number {
@@ -121,7 +120,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** What a data breakpoint on a value or on some bytes would watch. It throws, with the reason, if none can be set. */
   dataTarget(what: Value | { readonly address: Address; readonly length: number }, name = 'The value'): DataTarget {
-    void this.control;
+    this.control.dataBreakpoints.watchpoints();
     return what instanceof Value
       ? targetOfValue(what, name, this.threads)
       : targetOfRange(this.program, what.address, what.length);
@@ -133,7 +132,7 @@ export class Session extends EventEmitter<SessionEvents> {
       typeof what === 'string'
         ? this.dataTarget(evaluate(what, { program: this.program, frame: this.selectedFrame }), what)
         : what;
-    return this.control.watches.add(target, options);
+    return this.control.dataBreakpoints.add(target, options);
   }
 
   resume(options: RunOptions = {}): Promise<Stop> {
@@ -185,13 +184,13 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Lets a child from a `fork` event run on, with no debugger. */
   releaseChild(pid: number): void {
-    this.controller?.process.signals.sendSignal(constants.signals.SIGCONT, pid);
+    this.controller?.process.signals.send(constants.signals.SIGCONT, pid);
   }
 
   /** Runs a launched program to its end without a debugger: untraced, and past every breakpoint. */
   runUntraced(): Promise<Stop> {
-    this.control.process.detach(true);
-    return this.resume();
+    this.control.process.runUntraced();
+    return this.stop?.reason === 'exited' ? Promise.resolve(this.stop) : this.resume();
   }
 
   /** In the selected frame, unless another is given. */
@@ -227,8 +226,7 @@ export class Session extends EventEmitter<SessionEvents> {
    * Every object that came from this session becomes invalid.
    */
   async close({ kill }: { readonly kill?: boolean } = {}): Promise<void> {
-    const process = this.controller?.process;
-    if (kill !== undefined) attempt(() => (kill ? process?.kill() : process?.detach(false)));
+    if (kill !== undefined) attempt(() => this.controller?.process.end(kill ? 'kill' : 'detach'));
     await this.program.close();
   }
 
@@ -292,7 +290,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.emit('objfile', 'changed', objfile);
   }
 
-  private takeControl(process: LiveProcess): Controller {
+  private takeControl(process: RunnableProcess): Controller {
     const { events } = process;
     events.on('output', (stream, text) => this.emit('output', stream, text));
     events.on('fork', (pid) => this.emit('fork', pid));
@@ -319,7 +317,7 @@ export class Session extends EventEmitter<SessionEvents> {
     });
   }
 
-  private showCore({ moduleList, signal }: CoreProcess, thread: Thread): void {
+  private showCore({ moduleList, fatalSignal: signal }: Process, thread: Thread): void {
     moduleList.refresh();
     this.program.setModules(moduleList.modules);
     // `gcore` records the stop by which it held the process.

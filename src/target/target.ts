@@ -1,6 +1,6 @@
 import type { Address } from '../support/address';
 import type { Memory } from '../support/memory';
-import type { CallOutcome, FunctionCall } from './ptrace/inferior-call';
+import type { CallOutcome, InferiorCall } from './inferior-call';
 import type { Module } from './linker/module';
 
 export { type Memory, MemoryError, readExactly, readWord } from '../support/memory';
@@ -24,7 +24,7 @@ export interface Target extends Memory {
   /** Memory in the program that it does not use and that is never freed. */
   allocate(size: number): Address;
   /** Runs a function on one thread alone, past any breakpoint, and waits for it. */
-  callFunction(call: FunctionCall): CallOutcome;
+  callFunction(call: InferiorCall): CallOutcome;
 }
 
 export function readPath(memory: Memory, address: Address): string {

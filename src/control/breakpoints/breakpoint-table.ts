@@ -9,7 +9,7 @@ import type { Program } from '../../symtab/program';
 import type { Sal } from '../../symtab/sal';
 import { Breakpoint, type BreakpointHost, type BreakpointLocation } from './breakpoint';
 import { exceptionAt, exceptionPlaces, type ExceptionInfo, explainNoRuntime } from '../exceptions/exceptions';
-import type { Filters } from '../conditions/target-conditions';
+import type { ConditionInstaller } from '../conditions/target-conditions';
 import { LineVisits } from './line-visits';
 import { viewpointOf } from '../stepping/plan';
 import type { ThreadStop } from '../stop';
@@ -29,7 +29,7 @@ export class BreakpointTable implements BreakpointHost {
   constructor(
     private readonly program: Program,
     private readonly sites: TrapSites,
-    private readonly filters: Filters,
+    private readonly conditions: ConditionInstaller,
     private readonly listener: TriggerListener,
   ) {}
 
@@ -46,7 +46,7 @@ export class BreakpointTable implements BreakpointHost {
   }
 
   reconsider(breakpoint: Breakpoint): void {
-    this.filters.withdraw(breakpoint);
+    this.conditions.withdraw(breakpoint);
   }
 
   whyUnbound(breakpoint: Breakpoint): string {
@@ -57,7 +57,7 @@ export class BreakpointTable implements BreakpointHost {
       : explainNoPlace(this.program.objfiles, location);
   }
 
-  /** Starts the long work, if any, that binding the breakpoints in `objfile` takes. */
+  /** Starts to index `objfile` in the background, if the breakpoints need that before they can be bound in it. */
   prepare(objfile: Objfile): Indexing | undefined {
     for (const { location } of this.all) {
       const indexing = 'function' in location ? objfile.prepareFor(location) : undefined;
@@ -89,16 +89,16 @@ export class BreakpointTable implements BreakpointHost {
       const { location, hitCount } = breakpoint;
       if (this.visits.continues(breakpoint, placeOf(breakpoint), thread)) continue;
       thread.view(viewpointOf(placeOf(breakpoint)));
-      // The unwinder serves every language.
+      // C++ exceptions and Rust panics share the unwinder, so this hit may belong to the other language.
       const thrown = 'exception' in location ? exceptionAt(thread, location.exception) : undefined;
       if ('exception' in location && !thrown) continue;
       const verdict = breakpoint.reached(
         once(() => thread.newestFrame),
-        hasMatched && this.filters.isFor(breakpoint, pc),
+        hasMatched && this.conditions.isFor(breakpoint, pc),
       );
       if (breakpoint.hitCount > hitCount) this.visits.note(breakpoint, placeOf(breakpoint), thread);
-      if (this.visits.isOpen(breakpoint)) this.filters.withdraw(breakpoint);
-      else this.filters.update(breakpoint, placeOf(breakpoint), thread, verdict);
+      if (this.visits.isOpen(breakpoint)) this.conditions.withdraw(breakpoint);
+      else this.conditions.update(breakpoint, placeOf(breakpoint), thread, verdict);
       if (verdict.action === 'log') this.listener.logged(verdict.text);
       if (verdict.action !== 'stop') continue;
       breakpoints.push(breakpoint);
@@ -112,11 +112,18 @@ export class BreakpointTable implements BreakpointHost {
 
   private bind(breakpoint: Breakpoint, objfiles: readonly Objfile[]): void {
     const { location } = breakpoint;
-    const warn = ({ message }: Error): [] => (this.program.warn(message), []);
+    const warn = ({ message }: Error): [] => {
+      this.program.warn(message);
+      return [];
+    };
+    const arm = (place: Sal): Sal[] => {
+      this.sites.add(place.pc, breakpoint);
+      return [place];
+    };
     const find = (objfile: Objfile): Sal[] =>
       'exception' in location ? exceptionPlaces(objfile, location.exception) : placesIn(objfile, location);
     const places = objfiles.flatMap((objfile) => attempt(() => find(objfile), warn));
-    const armed = places.flatMap((place) => attempt(() => (this.sites.add(place.pc, breakpoint), [place]), warn));
+    const armed = places.flatMap((place) => attempt(() => arm(place), warn));
     breakpoint.places = [...breakpoint.places, ...armed];
   }
 

@@ -5,15 +5,15 @@ import { attempt, fail } from '../../support/errors';
 import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { decodeAt, writesMemory } from '../../arch/x86-64/instructions';
-import type { LiveProcess } from '../../target/ptrace/ptrace-process';
-import type { WatchNews } from '../../target/ptrace/protocol';
+import type { RunnableProcess, Watchpoints } from '../../target/runnable-process';
+import type { WatchEvent } from '../../target/stop-event';
 import type { TriggerListener } from './breakpoint-table';
 import { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';
 import type { DataTarget, Lifetime } from './data-target';
 import type { ThreadStop } from '../stop';
 import type { TrapSites } from './trap-sites';
 
-const CAUSES: Record<WatchNews['cause'], string> = {
+const CAUSES: Record<WatchEvent['cause'], string> = {
   register: '',
   fault: '',
   'system-call': ' in a system call',
@@ -21,25 +21,33 @@ const CAUSES: Record<WatchNews['cause'], string> = {
 };
 
 /** The user's data breakpoints. */
-export class WatchTable {
-  /** Each with the traps that tell when its block may have been left. */
+export class DataBreakpointTable {
+  /** Each data breakpoint, with the traps at which the program may leave its variable's block. */
   readonly all = new Map<DataBreakpoint, readonly Address[]>();
 
   constructor(
-    private readonly process: LiveProcess,
+    private readonly process: RunnableProcess,
     private readonly sites: TrapSites,
     private readonly listener: TriggerListener,
   ) {}
 
+  /** Throws if the back end has none. */
+  watchpoints(): Watchpoints {
+    return (
+      this.process.watchpoints ?? fail('This target cannot watch memory; use a breakpoint with a condition instead.')
+    );
+  }
+
   add(target: DataTarget, options: DataBreakpointOptions): DataBreakpoint {
+    const watchpoints = this.watchpoints();
     const breakpoint = new DataBreakpoint((own) => this.end(own, 'it was deleted'), target, options);
     const { lifetime } = target;
     if (lifetime.kind === 'local' && !this.process.areAllStopped)
       fail(`${target.name} is a local; pause the program to watch it.`);
-    const ending = endingOf(lifetime);
+    const ending = whyGone(lifetime);
     if (ending) fail(`${target.name} cannot be watched, because ${ending}.`);
     const exits = lifetime.kind === 'local' ? exitsOf(lifetime.frame, lifetime.block) : [];
-    breakpoint.method = this.process.probes.addWatch({
+    breakpoint.method = watchpoints.add({
       id: breakpoint.id,
       address: target.address,
       length: target.length,
@@ -69,23 +77,23 @@ export class WatchTable {
   }
 
   /** Returns the stop that an access calls for, if any. */
-  reached(thread: Thread, news: WatchNews): ThreadStop | undefined {
-    const breakpoint = [...this.all.keys()].find(({ id }) => id === news.id);
+  reached(thread: Thread, event: WatchEvent): ThreadStop | undefined {
+    const breakpoint = [...this.all.keys()].find(({ id }) => id === event.id);
     if (!breakpoint || this.endIfGone(breakpoint)) return undefined;
     const { target, access } = breakpoint;
-    const [oldValue, newValue] = [target.valueOf(news.before), target.valueOf(news.after)];
+    const [oldValue, newValue] = [target.valueOf(event.before), target.valueOf(event.after)];
     const hasChanged = !oldValue.bytes().equals(newValue.bytes());
-    const deed = hasChanged ? 'changed' : this.deedOf(breakpoint, news);
-    // To store a bit field is to store its neighbours again.
-    if (!deed || (!hasChanged && access === 'write' && (deed === 'read' || target.isPartial))) return undefined;
+    const verb = hasChanged ? 'changed' : this.describeAccess(breakpoint, event);
+    // A store to a neighbouring bit field rewrites these bytes too, so for a bit field only a change counts.
+    if (!verb || (!hasChanged && access === 'write' && (verb === 'read' || target.isPartial))) return undefined;
 
     const { lifetime } = target;
     const verdict = breakpoint.reached(() => (lifetime.kind === 'local' ? lifetime.frame : thread.newestFrame));
     if (verdict.action === 'log') this.listener.logged(verdict.text);
     if (verdict.action !== 'stop') return undefined;
     const description = hasChanged
-      ? `${target.name} changed from ${oldValue.toString()} to ${newValue.toString()}${CAUSES[news.cause]}`
-      : `${target.name} was ${deed}, and is still ${newValue.toString()}`;
+      ? `${target.name} changed from ${oldValue.toString()} to ${newValue.toString()}${CAUSES[event.cause]}`
+      : `${target.name} was ${verb}, and is still ${newValue.toString()}`;
     return {
       reason: 'data',
       thread,
@@ -98,18 +106,21 @@ export class WatchTable {
   }
 
   /** What an access that changed nothing did to the watched bytes. Undefined if it only came near them. */
-  private deedOf({ target, access: wanted }: DataBreakpoint, { cause, access }: WatchNews): string | undefined {
+  private describeAccess(
+    { target, access: wanted }: DataBreakpoint,
+    { cause, access }: WatchEvent,
+  ): string | undefined {
     if (cause === 'register') return wanted === 'write' ? 'written' : 'accessed';
     const instruction = cause === 'fault' ? decodeAt(this.process, access.pc) : undefined;
     if (!instruction) return undefined;
-    // A push, a call and their like name no memory, and move eight bytes.
+    // A push, a call and their like have no memory operand, and move eight bytes.
     const end = access.address + (access.extent || BigInt(instruction.accessSize || 8));
     if (end <= target.address || access.address >= target.address + BigInt(target.length)) return undefined;
     return writesMemory(instruction) ? 'written' : 'read';
   }
 
   private endIfGone(breakpoint: DataBreakpoint): boolean {
-    const ending = endingOf(breakpoint.target.lifetime);
+    const ending = whyGone(breakpoint.target.lifetime);
     if (ending) this.expire(breakpoint, ending);
     return ending !== undefined;
   }
@@ -125,12 +136,12 @@ export class WatchTable {
     if (!exits) return;
     this.all.delete(breakpoint);
     breakpoint.endedBecause = because;
-    this.process.probes.removeWatch(breakpoint.id);
+    this.watchpoints().remove(breakpoint.id);
     for (const address of exits) this.sites.remove(address, breakpoint);
   }
 }
 
-function endingOf(lifetime: Lifetime): string | undefined {
+function whyGone(lifetime: Lifetime): string | undefined {
   if (lifetime.kind === 'unknown') return undefined;
   if (lifetime.kind === 'thread-local' && !lifetime.thread.isValid()) return 'its thread has exited';
   if (lifetime.kind !== 'local') return lifetime.objfile.isValid() ? undefined : 'its library was unloaded';
@@ -142,8 +153,9 @@ function endingOf(lifetime: Lifetime): string | undefined {
 }
 
 /**
- * The return, and the lines outside the block. After an exception or a `longjmp`, the next access finds the frame gone.
- * Optimised code leaves a block and comes back within one lifetime, so there the function's end has to do.
+ * Where the program may leave a block: at the function's return address, and at its lines outside the block. An
+ * exception or a `longjmp` passes none of these, so the next access finds that the frame is gone. Optimised code leaves
+ * a block and comes back while the variable lives, so there only the return address counts.
  */
 function exitsOf(frame: Frame, block: Block): Address[] {
   const { compunit, outermost, owner } = block;

@@ -1,8 +1,7 @@
 // C's operators for the helper, where every integer is held extended to 64 bits, and every float as a double.
 import { INT, integerType, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
 import type { BaseType } from '../../symtab/types/type';
-import { apply, type Code, constant, load, narrow, not } from '../../target/conditions/bytecode';
-import { Operation } from '../../target/ptrace/protocol';
+import { apply, type Code, constant, load, narrow, not, Operation } from '../../target/conditions/bytecode';
 import { type Operand, tooHard } from './compile-variable';
 
 interface Integer {

@@ -1,12 +1,11 @@
-// Handing a breakpoint's condition and hit count to the helper, which then passes most hits without us.
+// Hands a breakpoint's condition and hit count to the back end, which then passes most hits without the engine.
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
-import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
+import { trace } from '../../support/trace';
 import type { Sal } from '../../symtab/sal';
-import type { LiveProcess } from '../../target/ptrace/ptrace-process';
-import type { Module } from '../../target/linker/module';
-import { padCode } from '../../arch/x86-64/displaced-step';
+import type { RunnableProcess } from '../../target/runnable-process';
+import type { Code } from '../../target/conditions/bytecode';
 import type { Breakpoint } from '../breakpoints/breakpoint';
 import { compileCondition } from './compile-condition';
 import type { TrapSites } from '../breakpoints/trap-sites';
@@ -17,17 +16,14 @@ interface Prepared {
   readonly place: Sal;
   readonly options: BreakpointOptions;
   /** Undefined for a condition that only the engine can evaluate. */
-  readonly condition: Buffer | undefined;
-  readonly pad: Address | undefined;
+  readonly code: Code | undefined;
 }
 
-export class Filters {
+export class ConditionInstaller {
   private readonly prepared = new Map<Address, Prepared>();
-  /** Room for code is scarce, so a place keeps its pad from one breakpoint to the next. */
-  private readonly pads = new WeakMap<Module, Map<Address, Address | undefined>>();
 
   constructor(
-    private readonly process: LiveProcess,
+    private readonly process: RunnableProcess,
     private readonly sites: TrapSites,
   ) {
     process.events.on('skipped', (address, count) => {
@@ -36,45 +32,42 @@ export class Filters {
     });
   }
 
-  /** Whether a match that the helper reports at `pc` is one of this breakpoint's present condition. */
+  /** Whether a match that the back end reports at `pc` comes from this breakpoint's present condition. */
   isFor(breakpoint: Breakpoint, pc: Address): boolean {
     const prepared = this.prepared.get(pc);
     return prepared?.breakpoint === breakpoint && prepared.options === breakpoint.options;
   }
 
-  /** After each hit that the engine has seen. The first that leads nowhere gives a frame to compile the condition in. */
+  /**
+   * Call it after each hit that the engine has seen. Compiling needs a frame, so it waits for the first hit that does
+   * not stop.
+   */
   update(breakpoint: Breakpoint, place: Sal, thread: Thread, verdict: Verdict): void {
+    if (!this.process.conditions) return;
     const { pc } = place;
     if (!this.isFor(breakpoint, pc) || this.prepared.get(pc)?.place !== place) {
       if (verdict.action !== 'pass' || 'exception' in breakpoint.location || this.sites.ownersAt(pc).length > 1) return;
-      this.prepared.set(pc, this.prepare(breakpoint, place, thread));
+      this.prepared.set(pc, { breakpoint, place, options: breakpoint.options, code: this.compile(breakpoint, thread) });
     }
-    const { condition, pad } = this.prepared.get(pc)!;
+    const { code } = this.prepared.get(pc)!;
     // Each trap counts for itself, so several places need the engine to add up their hits.
     const skip = breakpoint.places.length === 1 ? breakpoint.hitsToSkip : 0;
     const { logMessage, hitCondition } = breakpoint.options;
     const halts = !logMessage && (breakpoint.places.length === 1 || !hitCondition);
-    if (condition) this.sites.filter(pc, { condition, skip, pad, halts });
+    if (code) this.sites.setCondition(pc, { code, skip, halts });
   }
 
+  /** Makes every hit of the breakpoint come to the engine again. */
   withdraw({ places }: Breakpoint): void {
     for (const { pc } of places) this.sites.reconsider(pc);
   }
 
-  private prepare(breakpoint: Breakpoint, place: Sal, thread: Thread): Prepared {
-    const { options } = breakpoint;
+  /** Undefined for a condition that only the engine can evaluate. */
+  private compile({ id, options }: Breakpoint, thread: Thread): Code | undefined {
     const source = options.condition?.trim();
-    const condition = source ? attempt(() => compileCondition(source, thread.newestFrame)) : Buffer.alloc(0);
-    return { breakpoint, place, options, condition, pad: condition && attempt(() => this.makePad(place)) };
-  }
-
-  private makePad({ pc, owner: { module } }: Sal): Address | undefined {
-    const { process } = this;
-    const pads = cached(this.pads, module, () => new Map<Address, Address | undefined>());
-    const pad = cached(pads, pc, () => process.scratch.code(module));
-    const code = pad === undefined ? undefined : padCode(process, pc, pad);
-    if (!code || pad === undefined) return undefined;
-    process.writeMemory(pad, code);
-    return pad;
+    if (!source) return Buffer.alloc(0);
+    const code = attempt(() => compileCondition(source, thread.newestFrame));
+    if (!code) trace(`The condition of breakpoint ${id} cannot be compiled, so the engine evaluates it at each hit.`);
+    return code;
   }
 }

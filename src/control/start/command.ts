@@ -5,7 +5,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { ElfFile } from '../../elf/elf-file';
 import { FileType } from '../../elf/headers';
 import { fail } from '../../support/errors';
-import type { Command, Stream } from '../../target/ptrace/start/start-program';
+import type { Command, Stream } from '../../target/ptrace';
 import type { LaunchConfig } from './config';
 import { readEnvFile } from './env-file';
 

@@ -1,5 +1,5 @@
 // Written by `npm run schema` from config-keys.ts. Edit that file, not this one.
-import type { PipeTransport } from '../../target/ptrace/start/pipe-transport';
+import type { PipeTransport } from '../../target/ptrace';
 import type { SignalAction } from '../signals';
 
 /** The keys that `launch` and `attach` both take. */

@@ -1,24 +1,15 @@
 // The ways into a program: by its file, by starting it, by attaching to it, and by its core file.
+// This is the one place that chooses a back end.
 import { existsSync } from 'node:fs';
-import { constants } from 'node:os';
-import { ElfFile } from '../../elf/elf-file';
+import type { ElfFile } from '../../elf/elf-file';
 import { attempt, fail } from '../../support/errors';
 import { checkPlatform } from '../../support/platform';
 import { Program, type ProgramOptions } from '../../symtab/program';
-import { attachProcess } from '../../target/ptrace/start/attach-process';
-import { Connection } from '../../target/ptrace/connection';
-import { openCoreFile } from '../../target/core/core-file';
-import { CoreProcess } from '../../target/core/core-process';
+import { openCore } from '../../target/core';
 import { FileTarget } from '../../target/file-target';
-import { asChild, type Starter, throughStarter, type Transport } from '../../target/ptrace/start/helper-process';
-import { inheritance, inheritedDescriptors } from '../../target/ptrace/start/inheritance';
-import { LiveProcess } from '../../target/ptrace/ptrace-process';
 import { Module } from '../../target/linker/module';
-import { throughPipe } from '../../target/ptrace/start/pipe-transport';
-import { LocalFiles } from '../../target/ptrace/process-files';
-import { RemoteFiles } from '../../target/ptrace/remote-files';
-import { standInFor } from '../../target/ptrace/start/stand-in';
-import { startProgram } from '../../target/ptrace/start/start-program';
+import type { Process } from '../../target/process';
+import { attachWithPtrace, launchWithPtrace, type PtraceOptions, type Starter } from '../../target/ptrace';
 import { commandFor, openExecutable, resolvePath } from './command';
 import { type AttachConfig, checkConfig, type CommonConfig, type LaunchConfig } from './config';
 import type { Session } from '../session';
@@ -70,24 +61,18 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
     maker.warn('A program on another machine has no terminal here, so its output is captured.');
   const stream = terminal ? 'inherit' : 'capture';
   const standsIn = terminal === 'inherit' && hooks.standsIn === true;
-  const shared = terminal === 'inherit' ? [0, 1, 2, ...(standsIn ? inheritedDescriptors() : [])] : undefined;
-  const isOurChild = !config.pipeTransport && typeof terminal !== 'function';
   const command = {
     ...commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]),
     name: standsIn ? config.program : undefined,
-    inheritance: isOurChild ? { ...inheritance(), standsIn } : undefined,
   };
-  const executable = config.pipeTransport ? undefined : openRunnable(command.path);
-  const transport = typeof terminal === 'function' ? throughStarter(terminal) : asChild(shared);
-  const process = await capture(config, transport, maker, executable, (connection) =>
-    startProgram(connection, command),
-  );
-  if (standsIn) standInFor(process);
-  // As in `ld.so --list ./app`, the dynamic linker may be asked for a report, and then starts no program to wait for.
-  const startsNothing =
-    process.moduleList.isStartedByLinker && /^(--(version|help|list|verify).*)?$/.test(command.args[0] ?? '');
+  const process = await launchWithPtrace(command, {
+    ...backEndOptions(config, maker),
+    terminal,
+    standsIn,
+    openExecutable: config.pipeTransport ? undefined : () => openRunnable(command.path),
+  });
   return maker.make(process, {
-    before: startsNothing ? undefined : load,
+    before: onlyReports(process, command.args) ? undefined : load,
     after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),
   });
 }
@@ -99,39 +84,23 @@ export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): P
   const maker = new SessionMaker(config, hooks);
   if ((config.pid === undefined) === (config.coreFile === undefined))
     fail('Give either "pid" or "coreFile" to attach to.');
-  if (config.coreFile !== undefined) return maker.make(await openCore(config, config.coreFile, maker), {});
+  if (config.coreFile !== undefined) return maker.make(await openCoreOf(config, config.coreFile, maker), {});
   const pid = Number(config.pid);
   if (pid === process.pid && !config.pipeTransport) fail(`Process ${pid} is the debugger itself.`);
-  const live = await capture(config, asChild(), maker, undefined, (connection) => attachProcess(connection, pid), pid);
-  if (hooks.isForked) live.signals.sendSignal(constants.signals.SIGCONT);
-  return maker.make(live, {});
+  return maker.make(await attachWithPtrace(pid, { ...backEndOptions(config, maker), isForked: hooks.isForked }), {});
 }
 
-async function capture(
-  config: CommonConfig,
-  local: Transport,
-  maker: SessionMaker,
-  executable: ElfFile | undefined,
-  take: (connection: Connection) => number | void,
-  attachedPid?: number,
-): Promise<LiveProcess> {
-  const { pipeTransport } = config;
-  const sysroot = config.sysroot && resolvePath(config.sysroot);
-  const transport = pipeTransport ? throughPipe(pipeTransport) : local;
-  let connection: Connection | undefined;
-  try {
-    connection = await Connection.open(transport, maker.hooks.cancelled);
-    const pid = take(connection) ?? attachedPid!;
-    const files = pipeTransport ? new RemoteFiles(connection, sysroot) : new LocalFiles(sysroot, executable);
-    const isAttached = attachedPid !== undefined;
-    const isRemote = pipeTransport !== undefined;
-    return new LiveProcess(connection, { pid, isAttached, isRemote, files, transport }, maker.warn);
-  } catch (error) {
-    executable?.close();
-    if (connection) connection.listener = undefined;
-    await connection?.close();
-    throw error;
-  }
+function backEndOptions({ pipeTransport, sysroot, followForks }: CommonConfig, maker: SessionMaker): PtraceOptions {
+  const { warn, hooks } = maker;
+  return { pipeTransport, sysroot: sysroot && resolvePath(sysroot), followForks, cancelled: hooks.cancelled, warn };
+}
+
+/**
+ * Whether the program is the dynamic linker, asked for a report as in `ld.so --list ./app`. It then exits without
+ * loading a program, which `load` could not tell from a failure to load one.
+ */
+function onlyReports({ moduleList }: Process, args: readonly string[]): boolean {
+  return moduleList.isStartedByLinker && /^(--(version|help|list|verify).*)?$/.test(args[0] ?? '');
 }
 
 function openRunnable(path: string): ElfFile {
@@ -146,24 +115,14 @@ function openRunnable(path: string): ElfFile {
   );
 }
 
-async function openCore(
-  { program, sysroot, pipeTransport }: AttachConfig,
-  coreFile: string,
-  { warn, hooks }: SessionMaker,
-): Promise<CoreProcess> {
+function openCoreOf(config: AttachConfig, coreFile: string, maker: SessionMaker): Promise<Process> {
+  const { program, pipeTransport } = config;
   if (!program) fail('Name the program that left the core file in "program".');
   if (pipeTransport) fail('A core file is opened on this machine; copy it here, and leave out "pipeTransport".');
-  const opened = [openExecutable(resolvePath(program))];
-  try {
-    opened.push(await openCoreFile(resolvePath(coreFile), hooks.cancelled));
-    return new CoreProcess(opened[1], opened[0], sysroot && resolvePath(sysroot), warn);
-  } catch (error) {
-    for (const file of opened) file.close();
-    throw error;
-  }
+  return openCore(resolvePath(coreFile), openExecutable(resolvePath(program)), backEndOptions(config, maker));
 }
 
-/** If the dynamic linker gives up, what it printed is the reason. */
+/** Runs until the libraries are loaded. If the dynamic linker gives up, what it printed becomes the error. */
 async function load(session: Session): Promise<void> {
   const { filename } = session.program.objfiles[0];
   let printed = '';

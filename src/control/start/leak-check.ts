@@ -1,12 +1,12 @@
 // LeakSanitizer, which is part of AddressSanitizer, stops the program's threads with ptrace, and that is a fatal error
-// in a program that already has a tracer. So we let go of the program just before the check that it makes as it exits.
+// in a program that already has a tracer. So we detach from the program just before the check that it makes as it exits.
 import { basename } from 'node:path';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
 import { once } from '../../support/collections';
 import { attempt, type Warn } from '../../support/errors';
-import type { LiveProcess } from '../../target/ptrace/ptrace-process';
+import type { RunnableProcess } from '../../target/runnable-process';
 import type { Module } from '../../target/linker/module';
 import { Register } from '../../arch/x86-64/registers';
 import { readPath, readWord } from '../../target/target';
@@ -20,6 +20,7 @@ const FINAL_CHECKS = ['_ZN6__lsan11DoLeakCheckEv', '_ZN6__lsan26DoRecoverableLea
 const EARLY_CHECKS = ['__lsan_do_leak_check', '__lsan_do_recoverable_leak_check'];
 /** The runtime asks these for its default options, which the user's environment then overrides. */
 const DEFAULT_OPTIONS = ['__asan_default_options', '__lsan_default_options'];
+const NO_LEAK_CHECK = Buffer.from('detect_leaks=0\0');
 
 export class LeakCheck {
   private readonly hooks = new Map<Address, (thread: Thread) => void>();
@@ -27,7 +28,7 @@ export class LeakCheck {
   private isDecided = false;
 
   constructor(
-    private readonly process: LiveProcess,
+    private readonly process: RunnableProcess,
     private readonly sites: TrapSites,
     private readonly warn: Warn,
   ) {}
@@ -37,21 +38,21 @@ export class LeakCheck {
     const mayHoldRuntime = module.kind === 'executable' || RUNTIME.test(basename(module.path));
     if (!mayHoldRuntime || !module.exported(EARLY_CHECKS[0])) return;
     if (module.symbol(FINAL_CHECKS[0])) {
-      this.hook(module, FINAL_CHECKS, () => this.process.letGo());
+      this.hook(module, FINAL_CHECKS, () => this.process.runUntraced());
       this.hook(module, EARLY_CHECKS, (thread) => this.skipCheck(thread));
     } else {
-      this.isDecided = /(^|\0)\w*SAN_OPTIONS=[^\0]*detect_leaks=/.test(this.process.readProc('environ').toString());
+      this.isDecided = this.process.environment().some((entry) => /^\w*SAN_OPTIONS=.*detect_leaks=/s.test(entry));
       this.hook(module, DEFAULT_OPTIONS, (thread) => this.switchOff(thread));
     }
   }
 
-  /** Returns whether the trap at `pc` is one of ours. The thread may then have moved, or been let go of. */
+  /** Returns whether the trap at `pc` is one of ours. The thread may then have moved, or been detached from. */
   reached(thread: Thread, pc: Address): boolean {
     this.hooks.get(pc)?.(thread);
     return this.hooks.has(pc);
   }
 
-  /** After an `exec`. */
+  /** An `exec` has replaced the code that had the traps. */
   forgetAll(): void {
     this.hooks.clear();
   }
@@ -68,14 +69,15 @@ export class LeakCheck {
     this.tellOfSkipping();
   }
 
-  /** Where the function gives no options of the program's own, it is made to give ours. */
+  /** The thread is at one of DEFAULT_OPTIONS. If that returns no options of the program's own, it is made to return ours. */
   private switchOff(thread: Thread): void {
     const { process } = this;
     const own = attempt(() => readPath(process, callMethod(thread, thread.machine.pc, 0n)[0]));
     this.isDecided ||= own?.includes('detect_leaks=') ?? false;
-    const options = this.isDecided || own !== '' ? undefined : process.scratch.code();
+    if (this.isDecided || own !== '') return;
+    const options = attempt(() => process.allocate(NO_LEAK_CHECK.length));
     if (options === undefined) return;
-    process.writeMemory(options, Buffer.from('detect_leaks=0\0'));
+    process.writeMemory(options, NO_LEAK_CHECK);
     returnAtOnce(thread, options);
     this.isDecided = true;
     this.warn(

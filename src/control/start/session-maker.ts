@@ -3,9 +3,8 @@ import { useNatvis } from '../../natvis/visualizer';
 import { fail, messageOf, type Warn } from '../../support/errors';
 import { importModule } from '../../support/import-module';
 import { listenToTrace } from '../../support/trace';
-import { LiveProcess } from '../../target/ptrace/ptrace-process';
 import type { Process } from '../../target/process';
-import { traceCalls } from '../../target/trace';
+import { traceProcess } from '../../target/trace';
 import { resolvePath } from './command';
 import type { CommonConfig } from './config';
 import { Session } from '../session';
@@ -25,7 +24,7 @@ type Stage = (session: Session) => Promise<unknown> | undefined;
 
 export class SessionMaker {
   private readonly signals: SignalPolicy;
-  /** Until there is a Program to keep them. */
+  /** Holds the warnings until there is a Program to take them. */
   private readonly earlyWarnings: string[] = [];
   private session?: Session;
 
@@ -45,7 +44,6 @@ export class SessionMaker {
     const near = config.pipeTransport ? {} : config;
     const endTrace = config.trace ? startTrace(process, hooks.onTrace ?? console.error) : undefined;
     try {
-      if (config.followForks && process instanceof LiveProcess) process.followForks();
       const session = (this.session = new Session(process, {
         cwd: resolvePath('.', near),
         sourceMap: config.sourceMap,
@@ -85,24 +83,8 @@ export class SessionMaker {
 
 /** Returns the function that ends the trace. */
 function startTrace(process: Process, log: (line: string) => void): () => void {
-  traceTarget(process, log);
+  traceProcess(process, log);
   return listenToTrace(log);
-}
-
-function traceTarget(process: Process, log: (line: string) => void): void {
-  traceCalls(
-    process,
-    ['readMemory', 'writeMemory', 'readRegister', 'writeRegister', 'readThreadLocal', 'allocate', 'callFunction'],
-    log,
-  );
-  if (!(process instanceof LiveProcess)) return;
-  traceCalls(process, ['run', 'haltAll', 'interrupt', 'readProc', 'detach', 'kill'], log);
-  traceCalls(process.signals, ['discardSignal', 'passSignals', 'sendSignal'], log);
-  traceCalls(
-    process.probes,
-    ['insertTrap', 'offerTrap', 'removeTrap', 'setFilter', 'clearFilter', 'addWatch', 'removeWatch'],
-    log,
-  );
 }
 
 async function runScript(path: string, session: Session): Promise<void> {

@@ -8,7 +8,7 @@ import type { CompunitSymtab } from '../../symtab/compunit';
 import { placeOfInstance } from '../../symtab/lines/line-search';
 import type { Objfile } from '../../symtab/objfile';
 import type { Sal } from '../../symtab/sal';
-import { LiveProcess } from '../../target/ptrace/ptrace-process';
+import { isRunnable } from '../../target/runnable-process';
 import { CallTracer } from './call-tracer';
 import { Departure, type Ending, type ReturnPoint } from './leave';
 import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
@@ -48,7 +48,7 @@ export function* runToCallback(thread: Thread, back: ReturnPoint, search: Callba
 /** The C library blocks all signals in places. A trap there would make the kernel drop the program's own handler. */
 function handlesTraps(thread: Thread): boolean {
   const { target } = thread.machine;
-  return target instanceof LiveProcess && target.signals.catches(constants.signals.SIGTRAP);
+  return isRunnable(target) && target.signals.isHandled(constants.signals.SIGTRAP);
 }
 
 /** Undefined if it has given up. */

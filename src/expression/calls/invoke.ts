@@ -6,7 +6,7 @@ import { fail } from '../../support/errors';
 import { pointerTo, type Type } from '../../symtab/types/type';
 import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import { VOID } from '../../symtab/types/builtin-types';
-import type { CallOutcome } from '../../target/ptrace/inferior-call';
+import type { CallOutcome } from '../../target/inferior-call';
 import { ARGUMENT_REGISTERS, RED_ZONE, Register } from '../../arch/x86-64/registers';
 import { classify } from '../../values/abi/calling-convention';
 import { isFloat, isScalar } from '../../values/convert';

@@ -1,7 +1,15 @@
-// Pieces of code for the helper's stack machine (helper/condition.c). Each leaves one number on the stack.
+// Builds the bytecode of a target-side condition, which ../helper/breakpoints/bytecode.c runs on a stack of 64-bit
+// numbers. Each piece of code leaves one number on the stack.
 import { fromInteger } from '../../support/bytes';
-import { Operation } from '../ptrace/protocol';
 import { registerInfo, RegisterSet } from '../../arch/x86-64/registers';
+
+/** The instructions, numbered as `enum operation` in ../helper/io/protocol.h numbers them. */
+// prettier-ignore
+export const enum Operation {
+  constant, register, load, signExtend, zeroExtend, jump, jumpIfZero, widenFloat,
+  add, subtract, multiply, divide, divideUnsigned, remainder, remainderUnsigned, and, or, xor,
+  shiftLeft, shiftRight, shiftRightUnsigned, equal, less, lessUnsigned, doubleEqual, doubleLess, doubleAtMost,
+}
 
 export type Code = Buffer;
 

@@ -12,7 +12,7 @@ import type { Module } from '../linker/module';
 import { ModuleList } from '../linker/module-list';
 import { PageCache } from '../page-cache';
 import type { Process } from '../process';
-import { isLoadedAt } from '../ptrace/process-files';
+import { isLoadedAt } from '../linker/loaded-file';
 import { Register, registerIn, registerInfo } from '../../arch/x86-64/registers';
 import type { Memory, ThreadLocalStorage } from '../target';
 import { findThreadLocal, unavailable } from '../linker/thread-local';
@@ -56,7 +56,7 @@ export class CoreProcess implements Process {
     this.moduleList = new ModuleList(this, executable, warn);
   }
 
-  get signal(): CoreSignal | undefined {
+  get fatalSignal(): CoreSignal | undefined {
     return this.notes.signal;
   }
 

@@ -1,26 +1,11 @@
-// Running one function of the program. What goes in which register is for the caller to decide.
+// Has the helper make an inferior call.
 import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';
+import type { CallOutcome, InferiorCall } from '../inferior-call';
 import type { Connection } from './connection';
 import { Request } from './protocol';
 import { Register, registerInfo, RegisterSet } from '../../arch/x86-64/registers';
-
-export interface FunctionCall {
-  readonly threadId: number;
-  readonly entry: Address;
-  /** The stack pointer just before a `call` instruction: aligned, with the memory arguments already stored above it. */
-  readonly sp: Address;
-  /** The argument registers, by number. */
-  readonly registers: ReadonlyMap<number, Buffer>;
-  readonly timeLimitMs: number;
-}
-
-/** Unless the thread has `ended`, its registers and signal mask are as they were before the call. */
-export type CallOutcome =
-  | { readonly kind: 'returned'; register(number: number): Buffer | undefined }
-  | { readonly kind: 'signalled'; readonly signal: number; readonly code: number; readonly address: Address }
-  | { readonly kind: 'timed-out' | 'ended' };
 
 const DIRECTION_FLAG = 0x400n;
 const CONFINED =
@@ -30,16 +15,16 @@ const CONFINED =
 /** `current` gives the thread's register sets. The return address must already be stored below `call.sp`. */
 export function requestCall(
   connection: Connection,
-  call: FunctionCall,
+  call: InferiorCall,
   returnAddress: Address,
   current: (set: RegisterSet) => Buffer,
 ): CallOutcome {
   const [general, floating] = [RegisterSet.general, RegisterSet.floatingPoint].map((set) => Buffer.from(current(set)));
   const slot = (number: number): Buffer | undefined => {
     const info = registerInfo(number);
-    const set =
-      info?.set === RegisterSet.general ? general : info?.set === RegisterSet.floatingPoint ? floating : undefined;
-    return info && set?.subarray(info.offset, info.offset + info.size);
+    if (!info || info.set === RegisterSet.extended) return undefined;
+    const set = info.set === RegisterSet.general ? general : floating;
+    return set.subarray(info.offset, info.offset + info.size);
   };
   const store = (number: number, bytes: Buffer): void =>
     void bytes.copy((slot(number) ?? fail(`Register ${number} cannot carry an argument.`)).fill(0));
@@ -56,9 +41,6 @@ export function requestCall(
   if (kind === 'confined') return fail(CONFINED);
   const [signal, code, address] = [reply.u32(), reply.s32(), reply.big64()];
   for (const set of [general, floating]) reply.take(set.length).copy(set);
-  return kind === 'returned'
-    ? { kind, register: slot }
-    : kind === 'signalled'
-      ? { kind, signal, code, address }
-      : { kind };
+  if (kind === 'returned') return { kind, register: slot };
+  return kind === 'signalled' ? { kind, signal, code, address } : { kind };
 }

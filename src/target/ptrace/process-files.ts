@@ -1,12 +1,11 @@
-// Finding the ELF files that a live process has loaded. Its paths may mean other files to us, or none.
+// Finding the ELF files that a live process has loaded. Here, its paths may lead to other files, or to none.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { openFile } from '../../elf/byte-source';
 import { ElfFile } from '../../elf/elf-file';
-import { SegmentType } from '../../elf/headers';
 import { attempt, fail } from '../../support/errors';
+import { isLoadedAt } from '../linker/loaded-file';
 import type { ProcessImage } from '../linker/module-list';
-import type { Memory } from '../target';
 
 export interface Owner extends ProcessImage {
   /** Its folder under `/proc`, on its own machine. */
@@ -17,18 +16,6 @@ export interface ProcessFiles {
   /** The program that it runs now, which an `exec` changes. */
   executable(process: Owner): ElfFile;
   library(process: Owner, path: string, bias: bigint): ElfFile;
-}
-
-/** Whether a file is the one that was loaded, going by its notes, which hold the build id. Undefined if that cannot be told. */
-export function isLoadedAt(elf: ElfFile, bias: bigint, memory: Memory): boolean | undefined {
-  const verdicts = elf.segments
-    .filter(({ type }) => type === SegmentType.note)
-    .flatMap(({ address, fileSize }) => {
-      const holder = elf.loadSegmentAt(address);
-      const loaded = memory.readMemory(bias + BigInt(address), Math.min(fileSize, 4096));
-      return holder && loaded.length ? [loaded.equals(elf.image(holder, address, loaded.length))] : [];
-    });
-  return verdicts.length ? !verdicts.includes(false) : undefined;
 }
 
 export function executablePath(process: Owner): string {
@@ -42,7 +29,7 @@ export function executablePath(process: Owner): string {
 export class LocalFiles implements ProcessFiles {
   constructor(
     private readonly sysroot: string | undefined,
-    /** What was launched, under the user's own name for it. */
+    /** The file that was launched, under the user's own name for it. It serves until the first `exec`. */
     private launched?: ElfFile,
   ) {}
 

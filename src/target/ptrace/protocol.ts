@@ -1,9 +1,10 @@
-// The engine's half of helper/protocol.h, which describes each message.
+// The engine's half of ../helper/io/protocol.h, which describes each message.
 import { Cursor } from '../../elf/cursor';
-import { type Address, wrap64 } from '../../support/address';
+import { wrap64 } from '../../support/address';
+import type { StopEvent, WatchEvent } from '../stop-event';
 
 export const PROTOCOL_VERSION = 2;
-/** The size of a pad, and of the step buffer. */
+/** The size of a displaced-step buffer: a trap's own, or the shared one. */
 export const BUFFER_SIZE = 32;
 const LENGTH_SIZE = 4;
 /** Messages are views of a buffer of this size, which many of them share. */
@@ -12,8 +13,8 @@ const SLAB_SIZE = 64 << 10;
 // prettier-ignore
 export const enum Request {
   launch = 1, readMemory, writeMemory, getRegisters, setRegisters, insertTrap, removeTrap, resume, interrupt,
-  discardSignal, passSignals, readProc, map, kill, call, attach, detach, sendSignal, followForks, setFilter,
-  clearFilter, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue,
+  discardSignal, passSignals, readProc, map, kill, call, attach, detach, sendSignal, followForks, setCondition,
+  clearCondition, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue,
 }
 
 // prettier-ignore
@@ -22,48 +23,22 @@ export const enum Message {
   hello = 0x80, output, threadStarted, threadExited, stopped, exited, skipped, watched, watchBlind, forked, altered,
 }
 
-/** The instructions of a compiled condition. */
-// prettier-ignore
-export const enum Operation {
-  constant, register, load, signExtend, zeroExtend, jump, jumpIfZero, widenFloat,
-  add, subtract, multiply, divide, divideUnsigned, remainder, remainderUnsigned, and, or, xor,
-  shiftLeft, shiftRight, shiftRightUnsigned, equal, less, lessUnsigned, doubleEqual, doubleLess, doubleAtMost,
-}
-
 export const enum StreamMode {
   capture,
   inherit,
   file,
 }
 
-/** Why one thread stopped. `match` is a trap whose compiled condition was true. */
-export type ThreadNews = { readonly threadId: number } & (
-  | { readonly kind: 'trap' | 'match' | 'step'; readonly pc: Address }
-  | { readonly kind: 'signal'; readonly signal: number; readonly code: number; readonly address: Address }
-  | { readonly kind: 'step-blocked' | 'exec' }
-);
-
-export function readNews(message: Cursor): ThreadNews {
+export function readStopEvent(message: Cursor): StopEvent {
   const threadId = message.u32();
   const kinds = [undefined, 'trap', 'step', 'signal', 'step-blocked', 'exec', 'match'] as const;
-  const kind = kinds[message.u8()] ?? message.fail('unknown news');
+  const kind = kinds[message.u8()] ?? message.fail('unknown stop event');
   const [signal, code, address] = [message.u32(), message.s32(), message.big64()];
   if (kind === 'trap' || kind === 'match' || kind === 'step') return { threadId, kind, pc: address };
   return kind === 'signal' ? { threadId, kind, signal, code, address } : { threadId, kind };
 }
 
-/** Something that happened to watched memory. `enum watch_cause` describes the causes. */
-export interface WatchNews {
-  readonly id: number;
-  readonly threadId: number;
-  readonly cause: 'register' | 'fault' | 'system-call' | 'unseen';
-  /** For a fault: the instruction, the first address that it was refused, and for a repeated one how far it went. */
-  readonly access: { readonly pc: Address; readonly address: Address; readonly extent: bigint };
-  readonly before: Buffer;
-  readonly after: Buffer;
-}
-
-export function readWatchNews(message: Cursor): WatchNews {
+export function readWatchEvent(message: Cursor): WatchEvent {
   const [id, threadId] = [message.u32(), message.u32()];
   const cause = (['register', 'fault', 'system-call', 'unseen'] as const)[message.u8()];
   const access = { pc: message.big64(), address: message.big64(), extent: message.big64() };
@@ -96,7 +71,7 @@ function sizeOf(field: Field): number {
   return Buffer.isBuffer(field) ? field.length : LENGTH_SIZE + sizeOfAll(field);
 }
 
-/** Gives the offset at which they end. */
+/** Returns the offset at which the fields end. */
 function writeAll(message: Buffer, start: number, fields: readonly Field[]): number {
   return fields.reduce<number>((at, field) => write(message, at, field), start);
 }
@@ -139,7 +114,7 @@ export class MessageReader {
     return at >= 0;
   }
 
-  /** The next whole message, at its kind. */
+  /** The next whole message, with the cursor at the byte that gives its kind. */
   next(): Cursor | undefined {
     const body = this.start + LENGTH_SIZE;
     const end = body > this.end ? Infinity : body + this.slab.readUInt32LE(this.start);

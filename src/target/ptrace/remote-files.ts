@@ -7,8 +7,9 @@ import { ElfFile } from '../../elf/elf-file';
 import { buildIdOf } from '../../elf/notes';
 import { cachePath, store, touch } from '../../support/cache';
 import { attempt, fail } from '../../support/errors';
+import { isLoadedAt } from '../linker/loaded-file';
 import { type Connection, HelperFailure } from './connection';
-import { executablePath, isLoadedAt, type Owner, type ProcessFiles } from './process-files';
+import { executablePath, type Owner, type ProcessFiles } from './process-files';
 import { Request, rest } from './protocol';
 
 const HEAD_SIZE = 16 << 10;

@@ -1,24 +1,26 @@
-// What has been read from a stopped process. Each question to the helper is a round trip, so it asks ahead.
+// The registers, memory and thread names that have been read since the process last ran. Each request to the helper
+// is a round trip, so the cache also fetches what is likely to be wanted next.
 import type { Cursor } from '../../elf/cursor';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { type Connection, HelperFailure } from './connection';
 import { PAGE_SIZE, PageCache } from '../page-cache';
-import { readNews, Request, rest, type ThreadNews } from './protocol';
+import type { StopEvent } from '../stop-event';
+import { readStopEvent, Request, rest } from './protocol';
 import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
 const SETS = [RegisterSet.general, RegisterSet.floatingPoint, RegisterSet.extended];
 const MOST_THREADS_AHEAD = 128;
 const PAGE_MASK = ~BigInt(PAGE_SIZE - 1);
-/** A few frames' worth. */
+/** How many bytes above a thread's stack pointer are fetched with its registers: enough for a few frames. */
 const STACK_AHEAD = 1024n;
 
-export class Snapshot {
+export class StopCache {
   readonly memory = new PageCache((address, length) => this.fetch(address, length));
   private readonly registerSets = new Map<number, Buffer>();
   private readonly names = new Map<number, string | undefined>();
   private threadsAhead = 1;
-  /** While it is false, asking for a thread's registers stops that thread, so no others are asked for ahead. */
+  /** While this is false, reading a thread's registers stops that thread, so no other thread's are fetched ahead. */
   areAllStopped = true;
 
   constructor(
@@ -33,19 +35,19 @@ export class Snapshot {
     this.threadsAhead = 1;
   }
 
-  /** Keeps what came along with a stop, and gives its news. */
-  takeStop(message: Cursor): ThreadNews[] {
-    const news: ThreadNews[] = [];
+  /** Returns the stop events in a `stopped` message, and caches the registers and pages that came with them. */
+  takeStop(message: Cursor): StopEvent[] {
+    const events: StopEvent[] = [];
     this.areAllStopped = message.u8() !== 0;
     for (let count = message.u32(); count > 0; count--) {
-      const entry = readNews(message);
+      const entry = readStopEvent(message);
       this.registerSets.set(keyOf(entry.threadId, RegisterSet.general), message.take(GENERAL_SET_SIZE));
-      news.push(entry);
+      events.push(entry);
     }
     const onlyName = message.take(message.u8()).toString().trimEnd();
     if (onlyName) this.names.set([...this.threadIds][0], onlyName);
     while (!message.done) this.memory.add(message.big64(), message.take(PAGE_SIZE));
-    return news;
+    return events;
   }
 
   fetch(address: Address, length: number): Buffer {
@@ -60,7 +62,7 @@ export class Snapshot {
     return this.registerSets.get(key)!;
   }
 
-  /** Whoever asks for one name asks for all. */
+  /** Fetches all thread names at once, because editors list every thread. */
   threadName(threadId: number): string | undefined {
     if (!this.names.has(threadId)) {
       const ids = [...this.threadIds].filter((id) => !this.names.has(id));
@@ -75,7 +77,10 @@ export class Snapshot {
     return this.names.get(threadId);
   }
 
-  /** Whoever walks through the threads goes on doing so, and wants each one's stack. So each batch is larger. */
+  /**
+   * Fetches the registers and the top of the stack of a batch of threads, starting with this one. A caller that has asked
+   * about several threads is probably listing every stack, so each batch is four times as large as the last.
+   */
   private fetchThreadsFrom(threadId: number): void {
     const all = [...this.threadIds];
     const ids = all.slice(all.indexOf(threadId)).slice(0, this.areAllStopped ? this.threadsAhead : 1);

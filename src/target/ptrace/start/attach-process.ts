@@ -1,5 +1,7 @@
+// Attaching to a running process, and explaining why the system refuses when it does.
 import { attempt, DebuggerError } from '../../../support/errors';
 import { type Connection, HelperFailure } from '../connection';
+import { fieldInStatus, maskInStatus } from '../proc-status';
 import { Request, rest } from '../protocol';
 
 const CAP_SYS_PTRACE = 1n << 19n;
@@ -12,7 +14,7 @@ export function attachProcess(connection: Connection, pid: number): void {
       reply.big64();
       return rest(reply).toString();
     }) ?? '';
-  const group = fieldOf(read(`/proc/${pid}/status`), 'Tgid');
+  const group = fieldInStatus(read(`/proc/${pid}/status`), 'Tgid');
   if (group && Number(group) !== pid)
     throw new DebuggerError(`${pid} is a thread of process ${group}; attach to ${group} instead.`);
   try {
@@ -22,16 +24,16 @@ export function attachProcess(connection: Connection, pid: number): void {
   }
 }
 
-/** Why a process cannot be traced, and the cure. `read` gives a file on its machine, or nothing. */
+/** Why a process cannot be traced, and the cure. `read` returns the text of a file on its machine, or ''. */
 export function explainRefusal(pid: number, read: (path: string) => string): string {
   const [theirs, ours] = [read(`/proc/${pid}/status`), read('/proc/self/status')];
   if (!theirs) return `There is no process ${pid}.`;
-  const subject = `Process ${pid} (${fieldOf(theirs, 'Name')}) cannot be debugged`;
-  const tracer = fieldOf(theirs, 'TracerPid');
-  const [owner, user] = [theirs, ours].map((status) => fieldOf(status, 'Uid')?.split(/\s+/) ?? []);
-  const isPrivileged = (BigInt(`0x${fieldOf(ours, 'CapEff') ?? 0}`) & CAP_SYS_PTRACE) !== 0n;
+  const subject = `Process ${pid} (${fieldInStatus(theirs, 'Name')}) cannot be debugged`;
+  const tracer = fieldInStatus(theirs, 'TracerPid');
+  const [owner, user] = [theirs, ours].map((status) => fieldInStatus(status, 'Uid')?.split(/\s+/) ?? []);
+  const isPrivileged = (maskInStatus(ours, 'CapEff') & CAP_SYS_PTRACE) !== 0n;
   const scope = Number(read('/proc/sys/kernel/yama/ptrace_scope'));
-  if (/^[ZX]/.test(fieldOf(theirs, 'State') ?? '')) return `${subject}, because it has exited.`;
+  if (/^[ZX]/.test(fieldInStatus(theirs, 'State') ?? '')) return `${subject}, because it has exited.`;
   if (tracer && tracer !== '0') {
     const name = read(`/proc/${tracer}/comm`).trim();
     return `${subject}, because process ${tracer} (${name}) is already tracing it; detach that first.`;
@@ -45,8 +47,4 @@ export function explainRefusal(pid: number, read: (path: string) => string): str
     return `${subject}, because kernel.yama.ptrace_scope is ${scope}; allow attaching with "sudo sysctl kernel.yama.ptrace_scope=0", or launch the program from Scopewalk.`;
   }
   return `${subject}, because the system refuses ptrace; in a container add the SYS_PTRACE capability (docker run --cap-add=SYS_PTRACE), and elsewhere run Scopewalk as root.`;
-}
-
-function fieldOf(status: string, name: string): string | undefined {
-  return new RegExp(`^${name}:\\s*(.*)$`, 'm').exec(status)?.[1];
 }

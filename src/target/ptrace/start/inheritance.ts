@@ -4,7 +4,9 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { constants } from 'node:os';
 import { basename } from 'node:path';
-import { maskInStatus, signalMask } from '../signals';
+import { unlessRefused } from '../../../support/cache';
+import { fieldInStatus, maskInStatus } from '../proc-status';
+import { signalMask } from '../signals';
 
 export interface Inheritance {
   /** The soft limit, or 0 if it is not known. */
@@ -12,13 +14,27 @@ export interface Inheritance {
   readonly ignoredSignals: bigint;
 }
 
+/** What `/proc` says about one of the processes that we descend from. */
+interface Ancestor {
+  readonly pid: number;
+  readonly executable: string;
+  readonly status: string;
+  readonly softFileLimit: string;
+  readonly hardFileLimit: string;
+}
+
 const { SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGTTIN, SIGTTOU } = constants.signals;
 const SHELL = /^(ba|da|a|z|m?k|fi|t?c)?sh$/;
 
+/** Reads the settings from the nearest ancestor whose own have not been changed by Node. */
 export function inheritance(): Inheritance {
-  let pid = process.ppid;
-  while (pid > 1 && hasNodesSettings(pid)) pid = parentOf(pid);
-  return { openFiles: BigInt(fileLimitsOf(pid).soft), ignoredSignals: ignoredByChildrenOf(pid) };
+  let ancestor = ancestorOf(process.ppid);
+  while (ancestor.pid > 1) {
+    const parent = ancestorOf(Number(fieldInStatus(ancestor.status, 'PPid') ?? 0));
+    if (!hasNodesSettings(ancestor, parent)) break;
+    ancestor = parent;
+  }
+  return { openFiles: BigInt(ancestor.softFileLimit), ignoredSignals: ignoredByChildrenOf(ancestor) };
 }
 
 /** Our descriptors from 3 on that came from our parent. It must be called before we open any file. */
@@ -34,55 +50,40 @@ export function inheritedDescriptors(): number[] {
   return [...ours].flatMap(([number, target]) => (number > 2 && !isNodes(target) ? [number] : []));
 }
 
-/** It is Node or an editor built on it, or else something that one of those started, such as the shell of `npm run`. */
-function hasNodesSettings(pid: number): boolean {
-  const { soft, hard } = fileLimitsOf(pid);
-  return isNode(pid) || (soft === hard && isNode(parentOf(pid)) && hard === fileLimitsOf(parentOf(pid)).hard);
+/**
+ * Whether a process is Node or an editor built on it, or has inherited the raised limit from such a parent, as the
+ * shell of `npm run` has.
+ */
+function hasNodesSettings(ancestor: Ancestor, parent: Ancestor): boolean {
+  const { softFileLimit: soft, hardFileLimit: hard } = ancestor;
+  return isNode(ancestor) || (soft === hard && isNode(parent) && hard === parent.hardFileLimit);
 }
 
-function isNode(pid: number): boolean {
-  const path = executableOf(pid);
-  return path === process.execPath || /^(node(js)?|electron)$/.test(basename(path));
+function isNode({ executable }: Ancestor): boolean {
+  return executable === process.execPath || /^(node(js)?|electron)$/.test(basename(executable));
 }
 
 /** A process ignores some signals only for its own sake, and resets those in its children. */
-function ignoredByChildrenOf(pid: number): bigint {
-  const ignored = maskInStatus(read(pid, 'status'), 'SigIgn');
-  if (!SHELL.test(basename(executableOf(pid)))) return ignored & signalMask([SIGHUP]);
+function ignoredByChildrenOf({ status, executable }: Ancestor): bigint {
+  const ignored = maskInStatus(status, 'SigIgn');
+  if (!SHELL.test(basename(executable))) return ignored & signalMask([SIGHUP]);
   const isInteractive = (ignored & signalMask([SIGTTOU])) !== 0n;
   return ignored & ~signalMask(isInteractive ? [SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGTTIN, SIGTTOU] : [SIGQUIT]);
 }
 
-function fileLimitsOf(pid: number): { soft: string; hard: string } {
-  const [, soft = '0', hard = ''] = /^Max open files +(\d+) +(\d+)/m.exec(read(pid, 'limits')) ?? [];
-  return { soft, hard };
-}
-
-function parentOf(pid: number): number {
-  return Number(/^PPid:\s*(\d+)/m.exec(read(pid, 'status'))?.[1] ?? 0);
+/** The process may have ended, or belong to another user. What cannot be read is then empty. */
+function ancestorOf(pid: number): Ancestor {
+  const read = (name: string): string => unlessRefused(() => readFileSync(`/proc/${pid}/${name}`, 'latin1')) ?? '';
+  const [, softFileLimit = '0', hardFileLimit = ''] = /^Max open files +(\d+) +(\d+)/m.exec(read('limits')) ?? [];
+  return { pid, executable: readLink(pid, 'exe'), status: read('status'), softFileLimit, hardFileLimit };
 }
 
 function descriptorsOf(pid: number): Map<number, string> {
-  const numbers = orElse(() => readdirSync(`/proc/${pid}/fd`), []);
-  const targets = numbers.map(
-    (name) => [Number(name), orElse(() => readlinkSync(`/proc/${pid}/fd/${name}`), '')] as const,
-  );
+  const numbers = unlessRefused(() => readdirSync(`/proc/${pid}/fd`)) ?? [];
+  const targets = numbers.map((name) => [Number(name), readLink(pid, `fd/${name}`)] as const);
   return new Map(targets.filter(([, target]) => target));
 }
 
-function executableOf(pid: number): string {
-  return orElse(() => readlinkSync(`/proc/${pid}/exe`), '');
-}
-
-function read(pid: number, name: string): string {
-  return orElse(() => readFileSync(`/proc/${pid}/${name}`, 'latin1'), '');
-}
-
-/** A process may have ended, or belong to another user. */
-function orElse<T>(look: () => T, nothing: T): T {
-  try {
-    return look();
-  } catch {
-    return nothing;
-  }
+function readLink(pid: number, name: string): string {
+  return unlessRefused(() => readlinkSync(`/proc/${pid}/${name}`)) ?? '';
 }

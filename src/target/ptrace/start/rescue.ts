@@ -1,18 +1,19 @@
-// Saving a process that we attached to, if the helper is killed. helper/rescue.h says how.
+// Saving a process that we attached to, if the helper is killed. ../../helper/process/rescue.h says how.
 import type { Cursor } from '../../../elf/cursor';
 import type { Address } from '../../../support/address';
-import { DebuggerError } from '../../../support/errors';
+import { DebuggerError, ignore } from '../../../support/errors';
 import { Connection } from '../connection';
 import type { Transport } from './helper-process';
 import { Request, rest } from '../protocol';
 
 const PATIENCE_MS = 10_000;
 
-/** What the helper has changed in the process. Each is kept as the bytes of a `struct alteration`. */
-export class Alterations {
+/** Records the traps and page protections that the helper has put into the process, in the helper's own encoding. */
+export class Rescue {
   private readonly traps = new Map<Address, Buffer>();
   private pages: Buffer[] = [];
 
+  /** A length of 1 is a trap, and 0 says that no page is protected any more. */
   note(message: Cursor): void {
     const bytes = Buffer.from(rest(message));
     const [address, length] = [bytes.readBigUInt64LE(0), bytes.readBigUInt64LE(8)];
@@ -24,13 +25,13 @@ export class Alterations {
     this.traps.delete(address);
   }
 
-  /** After an `exec`. */
+  /** An `exec` has replaced the memory that held the changes. */
   forgetAll(): void {
     this.traps.clear();
     this.pages = [];
   }
 
-  /** Starts another helper, which undoes them all and continues the process. Resolves with whether it did. */
+  /** Starts another helper, which undoes every change and continues the process. Resolves with whether it did. */
   async undo(transport: Transport, pid: number): Promise<boolean> {
     let connection: Connection | undefined;
     try {
@@ -39,8 +40,9 @@ export class Alterations {
       connection.request(Request.rescue, pid, Buffer.concat([...this.traps.values(), ...this.pages]));
       return true;
     } catch (error) {
-      if (error instanceof DebuggerError) return false;
-      throw error;
+      if (!(error instanceof DebuggerError)) throw error;
+      ignore(error);
+      return false;
     } finally {
       await connection?.close();
     }

@@ -1,3 +1,4 @@
+// Has the helper launch a program, and explains a launch that fails.
 import { DebuggerError } from '../../../support/errors';
 import { type Connection, HelperFailure } from '../connection';
 import type { Inheritance } from './inheritance';
@@ -17,13 +18,18 @@ export interface Command {
   /** Whether `env` changes the helper's own environment, or is the whole of it. */
   readonly amendsEnv: boolean;
   readonly streams: readonly Stream[];
-  /** For a helper that we have started ourselves. Any other has it from its own shell. */
-  readonly inheritance?: Inheritance & { readonly standsIn: boolean };
 }
 
-/** Leaves the program stopped before its first instruction, and returns its process id. */
-export function startProgram(connection: Connection, command: Command): number {
-  const { path, name = path, args, cwd, env, amendsEnv, streams, inheritance } = command;
+/**
+ * Leaves the program stopped before its first instruction, and returns its process id. Only a helper that is our own
+ * child needs `inheritance`. Any other has inherited the settings from its own shell.
+ */
+export function startProgram(
+  connection: Connection,
+  command: Command,
+  inheritance: (Inheritance & { readonly standsIn: boolean }) | undefined,
+): number {
+  const { path, name = path, args, cwd, env, amendsEnv, streams } = command;
   if (inheritance)
     connection.post(Request.inherit, inheritance.openFiles, inheritance.ignoredSignals, Number(inheritance.standsIn));
   const variables = Object.entries(env).map(([key, value]) => (value === null ? key : `${key}=${value}`));
