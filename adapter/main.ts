@@ -10,7 +10,7 @@ import { runCommand } from './cli/run';
 import type * as DebugAdapter from './dap/server';
 import type * as LanguageServer from './lsp/server';
 
-/** As `env` and `timeout` do, so that our own failure is told apart from the program's exit status. */
+/** The exit status when Scopewalk itself fails. `env` and `timeout` use it too, as programs seldom do. */
 const OUR_FAILURE = 125;
 
 const program = new Command('scopewalk').description(description).version(version).enablePositionalOptions();

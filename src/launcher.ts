@@ -1,4 +1,5 @@
-// What `scopewalk` starts with. An editor's user is waiting, so the debug adapter loads nothing that it can do without.
+// The entry point of `scopewalk`. It loads the other bundles from V8's compiled form of them. `scopewalk dap` skips the
+// command-line parser too, because an editor's user is waiting for it.
 import { join } from 'node:path';
 import { isCompiling, requireCompiled } from './support/compiled-code';
 import { delayOptimizing } from './support/optimizer';

@@ -35,7 +35,7 @@ async function blocks(path: string, location: string | undefined, { json, all }:
     const [root] = modulesOf(program);
     await pipeline(Readable.from(chunks(json ? jsonLine(dump.json(root)) : dump.lines(root))), process.stdout);
   } catch (error) {
-    // A reader such as `head` has seen enough.
+    // A reader such as `head` closes the pipe early, which is no error.
     if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
   } finally {
     await program.close();

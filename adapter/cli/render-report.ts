@@ -4,7 +4,7 @@ import { printable } from '../../src/index';
 import type { Paint } from '../explorer/dump';
 import type { FrameReport, Report, ThreadReport, VariableReport } from './report';
 
-/** A longer cell pushes on the rest of its own row, and does not widen the column. */
+/** A longer cell shifts the rest of its own row to the right, and does not widen the column. */
 const WIDEST_COLUMN = 40;
 
 export function renderReport(report: Report, paint: Paint): string {
@@ -45,7 +45,7 @@ function stackLines({ stack, moreFrames }: ThreadReport, paint: Paint): string[]
   return moreFrames ? [...lines, '  …'] : lines;
 }
 
-/** Each run of library frames that leads to an async function is one row: an executor may take sixty. */
+/** Each run of library frames that leads to an async function is one row: an executor may have sixty frames. */
 function foldedRuns(stack: readonly FrameReport[]): { level: number; count: number }[] {
   const newestAsync = stack.findIndex(({ coroutine, library }) => coroutine && !library);
   const runs: { level: number; count: number }[] = [];

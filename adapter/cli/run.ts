@@ -1,4 +1,4 @@
-// `scopewalk run`: a report at each stop, and then on.
+// `scopewalk run`: runs a program, prints a report at each stop, and continues.
 import { Command } from 'commander';
 import { launch, type Session, type Stop, type Trigger } from '../../src/index';
 import { renderReport } from './render-report';
@@ -28,7 +28,7 @@ export function runCommand(): Command {
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
   const emit = (record: object): void => console.log(jsonOf(record));
   const session = await launch(
-    // Job control is the shell's business, and no stop to report.
+    // The shell handles job control, so its signals are passed on and not reported.
     { program, args, signals: { SIGTSTP: 'pass', SIGTTIN: 'pass', SIGTTOU: 'pass' } },
     {
       terminal: 'inherit',
@@ -38,7 +38,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
       onWarning: warn,
     },
   );
-  // A reader such as `head` has seen enough.
+  // A reader such as `head` closes the pipe early, and then the session ends.
   process.stdout.on('error', () => void session.close());
   try {
     session.on('output', (stream, text) => emit({ event: 'output', stream, text }));

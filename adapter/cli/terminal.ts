@@ -1,4 +1,4 @@
-// Writing to a terminal: colour where it has any, and no control characters that come from a program.
+// Writes to a terminal: in colour if it has any, and without the control characters in a program's text.
 import { styleText } from 'node:util';
 import { printable } from '../../src/index';
 import type { Paint } from '../explorer/dump';

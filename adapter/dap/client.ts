@@ -1,4 +1,5 @@
-// The client's conventions for lines, columns and paths.
+// What the client supports, and its conventions for lines, columns and paths. The library's DebugSession converts those
+// too, but only after its own `initialize`, which refuses a client that uses URIs or names no path format.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -12,8 +13,16 @@ export interface ClientPosition {
 }
 
 export class Client {
+  /** What the client said of itself in its `initialize` request. */
   describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
+  /** Whether values are shown in hexadecimal by default. VS Code sends no `format`, so the extension sets this. */
+  prefersHex = false;
   private readonly sources = new Map<string, DebugProtocol.Source>();
+
+  /** The format of a request that may have named none. */
+  format(asked?: DebugProtocol.ValueFormat): DebugProtocol.ValueFormat | undefined {
+    return asked ?? (this.prefersHex ? { hex: true } : undefined);
+  }
 
   line(ours: number): number {
     return this.describedAs.linesStartAt1 === false ? ours - 1 : ours;
@@ -53,7 +62,7 @@ export class Client {
     return { source: this.source(symtab), line: this.line(line), column: column ? this.column(column) : undefined };
   }
 
-  /** A file that is not on this machine is played down, so that the editor does not try to open it by itself. */
+  /** A file that is not on this machine is de-emphasised, so that the editor does not try to open it by itself. */
   private describe(path: string): DebugProtocol.Source {
     return {
       name: basename(path),

@@ -1,12 +1,16 @@
+// The state of one debug session, which every request handler is given.
+import { InvalidatedEvent, OutputEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { DebuggerError, type Frame, printable, type Session, type Thread } from '../../src/index';
 import { Client } from './client';
 import type { Configuration } from './launch/configuration';
 import { References } from './references';
 
-/** The other end of the protocol. */
+/** Sends messages to the client. */
 export interface Peer {
-  notify(event: string, body?: object): void;
+  /** Takes one of the library's event classes, or its plain `Event` where they lack a field. */
+  send(event: DebugProtocol.Event): void;
+  /** Sends a reverse request, such as `runInTerminal`. */
   ask(command: string, args: object): Promise<DebugProtocol.Response>;
 }
 
@@ -30,7 +34,7 @@ export class Context {
     return this.current;
   }
 
-  /** The session, for a request that needs the program to stand still. */
+  /** The session, for a request that needs the program to be stopped. */
   get stopped(): Session {
     const { session } = this;
     if (session.isRunning) throw new DebuggerError('The program is running; pause it first.');
@@ -77,19 +81,26 @@ export class Context {
   }
 
   print(category: 'console' | 'important' | 'stdout' | 'stderr', output: string): void {
-    this.peer.notify('output', { category, output });
+    this.peer.send(new OutputEvent(output, category));
   }
 
+  /** Prints one line of the debugger's own in the Debug Console. */
   warn(message: string): void {
     this.print('console', `${printable(message)}\n`);
   }
 
+  /** Tells a client that understands it to ask again for what it shows. */
+  invalidate(...areas: DebugProtocol.InvalidatedAreas[]): void {
+    if (this.client.describedAs.supportsInvalidatedEvent) this.peer.send(new InvalidatedEvent(areas));
+  }
+
+  /** Ends the debug session. */
   end(options?: { kill?: boolean }): Promise<void> {
     this.ender.abort();
     return this.close(options);
   }
 
-  /** Lets go of the present run of the program. */
+  /** Closes the engine's session. A restart opens another within the same debug session. */
   async close(options?: { kill?: boolean }): Promise<void> {
     const session = this.current;
     this.current = undefined;

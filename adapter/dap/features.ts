@@ -1,15 +1,33 @@
-// Everything that the adapter answers.
+// Every request that the adapter answers, apart from `initialize` and `cancel`, which are the server's own.
+//
+// To add a request, give it a handler in the file of requests/ that has its subject, and put its `supports…` flag in
+// that file's `capabilities`. For a new subject, write a new file that exports a Feature, and list it here.
 import { explorer } from '../explorer/feature';
-import { defaultFormat } from '../explorer/format';
-import { evaluate } from './requests/evaluate';
 import type { Feature } from './feature';
-import { preparation } from './launch/preparation';
-import { RUN_CONTROL } from './run-control';
-import { staleSources } from './events/stale-sources';
+import { breakpoints } from './requests/breakpoints';
+import { dataBreakpoints } from './requests/data-breakpoints';
+import { evaluate } from './requests/evaluate';
+import { exceptions } from './requests/exceptions';
+import { execution } from './requests/execution';
+import { lifecycle } from './requests/lifecycle';
+import { memory } from './requests/memory';
+import { modules } from './requests/modules';
+import { source } from './requests/source';
+import { stack } from './requests/stack';
 import { variables } from './requests/variables';
 
-const OWNERS: readonly Feature[] = [...RUN_CONTROL, variables, evaluate, explorer];
-const owned = Object.fromEntries(OWNERS.flatMap(({ requests }) => Object.entries(requests)));
-
-/** The last three take some requests first, and hand them on to their owners. */
-export const FEATURES: readonly Feature[] = [...OWNERS, preparation(owned), staleSources(owned), defaultFormat(owned)];
+/** No two features have a request of the same name, so their order does not matter. */
+export const FEATURES: readonly Feature[] = [
+  lifecycle,
+  breakpoints,
+  dataBreakpoints,
+  exceptions,
+  execution,
+  stack,
+  variables,
+  evaluate,
+  memory,
+  modules,
+  source,
+  explorer,
+];

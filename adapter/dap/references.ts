@@ -1,6 +1,10 @@
+// The numbers by which a client refers to frames, variables and targets.
 import { DebuggerError } from '../../src/index';
 
-/** Numbers that stand for objects until the program runs again. None is used twice, so a stale one is always noticed. */
+/**
+ * Numbers that stand for objects until the program runs again. The library's `Handles` starts again from the same
+ * number after a reset, so a late request would get another variable's value. These are never reused.
+ */
 export class References<T> {
   private readonly items = new Map<number, T>();
   private last = 0;

@@ -1,9 +1,13 @@
 // The request router: each request goes to the feature that owns it, and gets exactly one response.
-import { DebugSession, Event, Response } from '@vscode/debugadapter';
+//
+// The library's DebugSession numbers the messages and matches the responses to our reverse requests. Its dispatch is
+// replaced, because that needs one subclass with a method for every request, cannot cancel one, and answers those that
+// are not implemented with success.
+import { DebugSession, Response } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Console } from 'node:console';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { DebuggerError, messageOf } from '../../src/index';
+import { DebuggerError, ignore, messageOf } from '../../src/index';
 import { Context, type Peer } from './context';
 import type { Feature } from './feature';
 import { FEATURES } from './features';
@@ -12,15 +16,16 @@ import { StandardStreams } from './standard-streams';
 /** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
 const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s"]{1,512}@/g;
 
-/** The user may be looking at a dialog. */
+/** How long a reverse request may take. The user may be looking at a dialog. */
 const CLIENT_PATIENCE_MS = 120_000;
-/** After working this long we read on, in case a request that waits has been cancelled. */
+/** After answering for this long the server reads its input again, in case a queued request has been cancelled. */
 const LONGEST_TURN_MS = 20;
+/** The requests whose failure the editor is asked to show as a notification. */
 const SHOWN_WHEN_FAILED = ['launch', 'attach', 'restart', 'goto', 'stepOut'];
 
-/** Requests that may take long, and that whatever is sent after them relies on: the program must not run past them. */
+/** Slow requests that later ones must wait for: a `continue` must not run past a breakpoint that is still being set. */
 const KEEPS_ORDER = ['setFunctionBreakpoints'];
-/** What is answered meanwhile all the same, because it only looks, or because it ends the wait. */
+/** The requests that need not wait for those, because they change nothing or because they end the wait. */
 const MAY_OVERTAKE = [
   'threads',
   'stackTrace',
@@ -33,6 +38,10 @@ const MAY_OVERTAKE = [
   'disconnect',
 ];
 
+/** The events that a client expects only after the response to the request that caused them. */
+const FOLLOWS_RESPONSE = ['stopped', 'invalidated', 'memory'];
+
+/** Serves one debug session on standard input and output, and ends the process after it. */
 export function serveDap(): void {
   // Standard output is the protocol's, and a user's script may well call console.log.
   globalThis.console = new Console(process.stderr);
@@ -47,10 +56,10 @@ class Server extends DebugSession implements Peer {
   /** While a request of `KEEPS_ORDER` is unanswered: those that wait for it. */
   private behind?: DebugProtocol.Request[];
   /** While a handler runs: the events that must follow its response. */
-  private held?: [event: string, body?: object][];
+  private held?: DebugProtocol.Event[];
   /** A request gets its controller when its turn comes, or when it is cancelled before that. */
   private readonly unanswered = new Map<number, AbortController | undefined>();
-  /** One that a request had no use for. They are slow to make. */
+  /** An AbortController is slow to make, so one that a request did not use is kept for the next. */
   private spare?: AbortController;
   private readonly streams = new StandardStreams({
     received: (json) => this.receive(json),
@@ -62,12 +71,12 @@ class Server extends DebugSession implements Peer {
     this.onDidSendMessage((message) => this.streams.send(JSON.stringify(message)));
   }
 
-  notify(event: string, body?: object): void {
-    if (this.held && (event === 'stopped' || event === 'invalidated')) return void this.held.push([event, body]);
-    this.trace('→', { event, body });
-    this.sendEvent(new Event(event, body));
-    // What follows may keep us busy for a long time.
-    if (event === 'progressStart') this.streams.flush();
+  send(event: DebugProtocol.Event): void {
+    if (this.held && FOLLOWS_RESPONSE.includes(event.event)) return void this.held.push(event);
+    this.trace('→', { event: event.event, body: event.body });
+    this.sendEvent(event);
+    // The work that this announces may block the event loop for a long time.
+    if (event.event === 'progressStart') this.streams.flush();
   }
 
   ask(command: string, args: object): Promise<DebugProtocol.Response> {
@@ -92,7 +101,8 @@ class Server extends DebugSession implements Peer {
   private receive(json: string): void {
     try {
       this.handleMessage(JSON.parse(json) as DebugProtocol.ProtocolMessage);
-    } catch {
+    } catch (error) {
+      ignore(error);
       this.context.warn('A message from the editor was not a valid one, and is ignored.');
     }
   }
@@ -136,7 +146,7 @@ class Server extends DebugSession implements Peer {
     });
   }
 
-  /** A handler that does not wait is answered at once, and so before any event that follows from it. */
+  /** A synchronous handler's response is sent at once, so it comes before any event that the request causes. */
   private answer(request: DebugProtocol.Request): void {
     const canceller = this.cancellerOf(request.seq);
     const { signal } = canceller;
@@ -156,7 +166,7 @@ class Server extends DebugSession implements Peer {
       fail(error);
     }
     this.held = undefined;
-    for (const event of held) this.notify(...event);
+    for (const event of held) this.send(event);
   }
 
   private cancellerOf(seq: number): AbortController {

@@ -1,4 +1,5 @@
-// DAP's framing on standard input and output. A step is five small requests, which Node's streams would double the cost of.
+// DAP's framing on standard input and output. It replaces the library's for speed: an editor sends five small requests
+// for each step, and going through Node's streams would double their cost.
 import { fstatSync, writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
 
@@ -17,7 +18,11 @@ export class StandardStreams {
 
   constructor(private readonly listener: StreamListener) {
     const buffer = Buffer.allocUnsafeSlow(1 << 16);
-    const onread = { buffer, callback: (count: number): boolean => (this.receive(buffer.subarray(0, count)), true) };
+    const callback = (count: number): boolean => {
+      this.receive(buffer.subarray(0, count));
+      return true;
+    };
+    const onread = { buffer, callback };
     const status = fstatSync(INPUT);
     const input =
       status.isFIFO() || status.isSocket()
@@ -29,7 +34,7 @@ export class StandardStreams {
       .on('error', () => listener.closed());
   }
 
-  /** What is sent in one turn goes out in one write. */
+  /** The messages of one turn of the event loop go out in one write. */
   send(json: string): void {
     if (!this.unsent) queueMicrotask(() => this.flush());
     this.unsent += `Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`;
@@ -44,6 +49,7 @@ export class StandardStreams {
         done += writeSync(OUTPUT, bytes, done);
       } catch (error) {
         if (!/^(EAGAIN|EINTR)$/.test((error as NodeJS.ErrnoException).code ?? '')) return this.listener.closed();
+        // The pipe is full, so give the client a millisecond to read from it.
         Atomics.wait(PAUSE, 0, 0, 1);
       }
     }
@@ -59,7 +65,7 @@ export class StandardStreams {
       this.listener.received(bytes.toString('utf8', gap + 4, end));
       start = end;
     }
-    // The chunk's memory is used again for the next one.
+    // The socket reuses the chunk's memory, so what is left over must be copied.
     if (start < bytes.length || this.unread.length) this.unread = Buffer.from(bytes.subarray(start));
   }
 }

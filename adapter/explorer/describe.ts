@@ -74,7 +74,8 @@ function kindOf(symbol: DebugSymbol): NodeKind {
   if (symbol.isFunction) return 'function';
   if (symbol.domain === 'label') return 'label';
   if (symbol.addrClass === 'typedef') return 'type';
-  return symbol.isArgument ? 'argument' : symbol.isConstant ? 'constant' : 'variable';
+  if (symbol.isArgument) return 'argument';
+  return symbol.isConstant ? 'constant' : 'variable';
 }
 
 function linesOf({ symtab, line }: SourcePosition): SourceLines | undefined {

@@ -58,7 +58,7 @@ export class Dump {
     yield '}';
   }
 
-  /** A group gives way to its members. `isBrief` leaves a crowd of variables as one row. */
+  /** A group is replaced by its members, except that with `isBrief` a group of many variables stays one row. */
   private childrenOf(node: TreeNode, isBrief = false): TreeNode[] {
     const { all, focus } = this.options;
     if (focus && !this.around.has(node) && isBlock(node.subject) && node.subject.kind === 'inlined') return [];

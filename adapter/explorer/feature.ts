@@ -4,7 +4,6 @@ import type { Context } from '../dap/context';
 import type { Feature } from '../dap/feature';
 import type { ArgumentsOf, BodyOf, SessionRequests } from '../protocol';
 import { describeNode } from './describe';
-import { DefaultFormat } from './format';
 import { expressionAt, inlineValues } from './in-editor';
 import { treeRequests, type Viewer } from './requests';
 import { threadLocalModules, threadLocals } from './thread-locals';
@@ -32,11 +31,10 @@ const sessionRequests: Handlers = {
   },
 
   'scopewalk/setFormat'({ hex }, context) {
-    const format = context.state(DefaultFormat);
-    const isOutdated = format.hex !== (hex === true) && context.current?.isRunning === false;
-    format.hex = hex === true;
-    if (isOutdated && context.client.describedAs.supportsInvalidatedEvent)
-      context.peer.notify('invalidated', { areas: ['variables'] });
+    const { client } = context;
+    const isOutdated = client.prefersHex !== (hex === true) && context.current?.isRunning === false;
+    client.prefersHex = hex === true;
+    if (isOutdated) context.invalidate('variables');
     return {};
   },
 
@@ -61,7 +59,7 @@ export const explorer: Feature = {
 function viewerOf(context: Context): Viewer {
   return {
     program: context.session.program,
-    hex: context.state(DefaultFormat).hex,
+    hex: context.client.prefersHex,
     frame: (id) => (id === undefined ? undefined : attempt(() => context.frames.get(id))),
   };
 }

@@ -4,7 +4,7 @@ import { paced } from './pace';
 
 const MOST_MATCHES = 50;
 
-/** Each keystroke asks again. */
+/** Each module's names are kept, because every keystroke starts another search. */
 const catalogues = new WeakMap<Objfile, NamedSymbol[]>();
 
 /** In the user's own modules, the best matches first: the whole name, then its start, then any part. */

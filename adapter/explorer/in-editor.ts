@@ -1,8 +1,16 @@
 // Inline values and debug hovers, in which a name means the variable of the block where it is written.
-import { type Frame, FrameNames, isEdited, SourceFile, type Symtab, symtabsOfFile, type Token } from '../../src/index';
+import {
+  type Frame,
+  FrameNames,
+  ignore,
+  isEdited,
+  SourceFile,
+  type Symtab,
+  symtabsOfFile,
+  type Token,
+} from '../../src/index';
 import type { Context } from '../dap/context';
 import type { ArgumentsOf, BodyOf, TextRange } from '../protocol';
-import { DefaultFormat } from './format';
 
 /** Lines further above the current one than this get no inline values. */
 const MOST_LINES = 150;
@@ -76,8 +84,8 @@ export function expressionAt(
 }
 
 async function textOf(expression: string, frame: Frame, context: Context): Promise<string | undefined> {
-  const value = await context.session.evaluate(expression, { frame, sideEffects: false }).catch(() => undefined);
-  const text = value?.format({ hex: context.state(DefaultFormat).hex });
+  const value = await context.session.evaluate(expression, { frame, sideEffects: false }).catch(ignore);
+  const text = value?.format({ hex: context.client.prefersHex });
   return text && text.length > LONGEST_VALUE ? `${[...text].slice(0, LONGEST_VALUE).join('')}…` : text;
 }
 

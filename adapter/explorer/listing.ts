@@ -1,7 +1,16 @@
 // A block's machine code as text, under its source lines. syntaxes/disassembly.tmLanguage.json colours it.
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { type Address, type Block, hex, isNewerThanProgram, listingOf, printable, type Symtab } from '../../src/index';
+import {
+  type Address,
+  type Block,
+  hex,
+  ignore,
+  isNewerThanProgram,
+  listingOf,
+  printable,
+  type Symtab,
+} from '../../src/index';
 
 const MNEMONIC_WIDTH = 7;
 
@@ -28,12 +37,13 @@ export function* listingLines(block: Block, pc: Address | undefined): Generator<
   }
 }
 
-/** None if the file has changed, because its lines would then be the wrong ones. */
+/** The lines of a source file. A file that has changed since the build gives none, because they would not match. */
 function linesOf(symtab: Symtab): string[] {
   const path = symtab.fullname();
   try {
     return statSync(path).isFile() && !isNewerThanProgram(symtab) ? readFileSync(path, 'utf8').split('\n') : [];
-  } catch {
+  } catch (error) {
+    ignore(error);
     return [];
   }
 }

@@ -1,3 +1,4 @@
+// Lets a long loop share the event loop with other requests.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const LONGEST_TURN_MS = 20;

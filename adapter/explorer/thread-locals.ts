@@ -3,7 +3,6 @@ import { DebuggerError, isSystemModule, ownsThreadLocals, printable, threadLocal
 import type { Context } from '../dap/context';
 import { describeVariable } from '../dap/requests/variables';
 import type { ArgumentsOf, BodyOf, ThreadLocalRow } from '../protocol';
-import { DefaultFormat } from './format';
 import { paced } from './pace';
 
 export function threadLocalModules(_: object, { stopped }: Context): BodyOf<'scopewalk/threadLocalModules'> {
@@ -25,7 +24,7 @@ export async function threadLocals(
     if (context.stopped.lastStop !== lastStop)
       throw new DebuggerError('The program ran on while its threads were read.');
     for (const { variable, isAllocated } of threadLocalCopies(objfile, thread)) {
-      const described = describeVariable(variable, thread.newestFrame, context, context.state(DefaultFormat));
+      const described = describeVariable(variable, thread.newestFrame, context, { hex: context.client.prefersHex });
       const row = rows.get(variable.name) ?? { name: printable(variable.name), type: described.type ?? '', cells: [] };
       const { value, variablesReference, indexedVariables } = described;
       const threadName = printable(thread.name ?? 'thread');

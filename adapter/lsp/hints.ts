@@ -5,7 +5,7 @@ import { rangeOf } from './documents';
 import { hiddenText } from './wording';
 
 export interface Hint {
-  /** That of the name. */
+  /** The range of the declared name. */
   readonly range: Range;
   /** After the line's code, where a hint does not break it up. */
   readonly position: Position;

@@ -31,7 +31,7 @@ export function staleLens(program: string): CodeLens {
   return { range: startOfLine(1), command: { title, command: '' } };
 }
 
-/** Not so for what a macro or a `derive` generated. */
+/** Whether the function's name is in the source. It is not if a macro or a `derive` generated the function. */
 function isWrittenOut(source: SourceFile, { symbol, line }: SourceFunction): boolean {
   const name = /^~?([\p{L}\p{N}_$]+)/u.exec(symbol.identifier)?.[1];
   return source.between(line, line).some(({ text }) => text === name);
@@ -52,7 +52,7 @@ function fileName(path: string): string {
   return printable(basename(path)).replaceAll('$(', '$ (');
 }
 
-/** By `file:line`. A call in a function that is itself inlined has many copies, and is one place. */
+/** The call sites by `file:line`, so that a call in a function that is itself inlined many times counts once. */
 function callSitesOf(owner: SourceFunction): Map<string, Location> {
   const sites = new Map<string, Location>();
   for (const { symtab, line, column } of owner.callSites()) {

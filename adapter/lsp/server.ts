@@ -15,7 +15,14 @@ import {
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
 import { version } from '../../package.json';
-import { DebuggerError, InvalidObjectError, type Program, type SourceFile, type SourceFunction } from '../../src/index';
+import {
+  DebuggerError,
+  ignore,
+  InvalidObjectError,
+  type Program,
+  type SourceFile,
+  type SourceFunction,
+} from '../../src/index';
 import { paced } from '../explorer/pace';
 import { treeRequests } from '../explorer/requests';
 import type { ServerOptions } from '../protocol';
@@ -115,14 +122,14 @@ class Server {
     this.watched = path === undefined ? undefined : new WatchedProgram(path, options, () => this.refresh());
   }
 
-  /** Tells the client that all that it was told may have changed. One that refuses just shows old lenses for longer. */
+  /** Asks the client to fetch its lenses and hints again. If it refuses, it only shows the old ones for longer. */
   private refresh(): void {
     const { connection, capabilities } = this;
-    void Promise.allSettled([
+    Promise.all([
       connection.sendNotification('scopewalk/programChanged'),
       capabilities.workspace?.codeLens?.refreshSupport && connection.sendRequest(CodeLensRefreshRequest.type),
       capabilities.workspace?.inlayHint?.refreshSupport && connection.languages.inlayHint.refresh(),
-    ]);
+    ]).catch(ignore);
     for (const uri of this.documents.keys()) this.publishHints(uri);
   }
 
@@ -133,7 +140,7 @@ class Server {
     );
   }
 
-  /** Without a program there is nothing to say, which is no reason to show an error on every hover. */
+  /** Answers a request about a document. With no program the answer is empty, so that not every hover shows an error. */
   private about<T>(
     uri: string,
     token: CancellationToken | undefined,

@@ -1,6 +1,6 @@
 // The program that the language server talks about, opened again whenever it is rebuilt.
 import { statSync, unwatchFile, watchFile } from 'node:fs';
-import { DebuggerError, messageOf, openProgram, type Program, type ProgramOptions } from '../../src/index';
+import { DebuggerError, ignore, messageOf, openProgram, type Program, type ProgramOptions } from '../../src/index';
 
 /** Polling works on every file system, and goes on working when a build removes the whole folder. */
 const POLL_MS = 500;
@@ -40,7 +40,7 @@ export class WatchedProgram {
 
   private release(): void {
     // A program that could not be opened has been reported to whoever asked for it.
-    this.opening?.program.then((program) => program.close()).catch(() => undefined);
+    this.opening?.program.then((program) => program.close()).catch(ignore);
     this.opening = undefined;
   }
 

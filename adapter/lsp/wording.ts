@@ -1,4 +1,4 @@
-// Words for what the compiler did, in Markdown in which whatever comes from the program stays text.
+// Describes in Markdown what the compiler did. Names from the program go in code spans, so that they stay plain text.
 import { basename } from 'node:path';
 import { type Block, type Home, type Meaning, printable, type Storage } from '../../src/index';
 
@@ -27,7 +27,7 @@ export function plural(count: number | bigint, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${Number(count) === 1 ? '' : 's'}`;
 }
 
-/** Only all is 100%, and only nothing is 0%. */
+/** Rounds to a whole percentage, but never up to 100% or down to 0%. */
 export function percent(share: number): string {
   return `${share > 0 && share < 1 ? Math.min(99, Math.max(1, Math.round(share * 100))) : share * 100}%`;
 }

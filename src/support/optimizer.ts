@@ -1,5 +1,6 @@
-// V8 optimises a function after a few thousand calls, on another thread. Most of the adapter's never repay that, and the
-// work takes a core from the program, the helper or the editor. Loops over big files still get hot at once.
+// Makes V8 wait longer before it optimises a function. It does that on another thread, which takes a core from the
+// program, the helper or the editor, and few of the adapter's functions run often enough to repay it. A loop over a big
+// file still reaches the higher threshold at once.
 import { setFlagsFromString } from 'node:v8';
 
 const BY_CALLS = '--invocation-count-for-maglev=5000 --invocation-count-for-turbofan=40000';

@@ -1,9 +1,9 @@
-// A debug session of its own for each child process.
+// Asks the client to start a debug session for each child process.
 import { basename } from 'node:path';
 import type { Session } from '../../../src/index';
 import type { Context } from '../context';
 
-/** What only says how the parent was started. */
+/** The keys that say how the parent was started, and so do not apply to its child. */
 const NOT_INHERITED = [
   'request',
   'type',

@@ -1,6 +1,7 @@
-// Showing that a large file's debug information is being indexed.
+// Shows that a large file's debug information is being indexed.
+import { Event, ProgressEndEvent } from '@vscode/debugadapter';
 import { basename } from 'node:path';
-import { type Objfile } from '../../../src/index';
+import type { Objfile } from '../../../src/index';
 import type { Context } from '../context';
 import { notificationText } from './notification-text';
 
@@ -20,14 +21,14 @@ export class IndexingProgress {
     this.shown.add(objfile);
     const progressId = `indexing-${++this.count}`;
     const title = notificationText(`Indexing ${basename(objfile.filename)}`);
-    peer.notify('progressStart', { progressId, title, percentage: 0 });
+    peer.send(new Event('progressStart', { progressId, title, percentage: 0 }));
     const timer = setInterval(
-      () => peer.notify('progressUpdate', { progressId, percentage: Math.floor(100 * indexing.progress) }),
+      () => peer.send(new Event('progressUpdate', { progressId, percentage: Math.floor(100 * indexing.progress) })),
       UPDATE_INTERVAL_MS,
     );
     const end = (): void => {
       clearInterval(timer);
-      peer.notify('progressEnd', { progressId });
+      peer.send(new ProgressEndEvent(progressId));
     };
     indexing.done.then(end, end);
   }

@@ -1,4 +1,5 @@
-// What happens in a session, told to the client.
+// Turns the events of the engine's Session into DAP events.
+import { Event, ExitedEvent, TerminatedEvent, ThreadEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { printable, type Session, type Stop, type ThreadStop } from '../../../src/index';
 import type { StartedProcess } from '../../protocol';
@@ -11,13 +12,15 @@ import { announceModule } from '../requests/modules';
 export function announceProcess(context: Context, session: Session, startMethod: 'launch' | 'attach'): void {
   const { objfiles } = session.program;
   const isLocalProcess = session.isLive && !context.configuration?.pipeTransport;
-  context.peer.notify('process', {
-    name: objfiles[0].filename,
-    systemProcessId: session.pid,
-    isLocalProcess,
-    startMethod,
-    sourceMap: context.configuration?.sourceMap,
-  } satisfies StartedProcess);
+  context.peer.send(
+    new Event('process', {
+      name: objfiles[0].filename,
+      systemProcessId: session.pid,
+      isLocalProcess,
+      startMethod,
+      sourceMap: context.configuration?.sourceMap,
+    } satisfies StartedProcess),
+  );
   for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
 }
 
@@ -26,7 +29,7 @@ export function forwardEvents(context: Context, session: Session): void {
   session.on('resume', () => context.dropReferences());
   session.on('stop', (stop) => announceStop(context, stop));
   session.on('output', (stream, text) => context.print(stream === 'log' ? 'console' : stream, text));
-  session.on('thread', (reason, { id }) => peer.notify('thread', { reason, threadId: id }));
+  session.on('thread', (reason, { id }) => peer.send(new ThreadEvent(reason, id)));
   session.on('objfile', (change, objfile) => announceModule(context, change, objfile));
   session.on('download', (download) => showProgress(context, download));
   session.on('fork', (pid) => void debugChild(context, session, pid));
@@ -35,11 +38,12 @@ export function forwardEvents(context: Context, session: Session): void {
 export function announceStop(context: Context, stop: Stop): void {
   const { peer } = context;
   if (stop.reason !== 'exited') {
-    return peer.notify('stopped', { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true });
+    const body = { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true };
+    return peer.send(new Event('stopped', body));
   }
   if (stop.signalName) context.warn(`The program was ended by ${stop.signalName}.`);
-  if (!stop.isDetached) peer.notify('exited', { exitCode: stop.exitCode });
-  peer.notify('terminated');
+  if (!stop.isDetached) peer.send(new ExitedEvent(stop.exitCode));
+  peer.send(new TerminatedEvent());
 }
 
 function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent['body'] {

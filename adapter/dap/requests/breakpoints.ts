@@ -1,4 +1,5 @@
 // The breakpoints that the client wants. They outlast a restart, so they are kept apart from the session's own.
+import { BreakpointEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import {
   attempt,
@@ -12,9 +13,11 @@ import {
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
 import { IndexingProgress } from '../events/indexing';
-import { addressOf } from './machine';
+import { StaleSources } from '../events/stale-sources';
+import { addressOf } from './memory';
 
-export interface Wish {
+/** A breakpoint as the client asked for it. */
+export interface BreakpointSpec {
   /** What makes it the same breakpoint in a later request, where it then keeps its id and its count of hits. */
   readonly key: string;
   readonly options: BreakpointOptions;
@@ -27,8 +30,8 @@ type Eventually<T> = T | Promise<T>;
 
 interface Entry {
   readonly id: number;
-  readonly wish: Wish;
-  /** A sentence where it could not be made. */
+  readonly spec: BreakpointSpec;
+  /** The engine's breakpoint, or a sentence that says why there is none. */
   state: Trigger | string;
 }
 
@@ -40,17 +43,17 @@ export class Breakpoints {
   constructor(private readonly context: Context) {}
 
   /** Each request replaces a whole group: the breakpoints of one file, or all those of one kind. */
-  replace(group: string, wishes: readonly Wish[]): { breakpoints: DebugProtocol.Breakpoint[] } {
-    const identity = ({ key, options }: Wish): string => JSON.stringify([key, options]);
+  replace(group: string, specs: readonly BreakpointSpec[]): { breakpoints: DebugProtocol.Breakpoint[] } {
+    const identity = ({ key, options }: BreakpointSpec): string => JSON.stringify([key, options]);
     const old = [...(this.groups.get(group) ?? [])];
-    const identities = old.map(({ wish }) => identity(wish));
-    const entries = wishes.map((wish) => {
-      const index = identities.indexOf(identity(wish));
-      if (index < 0) return this.bind({ id: ++this.lastId, wish, state: '' });
+    const identities = old.map(({ spec }) => identity(spec));
+    const entries = specs.map((spec) => {
+      const index = identities.indexOf(identity(spec));
+      if (index < 0) return this.bind({ id: ++this.lastId, spec, state: '' });
       identities.splice(index, 1);
       return old.splice(index, 1)[0];
     });
-    // The old ones go last, so that a running program never finds a changed breakpoint missing.
+    // The old ones are deleted last, so that a running program never finds a changed breakpoint missing.
     for (const { state } of old) {
       if (typeof state === 'string') continue;
       this.entries.delete(state);
@@ -74,7 +77,7 @@ export class Breakpoints {
 
   causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
     const entries = hit.flatMap((breakpoint) => this.entries.get(breakpoint) ?? []);
-    return { reason: entries.at(0)?.wish.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
+    return { reason: entries.at(0)?.spec.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
   }
 
   private bind(entry: Entry): Entry {
@@ -82,7 +85,7 @@ export class Breakpoints {
       () =>
         this.context.configuration?.noDebug
           ? 'The program is running without debugging.'
-          : entry.wish.create(this.context.session),
+          : entry.spec.create(this.context.session),
       ({ message }) => message,
     );
     if (typeof entry.state !== 'string') this.entries.set(entry.state, entry);
@@ -90,7 +93,7 @@ export class Breakpoints {
   }
 
   private announce(entry: Entry | undefined): void {
-    if (entry) this.context.peer.notify('breakpoint', { reason: 'changed', breakpoint: this.describe(entry) });
+    if (entry) this.context.peer.send(new BreakpointEvent('changed', this.describe(entry)));
   }
 
   private describe({ id, state }: Entry): DebugProtocol.Breakpoint {
@@ -119,7 +122,7 @@ export function optionsOf({ condition, hitCondition, logMessage }: BreakpointOpt
   return { condition, hitCondition, logMessage };
 }
 
-/** Starts on the large indexes that these functions are looked up in. */
+/** Starts to build, in the background, the large indexes that these functions will be looked up in. */
 function indexesFor(wanted: readonly DebugProtocol.FunctionBreakpoint[], context: Context): Promise<void>[] {
   const objfiles = context.configuration?.noDebug ? [] : (context.current?.program.objfiles ?? []);
   return objfiles.flatMap((objfile) => {
@@ -146,7 +149,7 @@ export const breakpoints: Feature = {
       const { client } = context;
       const file = client.ourPath(args.source);
       const wanted: DebugProtocol.SourceBreakpoint[] = args.breakpoints ?? args.lines?.map((line) => ({ line })) ?? [];
-      const wishes = wanted.map((given): Wish => {
+      const specs = wanted.map((given): BreakpointSpec => {
         const location = { file, line: client.ourLine(given.line), column: client.ourColumn(given.column) };
         const options = optionsOf(given);
         return {
@@ -156,14 +159,17 @@ export const breakpoints: Feature = {
           create: (session) => session.setBreakpoint(location, options),
         };
       });
-      return context.state(Breakpoints).replace(`file ${file}`, wishes);
+      const body = context.state(Breakpoints).replace(`file ${file}`, specs);
+      for (const { locations } of context.current?.breakpoints ?? [])
+        context.state(StaleSources).check(locations.at(0)?.symtab);
+      return body;
     },
 
     setFunctionBreakpoints(
       args: DebugProtocol.SetFunctionBreakpointsArguments,
       context: Context,
     ): Eventually<Body<DebugProtocol.SetFunctionBreakpointsResponse>> {
-      const wishes = args.breakpoints.map((given): Wish => {
+      const specs = args.breakpoints.map((given): BreakpointSpec => {
         const options = optionsOf(given);
         return {
           key: given.name,
@@ -173,7 +179,7 @@ export const breakpoints: Feature = {
         };
       });
       const replace = (): Body<DebugProtocol.SetFunctionBreakpointsResponse> =>
-        context.state(Breakpoints).replace('functions', wishes);
+        context.state(Breakpoints).replace('functions', specs);
       const waits = indexesFor(args.breakpoints, context);
       return waits.length ? Promise.all(waits).then(replace) : replace();
     },
@@ -182,14 +188,14 @@ export const breakpoints: Feature = {
       args: DebugProtocol.SetInstructionBreakpointsArguments,
       context: Context,
     ): Body<DebugProtocol.SetInstructionBreakpointsResponse> {
-      const wishes = args.breakpoints.map((given): Wish => {
+      const specs = args.breakpoints.map((given): BreakpointSpec => {
         const { instructionReference, offset = 0 } = given;
         const options = optionsOf(given);
-        const create: Wish['create'] = (session) =>
+        const create: BreakpointSpec['create'] = (session) =>
           session.setBreakpoint({ address: addressOf(instructionReference, offset) }, options);
         return { key: `${instructionReference}+${offset}`, options, reason: 'instruction breakpoint', create };
       });
-      return context.state(Breakpoints).replace('instructions', wishes);
+      return context.state(Breakpoints).replace('instructions', specs);
     },
 
     breakpointLocations(

@@ -7,10 +7,10 @@ import {
   messageOf,
   type Session,
 } from '../../../src/index';
-import { Breakpoints, optionsOf, type Wish } from './breakpoints';
+import { Breakpoints, optionsOf, type BreakpointSpec } from './breakpoints';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
-import { addressOf } from './machine';
+import { addressOf } from './memory';
 import { variableNamed } from './variables';
 
 /** What the client's ids stand for. An id is good for one run of the program. */
@@ -55,17 +55,17 @@ export const dataBreakpoints: Feature = {
       { breakpoints }: DebugProtocol.SetDataBreakpointsArguments,
       context: Context,
     ): Body<DebugProtocol.SetDataBreakpointsResponse> {
-      const wishes = breakpoints.map((given): Wish => {
+      const specs = breakpoints.map((given): BreakpointSpec => {
         const { dataId, accessType: access = 'write' } = given;
         const options = { ...optionsOf(given), access } as DataBreakpointOptions;
-        const create: Wish['create'] = (session) => {
+        const create: BreakpointSpec['create'] = (session) => {
           if (access !== 'write' && access !== 'readWrite')
             throw new DebuggerError('A data breakpoint stops on writes, or on reads and writes.');
           return session.setDataBreakpoint(context.state(Targets).get(session, dataId), options);
         };
         return { key: dataId, options, reason: 'data breakpoint', create };
       });
-      return context.state(Breakpoints).replace('data', wishes);
+      return context.state(Breakpoints).replace('data', specs);
     },
   },
 };

@@ -16,6 +16,7 @@ import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
 import { describeVariable } from './variables';
 
+/** The contexts in which an expression must not assign or call. */
 const PASSIVE_CONTEXTS = ['hover', 'clipboard', 'variables'];
 
 const ITEM_TYPES: Record<Suggestion['kind'], DebugProtocol.CompletionItemType> = {
@@ -43,7 +44,7 @@ export const evaluate: Feature = {
       args: DebugProtocol.EvaluateArguments,
       context: Context,
     ): Promise<Body<DebugProtocol.EvaluateResponse>> {
-      const { line, format } = withFormat(args);
+      const { line, format } = withFormat(args, context);
       const { session } = context;
       const frame = frameOf(args, context);
       const options = { frame, sideEffects: !PASSIVE_CONTEXTS.includes(args.context ?? '') };
@@ -58,7 +59,7 @@ export const evaluate: Feature = {
       args: DebugProtocol.SetExpressionArguments,
       context: Context,
     ): Promise<Body<DebugProtocol.SetExpressionResponse>> {
-      const { line, format } = withFormat(args);
+      const { line, format } = withFormat(args, context);
       const frame = frameOf(args, context);
       if (line.count !== undefined) throw new DebuggerError('Several elements cannot be set at once; set each one.');
       const value = assignExpression(await context.stopped.evaluate(line.expression, { frame }), args.value, frame);
@@ -90,15 +91,21 @@ function frameOf({ frameId }: { frameId?: number }, context: Context): Frame | u
 }
 
 /** `/x` in front asks for hexadecimal, for clients that have no switch for it. Spaces replace it, to keep the columns. */
-function withFormat(args: { expression: string; format?: DebugProtocol.ValueFormat }): {
+function withFormat(
+  args: { expression: string; format?: DebugProtocol.ValueFormat },
+  { client }: Context,
+): {
   line: Suffixed;
   format?: DebugProtocol.ValueFormat;
 } {
   const expression = args.expression.replace(/^(\s*)\/x(?=\s)/, '$1  ');
-  return { line: splitSuffixes(expression), format: expression === args.expression ? args.format : { hex: true } };
+  return {
+    line: splitSuffixes(expression),
+    format: expression === args.expression ? client.format(args.format) : { hex: true },
+  };
 }
 
-/** The expressions of its parts are built on one that has no suffix, unless that would have other parts. */
+/** A child's `evaluateName` builds on the expression without its suffixes. A view or `,nd` has other children, so none. */
 function variableOf({ expression: written, isRaw, isExact, style }: Suffixed, value: Value): Variable {
   const name = written.trim();
   if (isExact || style?.view) return { name, value };

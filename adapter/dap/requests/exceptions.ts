@@ -1,7 +1,7 @@
 // Exception filters, and what is known of an exception or a signal.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { DebuggerError, type ExceptionFilter } from '../../../src/index';
-import { Breakpoints, type Wish } from './breakpoints';
+import { Breakpoints, type BreakpointSpec } from './breakpoints';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
 
@@ -19,13 +19,13 @@ export const exceptions: Feature = {
       { filters = [], filterOptions = [] }: DebugProtocol.SetExceptionBreakpointsArguments,
       context: Context,
     ): Body<DebugProtocol.SetExceptionBreakpointsResponse> {
-      const wishes = [...filters, ...filterOptions.map(({ filterId }) => filterId)].map((filter): Wish => ({
+      const specs = [...filters, ...filterOptions.map(({ filterId }) => filterId)].map((filter): BreakpointSpec => ({
         key: filter,
         options: {},
         reason: 'exception',
         create: (session) => session.setBreakpoint({ exception: filter as ExceptionFilter }),
       }));
-      return context.state(Breakpoints).replace('exceptions', wishes);
+      return context.state(Breakpoints).replace('exceptions', specs);
     },
 
     exceptionInfo(

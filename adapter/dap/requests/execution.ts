@@ -86,7 +86,10 @@ export const execution: Feature = {
   },
 };
 
-/** The stop comes as an event. If the run never began, the client, which thinks that it has, must hear of a stop too. */
+/**
+ * Lets a run go on after its request has been answered; the session's `stop` event reports its end. If the run fails to
+ * start, the client already shows the program as running, so it is sent a stop here.
+ */
 export function setRunning(context: Context, run: Promise<Stop>): void {
   run.catch((error: unknown) => {
     context.warn(messageOf(error));

@@ -1,9 +1,11 @@
 // Starting and ending a debug session.
+import { ContinuedEvent, InitializedEvent, TerminatedEvent, ThreadEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { attach, DebuggerError, launch, type LaunchHooks, type Session } from '../../../src/index';
 import { Breakpoints } from './breakpoints';
 import { type Configuration, readConfiguration } from '../launch/configuration';
+import { preparation } from '../launch/preparation';
 import type { Context } from '../context';
 import { announceProcess, announceStop, forwardEvents } from '../events/session-events';
 import { setRunning } from './execution';
@@ -25,12 +27,12 @@ class Lifecycle {
     if (context.configuration) throw new DebuggerError('This debug session already has a program.');
     this.request = request;
     await this.start(readConfiguration(args), cancelled);
-    setImmediate(() => context.peer.notify('initialized'));
+    setImmediate(() => context.peer.send(new InitializedEvent()));
   }
 
   configured(): void {
     this.isConfigured = true;
-    setImmediate(() => this.go());
+    setImmediate(() => this.runIfReady());
   }
 
   async restart(args: Arguments | undefined, cancelled: AbortSignal): Promise<void> {
@@ -38,17 +40,17 @@ class Lifecycle {
     const { threads } = context.session;
     const configuration = args ? readConfiguration(args) : context.configuration!;
     await context.close();
-    for (const { id } of threads) context.peer.notify('thread', { reason: 'exited', threadId: id });
+    for (const { id } of threads) context.peer.send(new ThreadEvent('exited', id));
     await this.start(configuration, cancelled).catch((error: unknown) => {
-      setImmediate(() => context.peer.notify('terminated'));
+      setImmediate(() => context.peer.send(new TerminatedEvent()));
       throw error;
     });
-    context.peer.notify('continued', { threadId: context.session.pid, allThreadsContinued: true });
+    context.peer.send(new ContinuedEvent(context.session.pid, true));
   }
 
   /**
-   * A program that is stopped is killed, so that it does not run the very line that the user stopped it before. One that
-   * runs may clean up; if it stays, the second time ends it.
+   * Kills a stopped program, so that it never runs the line that the user stopped it at. A running program gets SIGTERM
+   * and may clean up. If it lives on, a second request kills it.
    */
   async terminate(): Promise<void> {
     const { context } = this;
@@ -56,7 +58,7 @@ class Lifecycle {
     const mayCleanUp = session?.isRunning || context.configuration?.gracefulShutdown;
     if (this.hasAskedToEnd || !mayCleanUp || !session?.isLive || session.lastStop?.reason === 'exited') {
       await context.close({ kill: true });
-      return void setImmediate(() => context.peer.notify('terminated'));
+      return void setImmediate(() => context.peer.send(new TerminatedEvent()));
     }
     this.hasAskedToEnd = true;
     session.terminate();
@@ -78,7 +80,7 @@ class Lifecycle {
       this.loaded = await (isAttach ? attach : launch)({ ...configuration, stopOnEntry: false }, hooks);
       hooks.cancelled.throwIfAborted();
       announceProcess(context, this.loaded, this.request);
-      setImmediate(() => this.go());
+      setImmediate(() => this.runIfReady());
     } catch (error) {
       context.configuration = undefined;
       await context.close();
@@ -86,7 +88,7 @@ class Lifecycle {
     }
   }
 
-  private go(): void {
+  private runIfReady(): void {
     const { context, loaded: session } = this;
     if (!session || !this.isConfigured || session !== context.current) return;
     this.loaded = undefined;
@@ -95,9 +97,22 @@ class Lifecycle {
     if (!lastStop || lastStop.reason === 'exited') return;
     if (!session.isLive || (this.request === 'attach' && stopOnEntry)) announceStop(context, lastStop);
     else if (this.request === 'attach') setRunning(context, session.resume());
-    else setRunning(context, noDebug ? session.runUntraced() : stopOnEntry ? session.runToMain() : session.resume());
+    else if (noDebug) setRunning(context, session.runUntraced());
+    else setRunning(context, stopOnEntry ? session.runToMain() : session.resume());
   }
 }
+
+/** `preparation` translates the configuration and builds the program, and then calls these. */
+const starts: Feature['requests'] = {
+  launch: (args: Arguments, context: Context, cancelled: AbortSignal) =>
+    context.state(Lifecycle).begin('launch', args, cancelled),
+
+  attach: (args: Arguments, context: Context, cancelled: AbortSignal) =>
+    context.state(Lifecycle).begin('attach', args, cancelled),
+
+  restart: (args: { arguments?: Arguments }, context: Context, cancelled: AbortSignal) =>
+    context.state(Lifecycle).restart(args.arguments, cancelled),
+};
 
 export const lifecycle: Feature = {
   capabilities: {
@@ -107,16 +122,9 @@ export const lifecycle: Feature = {
     supportTerminateDebuggee: true,
   },
   requests: {
-    launch: (args: Arguments, context: Context, cancelled: AbortSignal) =>
-      context.state(Lifecycle).begin('launch', args, cancelled),
-
-    attach: (args: Arguments, context: Context, cancelled: AbortSignal) =>
-      context.state(Lifecycle).begin('attach', args, cancelled),
+    ...preparation(starts).requests,
 
     configurationDone: (_: unknown, context: Context) => context.state(Lifecycle).configured(),
-
-    restart: (args: { arguments?: Arguments }, context: Context, cancelled: AbortSignal) =>
-      context.state(Lifecycle).restart(args.arguments, cancelled),
 
     terminate: (_: DebugProtocol.TerminateArguments, context: Context) => context.state(Lifecycle).terminate(),
 

@@ -1,9 +1,12 @@
 // The loaded files, and the source files that they were built from.
+import { ModuleEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { hex, type Objfile, type Symtab } from '../../../src/index';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
+
+const REASONS = { loaded: 'new', unloaded: 'removed', changed: 'changed' } as const;
 
 export const modules: Feature = {
   capabilities: { supportsModulesRequest: true, supportsLoadedSourcesRequest: true },
@@ -36,14 +39,9 @@ export const modules: Feature = {
 };
 
 export function announceModule(context: Context, change: 'loaded' | 'unloaded' | 'changed', objfile: Objfile): void {
-  const { peer, client, current } = context;
-  peer.notify('module', {
-    reason: { loaded: 'new', unloaded: 'removed', changed: 'changed' }[change],
-    module: describe(objfile),
-  });
-  // With debug information, the frames that are on show have more to say.
-  if (change === 'changed' && client.describedAs.supportsInvalidatedEvent && !current?.isRunning)
-    peer.notify('invalidated', { areas: ['stacks'] });
+  context.peer.send(new ModuleEvent(REASONS[change], describe(objfile)));
+  // The module's debug information has arrived, so its frames now have names and lines.
+  if (change === 'changed' && !context.current?.isRunning) context.invalidate('stacks');
 }
 
 function describe({ filename, isSystem, module }: Objfile): DebugProtocol.Module {

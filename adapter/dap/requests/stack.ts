@@ -3,8 +3,8 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { type Frame, hex, isUserCode, printable } from '../../../src/index';
 import type { Context } from '../context';
-import { offered } from '../events/downloads';
 import type { Body, Feature } from '../feature';
+import { withSourceReference } from './source';
 
 export const stack: Feature = {
   capabilities: { supportsDelayedStackTraceLoading: true },
@@ -20,14 +20,14 @@ export const stack: Feature = {
     ): Body<DebugProtocol.StackTraceResponse> {
       const session = context.stopped;
       const thread = context.thread(threadId);
-      // After a crash in a library, the editor is to open the first frame that is not played down.
+      // After a crash in a library, the editor is to open the first frame that is not de-emphasised.
       const presented = session.lastStop?.thread === thread ? (session.selectedFrame?.level ?? 0) : 0;
       const stackFrames: DebugProtocol.StackFrame[] = [];
       let frame = thread.frameAt(startFrame);
       for (; frame && stackFrames.length < (levels || Infinity); frame = frame.older) {
         stackFrames.push(describe(frame, frame.level < presented, context));
       }
-      // Without a total the client asks on, so a deep stack is never unwound just to be counted.
+      // Without a total the client keeps asking for more, so a deep stack is never unwound just to be counted.
       return { stackFrames, totalFrames: frame ? undefined : startFrame + stackFrames.length };
     },
   },
@@ -36,7 +36,7 @@ export const stack: Feature = {
 function describe(frame: Frame, isPassedOver: boolean, context: Context): DebugProtocol.StackFrame {
   const sal = frame.findSal();
   const { source: local, line = 0, column = local ? context.client.column(1) : 0 } = context.client.position(sal);
-  const source = local && sal.symtab && offered(local, sal.symtab, context);
+  const source = local && sal.symtab && withSourceReference(local, sal.symtab, context);
   const { objfile } = frame;
   const place = source || !objfile ? '' : ` [${basename(objfile.filename)}]`;
   return {

@@ -17,6 +17,7 @@ import {
   type Variable,
 } from '../../../src/index';
 import type { Context } from '../context';
+import { StaleSources } from '../events/stale-sources';
 import type { Body, Feature } from '../feature';
 
 /** How the variables below one reference are shown. */
@@ -28,7 +29,7 @@ interface Setting {
 /** What a variables reference stands for. */
 interface Container extends Setting {
   readonly children: Children;
-  /** The positions of the elements that have been sent, by name, since that of a map's entry does not say. */
+  /** The index of each element that has been sent, by its name. A map's entry is named by its key, not its index. */
   sent?: Map<string, number>;
 }
 
@@ -37,12 +38,14 @@ const MOST_AT_ONCE = 10_000;
 /** The protocol's counts are 32-bit integers. An expression still reaches the elements beyond. */
 const LARGEST_COUNT = 2 ** 31 - 1;
 const LAZY: readonly Scope['kind'][] = ['static', 'global', 'registers'];
+const HINTS: Partial<Record<Scope['kind'], string>> = { registers: 'registers' };
 
 export const variables: Feature = {
   capabilities: { supportsSetVariable: true, supportsValueFormattingOptions: true },
   requests: {
     scopes({ frameId }: DebugProtocol.ScopesArguments, context: Context): Body<DebugProtocol.ScopesResponse> {
       const frame = context.frames.get(frameId);
+      context.state(StaleSources).check(frame.findSal().symtab);
       const scopes = scopesOf(frame, { localsSummary: context.configuration?.localsSummary });
       const hasBlocks = scopes.some(({ kind }) => kind === 'block');
       const stop = context.session.lastStop;
@@ -58,7 +61,7 @@ export const variables: Feature = {
           const isLocals = kind === 'block' || (kind === 'summary' && !hasBlocks);
           return {
             name: printable(name),
-            presentationHint: isLocals ? 'locals' : kind === 'registers' ? 'registers' : undefined,
+            presentationHint: isLocals ? 'locals' : HINTS[kind],
             variablesReference: referenceTo(context, { frame }, listOf(rows)),
             expensive: LAZY.includes(kind),
             ...(block && context.client.position(block)),
@@ -74,7 +77,7 @@ export const variables: Feature = {
     ): Body<DebugProtocol.VariablesResponse> {
       const container = context.references<Container>('variable').get(variablesReference);
       const { children, frame } = container;
-      const setting = { frame, format: format ?? container.format };
+      const setting = { frame, format: context.client.format(format) ?? container.format };
       const length = filter === 'named' ? 0 : children.length;
       const named = filter === 'indexed' ? [] : children.named();
       const element = (index: number): Row => {
@@ -101,7 +104,7 @@ export const variables: Feature = {
         { ...variable, value: assignExpression(variable.value, value, frame) },
         frame,
         context,
-        format,
+        context.client.format(format),
       );
     },
 
@@ -157,7 +160,7 @@ export function describeVariable(
   };
 }
 
-/** The protocol has a pointer refer to the memory that it points to. */
+/** In DAP, a pointer's `memoryReference` is the address that it points to, not its own. */
 function addressToShow(value: Value): bigint | undefined {
   return (value.type.resolved.kind === 'pointer' && value.dereference().address) || value.address;
 }

@@ -1,4 +1,4 @@
-// Memory and machine code.
+// Reading, writing and disassembling memory.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { type Address, DebuggerError, disassemble, hex, printable } from '../../../src/index';
 import type { Context } from '../context';
@@ -7,7 +7,7 @@ import type { Body, Feature } from '../feature';
 const LONGEST_READ = 16 << 20;
 const MOST_INSTRUCTIONS = 100_000;
 
-export const machine: Feature = {
+export const memory: Feature = {
   capabilities: { supportsReadMemoryRequest: true, supportsWriteMemoryRequest: true, supportsDisassembleRequest: true },
   requests: {
     readMemory(
@@ -15,7 +15,7 @@ export const machine: Feature = {
       { session }: Context,
     ): Body<DebugProtocol.ReadMemoryResponse> {
       const address = addressOf(memoryReference, offset);
-      const wanted = Math.min(whole(count, 'count', 0, Infinity), LONGEST_READ);
+      const wanted = Math.min(integerIn(count, 'count', 0, Infinity), LONGEST_READ);
       const bytes = session.readMemory(address, wanted);
       return {
         address: hex(address),
@@ -34,8 +34,7 @@ export const machine: Feature = {
         ? given.subarray(0, session.readMemory(address, given.length).length || undefined)
         : given;
       session.writeMemory(address, bytes);
-      if (context.client.describedAs.supportsInvalidatedEvent)
-        context.peer.notify('invalidated', { areas: ['variables'] });
+      context.invalidate('variables');
       return { bytesWritten: bytes.length };
     },
 
@@ -43,8 +42,8 @@ export const machine: Feature = {
       args: DebugProtocol.DisassembleArguments,
       { session, client }: Context,
     ): Body<DebugProtocol.DisassembleResponse> {
-      const count = whole(args.instructionCount, 'instructionCount', 0, MOST_INSTRUCTIONS);
-      const offset = whole(args.instructionOffset ?? 0, 'instructionOffset', -MOST_INSTRUCTIONS, MOST_INSTRUCTIONS);
+      const count = integerIn(args.instructionCount, 'instructionCount', 0, MOST_INSTRUCTIONS);
+      const offset = integerIn(args.instructionOffset ?? 0, 'instructionOffset', -MOST_INSTRUCTIONS, MOST_INSTRUCTIONS);
       const instructions = disassemble(session.program, addressOf(args.memoryReference, args.offset), count, offset);
       return {
         instructions: instructions.map(
@@ -69,10 +68,10 @@ export const machine: Feature = {
 
 export function addressOf(reference: string, offset = 0): Address {
   if (!/^(0x[\da-f]+|\d+)$/i.test(reference)) throw new DebuggerError(`"${reference}" is not an address.`);
-  return BigInt.asUintN(64, BigInt(reference) + BigInt(whole(offset, 'offset', -Infinity, Infinity)));
+  return BigInt.asUintN(64, BigInt(reference) + BigInt(integerIn(offset, 'offset', -Infinity, Infinity)));
 }
 
-function whole(value: number, name: string, least: number, most: number): number {
+function integerIn(value: number, name: string, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new DebuggerError(`"${name}" cannot be ${value}.`);
 }
