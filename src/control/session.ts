@@ -6,13 +6,15 @@ import type { Thread } from '../frames/thread';
 import { type Address, hex } from '../support/address';
 import { attempt, fail, messageOf } from '../support/errors';
 import type { Block } from '../symtab/block';
-import { type CodeLocation, parseLocation, startOfProgram } from '../symtab/lookup/decode-line';
+import { type CodeLocation, parseLocation } from '../symtab/lookup/code-location';
+import { startOfProgram } from '../symtab/lookup/decode-line';
 import type { LookupOptions, LookupResult } from '../symtab/lookup/lookup';
 import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
 import type { Process } from '../target/process';
 import { isRunnable, type RunnableProcess } from '../target/runnable-process';
+import { ProgramValues } from '../values/program-values';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
 import { Controller } from './controller';
@@ -56,7 +58,10 @@ export class Session extends EventEmitter<SessionEvents> {
     };
     const selectedThreadId = (): number | undefined => this.selectedThread?.id;
     const isExecutable = (address: bigint): boolean => process.moduleList.isExecutable(address);
-    this.program = new Program({ target: process, selectedThreadId, isExecutable, close }, settings);
+    this.program = new Program(
+      { target: process, values: new ProgramValues(), selectedThreadId, isExecutable, close },
+      settings,
+    );
     this.list = new ThreadList(this.program, process);
     this.downloads = new Downloads({
       warn: this.program.warn,

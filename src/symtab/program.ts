@@ -56,18 +56,13 @@ export class Program {
   readonly libraryCode: LibraryCode;
   /** @internal */
   readonly debugFileDirectories: readonly string[];
-  /** @internal */
-  readonly host: Host;
-  /** @internal */
-  static makeValues: () => Host['values'];
   private loaded: readonly Objfile[] = [];
 
   /** @internal */
   constructor(
-    host: Omit<Host, 'values'>,
+    /** @internal */ readonly host: Host,
     private readonly options: ProgramSettings,
   ) {
-    this.host = Object.assign(host, { values: Program.makeValues() });
     this.paths = new SourcePaths(options.sourceMap);
     this.libraryCode = new LibraryCode(options, options.cwd ?? '/');
     this.debugFileDirectories = [...(options.debugFileDirectories ?? []), '/usr/lib/debug'];

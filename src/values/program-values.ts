@@ -3,7 +3,7 @@ import type { Frame } from '../frames/frame';
 import { fail, type Warn } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { splitName } from '../symtab/names/names';
-import { Program, programOf } from '../symtab/program';
+import { programOf } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { ValueAccess } from '../symtab/value-access';
 import { assign, destinationOf } from './assign';
@@ -56,5 +56,3 @@ export class ProgramValues implements ValueAccess {
     return refusalToWrite(destinationOf(value).place) !== undefined;
   }
 }
-
-Program.makeValues = () => new ProgramValues();

@@ -1,5 +1,3 @@
-import './program-values';
-
 export { type Children, childrenOf } from './display/children';
 export type { FormatOptions } from './display/style';
 export { type Scope, type ScopeOptions, scopesOf } from './variables/scopes';

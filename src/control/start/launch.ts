@@ -10,6 +10,7 @@ import { FileTarget } from '../../target/file-target';
 import { Module } from '../../target/linker/module';
 import type { Process } from '../../target/process';
 import { attachWithPtrace, launchWithPtrace, type PtraceOptions, type Starter } from '../../target/ptrace';
+import { ProgramValues } from '../../values/program-values';
 import { commandFor, openExecutable, resolvePath } from './command';
 import { type AttachConfig, checkConfig, type CommonConfig, type LaunchConfig } from './config';
 import type { Session } from '../session';
@@ -42,7 +43,7 @@ export function openProgram(path: string, options: ProgramOptions = {}): Promise
     const elf = openExecutable(resolvePath(path));
     const module = new Module(elf.path, elf, 0n, elf.isProgram ? 'executable' : 'library');
     const program = new Program(
-      { target: new FileTarget(module), selectedThreadId: () => undefined, close() {} },
+      { target: new FileTarget(module), values: new ProgramValues(), selectedThreadId: () => undefined, close() {} },
       options,
     );
     program.setModules([module]);

@@ -14,8 +14,6 @@ import type { Objfile } from '../objfile';
 import { Sal, salAt } from '../sal';
 import { symtabsCalled } from '../symtab';
 
-export { type CodeLocation, parseLocation } from './code-location';
-
 /** Every place in one objfile that a location means. */
 export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
   if ('file' in location) return placesOfLine(symtabsNamed(objfile, location.file), location.line, location.column);
