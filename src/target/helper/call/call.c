@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "call-signals.h"
-#include "../run/cut-calls.h"
+#include "../run/interrupted-calls.h"
 #include "../run/displaced-step.h"
 #include "../process/memory.h"
 #include "../run/run.h"

@@ -16,7 +16,7 @@
 #include "../process/memory.h"
 #include "output.h"
 #include "../process/own-signals.h"
-#include "../breakpoints/probes.h"
+#include "../breakpoints/breakpoint-requests.h"
 #include "../process/rescue.h"
 #include "../run/run.h"
 #include "../run/signals.h"

@@ -29,7 +29,7 @@ struct rseq_area {
   uint32_t size, signature, flags, padding;
 };
 
-/* A system call that returned early only because of us: see cut-calls.h. */
+/* A system call that returned early only because of us: see interrupted-calls.h. */
 struct cut_call {
   enum { CUT_NONE, CUT_WAITING, CUT_RESUMED } state;
   /* What the program would see if the call ended here. */

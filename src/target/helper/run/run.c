@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/ptrace.h>
 
-#include "cut-calls.h"
+#include "interrupted-calls.h"
 #include "displaced-step.h"
 #include "../breakpoints/trap-conditions.h"
 #include "../watch/page-watch.h"

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <sys/ptrace.h>
 
-#include "cut-calls.h"
+#include "interrupted-calls.h"
 #include "../process/own-signals.h"
 #include "../process/proc.h"
 #include "stops.h"

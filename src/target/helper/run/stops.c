@@ -5,7 +5,7 @@
 #include <sys/wait.h>
 
 #include "../children/children.h"
-#include "cut-calls.h"
+#include "interrupted-calls.h"
 #include "../arch/x86-64/debug-registers.h"
 #include "displaced-step.h"
 #include "../breakpoints/trap-conditions.h"

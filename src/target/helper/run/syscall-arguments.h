@@ -1,4 +1,4 @@
-/* What the arguments of the system calls that can be cut short mean: see cut-calls.h.
+/* What the arguments of the system calls that can be cut short mean: see interrupted-calls.h.
  * Each function takes a thread's registers at the end of a call, with the result in rax. */
 #pragma once
 

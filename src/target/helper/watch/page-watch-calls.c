@@ -5,7 +5,7 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 
-#include "../run/cut-calls.h"
+#include "../run/interrupted-calls.h"
 #include "page-watch.h"
 #include "../process/memory.h"
 #include "pages.h"

@@ -4,7 +4,7 @@
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 
-#include "../run/cut-calls.h"
+#include "../run/interrupted-calls.h"
 #include "page-watch-calls.h"
 #include "../process/memory.h"
 #include "pages.h"

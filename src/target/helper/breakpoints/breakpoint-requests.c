@@ -1,4 +1,4 @@
-#include "probes.h"
+#include "breakpoint-requests.h"
 
 #include <errno.h>
 

@@ -1,4 +1,4 @@
-#include "cut-calls.h"
+#include "interrupted-calls.h"
 
 #include <errno.h>
 #include <sys/syscall.h>
