@@ -1,14 +1,12 @@
 // Name resolution in source text, against what Clang's own parser says that each name refers to.
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
-const { readdirSync, readFileSync } = require('node:fs');
-const { join, resolve } = require('node:path');
+const { readFileSync } = require('node:fs');
 const { SourceFile, symtabsOfFile } = require('scopewalk');
+const { helperSources } = require('../../scripts/helper-sources');
 const { compile, fixture } = require('../support/fixtures');
 const { openProgram } = require('../support/sessions');
 const { needs } = require('../support/tools');
-
-const HELPER = resolve(__dirname, '../../src/target/helper');
 
 /** The byte offset of each use of a variable in the file itself, with that of its declaration if that is there too. */
 function usesIn(path, flags) {
@@ -58,9 +56,8 @@ function compare(program, path, flags, tally) {
 }
 
 describe('names in the editor, against Clang', () => {
-  const sources = readdirSync(HELPER, { recursive: true }).filter((name) => name.endsWith('.c'));
   const programs = {
-    'the ptrace helper': [sources.map((name) => join(HELPER, name)), ['-D_GNU_SOURCE']],
+    'the ptrace helper': [helperSources(), ['-D_GNU_SOURCE']],
     'a C++ program': [[fixture('editor/names.cpp')], ['-std=c++20']],
   };
   for (const [title, [paths, flags]] of Object.entries(programs)) {

@@ -5,13 +5,13 @@
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
-const { mkdtempSync, readdirSync, symlinkSync } = require('node:fs');
-const { join, resolve } = require('node:path');
+const { mkdtempSync, symlinkSync } = require('node:fs');
+const { join } = require('node:path');
 const fc = require('fast-check');
+const { helperSources } = require('../../scripts/helper-sources');
 const { compile } = require('../support/fixtures');
 const { number } = require('./edits');
 
-const SOURCES = resolve(__dirname, '../../src/target/helper');
 const SANITIZED = ['-std=gnu11', '-D_GNU_SOURCE', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
 const [LAUNCH, GET_REGISTERS, RESUME] = [1, 4, 8];
 const [FIRST_EVENT, OUTPUT, STOPPED] = [0x80, 0x81, 0x84];
@@ -167,11 +167,7 @@ async function converse(child, known, requests) {
 
 /** Every request gets one reply, the sanitizers find nothing, and the helper ends when its stream does. */
 function helperProtocol(folder) {
-  const sources = readdirSync(SOURCES, { recursive: true }).filter((name) => name.endsWith('.c'));
-  const helper = compile(
-    sources.map((name) => join(SOURCES, name)),
-    { flags: SANITIZED },
-  );
+  const helper = compile(helperSources(), { flags: SANITIZED });
   const program = compile('fuzz/confined.c', { flags: ['-static'] });
   return fc.asyncProperty(fc.array(request, { maxLength: 60, size: 'max' }), async (requests) => {
     // A visiting helper removes the name that it was started by, and its folder.

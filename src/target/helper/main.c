@@ -4,18 +4,18 @@
  *   scopewalk-helper serve REQUESTS REPLIES   serves the engine over them
  *   scopewalk-helper visit FOLDER             removes itself and its folder, and serves on standard input and output
  *
- * When the stream closes, it kills a program that it launched, and lets go of one that it attached to. */
+ * When the stream closes, it kills a program that it launched, and detaches from one that it attached to. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "process/attach.h"
 #include "io/output.h"
+#include "io/requests.h"
+#include "process/attach.h"
 #include "process/own-signals.h"
 #include "process/process-group.h"
-#include "io/requests.h"
 #include "run/run.h"
 #include "run/stops.h"
 #include "util.h"

@@ -2,46 +2,46 @@
 
 #include <errno.h>
 
-#include "../run/displaced-step.h"
-#include "trap-conditions.h"
 #include "../process/memory.h"
 #include "../process/rescue.h"
+#include "../run/displaced-step.h"
 #include "../run/run.h"
 #include "../watch/watch.h"
+#include "trap-conditions.h"
 
 const char *serve_insert_trap(struct reader *request) {
   uint64_t address = take_u64(request);
-  uint8_t original;
-  /* A program that we have let go of would die of a trap. */
-  if (thread_count == 0 || is_engine_behind() || memory_read(address, &original, 1) != 1 || !trap_insert(address))
-    return refuse(EFAULT, "trap");
+  trap_word original;
+  /* A program that we have detached from would die of a trap. */
+  if (thread_count == 0 || is_engine_behind()) return refuse(EFAULT, "trap");
+  if (!memory_read_all(address, &original, TRAP_LENGTH) || !trap_insert(address)) return refuse(EFAULT, "trap");
   trap_set_halts(address, take_u32(request));
-  rescue_note((struct alteration){address, 1, original});
+  rescue_note((struct alteration){address, TRAP_LENGTH, original});
   return reply_done();
 }
 
 const char *serve_remove_trap(struct reader *request) {
   uint64_t address = take_u64(request);
-  filter_clear(address);
+  condition_clear(address);
   trap_remove(address);
   return reply_done();
 }
 
 const char *serve_lend_buffer(struct reader *request) {
-  step_buffer = is_engine_behind() ? 0 : take_u64(request);
+  shared_step_buffer = is_engine_behind() ? 0 : take_u64(request);
   return reply_done();
 }
 
-const char *serve_set_filter(struct reader *request) {
-  uint64_t address = take_u64(request), skip = take_u64(request), pad = take_u64(request);
+const char *serve_set_condition(struct reader *request) {
+  uint64_t address = take_u64(request), skip = take_u64(request), buffer = take_u64(request);
   bool halts = take_u32(request);
   if (request->malformed || !trap_is_at(address)) return refuse(EINVAL, "request");
-  filter_set(address, (struct filter_options){skip, pad, halts}, *request);
+  condition_set(address, (struct condition_options){skip, buffer, halts}, *request);
   return reply_done();
 }
 
-const char *serve_clear_filter(struct reader *request) {
-  filter_clear(take_u64(request));
+const char *serve_clear_condition(struct reader *request) {
+  condition_clear(take_u64(request));
   return reply_done();
 }
 

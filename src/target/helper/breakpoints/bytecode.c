@@ -64,7 +64,7 @@ static bool transform(enum operation operation, uint64_t *top, struct reader *co
 }
 
 static bool fetch(enum operation operation, uint64_t *value, struct reader *code,
-                  const struct user_regs_struct *registers) {
+                  const struct registers *registers) {
   *value = operation == OP_CONSTANT ? take_u64(code) : take_u8(code);
   if (operation == OP_CONSTANT) return true;
   if (*value >= sizeof *registers / sizeof *value) return false;
@@ -72,7 +72,7 @@ static bool fetch(enum operation operation, uint64_t *value, struct reader *code
   return true;
 }
 
-enum truth condition_evaluate(struct reader code, const struct user_regs_struct *registers) {
+enum truth bytecode_evaluate(struct reader code, const struct registers *registers) {
   uint64_t stack[DEEPEST];
   size_t depth = 0;
   if (code.left == 0) return IS_TRUE;
@@ -94,5 +94,6 @@ enum truth condition_evaluate(struct reader code, const struct user_regs_struct 
     }
     if (!done || code.malformed) return IS_UNKNOWN;
   }
-  return depth != 1 ? IS_UNKNOWN : stack[0] ? IS_TRUE : IS_FALSE;
+  if (depth != 1) return IS_UNKNOWN;
+  return stack[0] ? IS_TRUE : IS_FALSE;
 }

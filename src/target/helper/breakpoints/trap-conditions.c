@@ -4,112 +4,117 @@
 #include <string.h>
 #include <sys/ptrace.h>
 
-#include "bytecode.h"
 #include "../run/single-step.h"
 #include "../util.h"
+#include "bytecode.h"
 
-struct filter {
+struct trap_condition {
   uint64_t address;
-  struct filter_options options;
+  struct condition_options options;
   uint64_t skipped;
-  uint8_t *condition;
-  size_t condition_size;
+  uint8_t *code;
+  size_t code_size;
 };
 
-static struct filter *filters;
-static size_t filter_count;
+static struct trap_condition *conditions;
+static size_t condition_count;
 
-static struct filter *filter_at(uint64_t address) {
-  for (size_t i = 0; i < filter_count; i++) {
-    if (filters[i].address == address) return &filters[i];
+static struct trap_condition *condition_at(uint64_t address) {
+  for (size_t i = 0; i < condition_count; i++) {
+    if (conditions[i].address == address) return &conditions[i];
   }
   return NULL;
 }
 
-static void report(struct filter *filter) {
-  if (!filter->skipped) return;
+static void report(struct trap_condition *condition) {
+  if (!condition->skipped) return;
   begin_message(EVENT_SKIPPED);
-  put_u64(filter->address);
-  put_u64(filter->skipped);
-  filter->skipped = 0;
+  put_u64(condition->address);
+  put_u64(condition->skipped);
+  condition->skipped = 0;
 }
 
-void filters_report(void) {
-  for (size_t i = 0; i < filter_count; i++) report(&filters[i]);
+void conditions_report_skips(void) {
+  for (size_t i = 0; i < condition_count; i++) report(&conditions[i]);
 }
 
-void filter_clear(uint64_t address) {
-  struct filter *filter = filter_at(address);
-  if (!filter) return;
-  report(filter);
-  free(filter->condition);
-  *filter = filters[--filter_count];
+void condition_clear(uint64_t address) {
+  struct trap_condition *condition = condition_at(address);
+  if (!condition) return;
+  report(condition);
+  free(condition->code);
+  *condition = conditions[--condition_count];
 }
 
-void filters_clear_all(void) {
-  while (filter_count > 0) filter_clear(filters[0].address);
+void conditions_clear_all(void) {
+  while (condition_count > 0) condition_clear(conditions[0].address);
 }
 
-void filter_set(uint64_t address, struct filter_options options, struct reader condition) {
-  filter_clear(address);
-  uint8_t *copy = memcpy(resize(NULL, condition.left, 1), condition.next, condition.left);
-  filters = resize(filters, filter_count + 1, sizeof *filters);
-  filters[filter_count++] = (struct filter){address, options, 0, copy, condition.left};
+void condition_set(uint64_t address, struct condition_options options, struct reader code) {
+  condition_clear(address);
+  uint8_t *copy = memcpy(resize(NULL, code.left, 1), code.next, code.left);
+  conditions = resize(conditions, condition_count + 1, sizeof *conditions);
+  conditions[condition_count++] = (struct trap_condition){address, options, 0, copy, code.left};
 }
 
-void filter_judge(struct thread *thread, bool may_count) {
-  struct user_regs_struct registers;
-  struct filter *filter = filter_count > 0 && get_registers(thread, &registers) ? filter_at(registers.rip) : NULL;
-  if (!filter) return;
-  enum truth truth = condition_evaluate((struct reader){filter->condition, filter->condition_size, false}, &registers);
+void condition_check(struct thread *thread, bool may_count) {
+  struct registers registers;
+  if (condition_count == 0 || !get_registers(thread, &registers)) return;
+  struct trap_condition *condition = condition_at(registers_pc(&registers));
+  if (!condition) return;
+  struct reader code = {condition->code, condition->code_size, false};
+  enum truth truth = bytecode_evaluate(code, &registers);
   if (truth == IS_UNKNOWN || (truth == IS_TRUE && !may_count)) return;
-  if (truth == IS_TRUE && filter->options.skip == 0) {
-    thread->news = NEWS_MATCH;
+  if (truth == IS_TRUE && condition->options.skip == 0) {
+    thread->stop_event = STOP_MATCH;
     return;
   }
   if (truth == IS_TRUE) {
-    filter->options.skip--;
-    filter->skipped++;
+    condition->options.skip--;
+    condition->skipped++;
   }
-  thread->news = NEWS_NONE;
-  thread->reported_pc = filter->address;
+  thread->stop_event = STOP_NONE;
+  thread->reported_pc = condition->address;
 }
 
-bool filter_halts(uint64_t address) {
-  struct filter *filter = filter_at(address);
-  return filter && filter->options.halts;
+bool condition_halts(uint64_t address) {
+  struct trap_condition *condition = condition_at(address);
+  return condition && condition->options.halts;
 }
 
-bool enter_pad(struct thread *thread) {
-  struct user_regs_struct registers;
-  struct filter *filter = get_registers(thread, &registers) ? filter_at(registers.rip) : NULL;
-  if (!filter || !filter->options.pad) return false;
-  thread->pad = registers.rip = filter->options.pad;
-  thread->pad_origin = filter->address;
+bool enter_displaced_buffer(struct thread *thread) {
+  struct registers registers;
+  struct trap_condition *condition = get_registers(thread, &registers) ? condition_at(registers_pc(&registers)) : NULL;
+  if (!condition || !condition->options.displaced_buffer) return false;
+  thread->displaced_buffer = condition->options.displaced_buffer;
+  thread->displaced_from = condition->address;
+  registers_set_pc(&registers, thread->displaced_buffer);
   set_registers(thread, &registers);
   return true;
 }
 
-bool is_in_pad(struct thread *thread) {
-  if (thread->pad && get_pc(thread) - thread->pad >= BUFFER_SIZE) thread->pad = 0;
-  return thread->pad != 0;
+bool is_in_displaced_buffer(struct thread *thread) {
+  if (thread->displaced_buffer && get_pc(thread) - thread->displaced_buffer >= BUFFER_SIZE)
+    thread->displaced_buffer = 0;
+  return thread->displaced_buffer != 0;
 }
 
-void leave_pad(struct thread *thread) {
-  struct user_regs_struct registers;
-  while (thread && is_in_pad(thread) && get_registers(thread, &registers)) {
-    if (registers.rip == thread->pad) {
+void leave_displaced_buffer(struct thread *thread) {
+  struct registers registers;
+  while (thread && is_in_displaced_buffer(thread) && get_registers(thread, &registers)) {
+    if (registers_pc(&registers) == thread->displaced_buffer) {
       /* The instruction has not run, or has faulted. It will run in its own place. */
-      if ((uintptr_t)thread->signal.si_addr == thread->pad)
-        thread->signal.si_addr = (void *)(uintptr_t)thread->pad_origin;
-      thread->reported_pc = registers.rip = thread->pad_origin;
+      if ((uintptr_t)thread->signal.si_addr == thread->displaced_buffer)
+        thread->signal.si_addr = (void *)(uintptr_t)thread->displaced_from;
+      thread->reported_pc = thread->displaced_from;
+      registers_set_pc(&registers, thread->displaced_from);
       set_registers(thread, &registers);
       return;
     }
     /* Only the jump back is left. */
-    enum news news = thread->news;
-    thread->news = NEWS_NONE;
+    enum stop_event stop_event = thread->stop_event;
+    thread->stop_event = STOP_NONE;
     thread = run_undisturbed(thread, PTRACE_SINGLESTEP);
-    if (thread) thread->news = news;
+    if (thread) thread->stop_event = stop_event;
   }
 }

@@ -1,34 +1,36 @@
-/* A trap's filter passes the hits that the engine need not hear of: those whose condition is false, and the next so
- * many.
+/* Target-side conditions. With one, the helper resumes a thread that hits a trap without asking the engine, if the
+ * condition is false or the hit is one of those to be skipped.
  *
- * A filter may have a pad: a copy of the trap's instruction elsewhere in the program, followed by a jump back. A thread
- * that is sent through it needs no second stop, which makes it twice as fast as a displaced step. */
+ * Such a trap may have its own displaced-step buffer: a copy of the trapped instruction elsewhere in the program,
+ * followed by a jump back. A thread that runs through it needs no second stop, which makes it twice as fast as a single
+ * step in the shared buffer (displaced-step.h). */
 #pragma once
 
-#include "../process/threads.h"
 #include "../io/wire.h"
+#include "../process/threads.h"
 
-struct filter_options {
-  uint64_t skip, pad;
+struct condition_options {
+  uint64_t skip, displaced_buffer;
   /* Whether a match is sure to be shown to the user, so that all threads stop at once. */
   bool halts;
 };
 
-void filter_set(uint64_t address, struct filter_options options, struct reader condition);
-void filter_clear(uint64_t address);
-void filters_clear_all(void);
+void condition_set(uint64_t address, struct condition_options options, struct reader code);
+void condition_clear(uint64_t address);
+void conditions_clear_all(void);
 
-/* Tells the engine of the hits that were counted without it. */
-void filters_report(void);
+/* Tells the engine how many hits have been skipped since it was last told. */
+void conditions_report_skips(void);
 
-/* For a thread with NEWS_TRAP. If the hit is filtered out its news is cleared, and it is left to pass the trap.
- * While the engine is counting hits itself, `may_count` is false, and a true condition leaves the news as it is. */
-void filter_judge(struct thread *thread, bool may_count);
-bool filter_halts(uint64_t address);
+/* Checks the condition for a thread with STOP_TRAP. If the hit is not to stop, this clears the stop event, and the
+ * thread will step over the trap. `may_count` is false while the engine is counting hits itself, and a true condition
+ * then leaves the event as it is. */
+void condition_check(struct thread *thread, bool may_count);
+bool condition_halts(uint64_t address);
 
-/* Moves a thread from a trap to the start of its pad. Returns false if there is none. */
-bool enter_pad(struct thread *thread);
+/* Moves a thread from a trap to the start of that trap's displaced-step buffer. Returns false if it has none. */
+bool enter_displaced_buffer(struct thread *thread);
 
-/* Brings a stopped thread out of a pad, which nobody else must see it in. */
-void leave_pad(struct thread *thread);
-bool is_in_pad(struct thread *thread);
+/* Brings a stopped thread out of such a buffer, since neither the engine nor a signal handler may see it there. */
+void leave_displaced_buffer(struct thread *thread);
+bool is_in_displaced_buffer(struct thread *thread);

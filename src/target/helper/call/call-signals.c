@@ -6,29 +6,30 @@
 #include "../run/signals.h"
 #include "../run/single-step.h"
 
-enum { LAST_SIGNAL = 64, RED_ZONE = 128 };
+enum { LAST_SIGNAL = 64 };
 
 /* The kernel's `struct sigaction`. */
 struct action {
   uint64_t handler, flags, restorer, mask;
 };
 
-/* The thread's mask; and the signals that we keep blocked, must send again, and whose handlers have been replaced. */
+/* Four sets of signals: the thread's own mask, those that we keep blocked, those that we must send again, and those
+ * whose handlers the function has replaced. */
 static uint64_t own_mask, held, put_aside, replaced;
 static struct action old_actions[LAST_SIGNAL + 1];
-/* Whether the rt_sigaction that is under way stores the old action for us, and not for the function. */
+/* Whether we have given the present rt_sigaction a place for the old action, which the function did not ask for. */
 static bool has_lent_room;
 
 /* `abort` would remove the handler of SIGABRT if its signal did not arrive. */
 static const uint64_t NEVER_BLOCKED = FAULTS | SIGNAL_BIT(SIGABRT);
 
-/* Only signals that have come are blocked, since a thread or a child that the function starts inherits the mask. */
+/* We block only the signals that have arrived, since a thread or a child that the function starts inherits the mask. */
 static void hold(const struct thread *thread) {
   set_signal_mask(thread, (get_signal_mask(thread) | held) & ~NEVER_BLOCKED);
 }
 
-static uint64_t room_for_action(const struct user_regs_struct *registers) {
-  return registers->rsp - RED_ZONE - sizeof(struct action);
+static uint64_t room_for_action(const struct registers *registers) {
+  return registers_sp(registers) - RED_ZONE - sizeof(struct action);
 }
 
 void call_signals_begin(struct thread *thread) {
@@ -39,25 +40,25 @@ void call_signals_begin(struct thread *thread) {
   has_lent_room = false;
 }
 
-static void follow_sigaction(struct thread *thread, struct user_regs_struct *call) {
-  uint64_t signal = (uint32_t)call->rdi, old_action = call->rdx;
-  if (signal < 1 || signal > LAST_SIGNAL || !call->rsi || replaced & SIGNAL_BIT(signal)) return;
+static void follow_sigaction(struct thread *thread, struct registers *call) {
+  uint64_t signal = (uint32_t)syscall_argument(call, 0), old_action = syscall_argument(call, 2);
+  if (signal < 1 || signal > LAST_SIGNAL || !syscall_argument(call, 1) || replaced & SIGNAL_BIT(signal)) return;
   if (thread->in_call) {
     has_lent_room = !old_action;
-    if (has_lent_room) call->rdx = room_for_action(call);
+    if (has_lent_room) syscall_set_argument(call, 2, room_for_action(call));
   } else {
-    if (call->rax == 0 && memory_read_all(old_action, &old_actions[signal], sizeof *old_actions))
+    if (syscall_result(call) == 0 && memory_read_all(old_action, &old_actions[signal], sizeof *old_actions))
       replaced |= SIGNAL_BIT(signal);
-    if (has_lent_room) call->rdx = 0;
+    if (has_lent_room) syscall_set_argument(call, 2, 0);
     has_lent_room = false;
   }
   set_registers(thread, call);
 }
 
 void call_signals_follow(struct thread *thread) {
-  struct user_regs_struct call;
+  struct registers call;
   if (!get_registers(thread, &call)) return;
-  if (call.orig_rax == SYS_rt_sigaction) follow_sigaction(thread, &call);
+  if (syscall_number(&call) == SYS_rt_sigaction) follow_sigaction(thread, &call);
   if (!thread->in_call) hold(thread);
 }
 
@@ -76,7 +77,7 @@ bool call_signals_is_crash(struct thread *thread) {
 }
 
 static struct thread *restore_action(struct thread *thread, int signal) {
-  struct user_regs_struct registers;
+  struct registers registers;
   uint64_t result;
   if (!get_registers(thread, &registers)) return NULL;
   uint64_t room = room_for_action(&registers);

@@ -1,6 +1,6 @@
-/* Keeping a call from an expression apart from the program's signals. We follow the call's system calls for this.
+/* Keeps an inferior call from receiving or disturbing the program's signals, by following its system calls.
  *
- * Signals stay in the kernel's queue whatever mask the function sets, and faults stay unblocked, since the kernel would
+ * Signals stay in the kernel's queue whatever mask the function sets. Faults stay unblocked, since the kernel would
  * throw away the handler of a fault that is blocked. */
 #pragma once
 
@@ -8,12 +8,12 @@
 
 void call_signals_begin(struct thread *thread);
 
-/* The thread has stopped, perhaps at the entry to a system call or at the exit from one. */
+/* Called at each stop of the thread, including those at the entry to a system call and at the exit from one. */
 void call_signals_follow(struct thread *thread);
 
-/* For a thread that is about to receive a signal. Returns true if the function brought it about, by a fault or by
- * `abort`. Any other is either blocked now, so that delivering it puts it back in the kernel's queue, or taken from the
- * thread and sent again at the end. */
+/* Called when the thread is about to receive a signal. Returns true if the function caused it, by a fault or by
+ * `abort`. We block any other signal, so that delivering it puts it back in the kernel's queue; or, if it must not be
+ * blocked, we take it from the thread and send it again at the end. */
 bool call_signals_is_crash(struct thread *thread);
 
 /* Restores the mask. For a call that was abandoned, it also restores the handlers that the function had replaced. */

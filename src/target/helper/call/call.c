@@ -1,22 +1,20 @@
 #include "call.h"
 
-#include <elf.h>
 #include <errno.h>
 #include <sys/ptrace.h>
-#include <sys/uio.h>
 #include <time.h>
 
-#include "call-signals.h"
-#include "../run/interrupted-calls.h"
-#include "../run/displaced-step.h"
 #include "../process/memory.h"
+#include "../run/displaced-step.h"
+#include "../run/interrupted-calls.h"
 #include "../run/run.h"
-#include "seccomp.h"
 #include "../run/signals.h"
 #include "../run/single-step.h"
 #include "../run/stops.h"
 #include "../util.h"
 #include "../watch/watch.h"
+#include "call-signals.h"
+#include "seccomp.h"
 
 /* Older C libraries do not name this request. It stops at each system call, and then skips the call. */
 enum { SKIP_SYSTEM_CALLS = 31 };
@@ -25,7 +23,7 @@ struct progress {
   pid_t tid;
   uint64_t return_address;
   int64_t deadline;
-  /* If they do, the traps stay in, and the calling thread has to pass them. */
+  /* If other threads run, the traps stay in, and the calling thread has to step over them. */
   bool others_run;
   bool is_confined, has_skipped_call;
   /* Whether the function has replaced the kernel's record of how to go on with the thread's own sleep. */
@@ -36,7 +34,7 @@ struct progress {
 static void run_vfork_children(void) {
   for (size_t i = 0; i < thread_count; i++) {
     if (!threads[i]->is_vfork_child || threads[i]->state == THREAD_RUNNING) continue;
-    threads[i]->news = NEWS_NONE;
+    threads[i]->stop_event = STOP_NONE;
     thread_deliver(threads[i], PTRACE_SYSCALL);
   }
 }
@@ -56,17 +54,17 @@ static bool await_caller(const struct progress *progress) {
     if (!is_busy(thread_find(progress->tid))) return true;
     int64_t left = progress->deadline - monotonic_ns();
     if (left <= 0) return false;
-    if (absorb_next(false, &any)) continue;
-    struct timespec patience = {left / SECOND, left % SECOND};
-    if (sigtimedwait(&children, NULL, &patience) < 0 && errno != EAGAIN && errno != EINTR) die("sigtimedwait");
+    if (handle_next_status(false, &any)) continue;
+    struct timespec timeout = {left / SECOND, left % SECOND};
+    if (sigtimedwait(&children, NULL, &timeout) < 0 && errno != EAGAIN && errno != EINTR) die("sigtimedwait");
   }
 }
 
-static void pass_breakpoint(struct thread *thread) {
+static void step_over_breakpoint(struct thread *thread) {
   pid_t tid = thread->tid;
   if (displaced_step(thread)) return;
   halt_user_code();
-  if ((thread = thread_find(tid))) pass_trap(thread);
+  if ((thread = thread_find(tid))) step_over_trap(thread);
 }
 
 static void resume_with_signal(struct thread *thread, int request) {
@@ -76,19 +74,20 @@ static void resume_with_signal(struct thread *thread, int request) {
 }
 
 static enum call_outcome run_call(struct progress *progress) {
-  for (struct thread *thread; (thread = thread_find(progress->tid)) && thread->news != NEWS_EXEC;) {
+  for (struct thread *thread; (thread = thread_find(progress->tid)) && thread->stop_event != STOP_EXEC;) {
     if (thread->signal.si_signo && call_signals_is_crash(thread)) return CALL_SIGNALLED;
-    if (thread->news == NEWS_TRAP && get_pc(thread) == progress->return_address) return CALL_RETURNED;
+    if (thread->stop_event == STOP_TRAP && get_pc(thread) == progress->return_address) return CALL_RETURNED;
     if (monotonic_ns() > progress->deadline && thread->state == THREAD_STOPPED) return CALL_TIMED_OUT;
     /* In a confined thread, even a step must not reach a system call. */
-    if (thread->news == NEWS_TRAP && progress->is_confined && is_system_call_at(get_pc(thread))) return CALL_CONFINED;
-    if (thread->news == NEWS_TRAP) {
-      pass_breakpoint(thread);
+    if (thread->stop_event == STOP_TRAP && progress->is_confined && is_system_call_at(get_pc(thread)))
+      return CALL_CONFINED;
+    if (thread->stop_event == STOP_TRAP) {
+      step_over_breakpoint(thread);
       continue;
     }
     if (progress->is_confined) progress->has_skipped_call |= thread->in_call;
     else call_signals_follow(thread);
-    thread->news = NEWS_NONE;
+    thread->stop_event = STOP_NONE;
     progress->has_slept |= thread->in_call && uses_restart_block(thread);
     resume_with_signal(thread, progress->is_confined ? SKIP_SYSTEM_CALLS : PTRACE_SYSCALL);
     if (!await_caller(progress)) return CALL_TIMED_OUT;
@@ -100,22 +99,22 @@ static enum call_outcome run_call(struct progress *progress) {
  * delivered from the stop of a trap, and not from that of an interrupt. */
 static struct thread *abandon(struct thread *thread, uint64_t return_address) {
   pid_t tid = thread->tid;
-  struct user_regs_struct registers;
+  struct registers registers;
   if (thread->vfork_child && kill(thread->vfork_child, SIGKILL) < 0 && errno != ESRCH) die("kill");
-  for (struct thread *any; (thread = thread_find(tid)) && thread->vfork_child;) absorb_next(true, &any);
-  if (!thread || !(thread = halt_one(thread)) || thread->news == NEWS_EXEC || !get_registers(thread, &registers))
+  for (struct thread *any; (thread = thread_find(tid)) && thread->vfork_child;) handle_next_status(true, &any);
+  if (!thread || !(thread = halt_one(thread)) || thread->stop_event == STOP_EXEC || !get_registers(thread, &registers))
     return NULL;
   if (thread->vfork_child) return abandon(thread, return_address);
-  registers.rip = return_address;
-  registers.orig_rax = (uint64_t)-1;
+  registers_set_pc(&registers, return_address);
+  syscall_cancel(&registers);
   set_registers(thread, &registers);
   do {
     if (thread->signal.si_signo && call_signals_is_crash(thread)) thread->signal.si_signo = 0;
-    thread->news = NEWS_NONE;
+    thread->stop_event = STOP_NONE;
     resume_with_signal(thread, PTRACE_CONT);
-  } while ((thread = await_stop(tid)) && thread->news != NEWS_TRAP && thread->news != NEWS_EXEC &&
+  } while ((thread = await_stop(tid)) && thread->stop_event != STOP_TRAP && thread->stop_event != STOP_EXEC &&
            !is_fault(&thread->signal));
-  return thread && thread->news != NEWS_EXEC ? thread : NULL;
+  return thread && thread->stop_event != STOP_EXEC ? thread : NULL;
 }
 
 /* Runs the function in a thread that has been prepared for it. */
@@ -135,23 +134,19 @@ static enum call_outcome run_function(struct thread *thread, struct progress *pr
 }
 
 static enum call_outcome call_and_restore(struct thread *thread, struct call *call, bool others_run) {
-  /* All the vector state, since a library function may clear the upper halves of the AVX registers. */
-  static uint8_t vectors[16 << 10];
-  struct iovec extended = {vectors, sizeof vectors};
-  struct user_regs_struct general;
+  static struct extended_state extended;
+  struct registers general;
   pid_t tid = thread->tid;
-  uintptr_t set = ptrace(PTRACE_GETREGSET, tid, NT_X86_XSTATE, &extended) == 0 ? NT_X86_XSTATE : NT_PRFPREG;
   bool had_trap = trap_is_at(call->return_address);
-  if (!trace(PTRACE_GETREGSET, tid, set, (uintptr_t)&extended) || !get_registers(thread, &general)) return CALL_ENDED;
+  if (!check_ptrace(extended_state_save(tid, &extended)) || !get_registers(thread, &general)) return CALL_ENDED;
   if (!trap_insert(call->return_address)) return CALL_ENDED;
 
   struct thread before = *thread;
   call_signals_begin(thread);
-  call->general.orig_rax = (uint64_t)-1; /* Or the kernel would restart the call that the thread was stopped in. */
-  bool is_loaded =
-      ptrace(PTRACE_SETREGS, tid, 0, &call->general) == 0 && ptrace(PTRACE_SETFPREGS, tid, 0, &call->floating) == 0;
+  syscall_cancel(&call->general);
+  bool is_loaded = registers_write(tid, &call->general) && float_registers_write(tid, &call->floating);
   thread->has_registers = false;
-  thread->news = NEWS_NONE;
+  thread->stop_event = STOP_NONE;
   thread->signal.si_signo = 0;
   struct progress progress = {
       .tid = tid,
@@ -165,11 +160,11 @@ static enum call_outcome call_and_restore(struct thread *thread, struct call *ca
   if (outcome == CALL_ENDED || !(thread = thread_find(tid))) return CALL_ENDED;
   call->signal = thread->signal;
   get_registers(thread, &call->general);
-  trace(PTRACE_GETFPREGS, tid, 0, (uintptr_t)&call->floating);
+  check_ptrace(float_registers_read(tid, &call->floating));
   set_registers(thread, &general);
-  trace(PTRACE_SETREGSET, tid, set, (uintptr_t)&extended);
+  check_ptrace(extended_state_restore(tid, &extended));
   *thread = before;
-  if (progress.has_slept) cut_call_lose_restart_block(thread);
+  if (progress.has_slept) interrupted_call_lose_restart_block(thread);
   call_signals_end(thread, outcome != CALL_RETURNED);
   return outcome;
 }

@@ -1,4 +1,4 @@
-/* Calling a function of the program on one stopped thread, and putting the thread back as it was. */
+/* Inferior calls: calling a function of the program on one stopped thread, and putting the thread back as it was. */
 #pragma once
 
 #include "../process/threads.h"
@@ -8,8 +8,8 @@ struct call {
   uint64_t return_address;
   uint32_t time_limit_ms;
   /* The registers to start with; afterwards, those that the call ended with. */
-  struct user_regs_struct general;
-  struct user_fpregs_struct floating;
+  struct registers general;
+  struct float_registers floating;
   /* With CALL_SIGNALLED, the signal that was about to be delivered. */
   siginfo_t signal;
 };

@@ -8,13 +8,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "child-calls.h"
-#include "../arch/x86-64/debug-registers.h"
+#include "../arch/arch.h"
 #include "../process/handover.h"
 #include "../process/memory.h"
 #include "../process/proc.h"
 #include "../run/stops.h"
 #include "../util.h"
+#include "child-calls.h"
 #include "vfork.h"
 
 bool follows_forks;
@@ -46,13 +46,13 @@ static bool await_first_stop(pid_t child) {
 
 /* The kind of ptrace event follows from the exit signal, and says nothing of what the child shares. */
 static uint64_t clone_flags(struct thread *parent) {
-  struct user_regs_struct registers;
+  struct registers registers;
   uint64_t flags = 0;
-  if (!get_registers(parent, &registers) || registers.orig_rax == SYS_fork) return 0;
-  if (registers.orig_rax == SYS_vfork) return CLONE_VM | CLONE_VFORK;
-  if (registers.orig_rax == SYS_clone) return registers.rdi;
-  /* clone3 has them first in a structure. */
-  return memory_read_all(registers.rdi, &flags, sizeof flags) ? flags : 0;
+  if (!get_registers(parent, &registers) || syscall_number(&registers) == SYS_fork) return 0;
+  if (syscall_number(&registers) == SYS_vfork) return CLONE_VM | CLONE_VFORK;
+  if (syscall_number(&registers) == SYS_clone) return syscall_argument(&registers, 0);
+  /* clone3 takes a structure, whose first field holds the flags. */
+  return memory_read_all(syscall_argument(&registers, 0), &flags, sizeof flags) ? flags : 0;
 }
 
 /* A program that holds secrets makes itself undumpable, and then only root may open its child's memory. */
@@ -62,7 +62,7 @@ static void free_of_traps(pid_t child) {
   child_prctl(child, PR_SET_DUMPABLE, 0);
 }
 
-static void let_go(pid_t child) {
+static void release_child(pid_t child) {
   free_of_traps(child);
   if (follows_forks) hand_over(child);
   else trace(PTRACE_DETACH, child, 0, 0);
@@ -81,16 +81,16 @@ void child_created(struct thread *parent) {
     thread_add(child);
     debug_registers_start(child);
   } else {
-    let_go(child);
+    release_child(child);
   }
 }
 
 void child_left_behind(struct thread *parent) {
-  struct user_regs_struct registers;
+  struct registers registers;
   if (!get_registers(parent, &registers)) return;
-  uint64_t call = registers.orig_rax;
-  pid_t child = (pid_t)registers.rax;
+  uint64_t call = syscall_number(&registers);
+  pid_t child = (pid_t)syscall_result(&registers);
   bool has_forked = (call == SYS_clone || call == SYS_clone3 || call == SYS_fork || call == SYS_vfork) && child > 0;
   if (!has_forked || thread_find(child) || clone_flags(parent) & CLONE_THREAD) return;
-  if ((pid_t)proc_status(child, "TracerPid", 10) == getpid() && await_first_stop(child)) let_go(child);
+  if ((pid_t)proc_status(child, "TracerPid", 10) == getpid() && await_first_stop(child)) release_child(child);
 }

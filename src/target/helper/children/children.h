@@ -1,5 +1,5 @@
-/* What the program creates. A thread joins our list; a process is freed of our traps and let go,
- * unless it borrows the program's memory: see vfork.h. */
+/* The threads and processes that the program creates. We trace a new thread. We take our traps out of a new process and
+ * detach from it, unless it borrows the program's memory: see vfork.h. */
 #pragma once
 
 #include "../process/threads.h"
@@ -7,11 +7,12 @@
 /* Whether a new process is handed over to another debugger. */
 extern bool follows_forks;
 
-/* A child's first stop can be reported before its parent's event, which alone says what it is. */
+/* Remembers a child whose first stop came before its parent's event. Only that event says what kind of child it is. */
 void child_arrived_early(pid_t tid);
 
-/* `parent` is stopped at a clone, fork or vfork event. */
+/* Called when `parent` has stopped at a clone, fork or vfork event. */
 void child_created(struct thread *parent);
 
-/* `parent` is stopped at its exit. If it was killed as it forked, there has been no event for its child. */
+/* Called when `parent` has stopped at its exit. If it was killed while it forked, no event has announced its child, so
+ * this looks for one and detaches from it. */
 void child_left_behind(struct thread *parent);

@@ -9,13 +9,13 @@
 #include <sys/wait.h>
 #include <sys/xattr.h>
 
-#include "children.h"
 #include "../process/handover.h"
 #include "../process/memory.h"
-#include "../watch/pages.h"
 #include "../run/signals.h"
 #include "../run/stops.h"
 #include "../util.h"
+#include "../watch/pages.h"
+#include "children.h"
 
 static bool is_child(struct thread *thread) { return thread->is_vfork_child; }
 
@@ -36,10 +36,12 @@ static bool grants_privileges(pid_t child, uint64_t name_address) {
 }
 
 bool vfork_leaves_before_call(struct thread *child) {
-  struct user_regs_struct call;
-  if (pages_are_closed() || !get_registers(child, &call)) return false;
-  bool wants_other_tracer = call.orig_rax == SYS_ptrace && call.rdi == PTRACE_TRACEME;
-  if (!wants_other_tracer && (call.orig_rax != SYS_execve || !grants_privileges(child->tid, call.rdi))) return false;
+  struct registers call;
+  if (pages_are_protected() || !get_registers(child, &call)) return false;
+  bool wants_other_tracer = syscall_number(&call) == SYS_ptrace && syscall_argument(&call, 0) == PTRACE_TRACEME;
+  bool wants_privileges =
+      syscall_number(&call) == SYS_execve && grants_privileges(child->tid, syscall_argument(&call, 0));
+  if (!wants_other_tracer && !wants_privileges) return false;
   trace(PTRACE_DETACH, child->tid, 0, 0);
   thread_remove(child);
   return true;

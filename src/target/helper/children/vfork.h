@@ -7,16 +7,17 @@
 
 #include "../process/threads.h"
 
-/* `parent` is stopped at its vfork event, and `child` at its start. */
+/* Called when `parent` has stopped at its vfork event, and `child` at its start. */
 void vfork_begin(struct thread *parent, pid_t child, bool shares_memory);
 
-/* For a child at the entry to a system call. Lets go of it, and returns true, if the call would fail under ptrace. */
+/* Called at the entry to a child's system call. If the call would fail under ptrace, this detaches from the child and
+ * returns true. */
 bool vfork_leaves_before_call(struct thread *child);
 
-/* The child has stopped at its exec event, and has memory of its own. */
+/* Called when the child has stopped at its exec event, and so has memory of its own. */
 void vfork_end(struct thread *child);
 
-/* The program has ended or loaded another, and the children are left with the old memory. */
+/* Cleans and detaches the children when the program has ended or called exec, leaving the old memory to them. */
 void vfork_abandon_all(void);
 
 void vfork_kill_all(void);

@@ -10,13 +10,13 @@
 #include "../util.h"
 #include "wire.h"
 
-/* Our ends, for descriptors 1 and 2. */
+/* Our ends of the channels for descriptors 1 and 2. */
 static int channels[2] = {-1, -1};
-/* The program's end of the terminal that controls our session, or -1. We keep it open, since the closing of the last
- * one would make us hang up on the session. */
+/* The program's end of the terminal that controls our session, or -1. We keep it open, since otherwise we would close
+ * our end when the program closed its own, and that sends SIGHUP to the session. */
 static int controlling = -1;
 
-/* What a terminal has unless somebody says otherwise. */
+/* The customary size of a terminal. */
 static const struct winsize SIZE = {.ws_row = 24, .ws_col = 80};
 
 /* A terminal makes the C library flush each line, where a pipe would hold output back until the exit. */
@@ -58,7 +58,7 @@ void output_poll_set(struct pollfd slots[2]) {
 }
 
 void output_drain(void) {
-  /* More than a channel holds, yet a bound, since the program or a child of it may go on writing. */
+  /* This is more than a channel holds. There has to be a limit, since the program or its child may keep writing. */
   static uint8_t bytes[256 << 10];
   for (int i = 0; i < 2; i++) {
     if (channels[i] < 0) continue;

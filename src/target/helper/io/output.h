@@ -15,5 +15,6 @@ void output_poll_set(struct pollfd slots[2]);
 /* Sends what has been written so far. */
 void output_drain(void);
 
-/* For when we end. A child of the program may live on, and its writes must neither fail nor block. */
+/* Called when the helper ends. A child of the program may live on, so this leaves a process behind that reads and
+ * discards its output. */
 void output_abandon(void);

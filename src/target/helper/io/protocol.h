@@ -1,48 +1,48 @@
-/* What the helper and the engine say to each other. ../protocol.ts is the other half.
+/* The messages between the helper and the engine. The engine's half is src/target/ptrace/protocol.ts.
  *
  * A message is a u32 length, a u8 kind, and that kind's fields. Numbers are little-endian; a text is a u32 length and
  * its bytes. Every request gets one reply, in order. Events come in between, at any time. */
 #pragma once
 
 enum { PROTOCOL_VERSION = 2, LARGEST_MESSAGE = 64 << 20, PAGE = 4096 };
-/* The size of a pad, and of the step buffer. */
+/* The size of a displaced-step buffer, whether it belongs to one trap or is the shared one. */
 enum { BUFFER_SIZE = 32 };
 
 enum request {
-  REQUEST_LAUNCH = 1,     /* text path, text cwd, texts argv, texts env, u32 whether env only amends ours,
-                             3 x (u8 stream_mode, text path) -> u32 pid */
-  REQUEST_READ_MEMORY,    /* u64 address, u32 length -> as many bytes as are readable */
-  REQUEST_WRITE_MEMORY,   /* u64 address, bytes */
-  REQUEST_GET_REGISTERS,  /* u32 tid, u32 regset -> bytes */
-  REQUEST_SET_REGISTERS,  /* u32 tid, u32 regset, bytes */
-  REQUEST_INSERT_TRAP,    /* u64 address, u32 whether it halts; for a trap that is there, only the latter changes */
-  REQUEST_REMOVE_TRAP,    /* u64 address */
-  REQUEST_RESUME,         /* the fields of struct plan, in order */
-  REQUEST_INTERRUPT,      /* nothing */
-  REQUEST_DISCARD_SIGNAL, /* u32 tid */
-  REQUEST_PASS_SIGNALS,   /* u64 mask of those to pass, with bit n-1 for signal n, u64 mask of those to discard */
-  REQUEST_READ_PROC,      /* text name under /proc/PID -> the file's bytes, or the link's target */
-  REQUEST_MAP,            /* u64 length -> u64 address of new memory for data */
-  REQUEST_KILL,           /* nothing */
-  REQUEST_CALL,         /* u32 tid, the fields of struct call -> u8 call_outcome, u32 signal, u32 si_code, u64 address,
-                           both register sets */
-  REQUEST_ATTACH,       /* u32 pid */
-  REQUEST_DETACH,       /* u32 whether to go on waiting for the exit of a program that we launched */
-  REQUEST_SEND_SIGNAL,  /* u32 pid, u32 signal */
-  REQUEST_FOLLOW_FORKS, /* nothing */
-  REQUEST_SET_FILTER,   /* u64 address of a trap, u64 hits to skip, u64 pad, u32 whether a match halts,
-                           a condition's code */
-  REQUEST_CLEAR_FILTER, /* u64 address */
-  REQUEST_ADD_WATCH,    /* u32 id, u64 address, u32 length, u32 whether reads count, u32 whether a change halts
-                           -> u8 whether pages are protected */
-  REQUEST_REMOVE_WATCH, /* u32 id */
-  REQUEST_READ_FILE,    /* text path, u64 offset, u32 length -> u64 the file's size, bytes */
-  REQUEST_HALT,         /* nothing; after a report that left some threads running, stops those and reports again */
-  REQUEST_LEND_BUFFER,  /* u64 address of the step buffer */
-  REQUEST_INHERIT,      /* u64 soft limit on open files or 0, u64 mask of ignored signals, u32 whether the helper's
-                           parent stands in for the program; all for the next launch */
-  REQUEST_TAKE_SIGNAL,  /* u32 signal -> u8 whether the helper itself has received it since it was last asked */
-  REQUEST_RESCUE,       /* u32 pid, then what another helper sent in its EVENT_ALTERED messages */
+  REQUEST_LAUNCH = 1,      /* text path, text cwd, texts argv, texts env, u32 whether env only amends ours, 3 x
+                              (u8 stream_mode, text path) -> u32 pid */
+  REQUEST_READ_MEMORY,     /* u64 address, u32 length -> as many bytes as are readable */
+  REQUEST_WRITE_MEMORY,    /* u64 address, bytes */
+  REQUEST_GET_REGISTERS,   /* u32 tid, u32 regset -> bytes */
+  REQUEST_SET_REGISTERS,   /* u32 tid, u32 regset, bytes */
+  REQUEST_INSERT_TRAP,     /* u64 address, u32 whether it halts; for a trap that is there, only the latter changes */
+  REQUEST_REMOVE_TRAP,     /* u64 address */
+  REQUEST_RESUME,          /* the fields of struct plan, in order */
+  REQUEST_INTERRUPT,       /* nothing */
+  REQUEST_DISCARD_SIGNAL,  /* u32 tid */
+  REQUEST_PASS_SIGNALS,    /* u64 mask of those to pass, with bit n-1 for signal n, u64 mask of those to discard */
+  REQUEST_READ_PROC,       /* text name under /proc/PID -> the file's bytes, or the link's target */
+  REQUEST_MAP,             /* u64 length -> u64 address of new memory for data */
+  REQUEST_KILL,            /* nothing */
+  REQUEST_CALL,            /* u32 tid, the fields of struct call -> u8 call_outcome, u32 signal, u32 si_code,
+                              u64 address, both register sets */
+  REQUEST_ATTACH,          /* u32 pid */
+  REQUEST_DETACH,          /* u32 whether to go on waiting for the exit of a program that we launched */
+  REQUEST_SEND_SIGNAL,     /* u32 pid, u32 signal */
+  REQUEST_FOLLOW_FORKS,    /* nothing */
+  REQUEST_SET_CONDITION,   /* u64 address of a trap, u64 hits to skip, u64 its displaced-step buffer or 0, u32 whether a
+                              match halts, the bytecode of a condition */
+  REQUEST_CLEAR_CONDITION, /* u64 address */
+  REQUEST_ADD_WATCH,       /* u32 id, u64 address, u32 length, u32 whether reads count, u32 whether a change halts
+                              -> u8 whether pages are protected */
+  REQUEST_REMOVE_WATCH,    /* u32 id */
+  REQUEST_READ_FILE,       /* text path, u64 offset, u32 length -> u64 the file's size, bytes */
+  REQUEST_HALT,            /* nothing; after a report that left some threads running, stops those and reports again */
+  REQUEST_LEND_BUFFER,     /* u64 address of the shared step buffer */
+  REQUEST_INHERIT,         /* u64 soft limit on open files or 0, u64 mask of ignored signals, u32 whether the helper's
+                              parent stands in for the program; all for the next launch */
+  REQUEST_TAKE_SIGNAL,     /* u32 signal -> u8 whether the helper itself has received it since it was last asked */
+  REQUEST_RESCUE,          /* u32 pid, then what another helper sent in its EVENT_ALTERED messages */
 };
 
 enum message {
@@ -53,11 +53,11 @@ enum message {
   EVENT_THREAD_STARTED, /* u32 tid */
   EVENT_THREAD_EXITED,  /* u32 tid */
   EVENT_STOPPED,        /* u8 whether all threads are stopped,
-                           u32 count x (u32 tid, u8 news, u32 signal, u32 si_code, u64 address, general registers),
-                           u8 length and the name of a lone thread, then
+                           u32 count x (u32 tid, u8 stop_event, u32 signal, u32 si_code, u64 address,
+                           struct registers), u8 length and the name of a lone thread, then
                            for each page that is sent ahead: u64 address, bytes */
   EVENT_EXITED,         /* u32 exit code, u32 signal */
-  EVENT_SKIPPED,        /* u64 address of a trap, u64 how many hits its filter has skipped since it last said */
+  EVENT_SKIPPED,        /* u64 address of a trap, u64 how many hits have been skipped since the last such event */
   EVENT_WATCHED,        /* u32 id, u32 tid, u8 watch_cause, struct access, the bytes before, the bytes after */
   EVENT_WATCH_BLIND,    /* u32 tid that waits in a system call on a watched page while other threads run, or 0 if a
                            seccomp filter keeps us from protecting pages */
@@ -69,28 +69,28 @@ enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, C
 
 enum stream_mode { STREAM_CAPTURE, STREAM_INHERIT, STREAM_FILE };
 
-/* Why a thread is worth the engine's attention. */
-enum news {
-  NEWS_NONE,
-  NEWS_TRAP,         /* It stands at one of our traps, whose instruction has not run. */
-  NEWS_STEP,         /* It left the range, or used up the budget. */
-  NEWS_SIGNAL,       /* It is about to receive a signal that is not passed silently. */
-  NEWS_STEP_BLOCKED, /* It cannot be stepped until it has run freely through a signal's handler. */
-  NEWS_EXEC,
-  NEWS_MATCH, /* As NEWS_TRAP, and the condition of the trap's filter was true. */
+/* Why a thread has stopped and waits for the engine. */
+enum stop_event {
+  STOP_NONE,
+  STOP_TRAP,         /* It stands at one of our traps, whose instruction has not run. */
+  STOP_STEP,         /* It has left the range that it was stepped through, or has used up its budget of steps. */
+  STOP_SIGNAL,       /* It is about to receive a signal that is not passed silently. */
+  STOP_STEP_BLOCKED, /* It cannot be stepped until it has run freely through a signal's handler. */
+  STOP_EXEC,
+  STOP_MATCH, /* As STOP_TRAP, and the trap's target-side condition was true. */
 };
 
 enum watch_cause {
   WATCH_REGISTER, /* A debug register fired. */
   WATCH_FAULT,    /* An instruction touched memory at or just before the range. The engine knows how far it reached. */
   WATCH_SYSTEM_CALL, /* The bytes changed during this thread's system call. */
-  WATCH_UNSEEN,      /* The bytes were found changed. */
+  WATCH_UNSEEN,      /* The bytes have changed, and we did not see what changed them. */
 };
 
 /* A condition is a program for a stack of 64-bit numbers. It holds if it leaves anything but zero. */
 enum operation {
   OP_CONSTANT,     /* u64 */
-  OP_REGISTER,     /* u8 index in user_regs_struct */
+  OP_REGISTER,     /* u8 index of a 64-bit word in struct registers */
   OP_LOAD,         /* u8 size in bytes */
   OP_SIGN_EXTEND,  /* u8 width in bits */
   OP_ZERO_EXTEND,  /* u8 width in bits */

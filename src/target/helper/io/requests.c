@@ -8,15 +8,13 @@
 #include <sys/syscall.h>
 #include <sys/uio.h>
 
-#include "../process/attach.h"
+#include "../breakpoints/breakpoint-requests.h"
 #include "../call/call.h"
 #include "../children/children.h"
-#include "files.h"
+#include "../process/attach.h"
 #include "../process/launch.h"
 #include "../process/memory.h"
-#include "output.h"
 #include "../process/own-signals.h"
-#include "../breakpoints/breakpoint-requests.h"
 #include "../process/rescue.h"
 #include "../run/run.h"
 #include "../run/signals.h"
@@ -24,6 +22,8 @@
 #include "../run/stops.h"
 #include "../util.h"
 #include "../watch/watch.h"
+#include "files.h"
+#include "output.h"
 
 bool is_attached;
 
@@ -74,7 +74,7 @@ static const char *serve_write_memory(struct reader *request) {
   uint64_t address = take_u64(request);
   if (request->malformed || is_engine_behind() || !memory_write(address, request->next, request->left))
     return refuse(EFAULT, "memory");
-  watches_absorb_write(address, request->left);
+  watches_accept_write(address, request->left);
   return reply_done();
 }
 
@@ -98,7 +98,7 @@ static const char *serve_set_registers(struct reader *request) {
   uint64_t before = get_pc(thread);
   thread->has_registers = false;
   if (ptrace(PTRACE_SETREGSET, thread->tid, set, &registers) < 0) return "registers";
-  /* A thread that is moved onto a trap is shown there, so the trap has been seen. */
+  /* The user sees a thread at the place that it was moved to, so a trap there must not stop it again. */
   if (get_pc(thread) != before) thread->reported_pc = get_pc(thread);
   return reply_done();
 }
@@ -260,8 +260,8 @@ static handler *const HANDLERS[] = {
     [REQUEST_DETACH] = serve_detach,
     [REQUEST_SEND_SIGNAL] = serve_send_signal,
     [REQUEST_FOLLOW_FORKS] = serve_follow_forks,
-    [REQUEST_SET_FILTER] = serve_set_filter,
-    [REQUEST_CLEAR_FILTER] = serve_clear_filter,
+    [REQUEST_SET_CONDITION] = serve_set_condition,
+    [REQUEST_CLEAR_CONDITION] = serve_clear_condition,
     [REQUEST_ADD_WATCH] = serve_add_watch,
     [REQUEST_REMOVE_WATCH] = serve_remove_watch,
     [REQUEST_READ_FILE] = serve_read_file,

@@ -3,7 +3,7 @@
 
 #include "wire.h"
 
-/* Whether the program was running before we came, and is to run on after us. */
+/* Whether we attached to the program, which must then keep running when the helper ends. */
 extern bool is_attached;
 
 /* Sends exactly one reply. */

@@ -20,7 +20,8 @@ static int requests, replies;
 static struct queue inbox, outbox;
 /* Where the length of the message under construction is. */
 static size_t message_start;
-/* When the outbox must go, in milliseconds. Threads start in bursts, so news of them waits for company. */
+/* When the outbox must be sent, in milliseconds. Threads start and exit in bursts, so we delay those events to send
+ * several at once. */
 static int64_t due;
 
 static int64_t now(void) { return monotonic_ns() / 1000000; }
@@ -39,7 +40,7 @@ static void compact(struct queue *queue) {
 }
 
 void wire_open(const char *requests_path, const char *replies_path) {
-  /* Never blocking on a write keeps both sides from waiting for the other to read. */
+  /* Our writes never block, so the two sides cannot deadlock by each waiting for the other to read. */
   requests = open(requests_path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
   replies = open(replies_path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
   if (requests < 0 || replies < 0) die("connecting to the debugger");

@@ -19,14 +19,14 @@ void wire_open(const char *requests_path, const char *replies_path);
 /* Takes standard input and output for itself, and leaves /dev/null in their place. */
 void wire_open_standard(void);
 
-/* What to wait for: a request, and room for what is still unsent. Returns the timeout for poll. */
+/* Fills in the two descriptors to poll, for a request and for room to send. Returns the timeout for poll. */
 int wire_poll_set(struct pollfd slots[2]);
 
 /* Each returns false once the engine has gone. */
 bool wire_receive(void);
 bool wire_flush(void);
 
-/* True while the engine is far behind, which holds back the program's output. */
+/* Whether much is waiting for the engine to read it. We stop reading the program's output meanwhile. */
 bool wire_is_congested(void);
 
 /* The next whole request. It is valid until the next wire_receive. */
@@ -51,6 +51,7 @@ void put_u64(uint64_t value);
 /* Replies that `step` failed with the current errno. */
 void reply_failure(const char *step);
 
-/* What a request's handler returns: NULL once it has begun its reply, or else the step that failed, with errno set. */
+/* A request's handler returns one of these two: NULL once it has begun its reply, or else the name of the step that
+ * failed, with errno set. */
 const char *reply_done(void);
 const char *refuse(int code, const char *step);

@@ -7,14 +7,14 @@
 #include <unistd.h>
 
 #include "../breakpoints/trap-conditions.h"
-#include "memory.h"
-#include "proc.h"
-#include "rescue.h"
 #include "../run/run.h"
 #include "../run/signals.h"
 #include "../run/stops.h"
 #include "../util.h"
 #include "../watch/watch.h"
+#include "memory.h"
+#include "proc.h"
+#include "rescue.h"
 
 /* Returns how many threads were new, or -1. */
 static int seize_threads(pid_t pid) {
@@ -43,7 +43,7 @@ static int seize_threads(pid_t pid) {
 
 bool attach(pid_t pid) {
   process_id = pid;
-  /* Once every thread that we know has stopped, any that a listing still adds was created before that. */
+  /* A running thread may start another, so we stop those that we have and list them again, until none is new. */
   int found;
   while ((found = seize_threads(pid)) > 0) {
     if (!memory_is_open()) memory_open(threads[0]->tid);
@@ -59,37 +59,39 @@ bool attach(pid_t pid) {
   return false;
 }
 
-static void let_go(struct thread *thread) {
+static void detach_thread(struct thread *thread) {
   thread_deliver(thread, PTRACE_DETACH);
   thread_remove(thread);
 }
 
-static bool is_in_transfer(struct thread *thread) { return thread->cut.state != CUT_NONE && !thread->cut.deadline; }
+static bool is_in_transfer(struct thread *thread) {
+  return thread->restart.state != RESTART_NONE && !thread->restart.deadline;
+}
 
-/* A transfer that we have cut short can be resumed only under ptrace. So the other threads go first, and such a one
- * gets some time to finish. */
+/* We can resume an interrupted transfer only while we trace its thread. So we detach the other threads first, and give
+ * the transfer some time to finish. */
 static void finish_transfers(void) {
-  enum { PATIENCE_NS = 1000000000, GLANCE_US = 500 };
-  for (int64_t deadline = monotonic_ns() + PATIENCE_NS; first_thread(is_in_transfer) && monotonic_ns() < deadline;) {
+  enum { TIMEOUT_NS = 1000000000, POLL_INTERVAL_US = 500 };
+  for (int64_t deadline = monotonic_ns() + TIMEOUT_NS; first_thread(is_in_transfer) && monotonic_ns() < deadline;) {
     for (size_t i = thread_count; i-- > 0;) {
       if (threads[i]->state == THREAD_RUNNING) continue;
       if (is_in_transfer(threads[i])) thread_deliver(threads[i], PTRACE_CONT);
-      else let_go(threads[i]);
+      else detach_thread(threads[i]);
     }
     struct thread *any;
-    if (!absorb_next(false, &any) && usleep(GLANCE_US) < 0) return;
+    if (!handle_next_status(false, &any) && usleep(POLL_INTERVAL_US) < 0) return;
   }
 }
 
 void detach(void) {
   run_stop_quietly();
   watches_remove_all();
-  filters_clear_all();
+  conditions_clear_all();
   traps_arm_all(false);
   traps_forget();
   finish_transfers();
   halt_all();
-  while (thread_count > 0) let_go(threads[thread_count - 1]);
+  while (thread_count > 0) detach_thread(threads[thread_count - 1]);
   process_id = 0;
   rescue_disarm();
 }

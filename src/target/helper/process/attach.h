@@ -1,4 +1,4 @@
-/* Taking hold of a process that is already running, and letting go of one. */
+/* Attaching to a process that is already running, and detaching from one. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,5 +7,5 @@
 /* Leaves all its threads stopped. On failure errno is set, and the process is as it was. */
 bool attach(pid_t pid);
 
-/* Takes out of the program all that we put in, and lets it run on. */
+/* Removes our traps and watchpoints from the program, and lets it run on untraced. */
 void detach(void);

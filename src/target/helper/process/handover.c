@@ -7,13 +7,13 @@
 #include <unistd.h>
 
 #include "../children/child-calls.h"
+#include "../io/wire.h"
+#include "../util.h"
 #include "proc.h"
 #include "process-group.h"
 #include "threads.h"
-#include "../util.h"
-#include "../io/wire.h"
 
-enum { PATIENCE_MS = 30000, GLANCE_MS = 50 };
+enum { TIMEOUT_MS = 30000, POLL_INTERVAL_MS = 50 };
 
 static bool is_yama_restricting(void) {
   FILE *setting = fopen("/proc/sys/kernel/yama/ptrace_scope", "re");
@@ -22,14 +22,15 @@ static bool is_yama_restricting(void) {
   return restricts;
 }
 
-/* Begins when `gate` closes: once the child has been let go of, or the helper has died. */
+/* Continues the child if no debugger takes it in time. The wait begins when `gate` closes, which is when the helper
+ * has detached from the child or has died. */
 static void watch_over(pid_t child, int gate) {
   char nothing;
   if (read(gate, &nothing, 1) < 0) die("waiting for a handover");
-  for (int waited = 0; waited < PATIENCE_MS; waited += GLANCE_MS) {
+  for (int waited = 0; waited < TIMEOUT_MS; waited += POLL_INTERVAL_MS) {
     bool is_waiting = is_stopping(child);
-    /* Its new debugger attaches first and sends SIGCONT then, so one more glance goes by. */
-    if (usleep(GLANCE_MS * 1000) < 0 || !is_waiting) return;
+    /* A debugger attaches first and sends SIGCONT afterwards, so we stay for one more interval. */
+    if (usleep(POLL_INTERVAL_MS * 1000) < 0 || !is_waiting) return;
   }
   if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
 }
@@ -37,8 +38,8 @@ static void watch_over(pid_t child, int gate) {
 void hand_over(pid_t child) {
   /* Yama lets only an ancestor attach, unless the process has said otherwise. */
   if (is_yama_restricting()) child_prctl(child, PR_SET_PTRACER, PR_SET_PTRACER_ANY);
-  /* The watcher comes first, so that at no moment does a stopped child depend on our staying alive. It is an
-   * anchor too, since the child's parent may exit meanwhile. */
+  /* We start the watcher first, so that a stopped child never depends on the helper staying alive. The watcher is also
+   * an anchor (process-group.h), since the child's parent may exit meanwhile. */
   int gate[2];
   if (pipe(gate) < 0) die("pipe");
   if (become_anchor(getpgid(child), gate[0])) {

@@ -3,6 +3,6 @@
 
 #include <sys/types.h>
 
-/* Lets go of a child that is stopped and free of our traps, and leaves it waiting under SIGSTOP. If nobody has attached
- * to it after a while it is continued, whatever has become of us. */
+/* Detaches from a child that is stopped and free of our traps, and leaves it waiting under SIGSTOP. If no debugger
+ * attaches in time, a watcher process continues it, even if the helper has ended. */
 void hand_over(pid_t child);

@@ -11,10 +11,10 @@
 #include <unistd.h>
 
 #include "../io/output.h"
-#include "own-signals.h"
-#include "process-group.h"
 #include "../run/stops.h"
 #include "../util.h"
+#include "own-signals.h"
+#include "process-group.h"
 
 static const char *const STREAM_NAMES[] = {"stdin", "stdout", "stderr"};
 
@@ -57,7 +57,7 @@ static const char *become_program(const struct launch *what, const int streams[3
     if (streams[number] != number && dup2(streams[number], number) < 0) return STREAM_NAMES[number];
   }
   if (chdir(what->cwd) < 0) return "cwd";
-  /* The same addresses in every run are a convenience that containers may refuse, with EPERM or ENOSYS. */
+  /* We ask for the same addresses in every run. That is only a convenience, which containers may refuse. */
   int current = personality(0xffffffff);
   if (current >= 0) personality((unsigned long)current | ADDR_NO_RANDOMIZE);
   if (!what->amends_env && clearenv() != 0) return "env";
@@ -77,7 +77,7 @@ static _Noreturn void run_child(const struct launch *what, const int streams[3],
   _exit(write(report, &failure, sizeof failure) < 0 ? 126 : 127);
 }
 
-/* Follows the child up to its exec. */
+/* Starts to trace the child, lets it through the gate, and follows it up to its exec. */
 static struct failure seize(pid_t child, int gate, int report) {
   struct failure failure = {"ptrace", 0};
   if (ptrace(PTRACE_SEIZE, child, 0, trace_options | PTRACE_O_EXITKILL) < 0) {
@@ -90,13 +90,13 @@ static struct failure seize(pid_t child, int gate, int report) {
   if (write(gate, "", 1) != 1) die("starting the child");
   struct thread *thread = thread_add(child);
   thread_set_state(thread, THREAD_RUNNING);
-  while ((thread = await_stop(child)) && thread->news != NEWS_EXEC) thread_resume(thread, PTRACE_CONT, 0);
+  while ((thread = await_stop(child)) && thread->stop_event != STOP_EXEC) thread_resume(thread, PTRACE_CONT, 0);
   if (thread) {
-    thread->news = NEWS_NONE;
+    thread->stop_event = STOP_NONE;
     halt_all();
     return (struct failure){NULL, 0};
   }
-  while (process_id) absorb_next(true, &thread);
+  while (process_id) handle_next_status(true, &thread);
   return read(report, &failure, sizeof failure) == sizeof failure ? failure : (struct failure){"exec", ENOEXEC};
 }
 

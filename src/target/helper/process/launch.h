@@ -9,7 +9,7 @@
 struct launch {
   char *path, *cwd;
   char **argv, **env;
-  /* Then `env` changes our own environment, and a name without a value removes a variable. */
+  /* If this is set, `env` changes our own environment, and a name without a value removes a variable. */
   bool amends_env;
   struct {
     enum stream_mode mode;
@@ -17,9 +17,9 @@ struct launch {
   } streams[3];
 };
 
-/* What the program is to inherit from the user's shell, where Node stands between that and us and has changed it. */
+/* Settings of the user's shell that Node has changed on their way to us, and that the program is to get back. */
 extern struct inheritance {
-  /* The soft limit, or 0 for our own. */
+  /* The soft limit on open files, or 0 to keep ours. */
   uint64_t open_files;
   /* With bit n-1 for signal n. */
   uint64_t ignored_signals;

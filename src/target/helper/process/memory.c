@@ -6,22 +6,19 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proc.h"
 #include "../util.h"
-
-static const uint8_t INT3 = 0xcc;
-const uint8_t SYSCALL[2] = {0x0f, 0x05};
+#include "proc.h"
 
 uint64_t entry_point;
 
 struct trap {
   uint64_t address;
-  uint8_t original;
+  trap_word original;
   bool halts;
 };
 
-/* Sorted by address. Many traps go in from the lowest and come out from the highest, so that each list changes
- * at its end. */
+/* Traps, sorted by address. The engine inserts many traps from the lowest up and removes them from the highest down. So
+ * the list of removed traps descends, and both lists change only at their end. */
 struct trap_list {
   struct trap *items;
   size_t count;
@@ -63,14 +60,14 @@ static void put(struct trap_list *list, struct trap trap) {
   list->items[i] = trap;
 }
 
-static bool holds_int3(int descriptor, uint64_t address) {
-  uint8_t present;
-  return pread(descriptor, &present, 1, (off_t)address) == 1 && present == INT3;
+static bool holds_trap(int descriptor, uint64_t address) {
+  trap_word present;
+  return pread(descriptor, &present, TRAP_LENGTH, (off_t)address) == TRAP_LENGTH && present == TRAP_INSTRUCTION;
 }
 
 /* Fails only where the code has been unmapped or the process has died, and then there is nothing left to mend. */
-static bool poke(int descriptor, uint64_t address, uint8_t byte) {
-  return pwrite(descriptor, &byte, 1, (off_t)address) == 1;
+static bool poke(int descriptor, uint64_t address, trap_word word) {
+  return pwrite(descriptor, &word, TRAP_LENGTH, (off_t)address) == TRAP_LENGTH;
 }
 
 bool memory_open(pid_t pid) {
@@ -83,11 +80,19 @@ bool memory_open(pid_t pid) {
 
 bool memory_is_open(void) { return memory >= 0; }
 
+/* The index of the first trap that has a byte at `address` or above. */
+static size_t first_trap_reaching(uint64_t address) {
+  return first_from(&traps, address < TRAP_LENGTH ? 0 : address - (TRAP_LENGTH - 1));
+}
+
 size_t memory_read(uint64_t address, void *bytes, size_t count) {
   ssize_t result = pread(memory, bytes, count, (off_t)address);
   size_t done = result < 0 ? 0 : (size_t)result;
-  for (size_t i = first_from(&traps, address); i < traps.count && traps.items[i].address - address < done; i++) {
-    ((uint8_t *)bytes)[traps.items[i].address - address] = traps.items[i].original;
+  for (size_t i = first_trap_reaching(address); i < traps.count && traps.items[i].address < address + done; i++) {
+    for (size_t byte = 0; byte < TRAP_LENGTH; byte++) {
+      uint64_t offset = traps.items[i].address + byte - address;
+      if (offset < done) ((uint8_t *)bytes)[offset] = ((const uint8_t *)&traps.items[i].original)[byte];
+    }
   }
   return done;
 }
@@ -99,23 +104,26 @@ bool memory_read_all(uint64_t address, void *bytes, size_t count) {
 bool memory_write(uint64_t address, const void *bytes, size_t count) {
   ssize_t result = pwrite(memory, bytes, count, (off_t)address);
   size_t done = result < 0 ? 0 : (size_t)result;
-  for (size_t i = first_from(&traps, address); i < traps.count && traps.items[i].address - address < done; i++) {
-    traps.items[i].original = ((const uint8_t *)bytes)[traps.items[i].address - address];
-    if (!poke(memory, traps.items[i].address, INT3)) return false;
+  for (size_t i = first_trap_reaching(address); i < traps.count && traps.items[i].address < address + done; i++) {
+    for (size_t byte = 0; byte < TRAP_LENGTH; byte++) {
+      uint64_t offset = traps.items[i].address + byte - address;
+      if (offset < done) ((uint8_t *)&traps.items[i].original)[byte] = ((const uint8_t *)bytes)[offset];
+    }
+    if (!poke(memory, traps.items[i].address, TRAP_INSTRUCTION)) return false;
   }
   errno = EFAULT;
   return done == count;
 }
 
 bool is_system_call_at(uint64_t address) {
-  uint8_t code[sizeof SYSCALL];
-  return memory_read_all(address, code, sizeof code) && memcmp(code, SYSCALL, sizeof code) == 0;
+  uint8_t code[SYSCALL_LENGTH];
+  return memory_read_all(address, code, sizeof code) && memcmp(code, SYSCALL_INSTRUCTION, sizeof code) == 0;
 }
 
 void traps_forget(void) { traps.count = removed.count = 0; }
 void traps_forget_removed(void) { removed.count = 0; }
 bool trap_is_at(uint64_t address) { return find(&traps, address) != NULL; }
-bool trap_was_at(uint64_t address) { return find(&removed, address) && !holds_int3(memory, address); }
+bool trap_was_at(uint64_t address) { return find(&removed, address) && !holds_trap(memory, address); }
 
 void trap_set_halts(uint64_t address, bool halts) {
   struct trap *trap = find(&traps, address);
@@ -128,9 +136,9 @@ bool trap_halts(uint64_t address) {
 }
 
 bool trap_insert(uint64_t address) {
-  uint8_t original;
+  trap_word original;
   if (trap_is_at(address)) return true;
-  if (memory_read(address, &original, 1) != 1 || !poke(memory, address, INT3)) {
+  if (!memory_read_all(address, &original, TRAP_LENGTH) || !poke(memory, address, TRAP_INSTRUCTION)) {
     errno = EFAULT;
     return false;
   }
@@ -146,14 +154,14 @@ void trap_remove(uint64_t address) {
   memmove(trap, trap + 1, (size_t)(traps.items + --traps.count - trap) * sizeof *trap);
 }
 
-void trap_take_out(uint64_t address, uint8_t original) {
+void trap_take_out(uint64_t address, trap_word original) {
   /* If the trap is no longer there, other code has taken the place, and the old byte would damage it. */
-  if (holds_int3(memory, address)) poke(memory, address, original);
+  if (holds_trap(memory, address)) poke(memory, address, original);
 }
 
 void trap_arm(uint64_t address, bool armed) {
   struct trap *trap = find(&traps, address);
-  if (trap) poke(memory, address, armed ? INT3 : trap->original);
+  if (trap) poke(memory, address, armed ? TRAP_INSTRUCTION : trap->original);
 }
 
 void traps_arm_all(bool armed) {
@@ -165,11 +173,11 @@ bool traps_clean_copy(pid_t child) {
   if (copy < 0) return false;
   for (size_t i = 0; i < traps.count; i++) {
     /* A library may have been unloaded a moment ago, and its address used again. */
-    if (holds_int3(copy, traps.items[i].address)) poke(copy, traps.items[i].address, traps.items[i].original);
+    if (holds_trap(copy, traps.items[i].address)) poke(copy, traps.items[i].address, traps.items[i].original);
   }
   for (size_t i = 0; i < removed.count; i++) {
     struct trap trap = removed.items[i];
-    if (holds_int3(copy, trap.address) && trap_was_at(trap.address)) poke(copy, trap.address, trap.original);
+    if (holds_trap(copy, trap.address) && trap_was_at(trap.address)) poke(copy, trap.address, trap.original);
   }
   close_or_die(copy);
   return true;

@@ -6,10 +6,12 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-extern const uint8_t SYSCALL[2];
+#include "../arch/arch.h"
+
+/* Where the program starts. That code never runs again, so we may borrow it. */
 extern uint64_t entry_point;
 
-/* Starts afresh with the image that `pid` has just loaded. */
+/* Opens the memory of the image that `pid` has just loaded, and forgets all traps. */
 bool memory_open(pid_t pid);
 bool memory_is_open(void);
 
@@ -28,13 +30,13 @@ void traps_forget(void);
 void trap_set_halts(uint64_t address, bool halts);
 bool trap_halts(uint64_t address);
 
-/* A trap that is removed while threads run may have been hit, or copied to a child, just before. So it is remembered
- * until all threads have stopped. */
+/* A thread may have hit a trap, or a fork copied it, just before we removed it. So we remember removed traps until all
+ * threads have stopped. */
 bool trap_was_at(uint64_t address);
 void traps_forget_removed(void);
 
-/* Puts a byte back under a trap that need not be on our list. */
-void trap_take_out(uint64_t address, uint8_t original);
+/* Restores the code under a trap, which need not be on our list. */
+void trap_take_out(uint64_t address, trap_word original);
 
 /* Takes a trap out of the code, or puts it back, while it stays on our list. No other thread may run meanwhile. */
 void trap_arm(uint64_t address, bool armed);

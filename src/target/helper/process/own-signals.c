@@ -5,8 +5,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "threads.h"
 #include "../util.h"
+#include "threads.h"
 
 static int descriptor;
 static sigset_t first_mask;

@@ -43,12 +43,12 @@ char proc_state(pid_t tid) {
   return value[0];
 }
 
-uint64_t proc_turns(pid_t tid) {
+uint64_t proc_time_slices(pid_t tid) {
   FILE *statistics = proc_open(tid, "schedstat");
-  unsigned long long turns;
-  bool is_known = statistics && fscanf(statistics, "%*u %*u %llu", &turns) == 1;
+  unsigned long long slices;
+  bool is_known = statistics && fscanf(statistics, "%*u %*u %llu", &slices) == 1;
   if (statistics) proc_close(statistics);
-  return is_known ? turns : 0;
+  return is_known ? slices : 0;
 }
 
 bool is_stopping(pid_t pid) {

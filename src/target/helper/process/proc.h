@@ -15,11 +15,11 @@ uint64_t proc_status(pid_t tid, const char *field, int base);
 /* 'R' for running, 'S' for sleeping, 'Z' for dead and so on, or 0. */
 char proc_state(pid_t tid);
 
-/* How often the thread has been given a processor, or 0 if the kernel does not count that. */
-uint64_t proc_turns(pid_t tid);
+/* How many time slices the thread has had, or 0 if the kernel does not count them. */
+uint64_t proc_time_slices(pid_t tid);
 
 /* Whether a signal has stopped the process, or SIGSTOP is about to. */
 bool is_stopping(pid_t pid);
 
-/* Where the program starts. That code never runs again, so we may borrow it. */
+/* The address at which the program starts, or 0. */
 uint64_t proc_entry_point(pid_t tid);

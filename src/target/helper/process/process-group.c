@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "../io/output.h"
-#include "proc.h"
 #include "../util.h"
+#include "proc.h"
 
 static pid_t created;
 
@@ -27,7 +27,7 @@ bool become_anchor(pid_t group, int kept) {
   if (pipe(ready) < 0) die("pipe");
   if (become_independent(kept, ready[1])) {
     pid_t anchor = fork();
-    /* Should this fail, the group has gone, or is in another session and none of our making. */
+    /* If this fails, the group has gone, or is in another session and needs no anchor of ours. */
     if (anchor == 0) setpgid(0, group);
     close_or_die(ready[1]);
     if (anchor > 0) _exit(waitpid(anchor, NULL, 0) < 0);
@@ -39,13 +39,13 @@ bool become_anchor(pid_t group, int kept) {
   return false;
 }
 
-/* Leaving a group orphans it silently. */
+/* The kernel sends no SIGHUP when a member orphans a group by leaving it, so the anchor leaves before it exits. */
 void anchor_exit(void) { _exit(setpgid(0, 0) < 0); }
 
 void group_abandon(void) {
-  enum { GLANCE_US = 5000 };
+  enum { POLL_INTERVAL_US = 5000 };
   pid_t helper = getpid();
   if (created <= 0 || kill(-created, 0) < 0 || !become_anchor(created, -1)) return;
-  for (char state; (state = proc_state(helper)) && state != 'Z' && usleep(GLANCE_US) == 0;) continue;
+  for (char state; (state = proc_state(helper)) && state != 'Z' && usleep(POLL_INTERVAL_US) == 0;) continue;
   anchor_exit();
 }

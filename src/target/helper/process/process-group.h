@@ -15,5 +15,5 @@ void group_create(pid_t child);
 bool become_anchor(pid_t group, int kept);
 _Noreturn void anchor_exit(void);
 
-/* For when we end: whatever lives on in the group is not hung up on. */
+/* Called when the helper ends, so that the processes that remain in the group get no SIGHUP. */
 void group_abandon(void);

@@ -6,12 +6,12 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "attach.h"
-#include "../arch/x86-64/debug-registers.h"
-#include "memory.h"
-#include "proc.h"
+#include "../arch/arch.h"
 #include "../run/single-step.h"
 #include "../util.h"
+#include "attach.h"
+#include "memory.h"
+#include "proc.h"
 
 static int ends[2];
 static bool is_armed;
@@ -43,10 +43,10 @@ void rescue_note(struct alteration alteration) {
 
 /* The engine learns of the first helper's end when its files close, so the kernel may not have finished with it. */
 static bool await_stopped_by_signal(pid_t pid) {
-  enum { GLANCES = 200, GLANCE_US = 5000 };
-  for (int glance = 0; glance < GLANCES && proc_state(pid); glance++) {
+  enum { MOST_POLLS = 200, POLL_INTERVAL_US = 5000 };
+  for (int polls = 0; polls < MOST_POLLS && proc_state(pid); polls++) {
     if (proc_state(pid) == 'T') return true;
-    if (usleep(GLANCE_US) < 0) break;
+    if (usleep(POLL_INTERVAL_US) < 0) break;
   }
   return is_stopping(pid);
 }
@@ -54,7 +54,7 @@ static bool await_stopped_by_signal(pid_t pid) {
 static void undo(struct alteration alteration) {
   uint64_t result;
   struct thread *thread = first_thread(is_usable);
-  if (alteration.length == 1) trap_take_out(alteration.address, (uint8_t)alteration.original);
+  if (alteration.length == TRAP_LENGTH) trap_take_out(alteration.address, (trap_word)alteration.original);
   else if (thread)
     inject_system_call(thread, (uint64_t[7]){SYS_mprotect, alteration.address, alteration.length, alteration.original},
                        &result);

@@ -1,7 +1,8 @@
 /* Saving a process that we attached to, if the helper is killed.
  *
- * The kernel would let the process run on into a trap, and die of it. So the helper's death first sends it SIGSTOP. The
- * engine, which has been told of all that we altered, then starts another helper to undo that and continue it. */
+ * The kernel would let the process run on into a trap, and die of it. So we arrange that the helper's death sends it
+ * SIGSTOP. The engine has been told of everything that we altered, and starts another helper to undo it all and
+ * continue the process. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,9 +13,10 @@
 
 struct alteration {
   uint64_t address;
-  /* 1 for a trap. For protected pages it is their length, and 0 says that all pages have been given up. */
+  /* TRAP_LENGTH for a trap, and otherwise the length of some protected pages. 0 says that no page is watched any
+   * more. */
   uint64_t length;
-  /* The byte under the trap, or the pages' own protection. */
+  /* The code under the trap, or the pages' own protection. */
   uint64_t original;
 };
 
@@ -25,5 +27,5 @@ void rescue_disarm(void);
 /* Tells the engine of an alteration, if the rescue is armed. */
 void rescue_note(struct alteration alteration);
 
-/* In the second helper. On failure errno is set; it is ESRCH if the process needs no rescue. */
+/* Runs in the second helper. On failure errno is set; it is ESRCH if the process needs no rescue. */
 bool rescue(pid_t pid, struct reader *alterations);

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <sys/ptrace.h>
 
-#include "../util.h"
 #include "../io/wire.h"
+#include "../util.h"
 
 struct thread **threads;
 size_t thread_count;
@@ -76,33 +76,29 @@ void thread_set_state(struct thread *thread, enum thread_state state) {
   thread->state = state;
 }
 
-bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data) {
-  if (ptrace(request, tid, address, data) >= 0) return true;
-  if (errno != ESRCH) die("ptrace");
-  return false;
+bool check_ptrace(bool has_succeeded) {
+  if (!has_succeeded && errno != ESRCH) die("ptrace");
+  return has_succeeded;
 }
 
-bool get_registers(struct thread *thread, struct user_regs_struct *registers) {
-  if (!thread->has_registers)
-    thread->has_registers = trace(PTRACE_GETREGS, thread->tid, 0, (uintptr_t)&thread->registers);
+bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data) {
+  return check_ptrace(ptrace(request, tid, address, data) >= 0);
+}
+
+bool get_registers(struct thread *thread, struct registers *registers) {
+  if (!thread->has_registers) thread->has_registers = check_ptrace(registers_read(thread->tid, &thread->registers));
   if (thread->has_registers) *registers = thread->registers;
   return thread->has_registers;
 }
 
-bool set_registers(struct thread *thread, const struct user_regs_struct *registers) {
+bool set_registers(struct thread *thread, const struct registers *registers) {
   thread->registers = *registers;
-  return thread->has_registers = trace(PTRACE_SETREGS, thread->tid, 0, (uintptr_t)registers);
+  return thread->has_registers = check_ptrace(registers_write(thread->tid, registers));
 }
 
 uint64_t get_pc(struct thread *thread) {
-  struct user_regs_struct registers;
-  return get_registers(thread, &registers) ? registers.rip : 0;
-}
-
-unsigned long long *call_argument(struct user_regs_struct *registers, int index) {
-  unsigned long long *arguments[] = {&registers->rdi, &registers->rsi, &registers->rdx,
-                                     &registers->r10, &registers->r8,  &registers->r9};
-  return arguments[index];
+  struct registers registers;
+  return get_registers(thread, &registers) ? registers_pc(&registers) : 0;
 }
 
 bool is_usable(struct thread *thread) { return thread->state == THREAD_STOPPED; }

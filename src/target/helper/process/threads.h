@@ -6,8 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
-#include <sys/user.h>
 
+#include "../arch/arch.h"
 #include "../io/protocol.h"
 
 #define SIGNAL_BIT(signal) (1ull << ((signal) - 1))
@@ -20,7 +20,7 @@ enum thread_state {
   THREAD_IN_KERNEL,
 };
 
-/* What a thread needs protected pages for. */
+/* What a thread is waiting to do once the watched pages are unprotected. */
 enum need { NEEDS_NOTHING, NEEDS_INSTRUCTION, NEEDS_CALL };
 
 /* As PTRACE_GET_RSEQ_CONFIGURATION gives it. */
@@ -30,10 +30,10 @@ struct rseq_area {
 };
 
 /* A system call that returned early only because of us: see interrupted-calls.h. */
-struct cut_call {
-  enum { CUT_NONE, CUT_WAITING, CUT_RESUMED } state;
+struct interrupted_call {
+  enum { RESTART_NONE, RESTART_WAITING, RESTART_RESUMED } state;
   /* What the program would see if the call ended here. */
-  struct user_regs_struct registers;
+  struct registers registers;
   /* When its timeout runs out, in nanoseconds of the monotonic clock. */
   int64_t deadline;
 };
@@ -41,7 +41,7 @@ struct cut_call {
 struct thread {
   pid_t tid;
   enum thread_state state;
-  enum news news;
+  enum stop_event stop_event;
   /* Whether it has set off a watch, and the engine has not been told of the stop yet. */
   bool has_watch_hit;
   /* Whether it waits for the engine while other threads run. */
@@ -53,35 +53,35 @@ struct thread {
   bool is_seccomp_suspended;
   /* Whether it has been found to block SIGTRAP along with everything else. */
   bool blocks_trap;
-  /* Whether a signal came in the way of its last single step. The next one then goes before any signal. */
+  /* Whether a signal got in the way of its last single step. The next step then runs before any signal. */
   bool is_step_overdue;
-  /* A copy that lasts until it runs again. */
+  /* A cache of its registers, valid until it runs again. */
   bool has_registers;
-  struct user_regs_struct registers;
-  struct cut_call cut;
+  struct registers registers;
+  struct interrupted_call restart;
   /* The last call that the kernel has gone on with through `restart_syscall`, or 0. */
   uint64_t restarted_call;
   /* The ptrace request that last resumed it. After a single step, a SIGTRAP is ours and not the program's. */
   int resumed_by;
   /* Whether it is between the entry to a system call and an exit at which it will stop. */
   bool in_call;
-  /* Where it stood when it was last reported. A trap there has been seen, and is passed. */
+  /* Its pc when it was last reported. A trap there has been hit already, so the thread steps over it. */
   uint64_t reported_pc;
   /* Delivered when it next runs, unless si_signo is 0. */
   siginfo_t signal;
-  /* Whether it is no thread of the program, but a child that the engine knows nothing of: see vfork.h. */
+  /* Whether it is a vfork child, which is no thread of the program and is hidden from the engine: see vfork.h. */
   bool is_vfork_child;
-  /* The child that it waits for, or 0. */
+  /* The vfork child that it waits for, or 0. */
   pid_t vfork_child;
-  /* The pad that it may still be in, and the trap that it came from: see filters.h. */
-  uint64_t pad, pad_origin;
+  /* The displaced-step buffer that it may still be in, and that buffer's trap: see trap-conditions.h. */
+  uint64_t displaced_buffer, displaced_from;
 
-  /* The rest matters only while pages are protected: see guard.h. */
+  /* The rest matters only to page-protection watchpoints: see page-watch.h. */
   enum need need;
   uint64_t fault_address;
   /* The number of the system call that it last entered, and that call's second argument. */
   uint64_t call, call_operation;
-  /* Whether we have cancelled that call, to be made again once the pages are open. */
+  /* Whether we have cancelled that call, which it will make again once the pages are unprotected. */
   bool call_is_put_off;
   /* Whether its next system call lets a signal in, whose delivery needs the pages. */
   bool call_brings_signal;
@@ -101,16 +101,16 @@ struct thread *thread_add_vfork_child(pid_t tid);
 void thread_remove(struct thread *thread);
 void thread_set_state(struct thread *thread, enum thread_state state);
 
-/* A ptrace request that can fail in one way only: SIGKILL takes a thread out of any stop. Its exit is then on its way,
- * and this returns false. */
+/* Makes a ptrace request that can fail in one way only: SIGKILL takes a thread out of any stop. This then returns
+ * false, and the thread's exit is on its way. Any other failure ends the helper. */
 bool trace(int request, pid_t tid, uintptr_t address, uintptr_t data);
+/* Treats the outcome of any other ptrace request in the same way. */
+bool check_ptrace(bool has_succeeded);
 
-bool get_registers(struct thread *thread, struct user_regs_struct *registers);
-bool set_registers(struct thread *thread, const struct user_regs_struct *registers);
-/* 0 for a thread that has been killed. */
+bool get_registers(struct thread *thread, struct registers *registers);
+bool set_registers(struct thread *thread, const struct registers *registers);
+/* Returns 0 for a thread that has been killed. */
 uint64_t get_pc(struct thread *thread);
-/* The register that holds an argument of a system call, counted from 0. */
-unsigned long long *call_argument(struct user_regs_struct *registers, int index);
 
 /* Whether it is stopped on its way to user code, so that we may make system calls in it. */
 bool is_usable(struct thread *thread);

@@ -9,19 +9,21 @@
 
 #include "../process/threads.h"
 
-/* The thread has been stopped by an interrupt or a signal. Notes whether that cut a call short. */
-void cut_call_note(struct thread *thread);
+/* Called when an interrupt or a signal has stopped the thread. Notes whether that cut a system call short. */
+void interrupted_call_note(struct thread *thread);
 
-/* The thread is about to run on, and to no signal handler. Returns true if it must stop at the exit from a call. */
-bool cut_call_resume(struct thread *thread);
+/* Called before the thread runs on, unless it runs a signal handler. Returns true if it must stop at the call's
+ * exit. */
+bool interrupted_call_resume(struct thread *thread);
 
-/* The thread has stopped, and not at the entry to a call. Puts back what cut_call_resume changed. */
-void cut_call_settle(struct thread *thread);
+/* Called at every stop but the entry to a system call. Puts back what interrupted_call_resume changed. */
+void interrupted_call_settle(struct thread *thread);
 
-/* The kernel keeps one record for each thread of how to go on with a sleep, its restart block. The first of these says
- * whether the system call that a thread is entering may replace it, and the second does without it. */
+/* The kernel keeps one record for each thread of how to go on with a sleep: its restart block. The first function says
+ * whether the system call that a thread is entering may replace that record. The second makes a thread start its sleep
+ * anew, for when the record has been replaced. */
 bool uses_restart_block(struct thread *thread);
-void cut_call_lose_restart_block(struct thread *thread);
+void interrupted_call_lose_restart_block(struct thread *thread);
 
 /* Whether a stopped thread will go on with a sleep by making the system call `restart_syscall`. */
 bool will_resume_sleep(struct thread *thread);

@@ -5,22 +5,22 @@
 #include <stdlib.h>
 #include <sys/ptrace.h>
 
-#include "interrupted-calls.h"
-#include "displaced-step.h"
 #include "../breakpoints/trap-conditions.h"
-#include "../watch/page-watch.h"
-#include "../process/memory.h"
-#include "../watch/pages.h"
-#include "../process/proc.h"
+#include "../children/vfork.h"
 #include "../io/report.h"
+#include "../process/memory.h"
+#include "../process/proc.h"
+#include "../util.h"
+#include "../watch/page-watch.h"
+#include "../watch/pages.h"
+#include "../watch/watch.h"
+#include "displaced-step.h"
+#include "interrupted-calls.h"
 #include "signals.h"
 #include "single-step.h"
 #include "stops.h"
-#include "../util.h"
-#include "../children/vfork.h"
-#include "../watch/watch.h"
 
-/* In SOME_HELD the engine is looking at the threads of the last report. Newer news waits until it resumes them. */
+/* In SOME_HELD the engine is looking at the threads of the last report. Newer events wait until it resumes them. */
 static enum { ALL_STOPPED, RUNNING, SOME_HELD } phase;
 static struct plan plan;
 
@@ -29,74 +29,77 @@ bool has_reported(void) { return phase != RUNNING || !process_id; }
 
 bool is_engine_behind(void) {
   struct thread *leader = thread_find(process_id);
-  return leader && leader->news == NEWS_EXEC;
+  return leader && leader->stop_event == STOP_EXEC;
 }
 
-static bool has_news(struct thread *thread) { return thread->news != NEWS_NONE; }
+static bool has_stop_event(struct thread *thread) { return thread->stop_event != STOP_NONE; }
 
 static bool may_run(struct thread *thread) {
-  if (thread->is_held || thread->news || thread->has_watch_hit || thread->vfork_child) return false;
+  if (thread->is_held || thread->stop_event || thread->has_watch_hit || thread->vfork_child) return false;
   /* Once the thread that was to run alone has ended, the others run: nothing else could ever happen. */
   return !plan.alone || plan.alone == thread->tid || thread->is_vfork_child || !thread_find(plan.alone);
 }
 
 static bool is_ready(struct thread *thread) { return thread->state != THREAD_RUNNING && may_run(thread); }
 
-/* Decides whether a finished single step, or a signal in the way of the next one, is news. */
-static void judge_step(struct thread *thread) {
-  struct user_regs_struct now;
-  if (thread->news == NEWS_NONE && thread->signal.si_signo) {
-    thread->news = NEWS_STEP_BLOCKED;
+/* Decides whether the engine is to hear of a finished single step, or of a signal in the way of the next one. */
+static void screen_step(struct thread *thread) {
+  struct registers now;
+  if (thread->stop_event == STOP_NONE && thread->signal.si_signo) {
+    thread->stop_event = STOP_STEP_BLOCKED;
     thread->is_step_overdue = true;
   }
-  if (thread->news != NEWS_STEP || !get_registers(thread, &now)) return;
-  if (trap_is_at(now.rip)) {
-    thread->news = NEWS_TRAP;
-  } else if (now.rip >= plan.start && now.rip < plan.end && now.rsp < plan.frame_top && plan.budget > 1) {
+  if (thread->stop_event != STOP_STEP || !get_registers(thread, &now)) return;
+  uint64_t pc = registers_pc(&now);
+  if (trap_is_at(pc)) {
+    thread->stop_event = STOP_TRAP;
+  } else if (pc >= plan.start && pc < plan.end && registers_sp(&now) < plan.frame_top && plan.budget > 1) {
     plan.budget--;
-    thread->news = NEWS_NONE;
+    thread->stop_event = STOP_NONE;
   }
 }
 
-/* Clears the news that the engine need not hear. */
-static void judge(struct thread *thread) {
+/* Clears a stop event that the engine need not hear of. */
+static void screen_event(struct thread *thread) {
   if (thread->is_vfork_child) {
-    if (thread->news == NEWS_TRAP) thread->reported_pc = get_pc(thread);
-    thread->news = NEWS_NONE;
+    if (thread->stop_event == STOP_TRAP) thread->reported_pc = get_pc(thread);
+    thread->stop_event = STOP_NONE;
   } else if (thread->tid == plan.stepping) {
-    judge_step(thread);
-  } else if (thread->news == NEWS_STEP) {
-    thread->news = NEWS_NONE;
-  } else if (thread->news == NEWS_TRAP) {
-    filter_judge(thread, phase != SOME_HELD);
+    screen_step(thread);
+  } else if (thread->stop_event == STOP_STEP) {
+    thread->stop_event = STOP_NONE;
+  } else if (thread->stop_event == STOP_TRAP) {
+    condition_check(thread, phase != SOME_HELD);
   }
 }
 
-static bool has_stopped_in_pad(struct thread *thread) { return thread->state != THREAD_RUNNING && is_in_pad(thread); }
-
-static void leave_pads(void) {
-  for (struct thread *thread; (thread = first_thread(has_stopped_in_pad));) leave_pad(thread);
+static bool has_stopped_in_buffer(struct thread *thread) {
+  return thread->state != THREAD_RUNNING && is_in_displaced_buffer(thread);
 }
 
-static void judge_all(void) {
-  leave_pads();
+static void leave_displaced_buffers(void) {
+  for (struct thread *thread; (thread = first_thread(has_stopped_in_buffer));) leave_displaced_buffer(thread);
+}
+
+static void screen_events(void) {
+  leave_displaced_buffers();
   for (size_t i = 0; i < thread_count; i++) {
-    if (threads[i]->state != THREAD_RUNNING && !threads[i]->is_held) judge(threads[i]);
+    if (threads[i]->state != THREAD_RUNNING && !threads[i]->is_held) screen_event(threads[i]);
   }
 }
 
 static bool calls_for_halt(struct thread *thread) {
-  switch (thread->news) {
-    case NEWS_TRAP: return trap_halts(get_pc(thread));
-    case NEWS_MATCH: return filter_halts(get_pc(thread));
-    default: return thread->news == NEWS_SIGNAL || thread->news == NEWS_EXEC;
+  switch (thread->stop_event) {
+    case STOP_TRAP: return trap_halts(get_pc(thread));
+    case STOP_MATCH: return condition_halts(get_pc(thread));
+    default: return thread->stop_event == STOP_SIGNAL || thread->stop_event == STOP_EXEC;
   }
 }
 
 static void halt(void) {
   halt_all();
-  leave_pads();
-  guard_lift();
+  leave_displaced_buffers();
+  page_watch_suspend();
 }
 
 static void stop(void) {
@@ -104,7 +107,7 @@ static void stop(void) {
   /* With no thread left, the exit is on its way. */
   if (thread_count == 0) return;
   phase = ALL_STOPPED;
-  judge_all();
+  screen_events();
   traps_forget_removed();
   watches_compare(threads[0]->tid, WATCH_UNSEEN);
   report_stop(true, plan.pages, plan.page_count);
@@ -112,19 +115,19 @@ static void stop(void) {
 
 static void release(struct thread *thread) {
   thread->reported_pc = 0;
-  thread_deliver(thread, guard_prepare(thread, thread->tid == plan.stepping));
+  thread_deliver(thread, page_watch_prepare(thread, thread->tid == plan.stepping));
 }
 
-/* Passing a trap holds signals back, which is also what lets a step get ahead of a fast timer. */
-static bool must_pass_trap(struct thread *thread) {
+/* Stepping over a trap blocks signals, so we also use it for a step that a fast timer's signals keep putting off. */
+static bool must_step_over_trap(struct thread *thread) {
   uint64_t pc = thread->reported_pc;
   if (!pc || !is_ready(thread)) return false;
   bool is_overdue = thread->is_step_overdue && thread->tid == plan.stepping;
   return (trap_is_at(pc) || is_overdue) && get_pc(thread) == pc && !will_restart_call(thread);
 }
 
-static bool needs_guard(struct thread *thread) {
-  return is_ready(thread) && (!guard_is_content(thread) || must_pass_trap(thread));
+static bool needs_page_watch_work(struct thread *thread) {
+  return is_ready(thread) && (!page_watch_lets_run(thread) || must_step_over_trap(thread));
 }
 
 /* Takes a thread past the trap that it stands at. Returns false if the other threads have to stand still for that. */
@@ -132,10 +135,10 @@ static bool pass(struct thread *thread, bool is_alone) {
   uint64_t pc = thread->reported_pc;
   thread->reported_pc = 0;
   if (thread->tid == plan.stepping) thread->is_step_overdue = false;
-  if (!is_alone && thread->tid != plan.stepping && !thread->signal.si_signo && enter_pad(thread)) {
+  if (!is_alone && thread->tid != plan.stepping && !thread->signal.si_signo && enter_displaced_buffer(thread)) {
     release(thread);
   } else if (is_alone || running_count == 0) {
-    pass_trap(thread);
+    step_over_trap(thread);
   } else if (!displaced_step(thread)) {
     thread->reported_pc = pc;
     return false;
@@ -147,19 +150,19 @@ static bool pass(struct thread *thread, bool is_alone) {
 static bool prepare_threads(void) {
   for (bool is_user_code_halted = false;;) {
     if (is_user_code_halted) halt_user_code();
-    judge_all();
+    screen_events();
     if (phase == RUNNING && (watch_hits == HITS_HALTING || first_thread(calls_for_halt))) return false;
-    if (!is_user_code_halted && pages_exist() && first_thread(needs_guard)) {
+    if (!is_user_code_halted && pages_exist() && first_thread(needs_page_watch_work)) {
       is_user_code_halted = true;
-    } else if (!is_user_code_halted || !guard_work(may_run)) {
-      struct thread *thread = first_thread(must_pass_trap);
+    } else if (!is_user_code_halted || !page_watch_serve_one(may_run)) {
+      struct thread *thread = first_thread(must_step_over_trap);
       if (!thread) return true;
       if (!pass(thread, is_user_code_halted)) is_user_code_halted = true;
     }
   }
 }
 
-/* Sets going the threads that may run, and reports those that have news. */
+/* Resumes the threads that may run, and reports those that have a stop event. */
 static void proceed(void) {
   if (!prepare_threads()) {
     stop();
@@ -168,7 +171,7 @@ static void proceed(void) {
   for (size_t i = 0; i < thread_count; i++) {
     if (is_ready(threads[i])) release(threads[i]);
   }
-  if (phase != RUNNING || (!watch_hits && !first_thread(has_news))) return;
+  if (phase != RUNNING || (!watch_hits && !first_thread(has_stop_event))) return;
   if (running_count == 0) {
     stop();
   } else {
@@ -177,28 +180,28 @@ static void proceed(void) {
   }
 }
 
-/* Another thread may be about to give all threads a seccomp filter that punishes `restart_syscall`. So those that go on
- * with a sleep are set going first, and have had a processor before any other runs. */
+/* Another thread may be about to give all threads a seccomp filter that punishes `restart_syscall`. So we first resume
+ * the threads that go on with a sleep, and wait until each has had a time slice. */
 static void resume_sleepers(void) {
-  enum { PATIENCE_NS = 100000000 };
-  uint64_t *turns = resize(NULL, thread_count, sizeof *turns);
+  enum { TIMEOUT_NS = 100000000 };
+  uint64_t *slices = resize(NULL, thread_count, sizeof *slices);
   for (size_t i = 0; i < thread_count; i++) {
     struct thread *thread = threads[i];
     bool sleeps = is_ready(thread) && thread->tid != plan.stepping && will_resume_sleep(thread);
-    turns[i] = sleeps ? proc_turns(thread->tid) : 0;
-    if (turns[i]) release(thread);
+    slices[i] = sleeps ? proc_time_slices(thread->tid) : 0;
+    if (slices[i]) release(thread);
   }
-  int64_t deadline = monotonic_ns() + PATIENCE_NS;
+  int64_t deadline = monotonic_ns() + TIMEOUT_NS;
   for (size_t i = 0; i < thread_count; i++) {
-    while (turns[i] && proc_turns(threads[i]->tid) == turns[i] && monotonic_ns() < deadline) sched_yield();
+    while (slices[i] && proc_time_slices(threads[i]->tid) == slices[i] && monotonic_ns() < deadline) sched_yield();
   }
-  free(turns);
+  free(slices);
 }
 
 void run_start(struct plan wanted) {
   struct thread *stepping = thread_find(wanted.stepping);
   bool was_seen = stepping && (phase == ALL_STOPPED || stepping->is_held);
-  if (was_seen && !stepping->news && !stepping->signal.si_signo) stepping->reported_pc = get_pc(stepping);
+  if (was_seen && !stepping->stop_event && !stepping->signal.si_signo) stepping->reported_pc = get_pc(stepping);
   if (phase == ALL_STOPPED) watches_refresh();
   for (size_t i = 0; i < thread_count; i++) threads[i]->is_held = false;
   plan = wanted;
@@ -222,7 +225,7 @@ struct thread *run_hold(pid_t tid) {
   thread->is_held = phase == SOME_HELD;
   if (thread->state == THREAD_STOPPED) return thread;
   halt_one(thread);
-  leave_pads();
+  leave_displaced_buffers();
   run_continue();
   return thread_find(tid);
 }
@@ -242,21 +245,22 @@ void run_stop_quietly(void) {
 
 static bool has_left_call(struct thread *thread) { return thread->resumed_by == PTRACE_SYSCALL && !thread->in_call; }
 
-/* Looks for the changes that neither a debug register nor a fault has told of, in a thread that has just stopped. */
+/* When a thread has just stopped, looks for changes that neither a debug register nor a fault has reported. */
 static void compare_watches(struct thread *thread) {
   pid_t tid = thread->tid;
-  if (pages_exist() && !pages_are_closed()) page_watches_compare(tid);
+  if (pages_exist() && !pages_are_protected()) watches_compare_pages(tid);
   if (!has_left_call(thread) || !register_watches_changed()) return;
-  /* Another thread's write may be about to fire its register, so the system call is blamed only once those are in. */
+  /* Another thread's write may be about to fire a debug register, so we collect those stops before we blame the
+   * call. */
   halt_user_code();
   watches_compare(tid, WATCH_SYSTEM_CALL);
 }
 
-/* A thread that has just been set going often stops again within microseconds. Waking us from a sleep for that would
- * take about as long again, so we stay awake for a moment. */
-static bool absorb_soon(pid_t likely, struct thread **stopped) {
-  enum { MOMENT_NS = 60000 };
-  for (int64_t end = monotonic_ns() + MOMENT_NS; !absorb_likely(likely, stopped); sched_yield()) {
+/* A thread that we have just resumed often stops again within microseconds. Waking the helper from a sleep would take
+ * about as long again, so we spin for a moment. */
+static bool spin_for_status(pid_t likely, struct thread **stopped) {
+  enum { SPIN_NS = 60000 };
+  for (int64_t end = monotonic_ns() + SPIN_NS; !handle_likely_status(likely, stopped); sched_yield()) {
     if (phase != RUNNING || !process_id || monotonic_ns() > end) return false;
   }
   return true;
@@ -267,7 +271,7 @@ void run_poll(void) {
   pid_t last = 0;
   /* The bound lets requests in between the steps of a long range. */
   for (int turns = 0; turns < 256; turns++) {
-    if (!absorb_soon(is_running() ? last : 0, &thread)) return;
+    if (!spin_for_status(is_running() ? last : 0, &thread)) return;
     last = thread ? thread->tid : 0;
     if (is_running() && thread) compare_watches(thread);
     run_continue();
@@ -279,7 +283,7 @@ void run_kill(void) {
   vfork_kill_all();
   if (process_id && kill(process_id, SIGKILL) < 0 && errno != ESRCH) die("kill");
   for (struct thread *stopped; process_id;) {
-    absorb_next(true, &stopped);
+    handle_next_status(true, &stopped);
     if (stopped) thread_resume(stopped, PTRACE_CONT, 0);
   }
 }

@@ -1,7 +1,7 @@
-/* Letting the program run until some thread has news.
+/* Lets the program run until some thread has a stop event.
  *
- * Most news leads to nothing that the user sees, so only the threads that have it wait for the engine, and the others
- * run on. All threads stop when the engine asks for that, or at once if the news is sure to be shown. */
+ * Most stop events lead to nothing that the user sees, so only the threads that have one wait for the engine, and the
+ * others run on. All threads stop when the engine asks for that, or at once if the event is sure to be shown. */
 #pragma once
 
 #include "../process/threads.h"
@@ -27,27 +27,28 @@ bool is_running(void);
 /* Whether it is the engine's turn: it has had a report, and has not resumed the program since. */
 bool has_reported(void);
 
-/* After an exec that the engine has not heard of yet, its addresses are those of a program that is gone. */
+/* Whether the program has called exec and the engine has not heard of it yet, so that its addresses are out of date. */
 bool is_engine_behind(void);
 
 void run_start(struct plan plan);
 
-/* Each stops all threads and reports that: the first while the engine waits for a report, the second on its turn. */
+/* Each of these stops all threads and reports that. The first acts while the engine waits for a report, and the second
+ * while it is the engine's turn. */
 void run_interrupt(void);
 void run_halt(void);
 
-/* On the engine's turn: makes one more thread wait for the engine. Returns NULL if there is no such thread. */
+/* Makes one more thread wait for the engine, on the engine's turn. Returns NULL if there is no such thread. */
 struct thread *run_hold(pid_t tid);
 
-/* Takes in all that has happened to the threads, without waiting. */
+/* Handles all that has happened to the threads, without waiting. */
 void run_poll(void);
 
 /* Stops all threads for some work, whether the program is running or not. */
 void run_suspend(void);
-/* Sets going the threads that have stopped and have no reason to wait. It ends a suspension, too. */
+/* Resumes the threads that have stopped and have no reason to wait. This also ends a run_suspend. */
 void run_continue(void);
 
-/* Stops all threads for good, and tells nobody. */
+/* Stops all threads without a report to the engine, as is needed before we detach. */
 void run_stop_quietly(void);
 
 /* Kills the program and waits until it has gone. */

@@ -3,11 +3,11 @@
 #include <errno.h>
 #include <sys/ptrace.h>
 
-#include "interrupted-calls.h"
 #include "../process/own-signals.h"
 #include "../process/proc.h"
-#include "stops.h"
 #include "../util.h"
+#include "interrupted-calls.h"
+#include "stops.h"
 
 static const uint64_t STOPPING = SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU);
 
@@ -20,12 +20,12 @@ static bool obeys_group_stop;
 
 void signal_arrived(struct thread *thread, const siginfo_t *signal) {
   uint64_t bit = SIGNAL_BIT(signal->si_signo);
-  /* These two come with a short count that is the call's own answer. */
-  if (signal->si_signo != SIGPIPE && signal->si_signo != SIGXFSZ) cut_call_note(thread);
+  /* SIGPIPE and SIGXFSZ come with a short count that is the call's true result, so they interrupt nothing. */
+  if (signal->si_signo != SIGPIPE && signal->si_signo != SIGXFSZ) interrupted_call_note(thread);
   /* A fault comes again at once, so dropping one here could keep us busy for ever. */
   if (discarded_signals & bit && !thread->is_vfork_child && !is_fault(signal)) return;
   thread->signal = *signal;
-  if (!((passed_signals | requeued) & bit)) thread->news = NEWS_SIGNAL;
+  if (!((passed_signals | requeued) & bit)) thread->stop_event = STOP_SIGNAL;
   requeued &= ~bit;
 }
 
@@ -87,8 +87,8 @@ void thread_deliver(struct thread *thread, int request) {
     await_continuation(thread, request);
     return;
   }
-  if (thread->cut.state == CUT_WAITING && has_caught_signal(thread)) thread->cut.state = CUT_NONE;
-  if (stays && cut_call_resume(thread) && request == PTRACE_CONT) request = PTRACE_SYSCALL;
+  if (thread->restart.state == RESTART_WAITING && has_caught_signal(thread)) thread->restart.state = RESTART_NONE;
+  if (stays && interrupted_call_resume(thread) && request == PTRACE_CONT) request = PTRACE_SYSCALL;
   if (signal) {
     obeys_group_stop |= (STOPPING & SIGNAL_BIT(signal)) != 0;
     if (!(passed_signals & SIGNAL_BIT(signal)) && will_requeue_signal(thread)) requeued |= SIGNAL_BIT(signal);

@@ -11,13 +11,13 @@
 /* With bit n-1 for signal n: those that reach the program without a stop, and those that never reach it. */
 extern uint64_t passed_signals, discarded_signals;
 
-/* The thread is about to receive a signal that is not of our making. */
+/* Called when the thread is about to receive a signal that we did not cause. */
 void signal_arrived(struct thread *thread, const siginfo_t *signal);
 
 /* Whether an instruction raised the signal, and nobody sent it. */
 bool is_fault(const siginfo_t *signal);
 
-/* Those that wait in the kernel's queues, for the thread or for its whole process. */
+/* The signals that wait in the kernel's queues, for the thread or for its whole process. */
 uint64_t pending_signals(const struct thread *thread);
 
 /* Sends the program a signal that we have had to take out of the kernel's queue. */
@@ -30,7 +30,7 @@ bool has_caught_signal(const struct thread *thread);
  * the thread ends. The kernel then queues the signal again, and the restarted call lets it in a second time. */
 bool will_requeue_signal(const struct thread *thread);
 
-/* The thread has stopped at a trap or a step of ours. */
+/* Blocks SIGTRAP again if the thread had it blocked before a trap or a step of ours. */
 void restore_trap_mask(struct thread *thread);
 
 /* Resumes or detaches a thread, with the signal that it has waiting, if any. */

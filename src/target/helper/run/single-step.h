@@ -3,18 +3,15 @@
 
 #include "../process/threads.h"
 
-/* Resumes a thread that has no news, and waits for its next stop. */
+/* Resumes a thread that has no stop event, with its signals blocked, and waits for its next stop. */
 struct thread *run_undisturbed(struct thread *thread, int request);
 
-/* Runs the instruction at the thread's `pc`, and leaves NEWS_STEP if nothing else happened. */
+/* Runs the instruction at the thread's `pc`, and leaves STOP_STEP if nothing else happened. */
 struct thread *run_instruction(struct thread *thread, uint64_t pc);
 
-/* The same, even under a trap. The trap is out meanwhile, so no other thread may be running user code. */
-struct thread *pass_trap(struct thread *thread);
+/* Does the same for an instruction under a trap. The trap is out meanwhile, so no other thread may run user code. */
+struct thread *step_over_trap(struct thread *thread);
 
 /* Makes a system call in the program, given as its number and six arguments. The thread is left as it was.
  * The result is -EPERM, and nothing is done, if the thread's seccomp filter might punish the call. */
 struct thread *inject_system_call(struct thread *thread, const uint64_t call[7], uint64_t *result);
-
-/* The length of the repeated string instruction at `pc`, or 0 if it is none. */
-size_t repeated_length(uint64_t pc);

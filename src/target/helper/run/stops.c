@@ -4,21 +4,21 @@
 #include <sys/ptrace.h>
 #include <sys/wait.h>
 
-#include "../children/children.h"
-#include "interrupted-calls.h"
-#include "../arch/x86-64/debug-registers.h"
-#include "displaced-step.h"
+#include "../arch/arch.h"
 #include "../breakpoints/trap-conditions.h"
+#include "../children/children.h"
+#include "../children/vfork.h"
+#include "../io/output.h"
+#include "../io/wire.h"
+#include "../process/memory.h"
+#include "../process/own-signals.h"
+#include "../util.h"
 #include "../watch/page-watch-calls.h"
 #include "../watch/page-watch.h"
-#include "../process/memory.h"
-#include "../io/output.h"
-#include "../process/own-signals.h"
-#include "signals.h"
-#include "../util.h"
-#include "../children/vfork.h"
 #include "../watch/watch.h"
-#include "../io/wire.h"
+#include "displaced-step.h"
+#include "interrupted-calls.h"
+#include "signals.h"
 
 enum { SYSCALL_STOP = SIGTRAP | 0x80 };
 
@@ -34,7 +34,7 @@ static void forget_threads_except(pid_t tid) {
   }
 }
 
-static void absorb_exit(pid_t tid, int status) {
+static void handle_exit(pid_t tid, int status) {
   struct thread *thread = thread_find(tid);
   if (thread) thread_remove(thread);
   /* The kernel holds the main thread's exit back until all the others have gone. */
@@ -43,29 +43,30 @@ static void absorb_exit(pid_t tid, int status) {
   stand_in_set_stopped(false);
   forget_threads_except(0);
   output_drain();
-  filters_report();
+  conditions_report_skips();
   begin_message(EVENT_EXITED);
   put_u32(WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0);
   put_u32(WIFSIGNALED(status) ? (uint32_t)WTERMSIG(status) : 0);
 }
 
 /* Whichever thread called exec now has the main thread's id, and is alone. */
-static struct thread *absorb_exec(void) {
+static struct thread *handle_exec(void) {
   forget_threads_except(process_id);
   struct thread *thread = thread_find(process_id);
   if (!thread) thread = thread_add(process_id);
   thread_set_state(thread, THREAD_IN_KERNEL);
-  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .news = NEWS_EXEC, .resumed_by = PTRACE_CONT};
+  *thread = (struct thread){.tid = process_id, .state = THREAD_IN_KERNEL, .resumed_by = PTRACE_CONT};
+  thread->stop_event = STOP_EXEC;
   is_leader_traced = true;
-  filters_clear_all();
+  conditions_clear_all();
   watches_forget();
-  step_buffer = 0;
+  shared_step_buffer = 0;
   if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
   return thread;
 }
 
-/* An interrupt can overtake the signal of a trap, step or fault that has already happened. Left in the queue, that
- * would arrive when its cause may be gone, and pass for the program's own. */
+/* An interrupt can overtake the signal of a trap, step or fault that has already happened. If we left that signal in
+ * the queue, it would arrive when its cause may be gone, and we would take it for the program's own. */
 static bool has_queued_trap(const struct thread *thread) {
   enum { MOST = 32 };
   siginfo_t queued[MOST];
@@ -81,56 +82,57 @@ static bool has_queued_trap(const struct thread *thread) {
   return false;
 }
 
-static void absorb_interrupt(struct thread *thread, int status) {
+static void handle_interrupt(struct thread *thread, int status) {
   thread->is_interrupted = false;
   thread->is_in_group_stop = WSTOPSIG(status) != SIGTRAP;
   if (!thread->is_in_group_stop) stand_in_set_stopped(false);
-  cut_call_note(thread);
+  interrupted_call_note(thread);
   if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
 }
 
 static bool rewind_to_trap(struct thread *thread) {
-  struct user_regs_struct registers;
+  struct registers registers;
   if (!get_registers(thread, &registers)) return false;
-  registers.rip--;
-  if (trap_is_at(registers.rip)) thread->news = NEWS_TRAP;
-  else if (!trap_was_at(registers.rip)) return false;
+  uint64_t address = registers_pc(&registers) - PC_PAST_TRAP;
+  if (trap_is_at(address)) thread->stop_event = STOP_TRAP;
+  else if (!trap_was_at(address)) return false;
+  registers_set_pc(&registers, address);
   set_registers(thread, &registers);
   return true;
 }
 
-static void absorb_signal(struct thread *thread) {
+static void handle_signal(struct thread *thread) {
   siginfo_t signal;
   if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
-  bool is_int3 = signal.si_signo == SIGTRAP && signal.si_code == SI_KERNEL;
-  bool is_debug_trap = signal.si_signo == SIGTRAP && !is_int3 && signal.si_code > 0;
-  bool is_step = is_debug_trap && thread->resumed_by == PTRACE_SINGLESTEP;
-  unsigned fired = is_debug_trap ? debug_registers_fired(thread->tid) : 0;
+  bool is_trap = is_from_trap_instruction(&signal);
+  bool is_debug_exception = signal.si_signo == SIGTRAP && !is_trap && signal.si_code > 0;
+  bool is_step = is_debug_exception && thread->resumed_by == PTRACE_SINGLESTEP;
+  unsigned fired = is_debug_exception ? debug_registers_fired(thread->tid) : 0;
   if (fired) watches_fired(thread->tid, fired);
-  if (is_step) thread->news = NEWS_STEP;
-  if (is_step || fired || (is_int3 && rewind_to_trap(thread))) restore_trap_mask(thread);
-  else if (!guard_claims(thread, &signal)) signal_arrived(thread, &signal);
+  if (is_step) thread->stop_event = STOP_STEP;
+  if (is_step || fired || (is_trap && rewind_to_trap(thread))) restore_trap_mask(thread);
+  else if (!page_watch_claims_fault(thread, &signal)) signal_arrived(thread, &signal);
 }
 
-static struct thread *absorb_system_call(struct thread *thread) {
+static struct thread *handle_system_call(struct thread *thread) {
   thread->in_call = !thread->in_call;
   if (thread->in_call) {
     if (thread->is_vfork_child && vfork_leaves_before_call(thread)) return NULL;
-    guard_enter_call(thread);
+    page_watch_enter_call(thread);
     return thread;
   }
   /* This stop uses up an interrupt, which may have cut the call short. Only the interrupt's own stop lets the kernel
    * restart the call, so we ask for that again. */
-  if (thread->is_interrupted) cut_call_note(thread);
+  if (thread->is_interrupted) interrupted_call_note(thread);
   if (thread->is_interrupted && will_restart_call(thread)) thread_interrupt(thread);
   else thread->is_interrupted = false;
-  guard_leave_call(thread);
+  page_watch_leave_call(thread);
   return thread;
 }
 
-static struct thread *absorb_stop(pid_t tid, int status) {
+static struct thread *handle_stop(pid_t tid, int status) {
   int event = status >> 16;
-  if (event == PTRACE_EVENT_EXEC && tid == process_id) return absorb_exec();
+  if (event == PTRACE_EVENT_EXEC && tid == process_id) return handle_exec();
   struct thread *thread = thread_find(tid);
   if (event == PTRACE_EVENT_EXEC && thread && thread->is_vfork_child) {
     vfork_end(thread);
@@ -152,16 +154,16 @@ static struct thread *absorb_stop(pid_t tid, int status) {
   }
   bool is_at_call = WSTOPSIG(status) == SYSCALL_STOP, in_kernel = is_at_call || (event && event != PTRACE_EVENT_STOP);
   thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
-  if (!is_at_call || thread->in_call) cut_call_settle(thread);
-  if (is_at_call) return absorb_system_call(thread);
-  if (event == PTRACE_EVENT_STOP) absorb_interrupt(thread, status);
+  if (!is_at_call || thread->in_call) interrupted_call_settle(thread);
+  if (is_at_call) return handle_system_call(thread);
+  if (event == PTRACE_EVENT_STOP) handle_interrupt(thread, status);
   else if (event) child_created(thread);
-  else absorb_signal(thread);
+  else handle_signal(thread);
   return thread->state == THREAD_RUNNING ? NULL : thread;
 }
 
 /* `wanted` is a thread's id, or -1 for any. */
-static bool absorb_from(pid_t wanted, bool wait, struct thread **stopped) {
+static bool handle_status_of(pid_t wanted, bool wait, struct thread **stopped) {
   int status;
   pid_t tid;
   *stopped = NULL;
@@ -169,24 +171,24 @@ static bool absorb_from(pid_t wanted, bool wait, struct thread **stopped) {
   while (tid < 0 && errno == EINTR);
   if (tid < 0 && (wait || errno != ECHILD)) die("waitpid");
   if (tid <= 0) return false;
-  if (WIFSTOPPED(status)) *stopped = absorb_stop(tid, status);
-  else absorb_exit(tid, status);
+  if (WIFSTOPPED(status)) *stopped = handle_stop(tid, status);
+  else handle_exit(tid, status);
   return true;
 }
 
-bool absorb_next(bool wait, struct thread **stopped) { return absorb_from(-1, wait, stopped); }
+bool handle_next_status(bool wait, struct thread **stopped) { return handle_status_of(-1, wait, stopped); }
 
-bool absorb_likely(pid_t tid, struct thread **stopped) {
+bool handle_likely_status(pid_t tid, struct thread **stopped) {
   enum { THREADS_PER_TRY = 16 };
   for (size_t tries = tid ? thread_count / THREADS_PER_TRY : 0; tries > 0; tries--) {
-    if (absorb_from(tid, false, stopped)) return true;
+    if (handle_status_of(tid, false, stopped)) return true;
   }
-  return absorb_next(false, stopped);
+  return handle_next_status(false, stopped);
 }
 
 struct thread *await_stop(pid_t tid) {
   struct thread *thread, *any;
-  while ((thread = thread_find(tid)) && thread->state == THREAD_RUNNING) absorb_next(true, &any);
+  while ((thread = thread_find(tid)) && thread->state == THREAD_RUNNING) handle_next_status(true, &any);
   return thread;
 }
 
@@ -211,7 +213,7 @@ struct thread *halt_alone(struct thread *thread) {
   pid_t tid = thread->tid;
   if (thread->state == THREAD_RUNNING) thread_interrupt(thread);
   for (struct thread *any; (thread = thread_find(tid)) && thread->state == THREAD_RUNNING;)
-    absorb_from(tid, true, &any);
+    handle_status_of(tid, true, &any);
   return thread;
 }
 
@@ -230,13 +232,14 @@ static void interrupt(bool (*is_wanted)(struct thread *)) {
 void halt_all(void) {
   struct thread *stopped;
   interrupt(is_any);
-  /* Asking by id is quicker among many. It must not wait, since a dead main thread is reported last. */
+  /* With many threads, asking for each by its id is quicker. We must not wait here, since the kernel reports a dead
+   * main thread last. */
   for (size_t i = 0; i < thread_count && running_count > 1; i++) {
-    if (threads[i]->state == THREAD_RUNNING && absorb_from(threads[i]->tid, false, &stopped) && stopped)
+    if (threads[i]->state == THREAD_RUNNING && handle_status_of(threads[i]->tid, false, &stopped) && stopped)
       leave_kernel(stopped);
   }
   while (running_count > 0) {
-    absorb_next(true, &stopped);
+    handle_next_status(true, &stopped);
     if (stopped) leave_kernel(stopped);
   }
   /* A vfork child has ended meanwhile, so its parent can now leave the kernel. */
@@ -246,7 +249,7 @@ void halt_all(void) {
 void halt_user_code(void) {
   interrupt(is_in_user_code);
   for (struct thread *stopped; running_count > 0 && first_thread(runs_user_code);) {
-    absorb_next(true, &stopped);
+    handle_next_status(true, &stopped);
     if (stopped && is_in_user_code(stopped)) leave_kernel(stopped);
   }
 }

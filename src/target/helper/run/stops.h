@@ -15,13 +15,14 @@ extern pid_t process_id;
 /* False for a process whose main thread had ended when we attached. */
 extern bool is_leader_traced;
 
-/* Takes in one change of state, waiting for it if `wait` is set. Returns false if there was none.
- * `*stopped` is the thread that stopped, or NULL: any thread may have been freed by this call. */
-bool absorb_next(bool wait, struct thread **stopped);
+/* Handles one wait status, and waits for it if `wait` is set. Returns false if there was none. `*stopped` is the thread
+ * that stopped, or NULL. This call may free any thread. */
+bool handle_next_status(bool wait, struct thread **stopped);
 
-/* The same without waiting, where `tid` (or 0) is likely to stop again soon, as a thread does that starts others.
- * Asked for any thread, the kernel looks through them all; so this asks for that one for about as long first. */
-bool absorb_likely(pid_t tid, struct thread **stopped);
+/* Does the same without waiting. `tid` is 0, or a thread that is likely to stop again soon, such as one that starts
+ * others. A wait for any thread makes the kernel look through them all, so this first asks for `tid` alone, for about
+ * as long as that would take. */
+bool handle_likely_status(pid_t tid, struct thread **stopped);
 
 /* Waits until `tid` has stopped. Returns NULL if it ended instead. */
 struct thread *await_stop(pid_t tid);
@@ -29,11 +30,11 @@ struct thread *await_stop(pid_t tid);
 /* Brings one thread to THREAD_STOPPED, unless it waits for a vfork child. Returns NULL if it ended instead. */
 struct thread *halt_one(struct thread *thread);
 
-/* Stops one thread, in whatever state, and takes in nothing that happens to another meanwhile. */
+/* Stops one thread, in whatever state, and handles no other thread's status meanwhile. */
 struct thread *halt_alone(struct thread *thread);
 
 /* Brings every thread to THREAD_STOPPED, apart from those that wait for a vfork child. */
 void halt_all(void);
 
-/* The same, but leaves alone the threads that will stop by themselves on their way out of a system call. */
+/* Does the same, but leaves alone the threads that will stop by themselves on their way out of a system call. */
 void halt_user_code(void);

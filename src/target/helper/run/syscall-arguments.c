@@ -18,7 +18,7 @@
 
 /* Older C libraries do not name these. */
 enum { PIDFD_OPEN = 434, PIDFD_GETFD = 438, EPOLL_PWAIT2 = 441 };
-enum { RED_ZONE = 128, MOST_PIECES = 1024, LARGEST_TRANSFER = 0x7ffff000, MEMORY_DEVICES = 1 };
+enum { MOST_PIECES = 1024, LARGEST_TRANSFER = 0x7ffff000, MEMORY_DEVICES = 1, NO_ARGUMENT = -1 };
 static const int64_t MILLISECOND = 1000000, SECOND = 1000000000;
 
 /* The socket option that limits how long the call waits, or 0. */
@@ -44,12 +44,13 @@ bool fails_after_stop(uint64_t call) {
 }
 
 /* Asks a copy of the program's descriptor, which Linux gives from version 5.6 on. */
-static int64_t socket_timeout(pid_t tid, const struct user_regs_struct *registers) {
+static int64_t socket_timeout(pid_t tid, const struct registers *registers) {
   struct timeval time = {0};
   socklen_t size = sizeof time;
   int process = (int)syscall(PIDFD_OPEN, (pid_t)proc_status(tid, "Tgid", 10), 0);
-  int socket = process < 0 ? -1 : (int)syscall(PIDFD_GETFD, process, (int)registers->rdi, 0);
-  bool is_known = socket >= 0 && getsockopt(socket, SOL_SOCKET, timeout_option(registers->orig_rax), &time, &size) == 0;
+  int socket = process < 0 ? -1 : (int)syscall(PIDFD_GETFD, process, (int)syscall_argument(registers, 0), 0);
+  bool is_known =
+      socket >= 0 && getsockopt(socket, SOL_SOCKET, timeout_option(syscall_number(registers)), &time, &size) == 0;
   if (socket >= 0) close_or_die(socket);
   if (process >= 0) close_or_die(process);
   return is_known && time.tv_sec < INT32_MAX ? time.tv_sec * SECOND + time.tv_usec * 1000 : 0;
@@ -61,48 +62,57 @@ static uint64_t store_below(uint64_t top, const void *bytes, size_t size) {
   return memory_write(address, bytes, size) ? address : 0;
 }
 
-/* The argument that holds a timeout, or NULL. It is a number of milliseconds, or else points to a timespec. */
-static unsigned long long *timeout_argument(struct user_regs_struct *registers, bool *is_milliseconds) {
-  uint64_t call = registers->orig_rax;
-  *is_milliseconds = call == SYS_poll || call == SYS_epoll_wait || call == SYS_epoll_pwait;
-  switch (call) {
-    case SYS_nanosleep: return call_argument(registers, 0);
-    case SYS_poll: case SYS_rt_sigtimedwait: return call_argument(registers, 2);
-    case SYS_clock_nanosleep: return registers->rsi & TIMER_ABSTIME ? NULL : call_argument(registers, 2);
-    case SYS_epoll_wait: case SYS_epoll_pwait: case EPOLL_PWAIT2: case SYS_semtimedop:
-      return call_argument(registers, 3);
-    case SYS_futex: return ((int)registers->rsi & FUTEX_CMD_MASK) == FUTEX_WAIT ? call_argument(registers, 3) : NULL;
-    case SYS_io_getevents: return call_argument(registers, 4);
-    default: return NULL;
+/* Which argument holds the call's timeout, or NO_ARGUMENT. */
+static int timeout_argument(const struct registers *registers) {
+  uint64_t second = syscall_argument(registers, 1);
+  switch (syscall_number(registers)) {
+    case SYS_nanosleep: return 0;
+    case SYS_poll: case SYS_rt_sigtimedwait: return 2;
+    case SYS_clock_nanosleep: return second & TIMER_ABSTIME ? NO_ARGUMENT : 2;
+    case SYS_epoll_wait: case SYS_epoll_pwait: case EPOLL_PWAIT2: case SYS_semtimedop: return 3;
+    case SYS_futex: return ((int)second & FUTEX_CMD_MASK) == FUTEX_WAIT ? 3 : NO_ARGUMENT;
+    case SYS_io_getevents: return 4;
+    default: return NO_ARGUMENT;
   }
 }
 
-/* An interrupted sleep stores the time that is left of it, if the program has asked for that. */
-static uint64_t address_of_time_left(const struct user_regs_struct *registers, uint64_t timeout) {
-  if (registers->orig_rax == SYS_nanosleep && registers->rsi) return registers->rsi;
-  return registers->orig_rax == SYS_clock_nanosleep && registers->r10 ? registers->r10 : timeout;
+/* Whether the call's timeout is a number of milliseconds. Otherwise it is the address of a timespec. */
+static bool takes_milliseconds(uint64_t call) {
+  return call == SYS_poll || call == SYS_epoll_wait || call == SYS_epoll_pwait;
 }
 
-int64_t timeout_of(pid_t tid, struct user_regs_struct *registers) {
-  bool is_milliseconds;
+/* An interrupted sleep stores the time that is left of it, if the program has asked for that. */
+static uint64_t address_of_time_left(const struct registers *registers, uint64_t timeout) {
+  uint64_t call = syscall_number(registers), remainder = 0;
+  if (call == SYS_nanosleep) remainder = syscall_argument(registers, 1);
+  if (call == SYS_clock_nanosleep) remainder = syscall_argument(registers, 3);
+  return remainder ? remainder : timeout;
+}
+
+int64_t timeout_of(pid_t tid, struct registers *registers) {
   struct timespec time;
-  unsigned long long *argument = timeout_argument(registers, &is_milliseconds);
-  if (!argument) return has_socket_timeout(registers->orig_rax) ? socket_timeout(tid, registers) : 0;
-  if (is_milliseconds) return (int)*argument > 0 ? (int)*argument * MILLISECOND : 0;
-  bool is_finite = memory_read_all(address_of_time_left(registers, *argument), &time, sizeof time) &&
+  uint64_t call = syscall_number(registers);
+  int index = timeout_argument(registers);
+  if (index == NO_ARGUMENT) return has_socket_timeout(call) ? socket_timeout(tid, registers) : 0;
+  uint64_t argument = syscall_argument(registers, index);
+  if (takes_milliseconds(call)) return (int)argument > 0 ? (int)argument * MILLISECOND : 0;
+  bool is_finite = memory_read_all(address_of_time_left(registers, argument), &time, sizeof time) &&
                    time.tv_sec >= 0 && time.tv_sec < INT32_MAX;
   return is_finite ? time.tv_sec * SECOND + time.tv_nsec % SECOND : 0;
 }
 
-bool set_timeout(struct user_regs_struct *registers, int64_t nanoseconds) {
-  bool is_milliseconds;
-  unsigned long long *argument = timeout_argument(registers, &is_milliseconds);
-  if (!argument) return true;
+bool set_timeout(struct registers *registers, int64_t nanoseconds) {
+  int index = timeout_argument(registers);
+  if (index == NO_ARGUMENT) return true;
   if (nanoseconds < 0) nanoseconds = 0;
+  if (takes_milliseconds(syscall_number(registers))) {
+    syscall_set_argument(registers, index, (uint64_t)((nanoseconds + MILLISECOND - 1) / MILLISECOND));
+    return true;
+  }
   struct timespec time = {nanoseconds / SECOND, nanoseconds % SECOND};
-  if (is_milliseconds) *argument = (uint64_t)((nanoseconds + MILLISECOND - 1) / MILLISECOND);
-  else *argument = store_below(registers->rsp - RED_ZONE, &time, sizeof time);
-  return is_milliseconds || *argument;
+  uint64_t address = store_below(registers_sp(registers) - RED_ZONE, &time, sizeof time);
+  syscall_set_argument(registers, index, address);
+  return address != 0;
 }
 
 /* Finds what is left of the first of `count` pieces that the `done` bytes have not used up. */
@@ -125,34 +135,37 @@ static bool is_stream_socket(const char *path) {
 }
 
 /* On a regular file, or for a datagram, a short count is the call's own answer. */
-static bool goes_on_with(pid_t tid, const struct user_regs_struct *registers) {
+static bool goes_on_with(pid_t tid, const struct registers *registers) {
   char path[64];
   struct stat file;
-  snprintf(path, sizeof path, "/proc/%d/fd/%d", tid, (int)registers->rdi);
+  snprintf(path, sizeof path, "/proc/%d/fd/%d", tid, (int)syscall_argument(registers, 0));
   if (stat(path, &file) < 0) return false;
-  if (registers->orig_rax == SYS_read) return S_ISCHR(file.st_mode) && major(file.st_rdev) == MEMORY_DEVICES;
-  if (registers->orig_rax == SYS_recvfrom || registers->orig_rax == SYS_recvmsg) return is_stream_socket(path);
+  uint64_t call = syscall_number(registers);
+  if (call == SYS_read) return S_ISCHR(file.st_mode) && major(file.st_rdev) == MEMORY_DEVICES;
+  if (call == SYS_recvfrom || call == SYS_recvmsg) return is_stream_socket(path);
   return S_ISFIFO(file.st_mode) || S_ISSOCK(file.st_mode) || S_ISCHR(file.st_mode);
 }
 
 static bool waits_for_all(uint64_t flags) { return (flags & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL; }
 
-bool is_partial_transfer(pid_t tid, struct user_regs_struct *registers) {
-  uint64_t done = registers->rax;
+bool is_partial_transfer(pid_t tid, struct registers *registers) {
+  uint64_t call = syscall_number(registers), done = (uint64_t)syscall_result(registers);
+  uint64_t second = syscall_argument(registers, 1), third = syscall_argument(registers, 2);
+  uint64_t fourth = syscall_argument(registers, 3);
   struct msghdr message;
   struct iovec piece;
   bool has_more;
   if (done == 0 || done >= LARGEST_TRANSFER) return false;
-  switch (registers->orig_rax) {
-    case SYS_getrandom: return done < registers->rsi;
-    case SYS_read: case SYS_write: case SYS_sendto: has_more = done < registers->rdx; break;
-    case SYS_recvfrom: has_more = done < registers->rdx && waits_for_all(registers->r10); break;
-    case SYS_sendfile: has_more = done < registers->r10; break;
-    case SYS_writev: case SYS_pwritev2: has_more = next_piece(registers->rsi, registers->rdx, done, &piece); break;
+  switch (call) {
+    case SYS_getrandom: return done < second;
+    case SYS_read: case SYS_write: case SYS_sendto: has_more = done < third; break;
+    case SYS_recvfrom: has_more = done < third && waits_for_all(fourth); break;
+    case SYS_sendfile: has_more = done < fourth; break;
+    case SYS_writev: case SYS_pwritev2: has_more = next_piece(second, third, done, &piece); break;
     case SYS_sendmsg: case SYS_recvmsg:
-      /* A receiver that has room for control data cannot be resumed, since the room's length has been overwritten. */
-      has_more = memory_read_all(registers->rsi, &message, sizeof message) &&
-                 (registers->orig_rax == SYS_sendmsg || (waits_for_all(registers->rdx) && !message.msg_control)) &&
+      /* A recvmsg with a buffer for control data cannot be resumed, since the kernel has overwritten its length. */
+      has_more = memory_read_all(second, &message, sizeof message) &&
+                 (call == SYS_sendmsg || (waits_for_all(third) && !message.msg_control)) &&
                  next_piece((uintptr_t)message.msg_iov, message.msg_iovlen, done, &piece);
       break;
     default: return false;
@@ -161,34 +174,43 @@ bool is_partial_transfer(pid_t tid, struct user_regs_struct *registers) {
 }
 
 /* A call with several pieces is resumed for one piece at a time, which needs little room on the stack. */
-static uint64_t store_next_piece(const struct user_regs_struct *registers, uint64_t pieces, uint64_t count) {
+static uint64_t store_next_piece(const struct registers *registers, uint64_t pieces, uint64_t count) {
   struct iovec piece;
-  if (!next_piece(pieces, count, registers->rax, &piece)) return 0;
-  return store_below(registers->rsp - RED_ZONE, &piece, sizeof piece);
+  if (!next_piece(pieces, count, (uint64_t)syscall_result(registers), &piece)) return 0;
+  return store_below(registers_sp(registers) - RED_ZONE, &piece, sizeof piece);
 }
 
 /* The address and the control data went with the first byte. */
-static uint64_t store_next_message(const struct user_regs_struct *registers) {
+static uint64_t store_next_message(const struct registers *registers) {
   struct msghdr message;
-  if (!memory_read_all(registers->rsi, &message, sizeof message)) return 0;
+  if (!memory_read_all(syscall_argument(registers, 1), &message, sizeof message)) return 0;
   uint64_t piece = store_next_piece(registers, (uintptr_t)message.msg_iov, message.msg_iovlen);
   message = (struct msghdr){.msg_iov = (struct iovec *)(uintptr_t)piece, .msg_iovlen = 1};
   return piece ? store_below(piece, &message, sizeof message) : 0;
 }
 
-bool skip_transferred(struct user_regs_struct *registers) {
-  uint64_t done = registers->rax;
-  switch (registers->orig_rax) {
-    case SYS_sendfile: registers->r10 -= done; return true;
-    case SYS_sendmsg: case SYS_recvmsg: return (registers->rsi = store_next_message(registers)) != 0;
+static void add_to_argument(struct registers *registers, int index, int64_t amount) {
+  syscall_set_argument(registers, index, syscall_argument(registers, index) + (uint64_t)amount);
+}
+
+bool skip_transferred(struct registers *registers) {
+  uint64_t call = syscall_number(registers), stored;
+  int64_t done = syscall_result(registers);
+  switch (call) {
+    case SYS_sendfile: add_to_argument(registers, 3, -done); return true;
+    case SYS_sendmsg: case SYS_recvmsg:
+      stored = store_next_message(registers);
+      syscall_set_argument(registers, 1, stored);
+      return stored != 0;
     case SYS_writev: case SYS_pwritev2:
-      registers->rsi = store_next_piece(registers, registers->rsi, registers->rdx);
-      registers->rdx = 1;
-      return registers->rsi != 0;
+      stored = store_next_piece(registers, syscall_argument(registers, 1), syscall_argument(registers, 2));
+      syscall_set_argument(registers, 1, stored);
+      syscall_set_argument(registers, 2, 1);
+      return stored != 0;
     default: {
-      int buffer = registers->orig_rax == SYS_getrandom ? 0 : 1;
-      *call_argument(registers, buffer) += done;
-      *call_argument(registers, buffer + 1) -= done;
+      int buffer = call == SYS_getrandom ? 0 : 1;
+      add_to_argument(registers, buffer, done);
+      add_to_argument(registers, buffer + 1, -done);
       return true;
     }
   }

@@ -5,15 +5,15 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 
+#include "../call/seccomp.h"
+#include "../process/memory.h"
 #include "../run/interrupted-calls.h"
 #include "page-watch.h"
-#include "../process/memory.h"
 #include "pages.h"
-#include "../call/seccomp.h"
 #include "watch.h"
 
 enum { FUTEX_WAIT = 0, FUTEX_WAIT_BITSET = 9, FUTEX_CMD_MASK = 0x7f };
-enum { SYSCALL_LENGTH = 2, LARGEST_STRUCTURE = 512, LONGEST_PATH = 4096, LARGEST_ELEMENT = 16 };
+enum { LARGEST_STRUCTURE = 512, LONGEST_PATH = 4096, LARGEST_ELEMENT = 16 };
 
 static bool changes_mappings(uint64_t call) {
   switch (call) {
@@ -55,18 +55,19 @@ static bool message_overlaps(uint64_t address) {
 }
 
 /* Any argument may point to a structure or a path, or to as many elements as the next one says. */
-static bool arguments_may_overlap(struct user_regs_struct *registers, int first) {
+static bool arguments_may_overlap(struct registers *registers, int first) {
   uint64_t least = pages_refuse_reads() ? LONGEST_PATH : LARGEST_STRUCTURE;
-  for (int i = first; i < 6; i++) {
-    uint64_t next = i < 5 ? *call_argument(registers, i + 1) : 0, counted = next >> 32 ? 0 : next * LARGEST_ELEMENT;
-    if (pages_overlap(*call_argument(registers, i), counted > least ? counted : least)) return true;
+  for (int i = first; i < SYSCALL_ARGUMENTS; i++) {
+    uint64_t next = i + 1 < SYSCALL_ARGUMENTS ? syscall_argument(registers, i + 1) : 0;
+    uint64_t counted = next >> 32 ? 0 : next * LARGEST_ELEMENT;
+    if (pages_overlap(syscall_argument(registers, i), counted > least ? counted : least)) return true;
   }
   return false;
 }
 
-/* To guess too much costs only time. It costs most in the calls that threads sleep in, so those get a close look. */
-static bool may_touch(uint64_t call, struct user_regs_struct *registers) {
-  uint64_t buffer = registers->rsi, count = registers->rdx;
+/* A wrong "yes" costs only time. It costs most for the calls that threads sleep in, so we examine those exactly. */
+static bool may_touch(uint64_t call, struct registers *registers) {
+  uint64_t buffer = syscall_argument(registers, 1), count = syscall_argument(registers, 2);
   switch (call) {
     case SYS_read: return pages_overlap(buffer, count);
     case SYS_write: return pages_refuse_reads() && pages_overlap(buffer, count);
@@ -74,49 +75,47 @@ static bool may_touch(uint64_t call, struct user_regs_struct *registers) {
     case SYS_readv: case SYS_preadv: case SYS_preadv2: case SYS_writev: case SYS_pwritev: case SYS_pwritev2:
       return pieces_overlap(buffer, count);
     case SYS_recvmsg: case SYS_sendmsg: return message_overlaps(buffer);
-    case SYS_sendfile: return pages_overlap(registers->rdx, sizeof(off_t));
+    case SYS_sendfile: return pages_overlap(syscall_argument(registers, 2), sizeof(off_t));
     default: return arguments_may_overlap(registers, 0) || reaches_anywhere(call);
   }
 }
 
-void guard_enter_call(struct thread *thread) {
-  struct user_regs_struct registers;
+void page_watch_enter_call(struct thread *thread) {
+  struct registers registers;
   if (!pages_exist() || !get_registers(thread, &registers)) return;
-  guard_restore_mask(thread);
+  page_watch_restore_mask(thread);
   /* A restarted call still has its arguments, but not its number. */
-  if (registers.orig_rax != SYS_restart_syscall) thread->call = registers.orig_rax;
-  thread->call_operation = registers.rsi;
+  if (syscall_number(&registers) != SYS_restart_syscall) thread->call = syscall_number(&registers);
+  thread->call_operation = syscall_argument(&registers, 1);
   thread->need = thread->call_brings_signal || may_touch(thread->call, &registers) ? NEEDS_CALL : NEEDS_NOTHING;
   thread->call_brings_signal = false;
-  if (thread->need == NEEDS_NOTHING || !pages_are_closed()) return;
-  /* Turn it into no call at all, from which the thread returns to make the real one again. A seccomp filter would
-   * be asked about that one too. */
+  if (thread->need == NEEDS_NOTHING || !pages_are_protected()) return;
+  /* We cancel the call, and the thread makes it again later. A seccomp filter would be asked about the cancelled call
+   * too, and might kill the program for it. */
   seccomp_suspend(thread);
-  registers.rax = registers.orig_rax;
-  registers.orig_rax = (uint64_t)-1;
-  registers.rip -= SYSCALL_LENGTH;
+  syscall_rewind(&registers);
   set_registers(thread, &registers);
-  thread->reported_pc = registers.rip;
+  thread->reported_pc = registers_pc(&registers);
   thread->call_is_put_off = true;
 }
 
-void guard_leave_call(struct thread *thread) {
-  struct user_regs_struct registers;
+void page_watch_leave_call(struct thread *thread) {
+  struct registers registers;
   bool was_put_off = thread->call_is_put_off;
   thread->call_is_put_off = false;
   if (was_put_off) seccomp_restore(thread);
   if (was_put_off || !pages_exist() || !get_registers(thread, &registers)) return;
   if (thread->need == NEEDS_CALL) watches_compare(thread->tid, WATCH_SYSTEM_CALL);
-  if (changes_mappings(thread->call)) pages_distrust();
-  if (thread->call == SYS_seccomp || thread->call == SYS_prctl) guard_check_seccomp(thread);
+  if (changes_mappings(thread->call)) pages_mark_stale();
+  if (thread->call == SYS_seccomp || thread->call == SYS_prctl) page_watch_check_seccomp(thread);
   if (will_restart_call(thread)) return;
   thread->need = NEEDS_NOTHING;
   /* If an interrupt of ours caused this, the stop that is still to come restarts the call. */
-  if ((int64_t)registers.rax == -EINTR && (int64_t)registers.orig_rax >= 0) return;
-  thread->news = NEWS_STEP;
+  if (syscall_result(&registers) == -EINTR && is_in_syscall(&registers)) return;
+  thread->stop_event = STOP_STEP;
   /* The call has returned, so we may make one of our own. */
   thread_set_state(thread, THREAD_STOPPED);
-  if (thread->call == SYS_rseq && !pages_are_closed()) guard_check_rseq(thread);
+  if (thread->call == SYS_rseq && !pages_are_protected()) page_watch_check_rseq(thread);
 }
 
 bool is_about_to_call(struct thread *thread) {

@@ -1,42 +1,43 @@
-/* Watching memory by protecting its pages, without the program being able to tell.
+/* Page-protection watchpoints: watching memory by protecting its pages, without the program being able to tell.
  *
- * Whatever needs the pages is given them while no other thread runs user code: an instruction that has faulted, the
- * delivery of a signal, and a system call (guard-calls.h). Then the watches are compared. Only a system call that goes
- * to sleep keeps the pages open for longer, and meanwhile the other threads are single-stepped. So are all threads for
- * good, once a seccomp filter might punish our calls of mprotect.
+ * Three things need the pages unprotected: an instruction that has faulted on them, the delivery of a signal, and a
+ * system call (page-watch-calls.h). We do each while no other thread runs user code, and then compare the watched
+ * bytes. If a system call goes to sleep, the pages stay unprotected, and we single-step the other threads meanwhile. We
+ * also single-step all threads from the moment that a seccomp filter might punish our calls of mprotect.
  *
- * The pages are open whenever all threads are stopped for the engine. */
+ * The pages are unprotected whenever all threads are stopped for the engine. */
 #pragma once
 
 #include "../process/threads.h"
 
-/* The watches have changed. All threads are stopped, and the pages are open. */
-void guard_update(void);
-void guard_forget(void);
+/* Called when the set of watchpoints has changed. All threads must be stopped, and the pages unprotected. */
+void page_watch_update(void);
+void page_watch_forget(void);
 
-/* False if a seccomp filter is in the way. A filter can be added only while the pages are open, and guard_check_seccomp
- * is then called for the thread that may have added it. */
-bool guard_may_protect(void);
-void guard_check_seccomp(struct thread *stopped);
+/* Whether the seccomp filters let us call mprotect. The program can add a filter only while the pages are unprotected,
+ * and page_watch_check_seccomp is then called for the thread that may have added it. */
+bool page_watch_may_protect(void);
+void page_watch_check_seccomp(struct thread *stopped);
 
-/* With all threads stopped: gives the program back its pages and its signal masks. */
-void guard_lift(void);
+/* Restores the program's own page protection and signal masks. All threads must be stopped. */
+void page_watch_suspend(void);
 
-/* Whether a signal is a fault of our making. If so, it is noted in the thread, to be seen to by guard_work. */
-bool guard_claims(struct thread *thread, const siginfo_t *signal);
+/* Whether our protection caused the signal. If so, this notes the fault in the thread for page_watch_serve_one. */
+bool page_watch_claims_fault(struct thread *thread, const siginfo_t *signal);
 
-/* Whether the thread can go on at once, with nothing for guard_work to do. */
-bool guard_is_content(struct thread *thread);
+/* Whether the thread can be resumed at once, with nothing for page_watch_serve_one to do. */
+bool page_watch_lets_run(struct thread *thread);
 
-/* With no thread running user code: does one thing that is needed before they may. Returns false if none is. */
-bool guard_work(bool (*may_run)(struct thread *));
+/* Does one thing that has to be done before the threads run on, and returns false if there was none. No thread may be
+ * running user code. */
+bool page_watch_serve_one(bool (*may_run)(struct thread *));
 
-/* The ptrace request with which to resume a thread. */
-int guard_prepare(struct thread *thread, bool is_stepping);
+/* Prepares a thread for running, and returns the ptrace request with which to resume it. */
+int page_watch_prepare(struct thread *thread, bool is_stepping);
 
-/* Gives a thread its own signal mask back, before anything can look at it. */
-void guard_restore_mask(struct thread *thread);
+/* We unblock SIGSEGV while pages are protected. This restores the thread's own mask before the program can see it. */
+void page_watch_restore_mask(struct thread *thread);
 
-/* The kernel kills a thread if it cannot write to its `rseq` area, which is next to its thread-local variables. So an
- * area on one of our pages is unregistered for as long as that lasts, and the C library does without. */
-void guard_check_rseq(struct thread *thread);
+/* The kernel kills a thread if it cannot write to its `rseq` area, which is next to its thread-local variables. So we
+ * unregister an area for as long as it is on a watched page, and the C library does without it. */
+void page_watch_check_rseq(struct thread *thread);

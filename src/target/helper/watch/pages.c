@@ -12,32 +12,32 @@
 #include "../util.h"
 #include "watch.h"
 
-/* Neighbouring pages that are treated alike. */
+/* Neighbouring pages that have the same protection, both the program's own and ours. */
 struct run {
   uint64_t start, end;
-  int own, guarded;
+  int own, watched;
 };
 
 static struct run *runs;
 static size_t run_count;
-static bool is_closed, is_stale, any_watch;
+static bool is_protected, is_stale, any_watch;
 
 static uint64_t first_page(const struct watch *watch) { return watch->address / PAGE * PAGE; }
 static uint64_t last_page(const struct watch *watch) { return (watch->address + watch->length - 1) / PAGE * PAGE; }
 
 static void add_page(uint64_t page, int own) {
-  int guarded = own;
+  int watched = own;
   for (struct watch *watch = watches; watch < watches + watch_count; watch++) {
     if (watch->registers || page < first_page(watch) || page > last_page(watch)) continue;
     /* Code has to stay readable to run, and our own system calls are made from some. */
-    guarded &= watch->counts_reads && !(own & PROT_EXEC) ? PROT_NONE : ~PROT_WRITE;
+    watched &= watch->counts_reads && !(own & PROT_EXEC) ? PROT_NONE : ~PROT_WRITE;
   }
   struct run *last = run_count ? &runs[run_count - 1] : NULL;
-  if (last && last->end == page && last->own == own && last->guarded == guarded) {
+  if (last && last->end == page && last->own == own && last->watched == watched) {
     last->end += PAGE;
   } else {
     runs = resize(runs, run_count + 1, sizeof *runs);
-    runs[run_count++] = (struct run){page, page + PAGE, own, guarded};
+    runs[run_count++] = (struct run){page, page + PAGE, own, watched};
   }
 }
 
@@ -73,12 +73,12 @@ void pages_choose(void) {
 
 void pages_forget(void) {
   run_count = 0;
-  is_closed = any_watch = false;
+  is_protected = any_watch = false;
 }
 
-void pages_distrust(void) { is_stale = true; }
+void pages_mark_stale(void) { is_stale = true; }
 bool pages_exist(void) { return any_watch; }
-bool pages_are_closed(void) { return is_closed; }
+bool pages_are_protected(void) { return is_protected; }
 
 bool pages_overlap(uint64_t address, uint64_t length) {
   for (size_t i = 0; i < run_count; i++) {
@@ -96,27 +96,27 @@ bool pages_hold_code(uint64_t address, uint64_t length) {
 
 bool pages_refuse_reads(void) {
   for (size_t i = 0; i < run_count; i++) {
-    if (runs[i].guarded == PROT_NONE) return true;
+    if (runs[i].watched == PROT_NONE) return true;
   }
   return false;
 }
 
-static void protect(struct thread *thread, bool closes) {
+static void protect(struct thread *thread, bool protects) {
   for (size_t i = 0; i < run_count && thread; i++) {
-    if (runs[i].own == runs[i].guarded) continue;
-    uint64_t result, protection = (uint64_t)(closes ? runs[i].guarded : runs[i].own);
-    /* Should it fail, changes are still found by comparing. */
+    if (runs[i].own == runs[i].watched) continue;
+    uint64_t result, protection = (uint64_t)(protects ? runs[i].watched : runs[i].own);
+    /* If this fails, we still find changes by comparing the bytes. */
     thread = inject_system_call(
         thread, (uint64_t[7]){SYS_mprotect, runs[i].start, runs[i].end - runs[i].start, protection}, &result);
   }
-  is_closed = closes;
+  is_protected = protects;
 }
 
-void pages_close(struct thread *thread) {
+void pages_protect(struct thread *thread) {
   if (is_stale) pages_choose();
   protect(thread, true);
 }
 
-void pages_open(struct thread *thread) {
-  if (is_closed) protect(thread, false);
+void pages_unprotect(struct thread *thread) {
+  if (is_protected) protect(thread, false);
 }

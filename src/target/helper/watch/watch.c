@@ -4,15 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../arch/x86-64/debug-registers.h"
-#include "page-watch.h"
-#include "../process/memory.h"
-#include "pages.h"
-#include "../util.h"
+#include "../arch/arch.h"
 #include "../io/wire.h"
+#include "../process/memory.h"
+#include "../util.h"
+#include "page-watch.h"
+#include "pages.h"
 
-/* An AVX-512 register. Wider accesses than that, such as XSAVE, are noticed by the change that they make. */
-enum { WIDEST_ACCESS = 64, LONGEST_WATCH = LARGEST_MESSAGE / 4 };
+enum { LONGEST_WATCH = LARGEST_MESSAGE / 4 };
 
 struct watch *watches;
 size_t watch_count;
@@ -32,9 +31,9 @@ struct watch *watch_add(uint32_t id, uint64_t address, size_t length, bool count
   watches = resize(watches, watch_count + 1, sizeof *watches);
   watches[watch_count] = (struct watch){id, address, length, counts_reads, false, registers, copy};
   watch_count++;
-  guard_update();
+  page_watch_update();
   bool is_code = pages_hold_code(address, length);
-  if (registers || !counts_reads || (!is_code && guard_may_protect())) return &watches[watch_count - 1];
+  if (registers || !counts_reads || (!is_code && page_watch_may_protect())) return &watches[watch_count - 1];
   watch_remove(id);
   errno = is_code ? ETXTBSY : EPERM;
   return NULL;
@@ -46,7 +45,7 @@ void watch_remove(uint32_t id) {
     debug_registers_free(watches[i].registers);
     free(watches[i].copy);
     watches[i] = watches[--watch_count];
-    guard_update();
+    page_watch_update();
     return;
   }
 }
@@ -56,7 +55,7 @@ void watches_remove_all(void) {
 }
 
 void watches_forget(void) {
-  guard_forget();
+  page_watch_forget();
   debug_registers_forget();
   while (watch_count > 0) free(watches[--watch_count].copy);
 }
@@ -65,7 +64,7 @@ void watches_refresh(void) {
   for (size_t i = 0; i < watch_count; i++) memory_read(watches[i].address, watches[i].copy, watches[i].length);
 }
 
-void watches_absorb_write(uint64_t address, size_t length) {
+void watches_accept_write(uint64_t address, size_t length) {
   for (struct watch *watch = watches; watch < watches + watch_count; watch++) {
     if (address < watch->address + watch->length && address + length > watch->address)
       memory_read(watch->address, watch->copy, watch->length);
@@ -113,7 +112,7 @@ void watches_compare(pid_t tid, enum watch_cause cause) {
 }
 
 /* A watch in a debug register reports each access itself, even if it lies on a page that another watch protects. */
-void page_watches_compare(pid_t tid) {
+void watches_compare_pages(pid_t tid) {
   for (struct watch *watch = watches; watch < watches + watch_count; watch++) {
     if (!watch->registers) check(watch, tid, WATCH_UNSEEN, (struct access){0}, false);
   }

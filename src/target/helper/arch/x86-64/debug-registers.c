@@ -1,12 +1,13 @@
-#include "debug-registers.h"
-
+/* The four data breakpoints of x86-64 (Intel SDM volume 3, "Debug Registers"). */
 #include <errno.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../../process/threads.h"
 #include "../../util.h"
+#include "../arch.h"
 
 enum { SLOTS = 4, STATUS = 6, CONTROL = 7, ALL_SLOTS = (1 << SLOTS) - 1 };
 enum { ON_WRITE = 1, ON_ACCESS = 3 };
@@ -25,7 +26,7 @@ static bool put(pid_t tid, int number, uint64_t value) {
 }
 
 static bool load(pid_t tid, const struct settings *settings) {
-  /* The kernel checks an address against the length that its slot has at the time, so the old lengths go first. */
+  /* The kernel checks an address against the length that its slot has at the time, so we clear the lengths first. */
   bool done = put(tid, CONTROL, 0);
   for (int slot = 0; slot < SLOTS; slot++) {
     if (settings->used >> slot & 1) done = done && put(tid, slot, settings->addresses[slot]);
@@ -66,19 +67,19 @@ static int await(pid_t child) {
   return status;
 }
 
-/* Watches a child of our own write to a variable. */
+/* Tests whether debug registers fire on this machine, by watching a variable that a child of ours writes to. */
 static bool probe(void) {
-  static volatile uint64_t bait;
+  static volatile uint64_t watched;
   pid_t parent = getpid(), child = fork();
   if (child < 0) return false;
   if (child == 0) {
-    /* If it outlived us it would stay stopped, and hold open the pipes whose end tells the engine that we are gone. */
+    /* A child that outlived us would stay stopped and keep our pipes open, so the engine would never see us end. */
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) < 0 || getppid() != parent) _exit(0);
-    if (ptrace(PTRACE_TRACEME, 0, 0, 0) == 0 && raise(SIGSTOP) == 0) bait = 1;
+    if (ptrace(PTRACE_TRACEME, 0, 0, 0) == 0 && raise(SIGSTOP) == 0) watched = 1;
     _exit(0);
   }
   struct settings settings = {0};
-  cover(&settings, (uintptr_t)&bait, sizeof bait, false);
+  cover(&settings, (uintptr_t)&watched, sizeof watched, false);
   int status = await(child);
   if (WIFSTOPPED(status) && load(child, &settings) && trace(PTRACE_CONT, child, 0, 0)) status = await(child);
   if (!WIFSTOPPED(status)) return false;
