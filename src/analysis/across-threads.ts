@@ -5,6 +5,7 @@ import { programOf } from '../symtab/program';
 import { hasThreadLocals, threadLocalsOf } from '../values/variables/thread-locals';
 import type { Variable } from '../values/variables/variable';
 
+/** One thread's copy of a thread-local variable. */
 export interface ThreadLocalCopy {
   readonly thread: Thread;
   readonly variable: Variable;

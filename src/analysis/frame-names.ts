@@ -16,8 +16,12 @@ const MOST_FRAMES = 50;
 
 const KEYWORDS = new Set(['sizeof', 'true', 'false']);
 
+/** Turns the names in a source text into expressions for one frame, as hovers and inline values need. */
 export class FrameNames {
-  /** False if edits have moved the function from its lines. A name then means what it does where the frame stands. */
+  /**
+   * False if edits have moved the function away from its compiled lines. A name is then looked up at the frame's
+   * position, not where it is written.
+   */
   readonly isInStep: boolean;
   private readonly locals: Local[];
 
@@ -72,7 +76,7 @@ export class FrameNames {
     return parts.includes(undefined) ? undefined : { expression: parts.join(''), first };
   }
 
-  /** Within the lambda that is running, a variable of the function around it is the lambda's own capture. */
+  /** Inside the running lambda, a variable of the enclosing function can be read only if the lambda has captured it. */
   private captured(name: Token): string | undefined {
     const { block } = this.frame;
     const innermost = this.source.functionsAround(name).at(0);

@@ -7,6 +7,7 @@ import { programOf } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { decodeAt, textOf } from '../arch/x86-64/instructions';
 
+/** One disassembled instruction, with its source line. */
 export interface ListedInstruction {
   readonly address: Address;
   readonly text: string;
@@ -15,6 +16,7 @@ export interface ListedInstruction {
   readonly sal: Sal;
 }
 
+/** Disassembles each address range of a block, up to the first instruction that cannot be decoded. */
 export function* listingOf(block: Block): Generator<ListedInstruction> {
   const program = programOf(block.owner);
   for (const { start, end } of block.ranges) {

@@ -1,6 +1,7 @@
 // What a front end needs to lay out a program for browsing.
 import { readFileSync, statSync } from 'node:fs';
 import { Indexed } from '../dwarf/index/name-index';
+import { ignore } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { CompunitSymtab } from '../symtab/compunit';
 import type { Objfile } from '../symtab/objfile';
@@ -10,11 +11,13 @@ import { allSymbols } from '../symtab/lookup/search';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
 
+/** A symbol with its qualified name. */
 export interface NamedSymbol {
   readonly symbol: DebugSymbol;
   readonly name: string;
 }
 
+/** Whether an objfile is a library of the system or of the toolchain. */
 export function isSystemModule(objfile: Objfile): boolean {
   return objfile.isSystem;
 }
@@ -42,7 +45,8 @@ export function isNewerThanProgram(symtab: Symtab): boolean {
   if (symtab.isLibraryCode) return false;
   try {
     return statSync(symtab.fullname()).mtimeMs > statSync(symtab.objfile.filename).mtimeMs;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return false;
   }
 }
@@ -53,7 +57,8 @@ export function isEdited(symtab: Symtab, text: string): boolean {
   const essence = (content: string): string => content.replace(/[^\n -~]/g, '').trimEnd();
   try {
     return isNewerThanProgram(symtab) || essence(readFileSync(symtab.fullname(), 'latin1')) !== essence(text);
-  } catch {
+  } catch (error) {
+    ignore(error);
     return true;
   }
 }

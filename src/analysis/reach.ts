@@ -1,8 +1,9 @@
-// How far a declaration reaches in the source text. DWARF cannot say: it knows only the lines that left some code.
-import { type Token, Walk } from './tokens';
+// The scope of a declaration in the source text. DWARF cannot give it, because it knows only the lines that produced
+// code.
+import { type Token, TokenWalker } from './tokens';
 
-/** From one token's index to another's, both included. */
-export interface Reach {
+/** A range of token indexes, with both ends included. */
+export interface TokenRange {
   readonly first: number;
   readonly last: number;
 }
@@ -11,7 +12,7 @@ export interface Grammar {
   /** Whether a name is written as a declaration would be. It may miss one, as the second in `int a, b;`. */
   surelyDeclares(name: Token): boolean;
   /** Where the name is visible if it is being declared. Undefined if no declaration can stand there. */
-  reachOf(name: Token): Reach | undefined;
+  scopeOf(name: Token): TokenRange | undefined;
 }
 
 const CONTROL = ['for', 'if', 'while', 'switch', 'catch', 'constexpr'];
@@ -21,7 +22,7 @@ const NOT_A_TYPE = new Set(
    struct union enum class namespace typename using`.split(/\s+/),
 );
 
-export class CGrammar extends Walk implements Grammar {
+export class CGrammar extends TokenWalker implements Grammar {
   surelyDeclares({ index, parent }: Token): boolean {
     if (!['=', ';', ',', ')', '[', ':', '{', '('].includes(this.textAt(index + 1))) return false;
     let at = index - 1;
@@ -36,7 +37,7 @@ export class CGrammar extends Walk implements Grammar {
     return isParameter && ['(', ','].includes(this.textAt(at));
   }
 
-  reachOf(name: Token): Reach | undefined {
+  scopeOf(name: Token): TokenRange | undefined {
     const before = this.textAt(name.index - 1);
     if (['.', '->', '::', '=', '(', ';', '{'].includes(before) && this.textAt(name.index - 2) !== '.') return undefined;
     let { parent } = name;
@@ -72,7 +73,10 @@ export class CGrammar extends Walk implements Grammar {
     }
   }
 
-  /** What follows a list of parameters. A constructor's initialisers may have braces too. */
+  /**
+   * The index of the last token of the body that follows a parameter list. A constructor's initialisers may have braces
+   * too.
+   */
   private endOfBody(start: number): number {
     let end = this.endOf(this.forward(start, '{', ';'));
     const hasInitializers = this.textAt(this.forward(start, ':', '{', ';')) === ':';
@@ -81,29 +85,29 @@ export class CGrammar extends Walk implements Grammar {
   }
 }
 
-export class RustGrammar extends Walk implements Grammar {
+export class RustGrammar extends TokenWalker implements Grammar {
   surelyDeclares(name: Token): boolean {
-    return /^[a-z_]/.test(name.text) && this.reachOf(name) !== undefined;
+    return /^[a-z_]/.test(name.text) && this.scopeOf(name) !== undefined;
   }
 
-  reachOf(name: Token): Reach | undefined {
+  scopeOf(name: Token): TokenRange | undefined {
     const [before, after] = [this.textAt(name.index - 1), this.textAt(name.index + 1)];
     if (['.', '::'].includes(before) || ['.', '::', '(', '!'].includes(after)) return undefined;
     if (after === ':' && name.parent?.text === '{' && !['let', 'mut', '|', ','].includes(before)) return undefined;
     // A pattern nests, so what introduces it may be some brackets further out.
     for (let part: Token | undefined = name; part; part = part.parent) {
-      const reach = this.reachOfPattern(part);
-      if (reach) return reach;
+      const extent = this.scopeOfPattern(part);
+      if (extent) return extent;
       const start = this.back(part.index, ';', '=', '=>');
       if (start !== part.parent?.index) return undefined;
     }
     return undefined;
   }
 
-  private reachOfPattern({ index, parent }: Token): Reach | undefined {
+  private scopeOfPattern({ index, parent }: Token): TokenRange | undefined {
     const start = this.back(index, 'let', 'for', 'in', 'if', 'fn', '|', '=', '=>', ';', '}');
     const word = this.textAt(start);
-    const block = (from: number): Reach => {
+    const block = (from: number): TokenRange => {
       const first = this.forward(from, '{', ';');
       return { first, last: this.endOf(first) };
     };
@@ -116,12 +120,12 @@ export class RustGrammar extends Walk implements Grammar {
     if (opensClosure) return this.expressionAfter(afterPattern('|'));
     const arrow = afterPattern('=>', ',', ';');
     if (word === 'if' || this.textAt(arrow) !== '=>') return undefined;
-    // The first `=>` of a match ends the value of no earlier arm.
+    // A name after an earlier arm's `=>`, with no comma between, is in that arm's value and not in a pattern.
     const isInValue = word === '=>' && this.back(index, ',', '=>') === start;
     return isInValue ? undefined : { first: index, last: this.expressionAfter(arrow).last };
   }
 
-  private expressionAfter(first: number): Reach {
+  private expressionAfter(first: number): TokenRange {
     return { first, last: this.textAt(first + 1) === '{' ? this.endOf(first + 1) : this.forward(first + 1, ',', ';') };
   }
 }

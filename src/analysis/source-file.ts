@@ -7,49 +7,52 @@ import { lookupName, thisOf } from '../symtab/lookup/lookup';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
-import { CGrammar, type Grammar, type Reach, RustGrammar } from './reach';
+import { CGrammar, type Grammar, type TokenRange, RustGrammar } from './reach';
 import { collectFunctions, type SourceFunction, type SourceVariable } from './source-function';
-import { type Token, tokenize, Walk } from './tokens';
+import { type Token, tokenize, TokenWalker } from './tokens';
 
+/** Where a variable is declared in the text. */
 export interface Declaration {
   readonly variable: SourceVariable;
   /** Undefined if a macro declares it. */
   readonly token: Token | undefined;
   /** @internal */
-  readonly reach: Reach;
+  readonly extent: TokenRange;
 }
 
+/** What a name in the text refers to: a local, a variable outside functions, or a member of `this`. */
 export type Meaning =
   | { readonly kind: 'local'; readonly declaration: Declaration }
   | { readonly kind: 'non-local'; readonly symbol: DebugSymbol }
   | { readonly kind: 'member'; readonly within: SourceFunction };
 
 /** What looks like a declaration within a function. `at` is the index of its name. */
-type Guess = Reach & { readonly at: number };
+type Guess = TokenRange & { readonly at: number };
 
-/** The file in each unit of the program that uses it. */
+/** The symtab of a source file in each unit that uses it. System libraries are not searched. */
 export function symtabsOfFile(program: Program, path: string): Symtab[] {
   return program.ownObjfiles.flatMap((objfile) => symtabsNamed(objfile, path));
 }
 
+/** The text of a source file, matched with the functions and variables that its debug information describes. */
 export class SourceFile {
   readonly tokens: readonly Token[];
   /** @internal */
-  readonly walk: Walk;
+  readonly walk: TokenWalker;
   private readonly grammar: Grammar;
   private readonly found = new Map<string, SourceFunction>();
   private readonly declarations = new Map<SourceFunction, Declaration[]>();
   private readonly ends = new Map<SourceFunction, number>();
   private readonly guesses = new Map<string, Guess[]>();
 
-  /** Before any question is asked, `add` must be called with each symtab that is to be taken into account. */
+  /** Call `add` with each of the file's symtabs before using any other method. */
   constructor(
     text: string,
     private readonly primary: Symtab,
   ) {
     const isRust = primary.compunit.language === 'rust';
     this.tokens = tokenize(text, isRust);
-    this.walk = new Walk(this.tokens);
+    this.walk = new TokenWalker(this.tokens);
     this.grammar = isRust ? new RustGrammar(this.tokens) : new CGrammar(this.tokens);
   }
 
@@ -57,7 +60,7 @@ export class SourceFile {
     collectFunctions(symtab, this.found);
   }
 
-  /** Those that are written in the text and left any code, in the order of their lines. */
+  /** The functions that are written in the text and produced code, in the order of their lines. */
   readonly functions = once(() =>
     [...this.found.values()].filter(({ isImplicit }) => !isImplicit).sort((a, b) => a.line - b.line),
   );
@@ -83,7 +86,7 @@ export class SourceFile {
     return inPlace.length === owner.variables().length;
   }
 
-  /** Undefined for anything but a variable that the debug information describes. */
+  /** What a name refers to. Undefined for anything but a variable that the debug information describes. */
   meaningOf(name: Token): Meaning | undefined {
     const before = this.walk.textAt(name.index - 1);
     if (!name.isName || before === '.' || before === '->' || this.walk.textAt(name.index + 1) === '::')
@@ -98,7 +101,7 @@ export class SourceFile {
     return token && this.resolve(token, token.index - 1);
   }
 
-  /** Innermost first. There are several where one is a lambda or a closure. */
+  /** The functions that contain a token, innermost first. There are several if one is a lambda or a closure. */
   functionsAround(token: Token): SourceFunction[] {
     const all = this.functions();
     const around = new Set<SourceFunction>();
@@ -111,10 +114,10 @@ export class SourceFile {
 
   /** `latest` is the index of the last token that may be the declaration. */
   private resolve(name: Token, latest: number): Meaning | undefined {
-    const covers = ({ first, last }: Reach): boolean => first <= name.index && name.index <= last;
-    const startOf = ({ token, reach }: Declaration): number => token?.index ?? reach.first;
+    const covers = ({ first, last }: TokenRange): boolean => first <= name.index && name.index <= last;
+    const startOf = ({ token, extent }: Declaration): number => token?.index ?? extent.first;
     const declaration = this.candidatesFor(name)
-      .filter((candidate) => covers(candidate.reach) && startOf(candidate) <= latest)
+      .filter((candidate) => covers(candidate.extent) && startOf(candidate) <= latest)
       .sort((a, b) => startOf(a) - startOf(b))
       .at(-1);
     // The compiler may have dropped a variable altogether. Its name must not be taken for the one further out.
@@ -122,7 +125,7 @@ export class SourceFile {
     const hides = (guess: Guess): boolean => {
       if (guess.at > latest || (guess.at !== name.index && !covers(guess))) return false;
       // Only Rust can declare a name twice in one scope.
-      return !declaration || (guess.at > startOf(declaration) && (isRust || guess.last !== declaration.reach.last));
+      return !declaration || (guess.at > startOf(declaration) && (isRust || guess.last !== declaration.extent.last));
     };
     if (this.guessedDeclarations(name.text).some(hides)) return this.nonLocalDeclaredBy(name);
     return declaration ? { kind: 'local', declaration } : this.nonLocal(name);
@@ -137,9 +140,9 @@ export class SourceFile {
   private guessedDeclarations(identifier: string): Guess[] {
     return cached(this.guesses, identifier, () =>
       (this.names().get(identifier) ?? []).flatMap((token) => {
-        const reach = this.grammar.surelyDeclares(token) ? this.grammar.reachOf(token) : undefined;
+        const extent = this.grammar.surelyDeclares(token) ? this.grammar.scopeOf(token) : undefined;
         const isInFunction = token.parent?.text === '(' || this.functionsAround(token).length > 0;
-        return reach && isInFunction ? [{ ...reach, at: token.index }] : [];
+        return extent && isInFunction ? [{ ...extent, at: token.index }] : [];
       }),
     );
   }
@@ -174,7 +177,7 @@ export class SourceFile {
     // rustc may give a parameter the line of its function.
     const last = symbol.isArgument ? this.tokens.at(this.bodyOf(variable.owner))?.line : line;
     const candidates = this.between(line, Math.max(line, last ?? line)).filter(
-      (token) => token.text === identifier && this.grammar.reachOf(token),
+      (token) => token.text === identifier && this.grammar.scopeOf(token),
     );
     // rustc gives what a closure captures the line of the variable that is captured.
     const isCapture = symbol.line === undefined || line < variable.owner.line;
@@ -183,15 +186,15 @@ export class SourceFile {
     const column = symbol.die.holderOf(At.decl_column)?.number(At.decl_column);
     const token =
       candidates.find(({ character }) => character + 1 === column) ?? sure.at(ordinal) ?? candidates.at(ordinal);
-    const reach = token && isWritten ? this.grammar.reachOf(token) : undefined;
-    if (reach) return { variable, token, reach };
+    const extent = token && isWritten ? this.grammar.scopeOf(token) : undefined;
+    if (extent) return { variable, token, extent };
 
     // What a macro declares for its own use cannot be named outside it.
     const { endLine = line, kind } = symbol.block;
     if (kind === 'lexical' && (endLine <= line || this.grammar instanceof RustGrammar)) return undefined;
     const end = kind === 'lexical' ? this.lastIndexOn(endLine) : this.endOf(variable.owner);
     const first = isCapture ? this.bodyOf(variable.owner) : this.lastIndexOn(line - 1) + 1;
-    return { variable, token: undefined, reach: { first, last: end } };
+    return { variable, token: undefined, extent: { first, last: end } };
   }
 
   /** The index of the brace that opens a function's body, or of whatever comes first if there is none. */

@@ -27,13 +27,14 @@ interface Copy {
   readonly die: Die;
 }
 
+/** A function in the source text, with its out-of-line and inlined copies. */
 export class SourceFunction {
   private readonly outOfLine: Copy[] = [];
   private readonly inlined: Copy[] = [];
 
   /** @internal */
   constructor(
-    /** That of one of its copies. */
+    /** The symbol of one of its copies. */
     readonly symbol: DebugSymbol,
     readonly line: number,
     private readonly symtab: Symtab,
@@ -58,7 +59,7 @@ export class SourceFunction {
     return this.inlined.length <= MOST_COPIES;
   }
 
-  /** True of what the compiler wrote by itself, such as an implicit constructor. */
+  /** Whether the compiler generated the function, as it does an implicit constructor. */
   get isImplicit(): boolean {
     return this.symbol.die.holderOf(At.artificial) !== undefined && !this.symbol.identifier.startsWith('operator()');
   }

@@ -7,6 +7,7 @@ import { attempt } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
 import { Register, registerInfo } from '../arch/x86-64/registers';
 
+/** One kind of place in which a variable is kept. */
 export interface Home {
   readonly kind:
     | 'stack'
@@ -26,6 +27,7 @@ export interface Home {
   readonly share: number;
 }
 
+/** All the places in which a variable is kept. */
 export interface Storage {
   /** The most used first. Empty if it is optimised out. */
   readonly homes: readonly Home[];
@@ -33,37 +35,37 @@ export interface Storage {
   readonly coverage: number;
 }
 
-type Sort = Omit<Home, 'share'>;
-type Question = 'frame' | 'data' | 'caller';
+type HomeKind = Omit<Home, 'share'>;
+type Input = 'frame' | 'data' | 'caller';
 
-/** Of one variable, over any number of copies of its function. Each byte of code counts the same. */
+/** Where one variable is kept, given its symbol in each copy of its function. Each byte of code counts the same. */
 export function storageOf(symbols: readonly DebugSymbol[]): Storage {
-  const sizes = new Map<string, { sort: Sort; bytes: number }>();
+  const sizes = new Map<string, { home: HomeKind; bytes: number }>();
   let total = 0;
   for (const symbol of symbols) {
     const ranges = symbol.block.die ? symbol.block.fileRanges : [{ start: 0, end: 1 }];
     total += sizeOf(ranges);
-    for (const [sort, bytes] of attempt(() => placesOf(symbol, ranges)) ?? []) {
-      const key = `${sort.kind} ${sort.register}`;
-      if (bytes > 0) sizes.set(key, { sort, bytes: bytes + (sizes.get(key)?.bytes ?? 0) });
+    for (const [home, bytes] of attempt(() => placesOf(symbol, ranges)) ?? []) {
+      const key = `${home.kind} ${home.register}`;
+      if (bytes > 0) sizes.set(key, { home, bytes: bytes + (sizes.get(key)?.bytes ?? 0) });
     }
   }
   const places = [...sizes.values()].sort((a, b) => b.bytes - a.bytes);
-  const sure = places.reduce((sum, { sort, bytes }) => (sort.kind === 'entry-value' ? sum : sum + bytes), 0);
-  return { homes: places.map(({ sort, bytes }) => ({ ...sort, share: bytes / total })), coverage: sure / (total || 1) };
+  const sure = places.reduce((sum, { home, bytes }) => (home.kind === 'entry-value' ? sum : sum + bytes), 0);
+  return { homes: places.map(({ home, bytes }) => ({ ...home, share: bytes / total })), coverage: sure / (total || 1) };
 }
 
-function placesOf(symbol: DebugSymbol, block: readonly FileRange[]): [Sort, number][] {
+function placesOf(symbol: DebugSymbol, block: readonly FileRange[]): [HomeKind, number][] {
   const { addrClass } = symbol;
-  const everywhere = (kind: Home['kind']): [Sort, number][] => [[{ kind }, sizeOf(block)]];
+  const everywhere = (kind: Home['kind']): [HomeKind, number][] => [[{ kind }, sizeOf(block)]];
   if (addrClass === 'static' || addrClass === 'thread-local') return everywhere(addrClass);
   if (symbol.isConstant) return everywhere('constant');
   const holder = addrClass === 'computed' ? symbol.die.holderOf(At.location) : undefined;
   // Entries may overlap, and then the first one counts.
   let left = block;
   return [...(holder ? locationsOf(holder, At.location) : [])].flatMap(({ start, end, expression }) => {
-    const sort = sortOf(expression);
-    if (!sort) return [];
+    const home = classify(expression);
+    if (!home) return [];
     const before = sizeOf(left);
     left = left
       .flatMap((range) => [
@@ -71,7 +73,7 @@ function placesOf(symbol: DebugSymbol, block: readonly FileRange[]): [Sort, numb
         { start: Math.max(range.start, end), end: range.end },
       ])
       .filter((range) => range.start < range.end);
-    return [[sort, before - sizeOf(left)]];
+    return [[home, before - sizeOf(left)]];
   });
 }
 
@@ -79,11 +81,11 @@ function sizeOf(ranges: readonly FileRange[]): number {
   return ranges.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** The expression is run on a machine that has no real values, and only notes what it was asked for. */
-function sortOf(expression: Expression): Sort | undefined {
-  const asked = new Set<Question>();
-  const answer = <T>(question: Question, value: T): T => {
-    asked.add(question);
+/** Classifies a location expression. It is evaluated with dummy values, to record which inputs it asks for. */
+function classify(expression: Expression): HomeKind | undefined {
+  const asked = new Set<Input>();
+  const answer = <T>(input: Input, value: T): T => {
+    asked.add(input);
     return value;
   };
   const machine: Machine = {

@@ -1,5 +1,6 @@
 // Just enough reading of C, C++ and Rust to know where the names are and which brackets they are in.
 
+/** A name, a literal or a punctuator of a source text. */
 export interface Token {
   readonly text: string;
   readonly isName: boolean;
@@ -24,6 +25,10 @@ const DIRECTIVE = String.raw`#[ \t]*(?<directive>\w*)(?:/\*[^]*?\*/|\\\r?\n|.)*`
 const C = new RegExp(`(?<comment>${COMMENT})|${DIRECTIVE}|${C_LITERAL}|${REST}`, 'gu');
 const RUST = new RegExp(`(?<comment>${COMMENT})|${RUST_LITERAL}|${REST}`, 'gu');
 
+/**
+ * Splits a text into tokens, and pairs its brackets. Comments and directives are dropped. A name in a Rust format
+ * string gets a token of its own.
+ */
 export function tokenize(text: string, isRust: boolean): Token[] {
   const tokens: Token[] = [];
   const conditionals: (Token | undefined)[] = [];
@@ -70,7 +75,7 @@ function isCloser(text: string): boolean {
 }
 
 /** Walks along one level of a list of tokens, taking a pair of brackets as one step. */
-export class Walk {
+export class TokenWalker {
   constructor(readonly tokens: readonly Token[]) {}
 
   textAt(index: number): string {

@@ -1,3 +1,4 @@
+// Working out from a symbol's DWARF entry how its value is found.
 import { At, Op, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import type { Expression } from '../dwarf/lists';
@@ -69,10 +70,13 @@ function classOfObject(die: Die, objfile: LinkedFile): AddressClass {
   return isDropped ? 'optimized-out' : 'thread-local';
 }
 
-/** GNU ld gives a thread-local that it dropped the offset 0, which is another's. Only the symbol table tells which is there. */
+/**
+ * Whether the thread-local at offset 0 is really this one. GNU ld also gives offset 0 to each thread-local that it
+ * drops, so only the ELF symbol table tells which variable is there.
+ */
 function isFirstThreadLocal(die: Die, objfile: LinkedFile): boolean {
   const names = objfile.firstThreadLocals();
-  // Mangling and the suffixes of local statics both leave the identifier within the name.
+  // A mangled name, and a local static's name such as `count.1`, both contain the identifier.
   const [linkageName, identifier = ''] = [statedLinkageName(die), die.name];
   const isOwn = (name: string): boolean =>
     linkageName
@@ -81,19 +85,27 @@ function isFirstThreadLocal(die: Die, objfile: LinkedFile): boolean {
   return names.length === 0 || names.some(isOwn);
 }
 
-/** True of a declaration, and of an alias such as glibc's `tzname`, which is a definition with no location. */
+/**
+ * Whether only the ELF symbols can say where the variable is. That holds for a declaration, and for an alias such as
+ * glibc's `tzname`, which is a definition with no location.
+ */
 function isLeftToLinker(die: Die, module: Module): boolean {
   if (!die.holderOf(At.external)) return false;
   return isDeclaration(die) || module.symbol(statedLinkageName(die) ?? die.name ?? '') !== undefined;
 }
 
-/** A definition names its declaration as its specification, and does not inherit the flag. */
+/**
+ * A definition refers to its declaration by `DW_AT_specification`, but does not inherit `DW_AT_declaration` from it.
+ */
 function isDeclaration(die: Die): boolean {
   const chain = die.lineage();
   return chain.find((entry) => entry.has(At.declaration) || entry.has(At.specification))?.has(At.declaration) ?? false;
 }
 
-/** The address or thread-local offset that an expression consists of, if it is nothing more. */
+/**
+ * The constant address or thread-local offset that a location expression gives. Undefined if the expression does more
+ * than that. The offset is undefined if it lies outside the module's thread-local segment.
+ */
 export function fixedLocation(
   expression: Expression,
   module: Module,
@@ -102,13 +114,10 @@ export function fixedLocation(
   const op: Op = code.u8();
   const isIndexed = op === Op.addrx || op === Op.GNU_addr_index || op === Op.constx || op === Op.GNU_const_index;
   const isAddress = op === Op.addr || op === Op.addrx || op === Op.GNU_addr_index;
-  const operand = isIndexed
-    ? expression.unit?.addressEntry(code.uleb()).u64()
-    : op === Op.addr || op === Op.const8u
-      ? code.u64()
-      : op === Op.const4u
-        ? code.u32()
-        : undefined;
+  let operand: number | undefined;
+  if (isIndexed) operand = expression.unit?.addressEntry(code.uleb()).u64();
+  else if (op === Op.addr || op === Op.const8u) operand = code.u64();
+  else if (op === Op.const4u) operand = code.u32();
   if (operand === undefined) return undefined;
   if (code.done) return isAddress ? { address: operand } : undefined;
   const next: Op = code.u8();

@@ -1,4 +1,5 @@
-// Scripts are plain JavaScript, so their mistakes show only here. A wrong argument must not look like "not found".
+// Checks on the arguments of the library's lookups. Scripts are plain JavaScript, so no compiler catches their
+// mistakes, and a wrong argument must not look like "not found".
 import { inspect } from 'node:util';
 import { fail } from '../support/errors';
 import { Block } from './block';
@@ -19,7 +20,7 @@ export function checkDomain(domain: unknown): void {
   fail(`${inspect(domain)} is not a domain; use 'var', 'struct', 'label' or 'undef'.`);
 }
 
-/** It also throws for a block that is no longer valid. */
+/** Also throws for a block that is no longer valid. */
 export function checkBlock(block: unknown): void {
   if (block instanceof Block) void block.kind;
   else if (block !== undefined) fail(`${inspect(block)} is not a Block.`);

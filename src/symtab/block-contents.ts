@@ -1,4 +1,4 @@
-// What the entries inside a function make: symbols, and nested blocks.
+// Sorting the DWARF entries inside a function into symbols, imports and nested blocks.
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
@@ -20,6 +20,7 @@ export function isImport({ tag }: Die): boolean {
   return tag === Tag.imported_module || tag === Tag.imported_declaration;
 }
 
+/** The entries of a scope's symbols, with the arguments first, and those of its `using` declarations and directives. */
 export function readContents(scope: Die): BlockContents {
   const members = membersOf(scope);
   const symbols = members.flatMap(symbolsIn);
@@ -30,7 +31,9 @@ export function readContents(scope: Die): BlockContents {
   };
 }
 
-/** An inlined call or a lexical block. One function may have thousands, so each is looked into only when it must be. */
+/**
+ * An inlined call or a lexical block. One function may have thousands, so the children of each are read only on demand.
+ */
 export class NestedScope {
   private readonly isInlined: boolean;
   readonly ranges: FileRange[];
@@ -46,7 +49,10 @@ export class NestedScope {
     return scope.children(SCOPE_TAGS).map((die) => new NestedScope(die));
   }
 
-  /** Those of `scopes` that are Blocks. A lexical block that declares nothing is not: what is nested in it moves up. */
+  /**
+   * The scopes that become Blocks. A lexical block that declares nothing does not, and its nested scopes take its
+   * place.
+   */
   static blocks(scopes: readonly NestedScope[]): NestedScope[] {
     return scopes.flatMap((scope) => (scope.isBlock ? [scope] : NestedScope.blocks(scope.movedUp)));
   }
@@ -72,14 +78,16 @@ export class NestedScope {
 }
 
 /**
- * A copy of an inlined function lists only what has a place in that copy. Its statics, its types and the variables
- * that are gone are in the abstract instance alone (DWARF 5 §3.3.8.2), which also has the order of declaration.
+ * The entries of a scope, merged with those of its abstract instance. A copy of an inlined function lists only what has
+ * a location in that copy. Its statics, its types and its optimised-out variables are in the abstract instance alone
+ * (DWARF 5 §3.3.8.2), which also gives the order of declaration.
  */
 function membersOf(scope: Die): Die[] {
   const own = childrenOf(scope);
   const origins = originsOf(scope);
   if (origins.length === 0) return own;
-  // GCC wraps the outermost locals of an inlined function in a block of its own making. They are not gone, but there.
+  // GCC wraps the outermost locals of an inlined function in an extra lexical block. They belong to that block, and
+  // must not also be listed here as optimised out.
   const wrapped = byOrigin(own.filter(isLexical).flatMap(childrenOf));
   return origins.reduce((members, origin) => {
     const copies = byOrigin(members);
@@ -99,7 +107,7 @@ function originsOf(scope: Die): Die[] {
   return origin && isLexical(origin) ? [origin] : [];
 }
 
-/** Finds each of `entries` by any entry of its lineage. */
+/** Maps each entry, and each origin in its lineage, to that entry. */
 function byOrigin(entries: readonly Die[]): DieMap<Die> {
   const copies = new DieMap<Die>();
   for (const entry of entries) {

@@ -1,3 +1,4 @@
+// The source lines and the file that a block covers.
 import { inRanges } from '../support/address';
 import type { Block } from './block';
 import { isSameFile, type Symtab } from './symtab';
@@ -7,7 +8,10 @@ export interface SourceSpan {
   readonly endLine?: number;
 }
 
-/** DWARF gives a block addresses but no lines, so these come from its code and its declarations. */
+/**
+ * The first and last line of a block. DWARF gives a block only addresses, so the lines come from its code and its
+ * declarations.
+ */
 export function spanOf(block: Block): SourceSpan {
   const { symtab, compunit } = block;
   if (!block.die || !symtab) return {};
@@ -21,7 +25,7 @@ export function spanOf(block: Block): SourceSpan {
     ...inlined.flatMap((call) => call.callSite ?? []),
     ...block.symbols,
   ];
-  // Optimised code mixes in lines from elsewhere, and the enclosing block tells them apart.
+  // Optimised code mixes in lines from elsewhere, so lines outside the enclosing block are ignored.
   const start = block.function?.line;
   const [lowest, highest] = block.function ? [start, Infinity] : [block.superblock?.line, block.superblock?.endLine];
   const lines = positions
@@ -31,7 +35,9 @@ export function spanOf(block: Block): SourceSpan {
   return { line: start ?? lines.at(0) ?? lowest, endLine: lines.at(-1) ?? lowest };
 }
 
-/** For a function whose entry does not say where it is written, as with line tables only. */
+/**
+ * The file that a function's code is in, for a function whose entry does not name one, as with `-gline-tables-only`.
+ */
 export function fileOfCode(instance: Block): Symtab | undefined {
   const { compunit, entry } = instance;
   const inner = inlinedCallsIn(instance).at(0);

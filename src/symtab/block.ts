@@ -1,3 +1,4 @@
+// Blocks: the tree of scopes in a compilation unit.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { Indexed } from '../dwarf/index/name-index';
@@ -12,6 +13,9 @@ import type { SourcePosition } from './sal';
 import { DebugSymbol } from './symbol';
 import type { Symtab } from './symtab';
 
+/**
+ * A unit's global block holds its static block, which holds its functions. These hold lexical blocks and inlined calls.
+ */
 export type BlockKind = 'global' | 'static' | 'function' | 'inlined' | 'lexical';
 
 const EMPTY: BlockContents = { symbols: [], imports: [] };
@@ -29,7 +33,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   /** @internal */
   constructor(
     private readonly unit: CompunitSymtab,
-    private readonly sort: BlockKind,
+    private readonly blockKind: BlockKind,
     private readonly parent: Block | undefined,
     /** @internal */ readonly fileRanges: readonly FileRange[],
     /** @internal */ readonly die?: Die,
@@ -38,7 +42,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   }
 
   get kind(): BlockKind {
-    return this.valid.sort;
+    return this.valid.blockKind;
   }
 
   get compunit(): CompunitSymtab {
@@ -109,7 +113,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     return (symbol.line === undefined ? fileOfCode(instance) : undefined) ?? symbol.symtab;
   }
 
-  /** The first line of it that the compiler recorded, which for a nested block may come after the brace. */
+  /** The block's first line that the compiler recorded. For a nested block, that may come after the opening brace. */
   get line(): number | undefined {
     return (this.valid.span ??= spanOf(this)).line;
   }
@@ -138,7 +142,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     return (this.declared ??= this.read().symbols.map((die) => new DebugSymbol(this.unit, this.placed(die), this)));
   }
 
-  /** The child of a function, or of a block in one, that covers `pc`. It makes no other. @internal */
+  /**
+   * The child block that covers `pc`, for a block within a function. No Block is made for the other children.
+   * @internal
+   */
   childAt(pc: FileAddress): Block | undefined {
     const scope = this.unit.withRecovery(() => NestedScope.blockAt(this.nestedScopes, pc), undefined);
     return scope && this.blockOf(scope);
@@ -151,15 +158,21 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
 
   /** The block of the function or inlined call that this one is, or is in. @internal */
   get instance(): Block | undefined {
-    return this.sort === 'lexical' ? this.parent?.instance : this.die && this;
+    return this.blockKind === 'lexical' ? this.parent?.instance : this.die && this;
   }
 
-  /** The block of the function that has the machine frame, which for inlined code is the one inlined into. @internal */
+  /**
+   * The block of the function that owns the physical frame. For inlined code, that is the function it was inlined into.
+   * @internal
+   */
   get outermost(): Block {
     return this.parent?.die ? this.parent.outermost : this;
   }
 
-  /** The unit that its text was compiled in. Link-time optimisation moves code into others. @internal */
+  /**
+   * The unit that the block's source was compiled in. Link-time optimisation may put its code in another unit.
+   * @internal
+   */
   get sourceUnit(): CompunitSymtab {
     return this.unit.withRecovery(() => {
       const source = this.instance?.die?.lineage().find((die) => !die.has(At.abstract_origin))?.unit;
@@ -167,7 +180,11 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     }, this.unit);
   }
 
-  /** Where execution enters. A function's cold part may lie below that, but is never listed first. @internal */
+  /**
+   * The address at which execution enters. It need not be the lowest: a function's cold part may lie below it, but is
+   * never the first range listed.
+   * @internal
+   */
   get entry(): FileAddress {
     const stated = this.unit.withRecovery(() => this.die?.address(At.entry_pc), undefined);
     return stated !== undefined && inRanges(this.fileRanges, stated) ? stated : (this.fileRanges.at(0)?.start ?? 0);
@@ -187,7 +204,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
     return `${this.kind} block ${subject} [${hex(this.start)}, ${hex(this.end)})`;
   }
 
-  /** With GCC's link-time optimisation, a static of an inlined function gets its address in an entry far from the call. */
+  /**
+   * The entry that has a variable's location. With GCC's link-time optimisation, a static of an inlined function gets
+   * its address in a separate entry, far from the inlined call.
+   */
   private placed(die: Die): Die {
     const find = (): Die | undefined => {
       const { name } = die;
@@ -222,6 +242,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   }
 }
 
+/** Iterates over the symbols of a block. It becomes invalid when the block's objfile is unloaded. */
 export class BlockIterator extends Owned implements IterableIterator<DebugSymbol> {
   private index = 0;
 

@@ -1,3 +1,4 @@
+// Compilation units, with their files, line table, blocks and macros. Each part is read on first use.
 import { isAbsolute } from 'node:path';
 import { At, Tag } from '../dwarf/constants';
 import { type Die, DieMap, type Unit } from '../dwarf/info';
@@ -88,7 +89,10 @@ export class CompunitSymtab extends Owned {
     return this.valid.topBlocks().static;
   }
 
-  /** @internal */
+  /**
+   * Runs `work`. If the unit turns out to be damaged, the user is warned once and the result is `fallback`.
+   * @internal
+   */
   withRecovery<T>(work: () => T, fallback: T): T {
     return this.debugData.withRecovery(this.unit, work, fallback);
   }
@@ -105,17 +109,17 @@ export class CompunitSymtab extends Owned {
     return this.withRecovery(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
   });
 
-  /** The rows for the lines of one of its files. @internal */
+  /** The rows of the line table that belong to one of the unit's files. @internal */
   rowsOf(symtab: Symtab): LineRow[] {
     return this.lines().inFiles(this.files().byNumber.flatMap((other, number) => (other === symtab ? [number] : [])));
   }
 
-  /** The file that the line table and `DW_AT_decl_file` mean by a number. @internal */
+  /** The file that has this number in the line table and in `DW_AT_decl_file`. @internal */
   symtabNumbered(file: number | undefined): Symtab | undefined {
     return file === undefined ? undefined : this.files().byNumber[file];
   }
 
-  /** Whether the line table has a file whose name ends so. It makes no Symtab, and opens no `.dwo` file. @internal */
+  /** Whether a file name in the line table has this ending. It makes no Symtab, and opens no `.dwo` file. @internal */
   mayHaveFile(ending: string): boolean {
     return this.lineHeader()?.files.some((file) => file?.endsWith(ending)) ?? false;
   }
@@ -126,7 +130,7 @@ export class CompunitSymtab extends Owned {
     return number < 0 ? undefined : this.lineHeader()?.checksumOf(number);
   }
 
-  /** @internal */
+  /** A file name from the line table, joined to the folder that the unit was compiled in. @internal */
   buildPathOf(filename: string): string {
     return cached(this.buildPaths, filename, () => {
       const { dirname } = this.facts();
@@ -144,7 +148,10 @@ export class CompunitSymtab extends Owned {
     return this.root.descendants(Tag.inlined_subroutine);
   }
 
-  /** In address order. A function's own blocks are built when they are first asked for. @internal */
+  /**
+   * The blocks of the unit's functions, in address order. The blocks nested in them are built on first use.
+   * @internal
+   */
   readonly functionBlocks = once(() => {
     const blocks = this.withRecovery(() => this.definitions().flatMap((die) => this.functionBlock(die) ?? []), []);
     return blocks.sort((a, b) => a.entry - b.entry);
@@ -155,11 +162,14 @@ export class CompunitSymtab extends Owned {
     if (die.tag === Tag.subprogram) return this.functionBlock(die);
     let outer = die.parent;
     while (outer && outer.tag !== Tag.subprogram && outer.tag !== Tag.inlined_subroutine) outer = outer.parent;
-    const search = (block: Block): Block | undefined =>
-      block.children.reduce<Block | undefined>(
-        (found, child) => found ?? (die.is(child.die) ? child : child.function ? undefined : search(child)),
-        undefined,
-      );
+    const search = (block: Block): Block | undefined => {
+      for (const child of block.children) {
+        if (die.is(child.die)) return child;
+        const found = child.function ? undefined : search(child);
+        if (found) return found;
+      }
+      return undefined;
+    };
     const block = outer && this.blockOf(outer);
     return block && search(block);
   }

@@ -1,6 +1,8 @@
+// The source language and the compiler of a unit.
 import { At } from '../dwarf/constants';
 import type { Unit } from '../dwarf/info';
 
+/** The source language of a compilation unit. */
 export type Language = 'c' | 'c++' | 'rust' | 'asm' | 'unknown';
 
 /** The `DW_LANG_*` codes of each language (DWARF 5 §7.12, and the registry of later ones). */
@@ -17,7 +19,7 @@ export function languageOf(unit: Unit): Language | undefined {
   return code === undefined ? undefined : (CODES.find(([, codes]) => codes.includes(code))?.[0] ?? 'unknown');
 }
 
-/** Where GCC and Clang describe or compile the same source differently, the unit's producer tells which it was. */
+/** Whether GCC compiled a unit. Callers ask where GCC and Clang describe or compile the same source differently. */
 export function isFromGcc(unit: { readonly producer: string | undefined } | undefined): boolean {
   return unit?.producer?.startsWith('GNU') ?? false;
 }

@@ -1,3 +1,4 @@
+// Preprocessor macros, and which definition is in force at a line.
 import type { MacroEvent } from '../dwarf/macro';
 import { cached } from '../support/collections';
 import type { CompunitSymtab } from './compunit';
@@ -6,6 +7,7 @@ import { Owned } from './owned';
 import type { SourcePosition } from './sal';
 import { isSameFile, type Symtab } from './symtab';
 
+/** One `#define`. */
 export class Macro {
   /** @internal */
   constructor(
@@ -23,7 +25,7 @@ export class Macro {
   }
 }
 
-/** Something that the preprocessor met, at a line of a file. */
+/** The position of one preprocessor event: a definition, a removal, or the start or end of a file. */
 interface Moment {
   readonly symtab: Symtab | undefined;
   readonly line: number;
@@ -43,7 +45,7 @@ export class MacroTable extends Owned implements Iterable<Macro> {
   ) {
     super();
     const open: (Symtab | undefined)[] = [];
-    // Clang lists what the command line defines after the file, though it comes before.
+    // Clang lists the command line's definitions after the file's, though they take effect first.
     const isGiven = (event: MacroEvent): boolean =>
       event.kind !== 'enter-file' && event.kind !== 'leave-file' && event.line === 0;
     for (const event of [...events.filter(isGiven), ...events.filter((other) => !isGiven(other))]) {

@@ -1,3 +1,4 @@
+// Objfiles: the way from a loaded ELF file to its units, ELF symbols and call-frame information.
 import { basename } from 'node:path';
 import { type FrameEntry, FrameSection } from '../dwarf/frame';
 import { type FrameRules, rulesAt } from '../dwarf/frame-rules';
@@ -63,7 +64,7 @@ export class Objfile extends Owned {
   private readonly symbols = new DieMap<DebugSymbol>();
   private searches = 0;
   private indexer?: Indexer;
-  /** Stops come back to the same few addresses, and threads share theirs. */
+  /** Caches by address. Stops return to the same few addresses, and threads have many in common. */
   private readonly rules = new Map<FileAddress, FrameRules | undefined>();
   private readonly blocks = new Map<FileAddress, Block | undefined>();
   private readonly positions = new Map<FileAddress, Sal | undefined>();
@@ -124,7 +125,7 @@ export class Objfile extends Owned {
     return unit && this.compunitOf(unit);
   }
 
-  /** The innermost one. @internal */
+  /** The innermost block at `pc`. @internal */
   blockAt(pc: FileAddress): Block | undefined {
     return cached(this.blocks, pc, () => this.compunitAt(pc)?.innermostBlock(pc));
   }
@@ -148,7 +149,11 @@ export class Objfile extends Owned {
     return this.debugData()?.indexer.find(identifier, kinds) ?? [];
   }
 
-  /** Starts the long work, if any, that finding `location` here would do while everything else waits. @internal */
+  /**
+   * Starts in the background the indexing that finding `location` here would otherwise block on. Undefined if there is
+   * none.
+   * @internal
+   */
   prepareFor(location: string | CodeLocation): Indexing | undefined {
     const name = attempt(() => this.program.indexedNameFor(this, location));
     if (name === undefined) return undefined;
@@ -161,12 +166,16 @@ export class Objfile extends Owned {
     return this.indexer?.indexing;
   }
 
-  /** False only where the debug information of a system library is not worth opening for this name. @internal */
+  /**
+   * Whether to search this file for a name. It is false only for a system library whose ELF symbols lack the name,
+   * which avoids opening its debug information.
+   * @internal
+   */
   mayDefine(identifier: string): boolean {
     return !this.isSystem || this.elfSymbolsNamed(identifier).length > 0 || this.mayHaveLinked(identifier);
   }
 
-  /** Whether the linker may know this identifier under a longer name. @internal */
+  /** Whether the identifier may be part of a longer ELF symbol name. @internal */
   mayHaveLinked(identifier: string): boolean {
     // The name as it is within a mangled one, or before the suffix of a clone such as `.isra.0`.
     return this.elfSymbolTables().some(
@@ -200,12 +209,13 @@ export class Objfile extends Owned {
     const [first, second] = this.elfSymbolTables() as (ElfSymbolTable | undefined)[];
     const own = attempt(() => second?.covering(address));
     if (own?.size) return own;
-    // `.gnu_debugdata` leaves out what is exported, so a symbol of no size there may seem to reach over such a one.
+    // `.gnu_debugdata` omits exported symbols, so one of its symbols with no size may seem to cover an exported
+    // function. The nearer of the two wins.
     const exported = attempt(() => first?.covering(address));
     return own && own.address >= (exported?.address ?? 0) ? own : exported;
   }
 
-  /** The linker's names for what starts its thread-local storage. @internal */
+  /** The names of the ELF symbols at offset 0 of the thread-local storage. @internal */
   readonly firstThreadLocals = this.fromDebugFile(() => {
     const symbols = this.elfSymbolTables().flatMap((table) => attempt(() => table.threadLocals()) ?? []);
     return symbols.filter(({ address, size }) => address === 0 && size > 0).map(({ name }) => name);
@@ -225,7 +235,7 @@ export class Objfile extends Owned {
     return cached(this.rules, pc, () => attempt(find, ({ message }) => void this.program.warn(message)));
   }
 
-  /** For one that had no debug file, when that may have arrived. @internal */
+  /** Forgets that there was no debug file, after one may have been downloaded. @internal */
   findDebugFileAgain(): void {
     this.searches++;
     for (const known of [this.rules, this.blocks, this.positions]) known.clear();
@@ -251,7 +261,7 @@ export class Objfile extends Owned {
     return `objfile ${basename(this.filename)} (${this.filename})`;
   }
 
-  /** As `once`, until the debug file is looked for again. */
+  /** Like `once`, but the result is made again after `findDebugFileAgain`. */
   private fromDebugFile<T>(make: () => T): () => T {
     const bySearch = new Map<number, T>();
     return () => cached(bySearch, this.searches, make);

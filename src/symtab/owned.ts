@@ -1,3 +1,4 @@
+// The base class of the model's objects, which become invalid when their objfile is unloaded.
 import { inspect } from 'node:util';
 import { InvalidObjectError } from '../support/errors';
 
@@ -26,7 +27,7 @@ export abstract class Owned {
     return `[${this.constructor.name}: ${this.toString()}]`;
   }
 
-  /** `this`, for every public member to start from: it throws once the objfile is gone. */
+  /** `this`, after a check that the objfile is still loaded. Every public member starts from it. */
   protected get valid(): this {
     if (!this.isValid()) throw new InvalidObjectError(this.noun, `${this.owner.module.path} is no longer loaded`);
     return this;

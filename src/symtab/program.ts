@@ -1,3 +1,4 @@
+// The Program: the root of the symbol tables, and the library's entry to lookup.
 import { dirname } from 'node:path';
 import { inspect } from 'node:util';
 import { Tag } from '../dwarf/constants';
@@ -22,8 +23,9 @@ import { pointerTo, type Type } from './types/type';
 import { parseName } from './names/written-name';
 import type { Formatter } from './value-access';
 
+/** Options for `openProgram`. */
 export interface ProgramOptions {
-  /** Build folders, each with the local folder that has the same sources. */
+  /** Maps each build folder to the local folder that has the same sources. */
   readonly sourceMap?: Readonly<Record<string, string>>;
   /** Where separate debug files are, before `/usr/lib/debug`. */
   readonly debugFileDirectories?: readonly string[];
@@ -47,7 +49,7 @@ const KEYWORD_TAGS: Record<string, Tag[]> = {
 
 /** The symbols of an executable and of its loaded libraries. */
 export class Program {
-  /** Switch it off to have `printName` give linkage names. */
+  /** Set it to false to have `printName` give linkage names. */
   demangle = true;
   readonly warnings: string[] = [];
   /** @internal */
@@ -73,7 +75,10 @@ export class Program {
     return this.loaded;
   }
 
-  /** Those that are not the system's. Searching only these opens no system library's debug information. @internal */
+  /**
+   * The objfiles that are not system libraries. Searching only these opens no system library's debug information.
+   * @internal
+   */
   get ownObjfiles(): Objfile[] {
     return this.loaded.filter(({ isSystem }) => !isSystem);
   }
@@ -85,6 +90,7 @@ export class Program {
     await closing;
   }
 
+  /** The objfile that is loaded at an address. */
   objfileForPc(pc: Address): Objfile | undefined {
     checkAddress(pc);
     return this.open.find(({ module }) => module.contains(pc));
@@ -99,7 +105,9 @@ export class Program {
     return compunit.innermostBlock(address);
   }
 
-  /** Its `symtab` and `line` are undefined where there is no line information. */
+  /**
+   * The source line at an address. The result's `symtab` and `line` are undefined where there is no line information.
+   */
   findPcLine(pc: Address): Sal {
     const objfile = this.objfileForPc(pc);
     return objfile ? salAt(objfile, pc) : new Sal(this.open[0], pc);
@@ -112,6 +120,7 @@ export class Program {
     return places.length ? places : fail(explainNoPlace(this.open, parsed));
   }
 
+  /** What a name means, seen from `options.block` or else globally. */
   lookupSymbol(name: string, options: LookupOptions = {}): LookupResult {
     checkName(name);
     checkBlock(options.block);
@@ -119,10 +128,12 @@ export class Program {
     return lookupName(this.open, name, options);
   }
 
+  /** Finds a symbol that has external linkage. */
   lookupGlobalSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
     return this.lookupWithLinkage(name, domain, true);
   }
 
+  /** Finds a symbol that is private to its unit, such as a `static` variable. */
   lookupStaticSymbol(name: string, domain: Domain = 'var'): DebugSymbol | undefined {
     return this.lookupWithLinkage(name, domain, false);
   }
@@ -169,7 +180,7 @@ export class Program {
     this.options.onWarning?.(message);
   };
 
-  /** Makes the objfiles those of `modules`. `onChange` runs while the ones that are leaving are still valid. @internal */
+  /** Replaces the objfiles by those of `modules`. `onChange` runs while the removed ones are still valid. @internal */
   setModules(modules: readonly Module[], onChange?: (added: Objfile[], removed: Objfile[]) => void): void {
     const before = new Map(this.loaded.map((objfile) => [objfile.module, objfile]));
     const wanted = new Set(modules);

@@ -1,3 +1,4 @@
+// Sals, and the row of the line table that stands for an address.
 import type { LineRow } from '../dwarf/line/table';
 import { type Address, type FileAddress, hex } from '../support/address';
 import type { Block } from './block';
@@ -6,6 +7,7 @@ import type { Objfile } from './objfile';
 import { Owned } from './owned';
 import type { Symtab } from './symtab';
 
+/** A position in a source file. Each part is undefined if it is not known. */
 export interface SourcePosition {
   readonly symtab?: Symtab;
   readonly line?: number;
@@ -50,7 +52,10 @@ export class Sal extends Owned {
   }
 }
 
-/** The row to show for an instruction: of several, the last statement. Code with no line goes with what precedes it. */
+/**
+ * The row to show for an instruction. Of several at one address, it is the last statement. Code with no line takes the
+ * row before it.
+ */
 export function rowAt(compunit: CompunitSymtab, pc: FileAddress): LineRow | undefined {
   const lines = compunit.lines();
   for (let rows = lines.at(pc); rows.length; rows = lines.at(rows[0].address - 1)) {

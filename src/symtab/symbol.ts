@@ -1,3 +1,4 @@
+// Symbols. Each property is read from the symbol's DWARF entry on first use.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
 import { type AddressClass, addressClassOf } from './address-class';
@@ -25,7 +26,7 @@ export class DebugSymbol extends Owned {
   private addressClass?: AddressClass;
   private ownType?: Type;
   private file?: Symtab;
-  /** 0 if it has none. */
+  /** 0 if the symbol has no line. */
   private lineNumber?: number;
 
   /** @internal */
@@ -57,7 +58,7 @@ export class DebugSymbol extends Owned {
   get linkageName(): string {
     const { identifier } = this;
     const stated = this.unit.withRecovery(() => statedLinkageName(this.die), undefined);
-    // GCC states none for a C++ function with internal linkage.
+    // GCC records no linkage name for a C++ function with internal linkage, so its ELF symbol is used.
     const body = stated === undefined && this.unit.language === 'c++' ? this.body : undefined;
     const linked = body?.kind === 'function' ? this.owner.elfSymbolAt(body.entry)?.name : undefined;
     return stated ?? linked?.replace(/\..*/, '') ?? identifier;
@@ -91,7 +92,8 @@ export class DebugSymbol extends Owned {
 
   get domain(): Domain {
     const { tag } = this.valid.die;
-    return tag === Tag.label ? 'label' : TAGGED_TYPE_TAGS.includes(tag) ? 'struct' : 'var';
+    if (tag === Tag.label) return 'label';
+    return TAGGED_TYPE_TAGS.includes(tag) ? 'struct' : 'var';
   }
 
   get addrClass(): AddressClass {
@@ -102,7 +104,7 @@ export class DebugSymbol extends Owned {
     return this.valid.die.tag === Tag.formal_parameter;
   }
 
-  /** True for neither an argument nor a constant. */
+  /** Whether it is a variable. Arguments and constants are not. */
   get isVariable(): boolean {
     return this.valid.isObject && !this.isArgument && !this.isConstant;
   }
@@ -174,7 +176,7 @@ export class DebugSymbol extends Owned {
     return type?.kind === 'function' ? this.unit.withRecovery(() => parameterList(type), '') : '';
   }
 
-  /** For a function that GCC has made of a coroutine, the one that was declared. */
+  /** If this is the actor that GCC made of a coroutine, the function that the programmer declared. */
   private ramp(): DebugSymbol | undefined {
     const ramp = this.unit.withRecovery(() => rampOfActor(this.die), undefined);
     return ramp && this.owner.symbolOf(ramp);
@@ -185,7 +187,9 @@ export class DebugSymbol extends Owned {
     return holder && this.owner.compunitOf(holder.unit).symtabNumbered(number);
   }
 
-  /** Part of where the symbol was declared, with the entry that says so. An enumerator goes by its enumeration. */
+  /**
+   * Reads `DW_AT_decl_file` or `DW_AT_decl_line`, with the entry that has it. An enumerator takes its enumeration's.
+   */
   private declared(attribute: At): { holder?: Die; number?: number } {
     const { die } = this;
     return this.unit.withRecovery<{ holder?: Die; number?: number }>(() => {

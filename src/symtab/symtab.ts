@@ -1,9 +1,11 @@
+// Symtabs: the source files of a compilation unit.
 import { basename } from 'node:path';
 import type { Address } from '../support/address';
 import type { CompunitSymtab } from './compunit';
 import type { Objfile } from './objfile';
 import { Owned } from './owned';
 
+/** One row of a file's line table. */
 export interface LineTableEntry {
   readonly pc: Address;
   readonly line: number;
@@ -54,7 +56,7 @@ export class Symtab extends Owned {
     })));
   }
 
-  /** The same for one file in all the units that use it. @internal */
+  /** The path that the compiler saw. It is the same for one file in all the units that use it. @internal */
   get buildPath(): string {
     return this.unit.buildPathOf(this.name);
   }

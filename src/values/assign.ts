@@ -1,4 +1,4 @@
-// Storing a value, and refusing to where a copy of its bytes would damage the program.
+// Assigning to a value. An assignment is refused if copying the bytes would damage the program.
 import { attempt, fail } from '../support/errors';
 import type { Type } from '../symtab/types/type';
 import { isSameType } from '../symtab/types/type-relations';
@@ -10,11 +10,12 @@ import { charactersOf, unwrap, viewOf } from './display/views';
 
 const DEEPEST_NESTING = 50;
 
-/** Where an assignment goes. */
+/** What an assignment to `value` writes to, once references and wrappers are looked through. */
 export function destinationOf(value: Value): Value {
   return attempt(() => unwrap(value)) ?? value.referent();
 }
 
+/** Stores `source` in `written`, and returns the new value. */
 export function assign(written: Value, source: Value, depth = 0): Value {
   const destination = destinationOf(written);
   const type = destination.type.resolved;
@@ -22,7 +23,7 @@ export function assign(written: Value, source: Value, depth = 0): Value {
   const given = isSameType(source.referent().type, type) ? source.referent() : unwrap(source);
   const isPointerGiven = given.type.resolved.kind === 'pointer';
 
-  // What is shown as its content is set through it.
+  // A value that is shown as its content, such as a `Box`, passes the assignment on to that content.
   const content = type.kind === 'pointer' && type.isTransparent ? destination.dereference() : view?.content;
   const isThrough = !isSameType(given.type, type) && !(type.kind === 'pointer' && isPointerGiven);
   if (content && isThrough && !view?.assign && depth < DEEPEST_NESTING) {
@@ -37,7 +38,7 @@ export function assign(written: Value, source: Value, depth = 0): Value {
   return written.referent().live();
 }
 
-/** What to store in a `type` for `given`. */
+/** The bytes to store when `given` is assigned to a `type`. It throws if the assignment would not be valid. */
 export function bytesFor(type: Type, given: Value): Buffer {
   if (!isCopyable(type) && !(type.isRust && isLiteral(given) && isSameType(type, given.type)))
     fail(
@@ -47,7 +48,10 @@ export function bytesFor(type: Type, given: Value): Buffer {
   return convert(given, type).bytes();
 }
 
-/** Rust converts nothing by itself, and an enum, a `char` or a `bool` outside its range is undefined behaviour. */
+/**
+ * Refuses a scalar that does not fit a Rust type. Rust converts nothing implicitly, and an enum, a `char` or a `bool`
+ * outside its range is undefined behaviour.
+ */
 export function checkRustScalar(declared: Type, given: Value): void {
   const [type, from] = [declared.resolved, given.type.resolved];
   if (isSameType(type, from) || !isScalar(type) || !isScalar(from) || type.kind === 'pointer' || isFloat(type)) return;
@@ -58,7 +62,10 @@ export function checkRustScalar(declared: Type, given: Value): void {
     fail(`${given.toBigInt()} does not fit in ${declared.name}.`);
 }
 
-/** In Rust, whatever has a `Box` or a raw pointer in it is taken to own what that points to. */
+/**
+ * Whether copying the bytes makes a valid value. In Rust, a type that contains a `Box` or a raw pointer is taken to own
+ * what that points to.
+ */
 export function isCopyable(declared: Type, depth = 0): boolean {
   const type = declared.resolved;
   if (!type.isRust) return isTrivial(type);

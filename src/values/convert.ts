@@ -21,7 +21,10 @@ export function isScalar(type: ResolvedType): boolean {
   return type.kind === 'pointer' || type.kind === 'enum' || (type.kind === 'base' && (type.isInteger || isFloat(type)));
 }
 
-/** As an operand: a reference is what it refers to, and an array or a function is a pointer to it. A vector stays. */
+/**
+ * The value as an operand: a reference becomes what it refers to, and an array or a function becomes a pointer. A SIMD
+ * vector is unchanged.
+ */
 export function decay(operand: Value): Value {
   const value = operand.referent();
   const type = value.type.resolved;
@@ -63,7 +66,7 @@ export function convert(operand: Value, type: Type): Value {
   return source.from(type, isFloat(to) ? scalar.toReal() : scalar.toBigInt());
 }
 
-/** An object as another type: its base, the object that it is a base of, or failing both its bytes as they are. */
+/** Casts an object to a base class or to a derived class. If the type is neither, the bytes are reinterpreted. */
 export function castObject(object: Value, type: Type): Value {
   const [from, to] = [unaliased(object.type), unaliased(type)];
   if (from.kind !== 'struct' || to.kind !== 'struct' || from.definition.language !== 'c++') return object.part(type, 0);
@@ -72,7 +75,7 @@ export function castObject(object: Value, type: Type): Value {
   const path = pathToOnlyBase(to, (other) => isSameType(other, from)) ?? [];
   if (!path.some(isVirtualBase))
     return object.part(type, -path.reduce((offset, { bitOffset = 0 }) => offset + bitOffset / 8, 0));
-  // The language refuses to cast down from a virtual base, but the object's own type tells the way.
+  // C++ forbids a static cast down from a virtual base, but the object's dynamic type gives the offset.
   const derived = attempt(() => findBase(completeObject(object), to));
   return (
     derived?.part(type, 0) ?? fail(`${from.name} is a virtual base of ${to.name}, and this object is not part of one.`)
@@ -111,7 +114,7 @@ export function partsOf(value: Value): Value[] {
   return isComplex(type) ? [0, type.size / 2].map((at) => value.part(halfOf(type), at)) : [value, value.from(type, 0)];
 }
 
-/** Whether it was written in an expression, or computed by one. */
+/** Whether a value was written in an expression or computed by one, and so is not stored in the program. */
 export function isLiteral({ place }: Value): boolean {
   return place.kind === 'none' && place.why === undefined;
 }

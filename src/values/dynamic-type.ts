@@ -1,4 +1,4 @@
-// What a polymorphic C++ object really is, by its virtual table (Itanium C++ ABI §2.5).
+// Finding the dynamic type of a polymorphic C++ object by its virtual table (Itanium C++ ABI §2.5).
 import { At } from '../dwarf/constants';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
@@ -15,7 +15,7 @@ import type { Value } from './value';
 const MOST_SLOTS = 64;
 const classes = new WeakMap<Objfile, Map<Address, StructType | undefined>>();
 
-/** The whole object that this one is a base of. It is itself wherever that cannot be told for certain. */
+/** The complete object that this one is a base of. If that is not certain, the result is the object itself. */
 export function completeObject(object: Value): Value {
   const { address, target } = object;
   const type = object.type.resolved;
@@ -33,7 +33,10 @@ export function completeObject(object: Value): Value {
   return attempt(find) ?? object;
 }
 
-/** A class of a library may be only declared, and then neither it nor a class derived from it shows a virtual table. */
+/**
+ * A library's class may be only declared. Then neither it nor a class derived from it has a visible pointer to a
+ * virtual table.
+ */
 function mayBePolymorphic(type: StructType): boolean {
   const { die, language } = type.definition;
   return hasVirtualTable(type) || (language === 'c++' && (!type.isAtHand || die.has(At.containing_type)));

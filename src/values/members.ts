@@ -14,7 +14,7 @@ import { machineFor, placeOfEntry, placeOfLinkerName, placeOfSymbol } from './va
 import { bitsOf, optimizedOut, type Piece, type Place } from './place';
 import type { Value } from './value';
 
-/** A Rust enum has the members of the variant that it holds. */
+/** Finds a member by name. A Rust enum has the members of the variant that it holds. */
 export function findMember(value: Value, name: string): Value | undefined {
   const object = activeVariant(value);
   const type = object.type.resolved;
@@ -59,7 +59,8 @@ export function activeVariant(value: Value): Value {
 /** The name of a Rust struct or variant as a value of it is written: no path, no arguments, and none for a tuple. */
 export function labelOf(type: StructType): string {
   const name = type.definition.die.name ?? '';
-  return name.startsWith('{closure') ? 'closure' : name.startsWith('(') ? '' : withoutArguments(name);
+  if (name.startsWith('{closure')) return 'closure';
+  return name.startsWith('(') ? '' : withoutArguments(name);
 }
 
 /** The bits of a field within the place of its object, with the least significant first. */
@@ -81,7 +82,7 @@ export function placeOfField(object: Value, field: Field): Place {
   const objfile = objfileOf(type);
   const size = field.type.size ?? 0;
   if (field.role === 'static') {
-    // Clang also gives a variable its initial value as a constant.
+    // Clang also records the initial value of a mutable static as a constant, so the type must be const too.
     if (field.die.has(At.const_value) && isConst(field.type)) return placeOfEntry(origin, objfile, field.die, size);
     const linkageName = field.die.string(At.linkage_name);
     const linked = linkageName === undefined ? undefined : placeOfLinkerName(origin, linkageName, objfile, size);

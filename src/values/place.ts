@@ -56,7 +56,7 @@ export function unavailable(reason: string): Place {
   return { kind: 'unavailable', error: new DebuggerError(reason) };
 }
 
-/** A failure to find a place is kept in it, so that it spoils only the one value. */
+/** Runs `find`. A failure becomes an unavailable place, so that it spoils only the one value. */
 export function tryPlace(find: () => Place): Place {
   return attempt(find, (error): Place => ({ kind: 'unavailable', error }));
 }
@@ -99,7 +99,7 @@ export function widthOf(place: Place): number | undefined {
   return place.kind === 'pieces' ? place.pieces.reduce((sum, { bitSize }) => sum + bitSize, 0) : undefined;
 }
 
-/** `bytes` with zeros after them, up to a size that comes from a type, and so may be anything. */
+/** Pads `bytes` with zeros. The size is checked, because it comes from a type that may be damaged. */
 export function paddedTo(size: number, bytes: Buffer = Buffer.alloc(0)): Buffer {
   if (size > LARGEST_READ) fail(`A value of ${size} bytes is too large to make.`);
   return Buffer.concat([bytes], size);

@@ -33,7 +33,7 @@ export function nameInTypeInfo(memory: Memory, info: Address): string {
   return readPath(memory, readWord(memory, info + 8n)).replace(/^\*/, '');
 }
 
-/** A type alone is no mangled name, but a function that takes it is. */
+/** Demangles the name of a type. The demangler takes only symbols, so the type is made the parameter of a function. */
 export function demangleType(name: string): string {
   return /^f\((.*)\)$/s.exec(demangle(`_Z1f${name}`))?.[1] ?? name;
 }
@@ -69,7 +69,10 @@ export function subobjectsAround({ origin, target }: Located, address: Address):
   return attempt(read) ?? [];
 }
 
-/** The same for a value. Empty unless the object has the value's own class at the value's address. */
+/**
+ * Like `subobjectsAround`, for a value. Empty unless the run-time type information has the value's own class at the
+ * value's address.
+ */
 export function subobjectsOf(object: Located, { definition }: StructType): Subobject[] {
   const identifier = withoutArguments(definition.die.name ?? '');
   const all = object.address === undefined ? [] : subobjectsAround(object, object.address);

@@ -1,3 +1,4 @@
+// Values: what the library and the evaluator compute with.
 import { inspect } from 'node:util';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toSigned, toUnsigned } from '../support/bytes';
@@ -49,7 +50,7 @@ export class Value {
     return this.details.symbol;
   }
 
-  /** Itself as the compiler laid it out: no formatter applies to it, and a base class stays a base class. */
+  /** The value as the compiler laid it out: no formatter applies to it, and a base class stays a base class. */
   get raw(): Value {
     return this.changed({ isRaw: true, isExact: true });
   }
@@ -59,7 +60,7 @@ export class Value {
     return this.details.isRaw ?? false;
   }
 
-  /** Itself as just its own type, even if it is the base of a larger object. @internal */
+  /** The value with only its static type, even if it is the base of a larger object. @internal */
   get exact(): Value {
     return this.changed({ isExact: true });
   }
@@ -250,7 +251,7 @@ export class Value {
     return new Value(this.origin, type, place, this.note, type.size === undefined ? {} : { snapshot });
   }
 
-  /** Itself in all but its type, and perhaps its place. @internal */
+  /** A copy with another type, and perhaps another place. @internal */
   as(type: Type, place = this.place): Value {
     return new Value(this.origin, type, place, this.note, this.details);
   }
@@ -270,13 +271,13 @@ export class Value {
     return makeValue(this.origin, type, content);
   }
 
-  /** Itself, but never to be changed. @internal */
+  /** A copy that refuses assignment, and gives `why` as the reason. @internal */
   locked(why: string): Value {
     const { origin, type, place, note, details } = this;
     return place.kind === 'memory' ? new Value(origin, type, { ...place, why }, note, details) : this;
   }
 
-  /** A copy that keeps today's bytes as the program runs on. @internal */
+  /** A copy that keeps the present bytes as the program runs on. @internal */
   captured(): Value {
     const isSmall = (): boolean => (this.type.size ?? Infinity) <= LARGEST_SNAPSHOT;
     return this.changed({ snapshot: attempt(() => (isSmall() ? this.bytes() : undefined)) });

@@ -43,7 +43,7 @@ function lengthOf(bound: Die, machine: FrameMachine): number | undefined {
   return length >= 0 && Number.isSafeInteger(length) ? length : undefined;
 }
 
-/** It is defined, but has no stated size. */
+/** Whether a struct has a variable size, which shows as a definition with no stated size. */
 function isVariable({ isAtHand, definition }: StructType): boolean {
   return !isAtHand && definition.language === 'c' && !definition.die.has(At.declaration);
 }
@@ -61,7 +61,10 @@ function laidOut(type: StructType, machine: () => FrameMachine, depth: number): 
   return new StructType(spelling, keyword, sizeOf(fields), { ...definition, fields: () => fields });
 }
 
-/** Where the optimiser has lost the length before a member, GCC states no place for it. */
+/**
+ * The offset of a member in this frame. GCC states none if the optimiser has lost the length of an array before the
+ * member.
+ */
 function bitOffsetOf({ die, bitOffset, bitSize }: Field, machine: FrameMachine): number {
   if (!die.has(At.data_member_location) && !die.has(At.data_bit_offset)) lost();
   if (bitOffset !== undefined) return bitOffset;
@@ -69,7 +72,10 @@ function bitOffsetOf({ die, bitOffset, bitSize }: Field, machine: FrameMachine):
   return Number(evaluateNumber(locationAt(die, At.data_member_location, machine.pc) ?? lost(), machine, 0n)) * 8;
 }
 
-/** GCC states none, so it is where the last member ends, padded as the members' alignment asks unless they are packed. */
+/**
+ * The size of a variable struct, which GCC does not state: the end of its last member, padded to the members' alignment
+ * unless they are packed.
+ */
 function sizeOf(fields: readonly Field[]): number | undefined {
   let [end, alignment, isPacked] = [0, 1, false];
   for (const { type, bitOffset, bitSize, die } of fields) {

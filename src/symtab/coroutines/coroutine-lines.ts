@@ -1,4 +1,5 @@
-// Telling a coroutine's statements from the compiler's bookkeeping, which the line table gives lines of the source too.
+// Telling a coroutine's statements from its bookkeeping: the code that the compiler adds to save, restore and destroy
+// it. The line table gives source lines to both.
 import type { LineRow } from '../../dwarf/line/table';
 import { type FileAddress, inRanges } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -12,28 +13,39 @@ import { isOptimized } from '../lines/prologue';
 import { positionOf, rowAt, type SourcePosition } from '../sal';
 import { isSameFile } from '../symtab';
 
-/** The rows by which bookkeeping is known. */
+/** The positions that compilers give to a coroutine's bookkeeping. */
 interface Landmarks {
   /** At the function's name in C++, and at the opening brace in Rust. */
   readonly opening?: LineRow;
   /** At the closing brace. In Rust that is where locals are dropped, as in any function, so it is no bookkeeping. */
   readonly closing?: LineRow;
-  /** LLVM gives the code before this, which only computes addresses within the state, the line of some await. */
+  /**
+   * Where the set-up code ends. That code only computes addresses within the state, but LLVM gives it the line of some
+   * await.
+   */
   readonly endOfSetUp: FileAddress;
 }
 
-/** The mangled names of destructors and of `await_resume`, which end the statement before. */
+/**
+ * The mangled names of destructors and of `await_resume`. The compiler adds those calls at the end of the previous
+ * statement.
+ */
 const IMPLICIT_CALL = /(D[012]|12await_resume)Ev$/;
 
 const landmarks = new WeakMap<Block, Landmarks>();
 const operands = new WeakMap<Block, Map<FileAddress, LineRow>>();
 
-/** Whether a row of a function, or of an inlined call, has its line only because the compiler had to give it one. */
+/**
+ * Whether a row of a function or an inlined call is bookkeeping, and so is not really code of the line that it names.
+ */
 export function isBookkeeping(instance: Block, row: LineRow): boolean {
   return statementRow(instance, row)?.line !== row.line;
 }
 
-/** A row with the line that its code belongs to. Undefined for code that saves, restores or disposes of a coroutine. */
+/**
+ * The row, corrected to the line that its code belongs to. Undefined for code that saves, restores or destroys a
+ * coroutine.
+ */
 export function statementRow(instance: Block, row: LineRow): LineRow | undefined {
   const coroutine = coroutineOf(instance);
   if (!coroutine) return row;
@@ -79,8 +91,9 @@ function isAtLandmark(coroutine: Coroutine, row: LineRow): boolean {
 }
 
 /**
- * In `co_await f()`, GCC puts the call of `f` on the closing brace. It is known by running straight into the code of the
- * await. This gives the row of that code for the address of each such row.
+ * In `co_await f()`, GCC gives the call of `f` the position of the function's closing brace. Such a call is recognised
+ * because it runs straight into the code of the await. The result maps the address of each misplaced row to the row of
+ * its await.
  */
 function misplacedOperands(coroutine: Coroutine): Map<FileAddress, LineRow> {
   const { compiler, instance } = coroutine;
@@ -122,7 +135,10 @@ function landmarksOf(coroutine: Coroutine): Landmarks {
   });
 }
 
-/** `body` is in the order of the source. Unless the brace is sure to have a row, it is known by standing further left. */
+/**
+ * Finds the row of the closing brace in `body`, which is in source order. Unless `hasRow` promises that the brace has a
+ * row, the last row counts only if it is indented less than all the others.
+ */
 function closingBrace(body: readonly LineRow[], hasRow: boolean): LineRow | undefined {
   const last = body.at(-1);
   if (!last || hasRow) return last;

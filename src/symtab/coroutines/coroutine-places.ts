@@ -14,21 +14,21 @@ import { positionOf, rowAt, Sal } from '../sal';
 const finalSuspends = new WeakMap<Block, Address[]>();
 
 /**
- * The places that each call passes once as it starts, for one of the functions that a coroutine is made of. A C++
- * coroutine starts when it is called, and an async function when it is first polled.
+ * The places that each call of a coroutine passes exactly once as it starts, given one of the functions that it is
+ * compiled to. A C++ coroutine starts when it is called, and an async function when it is first polled.
  */
 export function startsOfCoroutine(coroutine: Coroutine): Sal[] {
   const { compiler, part, instance } = coroutine;
   if (compiler !== 'rustc') return part === 'ramp' ? [headOf(instance)] : [];
   if (part === 'destroy') return [];
   if (part === 'resume') return instance.kind === 'function' ? [firstPollOf(instance)] : [];
-  // An optimiser inlines the body, and then the call of the ramp is all that happens just once.
+  // An optimiser inlines the body, and then the call of the ramp is the only code that runs exactly once.
   const future = stateTypeOf(coroutine);
   const bodies = future ? bodiesOfFuture(future) : [];
   return bodies.length && !bodies.some(isOptimized) ? bodies.map(firstPollOf) : [headOf(instance)];
 }
 
-/** For a line on which a function has only bookkeeping. */
+/** Where a breakpoint goes on a line for which the function has only bookkeeping. */
 export function placesOfBookkeeping(instance: Block, line: number): Sal[] {
   const coroutine = coroutineOf(instance)!;
   const { owner, symtab } = instance;
@@ -70,7 +70,10 @@ function openingBraceOf(instance: Block): number | undefined {
     ?.line;
 }
 
-/** The first statement, by when the arguments are in place. If a loop comes back to it, the code just before it. */
+/**
+ * The first statement of an async body, where the arguments can be read. If a loop jumps back to that statement, the
+ * code just before it.
+ */
 function firstPollOf(body: Block): Sal {
   const { compunit, owner, symtab } = body;
   const nodes = flowGraphOf(body, 'rough');
@@ -82,7 +85,10 @@ function firstPollOf(body: Block): Sal {
   return new Sal(owner, owner.module.toAddress(node.address), position, body);
 }
 
-/** For the places of a function breakpoint. All the functions that a coroutine is made of go by its name. */
+/**
+ * Moves the places of a function breakpoint to the starts of coroutines. All the functions that a coroutine is compiled
+ * to have its name, but the breakpoint must be hit once for each call.
+ */
 export function withCoroutinesStarted(places: readonly Sal[]): Sal[] {
   const starts = places.flatMap((place) => {
     const coroutine = coroutineOf(place.instance);

@@ -1,4 +1,5 @@
-// A coroutine is called again after each suspension, and begins by jumping to where it left off. That enters no line.
+// A coroutine is called again after each suspension, and begins by jumping to where it left off. That jump does not
+// enter a line afresh, so a flow graph has to start after it.
 import type { FileAddress } from '../../support/address';
 import { first } from '../../support/collections';
 import type { Branch } from '../../arch/x86-64/branches';

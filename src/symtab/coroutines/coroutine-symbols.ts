@@ -8,20 +8,23 @@ import type { DebugSymbol } from '../symbol';
 /** GCC's initial and final awaitables, those of each `co_await` and `co_yield`, and temporaries that outlive one. */
 const GCC_TEMPORARY = /^(Is|Fs|(Aw|Yd|T|D\.)\d+|__closure)$/;
 
-/** Those of rustc, and then those of `#[async_trait]`. */
+/** The temporaries of rustc, and then those of `#[async_trait]`. */
 const RUST_TEMPORARY = /^(_task_context|__awaitee|__(arg)?\d+|__self|__ret)$/;
 
-/** Those of a block that are worth listing, seen from the block `innermost`. The others can still be evaluated. */
+/**
+ * The symbols of `block` to list for a frame that is in `innermost`. The compiler's own are left out, but can still be
+ * evaluated.
+ */
 export function listedSymbolsOf(block: Block, innermost: Block | undefined): readonly DebugSymbol[] {
   const coroutine = coroutineOf(block.instance);
   if (!coroutine) return block.symbols;
-  const listed = block.symbols.filter((symbol) => !attempt(() => isCompilersOwn(symbol, coroutine, innermost)));
-  // Clang has them in the order in which it moved them into the state.
+  const listed = block.symbols.filter((symbol) => !attempt(() => isCompilerGenerated(symbol, coroutine, innermost)));
+  // Clang lists variables in the order in which it moved them into the state, so they are sorted by line.
   const rank = ({ isArgument, line = 0 }: DebugSymbol): number => (isArgument ? 0 : line);
   return coroutine.compiler === 'clang' ? listed.sort((a, b) => rank(a) - rank(b)) : listed;
 }
 
-function isCompilersOwn(symbol: DebugSymbol, coroutine: Coroutine, innermost: Block | undefined): boolean {
+function isCompilerGenerated(symbol: DebugSymbol, coroutine: Coroutine, innermost: Block | undefined): boolean {
   const { identifier, die } = symbol;
   if (coroutine.compiler === 'clang') return identifier === '__coro_frame' || identifier === '__promise';
   if (coroutine.compiler === 'gcc') {
@@ -66,7 +69,7 @@ export function workingCopyOf(argument: DebugSymbol): DebugSymbol | undefined {
   return search(block);
 }
 
-/** The other way round. */
+/** The argument that `local` is the working copy of. It is the inverse of `workingCopyOf`. */
 export function argumentBehind(local: DebugSymbol): DebugSymbol | undefined {
   return local.block.instance?.symbols.find((argument) => workingCopyOf(argument) === local);
 }

@@ -77,7 +77,7 @@ function rustCoroutine(instance: Block, die: Die): Coroutine | undefined {
   return isRustFuture(future) ? { compiler: 'rustc', part: isGlue ? 'destroy' : 'ramp', instance, future } : undefined;
 }
 
-/** The future that stands for the whole of a function's text, if one does. */
+/** The type of the future that holds the whole body of an async function. Undefined for an ordinary function. */
 function futureMadeBy(instance: Block, die: Die): Die | undefined {
   const name = withoutArguments(die.name ?? '');
   const returned = die.holderOf(At.type)?.reference(At.type);
@@ -85,7 +85,7 @@ function futureMadeBy(instance: Block, die: Die): Die | undefined {
   if (/^\{async_(fn|closure)_env/.test(returned?.name ?? ''))
     return returned?.parent?.name === name ? returned : undefined;
 
-  // `#[tokio::main]` and `#[async_trait]` make an async function a plain one, whose braces are those of an async block.
+  // `#[tokio::main]` and `#[async_trait]` turn an async function into a plain one, whose whole body is an async block.
   const hasBody = (): boolean =>
     die.children([Tag.lexical_block]).at(0)?.children([Tag.variable]).at(0)?.name === 'body';
   if (instance.kind !== 'function' || !(returned?.name?.includes('::Future<') || hasBody())) return undefined;

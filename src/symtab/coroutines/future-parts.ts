@@ -1,4 +1,5 @@
-// From the type of a Rust future to its code. The type is an enum, with a variant for each await after three fixed ones.
+// Finding the code of a Rust future from its type. The type is an enum: three fixed variants, and then one for each
+// await.
 import { At } from '../../dwarf/constants';
 import { type FileAddress, inRanges } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -26,7 +27,7 @@ const bodies = new WeakMap<StructType, Block[]>();
 const ramps = new WeakMap<Block, Block | undefined>();
 const dropGlue = new WeakMap<StructType, Block[]>();
 
-/** By index. */
+/** The variants of a future, in the order of `FutureIndex`. */
 export function variantsOf(future: StructType): Field[] {
   const variants: Field[] = [];
   for (const { tag = 0n, field } of future.definition.variantPart()?.variants ?? []) {
@@ -46,7 +47,7 @@ export function functionAround(future: StructType): string {
   return withoutArguments(scope?.name ?? '');
 }
 
-/** The functions that poll it. Each crate may have its own copy. */
+/** The functions that poll the future. Each crate may have its own copy. */
 export function bodiesOfFuture(future: StructType): Block[] {
   return cached(bodies, future, () => partsAt(codeOnLineOf(future, FutureIndex.unresumed), future, 'resume'));
 }
@@ -61,7 +62,9 @@ export function functionWrapping(body: Block): Block | undefined {
   return coroutine && !body.symtab?.isLibraryCode ? cached(ramps, body, () => attempt(find)) : undefined;
 }
 
-/** The functions that drop it. The linker's symbols have them, and are much quicker to search than the index. */
+/**
+ * The functions that drop the future. They are found by their ELF symbols, which is much quicker than the name index.
+ */
 export function dropGlueOfFuture(future: StructType): Block[] {
   return cached(dropGlue, future, () => {
     const name = functionAround(future);
@@ -77,9 +80,9 @@ export function dropGlueOfFuture(future: StructType): Block[] {
 }
 
 /**
- * Where an unoptimised body goes on once the await with this index is over, or with `extent` its whole line. A future
- * may be polled thousands of times before that, and all that code has the line and column of the word `await`.
- * Empty if it is not certain.
+ * The addresses at which an unoptimised body continues once the await with this index is over or, if `extent` is
+ * `line`, once its whole line is. A future may be polled thousands of times before then, and all the polling code has
+ * the line and column of the word `await`. The result is empty if the exits are not certain.
  */
 export function exitsOfAwait(future: StructType, index: number, body: Block, extent: 'await' | 'line'): FileAddress[] {
   const polls = isOptimized(body) ? [] : awaiteesOf(future, index, body).flatMap(({ block }) => block.fileRanges);
@@ -98,14 +101,15 @@ export function exitsOfAwait(future: StructType, index: number, body: Block, ext
       else exits.add(next.address);
     }
   }
-  // One return is the suspension. Any other may end the function, without passing an exit.
+  // One return is the suspension. A second one could end the function without passing an exit.
   const returns = [...waiting].filter(({ branch }) => branch?.flow === 'return');
   return returns.length === 1 ? [...exits] : [];
 }
 
 /**
- * The variables, in or under `block`, that may hold what the await with this index waits for. Each has a block of its
- * own, which is the code that polls it. A variant has only a line, and in `join!` that is a line of the macro.
+ * The variables, in or under `block`, that may hold the future which the await with this index waits for. Each is in a
+ * block of its own, which covers the code that polls it. There may be several, because the await's variant gives only a
+ * line, and in `join!` that is a line of the macro.
  */
 export function awaiteesOf(future: StructType, index: number, block: Block): DebugSymbol[] {
   const variant = variantsOf(future).at(index);

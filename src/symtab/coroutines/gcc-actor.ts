@@ -1,5 +1,6 @@
 // GCC moves a coroutine's statements into an artificial function, its actor, which has no place in the source and whose
-// only parameter is the state. This finds what the programmer declared. The same holds for the function that destroys it.
+// only parameter is the state. This file leads from an actor, or from the function that destroys the state, to the
+// declaration that the programmer wrote.
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { withoutArguments } from '../names/names';

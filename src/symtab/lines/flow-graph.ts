@@ -1,4 +1,5 @@
-// The ways through one function's machine code, cut at every row of the line table that starts a line.
+// The control-flow graph of one function's machine code. A node starts at each branch target and each row of the line
+// table.
 import type { LandingPad } from '../../dwarf/landing-pads';
 import type { LineRow } from '../../dwarf/line/table';
 import { type FileAddress, type FileRange, inRanges } from '../../support/address';
@@ -11,21 +12,27 @@ import { startingRowsAt } from './line-starts';
 import { branchesOf, codeAt, landingPadsAt, switchTargets } from './machine-code';
 import { neverReturns } from './no-return';
 
-/** Straight code. Where several lines start at one address, each has a node, and only the last has instructions. */
+/** A basic block. Where several lines start at one address, each has a node, and only the last has instructions. */
 export interface FlowNode {
   readonly address: FileAddress;
   /** The row whose line starts here. Without one, the thread stays on the line that it comes from. */
   row?: LineRow;
   readonly successors: FlowNode[];
-  /** Only those that can be reached. */
+  /** Only the predecessors that can be reached from the entry. */
   readonly predecessors: FlowNode[];
   /** The branch that it ends with, if any. */
   branch?: Branch;
-  /** Its place in reverse postorder, in which only the edges that close a loop go down. -1 if it cannot be reached. */
+  /**
+   * Its index in reverse postorder, where only an edge that closes a loop leads to a lower index. -1 if it cannot be
+   * reached.
+   */
   order: number;
 }
 
-/** A `rough` graph takes every call to return. That spares reading the callees, and only adds ways that are never taken. */
+/**
+ * A `rough` graph assumes that every call returns. That avoids reading the callees, and only adds paths that are never
+ * taken.
+ */
 export type Precision = 'rough' | 'exact';
 
 const graphs = { rough: new WeakMap<Block, readonly FlowNode[]>(), exact: new WeakMap<Block, readonly FlowNode[]>() };
@@ -35,7 +42,7 @@ export function flowGraphOf(body: Block, precision: Precision): readonly FlowNod
   return cached(graphs[precision], body, () => new GraphBuilder(body, precision).build());
 }
 
-/** The nodes that `from` leads to along `edges`. One that `isEnd` is among them, but the search does not go on from it. */
+/** The nodes that `from` leads to along `edges`. A node that passes `isEnd` is included, but the search stops there. */
 export function reachable(
   from: FlowNode,
   edges: 'successors' | 'predecessors',
@@ -89,7 +96,7 @@ class GraphBuilder {
     const tables = new Set(branches.map(({ table }) => table));
     for (const node of nodes) if (node.branch?.table !== undefined) this.linkCases(node, node.branch.table, tables);
     const entry = this.chains.get(body.entry)![0];
-    this.adoptOrphans(entry, nodes);
+    this.linkUnreached(entry, nodes);
     return ordered(this.chains.get(start ?? body.entry)?.[0] ?? entry);
   }
 
@@ -142,8 +149,11 @@ class GraphBuilder {
     for (const target of cases) node.successors.push(target);
   }
 
-  /** Code that no known way leads to is the target of a computed jump, or else is entered in some unknown way. */
-  private adoptOrphans(entry: FlowNode, nodes: readonly FlowNode[]): void {
+  /**
+   * Connects the code that no known edge leads to. It is taken for the target of a computed jump or, if no such jump
+   * can be reached, for a successor of the entry.
+   */
+  private linkUnreached(entry: FlowNode, nodes: readonly FlowNode[]): void {
     const reached = new Set<FlowNode>();
     const reach = (start: FlowNode): void => {
       for (const node of [start, ...reachable(start, 'successors', (other) => reached.has(other))]) reached.add(node);
@@ -158,7 +168,7 @@ class GraphBuilder {
     const led = new Set(nodes.flatMap(({ successors }) => successors));
     for (const node of [...nodes.filter((other) => !led.has(other)), ...nodes]) {
       if (reached.has(node) || isPadding(codeAt(this.body.owner, node.address, LONGEST_INSTRUCTION))) continue;
-      // It may be data, and only a row of its own shows that a trap is safe there.
+      // The bytes may be data. A trap is safe there only if a row of the line table starts at that very address.
       if (node.row?.address !== node.address) node.row = undefined;
       hub.successors.push(node);
       reach(node);

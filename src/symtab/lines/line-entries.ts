@@ -1,6 +1,6 @@
 // Where a line is entered. Its code is often in several pieces: the start and the step of a `for` loop, the parts of a
-// statement that spans lines, a clean-up. A breakpoint needs a trap in each piece that begins a run of the line, and in
-// none that only carries one on.
+// statement that spans lines, a clean-up. A breakpoint needs a trap in each piece that begins an execution of the line,
+// and in none that only continues one.
 import { cached, groupBy } from '../../support/collections';
 import type { Block } from '../block';
 import { inlinedCallsIn } from '../block-span';
@@ -13,11 +13,17 @@ import { isSameFile } from '../symtab';
 export interface LineEntry {
   readonly node: FlowNode;
   readonly position: SourcePosition;
-  /** Straight after one of these, this is still the same entry: as the test of a loop is, after the loop's start. */
+  /**
+   * The entries that this one continues: a hit here directly after a hit there is the same execution of the line. A
+   * loop's test continues the loop's start in this way.
+   */
   readonly continues: readonly FlowNode[];
 }
 
-/** The entries of a line of one function or inlined call, the first to run first. With a column, of the statement there. */
+/**
+ * The entries of a line in one function or inlined call, in running order. If `line` has a column, those of the
+ * statement there.
+ */
 export function entriesOfLine(instance: Block, line: SourcePosition): LineEntry[] {
   const rough = new LineFlow(instance, line, 'rough').entries();
   return rough.length > 1 ? new LineFlow(instance, line, 'exact').entries() : rough;
@@ -69,7 +75,10 @@ class LineFlow {
       }));
   }
 
-  /** Spares looking up the blocks of all the other lines. */
+  /**
+   * The nodes that may belong to the line. Narrowing them by line number avoids looking up the blocks of all the other
+   * lines.
+   */
   private candidates(nodes: readonly FlowNode[]): readonly FlowNode[] {
     const { instance, line } = this;
     const calls = cached(callsByLine, instance, () => groupBy(inlinedCallsIn(instance), (call) => call.callSite?.line));
@@ -82,7 +91,10 @@ class LineFlow {
     return lineStyleOf(this.body) !== 'markers' || startAt(node, this.body) !== undefined;
   }
 
-  /** The nodes of other lines from which a thread can come to this one, and the function's entry if it can from there. */
+  /**
+   * The nodes of other lines from which a thread can arrive at `node`. The function's entry is one too, if no line lies
+   * between.
+   */
   private arrivesFrom(node: FlowNode): FlowNode[] {
     const isDecisive = (other: FlowNode): boolean => this.positions.has(other) || this.isOtherLine(other);
     return [...reachable(node, 'predecessors', isDecisive)].filter(
@@ -90,7 +102,10 @@ class LineFlow {
     );
   }
 
-  /** With `countsRounds`, it is enough that a loop comes back to the node and passes no trap. */
+  /**
+   * Whether a thread may start the line afresh at `node`. With `countsRounds`, a loop that returns to it without
+   * passing a trap counts too.
+   */
   private beginsRun(node: FlowNode, countsRounds: boolean): boolean {
     const before = this.before(node);
     const earlier = [...before].filter((other) => this.chosen.has(other) || (countsRounds && other === node));
@@ -103,7 +118,10 @@ class LineFlow {
     return nodes.has(this.entry) && !this.chosen.has(this.entry);
   }
 
-  /** LLVM gives a loop's line to its jump back. A step ends there, and must not then find the breakpoint still ahead. */
+  /**
+   * Whether `node` is the jump back to a trap at a loop's head. LLVM gives that jump the loop's line, so a step ends
+   * there. The breakpoint must be reported there as well, and not once more just after.
+   */
   private closesLoop(node: FlowNode): boolean {
     if (!isLoneJump(node)) return false;
     const ahead = reachable(node, 'successors', (other) => !!other.row || other.successors.length > 1);
@@ -112,7 +130,8 @@ class LineFlow {
 
   private continuedBy(node: FlowNode): FlowNode[] {
     const before = this.before(node);
-    // A hit that is remembered past the end of its call would hide one in the next call, if that can start here.
+    // If the function can return after a hit at `other`, that hit would still be remembered in the next call. It would
+    // then hide a hit here, if a call can get here without passing another trap.
     const mayGoStale = (other: FlowNode): boolean => this.includesEntry(before) && this.mayReturnAfter(other);
     return [...this.chosen].filter(
       (other) => other !== node && before.has(other) && !this.isNewRun(other, node, before) && !mayGoStale(other),
@@ -126,7 +145,7 @@ class LineFlow {
     return [node, ...after].some(({ branch }) => branch?.flow === 'return');
   }
 
-  /** What can run between the last trap and the node. */
+  /** The nodes that can run between the last trap and `node`. */
   private before(node: FlowNode): Set<FlowNode> {
     return reachable(node, 'predecessors', (other) => other === node || this.chosen.has(other));
   }
@@ -146,7 +165,10 @@ class LineFlow {
     return between.some(({ order }) => order < start) || this.isAfterRound(from, to, between);
   }
 
-  /** The step of a `for` loop is in a loop that leaves out the start, and comes after the test that may end that loop. */
+  /**
+   * Whether `to` runs after a round of a loop, as the step of a `for` does. It is then in a loop that does not contain
+   * `from`, and comes after the test that may end that loop.
+   */
   private isAfterRound(from: FlowNode, to: FlowNode, between: readonly FlowNode[]): boolean {
     const ahead = reachable(to, 'successors', (node) => node === from);
     if (!between.some((node) => ahead.has(node))) return false;
@@ -157,7 +179,10 @@ class LineFlow {
     return tests.length === 0 || tests.some(({ order }) => order < to.order);
   }
 
-  /** An optimiser unrolls loops, and a macro's lines appear wherever it is used. Both repeat a position. */
+  /**
+   * Whether two nodes are copies of the same source code. An optimiser unrolls loops, and a macro's lines appear
+   * wherever it is used.
+   */
   private areCopies(a: FlowNode, b: FlowNode): boolean {
     const { body, instance, line, positions } = this;
     const style = lineStyleOf(body);

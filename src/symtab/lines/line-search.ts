@@ -21,13 +21,13 @@ export function statementsOf(symtab: Symtab): LineRow[] {
 
 interface StatementsByLine {
   readonly rows: ReadonlyMap<number, LineRow[]>;
-  /** Those that have a statement, in order. */
+  /** The numbers of the lines that have a statement, in order. */
   readonly lines: readonly number[];
 }
 
 const statementsByLine = new WeakMap<Symtab, StatementsByLine>();
 
-/** Made once, since a file may have a thousand breakpoints. */
+/** The rows of a file by line number. The result is cached, since a file may have a thousand breakpoints. */
 function byLine(symtab: Symtab): StatementsByLine {
   return cached(statementsByLine, symtab, () => {
     const rows = groupBy(symtab.compunit.rowsOf(symtab), ({ line }) => line);
@@ -38,7 +38,7 @@ function byLine(symtab: Symtab): StatementsByLine {
 
 /** One of the places at which a line is entered. */
 export class LinePlace extends Sal {
-  /** Straight after a hit at one of these addresses, a hit here is still the same entry. */
+  /** A hit here, directly after a hit at one of these addresses, is the same execution of the line. */
   continues: readonly Address[] = [];
   /** Whether another place continues this one. */
   isContinued = false;
@@ -53,7 +53,10 @@ interface Piece {
   readonly call?: Die;
 }
 
-/** Each place at which the line is entered, or the next line that has code. With a column, the statement there. */
+/**
+ * Each place at which the line is entered. A line without code gives way to the next that has some. A column picks one
+ * statement of the line.
+ */
 export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?: number): Sal[] {
   const all = symtabs.flatMap((symtab) => piecesFrom(symtab, wanted));
   const line = all.reduce((lowest, piece) => Math.min(lowest, piece.line), Infinity);
@@ -71,11 +74,12 @@ export function placesOfLine(symtabs: readonly Symtab[], wanted: number, column?
   });
   // Code that is never reached still takes a breakpoint.
   const found = uniqueBy(places.length ? places : placesOfRuns(wantedPieces), ({ pc }) => pc);
-  // A function's first line goes on to its body, so the places that are on the line itself tell best where it is.
+  // A breakpoint on a function's first line moves into its body. Places that stayed on the line come first, because
+  // they show best where the breakpoint is.
   return found.sort((a, b) => Number(a.line !== line) - Number(b.line !== line));
 }
 
-/** The code of the first line that has any from a line on. */
+/** The code of `line`, or else of the first later line that has any. */
 function piecesFrom(symtab: Symtab, line: number): Piece[] {
   const { rows: all, lines } = byLine(symtab);
   const next = lines[lastAtMost(lines.length, (index) => lines[index], line - 1) + 1];
@@ -86,7 +90,8 @@ function piecesFrom(symtab: Symtab, line: number): Piece[] {
   };
   const rows = (all.get(next) ?? []).filter((row) => mayStartLine(row, styleAt(row)));
   const pieces = rows.map((row): Piece => ({ symtab, line: row.line, column: row.column, row }));
-  // Where all the code of a line is an inlined call, every row may be the callee's, and only the call's entry tells of it.
+  // If a line's only code is an inlined call, all its rows may have the callee's lines. Only the call's DWARF entry
+  // then names the line.
   const hasRowInEveryCopy = (row: LineRow): boolean => blockAt(row)?.kind !== 'inlined' || styleAt(row) === 'markers';
   if (all.size === 0 || (next === line && rows.every(hasRowInEveryCopy))) return pieces;
   const calls = callsOf(symtab).filter((piece) => piece.line >= line && piece.line <= (rows.at(0)?.line ?? Infinity));
@@ -104,7 +109,7 @@ function callsOf(symtab: Symtab): Piece[] {
   return cached(inlinedCalls, symtab, () => compunit.withRecovery(() => compunit.inlinedCalls().flatMap(pieceOf), []));
 }
 
-/** The function or inlined call in whose text a piece is. */
+/** The function or inlined call whose source contains a piece. */
 function holderOf({ symtab: { compunit }, row, call }: Piece): Block | undefined {
   if (compunit.language === 'asm') return undefined;
   return row
@@ -132,7 +137,7 @@ function placesIn(instance: Block, line: SourcePosition): Sal[] {
   });
 }
 
-/** For rows of no known function, as in assembly: the first of each run of them. */
+/** For rows outside any known function, as in assembly: the first of each run of consecutive rows. */
 function placesOfRuns(pieces: readonly Piece[]): Sal[] {
   return pieces.flatMap(({ symtab: { compunit, owner }, row }, at) => {
     if (!row || pieces[at - 1]?.row?.index === row.index - 1) return [];
@@ -158,7 +163,10 @@ function entryOfCall(call: Block): FileAddress {
   return stated !== undefined && starts.some((start) => positionSeenFrom(call, start)) ? stated : call.entry;
 }
 
-/** Moving on to the next line with code would then put the breakpoint in another function. */
+/**
+ * Whether a line is in a function that the linker dropped. Moving on to `nextLine` would then put the breakpoint in
+ * another function.
+ */
 function isInDroppedFunction(symtab: Symtab, line: number, nextLine: number): boolean {
   const { compunit, owner } = symtab;
   const functions = compunit.definitions().flatMap((die) => {

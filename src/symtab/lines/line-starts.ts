@@ -73,7 +73,7 @@ function findLineStarts(body: Block, address: FileAddress): LineStart[] {
   });
 }
 
-/** Seen from an outer function, code that was inlined into it is on the line of the call. */
+/** The position of a line start as `outer` sees it: code that was inlined into `outer` is on the line of the call. */
 export function positionSeenFrom(outer: Block, { instance, position }: LineStart): SourcePosition | undefined {
   if (instance === outer) return position;
   return instancesAround(instance).find((call) => call.superblock?.instance === outer)?.callSite;

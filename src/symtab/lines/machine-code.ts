@@ -1,4 +1,4 @@
-// Reading a function's machine code from its file, where it has no traps in it and needs no process.
+// Reading a function's machine code from its file. That needs no process, and the file has no breakpoints inserted.
 import { type LandingPad, landingPadsOf } from '../../dwarf/landing-pads';
 import type { FileAddress, FileRange } from '../../support/address';
 import { attempt } from '../../support/errors';
@@ -7,7 +7,7 @@ import type { Objfile } from '../objfile';
 
 const TABLE_PIECE = 1024;
 
-/** As many of the bytes as the file has. */
+/** Reads up to `length` bytes, and fewer if the segment ends first. */
 export function codeAt({ module: { elf } }: Objfile, address: FileAddress, length: number): Buffer {
   const segment = elf.loadSegmentAt(address);
   const stored = segment ? segment.address + segment.fileSize - address : 0;
@@ -18,7 +18,7 @@ export function branchesOf(objfile: Objfile, { start, end }: FileRange): Branch[
   return branchesIn(codeAt(objfile, start, end - start), start);
 }
 
-/** Those of the function, or the part of one, that is at `address`. */
+/** The exception landing pads of the function, or the part of a function, that is at `address`. */
 export function landingPadsAt(objfile: Objfile, address: FileAddress): LandingPad[] {
   const find = (): LandingPad[] | undefined => {
     const entry = objfile.frameEntryAt(address);
@@ -34,7 +34,10 @@ export function* switchTargets(objfile: Objfile, table: FileAddress): Generator<
   }
 }
 
-/** By the symbols or the call-frame information, since a stripped file has only the latter. */
+/**
+ * Whether a function starts at `address`, by the ELF symbols or by the call-frame information. A stripped file has only
+ * the latter.
+ */
 export function startsFunctionAt(objfile: Objfile, address: FileAddress): boolean {
   if (!objfile.module.elf.isCode(address)) return false;
   return (

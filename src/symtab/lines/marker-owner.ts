@@ -1,5 +1,6 @@
-// Whose statement a row of optimised GCC code marks. The row stays where the statement began, and the instructions move
-// away. So the row is often outside the ranges of the inlined call that it belongs to, or inside those of another.
+// Finding the function or inlined call that a statement marker of optimised GCC code belongs to. The marker is a row of
+// the line table that stays where the statement began, while the statement's instructions move away. So it is often
+// outside the ranges of its inlined call, or inside those of another.
 import { At } from '../../dwarf/constants';
 import type { LineRow } from '../../dwarf/line/table';
 import type { FileAddress } from '../../support/address';
@@ -13,7 +14,10 @@ const instancesByFile = new WeakMap<Block, Map<string | undefined, Block[]>>();
 const owners = new WeakMap<Block, Map<number, Block | undefined>>();
 const lastLines = new WeakMap<Block, number>();
 
-/** `innermost` has the instruction at the row's address. Undefined if the compiler kept no record of the call. */
+/**
+ * `innermost` is the function or inlined call that covers the row's address. The result is undefined if the compiler
+ * kept no record of the marker's call.
+ */
 export function ownerOfMarker(row: LineRow, innermost: Block): Block | undefined {
   const known = cached(owners, innermost, () => new Map<number, Block | undefined>());
   return cached(known, row.index, () => findOwner(row, innermost));
@@ -32,7 +36,8 @@ function findOwner(row: LineRow, innermost: Block): Block | undefined {
   );
   const copies = copiesOfHolder(candidates, row.line);
   if (copies.length === 0) {
-    // `#line`, or an `#include` within the function, gives its statements and its instructions alike to another file.
+    // After `#line`, or an `#include` within a function, both the markers and the instructions name another file than
+    // the function's.
     const isIncluded = instruction.file === row.file && !isSameFile(innermost.symtab, symtab);
     return isIncluded ? innermost : undefined;
   }
@@ -44,13 +49,17 @@ function findOwner(row: LineRow, innermost: Block): Block | undefined {
   };
   const nearest = copies.reduce((best, copy) => (remoteness(copy) < remoteness(best) ? copy : best));
   if (remoteness(nearest) <= 0) return nearest;
-  // The row may as well be of a call that was left without any code. Such a call begins here, with the function's head.
+  // The row could also belong to a call that was left with no code. Such a call shows as a row here for the function's
+  // first line.
   const isHead = ({ file, line }: LineRow): boolean => file === row.file && line === firstLineOf(nearest);
   const isCertain = !rows.slice(0, view + 1).some(isHead) && copies.some((copy) => lastLineOf(copy) >= row.line);
   return isCertain ? nearest : undefined;
 }
 
-/** Of the functions that start before a line, the last one holds it, unless that is a lambda which has ended. */
+/**
+ * The copies of the function that contains `line`. That is the last one to start before the line, unless it is a lambda
+ * that has already ended.
+ */
 function copiesOfHolder(candidates: readonly Block[], line: number): Block[] {
   const start = candidates.reduce((latest, instance) => Math.max(latest, firstLineOf(instance)), 0);
   const copies = candidates.filter((instance) => firstLineOf(instance) === start);

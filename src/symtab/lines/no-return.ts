@@ -1,4 +1,5 @@
-// Calls that never come back, such as a panic. The code after one is reached from elsewhere, and only lies next to it.
+// Recognising calls that never return, such as a panic. The code after such a call is not its successor, but only lies
+// next to it.
 import { slotTargetsOf } from '../../target/linker/relocations';
 import { type FileAddress, inRange } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -8,7 +9,10 @@ import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
 import { branchesOf } from './machine-code';
 import type { Objfile } from '../objfile';
 
-/** Those of the C and C++ runtimes, whose code is in another file. */
+/**
+ * The functions of the C and C++ runtimes that never return. They are known by name, because their code is in another
+ * file.
+ */
 const IMPORTED =
   /^(abort|_?exit|(sig|_)?longjmp|_Unwind_Resume|__cxa_(re)?throw|__(assert|stack_chk)_fail|_ZSt\d+__throw_.*)$/;
 const LONGEST_STUB = 16;
@@ -16,7 +20,7 @@ const LONGEST_STUB = 16;
 const slotTargets = new WeakMap<Objfile, Map<FileAddress, FileAddress>>();
 const verdicts = new WeakMap<Objfile, Map<FileAddress, boolean>>();
 
-/** False where it is not certain. */
+/** Whether a call never returns. False where that is not certain. */
 export function neverReturns(objfile: Objfile, { slot, target }: Branch): boolean {
   const { module } = objfile;
   if (slot !== undefined) {

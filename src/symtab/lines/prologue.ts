@@ -1,3 +1,4 @@
+// Where a function's prologue ends, which depends on whether the function was optimised.
 import { At } from '../../dwarf/constants';
 import type { FileAddress } from '../../support/address';
 import { inRange } from '../../support/address';
@@ -7,7 +8,10 @@ import type { Block } from '../block';
 const verdicts = new WeakMap<Block, boolean>();
 const prologueEnds = new WeakMap<Block, FileAddress>();
 
-/** Whether the compiler tracked where variables are at every instruction, the prologue included. */
+/**
+ * Whether the function was optimised. The compiler then says where variables are at every instruction, even in the
+ * prologue.
+ */
 export function isOptimized(body: Block): boolean {
   return cached(verdicts, body, () => showsOptimization(body));
 }

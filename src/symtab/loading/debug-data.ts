@@ -1,3 +1,4 @@
+// The DWARF of one objfile: its units, split or not, and recovery from damage in them.
 import { basename, dirname, resolve } from 'node:path';
 import { readAranges } from '../../dwarf/aranges';
 import { At, Tag } from '../../dwarf/constants';
@@ -41,7 +42,10 @@ export class DebugData {
     });
   }
 
-  /** Does some work on a unit. Damage costs that unit alone, and is reported once. */
+  /**
+   * Runs `work` on a unit. If the unit is damaged, the user is warned once and the result is `fallback`. Other units
+   * are not affected.
+   */
   withRecovery<T>(unit: Unit, work: () => T, fallback: T): T {
     return attempt(work, (error) => {
       if (error instanceof InvalidObjectError) throw error;
@@ -53,7 +57,7 @@ export class DebugData {
   /** The units that have code and line tables. For split DWARF, the skeletons. */
   readonly compileUnits = once(() => this.info.units().filter((unit) => this.isCompileUnit(unit)));
 
-  /** The unit with a skeleton's entries. Any other unit has its own. */
+  /** The unit that holds the entries: for a skeleton its split unit, and otherwise the unit itself. */
   contentsOf(unit: Unit): Unit {
     return cached(
       this.splitUnits,
@@ -67,12 +71,18 @@ export class DebugData {
     return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitStartingAt(offset);
   }
 
-  /** False only if no line table can have a file of this name. It spares reading `.debug_info`. */
+  /**
+   * False only if no line table can have a file of this name. It searches the raw sections, which avoids reading
+   * `.debug_info`.
+   */
   mayHaveFile(name: string): boolean {
     return this.mentions('.debug_line_str', `${name}\0`) || this.mentions('.debug_line', `${name}\0`);
   }
 
-  /** False if the line tables keep their paths apart, as DWARF 5 does, and none of those has this part. */
+  /**
+   * False only if the line tables keep their paths in `.debug_line_str`, as DWARF 5 does, and no path there has this
+   * component.
+   */
   mayHavePathWith(part: string): boolean {
     const mentions = (text: string): boolean => this.mentions('.debug_line_str', text);
     return !this.holder.header('.debug_line_str') || mentions(`${part}\0`) || mentions(`${part}/`);
@@ -82,12 +92,13 @@ export class DebugData {
     return this.indexer.index();
   }
 
-  /** For the units that `dwz` makes, which name no language. */
+  /** The language to assume for the units that `dwz` makes, which name none. */
   readonly prevailingLanguage = once((): Language => {
     const languages = new Set(
       this.compileUnits().map((unit) => this.withRecovery(unit, () => languageOf(unit), undefined)),
     );
-    return languages.has('c++') ? 'c++' : languages.has('rust') ? 'rust' : 'c';
+    if (languages.has('c++')) return 'c++';
+    return languages.has('rust') ? 'rust' : 'c';
   });
 
   /** A type unit names no build folder. It has that of the unit whose line table or `.dwo` file it shares. */
@@ -170,7 +181,7 @@ export class DebugData {
   }
 
   private findSplitUnit(skeleton: Unit): Unit | undefined {
-    // Clang repeats the name in the type units of the file itself.
+    // Clang repeats the name of the `.dwo` file in the type units inside that file, which are not skeletons.
     const name = skeleton.info.source.isSplit ? undefined : splitFileName(skeleton);
     if (name === undefined) return undefined;
     const program = realPathOf(this.loaded.path);

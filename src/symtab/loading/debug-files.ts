@@ -36,7 +36,10 @@ export class DebugFiles {
     );
   }
 
-  /** The file that `dwz` made `elf` share with other programs. It throws if there should be one. */
+  /**
+   * The supplementary file into which `dwz` moved what `elf` shares with other programs. It throws if `elf` names one
+   * that cannot be found.
+   */
   sharedFile(elf: ElfFile): ElfFile | undefined {
     const link = sharedFileLinkOf(elf);
     if (!link) return undefined;

@@ -9,16 +9,23 @@ import type { ElfFile } from '../../elf/elf-file';
 import { LARGE_SECTION } from '../../elf/section-reader';
 import { SparseSection } from '../../elf/sparse-section';
 import { cached, once } from '../../support/collections';
-import { attempt, DebuggerError } from '../../support/errors';
+import { attempt, DebuggerError, ignore } from '../../support/errors';
 
-/** Change the number with what is indexed, the hash of names, or the layout. */
+/**
+ * The index's name in the cache. Raise the number whenever what is indexed, the hash of names or the layout changes.
+ */
 const CACHED_AS = 'index-1';
-/** The inflater is given its next piece only between turns. */
+/** How long scanning may hold the event loop. The inflater gets its next piece of input only between turns. */
 const LONGEST_TURN_MS = 4;
-/** A first stop needs a name or two. They are found without sorting the scans, and up to this size without scanning. */
+/**
+ * A first stop needs only a name or two, so the first few are found without building the whole index. Up to this size
+ * of `.debug_info`, only the units that may mention the name are scanned.
+ */
 const LARGEST_SEARCHED = 32 << 20;
 const MOST_SEARCHES = 4;
-/** What scanning reads, and then what the first stop will, in the order of need. */
+/**
+ * The sections to inflate in the background: first those that scanning reads, and then those that the first stop will.
+ */
 const FOR_SCANNING = ['.debug_abbrev', '.debug_str', '.debug_str_offsets'];
 const FOR_STOPPING = ['.debug_line', '.debug_rnglists', '.debug_ranges', '.debug_loclists', '.debug_loc'];
 
@@ -37,7 +44,7 @@ export interface IndexerHost {
 export interface Indexing {
   /** From 0 to 1. */
   progress: number;
-  /** It is kept even if the file is damaged, or is closed meanwhile. */
+  /** Resolves even if the file is damaged, or is closed meanwhile. */
   readonly done: Promise<void>;
 }
 
@@ -51,10 +58,10 @@ export class Indexer {
   indexing?: Indexing;
   /** The scans, until they are sorted into an index. */
   private built?: Scanned | NameIndex;
-  /** By name, an index that has just that one for certain. */
+  /** For each name that was looked up early, a small index that is complete for that name only. */
   private readonly partial = new Map<string, NameIndex | undefined>();
   private early?: EarlyScan;
-  /** Shared by those who wait and those who do not, so that no unit is scanned twice. */
+  /** The scan in progress. Blocking and background callers advance the same one, so that no unit is scanned twice. */
   private steps?: Generator<void>;
 
   constructor(
@@ -63,7 +70,7 @@ export class Indexer {
     private readonly host: IndexerHost,
   ) {}
 
-  /** Does whatever is left to do, even if that is under way in the background. */
+  /** The whole index. It finishes the work at once, even if that is under way in the background. */
   index(): NameIndex {
     return this.fromCache() ?? this.buildNow();
   }
@@ -73,7 +80,7 @@ export class Indexer {
     return (this.partialFor(name) ?? this.index()).find(name, kinds);
   }
 
-  /** Starts on it in the background. Undefined if there is nothing that is worth waiting for to find `name`. */
+  /** Starts indexing in the background. Undefined if `name` can be found without a long wait. */
   prepare(name: string): Indexing | undefined {
     if (this.indexing || this.size() < LARGE_SECTION || this.built || this.fromCache() || this.partialFor(name))
       return this.indexing;
@@ -83,7 +90,7 @@ export class Indexer {
     return (this.indexing = { progress: 0, done });
   }
 
-  /** Unpacks in the background what listing a frame of this file will read. */
+  /** Inflates, in the background, the sections that are read to list a frame in this file. */
   prepareFrames(): void {
     void this.inflate(['.debug_info', '.debug_line']);
   }
@@ -122,13 +129,22 @@ export class Indexer {
     let isInflating = true;
     const inflating = this.file
       .reader('.debug_info')
-      ?.prepare((partial, length) => (early.grow(partial, length), wake()))
+      ?.prepare((partial, length) => {
+        early.grow(partial, length);
+        wake();
+      })
       .catch(leaveForLater)
-      .finally(() => ((isInflating = false), wake()));
+      .finally(() => {
+        isInflating = false;
+        wake();
+      });
     await this.inflate(FOR_SCANNING);
     const rest = this.inflate(FOR_STOPPING);
     while (inflating && !this.built) {
-      await this.inTurns(() => (this.advance(early.position / this.size()), early.scanNext()));
+      await this.inTurns(() => {
+        this.advance(early.position / this.size());
+        return early.scanNext();
+      });
       if (!isInflating) break;
       await new Promise<void>((resolve) => (wake = resolve));
     }
@@ -149,7 +165,10 @@ export class Indexer {
     }
   }
 
-  /** True if it was the last. Steps that an error has ended are over too, and then start afresh. */
+  /**
+   * Scans one unit, and returns true if the scan is over. A scan that threw is over too, and `buildNow` then starts a
+   * new one.
+   */
   private step(): boolean {
     return (this.steps ??= this.build()).next().done === true;
   }
@@ -161,7 +180,10 @@ export class Indexer {
     const units: Unit[] = [];
     const scans: Uint32Array[] = [];
     const add = (unit: Unit): void => {
-      const damaged = (error: DebuggerError): Uint32Array => (host.reportDamage(unit, error), new Uint32Array());
+      const damaged = (error: DebuggerError): Uint32Array => {
+        host.reportDamage(unit, error);
+        return new Uint32Array();
+      };
       units.push(unit);
       scans.push((own.has(unit) ? this.early?.scanOf(unit) : undefined) ?? attempt(() => scanUnit(unit), damaged));
     };
@@ -170,7 +192,10 @@ export class Indexer {
       if (!this.early?.position) this.advance(units.length / stored.length);
       yield;
     }
-    for (const unit of host.splitTypeUnits()) yield add(unit);
+    for (const unit of host.splitTypeUnits()) {
+      add(unit);
+      yield;
+    }
     this.built = { units, scans };
     this.early = undefined;
     if (this.size() >= LARGE_SECTION && host.isSelfContained())
@@ -180,7 +205,7 @@ export class Indexer {
   private readonly fromCache = once(() => {
     const entry = this.size() >= LARGE_SECTION ? this.file.fromCache(CACHED_AS) : undefined;
     if (!entry) return undefined;
-    // An index comes out the same every time, so a new one has the bytes that a damaged block should have had.
+    // Indexing is deterministic, so a damaged block of the cached index is replaced by the same bytes of a fresh one.
     const stored = new SparseSection(this.file.path, 'the index', entry.size, (room, start) => {
       if (!entry.readInto(room, start)) this.buildNow().bytes.copy(room, 0, start);
     });
@@ -190,7 +215,11 @@ export class Indexer {
   private readonly size = once(() => attempt(() => this.file.reader('.debug_info')?.size) ?? 0);
 }
 
-/** Whoever reads the damaged or closed file next meets the same error, and can report it. */
+/**
+ * Ignores a failure of background work. Whoever reads the damaged or closed file next meets the same error, and can
+ * report it.
+ */
 function leaveForLater(error: unknown): void {
   if (!(error instanceof DebuggerError)) throw error;
+  ignore(error);
 }

@@ -28,7 +28,7 @@ export function isFieldOfThis(block: Block, name: string): boolean {
   return [own, classOf(captured?.type)].some((type) => type && hasMember(type, name, 0));
 }
 
-/** Those of a block's function, and then those of the classes and functions around it. */
+/** The template parameters of a block's function, and then those of the classes and functions around it. */
 export function templateParametersOf(block: Block): Die[] {
   const die = block.instance?.die;
   if (!die || block.sourceUnit.language !== 'c++') return [];
@@ -45,7 +45,7 @@ export function pathOf(die: Die): Path {
   return [...scopesOf(die).map(({ name }) => name), declarationOf(die).name ?? unnamed];
 }
 
-/** The scopes in which a member of this type may be declared, its own first. None unless it is a class. */
+/** The qualified names of a class and of its bases, its own first. Empty for a type that is not a class. */
 export function pathsWithBases(type: Type | undefined, depth = 0): Path[] {
   const struct = type?.resolved;
   if (struct?.kind !== 'struct' || depth > DEEPEST_INHERITANCE) return [];

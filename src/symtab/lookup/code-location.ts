@@ -2,11 +2,13 @@
 import { type Address, hex } from '../../support/address';
 import { fail } from '../../support/errors';
 
+/** A place in the code, already parsed: a source line, a function, or an address. */
 export type CodeLocation =
   | { readonly file: string; readonly line: number; readonly column?: number }
   | { readonly function: string }
   | { readonly address: Address };
 
+/** Parses `file:line`, `file:line:column`, a function's name or `*0xADDRESS`. It throws for any other text. */
 export function parseLocation(location: string | CodeLocation): CodeLocation {
   if (typeof location !== 'string') return location;
   const text = location.trim();

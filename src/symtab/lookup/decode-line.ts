@@ -22,7 +22,7 @@ export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
   const { module, program } = objfile;
   const { address } = location;
   if (module.elf.isCode(module.toFileAddress(address))) return [new Sal(objfile, address, salAt(objfile, address))];
-  // Code that the program has generated belongs to no file, so the executable stands for it.
+  // Code that the program generated at run time belongs to no file, so it is counted as the executable's.
   const isGenerated = objfile === program.objfiles[0] && !program.objfileForPc(address);
   return isGenerated && program.host.isExecutable?.(address) ? [new Sal(objfile, address)] : [];
 }
@@ -35,7 +35,7 @@ export function indexedName(objfile: Objfile, location: CodeLocation): string | 
 
 function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
   if (isLinkersPrivateCopy(objfile, name.identifier)) return [];
-  // The linker's name may be an alias of what the debug information calls the function, as `malloc` is in glibc.
+  // An ELF symbol may be an alias of the name in the debug information, as `malloc` is in glibc.
   const fromElf = name
     .elfSymbolsIn(objfile)
     .flatMap((symbol) => (symbol.kind === 'indirect-function' ? versionsOf(objfile, symbol) : [symbol.address]))
@@ -56,7 +56,10 @@ function isLinkersPrivateCopy({ module, program }: Objfile, name: string): boole
   );
 }
 
-/** GCC splits a function's head from its body, and may inline the body back: one call then enters it twice. */
+/**
+ * Leaves out the copies that only continue a call. GCC splits a function's body from its head, and may inline the body
+ * back, so one call would hit the breakpoint twice.
+ */
 function withoutContinuations(instances: Block[]): Block[] {
   if (instances.length < 2) return instances;
   return instances.filter((instance) => {

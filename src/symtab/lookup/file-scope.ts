@@ -1,3 +1,4 @@
+// The DWARF entries that one unit declares outside its functions.
 import { At, Tag } from '../../dwarf/constants';
 import { type Die, DieMap, type Unit } from '../../dwarf/info';
 import { rangesOf } from '../../dwarf/lists';
@@ -20,7 +21,7 @@ export class FileScope {
       ...this.declarationsIn(root),
       ...root.descendants(Tag.subprogram).filter((die) => rangesOf(die).length),
     ];
-    // A variable's declaration gives way to its definition.
+    // A variable's declaration is left out if the unit also has its definition.
     const completed = new DieMap<true>();
     for (const die of found)
       for (const origin of die.tag === Tag.variable ? die.lineage().slice(1) : []) completed.set(origin, true);

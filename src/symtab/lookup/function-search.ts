@@ -67,7 +67,7 @@ export class FunctionName {
     });
   }
 
-  /** The linker's symbols of this name, which are all that code without debug information has. */
+  /** The ELF symbols of this name. Code without debug information has nothing else. */
   elfSymbolsIn(objfile: Objfile): ElfSymbol[] {
     if (!this.allows(objfile)) return [];
     const { stem } = this;
@@ -83,7 +83,9 @@ export class FunctionName {
     );
   }
 
-  /** The last identifier that a mangled name has as it is. A closure or an operator has none of its own. */
+  /**
+   * The last identifier of the name that appears unchanged in a mangled name. A closure's or an operator's does not.
+   */
   private get stem(): string {
     const named =
       [...this.scopes, this.identifier].findLast((part) => !/^([{(]|operator\b)/.test(part)) ?? this.identifier;
@@ -104,8 +106,11 @@ export class FunctionName {
     return type.kind !== 'function' || this.takes(parameterList(type));
   }
 
-  /** Demangling is slow, and a program has thousands of a method like `fmt`. Few of them mention the wanted type. */
-  private mayBeSpeltIn(mangled: string): boolean {
+  /**
+   * A quick test on a mangled Rust name. Demangling is slow, and a program has thousands of methods named `fmt`, of
+   * which few mention the wanted type.
+   */
+  private mayBeMangledAs(mangled: string): boolean {
     return !isRustSymbol(mangled) || this.typeNames().every((name) => mangled.includes(name));
   }
 
@@ -116,21 +121,24 @@ export class FunctionName {
   });
 
   private fitsRustEntry(die: Die): boolean {
-    if (this.isAnchored || !this.mayBeSpeltIn(`${statedLinkageName(die)} ${die.name}`)) return false;
+    if (this.isAnchored || !this.mayBeMangledAs(`${statedLinkageName(die)} ${die.name}`)) return false;
     const path = rustPathOf(die);
     return [path, providedPathOf(die, path)].some(
       (each) => each && fitsRustPath(each, this.rustPath(), die.name ?? ''),
     );
   }
 
-  /** Whether the call stack has this name for a C++ function. It differs from the full one only in brackets. */
+  /**
+   * Whether the written name is the shortened one that the call stack shows for a C++ function. That differs from the
+   * full name only within brackets.
+   */
   private fitsShortened(instanceOf: () => Block | undefined): boolean {
     const symbol = /[<({]/.test(this.text) ? instanceOf()?.function : undefined;
     return symbol !== undefined && this.isShownAs(frameNameOf(symbol));
   }
 
   private fitsLinked(linkageName: string): boolean {
-    if (!this.mayBeSpeltIn(linkageName)) return false;
+    if (!this.mayBeMangledAs(linkageName)) return false;
     const demangled = demangle(linkageName);
     if (this.isDemangled(demangled) || this.isShownAs(frameNameOfLinked(linkageName))) return true;
     return isRustSymbol(linkageName) && !this.isAnchored && fitsRustPath(parseRustPath(demangled), this.rustPath(), '');

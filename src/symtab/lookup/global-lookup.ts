@@ -55,22 +55,26 @@ function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly stri
   }
 }
 
-/** How well a symbol stands for its name. One unit may only declare what another defines. */
-function merit(symbol: DebugSymbol): number {
+/** Ranks the symbols of one name, the best highest. One unit may only declare what another defines. */
+function rank(symbol: DebugSymbol): number {
   if (symbol.addrClass === 'unresolved') return 0;
   if (symbol.addrClass === 'optimized-out') return 1;
   // `stat` the function hides `struct stat`.
   return symbol.domain === 'struct' ? 2 : 3;
 }
 
+/**
+ * Of the symbols that pass `test`, the one that a name means: a definition before a declaration, and a value before a
+ * struct.
+ */
 export function best(symbols: Iterable<DebugSymbol>, test: SymbolTest): DebugSymbol | undefined {
   let found: DebugSymbol | undefined;
   let types = 0;
   for (const symbol of symbols) {
     if (!test(symbol)) continue;
-    if (!found || merit(symbol) > merit(found)) found = symbol;
+    if (!found || rank(symbol) > rank(found)) found = symbol;
     // A class is repeated in every unit that uses it, and is not worth following through all of them.
-    if (merit(found) === 3 || (merit(symbol) === 2 && ++types > 1)) break;
+    if (rank(found) === 3 || (rank(symbol) === 2 && ++types > 1)) break;
   }
   return found;
 }

@@ -12,7 +12,7 @@ import type { Objfile } from '../objfile';
 const MOST_INSTRUCTIONS = 2000;
 const LARGEST_TABLE = 4096;
 
-/** The version that has been chosen. Until there is one, every version that the resolver may choose. */
+/** The implementation that the resolver has chosen. Until it has run, every implementation that it may choose. */
 export function versionsOf(objfile: Objfile, resolver: ElfSymbol): FileAddress[] {
   const { module } = objfile;
   const isVersion = (address: FileAddress): boolean =>
@@ -21,7 +21,10 @@ export function versionsOf(objfile: Objfile, resolver: ElfSymbol): FileAddress[]
   return chosen === undefined ? [...new Set(addressesUsedBy(objfile, resolver.address))].filter(isVersion) : [chosen];
 }
 
-/** What is now in the slots through which the function is called. One that is bound lazily still leads to a stub. */
+/**
+ * The addresses that are now in the GOT slots through which the function is called. A lazily bound slot still points to
+ * a stub.
+ */
 function filledSlots(objfile: Objfile, resolver: ElfSymbol): FileAddress[] {
   const { module, program } = objfile;
   const own = indirectSlotsOf(module.elf, resolver.address).map((slot) => module.toAddress(slot));

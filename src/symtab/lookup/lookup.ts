@@ -12,12 +12,13 @@ import { parseName } from '../names/written-name';
 
 export { thisOf } from './class-scope';
 
+/** Where a lookup starts, and which kind of name it wants. By default it is global, in the domain `var`. */
 export interface LookupOptions {
   readonly block?: Block;
   readonly domain?: Domain;
 }
 
-/** A data member of `this` has no symbol: it is found through the object. */
+/** What a name means. A data member of `this` has no symbol, because it is found through the object. */
 export interface LookupResult {
   readonly symbol: DebugSymbol | undefined;
   readonly isFieldOfThis: boolean;
@@ -25,7 +26,10 @@ export interface LookupResult {
 
 const isType: SymbolTest = ({ addrClass }) => addrClass === 'typedef';
 
-/** `accepts` can narrow the search, for example to what has been declared by a certain line. */
+/**
+ * Finds what a name means in a block. `accepts` can narrow the search, for example to what has been declared by a
+ * certain line.
+ */
 export function lookupName(
   objfiles: readonly Objfile[],
   name: string,
@@ -43,7 +47,8 @@ export function lookupName(
     if (block && domain === 'var' && isFieldOfThis(block, name)) return { symbol: undefined, isFieldOfThis: true };
     return found(lookup.outsideFunctions(enclosingScopes(block), path));
   };
-  // Where a damaged scope cannot be searched, what lies further out may not be what the name means.
+  // If a damaged scope cannot be searched, the lookup finds nothing. A symbol further out might not be the one that the
+  // name means.
   return block ? block.compunit.withRecovery(search, found()) : search();
 }
 
@@ -103,7 +108,10 @@ class Lookup {
     return this.anywhere(scopes, path);
   }
 
-  /** As a courtesy, what the language would not see from here: other modules, and other files' statics. */
+  /**
+   * The last resort: symbols that the language would not see from here, such as other modules' and other files'
+   * statics.
+   */
   private anywhere(scopes: readonly Path[], path: Path): DebugSymbol | undefined {
     const own = this.block?.owner;
     const everywhere = [...(own ? [own] : []), ...this.objfiles.filter((objfile) => objfile !== own)];
@@ -116,7 +124,10 @@ class Lookup {
     return undefined;
   }
 
-  /** The using-directives of `scope` itself count unless the caller has placed them, as `namespacesInView` does. */
+  /**
+   * Looks for `path` in one namespace or class. `followsDirectives` is false when the caller has already applied the
+   * using-directives of `scope`, by `namespacesInView`.
+   */
   private inNamespace(scope: Path, path: Path, followsDirectives = true): DebugSymbol | undefined {
     const full = [...scope, ...path];
     const key = `${scope.length} ${followsDirectives} ${full.join('::')}`;
@@ -126,7 +137,7 @@ class Lookup {
 
     const near = best(symbolsInUnit(compunit, full), this.test);
     if (near && near.addrClass !== 'unresolved' && near.addrClass !== 'optimized-out') return near;
-    // With link-time optimisation, even a static's place is stated in another unit than its name.
+    // With link-time optimisation, even a static may have its name in one unit and its location in another.
     const isSame: SymbolTest = (symbol) =>
       this.test(symbol) &&
       (symbol.isExternal ||

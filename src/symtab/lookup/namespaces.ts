@@ -34,14 +34,15 @@ export function importsInEffect(block: Block, line = Infinity): readonly Die[] {
   return block.imports.filter((entry) => (entry.number(At.decl_line) ?? 0) <= line);
 }
 
-/** Those of each block, innermost first, and then the `importsOutside`. */
+/** The imports of each enclosing block, innermost first, and then the `importsOutside`. */
 export function importsAround(block: Block | undefined, line?: number): (readonly Die[])[] {
   return [...[...enclosingBlocks(block)].map((each) => importsInEffect(each, line)), ...importsOutside(block)];
 }
 
-/** For a lambda or a member of a local class, those of the blocks that it is written in. */
+/** For a lambda or a member of a local class, the imports of the blocks that it is written in. */
 export function importsOutside(block: Block | undefined): Die[][] {
-  const [die, lists] = [block?.sourceUnit.language === 'c++' ? block.instance?.die : undefined, [] as Die[][]];
+  const die = block?.sourceUnit.language === 'c++' ? block.instance?.die : undefined;
+  const lists: Die[][] = [];
   for (let outer = die && declarationOf(die).parent; outer; outer = outer.parent)
     if (outer.tag === Tag.subprogram || outer.tag === Tag.lexical_block) lists.push(outer.children().filter(isImport));
   return lists;
@@ -60,8 +61,9 @@ export function nominatedBy(imports: readonly Die[]): Path[] {
 }
 
 /**
- * The namespaces that an unqualified name is looked for in, a list for each namespace around a block, innermost first.
- * What a directive names counts as part of the nearest namespace that has both it and the directive inside.
+ * The namespaces in which an unqualified name is looked up: one list for each namespace around a block, innermost
+ * first. A namespace that a using-directive names joins the list of the nearest namespace that contains both it and the
+ * directive.
  */
 export function namespacesInView(block: Block | undefined, line?: number): Path[][] {
   const die = block?.instance?.die;
@@ -71,7 +73,9 @@ export function namespacesInView(block: Block | undefined, line?: number): Path[
   const seen = new Set(levels.map(([namespace]) => namespace.join('::')));
   const follow = (imports: readonly Die[], depth: number): void => {
     for (const namespace of nominatedBy(imports)) {
-      if (seen.size === seen.add(namespace.join('::')).size) continue;
+      const key = namespace.join('::');
+      if (seen.has(key)) continue;
+      seen.add(key);
       const parting = home.findIndex((name, at) => at >= depth || name !== namespace.at(at));
       levels[parting < 0 ? depth : parting].push(namespace);
       follow(importsOf(block, namespace), depth);

@@ -1,9 +1,11 @@
+// Listing the symbols of an objfile, and searching them by pattern.
 import { Indexed } from '../../dwarf/index/name-index';
 import { uniqueBy } from '../../support/collections';
 import { fail, messageOf } from '../../support/errors';
 import type { Objfile } from '../objfile';
 import type { DebugSymbol } from '../symbol';
 
+/** The kind of symbol that `Program.searchSymbols` looks for. */
 export type SearchKind = 'variables' | 'functions' | 'types';
 
 const KINDS: Record<SearchKind, number | undefined> = {

@@ -1,33 +1,43 @@
+// Demangling C++ and Rust names, with limits that keep a damaged name from taking unbounded time or memory.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createContext, Script } from 'node:vm';
 import * as glue from 'gecko-profiler-demangle/index_bg.js';
 import { once } from '../../support/collections';
+import { ignore } from '../../support/errors';
 
-/** Back-references let a name double in length with every ten characters. One this short stays small. */
+/**
+ * Back-references let a demangled name double in length with every ten characters. A mangled name up to this length
+ * stays small.
+ */
 const LONGEST_HARMLESS = 130;
 const LONGEST_RESULT = 1 << 20;
 /** The demangler of Rust's newer names has a limit of its own, where it writes this. */
 const CUT_SHORT = '{size limit reached}';
-/** A real name takes well under a millisecond. Once one has run over, the others get less patience. */
+/** A real name takes well under a millisecond. After one name has failed, later ones get the shorter limit. */
 const TIME_LIMIT_MS = { first: 500, later: 25 };
 
 /** The package expects a bundler to link its WebAssembly at start-up. We link it on first use. */
 const compiled = once(() => new WebAssembly.Module(readFileSync(join(__dirname, 'demangle.wasm'))));
-/** Only a script can be given a time limit. */
+/** Node can put a time limit only on a `vm` script. */
 const limited = once(() => ({ script: new Script('work()'), context: createContext() }));
 const givenUp = new Set<string>();
 let memory: WebAssembly.Memory | undefined;
 
-/** The source name of a C++ or Rust linker symbol. Any other name is returned as it is, and so is one without end. */
+/**
+ * The source name of a C++ or Rust linker symbol. Any other name, and one that exceeds the limits, is returned
+ * unchanged.
+ */
 export function demangle(name: string): string {
   if (!/^_[ZR]/.test(name) || givenUp.has(name)) return name;
   memory ??= link();
   try {
     const result = isHarmless(name) ? glue.demangle_any(name) : demangleInTime(name);
     if (result.length <= LONGEST_RESULT && !result.includes(CUT_SHORT)) return result;
-  } catch {
-    // It was stopped halfway, and is not to be used again. Growing makes the package drop its views of this memory.
+  } catch (error) {
+    ignore(error);
+    // The demangler was interrupted, so its instance cannot be used again. Growing the memory makes the package drop
+    // its cached views of it.
     memory.grow(0);
     memory = undefined;
   }
@@ -35,12 +45,20 @@ export function demangle(name: string): string {
   return name;
 }
 
-/** Setting a time limit costs more than demangling. Rust's older names are lists of identifiers, and need none. */
+/**
+ * Whether a name can be demangled with no time limit, which costs more than demangling does. Rust's older names are
+ * plain lists of identifiers, and its newer ones have the demangler's own limit.
+ */
 function isHarmless(name: string): boolean {
   if (name.length <= LONGEST_HARMLESS || name.startsWith('_R')) return true;
   const length = /\d+/y;
   let at = '_ZN'.length;
-  for (let digits; (length.lastIndex = at), (digits = length.exec(name)?.[0]);) at += digits.length + Number(digits);
+  for (;;) {
+    length.lastIndex = at;
+    const digits = length.exec(name)?.[0];
+    if (digits === undefined) break;
+    at += digits.length + Number(digits);
+  }
   return name.startsWith('_ZN') && at === name.length - 1;
 }
 

@@ -23,7 +23,7 @@ export function frameNameOf(symbol: DebugSymbol): string {
   });
 }
 
-/** For code that has no debug information. */
+/** The frame name for an ELF symbol, for code that has no debug information. */
 export function frameNameOfLinked(linkageName: string): string {
   const demangled = demangle(linkageName);
   if (demangled === linkageName) return linkageName;

@@ -3,11 +3,12 @@ import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { TAGGED_TYPE_TAGS } from '../block-contents';
 
+/** One of the scopes in a qualified name. */
 export interface NamePart {
   readonly name: string;
   /** May be left out when writing the name: an anonymous or inline namespace, or an unscoped enumeration. */
   readonly isOptional: boolean;
-  /** Is left out when printing it. */
+  /** Whether it is left out when the name is printed. */
   readonly isSilent?: boolean;
   readonly die: Die;
 }
@@ -47,13 +48,16 @@ export function scopesOf(die: Die): NamePart[] {
   return parts;
 }
 
-/** A type unit cannot say that its type is inside a function, but the stub that refers to it may be there. */
+/**
+ * The entry around `die`. A type unit cannot say that its type is local to a function, but the stub that refers to it
+ * may be inside that function.
+ */
 function parentScope(die: Die): Die | undefined {
   const { parent } = die;
   return die.has(At.signature) && parent?.tag === Tag.subprogram ? parent : declarationOf(die).parent;
 }
 
-/** Before DWARF 5 nothing marks one, but the standard libraries' are known by name. */
+/** Before DWARF 5 nothing marks an inline namespace, but those of the standard libraries are known by name. */
 function isInlineNamespace(namespace: Die): boolean {
   return namespace.flag(At.export_symbols) || /^__(cxx11|\d+)$/.test(namespace.name ?? '');
 }
@@ -62,7 +66,10 @@ export function joinScopes(scopes: readonly NamePart[], identifier: string): str
   return [...scopes.filter(({ isSilent }) => !isSilent).map(({ name }) => name), identifier].join('::');
 }
 
-/** A name with its scopes. Within a function only a function keeps them: a local type is known by its own name. */
+/**
+ * A name with its scopes. A type or variable inside a function is not qualified by that function, but a nested function
+ * is.
+ */
 export function qualifiedName(die: Die, identifier: string): string {
   const scopes = scopesOf(die);
   const isFunction = die.tag === Tag.subprogram || die.tag === Tag.inlined_subroutine;
@@ -114,7 +121,7 @@ export function splitArguments(list: string): string[] {
   return list.trim() ? [...parts, list.slice(start).trim()] : [];
 }
 
-/** Compilers and people space names differently. */
+/** Removes the spaces that do not separate two words, since compilers and people space names differently. */
 export function squeeze(name: string): string {
   return name.replace(/\s+(?!\w)|(?<!\w)\s+/g, '');
 }

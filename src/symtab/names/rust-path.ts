@@ -25,7 +25,7 @@ export function withoutTurbofish(text: string): string {
   return text.replace(/(?<=[\w}])::<(?!impl |lambda|unnamed)/g, '<');
 }
 
-/** Takes what a user writes, and what the demangler gives. */
+/** Parses a path as a user writes it, or as the demangler gives it. */
 export function parseRustPath(text: string): RustPath {
   const all = splitName(withoutTurbofish(text.replace(SHIM, '').replaceAll(' .> ', ' -> ')));
   const at = all.findLastIndex((part) => part.startsWith('<'));
@@ -81,7 +81,7 @@ export function fitsRustPath(actual: RustPath, written: RustPath, fullName: stri
   const fitsType = (type: string, wanted: string): boolean =>
     squeeze(shortType(type)) === squeeze(wanted) || endsWith(splitName(type), splitName(wanted));
   const { implemented } = actual;
-  // The body of an `async fn` is reached through the function, but what is inside it has no other way.
+  // A path leaves out the body of an `async fn` when it names something inside that body.
   const isNamed = (part: string, at: number): boolean =>
     !part.startsWith('{async_fn#') || at === actual.parts.length - 1;
   const parts = actual.parts.filter(isNamed);
@@ -95,7 +95,10 @@ export function fitsRustPath(actual: RustPath, written: RustPath, fullName: stri
   return owners.some((owner) => endsWith([...owner, ...parts], written.parts));
 }
 
-/** Arguments may be left out. The older mangling has `Wrap<T>` for every instance, whose `fullName` tells them apart. */
+/**
+ * Whether one part of a path matches. The user may leave out its arguments. The older mangling has `Wrap<T>` for every
+ * instance, so the instance's arguments are taken from `fullName`.
+ */
 function isSamePart(actual: string, written: string, fullName: string): boolean {
   const plain = (text: string): string => squeeze(withoutPaths(text));
   if (plain(actual) === plain(written)) return true;
@@ -117,7 +120,7 @@ function argumentsOf(part: string): string[] {
   return start < 0 ? [] : splitOutside(part.slice(start + 1, -1), ',').map((argument) => argument.trim());
 }
 
-/** Arguments stay only where they are few and plain. */
+/** Shortens one part of a path. Its arguments are kept only if they are short and name no closure. */
 function shortPart(part: string): string {
   if (part.startsWith('<')) return `<${shortType(part.slice(1, -1))}>`;
   const stem = stemOf(part);

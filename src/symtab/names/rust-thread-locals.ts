@@ -11,7 +11,7 @@ export function withoutMacroScopes(name: string): string {
   return hidden && HIDDEN.test(hidden) ? written : name;
 }
 
-/** The variables that a namespace stands for, if it comes from that macro. Of two, the linker keeps one. */
+/** The hidden variables in a namespace that `thread_local!` made. If there are two, the linker keeps only one. */
 export function variablesBehind(namespace: Die): Die[] {
   if (namespace.tag !== Tag.namespace) return [];
   const scopes = namespace

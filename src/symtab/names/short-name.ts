@@ -2,7 +2,7 @@
 import { abbreviate } from '../types/type-abbreviation';
 import { splitParameters } from './written-name';
 
-/** About what the view shows at its usual width, twice over. */
+/** About twice what the view shows at its usual width. */
 const LONGEST_NAME = 80;
 /** While a name is too long, lists of template arguments above each of these lengths are left out in turn. */
 const LONGEST_LISTS = [40, 20, 0];

@@ -31,10 +31,12 @@ export function parseName(text: string): WrittenName {
   };
 }
 
+/** Splits `f(int) const` into the name and the parameter list. The parentheses of `operator()` belong to the name. */
 export function splitParameters(text: string): { name: string; parameters?: string } {
   const close = /\)[\s\w&]*$/.exec(text)?.index ?? -1;
   for (let at = close, depth = 0; at > 0; at--) {
-    depth += text[at] === ')' ? 1 : text[at] === '(' ? -1 : 0;
+    if (text[at] === ')') depth++;
+    if (text[at] === '(') depth--;
     if (depth > 0) continue;
     const name = text.slice(0, at).trim();
     return /(\boperator|::)$/.test(name) ? { name: text } : { name, parameters: text.slice(at) };

@@ -7,15 +7,16 @@ import { type Symtab, symtabsCalled } from '../symtab';
 
 const MOST_LISTED = 8;
 
-/** The file in each unit that uses it. */
+/** The symtab of a source file in each unit that uses it. */
 export function symtabsNamed(objfile: Objfile, file: string): Symtab[] {
   if (isForeignTo(objfile, file)) return [];
   return symtabsCalled(objfile, basename(file)).filter((symtab) => objfile.program.paths.matches(file, symtab));
 }
 
 /**
- * Whether a system library can be passed over for a file that the executable seems to be built from. Its name alone
- * does not tell, since glibc too has a `loop.c` and a `main.c`; so its folder's name must be missing from the library.
+ * Whether a system library can be skipped when looking for a file that the executable seems to be built from. The
+ * file's name is not enough, since glibc too has a `loop.c` and a `main.c`. So the library is also skipped if it never
+ * mentions the name of the file's folder.
  */
 function isForeignTo(objfile: Objfile, file: string): boolean {
   if (!objfile.isSystem || !objfile.program.objfiles[0].debugData()?.mayHaveFile(basename(file))) return false;

@@ -1,4 +1,4 @@
-// Telling library code from the user's own: by the names that installers give their folders, and the files that they leave.
+// Telling library code from the user's own: by the user's globs, by the path, and by the files that installers leave.
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { cached, once } from '../../support/collections';
@@ -33,7 +33,10 @@ const MARKERS = [
   '.spack/spec.json',
 ];
 
-/** Folders that are a library's only if a file lies beside them. A project may sit in the same parent. */
+/**
+ * Folders that are a library's only if a marker file lies beside them. The parent is not marked, because a project may
+ * sit in it too.
+ */
 const MARKERS_BESIDE = new Map([
   ['include', 'conda-meta'],
   ['buildtrees', '.vcpkg-root'],
@@ -42,6 +45,7 @@ const MARKERS_BESIDE = new Map([
   ['p', 'p/cache.sqlite3'], // Conan 2
 ]);
 
+/** Decides which source files `justMyCode` steps through. */
 export class LibraryCode {
   private readonly verdicts = new Map<string, boolean>();
   private readonly markedFolders = new Map<string, boolean>();
@@ -83,7 +87,7 @@ export class LibraryCode {
     if (ownPackage && local?.startsWith(ownPackage)) return isLibraryPath(`./${local.slice(ownPackage.length)}`);
     if (isLibraryPath(symtab.buildPath) || (local && (isLibraryPath(local) || this.isMarked(dirname(local)))))
       return true;
-    // A prefix map may have left no more of the registry's folder than this.
+    // A prefix map may have removed all of the registry's path but the crate's versioned folder.
     return VERSIONED_CRATE.test(symtab.buildPath) && !existsSync(symtab.fullname());
   }
 

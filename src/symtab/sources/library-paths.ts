@@ -6,7 +6,7 @@ export const SYSTEM_FOLDER = /^\/(usr\/(local\/)?)?(include|lib|lib64)\/|\/\.rus
 const RUNTIME_LIBRARY =
   /^(lib(c|m|stdc\+\+|c\+\+|c\+\+abi|gcc_s|unwind|gomp|omp|atomic|(a|l|t|ub|hwa)san)\.so\.\d|libclang_rt\.|libstd-[\da-f]+\.so|ld-(linux|musl))/;
 
-/** Each is tried on a path that has a slash put before it, so it fits a relative path too. */
+/** Each pattern is tried on the path with a slash put before it, so that it matches a relative path too. */
 const LIBRARY_FOLDERS = [
   // The headers of a C or C++ toolchain, and the sources of its runtimes.
   /\/usr\/include\/|\/include\/c\+\+\/|\/lib(64)?\/(gcc(-cross)?\/[^/]+|clang)\/\d/,

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { cached } from '../../support/collections';
+import { ignore } from '../../support/errors';
 
 const RECORDED = /^\/rustc\/([\da-f]{9})[\da-f]{31}\/(.+)/;
 
@@ -31,7 +32,8 @@ function folderOf(commit: string): string | undefined {
       .map((name) => join(toolchains, name, 'lib/rustlib'))
       .find(isOfCommit);
     return rustlib && join(rustlib, 'src/rust');
-  } catch {
+  } catch (error) {
+    ignore(error);
     return undefined;
   }
 }

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { At } from '../../dwarf/constants';
+import { ignore } from '../../support/errors';
 import { isPlainFile } from '../../support/paths';
 import type { Symtab } from '../symtab';
 
@@ -45,12 +46,13 @@ export function likenessOf(symtab: Symtab, path: string): Likeness {
 function contentOf(path: string): Buffer | undefined {
   try {
     return isPlainFile(path) ? readFileSync(path) : undefined;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return undefined;
   }
 }
 
-/** Some of those whose names the programmer has written, which leaves out closures and the like. */
+/** A sample of the file's functions whose names appear in the source, which leaves out closures and the like. */
 function functionsIn(symtab: Symtab): WrittenFunction[] {
   const { compunit, owner } = symtab;
   const functions: WrittenFunction[] = [];

@@ -1,4 +1,4 @@
-// Choosing which file on this machine is meant by a recorded path that leads nowhere.
+// Judging which file on this machine is meant by a recorded path that does not exist here.
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
 import { commonEnding, endsWithPath, partsOf } from '../../support/paths';
@@ -6,12 +6,12 @@ import { isLibraryPath } from './library-paths';
 import { Likeness, likenessOf } from './source-likeness';
 import { type Symtab, symtabsCalled } from '../symtab';
 
-/** Bazel builds in this folder, which is another one in each process. */
-const OWN_FOLDER = /^\/proc\/self\/cwd(\/|$)/;
+/** Bazel records this as its build folder. It means another folder in each process. */
+const PROC_CWD = /^\/proc\/self\/cwd(\/|$)/;
 
 /** A recorded path, with `/proc/self/cwd` taken for what it means: a relative path. */
-export function withoutOwnFolder(path: string): string {
-  return path.replace(OWN_FOLDER, '');
+export function withoutProcCwd(path: string): string {
+  return path.replace(PROC_CWD, '');
 }
 
 /** How well a file on this machine fits a recorded one. */
@@ -34,7 +34,7 @@ export class SourceMatch {
     return (this.judged ??= likenessOf(this.symtab, this.path));
   }
 
-  /** Whether another file could still be told from this one, and fit better. */
+  /** Whether some other file might fit better than this one. */
   get leavesDoubt(): boolean {
     if (this.likeness === Likeness.identical) return false;
     return !this.isWhole || this.likeness === Likeness.unlike || this.hasOtherChecksum;
@@ -58,7 +58,7 @@ export class SourceMatch {
     return this.likeness !== Likeness.identical && this.symtab.compunit.checksumOf(this.symtab) !== undefined;
   }
 
-  /** How the same file fits the program's other files of that name. */
+  /** How well this local file fits each of the program's other source files of the same name. */
   private rivals(): SourceMatch[] {
     const { symtab, path } = this;
     const objfiles = new Set([symtab.owner, ...symtab.owner.program.ownObjfiles]);
@@ -79,7 +79,7 @@ export function isLibrarySource(symtab: Symtab): boolean {
   return symtab.owner.isSystem || isLibraryPath(symtab.buildPath);
 }
 
-/** A program may have hundreds of a name like lib.rs, of which the user's own matter most. */
+/** Sorts the user's own files first. A program may have hundreds of files with a name like lib.rs. */
 export function ownFirst(symtabs: readonly Symtab[]): Symtab[] {
   return symtabs.toSorted((a, b) => Number(isLibrarySource(a)) - Number(isLibrarySource(b)));
 }
@@ -88,7 +88,7 @@ export function ownFirst(symtabs: readonly Symtab[]): Symtab[] {
 export function identityOf(symtab: Symtab): string | Symtab {
   const { buildPath, compunit } = symtab;
   const checksum = compunit.checksumOf(symtab);
-  const isShared = checksum !== undefined || isAbsolute(withoutOwnFolder(buildPath)) || symtab !== compunit.symtabs[0];
+  const isShared = checksum !== undefined || isAbsolute(withoutProcCwd(buildPath)) || symtab !== compunit.symtabs[0];
   return isShared ? `${buildPath}\0${checksum}` : symtab;
 }
 
@@ -98,9 +98,9 @@ export function identityOf(symtab: Symtab): string | Symtab {
  */
 function relativePathsOf(symtab: Symtab): string[] {
   const { filename, compunit } = symtab;
-  const folder = withoutOwnFolder(compunit.dirname ?? '');
+  const folder = withoutProcCwd(compunit.dirname ?? '');
   const hasFolder = filename.startsWith('./') || partsOf(filename).length > 1;
   const mayStartElsewhere = !isAbsolute(folder) || (symtab !== compunit.symtabs[0] && existsSync(folder));
   const isNameEnough = hasFolder && mayStartElsewhere && !isLibrarySource(symtab);
-  return [withoutOwnFolder(symtab.buildPath), ...(isNameEnough ? [filename] : [])].filter((path) => !isAbsolute(path));
+  return [withoutProcCwd(symtab.buildPath), ...(isNameEnough ? [filename] : [])].filter((path) => !isAbsolute(path));
 }

@@ -4,7 +4,7 @@ import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { cached, uniqueBy } from '../../support/collections';
 import { endsWithPath, isPlainFile, partsOf, realPathOf } from '../../support/paths';
 import { RustSources } from './rust-sources';
-import { identityOf, isLibrarySource, SourceMatch, withoutOwnFolder } from './source-match';
+import { identityOf, isLibrarySource, SourceMatch, withoutProcCwd } from './source-match';
 import { SourceTree } from './source-tree';
 import type { Symtab } from '../symtab';
 
@@ -15,7 +15,7 @@ const identities = new WeakMap<Symtab, string | Symtab>();
 
 export class SourcePaths {
   private readonly folders: [build: string, local: string][];
-  /** The user's names for files that they have mentioned, by real path, so that we answer with the same. */
+  /** The user's spelling of each file that they have named, by real path. Answers use the same spelling. */
   private readonly spellings = new Map<string, string>();
   /** The paths that the user has mentioned, by file name. */
   private readonly mentioned = new Map<string, Set<string>>();
@@ -25,7 +25,7 @@ export class SourcePaths {
   private readonly roots = new Set<string>();
   private readonly rust = new RustSources();
   private readonly trees = new Map<string, SourceTree>();
-  /** The files that a recorded one may be, by its name and then by its identity. */
+  /** The local files that a recorded file may be, by its name and then by `identityOf`. */
   private readonly guesses = new Map<string, Map<string | Symtab, string[]>>();
   private readonly stated = new Map<string, string | undefined>();
   private readonly spelt = new Map<string, string>();
@@ -41,17 +41,20 @@ export class SourcePaths {
   /** Where a file is on this machine, or the recorded path if that cannot be told. */
   toLocal(symtab: Symtab): string {
     const path = this.statedPathOf(symtab.buildPath, symtab.filename) ?? this.likeliest(this.guessesFor(symtab));
-    return path === undefined ? withoutOwnFolder(symtab.buildPath) : this.spell(path);
+    return path === undefined ? withoutProcCwd(symtab.buildPath) : this.spell(path);
   }
 
-  /** As `toLocal`, where the path alone settles it. It reads no line table and no file. */
+  /** Like `toLocal`, but it goes by the path alone, and reads no line table and no file. */
   plainlyLocal(buildPath: string, filename: string): string {
-    const recorded = withoutOwnFolder(buildPath);
+    const recorded = withoutProcCwd(buildPath);
     const path = this.statedPathOf(buildPath, filename) ?? this.underRoots([recorded, filename]).at(0);
     return path === undefined ? recorded : this.spell(path);
   }
 
-  /** The file that the most of the recorded path leads to. It is quick, since no file is read and no folder searched. */
+  /**
+   * The local file that matches the longest ending of the recorded path. It is quick, since no file is read and no
+   * folder searched.
+   */
   roughlyLocal(symtab: Symtab): string | undefined {
     return this.statedPathOf(symtab.buildPath, symtab.filename) ?? this.nearby(symtab).at(0);
   }
@@ -67,7 +70,7 @@ export class SourcePaths {
   /** Takes out `.` and `..`. After a symbolic link, `..` leads somewhere else than the text suggests. */
   tidy(path: string): string {
     return cached(this.tidied, path, () => {
-      const rest = withoutOwnFolder(path);
+      const rest = withoutProcCwd(path);
       if (rest !== path) return path.slice(0, path.length - rest.length) + normalize(rest);
       const plain = normalize(path);
       const isMisleading =
@@ -94,11 +97,14 @@ export class SourcePaths {
     return true;
   }
 
-  /** The path that `sourceMap` gives, the recorded one if the file is there, or that of an installed toolchain. */
+  /**
+   * The local path if no guess is needed: the one that `sourceMap` gives, the recorded one if it exists, or one in an
+   * installed Rust toolchain.
+   */
   private statedPathOf(buildPath: string, filename: string): string | undefined {
     return cached(this.stated, filename.startsWith('/') ? buildPath : `${buildPath}\0${filename}`, () => {
-      const mapped = this.mapped(buildPath) ?? this.mapped(withoutOwnFolder(buildPath));
-      const isWhole = isAbsolute(withoutOwnFolder(buildPath));
+      const mapped = this.mapped(buildPath) ?? this.mapped(withoutProcCwd(buildPath));
+      const isWhole = isAbsolute(withoutProcCwd(buildPath));
       if (mapped === undefined) return isWhole && existsSync(buildPath) ? buildPath : this.rust.pathOf(buildPath);
       // A prefix map rewrites the file's name too, so the map that undoes it applies to the name alone.
       const paths = [mapped, this.mapped(filename) ?? mapped].flatMap((path) =>
@@ -126,8 +132,9 @@ export class SourcePaths {
       if (mayBeInProject && best.every(({ leavesDoubt }) => leavesDoubt))
         best = this.bestOf(symtab, [...near, ...this.inProject(name)]);
       const paths = best.filter((match) => match.isCredible()).map(({ path }) => path);
-      // Of equals, it is the one that the recorded path leads to from the program's folder or the working one.
-      const direct = this.homes.map((home) => join(home, withoutOwnFolder(symtab.buildPath)));
+      // Among equally good files, prefer the one that the recorded path leads to from the program's folder or the
+      // working folder.
+      const direct = this.homes.map((home) => join(home, withoutProcCwd(symtab.buildPath)));
       const chosen = direct.find((path) => paths.some((other) => this.isSameFile(path, other)));
       return chosen ? [chosen] : paths;
     };
@@ -152,9 +159,9 @@ export class SourcePaths {
 
   /** The files that an ending of the recorded path leads to from the user's folders, or from around the build folder. */
   private nearby(symtab: Symtab): string[] {
-    const recorded = withoutOwnFolder(symtab.buildPath);
+    const recorded = withoutProcCwd(symtab.buildPath);
     const parts = partsOf(recorded);
-    const buildFolder = withoutOwnFolder(symtab.compunit.dirname ?? '');
+    const buildFolder = withoutProcCwd(symtab.compunit.dirname ?? '');
     const endings = parts.map((_, index) => parts.slice(index).join('/'));
     const aroundBuild = foldersAround(buildFolder).map((folder) => join(folder, symtab.filename));
     return [...this.underRoots([recorded, ...endings]), ...aroundBuild.filter(isPlainFile)];

@@ -3,8 +3,9 @@ import { type Dirent, existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { cached, once } from '../../support/collections';
+import { ignore } from '../../support/errors';
 
-/** The working folder may be a whole disk. The nearest files are listed first. */
+/** Limits on the search, since the working folder may be a whole disk. The nearest files are listed first. */
 const MOST_ENTRIES = 300_000;
 const TIME_LIMIT_MS = 1500;
 const WITHOUT_SOURCES = /^(\.|node_modules$|CMakeFiles$|incremental$)/;
@@ -42,7 +43,8 @@ export class SourceTree {
 function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });
-  } catch {
+  } catch (error) {
+    ignore(error);
     return [];
   }
 }

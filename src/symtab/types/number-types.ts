@@ -64,7 +64,10 @@ function formatOf(die: Die, unit: CompiledUnit): Representation['format'] {
   return name.includes('long double') ? longDoubleOf(unit).representation.format : undefined;
 }
 
-/** Its entry is the same for the x87's format and for a quadruple. Only the compiler's options tell them apart. */
+/**
+ * A unit's `long double`. Its DWARF entry is the same for the x87 format and for binary128, so only the compiler's
+ * options tell them apart.
+ */
 export function longDoubleOf({ producer }: CompiledUnit): BaseType {
   const option = producer?.match(/-mlong-double-\d+/g)?.at(-1);
   if (option === '-mlong-double-64') return new BaseType(LONG_DOUBLE.name, 8, 'float');
@@ -72,7 +75,7 @@ export function longDoubleOf({ producer }: CompiledUnit): BaseType {
   return new BaseType(LONG_DOUBLE.name, 16, 'float', undefined, { format: 'quad' });
 }
 
-/** A number of a size that its format does not have is just bytes. */
+/** Whether the format has numbers of this size. One of any other size is shown as plain bytes. */
 function isKnownSize(encoding: BaseEncoding, size: number, format: Representation['format']): boolean {
   if (encoding !== 'float' && encoding !== 'complex') return true;
   const part = encoding === 'complex' ? size / 2 : size;
@@ -104,7 +107,7 @@ function inOrder(declared: Type, isBigEndian: boolean): Type {
   const isOurs = number.kind === 'enum' || (number.kind === 'base' && !isBigEndian);
   if (!isOurs || Boolean(number.representation.isBigEndian) === isBigEndian) return declared;
   if (type.kind === 'array') return arrayOf(inOrder(type.target, isBigEndian), type.length);
-  // GCC leaves out the typedef by which a `uint8_t` is known to be no character.
+  // GCC leaves out the typedef that would show a `uint8_t` to be a number, so no byte here is taken for a character.
   return number.kind === 'base'
     ? new BaseType(number.spelling, number.size, number.encoding.replace('-char', '') as BaseEncoding)
     : new EnumType(number.spelling, number.size, number.isSigned, number.enumerators, undefined, { isBigEndian });

@@ -16,7 +16,7 @@ const DEEPEST_NESTING = 50;
 /** A damaged function type can be each of its own parameters, so function types get less depth. */
 const FUNCTION_DEPTH = 10;
 
-/** An array has those of its elements. */
+/** The qualifiers of a type. An array has those of its elements. */
 export function qualifiersOf(declared: Type): Qualifiers {
   let [type, qualifiers] = [declared, 0];
   for (let depth = 0; (type instanceof AliasType || type.kind === 'array') && depth < DEEPEST_NESTING; depth++) {
@@ -30,7 +30,7 @@ export function includes(all: Qualifiers, some: Qualifiers): boolean {
   return (all & some) === some;
 }
 
-/** Adds those that it does not have. A reference or a function takes none. */
+/** Adds the qualifiers that the type lacks. A reference or a function takes none. */
 export function withQualifiers(type: Type, qualifiers: Qualifiers): Type {
   const [missing, bare] = [qualifiers & ~qualifiersOf(type), unaliased(type)];
   if (!missing || bare.kind === 'function' || (bare.kind === 'pointer' && bare.isReference)) return type;

@@ -5,7 +5,7 @@ import { cached } from '../../support/collections';
 
 const understated = new WeakMap<Unit, boolean>();
 
-/** `holder` is a variable or a member whose type is a Rust pointer. */
+/** Whether `holder`, a variable or a member whose type is a Rust pointer, is really a function item. */
 export function isFunctionItem(holder: Die): boolean {
   const alignment = holder.number(At.alignment);
   if (!pointsToFunction(holder) || (alignment ?? 1) !== 1) return false;

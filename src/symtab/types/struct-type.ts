@@ -5,6 +5,7 @@ import type { Owner } from '../owned';
 import { AnyType } from './any-type';
 import type { Type } from './type';
 
+/** A data member, a static member or a base class of a struct. */
 export interface Field {
   /** Undefined for an anonymous struct or union. A base class goes by the name of its type. */
   readonly name?: string;
@@ -26,7 +27,10 @@ export interface Field {
 export interface VariantPart {
   /** Undefined if there is only one variant. */
   readonly discriminant?: Field;
-  /** The variant with no `tag` is the one for every other value: its own data lies where the discriminant does. */
+  /**
+   * The variant with no `tag` is chosen by every other value of the discriminant, which then overlaps that variant's
+   * own data.
+   */
   readonly variants: readonly { readonly tag?: bigint; readonly field: Field }[];
 }
 

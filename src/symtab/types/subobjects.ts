@@ -14,7 +14,7 @@ export function classAt(type: StructType, path: Path): StructType {
   return (path.at(-1)?.type ?? type).resolved as StructType;
 }
 
-/** The way to the class itself and to each of its bases, nearest first. A virtual base may come more than once. */
+/** The path to the class itself and to each of its bases, nearest first. A virtual base may come more than once. */
 export function* pathsToBases(type: StructType, isEnd?: (type: StructType) => boolean): Generator<Path> {
   const queue: Path[] = [[]];
   for (const path of queue) {
@@ -41,13 +41,13 @@ export function findSubobjects(type: StructType, test: (type: StructType) => boo
   return found.filter((path) => !hidden.has(path.findLast(isVirtualBase)?.type.resolved.name ?? ''));
 }
 
-/** Direct and indirect ones. */
+/** The direct and indirect virtual bases of a class. */
 export function virtualBasesOf(type: StructType): StructType[] {
   const paths = [...pathsToBases(type)].filter((path) => path.length > 0 && isVirtualBase(path[path.length - 1]));
   return paths.map((path) => classAt(type, path));
 }
 
-/** The first bases at which two paths part, whose names tell them apart. */
+/** The names of the first bases at which two paths differ. */
 export function partingOf(first: Path, second: Path): [string, string] {
   const at = Math.max(
     0,
@@ -56,7 +56,7 @@ export function partingOf(first: Path, second: Path): [string, string] {
   return [first.at(at)?.name ?? '', second.at(at)?.name ?? ''];
 }
 
-/** What comes before the last virtual base makes no difference to where a path leads. */
+/** A key that is equal for paths to the same subobject. The part before the last virtual base makes no difference. */
 function identityOf(path: Path): string {
   const start = path.findLastIndex(isVirtualBase);
   const names = path.slice(Math.max(start, 0)).map(({ type }) => type.resolved.name);

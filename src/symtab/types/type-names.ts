@@ -4,7 +4,10 @@ import type { FunctionType, Type } from './type';
 
 /** Deeper than this is a cycle, or in any case too much to read. */
 const DEEPEST = 24;
-/** A function type that is each of its own parameters has a name that grows by a power of their number. */
+/**
+ * Limits the size of a name. A damaged function type may be each of its own parameters, and its name then grows
+ * exponentially.
+ */
 const MOST_PARTS = 2000;
 
 interface Budget {

@@ -40,7 +40,7 @@ export class TypeReader {
 
   constructor(private readonly objfile: TypeSource) {}
 
-  /** The type that an entry is. */
+  /** The type that a type's entry describes. */
   of(entry: Die | undefined): Type {
     if (!entry) return VOID;
     return this.unlessDamaged(entry, () => {
@@ -49,7 +49,7 @@ export class TypeReader {
     });
   }
 
-  /** The type that an entry has. */
+  /** The type that an entry's `DW_AT_type` names, such as a variable's. */
   typeOf(die: Die): Type {
     return this.unlessDamaged(die, () => {
       const holder = die.holderOf(At.type);
@@ -252,7 +252,8 @@ export class TypeReader {
   }
 
   private readSignature(die: Die): Signature {
-    // The declaration has every parameter, where an optimised copy may have lost some. With type units it has none.
+    // The declaration has every parameter, whereas an optimised copy may have lost some. With type units the
+    // declaration has none, so the copy is used.
     const declaration = die.lineage().findLast((entry) => entry.children().length > 0) ?? die;
     const children = declaration
       .children()

@@ -46,7 +46,7 @@ export function isConst(declared: Type): boolean {
   return false;
 }
 
-/** The way to the first of a class and its bases that passes `test`. */
+/** The path to the class itself, or to its first base, that passes `test`. */
 export function pathToBase(declared: StructType, test: (type: StructType) => boolean, depth = 0): Path | undefined {
   const type = declared.resolved;
   if (test(type)) return [];
@@ -68,7 +68,10 @@ export function pathToOnlyBase(type: StructType, test: (type: StructType) => boo
   );
 }
 
-/** A class's own members hide those of its bases. It throws if two bases both have the name. */
+/**
+ * The path to a member by name. A class's own members hide those of its bases. It throws if two bases both have the
+ * name.
+ */
 export function pathToMember(type: StructType, name: string, depth = 0): Path | undefined {
   const within = (owner: StructType): Path | undefined => pathToOwnMember(owner, name, depth);
   const search = (): Path | undefined => {
@@ -91,7 +94,7 @@ export function pathToMember(type: StructType, name: string, depth = 0): Path | 
   );
 }
 
-/** One that is not inherited, though it may be within an anonymous struct or union. */
+/** The path to a member that is not inherited, though it may be within an anonymous struct or union. */
 function pathToOwnMember(type: StructType, name: string, depth: number): Path | undefined {
   const own = type.fields.find(
     (field) => field.role !== 'base' && (field.name === name || nameOfField(type, field) === name),
@@ -138,7 +141,9 @@ export function hasVirtualTable(type: StructType): boolean {
   return type.definition.language === 'c++' && pathToBase(type, declaresOne) !== undefined;
 }
 
-/** DWARF states an alignment only where it is not the natural one, and says nothing of packing. */
+/**
+ * The alignment of a type in bytes. DWARF states it only where it is not the natural one, and says nothing of packing.
+ */
 export function alignmentOf(declared: Type, depth = 0): number {
   const type = declared.resolved;
   const size = type.size || 1;

@@ -1,4 +1,5 @@
-// Types. Each refers to others through a function, so that none is read before it is needed and cycles cost nothing.
+// Types. Each refers to others through a function, so that none is read before it is needed and a recursive type needs
+// no special care.
 import type { Die } from '../../dwarf/info';
 import { once } from '../../support/collections';
 import type { Language } from '../language';
@@ -10,21 +11,23 @@ export { type Field, StructType, type VariantPart } from './struct-type';
 /** A type with its typedefs and qualifiers taken off. */
 export type ResolvedType =
   VoidType | BaseType | PointerType | MemberPointerType | ArrayType | StructType | EnumType | FunctionType;
+/** Any type of the program. Its `kind` tells which. */
 export type Type = ResolvedType | AliasType;
 
 export type BaseEncoding =
   'signed' | 'unsigned' | 'boolean' | 'signed-char' | 'unsigned-char' | 'unicode' | 'float' | 'complex' | 'opaque';
 
-/** What the encoding and the size of a number leave open. */
+/** The details of a number's format that its encoding and size do not determine. */
 export interface Representation {
   readonly isBigEndian?: boolean;
   /** Of a floating-point number, or of each part of a complex one. `quad` is IEEE binary128, whatever its name. */
   readonly format?: 'decimal' | 'quad' | 'signed' | 'unsigned';
 }
 
-/** Of aliases, or of arrays of arrays. A longer one is a cycle in damaged debug information. */
+/** The longest chain of aliases, or of arrays of arrays. A longer one is a cycle in damaged debug information. */
 const LONGEST_CHAIN = 200;
 
+/** `void`, or a type that could not be read. */
 export class VoidType extends AnyType {
   readonly kind = 'void';
 
@@ -37,9 +40,13 @@ export class VoidType extends AnyType {
   }
 }
 
-/** Stands for a type that cannot be read. Nothing has a size or a value through it, and what is around it is unharmed. */
+/**
+ * Stands for a type that cannot be read. It has no size and no values, but the struct or function that mentions it
+ * stays usable.
+ */
 export const DAMAGED = new VoidType('<damaged type>');
 
+/** A number, a character or a boolean. */
 export class BaseType extends AnyType {
   readonly kind = 'base';
 
@@ -82,6 +89,7 @@ abstract class DerivedType extends AnyType {
   }
 }
 
+/** A pointer or a reference. */
 export class PointerType extends DerivedType {
   readonly kind = 'pointer';
   readonly size = 8;
@@ -110,6 +118,7 @@ export class PointerType extends DerivedType {
   }
 }
 
+/** A C++ pointer to a member of the class `container`. */
 export class MemberPointerType extends DerivedType {
   readonly kind = 'member-pointer';
 
@@ -125,6 +134,7 @@ export class MemberPointerType extends DerivedType {
   }
 }
 
+/** An array. Its `length` is undefined if that is not known. */
 export class ArrayType extends DerivedType {
   readonly kind = 'array';
 
@@ -181,6 +191,7 @@ export class AliasType extends DerivedType {
   }
 }
 
+/** The parameters of a function type. */
 export interface Signature {
   readonly parameters: readonly Type[];
   readonly isVariadic: boolean;
@@ -192,6 +203,7 @@ export interface Signature {
   readonly isUnprototyped?: boolean;
 }
 
+/** The type of a function. Its `target` is the type that it returns. */
 export class FunctionType extends DerivedType {
   readonly kind = 'function';
   readonly size = undefined;
@@ -207,6 +219,7 @@ export class FunctionType extends DerivedType {
   }
 }
 
+/** One named value of an enumeration. */
 export interface Enumerator {
   readonly name: string;
   readonly value: bigint;
@@ -221,6 +234,7 @@ export interface EnumDeclaration {
   readonly underlying?: () => Type;
 }
 
+/** A C or C++ enumeration, or a Rust enum whose variants hold no data. */
 export class EnumType extends AnyType {
   readonly kind = 'enum';
 
@@ -253,7 +267,7 @@ export function unaliased(declared: Type): Type {
   return type;
 }
 
-/** For a type that is no number, nothing is left open. @internal */
+/** The representation of a number type or an enumeration. It is empty for any other type. @internal */
 export function representationOf(declared: Type): Representation {
   const type = unaliased(declared);
   return type.kind === 'base' || type.kind === 'enum' ? type.representation : {};

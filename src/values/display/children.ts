@@ -18,6 +18,7 @@ import { type Element, isEntry, type View } from './view';
 import { unwrap, viewOf } from './views';
 import { type Expansion, visualizationOf } from './visualization';
 
+/** The parts of a value: its named rows, and its numbered elements. */
 export interface Children {
   named(): Row[];
   /** How many elements there are. They are fetched by the page. */
@@ -30,8 +31,8 @@ const DEEPEST_NESTING = 20;
 const LONGEST_KEY = 60;
 
 /**
- * Undefined if it has no parts. Keep the result while paging: it remembers how far a container has been walked, for as
- * long as the program stays unchanged.
+ * The parts of a variable, or undefined if it has none. Keep the result while paging: it remembers how far a container
+ * has been walked, for as long as the program stays unchanged.
  */
 export function childrenOf(variable: Variable): Children | undefined {
   const { target } = variable.value;
@@ -56,7 +57,7 @@ export function childrenOf(variable: Variable): Children | undefined {
   );
 }
 
-/** A row's own style comes before that of what holds it. */
+/** Applies the container's style to a row, unless the row has its own. */
 function styled(row: Row, style: Style | undefined): Row {
   if (!style) return row;
   if ('rows' in row) return { ...row, rows: () => row.rows().map((inner) => styled(inner, style)) };
@@ -76,7 +77,7 @@ function partsOf(variable: Variable, depth: number): Children | undefined {
     const view = viewOf(value);
     return view ? withRawView(own, viewedParts(own, view, depth), depth) : attempt(() => plainParts(own, depth));
   };
-  // What is corrupt can still be looked into.
+  // If the formatter finds the value corrupt, its raw view is still offered.
   return attempt(formatted, () => withRawView(own, undefined, 0));
 }
 
@@ -118,7 +119,10 @@ function viewedParts(variable: Variable, view: View, depth: number): Children | 
   );
 }
 
-/** What natvis shows. An expression reaches a row by its name, unless the object has another member of that name. */
+/**
+ * The rows that natvis gives. An expression reaches a row by its name, unless the object has another member of that
+ * name.
+ */
 function expandedParts(variable: Variable, expansion: Expansion): Children {
   const reachable = (row: Row): Row => {
     if ('rows' in row) return row;
@@ -167,7 +171,10 @@ function pagedParts<Item>(
   };
 }
 
-/** An entry goes by its key where that is short and simple, and is otherwise a key and a value to unfold. */
+/**
+ * The row for one element. A map's entry is named by its key if that is short and simple, and otherwise unfolds to a
+ * key and a value.
+ */
 function elementRow(container: Variable, { keysRepeat }: View, element: Element, index: number): Row {
   if (!isEntry(element)) return { name: `[${index}]`, expression: suffixed(container, `[${index}]`), value: element };
   const [key, value] = element;
@@ -235,7 +242,10 @@ function pointeeParts(pointer: Variable, depth: number): Children | undefined {
   return { ...NO_ELEMENTS, named: () => objectRows(target, suffixed(pointer, '->')) };
 }
 
-/** The members of what the object really is. One that hides a member of the declared type needs its class's name. */
+/**
+ * The members of an object's dynamic type. If one hides a member of the declared type, its expression is qualified by
+ * its class.
+ */
 function objectRows(declared: Value, prefix: string | undefined): Variable[] {
   const object = completeObject(activeVariant(declared));
   const hides = (name: string): boolean =>
@@ -291,7 +301,7 @@ function suffixed({ expression }: Variable, suffix: string): string | undefined 
   return expression && operand(expression) + suffix;
 }
 
-/** In parentheses, unless it is nothing but names and postfix operators. */
+/** Puts an expression in parentheses, unless it has only names and postfix operators. */
 function operand(expression: string): string {
   let outline = expression.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g, 'x');
   for (let before; outline !== before;) [before, outline] = [outline, outline.replace(/\([^()]*\)|\[[^[\]]*\]/g, '¤')];

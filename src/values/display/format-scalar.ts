@@ -49,7 +49,10 @@ export function formatEnum(value: Value, type: EnumType, inHex: boolean): string
   return inHex ? `${printable(name)} (${integer(value, true)})` : printable(name);
 }
 
-/** An enumeration is taken for flags if each enumerator is a bit or a union of those, unless it simply counts. */
+/**
+ * Spells a number as `A | B`. That is done if each enumerator is one bit or a union of such, unless the enumerators
+ * simply count 1, 2, 3.
+ */
 function flagsOf({ enumerators, isRust }: EnumType, number: bigint): string | undefined {
   const bits = uniqueBy(enumerators, ({ value }) => value).filter(
     ({ value }) => value > 0n && (value & (value - 1n)) === 0n,
@@ -88,7 +91,8 @@ export function formatMemberPointer(value: Value, type: MemberPointerType): stri
       : undefined;
   if (name !== undefined) return printable(`&${owner.name}::${name}`);
   const code = nameOfCode(value, word);
-  return code ? `&${code}` : word & 1n ? `virtual function ${slot}` : hex(word);
+  if (code) return `&${code}`;
+  return word & 1n ? `virtual function ${slot}` : hex(word);
 }
 
 export function formatCodeAddress(near: Value, address: Address): string {
@@ -104,7 +108,7 @@ function nameOfCode({ origin }: Value, address: Address): string | undefined {
   return printable(demangle(symbol.name)) + (offset ? `+${offset}` : '');
 }
 
-/** Undefined if the style has no bearing on a value of this type. */
+/** An integer or an address in the style's notation. Undefined if the style does not apply to a value of this type. */
 export function formatInteger(value: Value, { notation, isBare, isUpperCase, isInherited }: Style): string | undefined {
   const type = value.type.resolved;
   const isAddress = type.kind === 'pointer' && !type.isReference && !type.isTransparent && !isInherited;

@@ -1,8 +1,12 @@
+// Random access to a container's elements, for paging.
 import { DebuggerError, fail } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import { corrupt, type Element, isEntry, type View } from './view';
 
-/** A view's elements by position. Those that come in order are kept, so the next page starts where the last ended. */
+/**
+ * A view's elements by position. Elements that come from an iterator are kept, so the next page starts where the last
+ * ended.
+ */
 export class Sequence<Item = Element> {
   private readonly taken: Item[] = [];
   private source: Iterator<Item> | 'ended' | DebuggerError | undefined;
@@ -22,13 +26,13 @@ export class Sequence<Item = Element> {
     return typeof this.elements === 'function';
   }
 
-  /** An empty one can only be told by the name of its type. */
+  /** Whether the elements are pairs of a key and a value. For an empty container, only the name of its type tells. */
   isMap(this: Sequence, type: Type): boolean {
     const first = this.at(0);
     return first ? isEntry(first) : /^[\w:]*map</i.test(type.resolved.name);
   }
 
-  /** Undefined if it has to be counted, and there are more than `limit`. */
+  /** The number of elements. Undefined if they have to be counted, and there are more than `limit`. */
   length(limit: number): number | undefined {
     return this.stated ?? (this.at(limit) ? undefined : this.taken.length);
   }

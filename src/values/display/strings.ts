@@ -30,7 +30,7 @@ export function characterWidth(type: Type): number | undefined {
     : undefined;
 }
 
-/** The size of one character, of what has to be text. */
+/** The size of one character. It throws if the type has no character's size. */
 export function requireWidth(character: Type): number {
   return (
     WIDTHS.find((width) => width === character.size) ??
@@ -58,13 +58,13 @@ export function quote(bytes: Buffer, width: number, mark: '"' | "'" = '"'): stri
   return mark + text + mark;
 }
 
-/** Text in the encoding of its width. */
+/** Encodes text as UTF-8, UTF-16 or UTF-32, by the width of a character. */
 export function encodeText(text: string, width: number): Buffer {
   if (width < 4) return Buffer.from(text, width === 1 ? 'utf8' : 'utf16le');
   return Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)!).buffer);
 }
 
-/** Characters of a type as the same text in another width. */
+/** Converts characters of a `type` to the encoding whose width is `to`. */
 export function recode(bytes: Buffer, type: Type, to: number): Buffer {
   const from = requireWidth(type);
   if (from === to) return bytes;
@@ -89,9 +89,15 @@ function octal(code: number): string {
   return `\\${code.toString(8).padStart(3, '0')}`;
 }
 
+/** How many bytes a UTF-8 sequence has, by its first byte, which is not ASCII. */
+function utf8Length(lead: number): number {
+  if (lead >= 0xf0) return 4;
+  return lead >= 0xe0 ? 3 : 2;
+}
+
 function characterAt(bytes: Buffer, at: number, width: number, unit: number): [string | undefined, number] {
   if (width === 1 && unit >= 0x80) {
-    const sequence = bytes.subarray(at, at + (unit >= 0xf0 ? 4 : unit >= 0xe0 ? 3 : 2));
+    const sequence = bytes.subarray(at, at + utf8Length(unit));
     return isUtf8(sequence) ? [sequence.toString(), sequence.length] : [undefined, 1];
   }
   const code = width === 2 ? (bytes.toString('utf16le', at, at + 4).codePointAt(0) ?? unit) : unit;

@@ -1,7 +1,8 @@
-// Showing a value in the way that a suffix such as `,x` or `,s` asks for.
+// The options and styles that say how to show a value. A suffix such as `,x` or `,s` asks for a style.
 import { representationOf, type Type, unaliased } from '../../symtab/types/type';
 import { characterWidth } from './strings';
 
+/** Options for `Value.format`. */
 export interface FormatOptions {
   /** Integers in hexadecimal. */
   readonly hex?: boolean;
@@ -22,7 +23,7 @@ export interface Style {
   readonly hidesAddress?: boolean;
   /** One of the views that a natvis entry names. */
   readonly view?: string;
-  /** It was asked for something that holds this value, and so leaves a pointer as it is. */
+  /** The style comes from a struct or container that holds this value, and so does not apply to a pointer. */
   readonly isInherited?: boolean;
 }
 

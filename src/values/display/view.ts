@@ -3,6 +3,7 @@ import { DebuggerError } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import type { Value } from '../value';
 
+/** Says how to show and use the values of some types. `Program.addFormatter` takes one. */
 export interface Formatter {
   /** A string or pattern is tried on the type's name without template arguments, and on the typedefs that lead to it. */
   readonly type: string | RegExp | ((type: Type) => boolean);
@@ -13,7 +14,7 @@ export interface Formatter {
 /** A built-in formatter may build on the views of the value's parts. @internal */
 export interface BuiltInFormatter {
   readonly type: Formatter['type'];
-  /** Whether it shows the whole object, and so is not for a base class that is meant as just that. */
+  /** Whether it shows the dynamic type. It is then not used for a base class that is to be shown as only that base. */
   readonly isDynamic?: boolean;
   view(value: Value, viewOf: ViewOf): View | undefined;
 }

@@ -17,7 +17,10 @@ const LONGEST_CHAIN = 50;
 const LONGEST_TEXT = 1 << 20;
 const builtIn = new WeakMap<Type, BuiltInFormatter | undefined>();
 
-/** Undefined if it is shown raw. It throws if it has a formatter but is corrupt or optimised out. */
+/**
+ * A value's view, or undefined if it is shown raw. It throws if the value has a formatter but is corrupt or optimised
+ * out.
+ */
 export function viewOf(value: Value): View | undefined {
   if (value.isRaw || value.place.kind === 'unavailable') return undefined;
   const own = attachedView(value.type);
@@ -36,14 +39,14 @@ export function viewOf(value: Value): View | undefined {
   try {
     return formatter?.view(value.raw, viewOf);
   } catch (error) {
-    // Any other complaint means a version of the library that is laid out in a way that we do not know.
+    // Any other DebuggerError means that this version of the library has a layout that the formatter does not know.
     const isAboutValue = error instanceof Corrupt || error instanceof OptimizedOut || error instanceof MemoryError;
     if (isAboutValue || !(error instanceof DebuggerError)) throw error;
     return undefined;
   }
 }
 
-/** What a value is used as: references, and whatever only stands for something else, are looked through. */
+/** The value that an expression works on: references are followed, and so is each view's `standsFor`. */
 export function unwrap(wrapped: Value): Value {
   let value = wrapped.referent();
   for (let depth = 0, inner; depth < LONGEST_CHAIN && (inner = viewOf(value)?.standsFor); depth++)

@@ -28,7 +28,10 @@ export function setVisualizer(program: Program, visualizer: Visualizer): void {
   visualizers.set(program, visualizer);
 }
 
-/** Natvis's own expressions see no rows that natvis has made, which could be made from those very expressions. */
+/**
+ * Runs `work` with natvis switched off. Natvis's own expressions must not see its rows, which may be made from those
+ * very expressions.
+ */
 export function withoutVisualizers<T>(work: () => T): T {
   const outer = isSuspended;
   isSuspended = true;

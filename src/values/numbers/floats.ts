@@ -29,7 +29,10 @@ interface Finite {
   readonly exponent: number;
 }
 
-/** DWARF gives only a size, which two pairs of formats share; their names tell them apart. */
+/**
+ * The format of a floating-point type. DWARF gives only a size, so the type's name tells the two formats of 2 bytes
+ * apart, and the two of 16.
+ */
 export function floatFormat(type: BaseType, size: number): FloatFormat {
   const { spelling, representation } = type;
   if (representation.format === 'decimal') return DECIMAL_FORMATS[size];
@@ -44,8 +47,10 @@ function decode(bytes: Buffer, { exponentBits, fractionBits, hasIntegerBit }: Bi
   const stored = fractionBits + (hasIntegerBit ? 1 : 0);
   const biased = Number(BigInt.asUintN(exponentBits, bits >> BigInt(stored)));
   const isNegative = ((bits >> BigInt(stored + exponentBits)) & 1n) === 1n;
-  if (biased === 2 ** exponentBits - 1)
-    return BigInt.asUintN(fractionBits, bits) ? NaN : isNegative ? -Infinity : Infinity;
+  if (biased === 2 ** exponentBits - 1) {
+    if (BigInt.asUintN(fractionBits, bits)) return NaN;
+    return isNegative ? -Infinity : Infinity;
+  }
   const mantissa = BigInt.asUintN(stored, bits) | (biased && !hasIntegerBit ? 1n << BigInt(fractionBits) : 0n);
   return { isNegative, mantissa, exponent: Math.max(biased, 1) - (2 ** (exponentBits - 1) - 1) - fractionBits };
 }
@@ -111,7 +116,8 @@ export function formatFloat(bytes: Buffer, format: FloatFormat): string {
   const sign = value.isNegative ? '-' : '';
   if (format === DOUBLE || value.mantissa === 0n) return sign + String(Math.abs(readFloat(bytes, format)));
 
-  // Exactly, as whole numbers over a power of ten: the value, and a quarter of the gap to the next one.
+  // `exact` is the value and `quarter` is a quarter of the gap to the next value, both as whole numbers of
+  // 10^-`places`.
   const places = Math.max(0, 2 - value.exponent);
   const quarter = places ? 5n ** BigInt(places) : 1n << BigInt(value.exponent - 2);
   const exact = value.mantissa * 4n * quarter;

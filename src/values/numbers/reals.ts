@@ -1,6 +1,6 @@
 // Exact numbers, which is how floating-point values of every format are computed with.
 
-/** A number exactly. Zeros, infinities and NaN, which are no fractions or have a sign to keep, stay as numbers. */
+/** An exact number. Zeros, which have a sign, and infinities and NaN are kept as JavaScript numbers. */
 export type Real = Fraction | number;
 
 export interface Fraction {

@@ -17,7 +17,10 @@ import { optimizedOut, type Place, unavailable } from '../place';
 
 const NOT_KEPT = 'not kept across the await';
 
-/** Where a variable is in a frame. `stated` finds where the debug information says that one is. */
+/**
+ * The place of a variable in a frame. `stated` gives the place according to the debug information, which is corrected
+ * for a coroutine.
+ */
 export function correctedPlace(
   frame: Frame | undefined,
   symbol: DebugSymbol,
@@ -53,7 +56,10 @@ export function placeWhileSuspended(symbol: DebugSymbol, state: CoroutineState):
   return isOptimized(state.coroutine.instance) ? optimizedOut() : unavailable(NOT_KEPT);
 }
 
-/** Whether the debug information is wrong for some call of a coroutine that comes to where this frame is. */
+/**
+ * Whether the debug information may give the wrong place for a variable at this frame's address, in this call of the
+ * coroutine or another.
+ */
 export function mayBeMisplaced({ state: { machine } }: Frame, symbol: DebugSymbol): boolean {
   const coroutine = coroutineDeclaring(symbol);
   if (!coroutine) return false;
@@ -79,7 +85,10 @@ function isOptimizedByClang({ compiler, instance }: Coroutine): boolean {
   return compiler === 'clang' && isOptimized(instance);
 }
 
-/** Optimising a coroutine, Clang may give the expression for a variable's value as if it were that for its address. */
+/**
+ * Whether `address` can really be the variable's. In an optimised coroutine, Clang may give the expression for a
+ * variable's value as if it were that for its address.
+ */
 function isHomeOf(
   symbol: DebugSymbol,
   address: Address,

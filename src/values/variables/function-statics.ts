@@ -19,7 +19,10 @@ interface Search {
   readonly near?: CompunitSymtab;
 }
 
-/** The function may be written with its parameters, and must be where several overloads have such a variable. */
+/**
+ * Finds `function::variable`. The function may be written with its parameters, and must be if several overloads have
+ * such a variable.
+ */
 export function findInFunction(
   objfiles: readonly Objfile[],
   path: readonly string[],
@@ -47,7 +50,7 @@ export function findInFunction(
   return undefined;
 }
 
-/** Throws if `function::variable` would do for a static of another overload as well as for this one. */
+/** Throws if `function::variable` names a static of another overload as well as this one. */
 export function checkOverloads(symbol: DebugSymbol): void {
   const scopes = symbol.isObject && symbol.symtab.compunit.language === 'c++' ? scopesOf(symbol.die) : [];
   if (scopes.at(-1)?.die.tag === Tag.subprogram)
@@ -60,7 +63,10 @@ export function nameWithParameters({ die, owner, identifier }: DebugSymbol): str
   return `${joinScopes(scopes.slice(0, -1), scopes.at(-1)?.name ?? '')}${parametersAround(owner, die)}::${identifier}`;
 }
 
-/** Only a static is external. One that the optimiser has dropped is still found, and says that it is gone. */
+/**
+ * Whether a local is a constant or a static. Only a static is marked external, and one that the optimiser dropped is
+ * still found, so that it can be shown as optimised out.
+ */
 function isConstantOrLost({ isConstant, type, die }: DebugSymbol): boolean {
   return (isConstant && type !== undefined && isConst(type)) || die.flag(At.external);
 }
@@ -70,7 +76,10 @@ function parametersAround(objfile: Objfile, variable: Die): string {
   return type.kind === 'function' ? parameterList(type) : '';
 }
 
-/** The index has no constants, so they are found through their function. An optimised copy of that has constants of its own. */
+/**
+ * The variables of the functions called `name`. The name index has no local constants, so they are found through their
+ * function. The original is searched, since an optimised copy has constants that the programmer did not write.
+ */
 function variablesOf(objfile: Objfile, name: string, near: CompunitSymtab | undefined): Die[] {
   const declared = near?.owner === objfile ? near.fileScope().functionsNamed(withoutArguments(name)) : [];
   const copies = [...declared, ...objfile.indexed(name, Indexed.function | Indexed.inlined)];

@@ -1,3 +1,4 @@
+// Symbol interposition: the dynamic linker may resolve a library's variable to another module's definition.
 import type { ElfSymbol } from '../../elf/symbols';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
@@ -5,8 +6,8 @@ import { interposedDefinition } from '../../target/linker/interposition';
 import { Register } from '../../arch/x86-64/registers';
 import type { Origin } from '../origin';
 
-/** Where a library's variable really is, if the dynamic linker bound its name to a definition in another module. */
-export function boundElsewhere(
+/** The definition that the program really uses for a library's variable, if that is in another module. */
+export function interposingDefinition(
   { program, frame }: Origin,
   variable: DebugSymbol,
 ): { objfile: Objfile; symbol: ElfSymbol } | undefined {

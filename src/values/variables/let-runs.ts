@@ -7,8 +7,8 @@ const heads = new WeakMap<Block, Block>();
 const linesByFunction = new WeakMap<Block, number[]>();
 
 /**
- * The block that stands for the run that `block` is in. Nothing marks where braces were, but the scope of a `let`
- * lasts until they close: so a block belongs to the run around it unless a statement of that run comes after it.
+ * The first block of the run that `block` is in. Nothing marks where the braces were, but the scope of a `let` lasts
+ * until they close. So a block belongs to the run around it, unless a statement of that run comes after it.
  */
 export function headOfRun(block: Block): Block {
   if (block.kind !== 'lexical' || block.compunit.language !== 'rust') return block;

@@ -38,7 +38,7 @@ export function readElfSymbol(origin: Origin, objfile: Objfile, symbol: ElfSymbo
   );
 }
 
-/** `errno`, if `objfile` holds the C library. It is a macro, which neither library's debug information is needed for. */
+/** `errno`, if `objfile` holds the C library. It is found without debug information, in both glibc and musl. */
 export function errnoIn(origin: Origin, objfile: Objfile): Value | undefined {
   const { module } = objfile;
   if (!module.symbol('__errno_location') && !module.symbol('__libc_errno')) return undefined;

@@ -12,7 +12,7 @@ import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
 import type { Origin } from '../origin';
-import { boundElsewhere } from './interposed-variable';
+import { interposingDefinition } from './interposed-variable';
 import { unavailable as noStorage } from '../../target/linker/thread-local';
 import { correctedPlace } from './coroutine-variables';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from '../place';
@@ -34,8 +34,8 @@ function statedPlace(origin: Origin, symbol: DebugSymbol, size: number): Place {
       unavailable(`${symbol.name} is declared, but no loaded file defines it.`)
     );
   }
-  const bound = boundElsewhere(origin, symbol);
-  return bound ? placeOfElfSymbol(origin, bound.objfile, bound.symbol, size) : placeOfEntry(origin, owner, die, size);
+  const other = interposingDefinition(origin, symbol);
+  return other ? placeOfElfSymbol(origin, other.objfile, other.symbol, size) : placeOfEntry(origin, owner, die, size);
 }
 
 /** The definition that the linker would choose: the executable's, then that of `near`, then any other's. */

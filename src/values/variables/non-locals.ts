@@ -39,7 +39,7 @@ export function nonLocalVariable(origin: Origin, symbol: DebugSymbol): Variable 
   };
 }
 
-/** The shortest spelling that means this very symbol here. */
+/** The shortest expression that means this very symbol in the origin's frame. */
 function expressionFor(origin: Origin, symbol: DebugSymbol, name: string): string | undefined {
   const { program, frame } = origin;
   const isSame = (other: DebugSymbol | undefined): boolean =>

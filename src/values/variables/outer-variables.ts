@@ -15,7 +15,7 @@ export interface OuterFunction {
   readonly name: string;
   /** The call of it that this call of the nested function belongs to. Undefined if that cannot be found. */
   readonly frame: Frame | undefined;
-  /** Those that are visible in the nested function. Without a frame, they have no values. */
+  /** The outer function's variables that are visible in the nested function. Without a frame, they have no values. */
   readonly variables: readonly DebugSymbol[];
 }
 

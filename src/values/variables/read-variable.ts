@@ -31,7 +31,10 @@ export function readSymbol(origin: Origin, symbol: DebugSymbol): Value {
   );
 }
 
-/** What a name means in a block: by default the frame's own, as far as it has been declared. Undefined if nothing. */
+/**
+ * Reads what a name means in a block. That is by default the frame's own, where variables that are not declared yet are
+ * skipped. Undefined if there is no such name.
+ */
 export function readName(origin: Origin, name: string, block = origin.frame?.block): Value | undefined {
   const { program, frame } = origin;
   const isVisible = (symbol: DebugSymbol): boolean =>

@@ -22,6 +22,7 @@ import { hasThreadLocals, threadLocalsOf } from './thread-locals';
 import { Value } from '../value';
 import { type Row, type Variable, withUniqueNames } from './variable';
 
+/** One section of a variables pane, such as a block's locals or the registers. */
 export interface Scope {
   readonly kind: 'summary' | 'block' | 'thread-local' | 'static' | 'global' | 'registers';
   /** The same at every stop, since an editor remembers by it what the user unfolded. */
@@ -30,17 +31,24 @@ export interface Scope {
   rows(): Row[];
 }
 
+/** Options for `scopesOf`. */
 export interface ScopeOptions {
   /** Puts first a scope `Locals` with all that is visible. It stands in for the block scopes if there is only one. */
   readonly localsSummary?: boolean;
 }
 
 /** Tables of virtual functions, and the spare variable of Rust's `thread_local!`. */
-const COMPILERS_OWN_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
+const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
 
+/**
+ * The scopes of a frame: its blocks from the innermost outward, then thread-locals, statics, globals and registers. No
+ * value is read until `rows` is called.
+ */
 export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
-  const locals = localsOf(frame).filter(({ symbol }) => !isCompilersOwn(symbol.identifier) && !isPlacelessThis(symbol));
+  const locals = localsOf(frame).filter(
+    ({ symbol }) => !isCompilerGenerated(symbol.identifier) && !isPlacelessThis(symbol),
+  );
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
       chosen.flatMap(
@@ -58,15 +66,13 @@ export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions =
   const visible = inOrder.filter(({ visibility }) => visibility === 'visible');
   const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
   const summary: Scope = { kind: 'summary', name: 'Locals', block: ownBlocks.at(-1)?.block, rows };
-  // Standing in for a run of `let`s, it has the shadowed ones too, which would otherwise be shown nowhere.
-  const only = blocks.length === 1 &&
-    outer.length === 0 && {
-      ...summary,
-      rows: rowsOf(inOrder.filter(({ visibility }) => visibility !== 'undeclared')),
-    };
+  // A summary that replaces the only block lists shadowed variables too. A run of Rust `let`s has such, and no other
+  // scope would show them.
+  const isOnly = blocks.length === 1 && outer.length === 0;
+  const declared = inOrder.filter(({ visibility }) => visibility !== 'undeclared');
   const unit = frame.block?.compunit;
   return [
-    ...(localsSummary && blocks.length ? [only || summary] : []),
+    ...(localsSummary && blocks.length ? [isOnly ? { ...summary, rows: rowsOf(declared) } : summary] : []),
     ...(localsSummary && blocks.length === 1 ? [] : withUniqueNames(blocks)),
     { kind: 'thread-local', name: 'Thread-local', rows: () => threadLocalRows(origin, frame) },
     { kind: 'static', name: 'Static', rows: () => fileVariables(origin, unit?.staticBlock) },
@@ -94,17 +100,18 @@ function outerScopesOf(origin: Origin, frame: Frame): Scope[] {
 
 function nameOf({ function: symbol, compunit, line, endLine }: Block): string {
   if (symbol) return `Function ${compunit.language === 'rust' ? frameNameOf(symbol) : symbol.name}`;
-  return line === undefined ? 'Block' : line === endLine ? `Block (line ${line})` : `Block (lines ${line}–${endLine})`;
+  if (line === undefined) return 'Block';
+  return line === endLine ? `Block (line ${line})` : `Block (lines ${line}–${endLine})`;
 }
 
 /** What compilers declare for range-based `for`, variable-length arrays and `__func__`. It can still be evaluated. */
-function isCompilersOwn(identifier: string): boolean {
+function isCompilerGenerated(identifier: string): boolean {
   return /^(__for_(range|begin|end)|__(range|begin|end)\d+|__vla_expr\d+|__func__|__(PRETTY_)?FUNCTION__|__in_chrg|__vtt_parm)\s*$/.test(
     identifier,
   );
 }
 
-/** GCC declares one in a lambda that captures `*this`. The capture itself is listed in its stead. */
+/** GCC declares a `this` with no location in a lambda that captures `*this`. The capture is listed instead. */
 function isPlacelessThis({ identifier, isArgument, addrClass }: DebugSymbol): boolean {
   return identifier === 'this' && !isArgument && addrClass === 'optimized-out';
 }
@@ -113,7 +120,10 @@ function isSelf({ symbol }: Local): boolean {
   return symbol.isArgument && /^(this|__closure)$/.test(symbol.identifier);
 }
 
-/** Undefined outside a lambda. GCC also declares each capture as a local, and Clang does not. */
+/**
+ * A lambda's captures, or undefined outside a lambda. Those that are also locals are left out: GCC declares each as
+ * one, and Clang does not.
+ */
 function capturesOf(origin: Origin, locals: readonly Local[]): Variable[] | undefined {
   const closure = closureOf(origin);
   if (!closure) return undefined;
@@ -168,11 +178,14 @@ function withDeclaredNames(variables: readonly Variable[]): Variable[] {
   });
 }
 
-/** System headers bring in hundreds of constants, which are left to be evaluated by name. */
+/**
+ * The variables of a static or global block. System headers bring in hundreds of constants, which are left out but can
+ * still be evaluated.
+ */
 function fileVariables(origin: Origin, block: Block | undefined): Row[] {
   const symbols = [...(block ?? [])].filter((symbol) => {
     if (!symbol.isObject || symbol.addrClass === 'thread-local' || symbol.die.flag(At.artificial)) return false;
-    if (COMPILERS_OWN_STATIC.test(symbol.identifier)) return false;
+    if (GENERATED_STATIC.test(symbol.identifier)) return false;
     return !symbol.symtab.isLibraryCode || symbol.block.compunit.symtabs[0].isLibraryCode;
   });
   return withUniqueNames(symbols.map((symbol) => nonLocalVariable(origin, symbol)));

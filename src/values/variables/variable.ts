@@ -6,6 +6,7 @@ import type { Objfile } from '../../symtab/objfile';
 import type { SourcePosition } from '../../symtab/sal';
 import type { Value } from '../value';
 
+/** A row that has a value. */
 export interface Variable {
   /** Starts with the identifier, and is unique among its siblings. Any mark follows after a space. */
   readonly name: string;
@@ -25,6 +26,7 @@ export interface Group {
   rows(): Row[];
 }
 
+/** One row of a variables pane. */
 export type Row = Variable | Group;
 
 /** Where a variable or a member is declared. */
