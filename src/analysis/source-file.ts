@@ -7,7 +7,7 @@ import { lookupName, thisOf } from '../symtab/lookup/lookup';
 import type { Program } from '../symtab/program';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
-import { CGrammar, type Grammar, type TokenRange, RustGrammar } from './reach';
+import { CGrammar, type Grammar, type TokenRange, RustGrammar } from './declaration-scope';
 import { collectFunctions, type SourceFunction, type SourceVariable } from './source-function';
 import { type Token, tokenize, TokenWalker } from './tokens';
 
