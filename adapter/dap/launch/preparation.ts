@@ -1,6 +1,7 @@
 // What comes before a start: translating the configuration, and building the program if it asks for that.
 import { buildCargoTarget } from './build-cargo';
 import { buildSourceFile } from './build-file';
+import { rebuildProgram } from './rebuild/rebuild';
 import type { Context } from '../context';
 import type { Feature } from '../feature';
 import { isTable, type StartRequest, translate, type Written } from './translation';
@@ -49,15 +50,14 @@ function prepare(
     const keys = new Intl.ListFormat('en-GB').format(news.map((key) => JSON.stringify(key)));
     context.warn(`In this configuration, ${keys} ${news.length > 1 ? 'have' : 'has'} no effect.`);
   }
-  const build =
-    request === 'attach'
-      ? undefined
-      : configuration.cargo
-        ? buildCargoTarget
-        : configuration.sourceFile
-          ? buildSourceFile
-          : undefined;
+  const build = request === 'launch' ? builderFor(configuration) : undefined;
   if (!build) return proceed(request, configuration);
   const print = (text: string): void => context.print('console', text);
   return build(configuration, { print, cancelled }).then((built) => proceed(request, built));
+}
+
+function builderFor({ cargo, sourceFile, rebuild, program }: Written): typeof rebuildProgram | undefined {
+  if (cargo) return buildCargoTarget;
+  if (sourceFile) return buildSourceFile;
+  return rebuild === true && program ? rebuildProgram : undefined;
 }

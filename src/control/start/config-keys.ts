@@ -159,6 +159,12 @@ const launch: Keys = {
     suggested: { args: ['build'] },
     isAdapters: true,
   },
+  rebuild: {
+    shape: shapes.SWITCH,
+    description: 'First bring "program" up to date with the CMake, Meson, Ninja or Make build that makes it.',
+    suggested: true,
+    isAdapters: true,
+  },
 };
 
 const attach: Keys = {

@@ -81,4 +81,6 @@ export interface AdapterConfig {
   readonly compilerArgs?: readonly string[];
   /** A Cargo target to build and then debug, instead of "program". */
   readonly cargo?: Readonly<Record<string, unknown>>;
+  /** First bring "program" up to date with the CMake, Meson, Ninja or Make build that makes it. */
+  readonly rebuild?: boolean;
 }
