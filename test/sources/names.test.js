@@ -22,7 +22,7 @@ function assertNamesBind(session) {
     const linkerNameAt = (address) => disassemble(program, address, 1)[0].symbol.name;
     const isInFunction = program.findPcLine(pc).symtab
       ? (place) => place.symtab && bodyAt(place.pc) === bodyAt(pc - 1n)
-      : (place) => linkerNameAt(place.pc) === linkerNameAt(pc - 1n);
+      : (place) => linkerNameAt(place.pc) === linkerNameAt(pc);
     assert.ok(isInlined ? places.length > 0 : places.some(isInFunction), name);
   }
 }
