@@ -5,7 +5,7 @@ import { isFloat } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { operandOf } from '../access';
 import { areEqual } from '../equality';
-import { ANY_INTEGER } from '../c/literals';
+import { ANY_INTEGER } from '../syntax/literals';
 import type { Calls } from '../calls/resolve-call';
 import { checkArgument, openType } from './inference';
 import { settled } from './operators';
@@ -13,7 +13,7 @@ import type { Node, NodeOf } from '../syntax/syntax-tree';
 import type { RustCalls } from './calls';
 import type { RustEvaluator } from './evaluator';
 import { type Argument, returnsItsArgument } from './functions';
-import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './lookups';
+import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './option-results';
 import type { Names } from './resolution/names';
 import type { Item } from './resolution/paths';
 

@@ -5,7 +5,7 @@ import { splitName, withoutArguments } from '../../symtab/names/names';
 import { parseRustPath } from '../../symtab/names/rust-path';
 import type { Type } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
-import { madeUp } from '../../values/formatters/attached';
+import { madeUp } from '../../values/formatters/shared/synthetic-values';
 import { findMember } from '../../values/members';
 import { lengthOfArray } from '../../values/display/sequence';
 import type { Value } from '../../values/value';

@@ -6,7 +6,7 @@ import { withoutArguments } from '../../symtab/names/names';
 import { variablesBehind } from '../../symtab/names/rust-thread-locals';
 import type { Origin } from '../../values/origin';
 import type { Suggestion } from '../suggestions';
-import { entriesNamed, isSamePath } from './resolution/described';
+import { entriesNamed, isSamePath } from './resolution/debug-entries';
 import { Names } from './resolution/names';
 import { limitsIn } from './numbers';
 import type { Declaration } from './resolution/outline';

@@ -18,7 +18,7 @@ import { Assignments } from '../assignments';
 import type { Mode } from '../calls/callable';
 import { enumLiteral } from '../enum-literals';
 import { areEqual } from '../equality';
-import { ANY_INTEGER } from '../c/literals';
+import { ANY_INTEGER } from '../syntax/literals';
 import { valueOfName } from '../names';
 import { Operations } from '../operations';
 import { truth } from '../c/operators';
@@ -30,7 +30,7 @@ import { sizeOfPointee } from './sizes';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 import { CallSyntax, isPreludeVariant } from './call-syntax';
 import { RustCalls } from './calls';
-import { elementType } from './lookups';
+import { elementType } from './option-results';
 import { Names } from './resolution/names';
 import { type ConstantEvaluator, enumOf, valueOfItem } from './resolution/values';
 

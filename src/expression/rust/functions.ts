@@ -15,7 +15,7 @@ import type { Value } from '../../values/value';
 import { type Callable, entryOf } from '../calls/callable';
 import { isNumeral } from './operators';
 import { coerced } from './coercions';
-import { entriesNamed } from './resolution/described';
+import { entriesNamed } from './resolution/debug-entries';
 import { typeParametersOf } from './resolution/names';
 
 export interface RustFunction extends Callable {

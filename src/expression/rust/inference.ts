@@ -6,7 +6,7 @@ import { isFloat } from '../../values/convert';
 import type { Origin } from '../../values/origin';
 import { makeValue, type Value } from '../../values/value';
 import { ON_INTEGERS } from '../arithmetic';
-import { ANY_FLOAT, ANY_INTEGER } from '../c/literals';
+import { ANY_FLOAT, ANY_INTEGER } from '../syntax/literals';
 import { fitted, isNumeral } from './operators';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 

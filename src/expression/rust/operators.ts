@@ -6,7 +6,7 @@ import { isSameType } from '../../symtab/types/type-relations';
 import { convert, isFloat, isTrue } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { compareReals, COMPARISONS, limitsOf, negate, ON_INTEGERS, ON_REALS, refuse } from '../arithmetic';
-import { ANY_FLOAT, ANY_INTEGER } from '../c/literals';
+import { ANY_FLOAT, ANY_INTEGER } from '../syntax/literals';
 import { applyBinary, truth, wrapped } from '../c/operators';
 
 export function applyRustUnary(operator: string, value: Value): Value {

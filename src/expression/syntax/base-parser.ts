@@ -1,6 +1,6 @@
 // What the grammars of C and Rust share: moving through tokens, precedence climbing, and postfix operators.
 import { spell, SyntaxProblem, type Token } from './lexer';
-import { characterLiteral, type Literal, stringLiteral } from '../c/literals';
+import { characterLiteral, type Literal, stringLiteral } from './literals';
 import type { Node } from './syntax-tree';
 
 const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;

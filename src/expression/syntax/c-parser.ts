@@ -5,7 +5,7 @@ import { pointerTo, type Type } from '../../symtab/types/type';
 import { BaseParser, type Tokens } from './base-parser';
 import { readType, TYPE_WORD } from './c-type-syntax';
 import { spell, type Token } from './lexer';
-import { type Literal, numberLiteral } from '../c/literals';
+import { type Literal, numberLiteral } from './literals';
 import type { Dialect, Node, TypeLookup } from './syntax-tree';
 
 // prettier-ignore

@@ -12,7 +12,7 @@ import {
 } from '../../symtab/types/type';
 import type { Tokens } from './base-parser';
 import { SyntaxProblem } from './lexer';
-import { numberLiteral } from '../c/literals';
+import { numberLiteral } from './literals';
 import type { TypeLookup } from './syntax-tree';
 
 export const TYPE_WORD = /^(void|bool|_Bool|char|short|int|long|signed|unsigned|float|double|__int128|_Float(16|128))$/;

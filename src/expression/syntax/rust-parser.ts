@@ -4,7 +4,7 @@ import { arrayOf, PointerType, type Type } from '../../symtab/types/type';
 import { limitsOf } from '../arithmetic';
 import { BaseParser, type Tokens } from './base-parser';
 import { spell, SyntaxProblem, type Token } from './lexer';
-import { type Literal, rustNumberLiteral } from '../c/literals';
+import { type Literal, rustNumberLiteral } from './literals';
 import type { Node, TypeLookup } from './syntax-tree';
 
 // prettier-ignore

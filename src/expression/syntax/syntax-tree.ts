@@ -3,7 +3,7 @@ import type { Language } from '../../symtab/language';
 import type { Macro } from '../../symtab/macros';
 import type { Type } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
-import type { Literal } from '../c/literals';
+import type { Literal } from './literals';
 
 export type Node =
   | ({ readonly kind: 'literal' } & Literal)

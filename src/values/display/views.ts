@@ -6,7 +6,7 @@ import { DebuggerError, fail } from '../../support/errors';
 import { type Type, unaliased } from '../../symtab/types/type';
 import { MemoryError } from '../../target/target';
 import { decay, isLiteral } from '../convert';
-import { attachedView } from '../formatters/attached';
+import { attachedView } from '../formatters/shared/synthetic-values';
 import { BUILT_IN } from '../formatters/built-in';
 import { lengthOfArray } from './sequence';
 import { characterWidth, upToNull } from './strings';

@@ -1,10 +1,10 @@
 import type { BuiltInFormatter } from '../display/view';
 import { COROUTINES } from './coroutines';
-import { CPP_ERASED } from './cpp/erased';
+import { CPP_ERASED } from './cpp/function-and-any';
 import { CPP_ERRORS } from './cpp/errors';
 import { CPP_ITERATORS } from './cpp/iterators';
 import { CPP_LOCKS } from './cpp/locks';
-import { CPP_NODES } from './cpp/nodes';
+import { CPP_NODES } from './cpp/node-containers';
 import { CPP_POLYMORPHIC } from './cpp/polymorphic';
 import { CPP_RANGES } from './cpp/ranges';
 import { CPP_SEQUENCES } from './cpp/sequences';
@@ -17,7 +17,7 @@ import { QT_VALUES } from './libraries/qt-values';
 import { RUST_COLLECTIONS } from './rust/collections';
 import { RUST_ERRORS } from './rust/errors';
 import { RUST_POINTERS } from './rust/pointers';
-import { RUST_TOKIO } from './rust/tokio';
+import { RUST_TOKIO } from './libraries/tokio';
 import { RUST_WRAPPERS } from './rust/wrappers';
 
 /** The first whose `type` matches is the only one that is asked. */

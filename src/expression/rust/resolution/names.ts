@@ -11,7 +11,7 @@ import type { Type } from '../../../symtab/types/type';
 import { abbreviate } from '../../../symtab/types/type-abbreviation';
 import type { Origin } from '../../../values/origin';
 import { readLocal } from '../../../values/variables/read-variable';
-import { entriesNamed, isSamePath, type Namespace } from './described';
+import { entriesNamed, isSamePath, type Namespace } from './debug-entries';
 import type { Declaration } from './outline';
 import { type Item, Resolver } from './paths';
 import { moduleAround, type Scope, scopeOfFrame } from './scope';

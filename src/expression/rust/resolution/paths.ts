@@ -5,7 +5,7 @@ import { fail } from '../../../support/errors';
 import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import type { Program } from '../../../symtab/program';
 import type { DebugSymbol } from '../../../symtab/symbol';
-import { type Entry, isSamePath, itemsNamed, type Namespace, symbolsOf } from './described';
+import { type Entry, isSamePath, itemsNamed, type Namespace, symbolsOf } from './debug-entries';
 import type { Declaration, Path, SourceScope, Variant } from './outline';
 import { cratesNamed, moduleAround, type Scope } from './scope';
 

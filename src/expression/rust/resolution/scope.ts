@@ -9,7 +9,7 @@ import { isPlainFile } from '../../../support/paths';
 import type { Objfile } from '../../../symtab/objfile';
 import { programOf } from '../../../symtab/program';
 import type { DebugSymbol } from '../../../symtab/symbol';
-import { entriesNamed, isSamePath, itemsNamed, writtenPathOf } from './described';
+import { entriesNamed, isSamePath, itemsNamed, writtenPathOf } from './debug-entries';
 import { type Declaration, outlineOf, type Path, scopeAtLine, type SourceScope } from './outline';
 
 export interface SourceFile {

@@ -2,8 +2,8 @@
 import { readPath } from '../../../target/target';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
-import { describeErrno, resultOfGetter } from '../code';
-import { find, member, wordAt } from '../layout';
+import { describeErrno, resultOfGetter } from '../shared/erased-types';
+import { find, member, wordAt } from '../shared/layout';
 
 /** In the virtual table of an `error_category`, `name()` follows the two destructors. */
 const NAME_SLOT = 16;

@@ -17,9 +17,9 @@ import {
 } from '../../rtti';
 import type { Value } from '../../value';
 import type { View } from '../../display/view';
-import { resultOfGetter } from '../code';
+import { resultOfGetter } from '../shared/erased-types';
 import { addedMembers, unhidden } from './derived';
-import { wordAt } from '../layout';
+import { wordAt } from '../shared/layout';
 
 const TEXT = pointerTo(new AliasType('qualified', 'const', () => CHAR));
 /** In both libraries, the code follows the pointers to the virtual table and to the message. */

@@ -4,8 +4,8 @@ import type { StructType, Type } from '../../../symtab/types/type';
 import { methodsOf } from '../../../symtab/types/type-relations';
 import type { Value } from '../../value';
 import type { Formatter, View } from '../../display/view';
-import { elementAfter, GNU_TREE_HEADER, llvmElement } from './nodes';
-import { bitAt, find, member, targetOf, typeArgument, unknownLayout } from '../layout';
+import { elementAfter, GNU_TREE_HEADER, llvmElement } from './node-containers';
+import { bitAt, find, member, targetOf, typeArgument, unknownLayout } from '../shared/layout';
 
 const NOWHERE: View = { text: 'end', methods: { base: () => 0 } };
 

@@ -2,7 +2,7 @@
 import { BYTE, INT, UNSIGNED } from '../../../symtab/types/builtin-types';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
-import { find, member, unknownLayout } from '../layout';
+import { find, member, unknownLayout } from '../shared/layout';
 
 /** Offsets in a `pthread_mutex_t`, and in a `pthread_rwlock_t` since glibc 2.25. */
 const MUTEX = { lock: 0, count: 4, owner: 8 };

@@ -5,7 +5,7 @@ import { MOST_COUNTED, Sequence } from '../../display/sequence';
 import type { Value } from '../../value';
 import { type BuiltInFormatter, corrupt, type Element, isEntry, type View, type ViewOf } from '../../display/view';
 import { contiguous, distance } from './sequences';
-import { find, lastNumberArgument, member, unknownLayout, viewOfArray } from '../layout';
+import { find, lastNumberArgument, member, unknownLayout, viewOfArray } from '../shared/layout';
 
 /** Makes a view from the elements of the range below it. Undefined if those are not enough to go by. */
 type Adaptor = (base: Sequence, value: Value, viewOf: ViewOf) => View | undefined;

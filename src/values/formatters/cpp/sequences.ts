@@ -14,7 +14,7 @@ import {
   sizeOf,
   targetOf,
   viewOfArray,
-} from '../layout';
+} from '../shared/layout';
 
 const LONGEST_BITSET_TEXT = 256;
 

@@ -7,9 +7,9 @@ import { type Subobject, subobjectsAround, subobjectsOf } from '../../rtti';
 import { lengthOfArray } from '../../display/sequence';
 import type { Value } from '../../value';
 import { corrupt, type View } from '../../display/view';
-import { withView } from '../attached';
+import { withView } from '../shared/synthetic-values';
 import { addedMembers, unhidden } from './derived';
-import { arrayFrom, sizeOf, wordAt } from '../layout';
+import { arrayFrom, sizeOf, wordAt } from '../shared/layout';
 
 /** Offsets in a `basic_ios`, and in the buffer that it points to. */
 interface StreamLayout {

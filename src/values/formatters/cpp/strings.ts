@@ -5,8 +5,8 @@ import { pointerTo, type Type } from '../../../symtab/types/type';
 import { requireWidth } from '../../display/strings';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
-import { arrayFrom, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from '../layout';
-import { textToStore } from '../text';
+import { arrayFrom, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from '../shared/layout';
+import { textToStore } from '../shared/string-assignment';
 
 interface Storage {
   readonly first: Value;

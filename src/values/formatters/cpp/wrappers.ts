@@ -5,7 +5,7 @@ import { BaseType, type StructType, unaliased } from '../../../symtab/types/type
 import { isTrivial } from '../../abi/calling-convention';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
-import { find, member, sizeOf, targetOf, typeArgument, unknownLayout } from '../layout';
+import { find, member, sizeOf, targetOf, typeArgument, unknownLayout } from '../shared/layout';
 
 const UNITS: Record<string, string | undefined> = {
   '1/1000000000': 'ns',

@@ -3,8 +3,8 @@ import { fail } from '../../../support/errors';
 import { templateArgumentsOf } from '../../../symtab/names/names';
 import type { Value } from '../../value';
 import type { Formatter, View } from '../../display/view';
-import { madeUp } from '../attached';
-import { arrayFrom, checkLength, find, lastNumberArgument, member, unknownLayout } from '../layout';
+import { madeUp } from '../shared/synthetic-values';
+import { arrayFrom, checkLength, find, lastNumberArgument, member, unknownLayout } from '../shared/layout';
 
 /** Its arguments are the scalar, the rows, the columns, the options, and the most rows and columns. */
 const PLAIN = /^Eigen::(Matrix|Array)</;

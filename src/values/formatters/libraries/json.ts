@@ -4,7 +4,7 @@ import { activeVariant, labelOf } from '../../members';
 import { Sequence } from '../../display/sequence';
 import type { Value } from '../../value';
 import { type BuiltInFormatter, corrupt, type View, type ViewOf } from '../../display/view';
-import { asKey, find, member, unknownLayout } from '../layout';
+import { asKey, find, member, unknownLayout } from '../shared/layout';
 
 function nlohmann(value: Value): View {
   const data = find(value, 'm_data') ?? value;

@@ -9,7 +9,7 @@ import { follow } from '../../members';
 import { lengthOfArray } from '../../display/sequence';
 import type { Value } from '../../value';
 import { type BuiltInFormatter, type Element, isEntry, keyOfElement, type View, type ViewOf } from '../../display/view';
-import { inOrder, type TreeLinks } from '../cpp/nodes';
+import { inOrder, type TreeLinks } from '../cpp/node-containers';
 import {
   arrayFrom,
   asKey,
@@ -22,7 +22,7 @@ import {
   typeArgument,
   unknownLayout,
   wordAt,
-} from '../layout';
+} from '../shared/layout';
 import { arrayData, dataOf, intAt, isQt5, qtClass, unlessShared } from './qt-layout';
 
 const QT5_TREE: TreeLinks = { parent: 0, left: 8, right: 16, flags: 3n };

@@ -4,7 +4,7 @@ import type { Address } from '../../../support/address';
 import { INT, LONG, UNSIGNED_LONG } from '../../../symtab/types/builtin-types';
 import type { Type } from '../../../symtab/types/type';
 import type { Value } from '../../value';
-import { arrayFrom, unknownLayout, wordAt } from '../layout';
+import { arrayFrom, unknownLayout, wordAt } from '../shared/layout';
 
 /** Matches classes by name, also where Qt was built in a namespace of its own. */
 export function qtClass(names: string): RegExp {

@@ -5,7 +5,7 @@ import { readPath } from '../../../target/target';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
 import { owning } from '../cpp/wrappers';
-import { arrayFrom, member, wordAt } from '../layout';
+import { arrayFrom, member, wordAt } from '../shared/layout';
 import { arrayData, dataOf, intAt, isQt5, qtClass } from './qt-layout';
 
 const UTF16 = builtinType('char16_t')!;

@@ -24,9 +24,9 @@ import {
   typeArgument,
   viewOfArray,
   wordAt,
-} from '../layout';
+} from '../shared/layout';
 import { innermost, some } from './layout';
-import { textToStore } from '../text';
+import { textToStore } from '../shared/string-assignment';
 
 const CONTROL_BYTES_AT_ONCE = 4096;
 const TALLEST_TREE = 24n;

@@ -3,8 +3,8 @@ import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import type { StructType, Type } from '../../../symtab/types/type';
 import type { Value } from '../../value';
 import type { Formatter, View } from '../../display/view';
-import { describeErrno, functionAt } from '../code';
-import { member, targetOf, typeArgument, unknownLayout } from '../layout';
+import { describeErrno, functionAt } from '../shared/erased-types';
+import { member, targetOf, typeArgument, unknownLayout } from '../shared/layout';
 import { innermost } from './layout';
 
 /** What the two low bits of an `io::Error` say that the rest of its word is. */

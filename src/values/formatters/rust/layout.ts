@@ -2,7 +2,7 @@
 import { findMember } from '../../members';
 import type { Value } from '../../value';
 import type { ViewOf } from '../../display/view';
-import { unknownLayout } from '../layout';
+import { unknownLayout } from '../shared/layout';
 
 const DEEPEST_WRAPPING = 16;
 

@@ -4,7 +4,7 @@ import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import { type Type, unaliased } from '../../../symtab/types/type';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
-import { arrayFrom, find, member, targetOf, viewOfArray, wordAt } from '../layout';
+import { arrayFrom, find, member, targetOf, viewOfArray, wordAt } from '../shared/layout';
 import { innermost } from './layout';
 import { alignmentIn, concreteType, textBehind } from './trait-objects';
 import { withConcreteTail, withSliceTail } from './unsized';

@@ -11,8 +11,8 @@ import type { Objfile } from '../../../symtab/objfile';
 import type { Type } from '../../../symtab/types/type';
 import type { Value } from '../../value';
 import { corrupt } from '../../display/view';
-import { symbolNameAt } from '../code';
-import { arrayFrom, wordAt } from '../layout';
+import { symbolNameAt } from '../shared/erased-types';
+import { arrayFrom, wordAt } from '../shared/layout';
 
 /** A table starts with the destructor, the size and the alignment. That of `Error`, the longest that matters here, has 8 methods. */
 const [FIRST_METHOD, MOST_METHODS] = [3, 8];

@@ -3,7 +3,7 @@
 import { CHAR } from '../../../symtab/types/builtin-types';
 import { arrayOf, type Field, StructType, type Type } from '../../../symtab/types/type';
 import { alignmentOf, alignUp, isSameType } from '../../../symtab/types/type-relations';
-import { checkLength, sizeOf, unknownLayout } from '../layout';
+import { checkLength, sizeOf, unknownLayout } from '../shared/layout';
 
 const DEEPEST_NESTING = 32;
 const ENDS_IN_TEXT = /(<|, )str>$|^std::(path::Path|ffi::os_str::OsStr)$/;

@@ -3,7 +3,7 @@ import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import { activeVariant, labelOf } from '../../members';
 import type { Value } from '../../value';
 import type { BuiltInFormatter, View, ViewOf } from '../../display/view';
-import { find, member, typeArgument } from '../layout';
+import { find, member, typeArgument } from '../shared/layout';
 import { followed, innermost, some } from './layout';
 
 const DESTROYED: View = { text: '<already destroyed in this thread>' };

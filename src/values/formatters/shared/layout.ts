@@ -1,14 +1,14 @@
 // What the built-in formatters share: reaching into a library's private members, and checking what is found there.
-import { type Address, hex } from '../../support/address';
-import { fail } from '../../support/errors';
-import { BOOL } from '../../symtab/types/builtin-types';
-import { arrayOf, type Type } from '../../symtab/types/type';
-import { readWord } from '../../target/target';
-import { findMember } from '../members';
-import { bitsOf } from '../place';
-import { lengthOfArray } from '../display/sequence';
-import type { Value } from '../value';
-import { corrupt, type View } from '../display/view';
+import { type Address, hex } from '../../../support/address';
+import { fail } from '../../../support/errors';
+import { BOOL } from '../../../symtab/types/builtin-types';
+import { arrayOf, type Type } from '../../../symtab/types/type';
+import { readWord } from '../../../target/target';
+import { findMember } from '../../members';
+import { bitsOf } from '../../place';
+import { lengthOfArray } from '../../display/sequence';
+import type { Value } from '../../value';
+import { corrupt, type View } from '../../display/view';
 
 /** User space has 47 bits of addresses, and nothing real fills a hundredth of them. */
 const LARGEST_CONTAINER = 1n << 40n;

@@ -1,8 +1,8 @@
 // The text that is assigned to a string.
-import { fail } from '../../support/errors';
-import { lengthOfArray } from '../display/sequence';
-import { recode } from '../display/strings';
-import type { Value } from '../value';
+import { fail } from '../../../support/errors';
+import { lengthOfArray } from '../../display/sequence';
+import { recode } from '../../display/strings';
+import type { Value } from '../../value';
 
 /** `source` is an array of characters with no terminator. Growing a string would take the program's own allocator. */
 export function textToStore(source: Value, width: number, capacity: bigint): Buffer {

@@ -16,7 +16,7 @@ import {
   targetOf,
   typeArgument,
   wordAt,
-} from '../layout';
+} from '../shared/layout';
 
 /** The offsets of a tree node's links. */
 export interface TreeLinks {

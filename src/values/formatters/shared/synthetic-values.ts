@@ -1,8 +1,8 @@
 // Values that a formatter makes up, such as the rows of a matrix. Each has a type of its own, which leads to its view.
-import type { Language } from '../../symtab/language';
-import { AliasType, BaseType, type Type } from '../../symtab/types/type';
-import type { Value } from '../value';
-import type { View } from '../display/view';
+import type { Language } from '../../../symtab/language';
+import { AliasType, BaseType, type Type } from '../../../symtab/types/type';
+import type { Value } from '../../value';
+import type { View } from '../../display/view';
 
 const views = new WeakMap<Type, View>();
 

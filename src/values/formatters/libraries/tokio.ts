@@ -1,9 +1,9 @@
 // tokio's locks and their guards. A lock is a semaphore: a writer takes all its permits, and a reader one.
 import type { Value } from '../../value';
 import { type BuiltInFormatter, corrupt, type View, type ViewOf } from '../../display/view';
-import { find, member } from '../layout';
-import { followed, innermost } from './layout';
-import { giving } from './wrappers';
+import { find, member } from '../shared/layout';
+import { followed, innermost } from '../rust/layout';
+import { giving } from '../rust/wrappers';
 
 /** The lowest bit says that the semaphore is closed. */
 function freePermits(lock: Value): bigint {

@@ -17,7 +17,7 @@ import { fraction, type Real } from '../../values/numbers/floats';
 import { encodeText } from '../../values/display/strings';
 import type { Content } from '../../values/value';
 import { limitsOf } from '../arithmetic';
-import { SyntaxProblem, type Token } from '../syntax/lexer';
+import { SyntaxProblem, type Token } from './lexer';
 
 export interface Literal {
   readonly type: Type;

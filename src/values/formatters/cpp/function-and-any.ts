@@ -6,8 +6,8 @@ import { isTrivial } from '../../abi/calling-convention';
 import { findMember } from '../../members';
 import type { Value } from '../../value';
 import type { Formatter, View } from '../../display/view';
-import { classOfFunction, symbolNameAt } from '../code';
-import { checkReadable, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from '../layout';
+import { classOfFunction, symbolNameAt } from '../shared/erased-types';
+import { checkReadable, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from '../shared/layout';
 
 /** In libc++'s table for a target, the first function that is never shared with another target: `__clone`. */
 const CLONE_SLOT = 16;

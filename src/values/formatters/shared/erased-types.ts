@@ -1,18 +1,18 @@
 // What the program's code and its C library say about a value whose type has been erased.
 import { constants } from 'node:os';
-import { Tag } from '../../dwarf/constants';
-import type { Die } from '../../dwarf/info';
-import type { Address } from '../../support/address';
-import { attempt } from '../../support/errors';
-import { demangle } from '../../symtab/names/demangle';
-import { declarationOf } from '../../symtab/names/names';
-import type { Objfile } from '../../symtab/objfile';
-import type { StructType } from '../../symtab/types/type';
-import { callSlotsOf, slotOfStub } from '../../target/linker/call-slots';
-import { emulateGetter } from '../../arch/x86-64/emulate-getter';
-import { readPath } from '../../target/target';
-import { findLinkerName } from '../variables/locate';
-import type { Value } from '../value';
+import { Tag } from '../../../dwarf/constants';
+import type { Die } from '../../../dwarf/info';
+import type { Address } from '../../../support/address';
+import { attempt } from '../../../support/errors';
+import { demangle } from '../../../symtab/names/demangle';
+import { declarationOf } from '../../../symtab/names/names';
+import type { Objfile } from '../../../symtab/objfile';
+import type { StructType } from '../../../symtab/types/type';
+import { callSlotsOf, slotOfStub } from '../../../target/linker/call-slots';
+import { emulateGetter } from '../../../arch/x86-64/emulate-getter';
+import { readPath } from '../../../target/target';
+import { findLinkerName } from '../../variables/locate';
+import type { Value } from '../../value';
 import { wordAt } from './layout';
 
 /** The declaration of the function that starts at `entry`. */
