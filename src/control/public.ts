@@ -1,3 +1,4 @@
+// What the library exports from run control.
 export { Breakpoint, type BreakpointLocation } from './breakpoints/breakpoint';
 export type { AttachConfig, CommonConfig, LaunchConfig } from './start/config';
 export { DataBreakpoint, type DataBreakpointOptions } from './breakpoints/data-breakpoint';

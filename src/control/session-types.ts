@@ -1,3 +1,4 @@
+// The events and options of a Session.
 import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
 import type { ProgramSettings } from '../symtab/program';
@@ -6,17 +7,18 @@ import type { SignalPolicy } from './signals';
 import type { Stop } from './stop';
 import type { Trigger } from './breakpoints/trigger';
 
+/** What a Session emits. */
 export interface SessionEvents {
   /** The program has been set running. */
   resume: [];
   /** It has stopped, or exited. */
   stop: [stop: Stop];
-  /** `log` is for what breakpoints have to say. */
+  /** `log` carries the messages of log points and data breakpoints. */
   output: [stream: 'stdout' | 'stderr' | 'log', text: string];
   thread: [change: 'started' | 'exited', thread: Thread];
   /** `changed` says that its debug information has arrived. */
   objfile: [change: 'loaded' | 'unloaded' | 'changed', objfile: Objfile];
-  /** Something is being asked of debuginfod. */
+  /** A download from debuginfod has begun. */
   download: [download: Download];
   /** A breakpoint has gained or lost locations, or a data breakpoint has ended. */
   breakpoint: [breakpoint: Trigger];
@@ -24,13 +26,15 @@ export interface SessionEvents {
   fork: [pid: number];
 }
 
+/** Which thread a command is for, and whether the others run too. */
 export interface RunOptions {
-  /** By default the selected one. */
+  /** The thread to move. By default it is the selected one. */
   readonly thread?: Thread;
   /** Keeps the other threads stopped. */
   readonly singleThread?: boolean;
 }
 
+/** How far a step goes. By default it is one line. */
 export interface StepOptions extends RunOptions {
   readonly granularity?: 'line' | 'instruction';
 }

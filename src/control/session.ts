@@ -1,10 +1,11 @@
+// The library's interface to a debugging session. It chooses the plan for each step, and RunState carries it out.
 import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
 import { evaluate, type EvaluationOptions } from '../expression/evaluate';
 import type { Frame } from '../frames/frame';
 import type { Thread } from '../frames/thread';
 import { type Address, hex } from '../support/address';
-import { attempt, fail, messageOf } from '../support/errors';
+import { attempt, fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { type CodeLocation, parseLocation } from '../symtab/lookup/code-location';
 import { startOfProgram } from '../symtab/lookup/decode-line';
@@ -13,27 +14,24 @@ import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
 import type { Process } from '../target/process';
-import { isRunnable, type RunnableProcess } from '../target/runnable-process';
 import { ProgramValues } from '../values/program-values';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
-import { Controller } from './controller';
+import type { Controller } from './controller';
 import type { DataBreakpoint, DataBreakpointOptions } from './breakpoints/data-breakpoint';
 import { type DataTarget, targetOfRange, targetOfValue } from './breakpoints/data-target';
 import { Downloads } from './debuginfod/downloads';
 import { EXCEPTION_FILTERS } from './exceptions/exceptions';
 import { jump } from './stepping/jump';
-import { type Plan, runTo } from './stepping/plan';
-import { exitStop } from './runner';
+import { runTo } from './stepping/plan';
+import { RunState } from './run-state';
 import type { RunOptions, SessionEvents, SessionSettings, StepOptions } from './session-types';
-import { describeSignal } from './signals';
 import { stepInto, stepOutOf, stepOver } from './stepping/coroutines/step-coroutine';
 import { stepInstruction } from './stepping/step-instruction';
 import type { StepInTarget } from './stepping/step-targets';
 import type { Stop } from './stop';
 import { ThreadList } from './thread-list';
 import type { BreakpointOptions } from './breakpoints/trigger';
-import { firstUserFrame } from './stepping/user-code';
 
 /** A program under the debugger's control, or a core file. */
 export class Session extends EventEmitter<SessionEvents> {
@@ -41,9 +39,7 @@ export class Session extends EventEmitter<SessionEvents> {
   /** @internal */
   readonly downloads: Downloads;
   private readonly list: ThreadList;
-  private readonly controller?: Controller;
-  /** Undefined while it runs. */
-  private stop?: Stop;
+  private readonly state: RunState;
 
   /** @internal */
   constructor(
@@ -68,10 +64,8 @@ export class Session extends EventEmitter<SessionEvents> {
       started: (download) => this.emit('download', download),
       arrived: (objfile) => this.adoptDebugFile(objfile),
     });
-    const [thread] = this.threads;
-    this.stop = { reason: 'entry', thread };
-    if (isRunnable(process)) this.controller = this.takeControl(process);
-    else this.showCore(process, thread);
+    const { program, list, downloads } = this;
+    this.state = new RunState({ process, program, threads: list, downloads, events: this, signals: settings.signals });
   }
 
   get pid(): number {
@@ -80,16 +74,16 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** False for a core file. */
   get isLive(): boolean {
-    return this.controller !== undefined;
+    return this.state.controller !== undefined;
   }
 
   get isRunning(): boolean {
-    return this.stop === undefined;
+    return this.state.stop === undefined;
   }
 
   /** Why the program is stopped. Undefined while it runs. */
   get lastStop(): Stop | undefined {
-    return this.stop;
+    return this.state.stop;
   }
 
   /** In the order in which they started. Empty after the exit. */
@@ -112,7 +106,7 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   get breakpoints(): Breakpoint[] {
-    return [...(this.controller?.breakpoints.all ?? [])];
+    return [...(this.state.controller?.breakpoints.all ?? [])];
   }
 
   /** If the location is in no loaded file, the breakpoint waits for one. It can be set while the program runs. */
@@ -125,13 +119,14 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** What a data breakpoint on a value or on some bytes would watch. It throws, with the reason, if none can be set. */
   dataTarget(what: Value | { readonly address: Address; readonly length: number }, name = 'The value'): DataTarget {
+    // This throws if the target cannot watch memory at all.
     this.control.dataBreakpoints.watchpoints();
     return what instanceof Value
       ? targetOfValue(what, name, this.threads)
       : targetOfRange(this.program, what.address, what.length);
   }
 
-  /** An expression is evaluated in the selected frame. */
+  /** Stops the program when the memory is accessed. An expression is evaluated in the selected frame. */
   setDataBreakpoint(what: string | DataTarget, options: DataBreakpointOptions = {}): DataBreakpoint {
     const target =
       typeof what === 'string'
@@ -140,44 +135,46 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.control.dataBreakpoints.add(target, options);
   }
 
+  /** Runs until something stops the program, or until it exits. */
   resume(options: RunOptions = {}): Promise<Stop> {
-    return this.run(options);
+    return this.state.run(options);
   }
 
+  /** Steps over one line, or one instruction, without stopping in the calls that it makes. */
   next(options: StepOptions = {}): Promise<Stop> {
-    return this.run(options, (thread) =>
+    return this.state.run(options, (thread) =>
       options.granularity === 'instruction' ? stepInstruction(thread, false) : stepOver(thread, this.settings),
     );
   }
 
-  /** `target` is one of `stepInTargets(frame)`. */
+  /** Steps one line or instruction, and into a call. `target`, one of `stepInTargets(frame)`, chooses the call. */
   stepIn(options: StepOptions & { readonly target?: StepInTarget } = {}): Promise<Stop> {
-    return this.run(options, (thread) =>
+    return this.state.run(options, (thread) =>
       options.granularity === 'instruction'
         ? stepInstruction(thread, true)
         : stepInto(thread, { ...this.settings, onlyCall: options.target?.call }),
     );
   }
 
-  /** Out of the selected frame; or, if a thread is given, out of its newest one. */
+  /** Runs until the selected frame has returned; or, if a thread is given, until that thread's newest frame has. */
   stepOut(options: RunOptions = {}): Promise<Stop> {
     const frame = options.thread ? undefined : this.selectedFrame;
-    return this.run(options, (thread) => stepOutOf(frame ?? thread.newestFrame, this.settings));
+    return this.state.run(options, (thread) => stepOutOf(frame ?? thread.newestFrame, this.settings));
   }
 
   /** Runs to the start of `main`, or in a stripped program to its entry point. A breakpoint may stop it sooner. */
   runToMain(): Promise<Stop> {
-    return this.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
+    return this.state.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
   }
 
   /** Makes a line of the thread's function the next to run. */
   jump(location: string | CodeLocation, thread = this.selectedThread): Stop {
-    const own = this.stoppedThread(thread);
+    const own = this.state.stoppedThread(thread);
     jump(own, this.program.decodeLine(location));
-    return this.announce({ reason: 'goto', thread: own });
+    return this.state.announce({ reason: 'goto', thread: own });
   }
 
-  /** Asks a running program to stop. Whatever set it running then resolves. */
+  /** Asks a running program to stop. The promise of the call that resumed it then resolves. */
   pause(): void {
     if (this.isRunning) this.control.runner.pause();
   }
@@ -189,16 +186,17 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Lets a child from a `fork` event run on, with no debugger. */
   releaseChild(pid: number): void {
-    this.controller?.process.signals.send(constants.signals.SIGCONT, pid);
+    this.state.controller?.process.signals.send(constants.signals.SIGCONT, pid);
   }
 
   /** Runs a launched program to its end without a debugger: untraced, and past every breakpoint. */
   runUntraced(): Promise<Stop> {
     this.control.process.runUntraced();
-    return this.stop?.reason === 'exited' ? Promise.resolve(this.stop) : this.resume();
+    const stop = this.lastStop;
+    return stop?.reason === 'exited' ? Promise.resolve(stop) : this.resume();
   }
 
-  /** In the selected frame, unless another is given. */
+  /** Evaluates an expression in the selected frame, unless another is given. */
   evaluate(expression: string, options: EvaluationOptions & { readonly frame?: Frame } = {}): Promise<Value> {
     return new Promise((resolve) =>
       resolve(
@@ -227,106 +225,28 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   /**
-   * Kills a program that was launched, and lets go of one that was attached to, unless `kill` says otherwise.
+   * Kills a program that was launched, and detaches from one that was attached to, unless `kill` says otherwise.
    * Every object that came from this session becomes invalid.
    */
   async close({ kill }: { readonly kill?: boolean } = {}): Promise<void> {
-    if (kill !== undefined) attempt(() => this.controller?.process.end(kill ? 'kill' : 'detach'));
+    if (kill !== undefined) attempt(() => this.state.controller?.process.end(kill ? 'kill' : 'detach'));
     await this.program.close();
   }
 
   override toString(): string {
-    const state = this.isRunning
-      ? 'running'
-      : this.stop?.reason === 'exited'
-        ? 'exited'
-        : this.isLive
-          ? 'stopped'
-          : 'core file';
-    return `session of process ${this.pid} (${state})`;
+    return `session of process ${this.pid} (${this.state.describe()})`;
   }
 
-  /** @internal */
+  /** Throws for a core file, and after the exit. @internal */
   get control(): Controller {
-    if (this.process.exitStatus || this.program.objfiles.length === 0) fail('The program has exited.');
-    return this.controller ?? fail('That needs a live process, and this is a core file.');
+    return this.state.liveController();
   }
 
-  /** Every way of running the program goes through here. */
-  private async run(options: RunOptions, plan?: (thread: Thread) => Plan, reason?: 'entry'): Promise<Stop> {
-    const thread = this.stoppedThread(options.thread);
-    if (options.singleThread && !thread.isValid()) fail(`Thread ${thread.id} has exited.`);
-    const task = { thread, plan: plan?.(thread), alone: options.singleThread };
-    this.stop = undefined;
-    this.emit('resume');
-    const stop = await this.control.runner.run(task).catch((error: unknown) => this.afterFailure(error, thread));
-    return this.announce(reason && stop.reason === 'step' ? { reason, thread: stop.thread } : stop);
-  }
-
-  private stoppedThread(thread: Thread | undefined): Thread {
-    void this.control;
-    return this.isRunning
-      ? fail('The program is already running.')
-      : (thread ?? this.selectedThread ?? this.list.objectFor(this.pid));
-  }
-
-  /** A plan can fail only between runs, so the program is stopped, and the user must hear that it is. */
-  private afterFailure(error: unknown, thread: Thread): Stop {
-    const { exitStatus } = this.process;
-    if (exitStatus) return exitStop(exitStatus);
-    this.program.warn(`The step was cut short. ${messageOf(error)}`);
-    return { reason: 'pause', thread: thread.isValid() ? thread : (this.selectedThread ?? thread) };
-  }
-
-  private announce(stop: Stop): Stop {
-    this.stop = stop;
-    const isInLibrary = stop.reason === 'signal' || stop.reason === 'exception';
-    if (stop.thread)
-      this.list.selectThread(stop.thread, isInLibrary ? attempt(() => firstUserFrame(stop.thread)) : undefined);
-    if (stop.thread) this.downloads.forStack(stop.thread);
-    this.emit('stop', stop);
-    return stop;
-  }
-
+  /** debuginfod has delivered the objfile's debug file, so frames and breakpoints are worked out again. */
   private adoptDebugFile(objfile: Objfile): void {
     objfile.findDebugFileAgain();
     for (const thread of this.threads) thread.view(undefined);
-    if (!this.process.exitStatus) this.controller?.breakpoints.objfilesChanged([objfile], [objfile]);
+    if (!this.process.exitStatus) this.state.controller?.breakpoints.objfilesChanged([objfile], [objfile]);
     this.emit('objfile', 'changed', objfile);
-  }
-
-  private takeControl(process: RunnableProcess): Controller {
-    const { events } = process;
-    events.on('output', (stream, text) => this.emit('output', stream, text));
-    events.on('fork', (pid) => this.emit('fork', pid));
-    events.on('thread', (change, id) => {
-      this.emit('thread', change, this.list.objectFor(id));
-      if (change === 'exited') this.list.forget(id);
-      else this.list.expectStacks();
-    });
-    // Someone else can kill a stopped program.
-    events.on(
-      'exit',
-      (status) => void (this.isRunning || this.controller?.isLoading || this.announce(exitStop(status))),
-    );
-    return new Controller(process, this.settings.signals, {
-      program: this.program,
-      thread: (id) => this.thread(id),
-      changed: (breakpoint) => this.emit('breakpoint', breakpoint),
-      logged: (text) => this.emit('output', 'log', `${text}\n`),
-      objfilesChanged: (added, removed) => {
-        for (const objfile of removed) this.emit('objfile', 'unloaded', objfile);
-        for (const objfile of added) this.emit('objfile', 'loaded', objfile);
-        if (this.isRunning) void this.downloads.forLoaded(added);
-      },
-    });
-  }
-
-  private showCore({ moduleList, fatalSignal: signal }: Process, thread: Thread): void {
-    moduleList.refresh();
-    this.program.setModules(moduleList.modules);
-    // `gcore` records the stop by which it held the process.
-    if (!signal || signal.signal === constants.signals.SIGSTOP) return;
-    this.announce({ reason: 'signal', thread, signal: describeSignal(signal.signal, signal.code, signal.address) });
   }
 }

@@ -6,6 +6,7 @@ import { fail } from '../support/errors';
 /** `stop` shows the signal and then delivers it, `pass` only delivers it, and `ignore` does neither. */
 export type SignalAction = 'stop' | 'pass' | 'ignore';
 
+/** The signal that stopped the program. */
 export interface SignalInfo {
   readonly name: string;
   readonly number: number;
@@ -18,10 +19,10 @@ export interface SignalInfo {
 const LAST_SIGNAL = 64;
 const FIRST_REAL_TIME = 32;
 const SI_KERNEL = 0x80;
-/** What programs use in their ordinary work. The real-time signals are routine too: the C library's threads use some. */
+/** The signals that programs use in their ordinary work. The real-time signals are routine too: the C library's threads use some. */
 const ROUTINE = ['SIGALRM', 'SIGCHLD', 'SIGCONT', 'SIGIO', 'SIGPROF', 'SIGURG', 'SIGVTALRM', 'SIGWINCH'];
 
-/** By `si_code`, from 1 (see sigaction(2)). The address follows. */
+/** The causes of faults by `si_code`, counted from 1 (see sigaction(2)). Each is followed by the address. */
 const FAULTS: Record<string, string[] | undefined> = {
   SIGSEGV: ['no memory is mapped at', 'this kind of access is not permitted at'],
   SIGBUS: ['a misaligned access to', 'there is no file or memory behind', 'a hardware error at'],
@@ -67,6 +68,7 @@ export function describeSignal(number: number, code: number, address: Address): 
   return { name, number, description: `${name}: ${cause}` };
 }
 
+/** The action for each signal: the user's `signals` setting, and otherwise `pass` for routine ones and `stop` for the rest. */
 export class SignalPolicy {
   private readonly numbers = Array.from({ length: LAST_SIGNAL }, (_, index) => index + 1);
   private readonly chosen = new Map<number, SignalAction>();

@@ -1,3 +1,4 @@
+// The stops that a session reports.
 import type { Thread } from '../frames/thread';
 import type { Value } from '../values/value';
 import type { Breakpoint } from './breakpoints/breakpoint';
@@ -8,6 +9,7 @@ import type { SignalInfo } from './signals';
 /** Why the program is not running. An exit is one of the reasons, and no error. */
 export type Stop = ThreadStop | Exit;
 
+/** A stop of a program that is still there, with the thread that caused it. */
 export type ThreadStop = { readonly thread: Thread } & (
   | { readonly reason: 'entry' | 'pause' | 'goto' }
   /** After a step out, `returnValue` is what the function returned. `description` says why a step ended elsewhere. */
@@ -27,12 +29,13 @@ export type ThreadStop = { readonly thread: Thread } & (
   | { readonly reason: 'signal'; readonly signal: SignalInfo }
 );
 
+/** The end of the program, or of the debugger's hold on it. */
 export interface Exit {
   readonly reason: 'exited';
   readonly thread?: undefined;
   /** As in a shell, 128 plus the signal's number if one killed the program. */
   readonly exitCode: number;
   readonly signalName?: string;
-  /** The debugger has lost or let go of the program, which may well live on. Then `exitCode` means nothing. */
+  /** The debugger has lost the program or detached from it, and it may well live on. Then `exitCode` means nothing. */
   readonly isDetached?: true;
 }

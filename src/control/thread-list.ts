@@ -1,3 +1,4 @@
+// The Thread objects of a session.
 import type { Frame } from '../frames/frame';
 import { Thread, type ThreadHost } from '../frames/thread';
 import { cached, once } from '../support/collections';
@@ -25,18 +26,21 @@ export class ThreadList implements ThreadHost {
     return this.process.threadIds.has(id) ? this.objectFor(id) : undefined;
   }
 
-  /** Also for one that has just exited. */
+  /** Unlike `find`, this also serves for a thread that has just exited. */
   objectFor(id: number): Thread {
     return cached(this.known, id, () => new Thread(this, id));
   }
 
-  /** The stack of every thread but the first starts in the C library, which can be unpacked while the program runs. */
+  /**
+   * Starts to unpack the C library's debug information in the background. The stack of every thread but the first
+   * starts in that library, so it will be needed at the next stop.
+   */
   readonly expectStacks = once(() => {
     const library = this.program.objfiles.find(({ isSystem, filename }) => isSystem && C_LIBRARY.test(filename));
     attempt(() => library?.debugData()?.indexer.prepareFrames());
   });
 
-  /** An `exec` gives the main thread's id to whichever thread called it. */
+  /** Keeps the main thread's object, because an `exec` gives its id to whichever thread made the call. */
   forget(id: number): void {
     if (id !== this.process.pid) this.known.delete(id);
   }

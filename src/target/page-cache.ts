@@ -1,3 +1,4 @@
+// A cache of a process's memory, by page.
 import type { Address } from '../support/address';
 import type { Memory } from './target';
 
@@ -12,7 +13,7 @@ const MOST_REMEMBERED = 256;
 /** Keeps pages of memory until the program runs again, since each read of it is a round trip. */
 export class PageCache implements Memory {
   private readonly pages = new Map<bigint, Buffer>();
-  /** In the order of their last use. */
+  /** The numbers of the pages that have been read, in the order of their last use. `clear` keeps them. */
   private used = new Set<bigint>();
   private last?: { readonly number: bigint; readonly page: Buffer };
 
@@ -32,7 +33,7 @@ export class PageCache implements Memory {
     return Buffer.concat(parts).subarray(offset, offset + length);
   }
 
-  /** Takes a page that came unasked. */
+  /** Stores a page that was fetched ahead. */
   add(address: Address, page: Buffer): void {
     this.pages.set(address >> PAGE_SHIFT, page);
   }

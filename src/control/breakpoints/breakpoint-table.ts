@@ -1,3 +1,4 @@
+// Turns the user's breakpoints into traps, and decides what a hit of one of those traps means.
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { once } from '../../support/collections';

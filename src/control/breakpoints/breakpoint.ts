@@ -1,8 +1,10 @@
+// A breakpoint on code, as the library shows it.
 import { type CodeLocation, formatLocation } from '../../symtab/lookup/code-location';
 import type { Sal } from '../../symtab/sal';
 import type { ExceptionFilter } from '../exceptions/exceptions';
 import { type BreakpointOptions, Trigger } from './trigger';
 
+/** A place in the code, or the raising or catching of an exception. */
 export type BreakpointLocation = CodeLocation | { readonly exception: ExceptionFilter };
 
 /** What a Breakpoint needs from the table that holds it. @internal */

@@ -1,14 +1,17 @@
+// A data breakpoint, as the library shows it.
 import type { DataTarget } from './data-target';
 import { type BreakpointOptions, Trigger } from './trigger';
 
+/** A breakpoint's options, and which accesses count. */
 export interface DataBreakpointOptions extends BreakpointOptions {
   /** `write` by default. */
   readonly access?: 'write' | 'readWrite';
 }
 
-/** A breakpoint on memory. It ends by itself when its variable does. */
+/** A breakpoint on memory. It is deleted once its variable no longer exists. */
 export class DataBreakpoint extends Trigger {
   readonly access: 'write' | 'readWrite';
+  /** How the memory is watched. Page protection is the slower way. */
   method: 'debug-registers' | 'page-protection' = 'page-protection';
   /** @internal */
   endedBecause?: string;

@@ -1,5 +1,6 @@
-// A loop's start runs on into its test, and the test is also where each later round enters the line. Both have a trap,
-// so only the hit that came before tells whether the line has been entered again.
+// Counts one hit for each time that a line is entered. The line of a `for` loop has two traps: one on its start, and one
+// on its test, where each later round enters the line. The first round passes both, so a hit on the test counts only
+// if the hit before it was not on the start.
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -11,7 +12,7 @@ export class LineVisits {
   /** For each call in progress, the place that was hit last, if another place may continue it. */
   private readonly open = new WeakMap<Breakpoint, Map<string, Address>>();
 
-  /** Whether a hit only carries on the one before it. Either way, that one is over. */
+  /** Whether this hit belongs to the same visit of the line as the last one in this call. It forgets that last hit. */
   continues(breakpoint: Breakpoint, place: Sal, thread: Thread): boolean {
     const calls = this.open.get(breakpoint);
     if (!calls?.size) return false;
@@ -29,7 +30,7 @@ export class LineVisits {
       cached(this.open, breakpoint, () => new Map<string, Address>()).set(callOf(thread), place.pc);
   }
 
-  /** While it is, the helper must report every hit, whatever the condition says. */
+  /** Whether some call is in the middle of a visit. The engine must then see every hit, whatever the condition says. */
   isOpen(breakpoint: Breakpoint): boolean {
     return Boolean(this.open.get(breakpoint)?.size);
   }

@@ -1,3 +1,4 @@
+// The places that an editor offers for inline breakpoints.
 import { uniqueBy } from '../../support/collections';
 import { symtabsNamed } from '../../symtab/sources/file-search';
 import { statementsOf } from '../../symtab/lines/line-search';

@@ -5,6 +5,7 @@ import type { Frame } from '../../frames/frame';
 import { attempt, fail } from '../../support/errors';
 import type { Value } from '../../values/value';
 
+/** What decides whether a hit stops the program. */
 export interface BreakpointOptions {
   /** An expression. The program stops only where it is true, or cannot be evaluated. */
   readonly condition?: string;
@@ -26,6 +27,7 @@ const NEVER = Number.MAX_SAFE_INTEGER;
 
 let lastId = 0;
 
+/** The base of Breakpoint and DataBreakpoint. */
 export abstract class Trigger {
   readonly id = ++lastId;
   /** How often it was reached with its condition true, as of the last stop. */
@@ -38,7 +40,7 @@ export abstract class Trigger {
 
   /** Whether it can be hit now. */
   abstract get verified(): boolean;
-  /** Why it cannot. */
+  /** Why it cannot be hit, if it is not verified. */
   abstract get message(): string | undefined;
   abstract delete(): void;
 
@@ -52,7 +54,7 @@ export abstract class Trigger {
     this.optionsChanged();
   }
 
-  /** @internal */
+  /** How many more hits go by before one counts. @internal */
   get hitsToSkip(): number {
     return this.schedule(this.hitCount);
   }
@@ -104,7 +106,14 @@ function parseHitCondition(text: string | undefined): Schedule {
   const count = Number(digits);
   if (!digits || (operator === '%' && count === 0)) fail(`"${text}" is not a hit count; write 7, >= 7 or % 7.`);
   if (operator === '%') return (hits) => count - 1 - (hits % count);
-  const first = operator === '>' ? count + 1 : operator.startsWith('<') ? 1 : count;
-  const last = operator === '<' ? count - 1 : operator.startsWith('>') ? Infinity : count;
+  const [first, last] = countingHits(operator, count);
   return (hits) => (hits >= last ? NEVER : Math.max(0, first - 1 - hits));
+}
+
+/** The first and the last hit that count, where hits are numbered from 1. */
+function countingHits(operator: string, count: number): [first: number, last: number] {
+  if (operator === '>') return [count + 1, Infinity];
+  if (operator === '>=') return [count, Infinity];
+  if (operator === '<') return [1, count - 1];
+  return operator === '<=' ? [1, count] : [count, count];
 }

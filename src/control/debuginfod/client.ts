@@ -3,7 +3,7 @@ import { type KeyObject, randomUUID } from 'node:crypto';
 import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { stateInCache } from '../../support/debuginfod-cache';
-import { DebuggerError, fail, messageOf } from '../../support/errors';
+import { DebuggerError, fail, ignore, messageOf } from '../../support/errors';
 import { get, type Reply } from '../../support/http/get';
 import { debuginfodServers, extraHeaders, numberSetting, type Server } from './settings';
 import { checkSignature, trustedKeys } from './ima-signature';
@@ -42,24 +42,22 @@ export async function download(query: Query): Promise<boolean> {
   await mkdir(dirname(query.cachePath), { recursive: true, mode: 0o700 });
   const headers = extraHeaders();
   const done = new AbortController();
-  // All are asked at once, so that a slow one delays nothing. Those that have it take turns until one succeeds.
+  // All servers are asked at once, so that a slow one delays nothing. Those that have the file then take turns to send
+  // it, until one succeeds.
   let turn = Promise.resolve();
   const tries = debuginfodServers().map(async (server) => {
-    const patience = new Patience(AbortSignal.any([query.cancelled, done.signal]));
+    const limits = new TimeLimits(AbortSignal.any([query.cancelled, done.signal]));
     try {
-      const response = await ask(server, query, headers, patience);
-      const own = turn.then(() => save(response, query, patience));
-      turn = own.then(
-        () => done.abort(),
-        () => undefined,
-      );
+      const response = await ask(server, query, headers, limits);
+      const own = turn.then(() => save(response, query, limits));
+      turn = own.then(() => done.abort(), ignore);
       await own;
     } catch (error) {
       throw error instanceof NotFound
         ? error
-        : new DebuggerError(`${server.name} ${reasonOf(patience.signal.aborted ? patience.signal.reason : error)}`);
+        : new DebuggerError(`${server.name} ${reasonOf(limits.signal.aborted ? limits.signal.reason : error)}`);
     } finally {
-      patience.end();
+      limits.end();
     }
   });
   const outcomes = await Promise.allSettled(tries);
@@ -69,6 +67,7 @@ export async function download(query: Query): Promise<boolean> {
     outcome.status === 'rejected' && !(outcome.reason instanceof NotFound) ? [messageOf(outcome.reason)] : [],
   );
   if (failures.length) fail(failures.join('; '));
+  // An empty file records that no server has it.
   await rm(query.cachePath, { force: true });
   await writeFile(query.cachePath, '', { mode: 0o600, flag: 'a' });
   return false;
@@ -81,7 +80,7 @@ async function ask(
   server: Server,
   { route }: Query,
   headers: Record<string, string>,
-  { signal }: Patience,
+  { signal }: TimeLimits,
 ): Promise<Offer> {
   if ('problem' in server) fail(server.problem);
   const keys = server.needsSignature ? trustedKeys() : undefined;
@@ -90,8 +89,8 @@ async function ask(
   return reply.status === 200 ? { ...reply, keys } : fail(`answered with status ${reply.status}`);
 }
 
-async function save({ body, headers, keys }: Offer, query: Query, patience: Patience): Promise<void> {
-  patience.signal.throwIfAborted();
+async function save({ body, headers, keys }: Offer, query: Query, limits: TimeLimits): Promise<void> {
+  limits.signal.throwIfAborted();
   const total = Number(headers['x-debuginfod-size'] ?? headers['content-length']) || undefined;
   const largest = numberSetting('DEBUGINFOD_MAXSIZE') || Infinity;
   const temporary = `${query.cachePath}.${randomUUID()}`;
@@ -100,7 +99,7 @@ async function save({ body, headers, keys }: Offer, query: Query, patience: Pati
     let received = 0;
     for await (const chunk of body) {
       if (Math.max((received += chunk.length), total ?? 0) > largest) fail('has a file larger than DEBUGINFOD_MAXSIZE');
-      if (received >= COMMENCED) patience.commenced();
+      if (received >= COMMENCED) limits.commenced();
       await file.appendFile(chunk);
       query.onProgress(received, total);
     }
@@ -114,7 +113,7 @@ async function save({ body, headers, keys }: Offer, query: Query, patience: Pati
 }
 
 /** The time limits on one server. */
-class Patience {
+class TimeLimits {
   readonly signal: AbortSignal;
   private readonly own = new AbortController();
   private readonly timers = [

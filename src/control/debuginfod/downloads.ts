@@ -15,7 +15,7 @@ import type { Symtab } from '../../symtab/symtab';
 import { download, escapePath, type Query } from './client';
 import { debuginfodServers } from './settings';
 
-/** One file on its way. */
+/** One file that is being fetched from debuginfod. */
 export class Download extends EventEmitter<{ progress: [received: number, total: number | undefined]; end: [] }> {
   /** @internal */
   readonly canceller = new AbortController();
@@ -40,14 +40,14 @@ export interface DownloadListener {
 /** How long a start waits for a server that sends nothing, and how long at most for one that does. */
 const SILENCE_MS = 500;
 const LONGEST_WAIT_MS = 3000;
-/** What an editor shows of a stack at first. */
+/** How many frames of a stack an editor shows at first. */
 const SHOWN_FRAMES = 20;
 
 export class Downloads {
   private readonly asked = new WeakMap<Objfile, Promise<void>>();
   private readonly active = new Set<Download>();
   private readonly isEnabled = debuginfodServers().length > 0;
-  private lastNews = 0;
+  private lastProgressAt = 0;
 
   constructor(private readonly listener: DownloadListener) {}
 
@@ -58,7 +58,7 @@ export class Downloads {
     );
   }
 
-  /** The system's are fetched once the program has stopped in them. */
+  /** The system's modules are fetched once the program has stopped in them. */
   forStack(thread: Thread): void {
     for (let level = 0; this.isEnabled && level < SHOWN_FRAMES; level++) {
       const objfile = attempt(() => thread.frameAt(level)?.objfile);
@@ -70,7 +70,8 @@ export class Downloads {
   async briefly(work: Promise<unknown>): Promise<void> {
     const start = performance.now();
     const isWorthIt = (): boolean =>
-      performance.now() - Math.max(start, this.lastNews) < SILENCE_MS && performance.now() - start < LONGEST_WAIT_MS;
+      performance.now() - Math.max(start, this.lastProgressAt) < SILENCE_MS &&
+      performance.now() - start < LONGEST_WAIT_MS;
     const finished = work.then(() => true);
     while (this.active.size > 0 && !(await Promise.race([finished, sleep(20, false)])) && isWorthIt());
   }
@@ -80,7 +81,7 @@ export class Downloads {
     const { buildPath, objfile } = symtab;
     const id = this.isEnabled && isAbsolute(buildPath) ? objfile.buildId : undefined;
     if (!id) return undefined;
-    // The path comes from the binary, so it has no say in where the file is kept.
+    // The path comes from the binary and cannot be trusted, so the cache names the file by a hash of it.
     const cachePath = clientCachePath(id, `source-${createHash('sha256').update(buildPath).digest('hex')}`);
     const query = { route: `/buildid/${id}/source${escapePath(buildPath)}`, cachePath };
     return async (cancelled) => {
@@ -126,7 +127,7 @@ export class Downloads {
   ): Promise<boolean> {
     const item = new Download(title);
     const onProgress: Query['onProgress'] = (received, total) => {
-      this.lastNews = performance.now();
+      this.lastProgressAt = performance.now();
       item.emit('progress', received, total);
     };
     cancelled?.addEventListener('abort', () => item.cancel());

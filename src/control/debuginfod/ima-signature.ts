@@ -1,10 +1,10 @@
 // Checking a downloaded file against its signature, in the format of Linux's Integrity Measurement Architecture.
-// Each error's message goes on from the name of the server.
+// Each error's message is the rest of a sentence that starts with the server's name.
 import { createPublicKey, createVerify, type KeyObject } from 'node:crypto';
 import { createReadStream, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unlessRefused } from '../../support/cache';
-import { fail } from '../../support/errors';
+import { fail, ignore } from '../../support/errors';
 
 /** A signature starts with its kind and version, then has the hash, 4 bytes to name the key, and its own length. */
 const DIGITAL_SIGNATURE_V2 = 0x0302;
@@ -31,8 +31,8 @@ function keyIn(path: string): KeyObject | undefined {
     const bytes = readFileSync(path);
     const wrapped = `-----BEGIN CERTIFICATE-----\n${bytes.toString('base64')}\n-----END CERTIFICATE-----\n`;
     return createPublicKey(bytes.includes('-----BEGIN') ? bytes : wrapped);
-  } catch {
-    return undefined;
+  } catch (error) {
+    return ignore(error);
   }
 }
 
@@ -43,7 +43,7 @@ export async function checkSignature(path: string, header: unknown, keys: readon
   const isKnown = signature.length > HEADER_SIZE && signature.readUInt16BE() === DIGITAL_SIGNATURE_V2;
   const hash =
     (isKnown && HASHES[signature[2]]) || fail('sent a kind of signature that is not accepted for ima:enforcing');
-  // A check is used up by one key.
+  // A Verify object can be used only once, so each key gets its own.
   const checks = keys.map((key) => ({ key, verify: createVerify(hash) }));
   for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>)
     for (const { verify } of checks) verify.update(chunk);

@@ -6,10 +6,10 @@ import { parseUrl } from '../../support/http/proxies';
 export type Server =
   /** `name` is what messages call it, since its `prefix` may hold a password. */
   | { readonly name: string; readonly prefix: string; readonly needsSignature: boolean }
-  /** A word that cannot be used. The problem goes on from the name. */
+  /** An entry that cannot be used. `problem` is the rest of a sentence that starts with `name`. */
   | { readonly name: string; readonly problem: string };
 
-/** A word `ima:…` is no server, but says whether the files of those after it must be signed. */
+/** Parses DEBUGINFOD_URLS. A word `ima:…` names no server: it says whether the servers after it must sign their files. */
 export function debuginfodServers(urls = process.env.DEBUGINFOD_URLS ?? ''): Server[] {
   const servers = new Map<string, Server>();
   let policy = 'ima:ignore';

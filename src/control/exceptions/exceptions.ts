@@ -10,8 +10,10 @@ import { panicMessage } from './rust-panic';
 
 export const EXCEPTION_FILTERS = ['cpp_throw', 'cpp_catch', 'rust_panic'] as const;
 
+/** A kind of exception event to stop at. */
 export type ExceptionFilter = (typeof EXCEPTION_FILTERS)[number];
 
+/** The exception or panic that a thread has stopped at. */
 export interface ExceptionInfo {
   readonly filter: ExceptionFilter;
   /** Such as `std::out_of_range`, or `panic`. */
@@ -20,7 +22,7 @@ export interface ExceptionInfo {
   readonly message: string | undefined;
 }
 
-/** Each at a function's very first instruction, where the arguments are still in their registers. */
+/** Where a filter's traps go. Each is at a function's first instruction, where the arguments are still in registers. */
 export function exceptionPlaces(objfile: Objfile, filter: ExceptionFilter): Sal[] {
   const { module } = objfile;
   const symbols =
@@ -41,7 +43,7 @@ export function explainNoRuntime(filter: ExceptionFilter): string {
   return `Nothing that is loaded so far has the ${filter === 'rust_panic' ? 'Rust' : 'C++'} runtime.`;
 }
 
-/** For a thread at one of a filter's places. Undefined if the exception is another language's. */
+/** Describes the exception of a thread that stands at one of a filter's places. Undefined if the exception is another language's. */
 export function exceptionAt(thread: Thread, filter: ExceptionFilter): ExceptionInfo | undefined {
   const found =
     filter === 'rust_panic'

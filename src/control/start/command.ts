@@ -1,9 +1,10 @@
-// From a configuration to the command that starts the program.
+// Turns a launch configuration into the command that starts the program.
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { ElfFile } from '../../elf/elf-file';
 import { FileType } from '../../elf/headers';
+import { unlessRefused } from '../../support/cache';
 import { fail } from '../../support/errors';
 import type { Command, Stream } from '../../target/ptrace';
 import type { LaunchConfig } from './config';
@@ -69,10 +70,9 @@ function findProgram(config: LaunchConfig, searchPath: string): string {
 }
 
 function isExecutableFile(path: string): boolean {
-  try {
+  const isFile = unlessRefused(() => {
     accessSync(path, constants.X_OK);
     return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+  });
+  return isFile ?? false;
 }

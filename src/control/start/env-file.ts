@@ -1,8 +1,9 @@
+// Reads the file that `envFile` names.
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { fail, fileError } from '../../support/errors';
 
-/** A quoted value may go on over several lines. Node's own `parseEnv` loses what follows a line of spaces. */
+/** One entry. A quoted value may span lines. Node's `parseEnv` is not used, as it drops what follows a line of spaces. */
 const LINE =
   /[ \t]*(?:(?:export[ \t]+)?(?<name>[^\s=#]+)[ \t]*=(?:[ \t]*"(?<double>(?:[^"\\]|\\[^])*)"|[ \t]*'(?<single>[^']*)'|(?![ \t]*["'])(?<bare>.*)))?[ \t]*(?:#.*)?(?:\n|$)/y;
 

@@ -10,6 +10,7 @@ import type { CommonConfig } from './config';
 import { Session } from '../session';
 import { SignalPolicy } from '../signals';
 
+/** How a front end follows the start of a session. */
 export interface Hooks {
   /** Called before the program first runs, so that no event is missed. */
   readonly onSession?: (session: Session) => void;
@@ -35,21 +36,24 @@ export class SessionMaker {
     this.signals = new SignalPolicy(config.signals);
   }
 
-  readonly warn: Warn = (message) =>
-    void (this.session ? this.session.program.warn(message) : this.earlyWarnings.push(message));
+  readonly warn: Warn = (message) => {
+    if (this.session) this.session.program.warn(message);
+    else this.earlyWarnings.push(message);
+  };
 
   /** `before` runs before anyone else has the session, and `after` once the scripts have had it. */
   async make(process: Process, stages: { readonly before?: Stage; readonly after?: Stage }): Promise<Session> {
     const { config, hooks } = this;
-    const near = config.pipeTransport ? {} : config;
+    // With a `pipeTransport`, `cwd` is a folder on the other machine, so local paths do not start from it.
+    const local = config.pipeTransport ? {} : config;
     const endTrace = config.trace ? startTrace(process, hooks.onTrace ?? console.error) : undefined;
     try {
       const session = (this.session = new Session(process, {
-        cwd: resolvePath('.', near),
+        cwd: resolvePath('.', local),
         sourceMap: config.sourceMap,
         libraryCode: config.libraryCode,
         myCode: config.myCode,
-        debugFileDirectories: config.debugFileDirectories?.map((path) => resolvePath(path, near)),
+        debugFileDirectories: config.debugFileDirectories?.map((path) => resolvePath(path, local)),
         justMyCode: config.justMyCode ?? true,
         isRemote: config.pipeTransport !== undefined,
         signals: this.signals,
@@ -61,7 +65,7 @@ export class SessionMaker {
       const natvisFiles = [config.visualizerFile ?? []].flat().filter(Boolean);
       useNatvis(
         session.program,
-        natvisFiles.map((path) => resolvePath(path, near)),
+        natvisFiles.map((path) => resolvePath(path, local)),
       );
       await stages.before?.(session);
       hooks.onSession?.(session);
@@ -70,7 +74,7 @@ export class SessionMaker {
       const [{ filename, debugFilename }] = session.program.objfiles;
       if (!debugFilename)
         this.warn(`${filename} has no debug information, so it has no lines or variables; rebuild it with -g.`);
-      for (const script of config.scripts ?? []) await runScript(resolvePath(script, near), session);
+      for (const script of config.scripts ?? []) await runScript(resolvePath(script, local), session);
       await stages.after?.(session);
       return session;
     } catch (error) {

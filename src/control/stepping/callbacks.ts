@@ -20,7 +20,7 @@ export interface CallbackSearch {
   readonly callers: readonly Address[];
   /** Whether the step ends in a function or an inlined call that the thread has come to. */
   readonly accepts?: (instance: Block) => boolean;
-  /** Places in the frame that waits. To come to one counts as a return. */
+  /** Places in the calling frame. Reaching one of them counts as a return. */
   readonly goals?: readonly Goal[];
 }
 
@@ -32,9 +32,9 @@ const FEWEST_MOVES = 30;
 const entrances = new WeakMap<CompunitSymtab, Entrance[]>();
 
 /**
- * There are two ways, and both end at the same place. A trap on each of the user's functions costs by the size of the
- * program. Following the library's calls costs by what the library does. So it follows calls until that has cost as much
- * as the traps would, and then sets the traps.
+ * There are two ways to find the callback, and both end at the same place. A trap on each of the user's functions takes
+ * time in proportion to the program's size. Following the library's calls takes time in proportion to what the library
+ * does. So this follows calls until that has cost as much as the traps would, and then sets the traps.
  */
 export function* runToCallback(thread: Thread, back: ReturnPoint, search: CallbackSearch): Plan<Arrival | Ending> {
   const objfiles = thread.host.program.objfiles.filter((objfile) => !objfile.isAllLibraryCode);
@@ -45,13 +45,16 @@ export function* runToCallback(thread: Thread, back: ReturnPoint, search: Callba
   return followed ?? (yield* trapAll(thread, departure, search, objfiles));
 }
 
-/** The C library blocks all signals in places. A trap there would make the kernel drop the program's own handler. */
+/**
+ * Whether the program has a handler for SIGTRAP. Traps must then stay out of the C library, which blocks all signals in
+ * places: if a trap is hit while SIGTRAP is blocked, the kernel resets the handler.
+ */
 function handlesTraps(thread: Thread): boolean {
   const { target } = thread.machine;
   return isRunnable(target) && target.signals.isHandled(constants.signals.SIGTRAP);
 }
 
-/** Undefined if it has given up. */
+/** Returns undefined if the budget runs out, or if the thread reaches code that cannot be followed. */
 function* followCalls(
   thread: Thread,
   departure: Departure,
@@ -83,7 +86,7 @@ function* trapAll(
     const instance = byAddress.get(thread.machine.pc);
     return instance !== undefined && hasLines(instance) && accepts?.(instance) !== false;
   };
-  // The helper keeps its traps in address order.
+  // The helper keeps its traps in a sorted array, so they are quickest to insert in order.
   const addresses = BigUint64Array.from(byAddress.keys()).sort();
   if (!isReached()) {
     const outcome = yield* departure.run([...goals, ...Array.from(addresses, (address) => ({ address, isReached }))]);

@@ -1,4 +1,4 @@
-// From a call that has just been made to the first line of the user's that it runs.
+// Runs from a call that has just been made to the first line of the user's code that the call reaches.
 import type { Thread } from '../../frames/thread';
 import type { Objfile } from '../../symtab/objfile';
 import { blockAt } from '../../frames/physical-frame';

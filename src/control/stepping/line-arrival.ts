@@ -15,7 +15,7 @@ import type { StepFilter } from './user-code';
 /** The line that is being stepped, in the function or inlined call that it belongs to. */
 export type CurrentLine = LineStart;
 
-/** How far a stretch reaches each way, in rows. A longer line only takes more moves. */
+/** How far a step range reaches each way, in rows. A longer line only takes more moves. */
 const MOST_ROWS = 200;
 
 /** How to show the thread if the step should end at `pc`, which is in the same physical frame as `current`. */
@@ -86,8 +86,11 @@ export function possibleStartsIn(body: Block): Address[] {
   return [...addresses].map((address) => body.owner.module.toAddress(address));
 }
 
-/** The code around `address` in which the step cannot end. It leaves out the function's entry, to notice recursion. */
-export function stretchAround(address: FileAddress, body: Block, mayEndAt: (at: FileAddress) => boolean): FileRange {
+/**
+ * The code around `address` in which the step cannot end, so that the back end can step through it alone. It leaves out
+ * the function's entry, so that a recursive call ends the move.
+ */
+export function stepRangeAround(address: FileAddress, body: Block, mayEndAt: (at: FileAddress) => boolean): FileRange {
   const lines = body.compunit.lines();
   const index = lines.lastAtOrBefore(address);
   const bounds = body.fileRanges.find((range) => inRange(range, address));

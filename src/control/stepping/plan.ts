@@ -6,11 +6,12 @@ import type { Address, Range } from '../../support/address';
 import type { Sal } from '../../symtab/sal';
 import type { Value } from '../../values/value';
 
+/** An address at which a move may end. The Runner keeps a trap there during the move. */
 export interface Goal {
   readonly address: Address;
   /** Any thread may reach it, as when a task moves between threads. The one that does becomes the plan's thread. */
   readonly anyThread?: boolean;
-  /** Whether this visit is the one that is meant. Under recursion, most are not. Only `thread` is sure to stand still. */
+  /** Whether this visit is the one that is meant. Under recursion, most are not. Threads other than `thread` may be running. */
   isReached?(thread: Thread): boolean;
 }
 
@@ -32,6 +33,7 @@ export type Plan<Result = Arrival> = Generator<Move, Result, Goal | undefined>;
 
 export const ONE_INSTRUCTION: Move = { kind: 'step', range: { start: 0n, end: 0n }, frameTop: 0n };
 
+/** Shows a thread at `place`, even where other lines or inlined calls share its address. */
 export function viewpointOf(place: Sal): Viewpoint {
   return {
     pc: place.pc,
@@ -40,6 +42,7 @@ export function viewpointOf(place: Sal): Viewpoint {
   };
 }
 
+/** Runs to the first of the places that the thread reaches. If it stands at one already, nothing runs. */
 export function* runTo(thread: Thread, places: readonly Sal[]): Plan {
   const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
   if (!placeHere()) yield { kind: 'run', goals: places.map(({ pc }) => ({ address: pc })) };

@@ -10,7 +10,7 @@ import { readWord } from '../../target/target';
 import { runToCallback } from './callbacks';
 import { enterCall } from './enter-call';
 import { type Ending, leaveTo, type ReturnPoint } from './leave';
-import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stretchAround } from './line-arrival';
+import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stepRangeAround } from './line-arrival';
 import { type Arrival, type Goal, type Plan, runFree } from './plan';
 import { assemblyLineOf, stepAssembly } from './step-assembly';
 import { returnTo } from './step-out';
@@ -24,8 +24,8 @@ export interface StepOptions {
   readonly onlyCall?: Address | Block;
 }
 
-/** After this many moves on one line it is a loop, and traps on the other lines are quicker than stepping. */
-const PATIENCE = 30;
+/** A line that takes more moves than this is a loop. Traps on the other lines are then quicker than single steps. */
+const MOST_MOVES_ON_A_LINE = 30;
 
 export function stepOver(thread: Thread, options: StepOptions): Plan {
   return new LineStep(thread, false, options).start();
@@ -39,8 +39,8 @@ export function stepOutOf(frame: Frame, options: StepOptions): Plan {
   return new LineStep(frame.thread, false, options).startOut(frame);
 }
 
-/** The line being stepped, and the top of its machine frame. */
-type Home = CurrentLine & { readonly cfa: Address };
+/** The line being stepped, and the canonical frame address of its physical frame. */
+type SteppedLine = CurrentLine & { readonly cfa: Address };
 
 class LineStep {
   private readonly filter: StepFilter;
@@ -61,9 +61,9 @@ class LineStep {
     const { machine } = frame.state;
     if (assemblyLineOf(machine, filter)) return yield* this.stepInAssembly();
     const instance = frame.block?.instance;
-    const home =
-      instance && filter.allows(instance) ? this.homeIn(machine, instance, frame.findSal()) : this.homeIn(machine);
-    const inPlace = home && this.accepted(arrivalInPlace(machine.pc, home, this.entersCalls, filter), home);
+    const current =
+      instance && filter.allows(instance) ? this.lineIn(machine, instance, frame.findSal()) : this.lineIn(machine);
+    const inPlace = current && this.accepted(arrivalInPlace(machine.pc, current, this.entersCalls, filter), current);
     if (inPlace) return { viewpoint: inPlace };
     // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
     const chain = instancesAround(blockAt(machine));
@@ -73,7 +73,7 @@ class LineStep {
         : -1;
     if (inner >= 0)
       return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
-    return yield* home ? this.stepFrom(home) : this.escape(machine);
+    return yield* current ? this.stepFrom(current) : this.returnToAllowedCode(machine);
   }
 
   *startOut(frame: Frame): Plan {
@@ -82,9 +82,9 @@ class LineStep {
     const instance = frame.block?.instance;
     if (instance?.kind === 'inlined') {
       this.leaving = instance;
-      const home = this.homeIn(machine, instance, frame.findSal());
-      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return yield* this.settle();
-      return home ? yield* this.stepFrom(home) : this.here();
+      const current = this.lineIn(machine, instance, frame.findSal());
+      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return yield* this.endAfterUnwinding();
+      return current ? yield* this.stepFrom(current) : this.endHere();
     }
     const { caller } = machine;
     const point =
@@ -93,59 +93,63 @@ class LineStep {
     const { pc } = point;
     const calling = assemblyLineOf(point, filter) ? undefined : filter.instanceIn(point);
     const { ending, returnValue } = yield* returnTo(frame, point);
-    if (ending !== 'returned') return yield* this.settle();
+    if (ending !== 'returned') return yield* this.endAfterUnwinding();
     const position = calling && positionIn(calling, point);
     // If the call was the last thing on its line, the next line is the one that is about to run.
     const nextLine = calling && position && arrivalAt(pc, { instance: calling, position }, false, filter);
     return { viewpoint: nextLine ?? { pc, instance: calling, position }, returnValue };
   }
 
-  private *stepFrom(start: Home): Plan {
+  private *stepFrom(start: SteppedLine): Plan {
     const { thread, entersCalls, options } = this;
     // A step that chooses its call, or enters libraries, has to see each call being made.
     const runsAtOnce = options.isRemote && (!entersCalls || (options.justMyCode && options.onlyCall === undefined));
-    for (let home = start, moves = 0; ; moves++) {
-      const body = home.instance.outermost;
-      const runs = runsAtOnce || moves > PATIENCE;
-      const outcome = yield* runs ? this.runToOtherLine(home) : this.stepOnce(home, body);
+    for (let current = start, moves = 0; ; moves++) {
+      const body = current.instance.outermost;
+      const runs = runsAtOnce || moves > MOST_MOVES_ON_A_LINE;
+      const outcome = yield* runs ? this.runToOtherLine(current) : this.stepOnce(current, body);
       if (typeof outcome === 'object') return outcome;
-      if (outcome === 'caught') return yield* this.settle();
+      if (outcome === 'caught') return yield* this.endAfterUnwinding();
       if (runs) moves = 0;
 
       const { machine } = thread;
-      if (machine.sp >= home.cfa || !body.contains(machine.pc)) {
+      if (machine.sp >= current.cfa || !body.contains(machine.pc)) {
         if (assemblyLineOf(machine, this.filter)) return {};
-        const outer = this.homeAfterReturn(machine);
-        if (!outer) return yield* this.escape(machine);
-        if (this.leaving) return this.here();
-        [home, moves] = [outer, 0];
+        const outer = this.lineAfterReturn(machine);
+        if (!outer) return yield* this.returnToAllowedCode(machine);
+        if (this.leaving) return this.endHere();
+        [current, moves] = [outer, 0];
       }
-      const viewpoint = this.arrival(machine, home);
+      const viewpoint = this.arrival(machine, current);
       if (viewpoint) return { viewpoint };
     }
   }
 
-  /** Steps through a stretch of the line, and deals with the call that it ends in, if it does. */
-  private *stepOnce(home: Home, body: Block): Plan<Arrival | Ending | undefined> {
+  /** Single-steps through one range of the line. If that ends in a call, it enters the call or runs it to its end. */
+  private *stepOnce(current: SteppedLine, body: Block): Plan<Arrival | Ending | undefined> {
     const { thread } = this;
     const { module } = body.owner;
-    const { start, end } = stretchAround(module.toFileAddress(thread.machine.pc), body, (address) =>
-      Boolean(arrivalAt(module.toAddress(address), home, this.entersCalls, this.filter)),
+    const { start, end } = stepRangeAround(module.toFileAddress(thread.machine.pc), body, (address) =>
+      Boolean(arrivalAt(module.toAddress(address), current, this.entersCalls, this.filter)),
     );
-    yield { kind: 'step', range: { start: module.toAddress(start), end: module.toAddress(end) }, frameTop: home.cfa };
+    yield {
+      kind: 'step',
+      range: { start: module.toAddress(start), end: module.toAddress(end) },
+      frameTop: current.cfa,
+    };
 
     const { pc, sp, target } = thread.machine;
-    if (sp >= home.cfa) return undefined;
-    const isRecursion = pc === module.toAddress(body.entry) && sp + 8n < home.cfa;
+    if (sp >= current.cfa) return undefined;
+    const isRecursion = pc === module.toAddress(body.entry) && sp + 8n < current.cfa;
     if (body.contains(pc) && !isRecursion) return undefined;
     // After a call, and after a tail call too, the address to come back to is on top of the stack.
     const top = readWord(target, sp);
-    const point = sp + 8n === home.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
-    if (!point) return this.here();
+    const point = sp + 8n === current.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
+    if (!point) return this.endHere();
     return yield* this.afterCall({ pc: point.pc, sp: point.sp });
   }
 
-  /** The thread has just made a call. */
+  /** Enters the call that the thread has just made, or runs it to its end. */
   private afterCall(back: ReturnPoint): Plan<Arrival | Ending> {
     const enters = this.entersCalls && this.isChosen(back.pc);
     return enters ? enterCall(this.thread, back, this.filter) : leaveTo(this.thread, back);
@@ -157,45 +161,47 @@ class LineStep {
     if (!('exit' in result)) return result;
     const { pc, sp, target } = thread.machine;
     const returnPc = result.exit === 'jumped' ? readWord(target, sp) : pc;
-    if (!thread.host.program.objfileForPc(returnPc)) return this.here();
+    if (!thread.host.program.objfileForPc(returnPc)) return this.endHere();
     const outcome = result.exit === 'jumped' ? yield* this.afterCall({ pc: returnPc, sp: sp + 8n }) : 'returned';
     return typeof outcome === 'object' ? outcome : yield* this.finishCallingLine();
   }
 
-  /** The thread has just come back from a call. */
+  /** Steps through the rest of the line whose call has just returned. */
   private *finishCallingLine(): Plan {
     const { machine } = this.thread;
     if (assemblyLineOf(machine, this.filter)) return {};
-    const home = this.homeAfterReturn(machine);
-    if (!home) return yield* this.escape(machine);
-    const viewpoint = this.arrival(machine, home);
-    return viewpoint ? { viewpoint } : yield* this.stepFrom(home);
+    const current = this.lineAfterReturn(machine);
+    if (!current) return yield* this.returnToAllowedCode(machine);
+    const viewpoint = this.arrival(machine, current);
+    return viewpoint ? { viewpoint } : yield* this.stepFrom(current);
   }
 
-  private *runToOtherLine(home: Home): Plan<Arrival | Ending> {
+  /** Runs at full speed, with a trap wherever the step could end. */
+  private *runToOtherLine(current: SteppedLine): Plan<Arrival | Ending> {
     const { thread, filter } = this;
-    const body = home.instance.outermost;
+    const body = current.instance.outermost;
     const { caller, pc, sp } = thread.machine;
     const { onlyCall } = this.options;
     const beforeChosenCall = typeof onlyCall === 'bigint' ? [salAt(body.owner, onlyCall - 1n).pc] : [];
     // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
     const goals = possibleStartsIn(body)
-      .filter((address) => arrivalAt(address, home, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
-      .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === home.cfa }));
+      .filter((address) => arrivalAt(address, current, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
+      .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === current.cfa }));
     const back = { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp };
-    const isInCallee = ({ outermost }: Block): boolean => (thread.machine.cfa ?? 0n) < home.cfa || outermost !== body;
+    const isInCallee = ({ outermost }: Block): boolean =>
+      (thread.machine.cfa ?? 0n) < current.cfa || outermost !== body;
     if (this.entersCalls && onlyCall === undefined)
       return yield* runToCallback(thread, back, { filter, callers: [pc], goals, accepts: isInCallee });
     const outcome = yield* leaveTo(thread, back, goals);
     return typeof outcome === 'string' ? outcome : 'returned';
   }
 
-  /** From code that a step may not stop in, back to the nearest caller where it may. */
-  private *escape(from: MachineFrame): Plan {
+  /** Runs from code in which the step may not stop back to the nearest caller in which it may. */
+  private *returnToAllowedCode(from: MachineFrame): Plan {
     const { thread, filter } = this;
     const point = this.firstAllowed(from.caller);
     if (!point) {
-      // In a program without debug information, the best to be had is the caller.
+      // In a program without debug information, the step ends in the caller.
       const caller = from.program.objfiles[0].debugFilename ? undefined : from.caller;
       if (!caller) return yield* runFree();
       yield* leaveTo(thread, caller);
@@ -207,17 +213,18 @@ class LineStep {
       ? runToCallback(thread, point, { filter, callers })
       : leaveTo(thread, point);
     if (typeof outcome === 'object') return outcome;
-    return yield* outcome === 'caught' ? this.settle() : this.finishCallingLine();
+    return yield* outcome === 'caught' ? this.endAfterUnwinding() : this.finishCallingLine();
   }
 
-  private arrival(machine: MachineFrame, home: Home): Viewpoint | undefined {
-    return this.accepted(arrivalAt(machine.pc, home, this.entersCalls, this.filter), home);
+  private arrival(machine: MachineFrame, current: SteppedLine): Viewpoint | undefined {
+    return this.accepted(arrivalAt(machine.pc, current, this.entersCalls, this.filter), current);
   }
 
-  private accepted(viewpoint: Viewpoint | undefined, home: Home): Viewpoint | undefined {
+  /** Refuses a place inside the inlined call that is being left, or inside one that the user did not choose. */
+  private accepted(viewpoint: Viewpoint | undefined, current: SteppedLine): Viewpoint | undefined {
     const chain = instancesAround(viewpoint?.instance);
     if (this.leaving && chain.includes(this.leaving)) return undefined;
-    const entered = chain[chain.indexOf(home.instance) - 1] as Block | undefined;
+    const entered = chain[chain.indexOf(current.instance) - 1] as Block | undefined;
     return entered && !this.isChosen(entered) ? undefined : viewpoint;
   }
 
@@ -225,8 +232,8 @@ class LineStep {
     return (this.options.onlyCall ?? call) === call;
   }
 
-  /** The rest of the calling line is still to be stepped. */
-  private homeAfterReturn(machine: MachineFrame): Home | undefined {
+  /** The line whose call has just returned. The rest of it is still to be stepped. */
+  private lineAfterReturn(machine: MachineFrame): SteppedLine | undefined {
     const { objfile, cfa } = machine;
     if (!objfile || cfa === undefined || !this.filter.mayStopIn(objfile)) return undefined;
     const call = objfile.module.toFileAddress(machine.pc - 1n);
@@ -237,11 +244,11 @@ class LineStep {
       : { cfa, instance: chain[depth], position: chain[depth - 1]?.callSite ?? salAt(objfile, machine.pc - 1n) };
   }
 
-  private homeIn(
+  private lineIn(
     machine: MachineFrame,
     instance = this.filter.instanceIn(machine),
     position = instance && positionIn(instance, machine),
-  ): Home | undefined {
+  ): SteppedLine | undefined {
     const { cfa } = machine;
     return instance && position && cfa !== undefined ? { instance, position, cfa } : undefined;
   }
@@ -257,19 +264,20 @@ class LineStep {
   }
 
   /** Ends the step where an exception or a `longjmp` has landed, or if that is in a library, in the code that called it. */
-  private *settle(): Plan {
+  private *endAfterUnwinding(): Plan {
     const { machine } = this.thread;
-    return this.mayStopIn(machine) || !this.firstAllowed(machine.caller) ? this.here() : yield* this.escape(machine);
+    return this.mayStopIn(machine) || !this.firstAllowed(machine.caller)
+      ? this.endHere()
+      : yield* this.returnToAllowedCode(machine);
   }
 
-  /** Ends the step where the thread is. */
-  private here(): Arrival {
+  private endHere(): Arrival {
     const { machine } = this.thread;
     return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
   }
 }
 
-/** The line that one of a machine frame's functions is at. */
+/** The line that one of the functions of a physical frame is at. */
 function positionIn(instance: Block, machine: MachineFrame): CurrentLine['position'] {
   const chain = instancesAround(blockAt(machine));
   return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, machine.lookupPc);

@@ -29,7 +29,10 @@ export function* returnTo(frame: Frame, destination: MachineFrame): Plan<Return>
   return { ending: 'returned', returnValue };
 }
 
-/** The library code that has run since may have freed what the value points to, unless it has only passed the value on. */
+/**
+ * Library code has run since the function returned `value`, and may have freed what it points to. So a value with
+ * pointers is kept only if the library has returned the same bytes in turn.
+ */
 function stillCertain(value: Value, thread: Thread, callee: DebugSymbol): Value | undefined {
   const bytes = attempt(() => value.bytes());
   if (!bytes) return undefined;

@@ -23,10 +23,11 @@ export function firstUserFrame(thread: Thread): Frame | undefined {
   return first(thread.frames(), (frame) => !frame.objfile?.isAllLibraryCode && isUserCode(frame.block?.instance));
 }
 
+/** Decides which code a step may stop in. */
 export class StepFilter {
   constructor(
     private readonly justMyCode: boolean,
-    /** Someone who steps in library code that they can read is there on purpose. */
+    /** The function that the step starts in. Even if it is library code the step may stop in it, given its source. */
     private readonly start: Block | undefined,
   ) {}
 
@@ -40,12 +41,12 @@ export class StepFilter {
     return !this.justMyCode || !symtab.isLibraryCode;
   }
 
-  /** A system library's debug information is not worth opening only to be turned down. */
+  /** A quick test, which saves opening the debug information of a library in which the step would not stop. */
   mayStopIn(objfile: Objfile): boolean {
     return !this.justMyCode || !objfile.isAllLibraryCode || objfile === this.start?.owner;
   }
 
-  /** The innermost function or inlined call of a machine frame that a step may stop in. */
+  /** The innermost function or inlined call of a physical frame that a step may stop in. */
   instanceIn(frame: MachineFrame): Block | undefined {
     if (!frame.objfile || !this.mayStopIn(frame.objfile)) return undefined;
     return instancesAround(blockAt(frame)).find((instance) => this.allows(instance));

@@ -13,7 +13,7 @@ import { type ByteSource, openFile } from '../../elf/byte-source';
 import { ElfFile } from '../../elf/elf-file';
 import { xzPieces } from '../../elf/xz';
 import { cachePath, unlessRefused } from '../../support/cache';
-import { fail, messageOf } from '../../support/errors';
+import { fail, ignore, messageOf } from '../../support/errors';
 
 interface Compression {
   readonly name: string;
@@ -26,10 +26,10 @@ const COMPRESSIONS: readonly Compression[] = [
   { name: 'zstd', magic: '28b52ffd', pieces: (_, file) => zstdPieces(file) },
   { name: 'xz', magic: 'fd377a585a00', pieces: (_, file) => xzPieces(file) },
   { name: 'lz4', magic: '04224d18', pieces: (path) => outputOf('lz4', ['-dc', '--', path]) },
-  { name: 'gzip', magic: '1f8b', pieces: (path) => pipeline(createReadStream(path), createGunzip(), () => undefined) },
+  { name: 'gzip', magic: '1f8b', pieces: (path) => pipeline(createReadStream(path), createGunzip(), traceFailure) },
 ];
 
-/** zstd may make 32,768 times as much of it, which is all in memory at once. */
+/** How much is decompressed at once. zstd may expand it 32,768 times, and all of that is held in memory. */
 const ZSTD_INPUT_SIZE = 4096;
 const PIECE_SIZE = 64 << 10;
 const ZEROS = Buffer.alloc(PIECE_SIZE);
@@ -96,6 +96,11 @@ function openNameless(): number {
     return descriptor;
   }
   return fail('A compressed core needs a folder to be unpacked in, and neither the cache nor TMPDIR can be written.');
+}
+
+/** `pipeline` demands a callback. Whoever reads the stream gets the same error. */
+function traceFailure(error: Error | null): void {
+  if (error) ignore(error);
 }
 
 function* zstdPieces(file: ByteSource): Generator<Uint8Array> {

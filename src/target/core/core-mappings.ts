@@ -48,7 +48,7 @@ export class MappedFiles {
     const found = [...(this.sysroot ? [join(this.sysroot, path)] : []), path].find(isFile);
     const file = found === undefined ? undefined : attempt(() => openFile(found));
     if (!file) return undefined;
-    // A program or a library is relocated as it is loaded, and is known by its build id. Its module answers for it.
+    // An ELF file is read through its Module, which checks the build id and leaves out the parts that were relocated.
     const isElf = file.size >= 4 && file.read(0, 4).toString('latin1') === '\x7fELF';
     const isChanged = found === path && file.status!.mtimeMs > this.dumpedAt;
     if (!isElf && !isChanged) return file;

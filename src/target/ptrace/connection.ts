@@ -1,15 +1,16 @@
+// Sends requests to the helper, and sorts what comes back into replies and events.
 import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import type { Cursor } from '../../elf/cursor';
-import { attempt, DebuggerError } from '../../support/errors';
+import { attempt, DebuggerError, ignore } from '../../support/errors';
 import { makePipes, type Transport } from './start/helper-process';
 import { encodeRequest, type Field, Message, MessageReader, PROTOCOL_VERSION, type Request } from './protocol';
 
-const PATIENCE_MS = 60_000;
-/** The start of the greeting. A far shell may print what it likes before that. */
+const START_TIMEOUT_MS = 60_000;
+/** The start of the greeting. The shell on another machine may print anything before it. */
 const HELLO = Buffer.of(5, 0, 0, 0, Message.hello);
 
 /** The helper's answer that a system call failed. */
@@ -117,18 +118,18 @@ export class Connection {
     this.receive();
   }
 
-  /** When its stream closes, the helper kills the program that it launched, or lets go of the one it attached to. */
+  /** When its stream closes, the helper kills the program that it launched, or detaches from the one it attached to. */
   async close(): Promise<void> {
     this.shut();
     await this.ended;
   }
 
   private greeting(started: Promise<void>, cancelled: AbortSignal | undefined): Promise<void> {
-    this.ended = started.catch(() => undefined);
+    this.ended = started.catch(ignore);
     let timer: NodeJS.Timeout;
     const greeted = new Promise<void>((resolve, reject) => {
       const fail = (problem: string): void => reject(new DebuggerError(`The ptrace helper ${problem}.`));
-      timer = setTimeout(() => fail('did not start in time'), PATIENCE_MS);
+      timer = setTimeout(() => fail('did not start in time'), START_TIMEOUT_MS);
       cancelled?.addEventListener('abort', () => fail('was cancelled'));
       started.catch(reject);
       this.listener = {
@@ -151,7 +152,7 @@ export class Connection {
     }
   }
 
-  /** Puts an event aside, and drops a reply that nobody waits for. Gives the kind of any other reply. */
+  /** Queues an event, and drops a reply that nobody waits for. Returns the kind of any other reply. */
   private sort(message: Cursor): Message | undefined {
     const kind: Message = message.u8();
     if (kind !== Message.done && kind !== Message.failed) this.backlog.push([kind, message]);

@@ -1,3 +1,4 @@
+// Decodes the helper's `output` messages.
 import { StringDecoder } from 'node:string_decoder';
 import type { Cursor } from '../../elf/cursor';
 import { rest } from './protocol';

@@ -1,4 +1,4 @@
-// Memory of our own in the program. The program's heap and its locks are left alone.
+// Scratch memory for the debugger inside the program. It never comes from the program's heap, whose locks may be held.
 import { SegmentType } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -20,7 +20,7 @@ export class Scratch {
   private dataArea?: Area;
   private readonly codeAreas = new WeakMap<Module, Area[]>();
 
-  /** `permanent` are modules that are never unloaded. */
+  /** `permanent` are modules that are never unloaded. The helper's shared step buffer goes into one of them. */
   constructor(
     private readonly connection: Connection,
     private readonly permanent: readonly Module[],
@@ -28,7 +28,7 @@ export class Scratch {
     connection.post(Request.lendBuffer, this.code() ?? 0n);
   }
 
-  /** It is mapped afresh, and never freed. */
+  /** Memory from a mapping of our own. It is never freed. */
   data(size: number): Address {
     if (!this.dataArea || !hasRoom(this.dataArea, size)) this.dataArea = this.map(Math.max(size + 16, DATA_AREA_SIZE));
     return take(this.dataArea, size);

@@ -23,7 +23,7 @@ export function lineShownIn(frame: Frame): CurrentLine | undefined {
   return instance && !(isBrace && standsInBookkeeping(frame)) ? { instance, position } : undefined;
 }
 
-/** For the end of a step out. GCC puts some calls that a statement makes on the coroutine's closing brace. */
+/** Corrects the line at which a step out ends. GCC puts some of a statement's calls on the coroutine's closing brace. */
 export function onLineOfCall(arrival: Arrival): Arrival {
   const { viewpoint } = arrival;
   const coroutine = coroutineOf(viewpoint?.instance);
@@ -51,7 +51,7 @@ export function lineOfAwait(state: CoroutineState): CurrentLine | undefined {
   return position && { instance: state.coroutine.instance, position };
 }
 
-/** An inlined future is reached through the line of its await each time that it is polled, so that counts too. */
+/** Whether the frame is at `line`, or at an await through which each poll reaches the inlined future that has `line`. */
 export function isOnLine(frame: Frame, line: CurrentLine | undefined): boolean {
   const instance = frame.block?.instance;
   return instance !== undefined && line !== undefined && isSameLine(positionSeenFrom(instance, line), frame.findSal());

@@ -20,7 +20,7 @@ export const SUPERSEDED: Arrival = {
   description: 'The task was dropped while it waited. This is another one, which has its address now.',
 };
 
-/** What polls a spawned task. The frames older than that belong to no awaiter of it. */
+/** The executors' functions that poll a spawned task. No frame older than one of these is an awaiter of the task. */
 const TASK_HARNESS = /^(tokio::runtime::task|async_task::raw)::/;
 
 /** The nearest awaiter of a C++ coroutine that a step may stop in. */
@@ -43,7 +43,7 @@ export function isAwaitedFrom(machine: MachineFrame, filter: StepFilter): boolea
   return false;
 }
 
-/** Ends a step in the function that disposes of the state, which is shown at the await that will never be over. */
+/** Ends a step in the function that disposes of the state, and shows it at the await that will now never finish. */
 export function* endAsDropped(thread: Thread, state: CoroutineState, line: CurrentLine | undefined): Plan {
   const body = blockAt(thread.machine)?.outermost;
   if (body) yield* runTo(thread, [placeOfInstance(body)]);
@@ -56,7 +56,7 @@ function fateOf({ isRust, index }: CoroutineState): string {
   return index === FutureIndex.panicked ? 'The task has panicked' : 'The task was dropped while it waited';
 }
 
-/** What an async function returns is inside the `Poll::Ready` that its body does. */
+/** The body of an async function returns a `Poll::Ready`. This replaces it with the result inside. */
 export function withResult(arrival: Arrival): Arrival {
   const { returnValue } = arrival;
   const result = returnValue && attempt(() => findMember(returnValue, '0'));

@@ -11,10 +11,11 @@ import { isOptimized } from '../../../symtab/lines/prologue';
 import { leaveTo } from '../leave';
 import type { Plan } from '../plan';
 
-/** What the language calls on a promise or an awaitable. */
+/** The methods that the compiler calls on a promise or an awaitable. */
 const PROTOCOL =
   /^(await_(ready|suspend|resume|transform)|operator co_await|get_return_object|(initial|final)_suspend|(yield|return)_value|return_void|unhandled_exception)\b/;
 
+/** Whether the frame is in code that the compiler has added to a coroutine, and not in one of its statements. */
 export function standsInBookkeeping({ block, state: { machine } }: Frame): boolean {
   const instance = block?.instance;
   return instance !== undefined && isBookkeepingAt(instance, instance.owner.module.toFileAddress(machine.lookupPc));

@@ -40,7 +40,7 @@ class CoroutineStep {
   private followed?: Followed;
   /** The line that is being stepped. Without one, the step ends at the first statement that it comes to. */
   private line?: CurrentLine;
-  /** The top of that line's physical frame, and the top of the frames that are shown as part of it. */
+  /** The canonical frame address of that line's physical frame, and of the oldest frame that is shown as part of it. */
   private cfa?: Address;
   private top?: Address;
   /** What the next round does in place of an ordinary step. */
@@ -151,7 +151,7 @@ class CoroutineStep {
   /** Whether the step is over. If it is not, this prepares the next round. */
   private endsAt({ viewpoint }: Arrival, round: number): boolean {
     const { thread, options, followed } = this;
-    // Nearly every step ends here, and that is worth telling without a look at the stack.
+    // Nearly every step is outside any coroutine, and ends here without the cost of unwinding the stack.
     const instance = viewpoint?.instance;
     const mayBeProtocol =
       this.mode === 'in' && instance?.compunit.language === 'c++' && instance !== this.line?.instance;
@@ -161,7 +161,7 @@ class CoroutineStep {
     const frame = thread.newestFrame;
     const { machine } = frame.state;
     const isDeeper = frame.isInlined || (machine.cfa ?? 0n) < (this.cfa ?? 0n);
-    // The call that was chosen has been entered, but it may only make the coroutine.
+    // The chosen call has been entered. It may only create the coroutine, so later rounds may enter any call.
     if (isDeeper) this.options = { ...options, onlyCall: undefined };
     if (this.mode === 'in' && options.justMyCode && isDeeper && isProtocolCall(frame)) {
       this.detour = ordinary.stepOutOf(frame, options);
@@ -181,7 +181,7 @@ class CoroutineStep {
     this.thread = event.thread;
     switch (event.kind) {
       case 'resumed':
-        // So far it may have been running in its ramp.
+        // Until now it may have been running in its ramp function, so its state is looked up afresh.
         this.enter((!state.isRust && CoroutineState.at(state.program, state.address)) || state, this.line);
         return this.mode === 'out' ? undefined : this.arrivalHere();
       case 'replaced':

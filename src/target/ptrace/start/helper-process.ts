@@ -1,7 +1,8 @@
+// Finding the helper, and the ways to start it on this machine.
 import { execFileSync, spawn, type SpawnOptions, type StdioOptions } from 'node:child_process';
 import { accessSync, chmodSync, constants } from 'node:fs';
 import { join } from 'node:path';
-import { DebuggerError, messageOf } from '../../../support/errors';
+import { DebuggerError, ignore, messageOf } from '../../../support/errors';
 
 /** Runs a command line somewhere, such as in the editor's terminal. It rejects if the command fails. */
 export type Starter = (command: readonly string[]) => Promise<void>;
@@ -14,7 +15,8 @@ export function helperPath(): string {
   const path = join(__dirname, 'scopewalk-helper');
   try {
     accessSync(path, constants.X_OK);
-  } catch {
+  } catch (error) {
+    ignore(error);
     restorePermission(path);
   }
   return path;
@@ -43,7 +45,7 @@ export function asChild(shared?: readonly number[]): Transport {
   return throughStarter(
     ([path, ...args]) =>
       new Promise((resolve, reject) => {
-        // In a session of its own it outlives a kill of our whole group, and can still let go of the program.
+        // In a session of its own it outlives a kill of our whole group, and can still detach from the program.
         const apart: SpawnOptions = { stdio: ['ignore', 'ignore', 'inherit'], detached: true };
         const child = spawn(path, args, shared ? { stdio: sharing(shared) } : apart);
         child.on('error', reject);

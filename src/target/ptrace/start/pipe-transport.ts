@@ -2,9 +2,10 @@
 import { spawn } from 'node:child_process';
 import { closeSync, constants, openSync, readFileSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { DebuggerError } from '../../../support/errors';
+import { DebuggerError, ignore } from '../../../support/errors';
 import { helperPath, type Transport } from './helper-process';
 
+/** A command that runs a shell command line on another machine, or in a container. */
 export interface PipeTransport {
   readonly pipeProgram: string;
   /** One shell command line is added after these. */
@@ -26,7 +27,7 @@ export function throughPipe({ pipeProgram, pipeArgs = [] }: PipeTransport): Tran
       });
       for (const end of ends) closeSync(end);
       const upload = new Socket({ fd: openSync(requests, constants.O_WRONLY | constants.O_NONBLOCK), readable: false });
-      upload.on('error', () => undefined).write(helper, () => upload.destroy());
+      upload.on('error', ignore).write(helper, () => upload.destroy());
 
       let complaint = '';
       child.stderr?.on(
@@ -58,8 +59,8 @@ export function throughPipe({ pipeProgram, pipeArgs = [] }: PipeTransport): Tran
 }
 
 /**
- * The command line is ours alone: the user's paths and arguments travel in the protocol. It takes the helper from
- * standard input into a private folder, in the first place that lets a file be executed.
+ * The command line that runs on the other machine. It copies the helper from standard input into a private folder, in
+ * the first place that lets a file be executed. It holds no text of the user's: paths and arguments go by the protocol.
  */
 function bootstrap(size: number): string {
   const script = [

@@ -6,7 +6,7 @@ import { Connection } from '../connection';
 import type { Transport } from './helper-process';
 import { Request, rest } from '../protocol';
 
-const PATIENCE_MS = 10_000;
+const START_TIMEOUT_MS = 10_000;
 
 /** Records the traps and page protections that the helper has put into the process, in the helper's own encoding. */
 export class Rescue {
@@ -35,7 +35,7 @@ export class Rescue {
   async undo(transport: Transport, pid: number): Promise<boolean> {
     let connection: Connection | undefined;
     try {
-      connection = await Connection.open(transport, AbortSignal.timeout(PATIENCE_MS));
+      connection = await Connection.open(transport, AbortSignal.timeout(START_TIMEOUT_MS));
       connection.listener = undefined;
       connection.request(Request.rescue, pid, Buffer.concat([...this.traps.values(), ...this.pages]));
       return true;
