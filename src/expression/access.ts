@@ -1,4 +1,4 @@
-// Reaching the parts of a value as the programmer thinks of them: through formatters, smart pointers and dynamic types.
+// Finds the members and elements of a value, looking through formatters, smart pointers and dynamic types.
 import { attempt, type DebuggerError, fail } from '../support/errors';
 import { CHAR } from '../symtab/types/builtin-types';
 import { isSameName, splitName } from '../symtab/names/names';
@@ -15,10 +15,11 @@ import { visualizationOf } from '../values/display/visualization';
 import { asPartOf, subobject } from './cpp/categories';
 import { didYouMean, membersOf } from './suggestions';
 
+/** One step on the way into a value, such as a `shared_ptr` and then the object that it points to. */
 export interface Layer {
   readonly value: Value;
   readonly view?: View;
-  /** Why a value that has a formatter has no view. */
+  /** Set if the value has a formatter that could not read it, as for a corrupt container. */
   readonly error?: DebuggerError;
 }
 
@@ -26,7 +27,7 @@ const MOST_LAYERS = 16;
 const OWNING =
   /^std::(__\w+::)?(array|vector|deque|(forward_)?list|(unordered_)?map|basic_string|optional|variant|expected|tuple|pair|stack|queue)</;
 
-/** A value, then what it stands for, holds or points to, and so on inward. */
+/** Yields a value, then the value that it stands for, holds or points to, and so on inward. */
 export function* layersOf(outermost: Value): Generator<Layer> {
   let value: Value | undefined = outermost.referent();
   for (let depth = 0; value && depth < MOST_LAYERS; depth++) {
@@ -44,7 +45,9 @@ export function* layersOf(outermost: Value): Generator<Layer> {
   }
 }
 
-/** As an operand: Rust's references and boxes are looked through as well. */
+/**
+ * The value that an operator works on. It looks through what `unwrap` does, and through Rust's references and boxes.
+ */
 export function operandOf(wrapped: Value): Value {
   let value = unwrap(wrapped);
   for (let depth = 0; depth < MOST_LAYERS; depth++) {
@@ -61,7 +64,7 @@ function heldByRustPointer(value: Value): Value | undefined {
   return type.isRust ? viewOf(value)?.content : undefined;
 }
 
-/** What a formatter shows comes before what the library keeps, should both have the name. */
+/** `object.name`. A member that a formatter shows wins over the library's private member of the same name. */
 export function memberOf(object: Value, name: string): Value {
   const layers: Layer[] = [];
   for (const layer of layersOf(object)) {
@@ -85,7 +88,7 @@ export function memberOf(object: Value, name: string): Value {
   return fail(`${variant.type.shortName} has no member named ${name}.${didYouMean(name, names)}`);
 }
 
-/** A row that natvis shows, for a name that the language has no meaning for. */
+/** The row of that name in the object's natvis entry. It is the last resort, for a name that is not a real member. */
 function visualizedMember(object: Value, name: string): Value | undefined {
   const rows = attempt(() => visualizationOf(object)?.expansion()?.named());
   const row = rows?.find((candidate) => candidate.name === name);
@@ -103,19 +106,19 @@ export function declaredMember(object: Value, name: string): Value | undefined {
   return path && subobject(object, path);
 }
 
-/** The object that this one is a base of, as const as this one is. */
+/** The most derived object that contains `object`, with the same qualifiers. */
 export function wholeOf(object: Value): Value {
   const whole = completeObject(object);
   return whole === object ? object : asPartOf(object, whole);
 }
 
-/** The part of an object that is the class of that name. */
+/** The base subobject of the named class, or the object itself if it is of that class. */
 export function partOfClass(declared: Value, name: string): Value | undefined {
   const isNamed = ({ definition }: StructType): boolean => isSameName(definition.die.name ?? '', name, 'any-arguments');
   for (const object of new Set([declared, wholeOf(declared)])) {
     const type = object.type.resolved;
     if (type.kind !== 'struct' || type.isRust) continue;
-    // A direct base that is also an indirect one has no other way to be named.
+    // A class may be both a direct and an indirect base. The name then means the direct one, which has no other name.
     const direct = isNamed(type)
       ? []
       : type.fields.filter(
@@ -127,7 +130,7 @@ export function partOfClass(declared: Value, name: string): Value | undefined {
   return undefined;
 }
 
-/** `object.A::B::`, where namespaces may come before the classes. */
+/** The subobject that `object.A::B::` names. The first names may be namespaces, which are skipped. */
 export function qualified(object: Value, classes: readonly string[]): Value {
   if (classes.length === 0) return object;
   const objects = [...layersOf(object)].filter(({ value }) => value.type.resolved.kind === 'struct');
@@ -141,12 +144,12 @@ export function qualified(object: Value, classes: readonly string[]): Value {
   }, start);
 }
 
-/** `*value`. Undefined for a class that only an operator of its own could dereference. */
+/** `*value`. Undefined for a class that has no formatter, so that the caller tries its `operator*`. */
 export function contentOf(wrapped: Value): Value | undefined {
   const value = unwrap(wrapped);
   const [view, { kind }] = [viewOf(value), value.type.resolved];
   if (view?.content) return heldBy(value, view.content);
-  // What Rust's guards and slices dereference to is what they are shown as.
+  // A Rust lock guard or slice is already shown as its contents, so dereferencing it changes nothing.
   if (wrapped.type.isRust && kind !== 'pointer' && (view || value !== wrapped)) return value;
   if (view?.text !== undefined && !view.elements)
     fail(`The value is ${view.text}, so there is nothing to dereference.`);
@@ -154,7 +157,7 @@ export function contentOf(wrapped: Value): Value | undefined {
   return kind === 'function' ? value : value.dereference();
 }
 
-/** An element of a container that owns it is as const as the container. That of a span or a smart pointer is not. */
+/** Gives an element the qualifiers of a container that owns it. A const span or smart pointer does not pass them on. */
 export function heldBy(container: Value, element: Value): Value {
   const isOwner = OWNING.test(container.type.resolved.name);
   return isOwner ? element.as(withQualifiers(element.type, qualifiersOf(container.type))) : element;
@@ -173,7 +176,7 @@ export function toIndex(operand: Value): number {
   return Number(toWideIndex(operand));
 }
 
-/** With all its bits, as the index of a pointer needs them. */
+/** An index as a bigint, since the index of a pointer may need all 64 bits. */
 export function toWideIndex(operand: Value): bigint {
   const value = operandOf(operand);
   const type = value.type.resolved;
@@ -192,13 +195,13 @@ export function elementByPosition(container: Value, index: Value): Value {
   return visualizedElement(container.referent(), index) ?? elementAt(operandOf(container), index);
 }
 
-/** Undefined unless natvis says what the parts of the container are. */
+/** The element at an index of the container's natvis entry. Undefined if no entry expands the container. */
 export function visualizedElement(container: Value, index: Value): Value | undefined {
   const row = visualizationOf(container)?.expansion()?.elements.require(toIndex(index));
   return row && ('value' in row ? row.value : fail(`${row.name} has no value of its own.`));
 }
 
-/** `value[from..to]`, of whatever has its elements side by side. */
+/** `value[from..to]`, for any container whose elements are contiguous in memory. */
 export function sliceOf(value: Value, from: bigint, stated: bigint | undefined): Value {
   const [view, isPointer] = [viewOf(value), value.type.resolved.kind === 'pointer'];
   const sequence = isPointer ? undefined : sequenceOf(value);
@@ -219,7 +222,7 @@ function contiguous(container: Value, sequence: Sequence | undefined, length: nu
   if (first && last && !isEntry(first) && !isEntry(last) && first.address !== undefined) {
     const array = first.part(arrayOf(first.type, length), 0);
     const endsAtLast = array.index(lengthOfArray(array.type) - 1).address === last.address;
-    // A deque's ends may be the right distance apart by chance.
+    // A deque is never contiguous, even if its first and last elements happen to lie the right distance apart.
     const isDeque = /deque/i.test(container.type.resolved.name.split('<')[0]);
     if (endsAtLast && !isDeque) return array;
   }

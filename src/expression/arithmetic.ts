@@ -1,9 +1,9 @@
-// Arithmetic on numbers, before any language has wrapped or rounded the result.
+// Exact arithmetic on integers and fractions. Each language's operators wrap or round the result afterwards.
 import { fail } from '../support/errors';
 import type { BaseType, Type } from '../symtab/types/type';
 import { fraction, type Real } from '../values/numbers/floats';
 
-/** Each takes the sign of the difference, which is NaN if either side is. */
+/** The comparison operators. Each takes the sign of left minus right, which is NaN if either operand is NaN. */
 export const COMPARISONS: Record<string, ((order: number) => boolean) | undefined> = {
   '==': (order) => order === 0,
   '!=': (order) => order !== 0,
@@ -24,7 +24,7 @@ export const ON_INTEGERS: Record<string, ((a: bigint, b: bigint) => bigint) | un
   '^': (a, b) => a ^ b,
 };
 
-/** Exact, so that the one rounding to the result's format is right for every format. */
+/** These compute exact fractions, so the result is rounded only once, whatever its floating-point format. */
 export const ON_REALS: Record<string, ((a: Real, b: Real) => Real) | undefined> = {
   '+': add,
   '-': (a, b) => add(a, negate(b)),
@@ -45,7 +45,7 @@ export function compareReals(a: Real, b: Real): number {
   return a === b ? 0 : signOf(add(a, negate(b)));
 }
 
-/** Next to a zero, an infinity or NaN, only the sign of a fraction matters. */
+/** Stands in for a fraction whose partner is zero, infinite or NaN, since only its sign then affects the result. */
 function signOf(real: Real): number {
   if (typeof real === 'number') return real;
   return real.numerator < 0n ? -1 : 1;

@@ -1,4 +1,4 @@
-// `=`, `+=` and the like, `++` and `--`.
+// The operators that change a value: `=`, compound assignments such as `+=`, and `++` and `--`.
 import { fail } from '../support/errors';
 import { INT } from '../symtab/types/builtin-types';
 import { destinationOf, isCopyable } from '../values/assign';
@@ -20,12 +20,12 @@ export class Assignments {
     private readonly operations: Operations,
   ) {}
 
-  /** Called before the operands are evaluated. */
+  /** Throws if side effects are forbidden. Callers ask before they evaluate the operands. */
   checkAllowed(): void {
     if (this.calls.mode === 'read') fail('An assignment is not carried out here, because it would change the program.');
   }
 
-  /** `operator` is what comes before the `=`, if anything. */
+  /** `operator` is `+` for `+=`, and empty for a plain `=`. */
   assign(destination: Value, operator: string, source: Value): Value {
     const { calls } = this;
     const target = operandOf(destination);

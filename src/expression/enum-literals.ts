@@ -1,4 +1,4 @@
-// `Red`, `None` and `Some(1)`, which mean something only where the type is known from the other side.
+// Enumerators and Rust variants such as `Red`, `None` and `Some(1)`, whose type comes from the other operand.
 import { fromInteger } from '../support/bytes';
 import { fail } from '../support/errors';
 import { splitName, withoutArguments } from '../symtab/names/names';

@@ -1,4 +1,4 @@
-// Comparing values that are more than one number, without running any of the program.
+// Compares strings, structs and containers, and searches containers, without running any code in the program.
 import { fail } from '../support/errors';
 import { isSameType } from '../symtab/types/type-relations';
 import { convert, isLiteral, isScalar, isTrue } from '../values/convert';
@@ -15,14 +15,17 @@ import { applyBinary } from './c/operators';
 const DEEPEST_NESTING = 50;
 const LONGEST_SEARCH = 1_000_000;
 
-/** Its characters as UTF-8, if it is text. */
+/** A value's characters as UTF-8. Undefined if it is not text. */
 export function textOf(value: Value): Buffer | undefined {
   const characters = charactersOf(value);
   if (!characters) return undefined;
   return lengthOfArray(characters.type) ? recode(characters.bytes(), characters.index(0).type, 1) : Buffer.alloc(0);
 }
 
-/** Two pointers are compared as addresses, but a pointer and a literal can only be meant as text. */
+/**
+ * Orders two values as text. Undefined unless one is a string class or a string literal, since two plain pointers are
+ * compared as addresses.
+ */
 export function compareText(left: Value, right: Value): number | undefined {
   const isText = (value: Value): boolean =>
     value.type.resolved.kind === 'array' ? isLiteral(value) : viewOf(value)?.characters !== undefined;
@@ -36,7 +39,7 @@ export function compareText(left: Value, right: Value): number | undefined {
 /** The result of the program's own comparison of two values, if their type has one. */
 type OwnEquality = (left: Value, right: Value) => boolean | undefined;
 
-/** Member by member, and element by element. */
+/** Compares two values member by member and element by element. `own` is asked first about each pair of parts. */
 export function areEqual(first: Value, second: Value, own?: OwnEquality, depth = 0): boolean {
   const [left, right] = [operandOf(first), operandOf(second)];
   const [a, b] = [left.type.resolved, right.type.resolved];
@@ -85,7 +88,7 @@ export function countOf(sequence: Sequence): number {
 export function* matching(container: Value, sequence: Sequence, wanted: Value): Generator<Element> {
   const [view, sample] = [viewOf(container), sequence.at(0)];
   const order = sample && orderAgainst(operandOf(keyOfElement(sample)), operandOf(wanted));
-  // Other text, such as a path, may be sorted by something else than its bytes.
+  // Binary search is for integers and plain strings only. Other text, such as a path, may not be sorted by its bytes.
   const type = sample && keyOfElement(sample).type.resolved;
   if (order && view?.search && (type?.kind === 'base' || /^[\w:]*basic_string/.test(type?.name ?? ''))) {
     const found = view.search(order);
@@ -98,7 +101,10 @@ export function* matching(container: Value, sequence: Sequence, wanted: Value): 
   }
 }
 
-/** For keys like `sample`, if they are integers or narrow strings: those have an order that no program can change. */
+/**
+ * A function that orders a key against `wanted`. Undefined unless keys like `sample` are integers or narrow strings,
+ * whose `<` no program can overload.
+ */
 function orderAgainst(sample: Value, wanted: Value): ((key: Value) => number) | undefined {
   const [ours, theirs] = [sample.type.resolved, wanted.type.resolved];
   if (ours.kind === 'base' && ours.isInteger && theirs.kind === 'base' && theirs.isInteger) {

@@ -7,9 +7,10 @@ import { isVariable, languageOf, macroNamed, typeNamed } from './names';
 import { parse } from './syntax/parser';
 import { RustEvaluator } from './rust/evaluator';
 import { Names } from './rust/resolution/names';
-import { settled } from './rust/operators';
+import { defaultTyped } from './rust/operators';
 import type { Node } from './syntax/syntax-tree';
 
+/** What an evaluation may do to the program. */
 export interface EvaluationOptions {
   /** False refuses whatever would change the program, as for a hover. */
   readonly sideEffects?: boolean;
@@ -21,11 +22,12 @@ export interface EvaluationOptions {
 
 const DEFAULT_TIME_LIMIT_MS = 2000;
 
+/** Parses and evaluates an expression. It throws a DebuggerError if either fails. */
 export function evaluate(source: string, origin: Origin, options: EvaluationOptions = {}): Value {
   return evaluateTree(parseIn(source, origin), origin, options);
 }
 
-/** In the language of the origin's frame, with its types and its macros. */
+/** Parses an expression in the language of the origin's frame, with the types and macros that are visible there. */
 export function parseIn(source: string, origin: Origin): Node {
   const rust = languageOf(origin) === 'rust' ? new Names(origin) : undefined;
   return parse(source, (name) => rust?.type(name) ?? typeNamed(origin, name), {
@@ -37,7 +39,7 @@ export function parseIn(source: string, origin: Origin): Node {
 }
 
 export function evaluateTree(tree: Node, origin: Origin, options: EvaluationOptions = {}): Value {
-  return settled(evaluatorFor(origin, options).value(tree));
+  return defaultTyped(evaluatorFor(origin, options).value(tree));
 }
 
 /** The type that the result would have. Nothing is called or changed. @internal */

@@ -24,7 +24,10 @@ import { spellInstances } from './cpp/candidates/instances';
 import { didYouMean, visibleNames } from './suggestions';
 import { unresolved } from './unresolved';
 
-/** With no frame to go by, C++ is the language that can say the most. */
+/**
+ * The language of expressions in a frame. With no frame or no debug information it is C++, which has the richest
+ * syntax.
+ */
 export function languageOf({ frame }: Origin): Language {
   const language = frame?.block?.compunit.language;
   return language === 'c' || language === 'rust' ? language : 'c++';
@@ -37,7 +40,7 @@ export function valueOfName(origin: Origin, written: string, file?: string): Val
   if (name === 'true' || name === 'false')
     return makeValue(origin, isRust ? RUST_TYPES.bool : BOOL, Number(name === 'true'));
   if (name === 'nullptr' || name === 'NULL') return makeValue(origin, name === 'NULL' ? pointerTo(VOID) : NULLPTR, 0);
-  // GCC leaves it out of the debug information, and conditions often test for it.
+  // GCC leaves `npos` out of the debug information, and conditions often test for it.
   if (/^(std::)?w?string(_view)?::npos$/.test(name) && !isRust) return makeValue(origin, UNSIGNED_LONG, -1n);
   const value = name.includes('#') ? undefined : readName(origin, name);
   if (value) return value;
@@ -52,14 +55,14 @@ export function valueOfName(origin: Origin, written: string, file?: string): Val
   return (symbol ? readSymbol(origin, symbol) : staticMember(origin, name)) ?? unknownName(origin, name);
 }
 
-/** `Class::member` taken apart. Undefined unless what comes before the last `::` is a class. */
+/** Splits `Class::member`. Undefined unless the part before the last `::` names a class. */
 export function memberOfClass(origin: Origin, name: string): { owner: StructType; member: string } | undefined {
   const path = splitName(name);
   const owner = path.length > 1 && path[0] ? typeNamed(origin, path.slice(0, -1).join('::'))?.resolved : undefined;
   return owner?.kind === 'struct' ? { owner, member: path[path.length - 1] } : undefined;
 }
 
-/** One that is inherited, or that has no entry but its declaration in the class. */
+/** A static member that symbol lookup misses, because it is inherited or is only declared in its class. */
 function staticMember(origin: Origin, name: string): Value | undefined {
   const named = memberOfClass(origin, name);
   const fields = named && pathToMember(named.owner, named.member);
@@ -76,7 +79,7 @@ function unknownName(origin: Origin, name: string): never {
   );
 }
 
-/** A variable hides a type of the same name. */
+/** The type that a name means. Undefined if there is none, or if a local variable hides it. */
 export function typeNamed(origin: Origin, written: string): Type | undefined {
   if (readLocal(origin, written)) return undefined;
   const unit = written === 'long double' ? origin.frame?.block?.compunit : undefined;
@@ -96,7 +99,9 @@ export function spelled(origin: Origin, name: string): string {
   return languageOf(origin) === 'c++' ? spellInstances(origin, name, (inner) => typeNamed(origin, inner)) : name;
 }
 
-/** `std::vector<int>` or `Vec<u8>`, where the debug information has the default arguments too. */
+/**
+ * Finds a type by its short name, such as `std::vector<int>` or `Vec<u8>`. Its full name has the default arguments too.
+ */
 function abbreviatedType(origin: Origin, name: string): Type | undefined {
   if (!name.endsWith('>')) return undefined;
   const [identifier, wanted] = [withoutArguments(splitName(name).at(-1) ?? ''), squeeze(name)];

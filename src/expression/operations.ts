@@ -1,4 +1,5 @@
-// Operators on any operands: on what formatters show, then those that the program overloads, then the language's own.
+// Applies an operator to any operands. It tries the formatters' views first, then the program's overloads, and last the
+// language's built-in operator.
 import { fail } from '../support/errors';
 import { BOOL } from '../symtab/types/builtin-types';
 import { pointerTo } from '../symtab/types/type';
@@ -29,6 +30,7 @@ function isClass({ type }: Value): boolean {
   return type.resolved.kind === 'struct';
 }
 
+/** The operators that the evaluators of C, C++ and Rust share. */
 export class Operations {
   constructor(
     private readonly calls: Calls,
@@ -88,7 +90,10 @@ export class Operations {
     return /^[&|^]$/.test(operator) && areFlags(operands) ? convert(result, operands[0].type) : result;
   }
 
-  /** Where only types count, a number that every operator accepts, so that `sizeof(1 / *null)` has an answer. */
+  /**
+   * If only types are being worked out, replaces a scalar with the number 1, which every operator accepts. That gives
+   * `sizeof(1 / *null)` an answer.
+   */
   standIn(operand: Value): Value {
     if (this.calls.mode !== 'types') return operand;
     const value = operand.referent();
@@ -114,7 +119,7 @@ export class Operations {
       );
     const pointer = pointerIn(value);
     if (pointer) return this.index(pointer, subscript);
-    // A class that is derived from a container has its elements.
+    // A class that inherits `operator[]` from a container is indexed through that container's formatter.
     const [method] = methodsNamed(value, 'operator[]') as (Callable | undefined)[];
     const base = method?.object && subobject(value, method.object.path);
     if (base && sequenceOf(unwrap(base))) return this.index(base, subscript);
@@ -126,7 +131,7 @@ export class Operations {
     return array.index(toWideIndex(this.standIn(position)));
   }
 
-  /** What `operand->` applies to. */
+  /** The object that `operand->` reaches, through any chain of overloaded `operator->`s. */
   arrow(operand: Value): Value {
     let value = operand;
     for (let step = 0; step < LONGEST_ARROW_CHAIN; step++) {
@@ -143,7 +148,8 @@ export class Operations {
     if (overloaded) return overloaded;
     if (this.calls.mode === 'types') return operand.from(pointerTo(operand.referent().type), 1);
     const pointer = operand.pointer();
-    // The address of a function keeps its symbol, by which another overload may yet be chosen.
+    // The address of a function keeps its symbol, so that a cast or a parameter's type can still choose another
+    // overload.
     return operand.symbol?.isFunction ? operand.as(pointer.type, pointer.place) : pointer;
   }
 
@@ -159,7 +165,7 @@ export class Operations {
     return isCompound ? refuse(operator, value.type) : this.standIn(scalar);
   }
 
-  /** `(a <=> b) < 0`, for which the library has no code. */
+  /** Orders the operands of `(a <=> b) < 0`. The library's operators for that are inline, and usually have no code. */
   private compareWithZero(left: Value, right: Value): number | undefined {
     const [ordering, zero, sign] = isNullPointerConstant(left) ? [right, left, -1] : [left, right, 1];
     if (!isNullPointerConstant(zero) || !isOrdering(ordering.type)) return undefined;
@@ -168,15 +174,15 @@ export class Operations {
 }
 
 /**
- * An `enum class` has no `|` but the program's, which is not in the debug information if it is inline and unused.
- * By convention that gives the same enumeration, as it does for `std::byte`.
+ * Whether both operands are of one `enum class`. Its `|` must be an overload, which is not in the debug information if
+ * it is inline and unused. By convention such an overload returns the enumeration, as that of `std::byte` does.
  */
 function areFlags([{ type: left }, { type: right }]: readonly Value[]): boolean {
   const type = left.resolved;
   return type.kind === 'enum' && type.declared.isScoped === true && isSameType(left, right);
 }
 
-/** Iterators by where they stand, and an optional against a number by what it holds. */
+/** Orders two iterators by position, or an optional and a number by value. Undefined for any other operands. */
 function compareViews(left: Value, right: Value): number | undefined {
   const [a, b] = [viewOf(left), viewOf(right)];
   if (a?.methods?.base && b?.methods?.base) return Number(addressOf(a.methods.base()) - addressOf(b.methods.base()));

@@ -7,6 +7,7 @@ import type { Value } from '../values/value';
 import { unwrap, viewOf } from '../values/display/views';
 import { operandOf, sliceOf, toIndex } from './access';
 
+/** A watch or a console line, split into its expression and what its suffixes ask for. */
 export interface Suffixed {
   /** What comes before the suffixes. */
   readonly expression: string;
@@ -36,9 +37,12 @@ const STYLES = new Map<string, Style>(Object.entries<Style>({
   na: { hidesAddress: true },
 }));
 
-/** What natvis files use beside those. Each asks for what is shown anyway, or for something that only Windows has. */
-const IDLE = 'nr nvo en e g f hr hv wc wm bstr env handle'.split(' ');
-const WORDS = [...STYLES.keys(), ...IDLE, 'nd'].sort((a, b) => b.length - a.length);
+/**
+ * Specifiers that natvis files use, and that have no effect here. Each asks for what is shown anyway, or for something
+ * that only Windows has.
+ */
+const IGNORED = 'nr nvo en e g f hr hv wc wm bstr env handle'.split(' ');
+const WORDS = [...STYLES.keys(), ...IGNORED, 'nd'].sort((a, b) => b.length - a.length);
 const SPECIFIER = new RegExp(String.raw`\s*(\[.+\]|0x[\da-f]+|\d+|!|(?:view|expand)\(\w+\)|${WORDS.join('|')})`, 'gys');
 
 /** Takes the suffixes off the end of a line. A comma within brackets or quotes is the language's own. */
@@ -60,14 +64,19 @@ function outerCommas(line: string): number[] {
   });
 }
 
-/** Undefined unless all of `written` is specifiers. In a watch, a name such as `dx` stays a variable. */
+/**
+ * Splits the text after a comma into specifiers. Undefined if any of it is something else. In a watch, a name such as
+ * `dx` is a variable, and not `d` followed by `x`.
+ */
 function specifiersIn(written: string, dialect: 'watch' | 'natvis'): string[] | undefined {
   const matches = [...written.matchAll(SPECIFIER)];
   const specifiers = matches.map(([, specifier]) => specifier);
   if (!written || matches.map(([all]) => all).join('') !== written) return undefined;
   if (dialect === 'natvis') return specifiers;
   const isName = /^[a-z]\w*$/i.test(written) && specifiers.length > 1;
-  return isName || specifiers.some((word) => IDLE.includes(word) || word.startsWith('expand')) ? undefined : specifiers;
+  return isName || specifiers.some((word) => IGNORED.includes(word) || word.startsWith('expand'))
+    ? undefined
+    : specifiers;
 }
 
 function withSpecifier(line: Suffixed, specifier: string): Suffixed {
@@ -79,7 +88,10 @@ function withSpecifier(line: Suffixed, specifier: string): Suffixed {
   return style ? { ...line, style: { ...line.style, ...style } } : line;
 }
 
-/** `value` is that of the line's expression, and `count` that of its count. */
+/**
+ * Gives the value to show for a line. `value` is the result of the line's expression, and `count` the result of its
+ * count.
+ */
 export function applySuffixes(value: Value, line: Suffixed, count?: Value): Value {
   const { style, isRaw, isExact } = line;
   let own = value;
@@ -90,7 +102,7 @@ export function applySuffixes(value: Value, line: Suffixed, count?: Value): Valu
   return (style.notation === 'text' ? asPointerIfAddress(counted) : counted).shownWith({ style });
 }
 
-/** An integer as wide as an address, such as a register, says where the text is. */
+/** For `,s`, an integer as wide as an address, such as a register, is taken as a pointer to the text. */
 function asPointerIfAddress(value: Value): Value {
   const type = value.type.resolved;
   return type.kind === 'base' && type.isInteger && type.size === 8 ? value.part(pointerTo(VOID), 0) : value;

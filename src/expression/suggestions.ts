@@ -1,4 +1,4 @@
-// The names that could be written at some point, for completing and for correcting.
+// Lists the names that are visible in a frame, for completion and for the "Did you mean" of errors.
 import { Tag } from '../dwarf/constants';
 import { localsOf } from '../frames/visibility';
 import { cached } from '../support/collections';
@@ -11,6 +11,7 @@ import { methodsOf, nameOfField } from '../symtab/types/type-relations';
 import type { Origin } from '../values/origin';
 import { objectsOfThis } from '../values/variables/read-variable';
 
+/** A name that could be written, and what kind of thing it names. */
 export interface Suggestion {
   readonly label: string;
   readonly kind:
@@ -20,7 +21,10 @@ export interface Suggestion {
 const DEEPEST_NESTING = 20;
 const namesByScope = new WeakMap<CompunitSymtab, Map<string, Suggestion[]>>();
 
-/** Nearest first. `path` is the namespaces or classes written so far. Other files' names are left out, for speed. */
+/**
+ * The visible names, innermost scope first. `path` is the namespaces or classes written so far. Names from other units
+ * are left out, for speed.
+ */
 export function* visibleNames(origin: Origin, path: readonly string[]): Generator<Suggestion> {
   const { frame } = origin;
   const unit = frame?.block?.compunit;
@@ -87,7 +91,7 @@ export function didYouMean(written: string, names: Iterable<string>): string {
   return nearest && ` Did you mean ${nearest}?`;
 }
 
-/** Swapping two neighbours counts as one edit. */
+/** The edit distance between two words, in which swapping two adjacent letters counts as one edit. */
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {

@@ -1,4 +1,5 @@
-// An entry as it applies to one type: what `$T1` and the names of types and constants mean in its expressions.
+// Binds a natvis entry to one type, which decides what `$T1` and the names of types and constants mean in its
+// expressions.
 import { Indexed } from '../dwarf/index/name-index';
 import { evaluateTree, typeOfTree } from '../expression/evaluate';
 import { valueOfName } from '../expression/names';
@@ -22,7 +23,10 @@ import type { Entry, Match } from './catalog';
 import { type Capture, identifierOf, match } from './type-pattern';
 import type { Element, ElementProblem } from './xml';
 
-/** `$T1` and `$i` become identifiers, which can stand wherever a type or a variable can. */
+/**
+ * Matches what `substituted` rewrites. `$T1` and `$i` become identifiers, which the parser accepts wherever a type or a
+ * variable can stand.
+ */
 const SUBSTITUTED = /"(?:[^"\\]|\\.)*"|\$\w+|\b__int(?:8|16|32|64)\b/gs;
 const CAPTURE = /natvis\$T(\d+)/g;
 const VISUAL_C_TYPES: Record<string, string | undefined> = {
@@ -32,12 +36,12 @@ const VISUAL_C_TYPES: Record<string, string | undefined> = {
   __int64: 'long',
 };
 
-/** What the parser calls a variable that an entry declares. */
+/** The identifier that the parser sees for a variable such as `$i`. */
 export function variableName(written: string): string {
   return written.replace(/^\$/, 'natvis$$');
 }
 
-/** A message as the author of the entry knows the names in it. */
+/** Undoes `variableName` in a message, so that it has the names that the entry's author wrote. */
 export function asWritten(text: string): string {
   return text.replaceAll('natvis$', '$');
 }
@@ -47,10 +51,11 @@ export class Binding {
   /** The optional elements that do not fit this type. */
   readonly skipped = new Set<Element>();
   /**
-   * What does not fit in an element that has a condition. Compilers describe only the types that a program uses, so an
-   * entry for a tagged union may name many that are missing, and still be right for every object that there is.
+   * The first problem in an element that has a `Condition`. It does not rule the entry out. Compilers describe only the
+   * types that a program uses, so an entry for a tagged union may name missing types and still be right for every
+   * object that exists.
    */
-  doubt?: ElementProblem;
+  conditionalProblem?: ElementProblem;
   private readonly captures: readonly Capture[];
   private readonly trees = new Map<string, Node>();
   private readonly types = new Map<string, Type | undefined>();
@@ -65,7 +70,7 @@ export class Binding {
     [this.entry, this.captures] = [entry, captures];
   }
 
-  /** `isVariable` tells the names that hide types, and `typeOf` serves `decltype`. */
+  /** Parses an expression of the entry. `isVariable` says which names hide types, and `typeOf` answers `decltype`. */
   parse(source: string, isVariable: (name: string) => boolean, typeOf: (node: Node) => Type): Node {
     const lookupType = (name: string): Type | undefined => (isVariable(name) ? undefined : this.typeNamed(name));
     const isConstant = (name: string): boolean => this.captureNamed(name) !== undefined;
@@ -96,7 +101,7 @@ export class Binding {
     return fail(`${this.type.shortName} has no member named ${this.spelled(name)}, and there is no such global.`);
   }
 
-  /** One that has no entry but its declaration in a class. */
+  /** A static member that is only declared in its class, so that symbol lookup misses it. */
   private staticMember(name: string): Value | undefined {
     const path = splitName(name);
     const owner = path.length > 1 && path[0] ? this.typeNamed(path.slice(0, -1).join('::'))?.resolved : undefined;
@@ -119,7 +124,10 @@ export class Binding {
     });
   }
 
-  /** System libraries are left out, because most names are tried in vain in several scopes, and searching them is slow. */
+  /**
+   * Looks a name up in the class's scopes. System libraries are left out: most candidates do not exist, and searching
+   * those libraries for each is slow.
+   */
   private lookUp(name: string, domain: Domain, test: (symbol: DebugSymbol) => boolean): DebugSymbol | undefined {
     for (const candidate of this.candidates(name)) {
       const { symbol } = lookupName(this.origin.program.ownObjfiles, candidate, { block: this.block(), domain }, test);
@@ -140,7 +148,7 @@ export class Binding {
     return undefined;
   }
 
-  /** Undefined if the template argument is a constant. */
+  /** Parses a template argument as a type. Undefined if it is a constant. */
   private parseType(text: string): Type | undefined {
     const node = this.parseArgument(`sizeof(${text})`);
     return node.kind === 'sizeof' && 'resolved' in node.operand ? node.operand : undefined;
@@ -151,7 +159,10 @@ export class Binding {
     return parse(text, (name) => this.typeNamed(name), { language: 'c++', typeOf });
   }
 
-  /** The name as it may be meant in a member function: within the class, its bases, and what is around the class. */
+  /**
+   * The qualified names that a name could mean in a member function: in the class, in its bases, and in the scopes
+   * around it.
+   */
   private candidates(written: string): string[] {
     const name = this.spelled(written);
     return name.startsWith('::') ? [name] : [...this.scopes().map((scope) => `${scope}::${name}`), name];
@@ -161,12 +172,16 @@ export class Binding {
     const type = this.type.resolved;
     if (type.kind !== 'struct' || type.definition.language === 'c') return [];
     const classes: string[] = [];
-    pathToBase(type, ({ name }) => classes.push(name) < 0);
+    // The test never passes, so it visits every base, depth first.
+    pathToBase(type, ({ name }) => {
+      classes.push(name);
+      return false;
+    });
     const path = splitName(type.name);
     return [...classes, ...path.slice(1).map((_, at) => path.slice(0, -1 - at).join('::'))];
   });
 
-  /** Of the unit that describes the type, which is searched first. */
+  /** The static block of the unit that describes the type. Lookups start there. */
   private block(): Block | undefined {
     const type = this.type.resolved;
     return type.kind === 'struct' ? objfileOf(type).compunitOf(type.definition.die.unit).staticBlock : undefined;
@@ -193,7 +208,10 @@ export class Binding {
   }
 }
 
-/** `enum { size = 4 }` is an old way to declare a constant, whose name would say nothing. */
+/**
+ * Shows an enumerator of an unnamed enumeration as a number, since `enum { size = 4 }` is an old way to declare a
+ * constant.
+ */
 function asNumberIfUnnamed(value: Value): Value {
   const type = value.type.resolved;
   const isConstant = type.kind === 'enum' && type.name.endsWith('{…}') && value.address === undefined;

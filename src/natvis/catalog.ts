@@ -11,7 +11,7 @@ import { childrenNamed, type Element, type ElementProblem, isSet, readElements }
 export interface Entry {
   readonly path: string;
   readonly element: Element;
-  /** Its own, then those of its file. */
+  /** The entry's own `<Intrinsic>` elements, and then those at the top of its file. */
   readonly intrinsics: readonly Element[];
 }
 
@@ -34,7 +34,7 @@ const LONGEST_ALIAS_CHAIN = 50;
 
 export class Catalog {
   private readonly paths = new Set<string>();
-  /** By the last identifier of the name. */
+  /** The patterns, by the last identifier of the type's name. */
   private readonly patterns = new Map<string, Pattern[]>();
   private readonly intrinsicNames = new Set<string | undefined>();
   private readonly reported = new Set<Entry>();
@@ -45,7 +45,7 @@ export class Catalog {
     return this.patterns.size === 0;
   }
 
-  /** `source` says who named the file. */
+  /** Reads a natvis file, once. `source` is the setting or the source file that named it, for warnings. */
   load(path: string, source: string): void {
     if (this.paths.has(path)) return;
     this.paths.add(path);
@@ -58,7 +58,10 @@ export class Catalog {
       this.add({ path, element, intrinsics: [...childrenNamed(element, 'Intrinsic'), ...shared] });
   }
 
-  /** The best first: by how much of the name they spell out, then by priority, then in the order of the files. */
+  /**
+   * The entries whose names match a type, best first: by how much of the name they spell out, then by priority, then in
+   * the order of the files.
+   */
   matching(type: Type): Match[] {
     const found = namesOf(type).flatMap((name) =>
       (this.patterns.get(identifierOf(name)) ?? []).flatMap((pattern) => {
@@ -73,7 +76,7 @@ export class Catalog {
     return this.intrinsicNames.has(name);
   }
 
-  /** Tells of the first problem of each entry. */
+  /** Warns of a problem in an entry. Only the first problem of each entry is reported. */
   report(entry: Entry, { element, message }: Pick<ElementProblem, 'element' | 'message'>, outcome: string): void {
     if (this.reported.has(entry)) return;
     this.reported.add(entry);
@@ -98,7 +101,10 @@ export class Catalog {
   }
 }
 
-/** The typedefs that lead to a type, by which C names most structs; its own name; and that without inline namespaces. */
+/**
+ * The names by which an entry may match a type: its typedefs (C names most structs that way), its own name, and that
+ * name without inline namespaces.
+ */
 function namesOf(declared: Type): string[] {
   const names = new Set<string>();
   for (let alias = declared, depth = 0; 'target' in alias && depth < LONGEST_ALIAS_CHAIN; alias = alias.target, depth++)

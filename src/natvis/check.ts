@@ -1,9 +1,10 @@
-// Whether an entry fits a type. As in Visual Studio, all its expressions are tried once, before any object is shown.
+// Checks whether an entry fits a type. As in Visual Studio, all its expressions are tried once, before any object is
+// shown.
 import { attempt } from '../support/errors';
 import { withIndex } from './collections';
 import { withVariables } from './custom-list';
 import { piecesOf } from './display-string';
-import { type Scope, tolerating } from './scope';
+import { type Scope, ignoringValueErrors } from './scope';
 import { complain, type Element, ElementProblem, isSet, requireAttribute, requireChild } from './xml';
 
 const STATEMENTS = 'Loop If Elseif Else Exec Break Item';
@@ -32,21 +33,24 @@ const UNCHECKED = new Set(
 );
 const IN_NODE = /^(Next|Left|Right)Pointer$|^ValueNode$/;
 
-/** Throws an ElementProblem for the first element that does not fit and is always needed. `scope` is a dry one. */
+/**
+ * Throws an ElementProblem for the first element that does not fit, unless it is optional or has a condition. `scope`
+ * must be one that only works out types.
+ */
 export function check(scope: Scope, element: Element, parent?: Element): void {
   const { binding } = scope.setting;
   let isGuarded = false;
   attempt(
     () => {
       const { Condition: condition } = element.attributes;
-      if (condition !== undefined) tolerating(() => scope.value(element, condition));
+      if (condition !== undefined) ignoringValueErrors(() => scope.value(element, condition));
       isGuarded = condition !== undefined;
-      if (Object.hasOwn(GRAMMAR, element.name)) tolerating(() => checkChildren(scope, element));
+      if (Object.hasOwn(GRAMMAR, element.name)) ignoringValueErrors(() => checkChildren(scope, element));
       else checkLeaf(scope, element, parent);
     },
     (error) => {
       if (isSet(element.attributes.Optional)) binding.skipped.add(element);
-      else if (isGuarded && error instanceof ElementProblem) binding.doubt ??= error;
+      else if (isGuarded && error instanceof ElementProblem) binding.conditionalProblem ??= error;
       else throw error;
     },
   );
@@ -57,8 +61,8 @@ function checkLeaf(scope: Scope, element: Element, parent: Element | undefined):
   if (name === 'DisplayString') return void piecesOf(scope, element);
   if (parent?.name === 'Expand' && name === 'Item') requireAttribute(element, 'Name');
   else if (attributes.Name !== undefined) piecesOf(scope, element, attributes.Name);
-  if (name === 'Exec') tolerating(() => scope.value(element));
-  else if (name !== 'ValueNode' || text.trim()) tolerating(() => scope.shown(element));
+  if (name === 'Exec') ignoringValueErrors(() => scope.value(element));
+  else if (name !== 'ValueNode' || text.trim()) ignoringValueErrors(() => scope.shown(element));
 }
 
 function checkChildren(outer: Scope, element: Element): void {
@@ -80,8 +84,11 @@ function scopeWithin(outer: Scope, element: Element): Scope {
   return element.name === 'ArrayItems' || element.name === 'IndexListItems' ? withIndex(outer, 0) : outer;
 }
 
-/** Undefined where only a real smart pointer would tell the type of the nodes. */
+/**
+ * The scope of a list's or a tree's node. Undefined if the head is a smart pointer, whose node type only a real value
+ * can tell.
+ */
 function nodeScope(scope: Scope, head: Element): Scope | undefined {
-  const type = tolerating(() => scope.shown(head))?.type.resolved;
+  const type = ignoringValueErrors(() => scope.shown(head))?.type.resolved;
   return type?.kind === 'pointer' ? scope.ofNode(scope.standIn(type.target)) : undefined;
 }

@@ -1,4 +1,4 @@
-// The elements of arrays, linked lists and trees. None is reached before it is asked for.
+// The elements of natvis arrays, linked lists and trees. An element is read only when it is asked for.
 import { first } from '../support/collections';
 import { fail } from '../support/errors';
 import { INT, LONG } from '../symtab/types/builtin-types';
@@ -7,12 +7,12 @@ import type { Value } from '../values/value';
 import { corrupt } from '../values/display/view';
 import { unwrap, viewOf } from '../values/display/views';
 import { type Item, itemOf } from './display-string';
-import { blaming, type Scope } from './scope';
+import { attributingErrorsTo, type Scope } from './scope';
 import { childNamed, childrenNamed, complain, type Element, isSet, requireChild } from './xml';
 
 export type Collection =
   | { readonly length: number; readonly items: (index: number) => Item }
-  /** These can only be walked, once. */
+  /** A collection with no random access. Its items can be iterated over only once. */
   | { readonly length: number | undefined; readonly items: Iterable<Item> };
 
 const HIGHEST_RANK = 32;
@@ -49,8 +49,8 @@ export function arrayItems(scope: Scope, element: Element): Collection {
   if (!pointer) return { length: 0, items: [] };
 
   const start = scope.shown(pointer);
-  const array = blaming(pointer, () => arrayAt(start, length));
-  // In memory, the index of the first of these changes fastest.
+  const array = attributingErrorsTo(pointer, () => arrayAt(start, length));
+  // In column-major order the first index changes fastest in memory, and otherwise the last.
   const isColumnMajor = childNamed(element, 'Direction')?.text.trim() === 'Backward';
   const fastestFirst = isColumnMajor ? dimensions : dimensions.toReversed();
   const nameOf = (index: number): string => {
@@ -102,7 +102,7 @@ export function linkedListItems(scope: Scope, element: Element): Collection {
   return { length: sizeOf(scope, element), items: items() };
 }
 
-/** In order. A node for which no `<ValueNode>` holds is a sentinel, and ends its branch. */
+/** Walks a tree in order. A node for which no `<ValueNode>` holds is a sentinel, and ends its branch. */
 export function treeItems(scope: Scope, element: Element): Collection {
   function* items(): Generator<Item> {
     const walk = new Walk(scope);
@@ -128,7 +128,7 @@ class Walk {
 
   /** The scope of the node that a link leads to. Undefined if there is none, or if it has been visited. */
   visit(from: Scope, link: Element): Scope | undefined {
-    const node = blaming(link, () => nodeAt(from.shown(link)));
+    const node = attributingErrorsTo(link, () => nodeAt(from.shown(link)));
     if (!node || this.visited.has(node.address)) return undefined;
     if (this.visited.size >= LONGEST_WALK) fail(`Natvis follows no more than ${LONGEST_WALK} nodes.`);
     this.visited.add(node.address);

@@ -26,7 +26,7 @@ export function withVariables(outer: Scope, list: Element): Scope {
   );
 }
 
-/** Each returns whether it ended with a `<Break>`. */
+/** One run of a list's program. `statements` yields the items, and returns whether it ended with a `<Break>`. */
 class Run {
   private rounds = 0;
   private items = 0;

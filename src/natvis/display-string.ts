@@ -8,7 +8,10 @@ import { complain, type Element } from './xml';
 const PIECE = /\{\{|\}\}?|\{((?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^{}"'])*)\}|\{|[^{}]+/gs;
 const WIDTH_IN_NAME = 60;
 
-/** Its text, and the values between. One that cannot be read spoils only itself. */
+/**
+ * Splits a display string into literal text and the values of its expressions. A value that cannot be read is shown as
+ * such, and the rest is unaffected.
+ */
 export function piecesOf(scope: Scope, element: Element, written = element.text): (string | Value)[] {
   // Line breaks only lay out the file.
   const text = written.replace(/^\s*\n\s*|\s*\n\s*$/g, '').replace(/\s*\n\s*/g, ' ');
@@ -35,7 +38,7 @@ export interface Item {
   readonly name?: () => string;
 }
 
-/** For an `<Item>` in a loop or a `<ValueNode>`. The name is spelled only if the item is looked at. */
+/** The item for an `<Item>` in a loop, or for a `<ValueNode>`. Its name is formatted only if the item is shown. */
 export function itemOf(scope: Scope, element: Element): Item {
   const value = shownOrUnreadable(scope, element, element.text.trim() || '*this');
   const { Name: name } = element.attributes;

@@ -6,15 +6,32 @@ import type { Type } from '../symtab/types/type';
 import { lengthOfArray } from '../values/display/sequence';
 import type { Value } from '../values/value';
 import { charactersOf } from '../values/display/views';
-import type { Scope } from './scope';
+import type { Binding } from './binding';
 import { childrenNamed, type Element, ElementProblem, requireAttribute } from './xml';
+
+interface Setting {
+  readonly binding: Binding;
+  readonly object: Value;
+  readonly container?: Value;
+  readonly variables: Map<string, Value>;
+  readonly isTypeCheck: boolean;
+}
+
+/** What an intrinsic needs of the scope that calls it. scope.ts implements and describes these members. */
+interface Scope {
+  readonly setting: Setting;
+  with(changes: Partial<Setting>): Scope;
+  declaring(name: string, value: Value): Scope;
+  value(element: Element, source?: string): Value;
+  standIn(type: Type): Value;
+}
 
 const DEEPEST_RECURSION = 100;
 const MOST_CALLS = 10_000;
 const LONGEST_SEARCH = 1 << 24;
 
 /** The intrinsics that are being evaluated, outermost first, and how many calls the outermost has made. */
-const active: { readonly intrinsic: Element; readonly isDry: boolean }[] = [];
+const active: { readonly intrinsic: Element; readonly isTypeCheck: boolean }[] = [];
 let calls = 0;
 
 /** Undefined if the entry has no intrinsic of that name. */
@@ -23,10 +40,10 @@ export function callIntrinsic(scope: Scope, name: string, evaluateInputs: () => 
   if (named.length === 0) return undefined;
   const inputs = evaluateInputs();
   const fitting = named.filter((intrinsic) => childrenNamed(intrinsic, 'Parameter').length === inputs.length);
-  // Several of one name are each for another version of the type.
+  // Intrinsics that share a name are alternatives for different versions of the type. The first that fits is called.
   const isSound = (intrinsic: Element): boolean =>
     attempt(
-      () => Boolean(call(scope.with({ isDry: true }), intrinsic, inputs)),
+      () => Boolean(call(scope.with({ isTypeCheck: true }), intrinsic, inputs)),
       (error) => !(error instanceof ElementProblem),
     );
   const chosen = fitting.slice(0, -1).find(isSound) ?? fitting.at(-1);
@@ -34,13 +51,13 @@ export function callIntrinsic(scope: Scope, name: string, evaluateInputs: () => 
 }
 
 function call(caller: Scope, intrinsic: Element, inputs: readonly Value[]): Value {
-  const { isDry, container, object } = caller.setting;
-  // Only real values end a recursion, so its type cannot be told beforehand.
-  if (isDry && active.some((outer) => outer.intrinsic === intrinsic)) throw new OptimizedOut();
+  const { isTypeCheck, container, object } = caller.setting;
+  // Only real values end a recursion, so a type check gives up here as it would on a value that cannot be read.
+  if (isTypeCheck && active.some((outer) => outer.intrinsic === intrinsic)) throw new OptimizedOut();
   calls = active.length ? calls + 1 : 0;
   if (active.length >= DEEPEST_RECURSION || calls > MOST_CALLS)
     fail(`The intrinsic ${intrinsic.attributes.Name} calls itself without end.`);
-  active.push({ intrinsic, isDry });
+  active.push({ intrinsic, isTypeCheck });
   try {
     const start = caller.with({ object: container ?? object, container: undefined, variables: new Map() });
     const scope = childrenNamed(intrinsic, 'Parameter').reduce((outer, parameter, at) => {
@@ -64,7 +81,7 @@ type BuiltIn = (scope: Scope, inputs: readonly Value[]) => Value;
 function builtIn(type: Type, compute: (...inputs: Value[]) => number): BuiltIn {
   return (scope, inputs) => {
     if (inputs.length !== compute.length) fail(`The intrinsic takes ${compute.length} arguments.`);
-    return scope.setting.isDry ? scope.standIn(type) : scope.setting.object.from(type, compute(...inputs));
+    return scope.setting.isTypeCheck ? scope.standIn(type) : scope.setting.object.from(type, compute(...inputs));
   };
 }
 

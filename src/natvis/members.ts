@@ -10,7 +10,7 @@ import type { Value } from '../values/value';
 
 const VARIANT = /^variant(\d+)$/;
 
-/** The name may be that of a base class's member, as in `Base::size`. */
+/** An object's member. The name may be qualified with a base class, as in `Base::size`. */
 export function memberOf(object: Value, name: string): Value | undefined {
   if (!name.includes('::')) return partOfRustEnum(object, name) ?? findMember(object, name);
   const [member, owner] = splitName(name).reverse();
@@ -19,8 +19,8 @@ export function memberOf(object: Value, name: string): Value | undefined {
 }
 
 /**
- * `object.Base::name`. Compilers leave out a typedef that no declaration uses, and then `Base` is unknown. But it can only
- * be a base of the object, so if just one of those has such a member, that is the one.
+ * `object.Base::name`. Compilers leave out a typedef that no declaration uses, and then `Base` is unknown. It must be a
+ * base of the object, so if only one base has a member of that name, that member is taken.
  */
 export function qualifiedMember(object: Value, { classes, name }: NodeOf<'member'>): Value | undefined {
   const [member, type] = [memberOf(object, [...classes, name].join('::')), object.type.resolved];
@@ -30,7 +30,7 @@ export function qualifiedMember(object: Value, { classes, name }: NodeOf<'member
   return owners === 1 ? findMember(object, name) : undefined;
 }
 
-/** Templates give their bases short names, as in `using base_type = …`. */
+/** The base that a member typedef names, as in `using base_type = …`. */
 function baseByTypedef(object: Value, name: string): Value | undefined {
   const type = object.type.resolved;
   if (type.kind !== 'struct') return undefined;
@@ -40,7 +40,10 @@ function baseByTypedef(object: Value, name: string): Value | undefined {
   return alias && findBase(object, objfile.types.of(alias));
 }
 
-/** The files of Rust crates are written for Windows, where an enum is a union of `tag`, `variant0`, `variant1`… */
+/**
+ * The natvis files of Rust crates are written for Windows, where an enum is a union of `tag`, `variant0`, `variant1`
+ * and so on. This finds the same parts on Linux.
+ */
 function partOfRustEnum(object: Value, name: string): Value | undefined {
   const type = object.type.resolved;
   const part = type.kind === 'struct' && type.isRust ? type.definition.variantPart() : undefined;
@@ -48,7 +51,10 @@ function partOfRustEnum(object: Value, name: string): Value | undefined {
   return field && object.field(field);
 }
 
-/** There each variant has its fields within a member `value`, and here it has them itself. */
+/**
+ * Whether a node is `variantN.value`. On Windows a variant's fields are within that member, and on Linux they are in
+ * the variant itself.
+ */
 export function isContentOfVariant({ name, object }: NodeOf<'member'>): boolean {
   return name === 'value' && (object.kind === 'member' || object.kind === 'name') && VARIANT.test(object.name);
 }

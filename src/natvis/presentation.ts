@@ -72,7 +72,10 @@ export class Presentation implements Visualization {
     });
   }
 
-  /** Undefined too if the entry turns out not to work for this object, which is then shown as it would be without. */
+  /**
+   * Uses the first child of that name that applies. It also gives undefined if the entry fails for this object, which
+   * is then shown as it would be without natvis.
+   */
   private firstThatApplies<T>(name: string, use: (element: Element) => T): T | undefined {
     const find = (): T | undefined => {
       for (const child of childrenNamed(this.element, name)) {
@@ -135,7 +138,7 @@ export class Presentation implements Visualization {
       .shownWith({ visualization });
   }
 
-  /** The elements of all the collections, numbered through. */
+  /** The elements of all the collections, one after another and with consecutive indices. */
   private joined(parts: readonly Part[]): Sequence<Row> {
     const sequences = parts.map(({ elements, length }) => new Sequence<Item | Row>(elements, length));
     const at = (index: number): Row | undefined => {
@@ -169,7 +172,10 @@ function rowOf(item: Item | Row, index: number): Row {
   };
 }
 
-/** The children of a value as if they were ours. Where that would go on for ever, the value is a row to unfold. */
+/**
+ * For `<ExpandedItem>`: lists the children of a value as the object's own. If that would never end, the value becomes a
+ * row `[more]` that the user can expand.
+ */
 function flatten(value: Value): Part {
   const isSame = ({ address, type, appearance }: Value): boolean =>
     address === value.address &&

@@ -32,14 +32,14 @@ interface Setting {
   /** For a node of a list or a tree, the container. */
   readonly container?: Value;
   readonly variables: Map<string, Value>;
-  /** Only the types of results count, and the object need not exist. */
-  readonly isDry: boolean;
+  /** True while the entry is checked against a type. Only the types of results count, and the object need not exist. */
+  readonly isTypeCheck: boolean;
 }
 
 const READ_ONLY = { sideEffects: false, usesOverloads: false };
 const bound = (value: (onlyType: boolean) => Value): Node => ({ kind: 'bound', value });
 
-/** Whether an error tells of the program's data, and not of a mistake in the entry. */
+/** Whether an error is caused by the program's data, and not by a mistake in the entry. */
 export function isAboutValue(error: DebuggerError): boolean {
   return error instanceof MemoryError || error instanceof OptimizedOut || error instanceof Corrupt;
 }
@@ -60,69 +60,80 @@ export class Scope {
     return this.with({ object: node, container: this.setting.object });
   }
 
-  /** By default the expression is the element's text. */
+  /** Evaluates an expression of an element, by default the element's text. */
   value(element: Element, source = element.text): Value {
-    return blaming(element, () => withoutVisualizers(() => this.evaluate(this.parse(source))));
+    return attributingErrorsTo(element, () => withoutVisualizers(() => this.evaluate(this.parse(source))));
   }
 
-  /** For an expression that may end in format specifiers. */
+  /** As `value`, for an expression that may end in format specifiers. */
   shown(element: Element, source = element.text): Value {
     const line = splitSuffixes(source, 'natvis');
     const value = this.value(element, line.expression);
     const count = line.count === undefined ? undefined : this.value(element, line.count);
-    return this.setting.isDry ? value : blaming(element, () => applySuffixes(value, line, count));
+    return this.setting.isTypeCheck ? value : attributingErrorsTo(element, () => applySuffixes(value, line, count));
   }
 
   integer(element: Element): bigint {
-    return blaming(element, () => unwrap(this.shown(element)).toBigInt());
+    return attributingErrorsTo(element, () => unwrap(this.shown(element)).toBigInt());
   }
 
   /** Whether the element has no `Condition`, or one that holds. */
   holds(element: Element): boolean {
     const { Condition: condition } = element.attributes;
-    return condition === undefined || blaming(element, () => isTruthy(this.value(element, condition), READ_ONLY));
+    return (
+      condition === undefined || attributingErrorsTo(element, () => isTruthy(this.value(element, condition), READ_ONLY))
+    );
   }
 
-  /** A value of a type that cannot be read. Whatever depends on its content fails with an error about the value. */
+  /**
+   * An unreadable value of the given type, for checking types. Whatever needs its contents fails with an error that
+   * `isAboutValue` accepts.
+   */
   standIn(type: Type): Value {
     return this.setting.object.at(type, 0n).referent();
   }
 
   private parse(source: string): Node {
     const isVariable = (name: string): boolean => this.ownValue(name) !== undefined;
-    return this.setting.binding.parse(source, isVariable, (node) => this.with({ isDry: true }).evaluate(node).type);
+    return this.setting.binding.parse(
+      source,
+      isVariable,
+      (node) => this.with({ isTypeCheck: true }).evaluate(node).type,
+    );
   }
 
   private evaluate(tree: Node): Value {
-    const { binding, isDry } = this.setting;
+    const { binding, isTypeCheck } = this.setting;
     const node = this.bind(tree);
-    return isDry
+    return isTypeCheck
       ? this.standIn(typeOfTree(node, binding.origin, READ_ONLY))
       : evaluateTree(node, binding.origin, READ_ONLY);
   }
 
-  /** The tree with each name tied to what it means here. */
+  /** Replaces each name in a tree with a node that gives its value in this scope. */
   private bind(node: Node): Node {
     const { object, binding } = this.setting;
     const isThis = (operand: Node): boolean => operand.kind === 'name' && operand.name === 'this';
-    // An object in registers has no address, but these two need none.
+    // `*this` and `this->member` are resolved directly, since an object in registers has no address for `this`.
     if (node.kind === 'unary' && node.operator === '*' && isThis(node.operand)) return bound(() => object);
     if (node.kind === 'member' && isThis(node.object))
       return this.bind({ ...node, object: bound(() => object), isArrow: false });
-    if (node.kind === 'member' && !node.isArrow) return bound((onlyType) => this.dryIf(onlyType).member(node));
+    if (node.kind === 'member' && !node.isArrow) return bound((onlyType) => this.typeCheckIf(onlyType).member(node));
     if (isThis(node)) return bound(() => object.pointer());
     if (node.kind === 'name') return bound(() => this.ownValue(node.name) ?? binding.valueNamed(node.name));
-    if (node.kind === 'assign') return bound((onlyType) => this.dryIf(onlyType).assign(node));
-    if (node.kind === 'call') return bound((onlyType) => this.dryIf(onlyType).call(node));
-    if (this.setting.isDry) this.checkBranches(node);
+    if (node.kind === 'assign') return bound((onlyType) => this.typeCheckIf(onlyType).assign(node));
+    if (node.kind === 'call') return bound((onlyType) => this.typeCheckIf(onlyType).call(node));
+    if (this.setting.isTypeCheck) this.checkBranches(node);
     return mapOperands(node, (operand) => this.bind(operand));
   }
 
-  private dryIf(onlyType: boolean): Scope {
-    return onlyType && !this.setting.isDry ? this.with({ isDry: true }) : this;
+  private typeCheckIf(onlyType: boolean): Scope {
+    return onlyType && !this.setting.isTypeCheck ? this.with({ isTypeCheck: true }) : this;
   }
 
-  /** The evaluator passes over an operand that does not decide the result, and so over the mistakes in it. */
+  /**
+   * Checks the operands of `&&`, `||` and `?:`, which the evaluator may skip, so that mistakes in them are found too.
+   */
   private checkBranches(node: Node): void {
     const isLogical = node.kind === 'binary' && (node.operator === '&&' || node.operator === '||');
     if (isLogical) this.check(node.right);
@@ -130,7 +141,7 @@ export class Scope {
   }
 
   private check(node: Node): void {
-    tolerating(() => this.evaluate(node));
+    ignoringValueErrors(() => this.evaluate(node));
   }
 
   private ownValue(name: string): Value | undefined {
@@ -147,11 +158,11 @@ export class Scope {
   }
 
   private assign({ operator, left, right, step }: NodeOf<'assign'>): Value {
-    const { variables, isDry } = this.setting;
+    const { variables, isTypeCheck } = this.setting;
     const old = left.kind === 'name' ? variables.get(left.name) : undefined;
     if (!old || left.kind !== 'name') fail('Natvis assigns only to its own variables, and never changes the program.');
     const result = this.evaluate(operator ? { kind: 'binary', operator, left, right } : right);
-    if (isDry) return old;
+    if (isTypeCheck) return old;
     const value = isScalar(old.type.resolved) ? convert(copyOf(unwrap(result)), old.type) : result;
     variables.set(left.name, value);
     return step === 'postfix' ? old : value;
@@ -176,18 +187,21 @@ export class Scope {
     if (callee.kind === 'member' && entries.hasIntrinsic(callee.name)) {
       const { object: operand, isArrow } = callee;
       const owner = this.evaluate(isArrow ? { kind: 'unary', operator: '*', operand } : operand).referent();
-      const scope = entries.scopeOf(owner)?.with({ isDry: this.setting.isDry });
+      const scope = entries.scopeOf(owner)?.with({ isTypeCheck: this.setting.isTypeCheck });
       const result = scope && callIntrinsic(scope, callee.name, inputs);
       if (result) return result;
     }
-    // What is left is a conversion, a method that a formatter answers, or a real call, which is refused even when dry.
+    // What is left is a conversion, a method that a formatter answers, or a real call. A real call is refused even in a
+    // type check.
     const written = mapOperands(callee, (operand) => this.bind(operand));
     const tree = { ...node, callee: written, inputs: node.inputs.map((input) => this.bind(input)) };
     return evaluateTree(tree, binding.origin, READ_ONLY);
   }
 }
 
-/** A variable holds a number or a pointer itself. Of anything larger it only knows the place. */
+/**
+ * The value to store in an entry's variable. A number or a pointer is copied, and anything larger is kept by reference.
+ */
 function copyOf(original: Value): Value {
   const value = original.address === undefined ? original.referent() : decay(original);
   return isScalar(value.type.resolved) && value.address !== 0n ? value.from(value.type, value.bytes()) : value;
@@ -205,8 +219,8 @@ function mapOperands(node: Node, map: (operand: Node) => Node): Node {
   return copy as unknown as Node;
 }
 
-/** Gives the errors that are the entry's fault the line of an element. */
-export function blaming<T>(element: Element, work: () => T): T {
+/** Runs `work`, and turns an error that is the entry's fault into an ElementProblem with the element's line. */
+export function attributingErrorsTo<T>(element: Element, work: () => T): T {
   return attempt(work, (error) => {
     throw isAboutValue(error) || error instanceof ElementProblem
       ? error
@@ -214,8 +228,8 @@ export function blaming<T>(element: Element, work: () => T): T {
   });
 }
 
-/** Undefined if the work fails because of the value. */
-export function tolerating<T>(work: () => T): T | undefined {
+/** Runs `work`, and gives undefined if the program's data makes it fail. A mistake in the entry still throws. */
+export function ignoringValueErrors<T>(work: () => T): T | undefined {
   return attempt(work, (error) => {
     if (!isAboutValue(error)) throw error;
     return undefined;

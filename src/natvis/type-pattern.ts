@@ -5,7 +5,7 @@ import { type Type, unaliased } from '../symtab/types/type';
 /** What a wildcard stood for, which an entry calls `$T1`, `$T2` and so on. */
 export interface Capture {
   readonly text: string;
-  /** Where the debug information lists the argument, and it is a type. */
+  /** Set if the template argument is a type that the debug information lists. */
   readonly type?: Type;
 }
 
@@ -15,7 +15,7 @@ interface Name {
   readonly lists: readonly (readonly string[])[];
 }
 
-/** What compilers and authors write or leave out as they please. */
+/** The parts of a name that compilers and authors may write or leave out, and that matching therefore ignores. */
 const OPTIONAL = /\b(struct|class|union|enum) |[(`]anonymous[ -]namespace[)']::|\b__(cxx11|ndk1|\d+)::|^\s*::/g;
 
 /** The last identifier of a name, by which the patterns that may match it are found. */
@@ -23,13 +23,16 @@ export function identifierOf(name: string): string {
   return /[\p{L}\w$]*(?=\W*$)/u.exec(takeApart(name).texts.join(''))![0];
 }
 
-/** The better of two patterns spells out more template arguments, or failing that has a wildcard for more. */
+/** A higher score is a better pattern: it spells out more template arguments, or failing that has more wildcards. */
 export function specificityOf(pattern: string): number {
   const all = takeApart(pattern).lists.flat();
   return all.reduce((sum, argument) => sum + (argument === '*' ? 1 : 1000 + specificityOf(argument)), 0);
 }
 
-/** Undefined if it does not match. A `*` at the end of a list also takes the arguments that are left. */
+/**
+ * Matches a type's name, and gives what each wildcard stood for. Undefined if it does not match. A `*` at the end of a
+ * list also takes the arguments that are left.
+ */
 export function match(pattern: string, name: string, type?: Type): Capture[] | undefined {
   const [wanted, actual] = [takeApart(pattern), takeApart(name)];
   if (wanted.texts.length !== actual.texts.length) return undefined;
@@ -51,7 +54,10 @@ export function match(pattern: string, name: string, type?: Type): Capture[] | u
   return captures;
 }
 
-/** Compilers leave some arguments out of the debug information, and then the others cannot be told by position. */
+/**
+ * The types of the template arguments. Empty if the compiler has left some out, since the positions of the rest are
+ * then not known.
+ */
 function argumentTypes(declared: Type | undefined, count: number): (Type | undefined)[] {
   const type = declared && unaliased(declared);
   const all = type?.kind === 'struct' ? type.templateArguments : [];
@@ -79,7 +85,10 @@ function takeApart(written: string): Name {
   return { texts: [...texts, name.slice(start)], lists };
 }
 
-/** One spelling for a piece of a name. Visual C++ writes every constant argument as a signed number. */
+/**
+ * Gives a piece of a name one canonical spelling. Constants become signed numbers, which is how Visual C++ writes them
+ * all.
+ */
 function normalized(text: string): string {
   const plain = canonical(text.replace(OPTIONAL, '').replace(/\b__int64\b/g, 'long'));
   const digits = /^(?:\(.+\))?(-?\d+)$/.exec(plain)?.[1];

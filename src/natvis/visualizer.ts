@@ -24,7 +24,7 @@ interface Candidate {
 const DEEPEST_NESTING = 50;
 const RUST_LIBRARY = /^(core|alloc|std)::|^[&(*[]/;
 
-/** From now on the program's values are shown as these files say, and as those say that its Rust crates name. */
+/** Makes the program show its values with these natvis files, and with those that its Rust crates name. */
 export function useNatvis(program: Program, paths: readonly string[]): void {
   const visualizer = new Visualizer(program);
   for (const path of paths) visualizer.catalog.load(path, '"visualizerFile"');
@@ -52,7 +52,10 @@ class Visualizer implements Entries {
     return this.catalog.hasIntrinsic(name);
   }
 
-  /** What the object really is decides, and failing that the first of its bases that has an entry. */
+  /**
+   * The scope of the entry that shows a value. The entry for its dynamic type is preferred, and then that of the first
+   * base that has one.
+   */
   scopeOf(value: Value, view?: string): Scope | undefined {
     const type = unaliased(value.type);
     if (type.kind !== 'struct' && type.kind !== 'enum') return undefined;
@@ -64,7 +67,7 @@ class Visualizer implements Entries {
 
   private search(object: Value, view: string | undefined, depth: number): Scope | undefined {
     const binding = this.choose(unqualified(object.type), view, depth > 0);
-    if (binding) return new Scope({ entries: this, binding, object, variables: new Map(), isDry: false });
+    if (binding) return new Scope({ entries: this, binding, object, variables: new Map(), isTypeCheck: false });
     const { resolved } = object.type;
     for (const field of resolved.kind === 'struct' && depth < DEEPEST_NESTING ? resolved.fields : []) {
       const scope = field.role === 'base' ? this.search(object.field(field), view, depth + 1) : undefined;
@@ -73,7 +76,9 @@ class Visualizer implements Entries {
     return undefined;
   }
 
-  /** The best entry that fits in full, or else the best that fits in all that is not under a condition. */
+  /**
+   * The best entry that fits completely. Failing that, the best whose only problems are in elements with a condition.
+   */
   private choose(type: Type, view: string | undefined, isInherited: boolean): Binding | undefined {
     const all = cached(this.candidates, type, () => this.catalog.matching(type).map((match) => ({ match })));
     const usable = all.filter(
@@ -81,26 +86,29 @@ class Visualizer implements Entries {
     );
     // An entry that is made for the view comes before one that merely allows it.
     const isForView = ({ match }: Candidate): number => Number('IncludeView' in match.entry.element.attributes);
-    let doubtful: Binding | undefined;
+    let partial: Binding | undefined;
     for (const candidate of usable.sort((a, b) => isForView(b) - isForView(a))) {
       const binding = this.bind(candidate, type);
-      if (binding?.doubt) doubtful ??= binding;
-      if (!binding || binding.doubt) continue;
-      if (doubtful) this.catalog.report(doubtful.entry, doubtful.doubt!, `is not used for ${type.shortName}`);
+      if (binding?.conditionalProblem) partial ??= binding;
+      if (!binding || binding.conditionalProblem) continue;
+      if (partial) this.catalog.report(partial.entry, partial.conditionalProblem!, `is not used for ${type.shortName}`);
       return binding;
     }
-    return doubtful;
+    return partial;
   }
 
   private bind(candidate: Candidate, type: Type): Binding | null {
     if (candidate.binding !== undefined) return candidate.binding;
     const binding = new Binding(candidate.match, type, { program: this.program });
     const object = new Value(binding.origin, type, { kind: 'memory', address: 0n });
-    // It is set before the check, which may come back here through an intrinsic of the same type.
+    // The binding is stored before the check, which may come back here through an intrinsic of the same type.
     candidate.binding = binding;
     attempt(
       () =>
-        check(new Scope({ entries: this, binding, object, variables: new Map(), isDry: true }), binding.entry.element),
+        check(
+          new Scope({ entries: this, binding, object, variables: new Map(), isTypeCheck: true }),
+          binding.entry.element,
+        ),
       (error) => {
         const element = error instanceof ElementProblem ? error.element : binding.entry.element;
         this.catalog.report(binding.entry, { element, message: error.message }, `is not used for ${type.shortName}`);
@@ -117,7 +125,10 @@ class Visualizer implements Entries {
   }
 }
 
-/** Expressions make a new `const T` each time, and each would be matched and checked anew. Typedefs stay. */
+/**
+ * Removes qualifiers but keeps typedefs. Each expression makes a new `const T` object, which would miss the cache and
+ * be checked again.
+ */
 function unqualified(type: Type, depth = 0): Type {
   return type.kind === 'qualified' && depth < DEEPEST_NESTING ? unqualified(type.target, depth + 1) : type;
 }

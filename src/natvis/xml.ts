@@ -44,7 +44,7 @@ export function readElements(path: string, warn: Warn): readonly Element[] {
   return [...('name' in rest ? rest.children : []), ...entries.filter((entry) => 'name' in entry)];
 }
 
-/** Visual Studio saves files in UTF-16 as well. */
+/** Reads a file in UTF-8 or UTF-16, since Visual Studio saves both. */
 function readText(path: string): string {
   let bytes: Buffer | undefined;
   try {
@@ -79,7 +79,7 @@ function lineFinder(text: string, firstLine: number): (offset: number) => number
   return (offset) => firstLine + lastAtMost(ends.length, (at) => ends[at], offset) + 1;
 }
 
-/** Keeps what follows on the same lines. */
+/** Removes all but the line breaks, so that the text after it keeps its line numbers. */
 function blank(text: string): string {
   return text.replace(/[^\n]/g, '');
 }
@@ -100,7 +100,7 @@ export function requireAttribute(element: Element, name: string): string {
   return element.attributes[name] ?? complain(element, `<${element.name}> needs the attribute ${name}.`);
 }
 
-/** XML Schema has two ways to write each truth value. */
+/** Reads a boolean attribute. XML Schema allows both `true` and `1`. */
 export function isSet(text: string | undefined, byDefault = false): boolean {
   return text === undefined ? byDefault : /^(true|1)$/i.test(text.trim());
 }

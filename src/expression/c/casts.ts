@@ -20,7 +20,7 @@ import { chooseOverload, copyingConstructor } from '../calls/overloads';
 import { stringArgument, takesText } from '../calls/text-arguments';
 import { castVector, isVector } from './vectors';
 
-/** `style` is the keyword of a named cast. */
+/** Casts `operand` to `type`. `style` is the keyword of a named cast, such as `static_cast`. */
 export function cast(caller: Caller, operand: Value, type: Type, style?: string): Value {
   const to = type.resolved;
   if (to.kind === 'void') return operand.from(type, Buffer.alloc(0));
@@ -33,7 +33,7 @@ export function cast(caller: Caller, operand: Value, type: Type, style?: string)
     return to.sigil === '&&' ? asRvalue(object, 'expiring') : asLvalue(object);
   }
   if (to.kind === 'pointer' && style === 'dynamic_cast') return dynamicCast(unwrap(operand), to);
-  // The type of a symbol without debug information is a guess, so a cast reads its bytes anew.
+  // The type of a symbol without debug information is a guess, so a cast reinterprets its bytes.
   if (operand.note && operand.address !== undefined) return operand.at(type, operand.address);
   if (to.kind === 'struct') return toClass(caller, operand.referent(), type);
   const value = userConverted(caller, isScalar(to) ? unwrap(operand) : operand.referent(), type, true);
@@ -43,12 +43,16 @@ export function cast(caller: Caller, operand: Value, type: Type, style?: string)
   if (to.kind === 'array' && !to.isVector && value.address !== undefined)
     return (kind === 'pointer' ? value.dereference() : value).part(type, 0);
   if (isVector(to) || isVector(value.type)) return castVector(value, type);
-  // As a number, a pointer is not adjusted to a base or a derived class.
+  // `reinterpret_cast` keeps the address. Going by way of an integer avoids the adjustment to a base or a derived
+  // class.
   const isNumber = style === 'reinterpret_cast' && kind === 'pointer';
   return convert(isNumber ? value.from(UNSIGNED_LONG, value.toBigInt()) : value, type);
 }
 
-/** `(long &)n` reads the bytes of an `int` anew, but `(const long &)n` refers to a converted copy. */
+/**
+ * The object that a cast to a reference refers to. `(long &)n` reinterprets the bytes of an `int`, but `(const long
+ * &)n` refers to a converted copy.
+ */
 function referredTo(caller: Caller, value: Value, reference: PointerType, style: string | undefined): Value {
   const { target } = reference;
   if (style === 'dynamic_cast') return dynamicCast(value, reference);
@@ -81,7 +85,8 @@ function toClass(caller: Caller, value: Value, type: Type): Value {
     return result === value ? convert(value, type) : toClass(caller, result, type);
   }
   if (part === value && categoryOf(value) === 'prvalue') return value.as(type);
-  // A copy looks like its original, and so need not be made yet, unless the class has its own way of copying.
+  // A copy shows the same contents as its original, so it is made only if a call needs it. The exception is a class
+  // with a user-written copy constructor.
   const copier = isTrivial(to) || viewOf(part) ? undefined : copyingConstructor(value, to);
   const die = copier?.declaration?.die;
   if (copier && die && !isCompilersOwn(die)) return caller.run(copier, [value]);

@@ -14,14 +14,17 @@ import { asScalar } from '../cpp/overload-resolution/user-conversions';
 import { languageOf } from '../names';
 import { commonType, promotedAsDeclared } from './promotions';
 
-/** `skipped` has only a type and a category, and `forTypes` converts it without running anything. */
+/**
+ * Converts the branch that was taken to the type of the whole expression. `skipped` is a placeholder with only a type
+ * and a value category, and `forTypes` converts it without running any code.
+ */
 export function conditionalResult(caller: Caller, forTypes: Caller, taken: Value, skipped: Value): Value {
   // A string literal has no address until it is passed to something.
   if (isLiteral(taken) && taken.type.resolved.kind === 'array' && caller.mode !== 'types') return taken;
   if (languageOf(caller.origin) !== 'c++') return asScalars(caller, taken, skipped);
   const [toSkipped, toTaken] = [targetFor(taken, skipped), targetFor(skipped, taken)];
   const isClass = ({ type }: Value): boolean => unaliased(type).kind === 'struct';
-  // Clang makes an object const before it copies it, so that it is not moved from.
+  // Clang adds the other branch's qualifiers before it copies an object, so a const result is copied and not moved.
   const isMadeConst =
     isClass(taken) && isIdentical(taken.type, skipped.type) && !isFromGcc(caller.origin.frame?.block?.sourceUnit);
   const source = isMadeConst ? taken.as(withQualifiers(taken.type, qualifiersOf(skipped.type))) : taken;
@@ -35,7 +38,7 @@ export function conditionalResult(caller: Caller, forTypes: Caller, taken: Value
   return asScalars(caller, asScalar(caller, unwrap(value)), asScalar(forTypes, other));
 }
 
-/** The type that `operand` is converted to so as to match `other`, if it can be. */
+/** The type to which `operand` converts in order to match `other`. Undefined if there is no such conversion. */
 function targetFor(operand: Value, other: Value): Type | undefined {
   const [from, to, category] = [operand.type, other.type, categoryOf(other)];
   const isRelated = isReferenceRelated(from, to) && includes(qualifiersOf(to), qualifiersOf(from));
@@ -56,7 +59,10 @@ function targetFor(operand: Value, other: Value): Type | undefined {
   return implicitConversion(operand, decayed(to)) && decayed(to);
 }
 
-/** Each compiler has one case in which an rvalue of a derived class is not sliced, though the other branch's category differs. */
+/**
+ * Whether a reference binds to the base of a derived rvalue, with no sliced copy, although the branches' categories
+ * differ. GCC and Clang each do that in one case.
+ */
 function bindsToBase(operand: Value, other: Value): boolean {
   if (!isDerivedFrom(operand.type, other.type)) return false;
   const [own, theirs] = [categoryOf(operand), categoryOf(other)];
@@ -64,7 +70,7 @@ function bindsToBase(operand: Value, other: Value): boolean {
   return own === 'xvalue' && theirs === 'lvalue' && qualifiersOf(other.type) === CONST;
 }
 
-/** A prvalue of the type that both numbers, or both pointers, convert to. */
+/** Converts the branch that was taken to the common type of two numbers or two pointers. The result is a prvalue. */
 function asScalars(caller: Caller, taken: Value, skipped: Value): Value {
   const [ours, theirs] = [decayed(taken.type).resolved, decayed(skipped.type).resolved];
   if (!isScalar(ours) || !isScalar(theirs)) return taken;

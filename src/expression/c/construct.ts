@@ -1,4 +1,4 @@
-// `Type(a, b)`, `Type{a, b}` and C's `(Type){a, b}`.
+// Makes a temporary object, for `Type(a, b)`, `Type{a, b}` and C's `(Type){a, b}`.
 import { At } from '../../dwarf/constants';
 import { fail } from '../../support/errors';
 import type { Field, StructType, Type } from '../../symtab/types/type';
@@ -34,11 +34,12 @@ export function construct(caller: Caller, type: Type, inputs: readonly Value[], 
   return caller.run(chooseOverload(constructors, inputs), inputs);
 }
 
-/** One value for each member in turn. */
+/** Aggregate initialisation: each input initialises the next member. */
 function aggregate(caller: Caller, type: Type, struct: StructType, inputs: readonly Value[]): Value {
   const all = struct.fields.filter(({ role }) => role !== 'static');
   const fields = struct.keyword === 'union' ? all.slice(0, 1) : all;
-  // C fills the rest with zeros. In C++ a member may have a default, which the debug information does not have.
+  // C fills the remaining members with zeros. In C++ they may have default initialisers, which the debug information
+  // does not record.
   if (inputs.length > fields.length || (inputs.length < fields.length && struct.definition.language !== 'c'))
     fail(
       `${type.shortName} needs ${fields.length} value${fields.length === 1 ? '' : 's'}, one for each member, not ${inputs.length}.`,

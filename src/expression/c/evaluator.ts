@@ -41,6 +41,7 @@ import { Calls } from '../calls/resolve-call';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 import { Unresolved } from '../unresolved';
 
+/** Evaluates syntax trees of C and C++ in one frame. `mode` says whether it may change the program. */
 export class CEvaluator {
   private readonly isCpp: boolean;
   private readonly calls: Calls;
@@ -122,7 +123,7 @@ export class CEvaluator {
     return content === 0n && type.kind === 'base' ? asZeroLiteral(value) : value;
   }
 
-  /** In C++, `NULL` is a `long` as far as overloads are concerned. */
+  /** Evaluates the arguments of a call. In C++, `NULL` is a `long` zero when overloads are ranked. */
   private inputs(nodes: readonly Node[]): Value[] {
     const isNull = (node: Node): boolean => this.isCpp && node.kind === 'name' && node.name === 'NULL';
     return nodes.map((node) => this.value(isNull(node) ? { kind: 'literal', type: LONG, content: 0n } : node));
@@ -132,13 +133,14 @@ export class CEvaluator {
     return construct(this.calls, type, this.inputs(inputs), true);
   }
 
+  /** Evaluates a node whose type may come from its context, such as `{1, 2}` or a bare enumerator. */
   private expecting(node: Node, expected: Type): Value {
     if (node.kind === 'construct') return this.braced(node, node.type ?? expected);
     const variant = enumLiteral(this.origin, node, expected, (inner, type) => this.expecting(inner, type));
     return variant ?? this.value(node);
   }
 
-  /** `Base::member` within a member function. */
+  /** Reads `Base::member` from `this`, within a member function. Undefined for any other name. */
   private memberOfThis({ name, file }: NodeOf<'name'>): Value | undefined {
     const [member, owner] = file === undefined ? splitName(name).reverse() : [];
     const parts = owner ? objectsOfThis(this.origin).map((self) => partOfClass(self, owner)) : [];
@@ -176,7 +178,7 @@ export class CEvaluator {
     return cast(this.calls, value, type, style);
   }
 
-  /** Only an object that may be of a derived class is evaluated. */
+  /** `typeid` evaluates its operand only if that is a polymorphic object, whose dynamic type may differ. */
   private typeid({ operand }: NodeOf<'typeid'>): Value {
     if ('resolved' in operand) return typeInfoOf(this.origin, operand);
     const value = this.forTypes().value(operand).referent();
@@ -253,8 +255,8 @@ export class CEvaluator {
   }
 
   /**
-   * Of an operand that may not be evaluated. Undefined if only its value could tell, as for `v[0]` where `v` is empty.
-   * If the result depends on it (`isNeeded`), a name or a call in it that has no meaning is an error.
+   * A placeholder with the type of an operand that must not be evaluated. Undefined if only evaluating it could tell,
+   * as for `v[0]` where `v` is empty. If `isNeeded`, a name or a call in it that cannot be resolved is an error.
    */
   private onlyType(node: Node, isNeeded: boolean): Value | undefined {
     return attempt(

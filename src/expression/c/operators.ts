@@ -11,7 +11,7 @@ import { languageOf } from '../names';
 import { commonType, promoted } from './promotions';
 import { byElements, isVector } from './vectors';
 
-/** A comparison is an `int` in C, and a `bool` elsewhere. */
+/** The result of a comparison: an `int` in C, and a `bool` elsewhere. `near` is any value of the same frame. */
 export function truth(near: Value, isSo: boolean): Value {
   const language = languageOf(near.origin);
   if (language === 'rust') return near.from(RUST_TYPES.bool, Number(isSo));
@@ -58,6 +58,7 @@ export function applyBinary(operator: string, leftOperand: Value, rightOperand: 
     : left.from(type, (ON_INTEGERS[operator] ?? refuse(operator, type))(a, b));
 }
 
+/** Wraps a number around into the range of an integer type. */
 export function wrapped(number: bigint, { size, isSigned }: BaseType): bigint {
   return isSigned ? BigInt.asIntN(size * 8, number) : BigInt.asUintN(size * 8, number);
 }
@@ -91,7 +92,10 @@ function onPointers(operator: string, left: Value, right: Value): Value {
   return left.from(type, pointer.toBigInt() + step);
 }
 
-/** In bytes. A pointer that has been optimised away has no address, but it has an offset, and is not null. */
+/**
+ * The distance between two pointers in bytes. A synthetic pointer has no address, but it has an offset into its target,
+ * and is never null.
+ */
 function distance(left: Value, right: Value): bigint {
   const [a, b] = [left.place, right.place];
   if (a.kind === 'implicit-pointer' && b.kind === 'implicit-pointer' && a.target.is(b.target))
@@ -109,7 +113,10 @@ function onMemberPointers(operator: string, left: Value, right: Value): Value {
   return truth(left, isEqual === (operator === '=='));
 }
 
-/** A pointer to a class is compared with a pointer to its base by the address of that base. */
+/**
+ * The address by which `pointer` is compared with `other`. If `other` points to a base class, that is the address of
+ * the base subobject.
+ */
 function addressAgainst(pointer: Value, other: Value): bigint {
   const [address, own, theirs] = [BigInt.asUintN(64, pointer.toBigInt()), pointer.type.resolved, other.type.resolved];
   if (!address || own.kind !== 'pointer' || theirs.kind !== 'pointer' || isSameType(own, theirs)) return address;

@@ -1,4 +1,4 @@
-// The types in which C and C++ do arithmetic.
+// The integer promotions and the usual arithmetic conversions, which give the type of an operation in C and C++.
 import { Tag } from '../../dwarf/constants';
 import { builtinType, INT, integerType, LONG, UNSIGNED, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
 import { BaseType, type EnumType } from '../../symtab/types/type';
@@ -21,7 +21,8 @@ export function promoted(value: Value, operator: string): BaseType {
       fixedUnderlyingType(type) ?? firstThatHolds(type, [INT, UNSIGNED, LONG, UNSIGNED_LONG]) ?? type,
       operator,
     );
-  // Compilers store an enumeration as unsigned if they can. In C a variable of it then is, but not its enumerators.
+  // Compilers make an enumeration unsigned if they can. In C a variable of that type is then unsigned, but the
+  // enumerators themselves are `int`.
   if (type.kind === 'enum' && value.symbol?.die.tag === Tag.enumerator && firstThatHolds(type, [INT])) return INT;
   return promotedInteger(type, operator, widthOf(value.place));
 }
@@ -31,7 +32,10 @@ function littleEndian(type: BaseType): BaseType {
   return isBigEndian ? new BaseType(type.spelling, type.size, type.encoding, undefined, { format }) : type;
 }
 
-/** In choosing an overload and in `?:`, GCC's C++ goes by the type that a bit field is declared with, and not by its width. */
+/**
+ * The promotion that overload resolution and `?:` use. There, GCC's C++ promotes a bit field by its declared type and
+ * ignores its width.
+ */
 export function promotedAsDeclared(value: Value, operator: string): BaseType {
   const ignoresWidth = languageOf(value.origin) === 'c++' && isFromGcc(value.origin.frame?.block?.sourceUnit);
   return promoted(ignoresWidth && widthOf(value.place) !== undefined ? value.from(value.type, 0) : value, operator);
@@ -45,8 +49,8 @@ function promotedInteger(type: BaseType | EnumType, operator: string, bits = typ
 }
 
 /**
- * The `short` of `enum E : short`. DWARF states a type for every enumeration, so one is known to be the programmer's
- * only where the compiler would have chosen another.
+ * The `short` of `enum E : short`. DWARF gives every enumeration an underlying type, written or not. It counts as
+ * written if the enumeration is scoped, or if the compiler would have chosen another.
  */
 export function fixedUnderlyingType(type: EnumType): BaseType | undefined {
   const stated = type.declared.underlying?.();

@@ -11,7 +11,10 @@ export function isVector(declared: Type): boolean {
   return type.kind === 'array' && type.isVector;
 }
 
-/** A number among the operands counts as a vector of it. A comparison gives -1 for true, in integers of the same width. */
+/**
+ * Applies an operator to each element. A scalar operand is used for every element. A comparison gives a vector of
+ * integers as wide as the elements, with -1 for true.
+ */
 export function byElements(
   operator: string,
   operands: readonly Value[],

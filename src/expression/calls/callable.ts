@@ -1,4 +1,4 @@
-// A function that a call may mean, and where its code is.
+// Describes a function that a call may resolve to, and finds its code.
 import { At } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
@@ -21,12 +21,15 @@ export interface Declaration {
 /** What a member function is called on. */
 export interface CalledObject {
   readonly value: Value;
-  /** To the base that declares the function. */
+  /** The path from the object to the base class that declares the function. */
   readonly path: Path;
-  /** The class that it counts as a member of when overloads are ranked, which a using-declaration changes. */
+  /**
+   * The class that the function belongs to when overloads are ranked. A using-declaration makes that the derived class.
+   */
   readonly owner: Type;
 }
 
+/** One candidate for a call. */
 export interface Callable {
   readonly name: string;
   /** Undefined for a function with no debug information. */
@@ -35,17 +38,25 @@ export interface Callable {
   readonly object?: CalledObject;
   /** For a constructor, the class of the temporary object that a call of it gives. */
   readonly constructs?: StructType;
-  /** Stands for one of the language's own operators while overloads are ranked. */
+  /** True for a built-in operator, which competes with the program's overloads. */
   readonly isBuiltIn?: boolean;
-  /** Stands for the instance of a template that the compiler would have made for a call, and that the program lacks. */
+  /**
+   * True for a template instance that the compiler would have made for this call, but that the program does not have.
+   */
   readonly isMissingInstance?: boolean;
-  /** What the debug information leaves open about whether it is a candidate, as the end of a sentence. */
+  /**
+   * Set if the debug information cannot tell whether this is a candidate. It is the condition under which it is one,
+   * worded to follow "if" in an error message.
+   */
   readonly doubt?: string;
-  /** Undefined if the program has no copy of it that follows the ABI. `self` is what `this` will point to. */
+  /**
+   * The address to call. Undefined if the program has no copy that follows the ABI. `self` is what `this` will point
+   * to.
+   */
   entry(self?: Value): Address | undefined;
 }
 
-/** What an evaluation may do. With `types`, nothing is done and only the types of the results count. */
+/** What an evaluation may do: `change` the program, only `read` it, or only work out the `types` of the results. */
 export type Mode = 'change' | 'read' | 'types';
 
 /** Makes calls, as far as its mode allows. */
@@ -72,7 +83,10 @@ export function listOf(callables: readonly Callable[]): string {
   return shown.join(callables.length === 2 ? ' and ' : ', ') + (callables.length > shown.length ? ' and others' : '');
 }
 
-/** The optimiser's copies of a function, and those that it has changed, take other arguments than their type says. */
+/**
+ * The address at which a function can be called. Undefined for an inlined copy, and for a clone that the optimiser has
+ * made or changed, which takes other arguments than its type says.
+ */
 export function entryOf(symbol: DebugSymbol): Address | undefined {
   const { body, owner, die } = symbol;
   if (body?.kind !== 'function' || die.holderOf(At.calling_convention)?.number(At.calling_convention) === DW_CC_NOCALL)
@@ -81,7 +95,7 @@ export function entryOf(symbol: DebugSymbol): Address | undefined {
   return isClone ? undefined : owner.module.toAddress(body.entry);
 }
 
-/** The code of a function that this entry may only declare. */
+/** The address of a function's code, given an entry that may be only a declaration. */
 export function definitionOf(origin: Origin, { objfile, die }: Declaration): Address | undefined {
   const linkageName = statedLinkageName(die);
   const linked = linkageName === undefined ? undefined : linkedEntry(origin, linkageName, objfile);
@@ -98,7 +112,7 @@ export function linkedEntry(origin: Origin, linkageName: string, near: Objfile |
   return linked?.objfile.module.toAddress(linked.symbol.address);
 }
 
-/** The functions with code of their own that were made from a declaration. */
+/** The out-of-line functions that the compiler made from a declaration. */
 export function copiesOf({ objfile, die }: Declaration): DebugSymbol[] {
   const declaration = declarationOf(die);
   const copies = [...objfile.indexed(die.name ?? '', Indexed.function)].filter((copy) =>

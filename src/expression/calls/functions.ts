@@ -1,4 +1,4 @@
-// Finding the functions that a call may mean.
+// Finds the candidate functions for a call by name.
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { namesImportedBy } from '../../frames/visibility';
@@ -30,7 +30,10 @@ function callablesOf(symbols: Iterable<DebugSymbol>): Callable[] {
   }));
 }
 
-/** The program's own overloads of a name, with those in the namespaces of the arguments. Undefined for a variable. */
+/**
+ * The program's overloads of a name, including those that argument-dependent lookup finds. Undefined if the name is a
+ * variable.
+ */
 export function functionsNamed(origin: Origin, name: string, inputs: readonly Value[]): Callable[] | undefined {
   const isCpp = languageOf(origin) === 'c++';
   const methods = isCpp ? methodsInScope(origin, name) : [];
@@ -51,7 +54,10 @@ export function functionsNamed(origin: Origin, name: string, inputs: readonly Va
   ]);
 }
 
-/** Those of `this`, of the classes that the frame's function is in, or of the class that the name is written with. */
+/**
+ * The member functions that a name means with no object written: those of `this`, of the class that qualifies the name,
+ * or of the classes around the frame's function.
+ */
 function methodsInScope(origin: Origin, name: string): Callable[] {
   const { frame } = origin;
   const [method, owner] = splitName(name).reverse() as [string, string | undefined];
@@ -91,7 +97,7 @@ export function linkedFunction(origin: Origin, name: string): Callable | undefin
   };
 }
 
-/** GCC describes the external functions that a unit calls. */
+/** The type of an external function that the frame's unit calls. GCC emits a declaration for each of those. */
 function declaredType({ frame }: Origin, name: string): Type | undefined {
   const block = frame?.block;
   const isIt = (die: Die): boolean =>

@@ -18,7 +18,10 @@ type Result = Value | bigint | number | boolean;
 type Method = (...inputs: Value[]) => Result;
 type Methods = Readonly<Record<string, Method>>;
 
-/** `outer` is the value that the method was called on, which may only stand for this layer. */
+/**
+ * The methods that can be answered for one layer of a value. `outer` is the value that the method was called on, such
+ * as a `std::stack` around this layer's `deque`.
+ */
 export function knownMethods({ value, view }: Layer, outer: Value): Methods {
   const sequence = view || value.type.isRust ? sequenceOf(value) : undefined;
   return {
@@ -29,7 +32,7 @@ export function knownMethods({ value, view }: Layer, outer: Value): Methods {
   };
 }
 
-/** Undefined if there is no such method. */
+/** Answers a call of a known method. Undefined if none has that name and that many parameters. */
 export function callKnownMethod(layer: Layer, outer: Value, name: string, inputs: readonly Value[]): Value | undefined {
   const methods = knownMethods(layer, outer);
   if (!Object.hasOwn(methods, name) || methods[name].length !== inputs.length) return undefined;

@@ -18,7 +18,10 @@ import {
 } from '../cpp/overload-resolution/viable';
 import { unresolved } from '../unresolved';
 
-/** `written` are the template arguments, if the call has any. */
+/**
+ * The overload that a call resolves to. It throws if there is none. `written` are the call's explicit template
+ * arguments.
+ */
 export function chooseOverload(
   overloads: readonly Callable[],
   inputs: readonly Value[],
@@ -27,7 +30,7 @@ export function chooseOverload(
   const candidates = withDeduction(overloads, inputs, written);
   const best = bestMatch(viableAmong(candidates, inputs));
   if (best) return checkUnusedOverloads(best);
-  // A function that has no rival converts its arguments as C would, which is more lenient.
+  // A function that is not overloaded converts its arguments as C would, which is more lenient than C++.
   if (overloads.length === 1 && candidates.length === 1) return checkMoves(candidates[0], inputs);
   if (written && candidates.length === 0)
     unresolved(`The program has no instance of the template with these arguments; it has ${listOf(overloads)}.`);
@@ -38,7 +41,10 @@ export function chooseOverload(
   );
 }
 
-/** The one that copies or moves an object of the class, or of one derived from it. If moving has no code, copying will do. */
+/**
+ * The constructor of `type` that copies or moves `original`. If the move constructor has no code, the copy constructor
+ * is taken.
+ */
 export function copyingConstructor(original: Value, type: Type): Callable | undefined {
   const isCopier = ({ type: own }: Callable): boolean =>
     own?.signature.parameters.length === 1 && isIdentical(referentType(own.signature.parameters[0]), type);
@@ -50,7 +56,10 @@ export function copyingConstructor(original: Value, type: Type): Callable | unde
   return (bestMatch(matches.filter(hasCode)) ?? bestMatch(matches))?.callable;
 }
 
-/** Default arguments are not in the debug information, so any parameter that is left over may have one. */
+/**
+ * The candidates that can take these arguments. The debug information has no default arguments, so a candidate with
+ * more parameters stays in, marked as uncertain.
+ */
 export function viableAmong(candidates: readonly Callable[], inputs: readonly Value[]): Match[] {
   return candidates.flatMap((callable) => {
     const hasMore = (callable.type?.signature.parameters.length ?? 0) > inputs.length;
@@ -59,11 +68,14 @@ export function viableAmong(candidates: readonly Callable[], inputs: readonly Va
   });
 }
 
-/** Undefined if there is none. It throws if no one is the best, or if that depends on something that is not known. */
+/**
+ * The best of the viable candidates, or undefined if there are none. It throws if the call is ambiguous, or if the
+ * choice depends on something that the debug information does not record.
+ */
 export function bestMatch(matches: readonly Match[]): Match | undefined {
   const certain = bestMatches(matches.filter(({ callable }) => !callable.doubt));
   const [best, ...rivals] = certain.length === 1 ? certain : bestMatches(matches);
-  // Which of several instances that the program lacks is meant makes no difference.
+  // A tie between missing instances is not reported as ambiguous, since the call is refused whichever is meant.
   if (rivals.some(({ callable }) => !callable.isMissingInstance || !best.callable.isMissingInstance))
     unresolved(
       `The call is ambiguous between ${listOf([best, ...rivals].map(({ callable }) => callable))}; cast the arguments to choose.`,
@@ -104,7 +116,9 @@ function checkUnusedOverloads({ callable, conversions }: Match): Callable {
   return callable;
 }
 
-/** Leniency ends where a function could empty an object that was not offered to it. */
+/**
+ * Refuses to pass an lvalue as an rvalue reference, even under C's lenient rules, since the callee could move from it.
+ */
 function checkMoves(callable: Callable, inputs: readonly Value[]): Callable {
   const { object, type } = callable;
   const takesRvalue = (input: Value, at: number): boolean => {

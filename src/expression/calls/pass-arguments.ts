@@ -1,4 +1,4 @@
-// Calling a function that has been chosen: turning the arguments as written into the ones that it takes.
+// Calls a function that has been chosen, after converting each argument to the form in which the function takes it.
 import { At } from '../../dwarf/constants';
 import { fail } from '../../support/errors';
 import { DOUBLE, VOID } from '../../symtab/types/builtin-types';
@@ -17,14 +17,14 @@ import { userConverted } from '../cpp/overload-resolution/user-conversions';
 import { invoke } from './invoke';
 import { copyingConstructor } from './overloads';
 import { promoted } from '../c/promotions';
-import { settled } from '../rust/operators';
+import { defaultTyped } from '../rust/operators';
 import { materialized, temporary } from './temporaries';
 import { stringArgument, takesText } from './text-arguments';
 import { unresolved } from '../unresolved';
 
 export interface CallOptions {
   readonly timeLimitMs: number;
-  /** From a cast around the call, for a function whose type is not known. */
+  /** The result's type, taken from a cast around the call. It is used if the function has no debug information. */
   readonly returns?: Type;
 }
 
@@ -50,7 +50,7 @@ export function call(caller: Caller, callable: Callable, given: readonly Value[]
     fail(`${name} cannot be called: it was inlined or never used, so the program has no code for it.`);
   const inputs = given.map((input, at) => {
     const passed = at < parameters.length ? argument(caller, input.referent(), parameters[at]) : input;
-    return at < parameters.length && !isUnprototyped ? passed : extra(passed);
+    return at < parameters.length && !isUnprototyped ? passed : withDefaultPromotions(passed);
   });
   const self = constructs ? temporary(origin, constructs) : existing;
   const invocation = {
@@ -98,7 +98,7 @@ function checkRustAbi(name: string, returns: Type, parameters: readonly Type[]):
     fail(`${name} cannot be called, because it would take a value of type ${owned.name} away from the program.`);
 }
 
-/** Itself, or where that is in no memory or only stands for a copy, a copy that is. */
+/** An object with an address of its own. One that is not in memory, or whose copy has been put off, is copied now. */
 function inMemory(caller: Caller, object: Value): Value {
   if (object.place.rvalue === 'uncopied' && !isTrivial(object.type)) return copied(caller, object, object.type);
   return object.address === undefined || object.place.rvalue === 'uncopied' ? materialized(object) : object;
@@ -118,6 +118,7 @@ function argument(caller: Caller, given: Value, parameter: Type): Value {
   return convert(source, parameter);
 }
 
+/** The pointer to pass for a C++ reference parameter. */
 function bound(caller: Caller, input: Value, { target, sigil }: PointerType): Value {
   const type = target.resolved;
   if (type.kind === 'struct' && takesText(type, input)) return stringArgument(type, input, !isConst(target)).pointer();
@@ -130,7 +131,9 @@ function bound(caller: Caller, input: Value, { target, sigil }: PointerType): Va
   return (object ? partOf(inMemory(caller, input))! : materialized(convert(unwrap(input), target))).pointer();
 }
 
-/** As for the object of a method, the `&` may be left out. */
+/**
+ * The pointer to pass for a Rust reference parameter. The user may leave out the `&`, as for the receiver of a method.
+ */
 function borrowed(caller: Caller, input: Value, type: PointerType): Value {
   const from = input.type.resolved;
   if (from.kind === 'pointer' && isSameType(from.target, type.target)) return input;
@@ -153,8 +156,8 @@ function copied(caller: Caller, input: Value, type: Type): Value {
 }
 
 /** The default argument promotions, for an argument that has no parameter. */
-function extra(written: Value): Value {
-  const input = settled(unwrap(written));
+function withDefaultPromotions(written: Value): Value {
+  const input = defaultTyped(unwrap(written));
   const type = input.type.resolved;
   if (type.kind === 'array' && !type.isVector && isLiteral(input)) return convert(input, pointerTo(type.target));
   if (type.kind === 'struct' && !isTrivial(type))

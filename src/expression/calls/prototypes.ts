@@ -40,6 +40,7 @@ const PROTOTYPES: Record<string, string> = {
   'double (*)(double, double)': REAL_FUNCTIONS[1],
 };
 
+/** Undefined unless the function is in the table above. */
 export function knownPrototype(name: string): FunctionType | undefined {
   const [text] = Object.entries(PROTOTYPES).find(([, names]) => names.split(' ').includes(name)) ?? [];
   const pointer = text && new CParser(new Tokens(tokenize(text)), builtinType, {}).type();

@@ -31,6 +31,7 @@ import { chooseOverload } from './overloads';
 import { call, returnTypeOf } from './pass-arguments';
 import { didYouMean, membersOf } from '../suggestions';
 
+/** Resolves the calls and overloaded operators of one evaluation, and runs them if its mode allows that. */
 export class Calls implements Caller {
   constructor(
     readonly origin: Origin,
@@ -39,7 +40,7 @@ export class Calls implements Caller {
     private readonly usesOverloads = true,
   ) {}
 
-  /** `name(inputs)`. `returns` is the type that the result is cast to, if it is. */
+  /** `name(inputs)`. If the call is the operand of a cast, `returns` is the type of that cast. */
   named(path: string, inputs: readonly Value[], returns?: Type): Value {
     const { origin } = this;
     const local = readLocal(origin, path);
@@ -52,7 +53,8 @@ export class Calls implements Caller {
     const math =
       candidates && languageOf(origin) === 'c++' ? mathFunction(origin, name, inputs, candidates) : undefined;
     if (math) return this.run(math, inputs);
-    // In its own member functions, the name of a class finds its constructors.
+    // Within a class, lookup of the class's name finds its constructors. Such a call makes an object, which is handled
+    // below.
     if (candidates?.some((one) => !isConstructor(one))) return this.best(candidates, name, inputs);
     const linked = candidates?.length === 0 && linkedFunction(origin, name.replace(/^(std)?::/, ''));
     if (linked) return this.run(linked, inputs, returns);
@@ -60,7 +62,7 @@ export class Calls implements Caller {
     return type ? construct(this, type, inputs, false) : this.global(name, inputs, returns);
   }
 
-  /** `object.name(inputs)`. A method that is written with its class is not dispatched. */
+  /** `object.name(inputs)`. `isVirtual` is false for `object.Base::name(inputs)`, which bypasses the virtual table. */
   method(object: Value, name: string, inputs: readonly Value[], isVirtual: boolean): Value {
     const layers = [...layersOf(object)];
     for (const layer of layers) {
@@ -114,17 +116,20 @@ export class Calls implements Caller {
     );
   }
 
-  /** Undefined if no operator of the program's takes these operands, or the language's own takes them better. */
+  /**
+   * The program's overload of an operator for these operands. Undefined if there is none, or if the built-in operator
+   * is the better match.
+   */
   overloadFor(symbol: string, operands: readonly Value[]): Match | undefined {
     const objects = operands.map((operand) => operand.referent());
     return this.usesOverloads ? chooseOperator(this.origin, symbol, objects) : undefined;
   }
 
-  /** The result of the `overloadFor` these operands, if there is one. */
+  /** Runs the operator that `overloadFor` chooses. Undefined if the built-in operator applies. */
   operator(symbol: string, operands: readonly Value[]): Value | undefined {
     const match = this.overloadFor(symbol, operands);
     if (!match) return undefined;
-    // An assignment that only copies bytes has no code.
+    // The compiler emits no code for a trivial `operator=`, so the built-in assignment copies the bytes.
     const die = symbol === '=' ? match.callable.declaration?.die : undefined;
     if (die && isCompilersOwn(die) && isCopyable(operands[0].type) && isTriviallyAssignable(operands[0].type))
       return undefined;
@@ -146,7 +151,10 @@ export class Calls implements Caller {
     return this.run(chooseOverload(overloads, inputs, written), inputs);
   }
 
-  /** A variable outside the frame, or a function of a library. One in assembly, or that only the linker knows, has a made-up type. */
+  /**
+   * Calls a global function pointer, or a function of a library. The type of a function that is written in assembly, or
+   * that only the linker knows, is a guess, so it is ignored.
+   */
   private global(name: string, inputs: readonly Value[], returns: Type | undefined): Value {
     const value = valueOfName(this.origin, name);
     const isDescribed = (value.symbol?.symtab.compunit.language ?? 'asm') !== 'asm' || value.type.kind !== 'function';

@@ -1,4 +1,4 @@
-// Objects that a call needs in memory, and that the program knows nothing of. No destructor is ever run on them.
+// Temporary objects that the debugger allocates in the program for a call. No destructor is ever run on them.
 import { fail } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import { alignmentOf } from '../../symtab/types/type-relations';
@@ -18,7 +18,7 @@ export function temporary(origin: Origin, type: Type): Value {
   });
 }
 
-/** A copy of its bytes in memory. */
+/** Copies a value's bytes into a new temporary object, so that it has an address. */
 export function materialized(value: Value): Value {
   const copy = temporary(value.origin, value.type);
   copy.target.writeMemory(copy.address!, value.bytes());

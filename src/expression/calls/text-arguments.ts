@@ -1,4 +1,4 @@
-// Text as the argument of a parameter that is a string class.
+// Builds a `std::string` or a `std::string_view` for an argument that is text, without running a constructor.
 import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { CHAR } from '../../symtab/types/builtin-types';
@@ -11,7 +11,10 @@ import { temporary } from './temporaries';
 
 const STRING = /^std::(__cxx11::|__1::)?basic_string(_view)?<char,/;
 
-/** A string literal, an array of `char` or a pointer to one; and for a view, a string too. */
+/**
+ * Whether a parameter of `type` can be built from this value: a string literal, an array of `char` or a pointer to one.
+ * A `string_view` can also be built from a `string`.
+ */
 export function takesText(type: StructType, { type: given }: Value): boolean {
   const [from, own] = [unaliased(given), STRING.exec(type.name)];
   if (from.kind === 'array' || from.kind === 'pointer') return own !== null && isSameType(from.target, CHAR);
@@ -19,7 +22,10 @@ export function takesText(type: StructType, { type: given }: Value): boolean {
   return own?.[2] !== undefined && other !== null && other[2] === undefined;
 }
 
-/** The callee may free the characters of a string that it may change, so then they must fit in the object itself. */
+/**
+ * Builds the object in the program. A callee that may change a string may also free its characters, so with `mayChange`
+ * they must fit in the object's own small buffer.
+ */
 export function stringArgument(type: Type, source: Value, mayChange: boolean): Value {
   const [, library, view] = STRING.exec(type.resolved.name)!;
   const characters = charactersOf(source) ?? fail(`The characters of this ${source.type.shortName} cannot be read.`);

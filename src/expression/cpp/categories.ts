@@ -36,7 +36,7 @@ export function asLvalue(value: Value): Value {
   return value.as(type, { ...(place.kind === 'none' ? { why: TEMPORARY, ...place } : place), rvalue: undefined });
 }
 
-/** What a call means, given what it returned: `T &` gives an lvalue, `T &&` an xvalue, and `T` a prvalue. */
+/** Gives a function's result its value category: `T &` makes an lvalue, `T &&` an xvalue, and `T` a prvalue. */
 export function resultOfCall(returned: Value): Value {
   const type = returned.type.resolved;
   if (type.kind !== 'pointer' || !type.isReference) return asRvalue(returned, 'temporary');
@@ -48,7 +48,7 @@ export function placeholder(origin: Origin, returns: Type): Value {
   return resultOfCall(new Value(origin, returns, optimizedOut()));
 }
 
-/** A member or a base, which is const if the object is, and an xvalue if the object is an rvalue. */
+/** The member or base at `path`. It is const if the object is, and an xvalue if the object is an rvalue. */
 export function subobject(object: Value, path: Path): Value {
   const part = followQualified(object, path);
   return path.length === 0 || path[path.length - 1].role === 'static' ? part : asPartOf(object, part);
@@ -61,7 +61,7 @@ export function asPartOf(object: Value, part: Value): Value {
   return asRvalue(qualified, object.place.rvalue === 'uncopied' ? 'uncopied' : 'expiring');
 }
 
-/** Notes a value that was written as `0`, which converts to a pointer where `1 - 1` and `'\0'` do not. */
+/** Marks a value as the literal `0`, which converts to a pointer although `1 - 1` and `'\0'` do not. */
 export function asZeroLiteral(value: Value): Value {
   zeroLiterals.add(value);
   return value;

@@ -11,7 +11,9 @@ import type { Value } from '../../values/value';
 
 const DW_ACCESS_PUBLIC = 1;
 
-/** For a reference it gives the object, and for a pointer the pointer. */
+/**
+ * A cast to a reference gives the object or throws. A cast to a pointer gives the pointer, which is null if it fails.
+ */
 export function dynamicCast(operand: Value, to: PointerType): Value {
   const source = to.isReference ? operand : operand.dereference();
   if (source.address === 0n && !to.isReference) return operand.from(to, 0n);
@@ -22,7 +24,10 @@ export function dynamicCast(operand: Value, to: PointerType): Value {
   );
 }
 
-/** The one `target` that the source is a public base of, or else the whole object's only one. */
+/**
+ * A downcast finds the one `target` object that has the source as a public base. Failing that, a cross-cast finds the
+ * only `target` in the most derived object.
+ */
 function withinWhole(source: Value, target: Type): Value | undefined {
   const type = source.type.resolved;
   if (type.kind !== 'struct' || !hasVirtualTable(type))

@@ -66,7 +66,7 @@ export function boundMethod(object: Value, pointer: Value): Callable {
   if (target.resolved.kind !== 'function') fail(`A value of type ${name} cannot be called.`);
   const [word, adjustment] = [pointer.bytes().readBigUInt64LE(), pointer.bytes().readBigInt64LE(8)];
   const self = part.part(part.type, Number(adjustment));
-  // An odd word is one more than an offset into the virtual table, and an even one is an address.
+  // For a virtual function the word is odd: one more than an offset into the virtual table. Otherwise it is an address.
   const entry = (): bigint => (word & 1n ? virtualEntry(self, Number(word - 1n)) : word);
   return {
     name: 'the member function',

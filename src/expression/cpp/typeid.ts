@@ -14,9 +14,12 @@ import { textOf } from '../equality';
 import { referentType } from './overload-resolution/conversions';
 
 const TYPE_INFO = 'std::type_info';
-/** For a program whose debug information does not mention the class. */
+/** Stands in for `std::type_info` where the debug information does not describe that class. */
 const UNDESCRIBED = new BaseType(TYPE_INFO, 16, 'opaque');
-/** `_ZTIPKc` is for `const char *`. The longer names are those of classes. */
+/**
+ * A longer symbol than this is taken to be a class's, which contains its name. A built-in type's is short, as `_ZTIPKc`
+ * is for `const char *`.
+ */
 const LONGEST_BUILT_IN = 10;
 const ASTERISK = 0x2a;
 
@@ -25,7 +28,7 @@ export function isPolymorphic(declared: Type): boolean {
   return type.kind === 'struct' && hasVirtualTable(type);
 }
 
-/** Of the type that a polymorphic object really has. */
+/** The `type_info` of a polymorphic object's dynamic type. */
 export function typeInfoOfObject(object: Value): Value {
   const table = readWord(object.target, object.pointer().toBigInt());
   return typeInfoAt(
@@ -63,7 +66,7 @@ export function nameIn(info: Value): Value {
   return stored.from(stored.type, stored.toBigInt() + BigInt(isLocal(stored)));
 }
 
-/** Each module may have a copy of one type's object, so the names decide. */
+/** Compares two `type_info`s by name, since each module may have its own copy of the object for a type. */
 export function isSameTypeInfo(left: Value, right: Value): boolean {
   const [a, b] = [storedName(left), storedName(right)];
   return a.toBigInt() === b.toBigInt() || (!isLocal(a) && textOf(a)!.equals(textOf(b)!));
@@ -73,7 +76,7 @@ function storedName(info: Value): Value {
   return info.part(pointerTo(withQualifiers(CHAR, CONST)), 8);
 }
 
-/** GCC puts an asterisk before the name of a type that other units cannot mean. */
+/** GCC puts an asterisk before the name of a type that is local to its unit. Such types are compared by address. */
 function isLocal(name: Value): boolean {
   return name.dereference().toNumber() === ASTERISK;
 }

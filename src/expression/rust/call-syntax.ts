@@ -1,4 +1,5 @@
-// The syntax of a Rust call: what its callee names, and when its arguments are evaluated.
+// Evaluates the syntax of a Rust call: works out what the callee names, and puts off the arguments whose types depend
+// on the function.
 import { splitName } from '../../symtab/names/names';
 import type { BaseType, Type } from '../../symtab/types/type';
 import { isFloat } from '../../values/convert';
@@ -8,24 +9,36 @@ import { areEqual } from '../equality';
 import { ANY_INTEGER } from '../syntax/literals';
 import type { Calls } from '../calls/resolve-call';
 import { checkArgument, openType } from './inference';
-import { settled } from './operators';
+import { defaultTyped } from './operators';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 import type { RustCalls } from './calls';
-import type { RustEvaluator } from './evaluator';
+import type { Operations } from '../operations';
 import { type Argument, returnsItsArgument } from './functions';
 import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './option-results';
 import type { Names } from './resolution/names';
 import type { Item } from './resolution/paths';
 
+/** The part of RustEvaluator that evaluates the callee and the arguments of a call. */
+interface Evaluator {
+  readonly operations: Operations;
+  value(node: Node, expected?: Type): Value;
+  local(name: string): Value | undefined;
+  variant(node: NodeOf<'name' | 'call'>, name: string, expected?: Type): Value | undefined;
+  operands(left: Node, right: Node, expected: Type | undefined): Value[];
+}
+
 export class CallSyntax {
   constructor(
-    private readonly evaluator: RustEvaluator,
+    private readonly evaluator: Evaluator,
     private readonly names: Names,
     private readonly calls: Calls,
     private readonly functions: RustCalls,
   ) {}
 
-  /** A generic function that returns what it is given, as in `max(1, 2)`, leaves the type as open as its arguments do. */
+  /**
+   * As `openType` in inference.ts, but it also sees through a generic function that returns its argument's type, as in
+   * `max(1, 2)`.
+   */
   openType(node: Node): BaseType | undefined {
     if (node.kind !== 'call' || node.callee.kind !== 'name' || node.callee.name.includes('<')) return openType(node);
     const types = node.inputs.map((input) => this.openType(input));
@@ -59,7 +72,10 @@ export class CallSyntax {
     });
   }
 
-  /** `returns` is the type that the result is cast to, which stands in for a C function's missing prototype. */
+  /**
+   * Evaluates a call. If it is the operand of a cast, `returns` is that type, which serves for a C function with no
+   * prototype.
+   */
   call(node: NodeOf<'call'>, expected?: Type, returns?: Type): Value {
     const { callee } = node;
     const inputs = (): Argument[] => this.inputs(node.inputs);
@@ -89,7 +105,7 @@ export class CallSyntax {
     const [a, b] = this.evaluator
       .operands(left, right, expected)
       .map((value, at, both) =>
-        value.type === ANY_INTEGER ? this.evaluator.value([left, right][at], settled(both[1 - at]).type) : value,
+        value.type === ANY_INTEGER ? this.evaluator.value([left, right][at], defaultTyped(both[1 - at]).type) : value,
       );
     return this.functions.known(a, name, [b]);
   }
@@ -104,13 +120,13 @@ export class CallSyntax {
   }
 }
 
-/** `None`, `Some(…)`, `Ok(…)` or `Err(…)`, whose type arguments only the other side can give. */
+/** Whether a node is `None`, `Some(…)`, `Ok(…)` or `Err(…)`, whose type must come from the other operand. */
 export function isPreludeVariant(node: Node): boolean {
   const callee = node.kind === 'call' && node.inputs.length === 1 ? node.callee : node;
   return callee.kind === 'name' && /^(None|Some|Ok|Err)$/.test(splitName(callee.name).at(-1) ?? '');
 }
 
-/** `min` or `max`, for those of `std::cmp`. */
+/** `min` or `max`, if the item is that function of `std::cmp`. */
 function extremeNamed({ path }: Item): string | undefined {
   return /^(?:std|core)::cmp::(min|max)$/.exec(path.join('::'))?.[1];
 }

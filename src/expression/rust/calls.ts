@@ -5,7 +5,7 @@ import { splitName, withoutArguments } from '../../symtab/names/names';
 import { parseRustPath } from '../../symtab/names/rust-path';
 import type { Type } from '../../symtab/types/type';
 import { isLiteral } from '../../values/convert';
-import { madeUp } from '../../values/formatters/shared/synthetic-values';
+import { syntheticValue } from '../../values/formatters/shared/synthetic-values';
 import { findMember } from '../../values/members';
 import { lengthOfArray } from '../../values/display/sequence';
 import type { Value } from '../../values/value';
@@ -14,7 +14,7 @@ import { viewOf } from '../../values/display/views';
 import { type Layer, layersOf, memberOf, operandOf, sequenceOf } from '../access';
 import { callKnownMethod, knownMethods } from '../calls/known-methods';
 import type { Calls } from '../calls/resolve-call';
-import { settled } from './operators';
+import { defaultTyped } from './operators';
 import { didYouMean, membersOf } from '../suggestions';
 import { coerced } from './coercions';
 import {
@@ -32,6 +32,7 @@ import { numberMethod } from './numbers';
 import { isStandard, type Item } from './resolution/paths';
 import { scopeOfFunction } from './resolution/scope';
 
+/** The value of an argument. One whose type is still open is evaluated now, as a `type`. */
 export function typed(input: Argument, type?: Type): Value {
   return isOpen(input) ? input.typed(type) : input;
 }
@@ -42,7 +43,10 @@ export class RustCalls {
     private readonly names: Names,
   ) {}
 
-  /** `item` is what the path `written` means. `expected` is the type that the result meets, if it meets one. */
+  /**
+   * Calls a free function. `item` is what the path `written` resolves to, and `expected` is the type that the context
+   * expects of the result.
+   */
   function(item: Item & { kind: 'symbols' }, written: string, inputs: readonly Argument[], expected?: Type): Value {
     const candidates = functionsOf(item.symbols);
     if (candidates.length === 0)
@@ -58,7 +62,8 @@ export class RustCalls {
     const name = withoutArguments(last);
     const type = this.names.typeOf(owner);
     const path = withoutArguments(type?.name ?? owner.path.join('::'));
-    // The library's functions are inlined, but most of them are methods, which are known here.
+    // The standard library's functions are usually inlined. Most are methods, as in `Vec::len(&v)`, which the debugger
+    // can answer itself.
     const receiver =
       inputs.length && (!path.includes('::') || isStandard({ path: splitName(path) }))
         ? typed(inputs[0], type)
@@ -72,7 +77,7 @@ export class RustCalls {
       ? this.preferred(all, type, name, owner.kind === 'parameter' && owner.path[0] !== 'Self')
       : all;
     if (candidates.length === 0) fail(`${path} has no function named ${name} that the program has code for.`);
-    // The arguments of the type come before those of the function, and the instance is named after both.
+    // An instance's name lists the type's generic arguments first, and then the function's own.
     const stated = owner.kind === 'type' ? writtenArguments(outer ?? '') : writtenArguments(type?.name ?? '');
     const ofInstance = candidates.filter((each) => !stated || this.startsWith(each, stated));
     return this.run(
@@ -113,7 +118,8 @@ export class RustCalls {
       const known = isDynamic ? undefined : this.knownAt(layer, object, name, inputs);
       if (known) return known;
       const isTraitObject = /^[^<]*(<|&|&mut |\* ?\w+ )\(?dyn /.test(value.type.name);
-      // A pointer that the library's own traits forward through, such as a `Box`, is not what the call is about.
+      // The pointer to a trait object is skipped. The library implements traits for a `Box` by forwarding, but the call
+      // is meant for what it points to.
       if (!isTraitObject) {
         functions ??= functionsNamed(this.calls.origin.program, name);
         const found = methodsFor(value.type, functions);
@@ -126,7 +132,7 @@ export class RustCalls {
     return this.noMethod(object, name, inputs);
   }
 
-  /** A method that needs no code. Undefined if there is none. */
+  /** Answers a method that the debugger implements itself. Undefined if there is no such method. */
   known(object: Value, name: string, inputs: readonly Argument[]): Value | undefined {
     for (const layer of layersOf(asText(object))) {
       const result = this.knownAt(layer, object, name, inputs);
@@ -135,7 +141,10 @@ export class RustCalls {
     return undefined;
   }
 
-  /** A `PartialEq` that the programmer wrote, as opposed to a derived one. Undefined if the source shows none. */
+  /**
+   * Compares two values by calling a `PartialEq` that is written in the source. Undefined if the type derives it, or if
+   * the source is not at hand.
+   */
   ownEquality(left: Value, right: Value): boolean | undefined {
     const { type } = left;
     if (!/^\w+::/.test(type.name) || isStandard({ path: splitName(type.name) })) return undefined;
@@ -154,7 +163,7 @@ export class RustCalls {
 
   private knownAt(layer: Layer, object: Value, name: string, inputs: readonly Argument[]): Value | undefined {
     const { value, view } = layer;
-    const ofNumber = view ? undefined : numberMethod(settled(value), name);
+    const ofNumber = view ? undefined : numberMethod(defaultTyped(value), name);
     if (ofNumber?.inputs.length === inputs.length)
       return ofNumber.call(ofNumber.inputs.map((type, at) => numberFor(type, typed(inputs[at], type), name)));
     const methods = knownMethods(layer, object);
@@ -168,8 +177,9 @@ export class RustCalls {
   }
 
   /**
-   * An inherent function hides those of traits, except behind a trait object or a type parameter. Which of the two a
-   * variable was declared with is not recorded.
+   * Chooses between inherent functions and those of traits. An inherent function wins, except behind a trait object or
+   * a type parameter. The debug information does not say whether a variable was declared with a type parameter, so
+   * where it may have been, both kinds stay.
    */
   private preferred(found: readonly RustFunction[], type: Type, name: string, isBehindTrait: boolean): RustFunction[] {
     const [inherent, ofTraits] = [found.filter(({ trait }) => !trait), found.filter(({ trait }) => trait)];
@@ -187,7 +197,7 @@ export class RustCalls {
     return this.inScope(ofTraits);
   }
 
-  /** Of several traits, those that are imported here. */
+  /** If the functions are of several traits, keeps those whose trait is in scope here. */
   private inScope(functions: RustFunction[]): RustFunction[] {
     if (functions.every(({ trait }) => trait === functions[0].trait)) return functions;
     const isImported = ({ trait = '' }: RustFunction): boolean =>
@@ -238,12 +248,20 @@ export class RustCalls {
   }
 }
 
-/** A literal or a slice of a text is an array of characters, and gets the methods of a `str` here. */
+/**
+ * A string literal or a slice of a string is an array of characters. This wraps it so that it has the methods of a
+ * `str`.
+ */
 function asText(object: Value): Value {
   const value = object.type.resolved.kind === 'pointer' ? operandOf(object) : object;
   const type = value.type.resolved;
   if (type.kind !== 'array' || type.target !== CHAR) return object;
-  return madeUp(value, 'str', { characters: value.asArray(lengthOfArray(type) - Number(isLiteral(value))) }, 'rust');
+  return syntheticValue(
+    value,
+    'str',
+    { characters: value.asArray(lengthOfArray(type) - Number(isLiteral(value))) },
+    'rust',
+  );
 }
 
 /** The type that a literal takes as the argument of a known method. */

@@ -8,14 +8,17 @@ import { lengthOfArray } from '../../values/display/sequence';
 import type { Value } from '../../values/value';
 import { layersOf, operandOf, sliceOf } from '../access';
 
-/** What to pass for `input`. Undefined if it does not fit. As for the object of a method, the `&` may be left out. */
+/**
+ * The value to pass for `input`, or undefined if it does not fit the parameter. The user may leave out a `&`, as for
+ * the receiver of a method.
+ */
 export function coerced(input: Value, parameter: Type): Value | undefined {
   const type = parameter.resolved;
   if (type.kind === 'pointer' && type.isTransparent)
     return [...layersOf(input)].find(({ value }) => isSameType(value.type, type.target))?.value;
   if (isSameType(input.type, type)) return input;
   const operand = operandOf(input);
-  // The call puts a literal into the program's memory.
+  // A string literal has no address yet. The call copies it into the program later.
   if (type.name === '&str' && isLiteral(operand)) return operand;
   const isText = type.name === '&str';
   const array = isText || /^&(mut )?\[/.test(type.name) ? attempt(() => sliceOf(operand, 0n, undefined)) : undefined;

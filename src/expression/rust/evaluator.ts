@@ -1,4 +1,5 @@
-// Evaluating a Rust expression. Types flow inward: each operand is told the type that it meets, for its literals to take.
+// Evaluates a Rust expression. Each operand is told the type that its context expects, so that a literal with no suffix
+// can take that type.
 import { attempt, fail } from '../../support/errors';
 import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import { withoutArguments } from '../../symtab/names/names';
@@ -25,7 +26,7 @@ import { truth } from '../c/operators';
 import { parse } from '../syntax/parser';
 import { Calls } from '../calls/resolve-call';
 import { isLiteralOnly, isShift, literalIn, openType } from './inference';
-import { castInRust, settled } from './operators';
+import { castInRust, defaultTyped } from './operators';
 import { sizeOfPointee } from './sizes';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 import { CallSyntax, isPreludeVariant } from './call-syntax';
@@ -43,7 +44,10 @@ export class RustEvaluator {
   private readonly functions: RustCalls;
   private readonly syntax: CallSyntax;
 
-  /** `depth` counts the constants whose source is being evaluated. There, the frame's variables are out of sight. */
+  /**
+   * `depth` is how many constants are being evaluated from their source. Within a constant, the frame's variables are
+   * not visible.
+   */
   constructor(
     private readonly origin: Origin,
     private readonly mode: Mode,
@@ -102,11 +106,14 @@ export class RustEvaluator {
   assign(destination: Value, operator: string, source: Node): Value {
     const assignments = new Assignments(this.calls, this.operations);
     assignments.checkAllowed();
-    const given = isShift(operator) ? this.value(source) : this.meeting(source, operandOf(destination).type);
+    const given = isShift(operator) ? this.value(source) : this.asTypeOf(source, operandOf(destination).type);
     return assignments.assign(destination, operator, given);
   }
 
-  /** An integer that meets nothing is an `i32`. Where the compiler would reject that as too small, it is as wide as it needs. */
+  /**
+   * Evaluates a node whose type nothing decides as an `i32`. If it is only literals and overflows that, it gets a wider
+   * type, although the compiler would reject it.
+   */
   private withDefaultType(node: Node): Value {
     return attempt(
       () => this.value(node, i32),
@@ -114,16 +121,19 @@ export class RustEvaluator {
     );
   }
 
-  /** A lone integer keeps its value, so that `byte == 300` is simply false. */
-  private meeting(node: Node, met: Type): Value {
-    return this.value(node, node.kind === 'literal' && node.type === ANY_INTEGER ? undefined : met);
+  /**
+   * Evaluates a node as the type of the other operand. A lone integer is not narrowed, so that `byte == 300` is simply
+   * false.
+   */
+  private asTypeOf(node: Node, other: Type): Value {
+    return this.value(node, node.kind === 'literal' && node.type === ANY_INTEGER ? undefined : other);
   }
 
   local(name: string): Value | undefined {
     return this.depth ? undefined : readLocal(this.origin, name);
   }
 
-  /** A closure that uses only some fields of a variable captures those, as `point__x`. */
+  /** Reads `point.x` in a closure that has captured only that field, which rustc then names `point__x`. */
   private captured(node: NodeOf<'member'>): Value | undefined {
     const parts = [];
     let outer: Node = node;
@@ -140,7 +150,10 @@ export class RustEvaluator {
     return near ?? (item ? valueOfItem(this.names, item, this.constant) : valueOfName(this.origin, name));
   }
 
-  /** `node` is a name or a call. A variant that is not in scope, such as `Red`, is one of the enum that it meets. */
+  /**
+   * The enum variant that a name or a call makes, if any. A variant that is not in scope, such as `Red`, is looked for
+   * in the `expected` enum.
+   */
   variant(node: NodeOf<'name' | 'call'>, name: string, expected?: Type): Value | undefined {
     const item = this.names.inScope(name, 'value');
     const own = enumOf(this.names, item);
@@ -149,7 +162,7 @@ export class RustEvaluator {
     const type = own && !isInstance ? own : expected;
     const callee: Node = { kind: 'name', name: own ? item!.path[item!.path.length - 1] : name };
     const written = node.kind === 'call' ? { ...node, callee } : callee;
-    return type && enumLiteral(this.origin, written, type, (inner, held) => this.meeting(inner, held));
+    return type && enumLiteral(this.origin, written, type, (inner, held) => this.asTypeOf(inner, held));
   }
 
   private readonly constant: ConstantEvaluator = (scope, { type, value }) => {
@@ -162,7 +175,7 @@ export class RustEvaluator {
           `The constant ${value.slice(0, 60)} is only in the source, and is not an expression that can be evaluated.`,
         ),
     );
-    // The debug information has no name for an array, and the length is not needed.
+    // An array type cannot be looked up by name, so only its element type is. The value gives the length.
     const [, element] = /^&?(?:'static )?\[(.*?)(;[^;]*)?\]$/s.exec(type) ?? [];
     const named = names.type(element ?? type);
     const declared = named && element ? arrayOf(named, undefined) : named;
@@ -177,7 +190,9 @@ export class RustEvaluator {
 
   private array(nodes: readonly Node[], expected: Type | undefined): Value {
     const sample = nodes.find((node) => !openType(node));
-    const type = sample ? this.forTypes().value(sample, expected).type : settled(this.value(nodes[0], expected)).type;
+    const type = sample
+      ? this.forTypes().value(sample, expected).type
+      : defaultTyped(this.value(nodes[0], expected)).type;
     if (!type.isRust) fail('An array of string literals cannot be made here.');
     const parts = nodes.map((node) => bytesFor(type, this.value(node, type)));
     return makeValue(this.origin, arrayOf(type, nodes.length), Buffer.concat(parts));
@@ -187,12 +202,12 @@ export class RustEvaluator {
     const container = this.value(object);
     const first = attempt(() => sequenceOf(operandOf(container))?.at(0));
     const type = first && isEntry(first) ? operandOf(first[0]).type : usize;
-    return this.operations.index(container, this.meeting(index, type));
+    return this.operations.index(container, this.asTypeOf(index, type));
   }
 
   private slice({ object, from, to, isInclusive }: NodeOf<'slice'>): Value {
     const whole = operandOf(this.value(object));
-    const [start = 0n, last] = [from, to].map((bound) => bound && toWideIndex(this.meeting(bound, usize)));
+    const [start = 0n, last] = [from, to].map((bound) => bound && toWideIndex(this.asTypeOf(bound, usize)));
     const end = last === undefined ? last : last + BigInt(isInclusive);
     const slice = sliceOf(whole, start, end);
     const text = whole.type.isRust ? viewOf(whole)?.characters : undefined;
@@ -205,12 +220,15 @@ export class RustEvaluator {
     const pointer = expected?.resolved;
     const inner = operator === '&' && pointer?.kind === 'pointer' ? pointer.target : expected;
     const value = this.value(operand, operator === '*' ? undefined : inner);
-    // A borrow of a number that is nowhere in memory is that number.
+    // A number with no address cannot be borrowed, so `&` has left it as it is, and `*` does the same.
     const isOwnReferent = operator === '*' && value.place.kind === 'none' && value.type.resolved.kind === 'base';
     return isOwnReferent ? value : this.operations.unary(operator, value);
   }
 
-  /** Only a literal takes the type that it is cast to, perhaps through `-` and `!`. */
+  /**
+   * `operand as type`. A literal takes the target type directly, also behind `-` and `!`. Any other operand keeps its
+   * own.
+   */
   private cast({ type, operand }: NodeOf<'cast'>): Value {
     const bare = (node: Node): Node =>
       node.kind === 'unary' && /[-!]/.test(node.operator) ? bare(node.operand) : node;
@@ -230,14 +248,17 @@ export class RustEvaluator {
       : (operand.size ?? fail(`The size of ${operand.name} is not known.`));
   }
 
-  /** A length is part of the value, not of the type, so whatever may have one is really evaluated. */
+  /**
+   * `size_of_val`. The length of a slice is in its value and not in its type, so an operand that may be a slice is
+   * evaluated.
+   */
   private sizeOfValue(node: Node): number {
     if (node.kind === 'unary' && node.operator === '*') {
       const { operand } = node;
       const isBorrow = operand.kind === 'unary' && operand.operator === '&';
       return isBorrow ? this.sizeOfValue(operand.operand) : sizeOfPointee(this.value(operand));
     }
-    const { type } = settled((node.kind === 'slice' ? this : this.forTypes()).value(node));
+    const { type } = defaultTyped((node.kind === 'slice' ? this : this.forTypes()).value(node));
     return type.size ?? fail(`The size of ${type.name} is not known.`);
   }
 
@@ -248,7 +269,10 @@ export class RustEvaluator {
   private conditional({ test, then, otherwise }: NodeOf<'conditional'>, expected?: Type): Value {
     const [taken, skipped] = this.operations.isTrue(this.value(test)) ? [then, otherwise] : [otherwise, then];
     const takesType = openType(taken) && !openType(skipped);
-    return this.value(taken, takesType ? settled(operandOf(this.forTypes().value(skipped, expected))).type : expected);
+    return this.value(
+      taken,
+      takesType ? defaultTyped(operandOf(this.forTypes().value(skipped, expected))).type : expected,
+    );
   }
 
   private binary({ operator, left, right }: NodeOf<'binary'>, expected?: Type): Value {
@@ -265,30 +289,32 @@ export class RustEvaluator {
     const asOption = isEquality ? this.syntax.equalsOption(left, right) : undefined;
     if (asOption !== undefined) return truth(makeValue(this.origin, u8, 0), asOption === (operator === '=='));
     const [a, b] = this.operands(left, right, COMPARISONS[operator] ? undefined : expected);
-    if (
-      !isEquality ||
-      this.mode === 'types' ||
-      !/^(struct|enum|array)$/.test(a.type.resolved.kind) ||
-      viewOf(a)?.characters ||
-      !a.type.isRust
-    )
-      return operations.binary(operator, a, b);
+    const isComparedByParts =
+      isEquality &&
+      this.mode !== 'types' &&
+      /^(struct|enum|array)$/.test(a.type.resolved.kind) &&
+      !viewOf(a)?.characters &&
+      a.type.isRust;
+    if (!isComparedByParts) return operations.binary(operator, a, b);
     return truth(a, areEqual(a, b, (x, y) => this.functions.ownEquality(x, y)) === (operator === '=='));
   }
 
-  /** The one that has a type of its own is evaluated first. */
+  /**
+   * Evaluates both operands of an operator. One that has a type of its own goes first, and gives that type to the
+   * other.
+   */
   operands(left: Node, right: Node, expected: Type | undefined): Value[] {
-    const meeting = (node: Node, met: Value): Value => operandOf(this.meeting(node, met.type));
-    const isWaiting = (node: Node): boolean =>
+    const asTypeOf = (node: Node, other: Value): Value => operandOf(this.asTypeOf(node, other.type));
+    const needsType = (node: Node): boolean =>
       this.syntax.openType(node) !== undefined || isPreludeVariant(node) || node.kind === 'construct';
-    if (isWaiting(left) && !isWaiting(right)) {
-      const met = operandOf(this.value(right, expected));
-      return [meeting(left, met), met];
+    if (needsType(left) && !needsType(right)) {
+      const other = operandOf(this.value(right, expected));
+      return [asTypeOf(left, other), other];
     }
     const first = operandOf(this.value(left, expected));
     return [
       first,
-      expected && this.syntax.openType(left) ? operandOf(this.value(right, expected)) : meeting(right, first),
+      expected && this.syntax.openType(left) ? operandOf(this.value(right, expected)) : asTypeOf(right, first),
     ];
   }
 }

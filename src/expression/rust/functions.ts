@@ -37,7 +37,7 @@ export function isOpen(argument: Argument): argument is Exclude<Argument, Value>
   return 'typed' in argument;
 }
 
-/** Each instance once, by a copy that can be called if there is one. */
+/** One function for each instance among the symbols, preferring a copy that can be called. */
 export function functionsOf(symbols: readonly DebugSymbol[]): RustFunction[] {
   const functions = symbols.flatMap((symbol) => cached(described, symbol, () => functionOf(symbol)) ?? []);
   const callableFirst = functions.sort((a, b) => Number(!a.entry()) - Number(!b.entry()));
@@ -56,7 +56,7 @@ function functionOf(symbol: DebugSymbol): RustFunction | undefined {
   return { name, type, symbol, owner, trait, takesSelf: first?.name === 'self', entry: () => entryOf(symbol) };
 }
 
-/** Of every type and trait. */
+/** All the Rust functions with a name, whatever type or trait they belong to. */
 export function functionsNamed(program: Program, name: string): RustFunction[] {
   return functionsOf(
     [...entriesNamed(program, name, Indexed.function)].map(({ objfile, die }) => objfile.symbolOf(die)),
@@ -81,7 +81,10 @@ export function returnsItsArgument(instances: readonly DebugSymbol[]): boolean {
   return instances.length > 0 && instances.every(doesSo);
 }
 
-/** `written` are the type arguments that the call states, in full. `expected` is the type that its result meets. */
+/**
+ * Chooses the instance that a call means, or throws. `written` are its explicit type arguments with full paths, and
+ * `expected` is the type that the context expects of the result.
+ */
 export function chooseInstance(
   candidates: readonly RustFunction[],
   inputs: readonly Argument[],
@@ -105,7 +108,7 @@ export function chooseInstance(
   );
 }
 
-/** The arguments of an `impl` come before a method's own. */
+/** Whether an instance ends with the written type arguments. Those of its `impl` come first, and are not compared. */
 function hasArguments({ symbol }: RustFunction, written: readonly string[]): boolean {
   const own = (templateArgumentsOf(symbol.identifier) ?? []).slice(-written.length);
   const plain = (name = ''): string => squeeze(abbreviate(name));
@@ -123,7 +126,10 @@ function fits({ type: { signature } }: RustFunction, inputs: readonly Argument[]
   );
 }
 
-/** Whether the compiler would have arrived at this instance: something in the call has to settle each type parameter. */
+/**
+ * Whether the compiler would infer this instance: each type parameter must follow from an argument, from the expected
+ * result, or from a literal's default type.
+ */
 function isInferred(
   { symbol, type }: RustFunction,
   inputs: readonly Argument[],
@@ -145,7 +151,7 @@ function isInferred(
   );
 }
 
-/** The last part of a path with its arguments, as in `largest::<i32>`. */
+/** The type arguments of a path's last segment, such as the `i32` of `largest::<i32>`. */
 export function writtenArguments(path: string): string[] | undefined {
   return templateArgumentsOf(splitName(path).at(-1) ?? '');
 }

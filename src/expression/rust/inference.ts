@@ -1,4 +1,4 @@
-// Rust's literals with no suffix, which take the type of what they meet.
+// Type inference for Rust's literals with no suffix. Their type is open until the context decides it.
 import { fail } from '../../support/errors';
 import { RUST_TYPES } from '../../symtab/types/builtin-types';
 import type { BaseType, Type } from '../../symtab/types/type';
@@ -7,7 +7,7 @@ import type { Origin } from '../../values/origin';
 import { makeValue, type Value } from '../../values/value';
 import { ON_INTEGERS } from '../arithmetic';
 import { ANY_FLOAT, ANY_INTEGER } from '../syntax/literals';
-import { fitted, isNumeral } from './operators';
+import { checkedInteger, isNumeral } from './operators';
 import type { Node, NodeOf } from '../syntax/syntax-tree';
 
 /** `ANY_INTEGER` or `ANY_FLOAT` if nothing in the node fixes its type, as in `-1`, `&2.5` or `1 << count`. */
@@ -27,17 +27,22 @@ export function isLiteralOnly(node: Node): boolean {
   return node.kind === 'binary' ? isLiteralOnly(node.left) && isLiteralOnly(node.right) : node.kind === 'literal';
 }
 
-/** An integer may also stand for a float. One that meets no number at all is an `i32`, and a float an `f64`. */
+/**
+ * A literal as the `expected` type. An integer may also become a float. If no number is expected, an integer is an
+ * `i32` and a float an `f64`.
+ */
 export function literalIn(origin: Origin, node: NodeOf<'literal'>, expected: Type | undefined): Value {
   const own = makeValue(origin, node.type, node.content);
   const type = expected?.resolved;
   if (!type || !openType(node)) return own;
   if (isFloat(type)) return makeValue(origin, type, node.content);
   if (node.type === ANY_FLOAT) return makeValue(origin, RUST_TYPES.f64, node.content);
-  return fitted(own, type.kind === 'base' && isNumeral(type) ? type : RUST_TYPES.i32, own.toBigInt());
+  return checkedInteger(own, type.kind === 'base' && isNumeral(type) ? type : RUST_TYPES.i32, own.toBigInt());
 }
 
-/** Whether its type is open and it has one of these operators, whose results depend on the width that it is given. */
+/**
+ * Whether a node has an open type and contains one of these operators, whose results depend on the width of that type.
+ */
 export function isOpenWith(node: Node, ...operators: string[]): boolean {
   const has = (inner: Node): boolean => {
     if (inner.kind === 'unary') return operators.includes(inner.operator) || has(inner.operand);
@@ -46,7 +51,7 @@ export function isOpenWith(node: Node, ...operators: string[]): boolean {
   return openType(node) !== undefined && has(node);
 }
 
-/** For a call that does not say what types its arguments meet. */
+/** Refuses `!0` as an argument of a call whose parameter types are not known, since its value depends on its type. */
 export function checkArgument(node: Node): Node {
   if (isOpenWith(node, '!'))
     fail('The type of the literal after ! is not known in an argument; give it a suffix, as in !0u32.');

@@ -6,11 +6,11 @@ import { isFloat } from '../../values/convert';
 import type { Origin } from '../../values/origin';
 import { makeValue, type Value } from '../../values/value';
 import { limitsOf } from '../arithmetic';
-import { fitted, isNumeral } from './operators';
+import { checkedInteger, isNumeral } from './operators';
 
 const { bool, u32, f32, f64 } = RUST_TYPES;
 
-/** `inputs` are the types of its arguments. */
+/** A method of a number, bound to its receiver. `inputs` are the types of its arguments. */
 export interface NumberMethod {
   readonly inputs: readonly BaseType[];
   call(inputs: readonly Value[]): Value;
@@ -77,7 +77,7 @@ function ofInteger(self: Value, type: BaseType): Record<string, NumberMethod> {
     compute: (...numbers: bigint[]) => bigint | number | boolean,
   ): NumberMethod => ({
     inputs,
-    call: (given) => fitted(self, result, BigInt(compute(...[self, ...given].map((each) => each.toBigInt())))),
+    call: (given) => checkedInteger(self, result, BigInt(compute(...[self, ...given].map((each) => each.toBigInt())))),
   });
   const digits = (n: bigint): string => BigInt.asUintN(bits, n).toString(2).padStart(bits, '0');
   const wrap = (n: bigint): bigint => (type.isSigned ? BigInt.asIntN(bits, n) : BigInt.asUintN(bits, n));
@@ -93,7 +93,7 @@ function ofInteger(self: Value, type: BaseType): Record<string, NumberMethod> {
     [`saturating_${name}`, method([type], type, (a, b) => max(least, min(most, apply(a, b))))],
   ]);
   const remainder = (a: bigint, b: bigint): bigint => {
-    fitted(self, type, a / (b || fail('Division by zero.')));
+    checkedInteger(self, type, a / (b || fail('Division by zero.')));
     return ((a % b) + abs(b)) % abs(b);
   };
   const signed = {
@@ -122,7 +122,7 @@ function ofInteger(self: Value, type: BaseType): Record<string, NumberMethod> {
   };
 }
 
-/** Only those whose results IEEE 754 fixes. */
+/** The methods of a float. Only those whose results IEEE 754 fixes are here, so that they agree with the program's. */
 function ofFloat(self: Value, type: BaseType): Record<string, NumberMethod> {
   const method = (inputs: BaseType[], compute: (...numbers: number[]) => number | boolean): NumberMethod => ({
     inputs,

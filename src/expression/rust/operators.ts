@@ -16,7 +16,7 @@ export function applyRustUnary(operator: string, value: Value): Value {
   if (operator === '-' && isFloat(type)) return value.from(type, negate(value.toReal()));
   if (!isNumeral(type) || (operator === '-' && !type.isSigned)) refuse(operator, type);
   if (operator === '!') return value.from(type, ~value.toBigInt());
-  return fitted(value, type, -value.toBigInt());
+  return checkedInteger(value, type, -value.toBigInt());
 }
 
 export function applyRustBinary(operator: string, left: Value, right: Value): Value {
@@ -34,7 +34,7 @@ export function applyRustBinary(operator: string, left: Value, right: Value): Va
   if (!adopts(a, b) && !adopts(b, a) && !isSameType(a, b)) mismatch(operator, a, b);
   const type = adopts(a, b) ? b : a;
   const [x, y] = [left, right].map((value) =>
-    isFloat(type) ? convert(value, type) : fitted(value, type, value.toBigInt()),
+    isFloat(type) ? convert(value, type) : checkedInteger(value, type, value.toBigInt()),
   );
   if (compare) return truth(left, compare(compareReals(x.toReal(), y.toReal())));
   if (isFloat(type) && operator === '%') return left.from(type, x.toNumber() % y.toNumber());
@@ -42,8 +42,8 @@ export function applyRustBinary(operator: string, left: Value, right: Value): Va
   const apply =
     isNumeral(type) || (type.encoding === 'boolean' && '&|^'.includes(operator)) ? ON_INTEGERS[operator] : undefined;
   // The remainder overflows where the quotient does.
-  if (operator === '%' && y.toBigInt() === -1n) fitted(left, type, -x.toBigInt());
-  return fitted(left, type, (apply ?? refuse(operator, type))(x.toBigInt(), y.toBigInt()));
+  if (operator === '%' && y.toBigInt() === -1n) checkedInteger(left, type, -x.toBigInt());
+  return checkedInteger(left, type, (apply ?? refuse(operator, type))(x.toBigInt(), y.toBigInt()));
 }
 
 /** `value as type`. A float saturates, and an integer is cut short. */
@@ -63,13 +63,13 @@ export function borrow(value: Value): Value {
   return value.from(new PointerType(() => value.type, '*', `&${value.type.shortName}`), value.pointer().toBigInt());
 }
 
-/** A literal that met nothing takes Rust's default type, or a wider one if it must. */
-export function settled(value: Value): Value {
+/** Gives a literal whose type is still open Rust's default type, or a wider one if its value needs that. */
+export function defaultTyped(value: Value): Value {
   if (value.type === ANY_FLOAT) return convert(value, RUST_TYPES.f64);
   if (value.type !== ANY_INTEGER) return value;
   const number = value.toBigInt();
   const { i32, i64, i128, u128 } = RUST_TYPES;
-  return fitted(value, [i32, i64, i128].find((type) => wrapped(number, type) === number) ?? u128, number);
+  return checkedInteger(value, [i32, i64, i128].find((type) => wrapped(number, type) === number) ?? u128, number);
 }
 
 function shift(operator: string, left: Value, type: BaseType, right: Value): Value {
@@ -85,11 +85,13 @@ export function isNumeral({ encoding, size }: BaseType): boolean {
   return size > 0 && (encoding.startsWith('signed') || encoding.startsWith('unsigned'));
 }
 
+/** Whether `literal` is an open type that can become `other`. */
 function adopts(literal: BaseType, other: BaseType): boolean {
   return literal === ANY_INTEGER ? isNumeral(other) || isFloat(other) : literal === ANY_FLOAT && isFloat(other);
 }
 
-export function fitted(near: Value, type: BaseType, number: bigint): Value {
+/** An integer of `type`. It throws if the number overflows that type. `near` is any value of the same frame. */
+export function checkedInteger(near: Value, type: BaseType, number: bigint): Value {
   return wrapped(number, type) === number
     ? near.from(type, number)
     : fail(`${number} overflows the type ${type.name}.`);

@@ -1,5 +1,5 @@
-// `get`, `first`, `last` and `lock` give the value itself here. These are the ways to use them as the `Option` or the
-// `Result` that they are in the program.
+// In the program, `get`, `first`, `last` and `lock` return an `Option` or a `Result`. The debugger gives the value
+// itself, so this file makes `.unwrap()`, `.is_some()` and the like work on such a call.
 import { fail } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import type { Value } from '../../values/value';
@@ -10,15 +10,18 @@ import type { Node, NodeOf } from '../syntax/syntax-tree';
 import { type RustCalls, typed } from './calls';
 import type { Argument } from './functions';
 
-/** A call whose result may be nothing. */
+/** A call of one of those methods. */
 export type Lookup = NodeOf<'call'> & { readonly callee: NodeOf<'member'> };
 
-/** What a lookup has come to: its value or nothing, or else the ordinary result of a method that only has such a name. */
+/**
+ * The outcome of a lookup: `held` is what it found, if anything. `ordinary` is the result of a method of the program's
+ * that merely has the same name.
+ */
 export type Found = { readonly held: Value | undefined } | { readonly ordinary: Value };
 
 const ARITIES: Record<string, number | undefined> = { get: 1, first: 0, last: 0, lock: 0, read: 0, write: 0 };
 
-/** Copying what was found changes nothing here. */
+/** Recognises a lookup, looking through `.copied()` and `.cloned()`, which make no difference here. */
 export function asLookup(node: Node): Lookup | undefined {
   if (node.kind !== 'call' || node.callee.kind !== 'member') return undefined;
   const { name, object } = node.callee;
@@ -42,7 +45,7 @@ export function lookUp(calls: RustCalls, object: Value, name: string, inputs: re
   return held ? { held } : { ordinary: calls.method(object, name, inputs) };
 }
 
-/** Undefined unless `name` is a method of `Option` or `Result`. */
+/** Implements a method of `Option` or `Result` on the outcome of a lookup. Undefined for any other name. */
 export function methodOfLookup(
   name: string,
 ): ((near: Value, held: Value | undefined, inputs: readonly Argument[]) => Value) | undefined {

@@ -17,7 +17,7 @@ export function sizeOfPointee(operand: Value): number {
 function measured(pointer: Value): number | undefined {
   const type = pointer.type.resolved;
   if (type.kind === 'pointer') return type.target.size;
-  // A string literal is kept with C's terminator.
+  // A string literal is stored with a terminating null, which a Rust `str` does not count.
   if (type.kind === 'array') return type.size && type.size - Number(isLiteral(pointer) && !type.target.isRust);
   const view = viewOf(pointer);
   if (view?.content) return view.content.type.size;

@@ -6,6 +6,7 @@ import type { Node } from './syntax-tree';
 const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 const DEEPEST_NESTING = 200;
 
+/** A cursor over a list of tokens. A parser backtracks by restoring `position`. */
 export class Tokens {
   position = 0;
 
@@ -71,6 +72,7 @@ export class Tokens {
   }
 }
 
+/** A recursive-descent parser, which each language extends with its own operands and names. */
 export abstract class BaseParser {
   private depth = 0;
 

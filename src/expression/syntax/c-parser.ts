@@ -15,6 +15,9 @@ const LEVELS = [
 ];
 const ONE: Node = { kind: 'literal', type: INT, content: 1n };
 
+/**
+ * Parses C and C++. It asks `lookupType` about names, since only that tells a cast from an expression in parentheses.
+ */
 export class CParser extends BaseParser {
   constructor(
     tokens: Tokens,
@@ -140,7 +143,7 @@ export class CParser extends BaseParser {
     return name;
   }
 
-  /** The `(double)` of `addSale(double)::total`, or nothing. */
+  /** Reads the `(double)` of `addSale(double)::total`. Gives an empty string if no such parameter list comes next. */
   private parametersBeforeScope(): string {
     const { tokens } = this;
     if (tokens.next.text !== '(') return '';
@@ -182,7 +185,7 @@ export class CParser extends BaseParser {
     return undefined;
   }
 
-  /** The address that the member would have in an object at address 0. */
+  /** Parses `offsetof(Type, member)` as the address that the member would have in an object at address 0. */
   private offsetOf(): Node {
     const { tokens } = this;
     tokens.position += 2;

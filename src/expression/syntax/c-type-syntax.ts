@@ -1,4 +1,4 @@
-// Types as a cast writes them: specifiers, then a declarator with no name.
+// Parses a C or C++ type as it is written in a cast: specifiers, and then a declarator with no name.
 import { builtinType, LONG_DOUBLE, VOID } from '../../symtab/types/builtin-types';
 import { CONST, VOLATILE, withQualifiers } from '../../symtab/types/qualifiers';
 import {
@@ -29,7 +29,10 @@ export interface TypeContext {
 
 type Wrapper = (inner: Type) => Type;
 
-/** Undefined, with nothing read, if no type comes next. A parameter may have a name. */
+/**
+ * Reads a type. If none comes next, it gives undefined and consumes nothing. With `isParameter`, the declarator may
+ * have a name.
+ */
 export function readType(context: TypeContext, isParameter = false): Type | undefined {
   const { tokens } = context;
   const start = tokens.position;
@@ -67,7 +70,8 @@ function specifiers(context: TypeContext): Type | undefined {
   }
   if (kind !== 'name' && text !== '::') return undefined;
   const name = context.qualifiedName();
-  // What cannot go on as a type is not looked up, since a failed search may index the program.
+  // The name is looked up only if the next tokens could continue a type, since a failed lookup may index the whole
+  // program.
   const isStarred =
     /^(\*|&&?)$/.test(tokens.next.text) && /^([*&),>([]|>>|const|volatile|(__)?restrict|)$/.test(tokens.ahead(1).text);
   const isBracketed = tokens.next.text === '(' && /^[*&]$/.test(tokens.ahead(1).text);
@@ -82,7 +86,7 @@ function missing(name: string, column: number): never {
   throw new SyntaxProblem(`there is no type ${name}`, column);
 }
 
-/** Whether `Class::*` starts so many tokens ahead. */
+/** Whether `Class::*` starts `from` tokens ahead. */
 function isMemberPointer(tokens: Tokens, from: number): boolean {
   for (let at = from, depth = 0; ; at++) {
     const { kind, text } = tokens.ahead(at);

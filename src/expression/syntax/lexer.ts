@@ -1,12 +1,14 @@
+// Splits an expression of C, C++ or Rust into tokens.
 import { DebuggerError } from '../../support/errors';
 
 export interface Token {
   readonly kind: 'name' | 'number' | 'string' | 'quoted' | 'register' | 'operator' | 'end';
   readonly text: string;
-  /** From 1. */
+  /** Where the token starts, counted from 1. */
   readonly column: number;
 }
 
+/** A mistake in the text of an expression, at a column that is counted from 1. */
 export class SyntaxProblem extends DebuggerError {
   constructor(
     problem: string,
@@ -45,6 +47,7 @@ const RUST: Patterns = [
   ...COMMON,
 ];
 
+/** The tokens of an expression. The last one is always of the kind `end`. */
 export function tokenize(source: string, isRust = false): Token[] {
   const tokens: Token[] = [];
   for (let at = 0; ; at += tokens[tokens.length - 1].text.length) {
@@ -66,7 +69,7 @@ function tokenAt(source: string, at: number, patterns: Patterns): Token {
   );
 }
 
-/** Tokens as text again, with one space wherever there was any, and between words. */
+/** Joins tokens into text, with one space between two words and wherever the source had any. */
 export function spell(tokens: readonly Token[]): string {
   const isApart = (before: Token, { text, column }: Token): boolean =>
     column > before.column + before.text.length || (/\w$/.test(before.text) && /^\w/.test(text));

@@ -1,4 +1,4 @@
-// The values and types of literals.
+// Gives the literals of C, C++ and Rust their values and types.
 import { fromInteger } from '../../support/bytes';
 import {
   builtinType,
@@ -24,7 +24,9 @@ export interface Literal {
   readonly content: Content;
 }
 
-/** A Rust literal with no suffix takes the type of what it meets. Until then it has room for any of them. */
+/**
+ * The type of a Rust integer with no suffix, until its context decides the real one. It is wide enough for any of them.
+ */
 export const ANY_INTEGER = new BaseType('{integer}', 32, 'signed', 'rust');
 export const ANY_FLOAT = new BaseType('{float}', 8, 'float', 'rust');
 
@@ -58,7 +60,8 @@ export function numberLiteral({ text: written, column }: Token): Literal {
     const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
     const isUnsigned = suffix.includes('u');
     const isDecimal = /^[1-9]/.test(digits);
-    // C makes a decimal number unsigned only on request. Where it then has no type at all, compilers do so anyway.
+    // In C, a decimal number is unsigned only with a `u` suffix. One that is too large for a `long` then has no type,
+    // but compilers make it unsigned anyway.
     const types = isUnsigned ? [UNSIGNED] : [INT, ...(isDecimal ? [] : [UNSIGNED])];
     const longTypes = isUnsigned ? [UNSIGNED_LONG] : [LONG, UNSIGNED_LONG];
     const candidates = suffix.includes('l') ? longTypes : [...types, ...longTypes];
@@ -74,7 +77,9 @@ export function numberLiteral({ text: written, column }: Token): Literal {
   return { type: FLOAT_SUFFIXES[size] ?? DOUBLE, content: exactly(real) };
 }
 
-/** Gives the magnitude, which after a minus sign may be one more than the type's largest number. */
+/**
+ * Gives the number without its sign. If `isNegated`, it may be one more than the type's largest value, as in `-128i8`.
+ */
 export function rustNumberLiteral({ text: written, column }: Token, isNegated = false): Literal {
   const pattern =
     /^(?:(0x[\da-fA-F]+|0o[0-7]+|0b[01]+|\d+)([iu](?:8|16|32|64|128|size))?|(\d+\.?\d*(?:[eE][+-]?\d+)?)(f32|f64)?)$/;
@@ -88,7 +93,10 @@ export function rustNumberLiteral({ text: written, column }: Token, isNegated = 
   return { type, content: BigInt(whole) };
 }
 
-/** Not by way of a double, which would round twice, and too early for a `long double`. */
+/**
+ * Reads a floating-point literal as an exact fraction. Going through a double would round twice, and lose digits of a
+ * `long double`.
+ */
 function exactly(text: string): Real {
   const isHex = text.startsWith('0x');
   const [digits, stated = '0'] = text.replace('0x', '').split(isHex ? 'p' : 'e');
@@ -104,7 +112,10 @@ function characterType(text: string): Type {
   return builtinType(WIDE[/^\w*/.exec(text)![0]] ?? '') ?? CHAR;
 }
 
-/** Of several strings side by side. In Rust too it is an array of characters, until it is used. */
+/**
+ * Joins adjacent string literals into one array of characters with a terminating null. In Rust too, it becomes a `&str`
+ * only when it is used.
+ */
 export function stringLiteral(tokens: readonly Token[], isRust: boolean): Literal {
   const type = characterType(tokens[0].text);
   const width = type.size ?? 1;
@@ -115,7 +126,7 @@ export function stringLiteral(tokens: readonly Token[], isRust: boolean): Litera
   return { type: arrayOf(type, content.length / width), content };
 }
 
-/** Undefined if the quotes hold more than one character, which makes them a name. */
+/** A character literal. Undefined if the quotes hold more than one character, in which case they quote a name. */
 export function characterLiteral(token: Token, isRust: boolean): Literal | undefined {
   const type = isRust ? RUST_TYPES[token.text.startsWith('b') ? 'u8' : 'char'] : characterType(token.text);
   const content = (isRust ? unescapeRust : unescape)(token, type.size ?? 1);

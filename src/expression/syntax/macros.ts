@@ -3,7 +3,7 @@ import { attempt } from '../../support/errors';
 import type { Macro } from '../../symtab/macros';
 import { spell, SyntaxProblem, type Token, tokenize } from './lexer';
 
-/** A token remembers the macros that it came from, which are not expanded in it again. */
+/** A token with the macros that it came from, which are not expanded again within it (the preprocessor's hide set). */
 interface Expanded extends Token {
   readonly within?: ReadonlySet<string>;
 }

@@ -1,3 +1,4 @@
+// The entry points of parsing: they tokenize an expression, expand its macros, and choose the language's parser.
 import type { Type } from '../../symtab/types/type';
 import { Tokens } from './base-parser';
 import { CParser } from './c-parser';
@@ -12,6 +13,7 @@ const OPERATOR_WORDS = new Map(Object.entries({
   and: '&&', or: '||', not: '!', xor: '^', bitand: '&', bitor: '|', compl: '~', not_eq: '!=', and_eq: '&=', or_eq: '|=', xor_eq: '^=',
 }));
 
+/** Parses a whole expression. It throws a SyntaxProblem, with a column, if the text is not one. */
 export function parse(source: string, lookupType: TypeLookup, dialect: Dialect = {}): Node {
   const isRust = dialect.language === 'rust';
   const written = tokenize(source, isRust);

@@ -68,7 +68,7 @@ export class RustParser extends BaseParser {
     return rustNumberLiteral(token);
   }
 
-  /** After the `if`. Each branch is one expression. */
+  /** Parses what follows an `if`. Each branch is one expression. */
   private ifElse(): Node {
     const { tokens } = this;
     const braced = (): Node => {
@@ -85,7 +85,7 @@ export class RustParser extends BaseParser {
     };
   }
 
-  /** After the `[`. The type of the elements is not known yet. */
+  /** Parses what follows the `[` of an array. The evaluator works out the type of the elements. */
   private array(): Node {
     const { tokens } = this;
     const inputs = [this.expression()];
@@ -112,7 +112,9 @@ export class RustParser extends BaseParser {
     return operator.length === 2 ? applied(applied(operand)) : applied(operand);
   }
 
-  /** After a minus sign: `-128i8` is one literal, since `128i8` is none. */
+  /**
+   * Parses an integer that follows a minus sign as one negative literal. `-128i8` is valid, although `128i8` is not.
+   */
   private negativeInteger(): Node | undefined {
     const { tokens } = this;
     if (tokens.next.kind !== 'number' || /^[.[(]$/.test(tokens.ahead(1).text)) return undefined;
@@ -134,7 +136,10 @@ export class RustParser extends BaseParser {
     return name;
   }
 
-  /** A tuple, or a reference that may be a wide one: only the debug information knows how those are laid out. */
+  /**
+   * Reads a tuple or a reference type, and looks it up in the debug information, since a reference may be a wide
+   * pointer and only the compiler knows the layouts. Consumes nothing if it is not found.
+   */
   private describedType(): Type | undefined {
     const { tokens } = this;
     const [start, taken] = [tokens.position, [] as Token[]];

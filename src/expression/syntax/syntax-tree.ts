@@ -1,4 +1,4 @@
-// What the parsers make, and what they need to know to make it.
+// The syntax tree that the parsers make, and what they need to know about the program to make it.
 import type { Language } from '../../symtab/language';
 import type { Macro } from '../../symtab/macros';
 import type { Type } from '../../symtab/types/type';
@@ -41,9 +41,12 @@ export type Node =
   | { readonly kind: 'conditional'; readonly test: Node; readonly then: Node; readonly otherwise: Node }
   /** `style` is the keyword of a named cast. */
   | { readonly kind: 'cast'; readonly type: Type; readonly operand: Node; readonly style?: string }
-  /** No parser makes this. It stands for something that natvis has given a name. `onlyType` asks it to change nothing. */
+  /**
+   * Natvis replaces a name with this node, to supply its value; no parser makes it. With `onlyType`, `value` must
+   * change nothing.
+   */
   | { readonly kind: 'bound'; value(onlyType: boolean): Value }
-  /** `Type{a, b}`, C's `(Type){a, b}`, and Rust's `[a, b]`. What is assigned needs no type. */
+  /** `Type{a, b}`, C's `(Type){a, b}`, and Rust's `[a, b]`. On the right of an assignment, `{a, b}` needs no type. */
   | { readonly kind: 'construct'; readonly type?: Type; readonly inputs: readonly Node[] }
   | { readonly kind: 'typeid'; readonly operand: Node | Type }
   | { readonly kind: 'sizeof' | 'alignof'; readonly operand: Node | Type };

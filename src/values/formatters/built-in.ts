@@ -1,3 +1,5 @@
+// The list of all built-in formatters. To add one, write its `view` in a file of cpp/, rust/ or libraries/, with the
+// helpers in shared/, and add it to the list that the file exports. A new file's list must be added here too.
 import type { BuiltInFormatter } from '../display/view';
 import { COROUTINES } from './coroutines';
 import { CPP_ERASED } from './cpp/function-and-any';
@@ -20,7 +22,9 @@ import { RUST_POINTERS } from './rust/pointers';
 import { RUST_TOKIO } from './libraries/tokio';
 import { RUST_WRAPPERS } from './rust/wrappers';
 
-/** The first whose `type` matches is the only one that is asked. */
+/**
+ * Only the first formatter whose `type` matches is asked. CPP_POLYMORPHIC matches almost any class, so it stays last.
+ */
 export const BUILT_IN: readonly BuiltInFormatter[] = [
   ...CPP_STRINGS,
   ...CPP_SEQUENCES,

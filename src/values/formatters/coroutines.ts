@@ -29,11 +29,14 @@ import { corrupt, type Formatter, type View } from '../display/view';
 
 type Members = Record<string, Value>;
 
-/** A coroutine that is running is this near to the top of the stack, in physical frames. */
+/** How many physical frames from the top of the stack are searched for a running coroutine. */
 const DEEPEST_RUNNING = 100;
 const SUMMARY_WIDTH = 60;
 
-/** While a summary is being made. The coroutines in it get none of their own, since they may refer to each other. */
+/**
+ * True while a summary is being made. Coroutines within it get no summaries of their own, since they may refer to each
+ * other.
+ */
 let isSummarising = false;
 
 function future(value: Value): View {
@@ -58,8 +61,8 @@ function nameOfFuture(type: StructType): string {
 }
 
 /**
- * The variables of a variant. It ends with a member for each argument and capture of the first variant. Those of an
- * async function have been moved into locals by then, which come earlier if they are still needed.
+ * The variables that a future keeps in one state. Every variant ends with a copy of the first variant's members, the
+ * arguments and captures. A started async function has moved those into locals, so the copies are dropped.
  */
 function keptBy(value: Value, variant: Field): Members {
   const type = value.type.resolved as StructType;
@@ -68,7 +71,8 @@ function keptBy(value: Value, variant: Field): Members {
   const hasMoved = variant !== initial && !type.definition.die.name?.startsWith('{async_block');
   const members: Members = {};
   for (const field of hasMoved ? fields.slice(0, fields.length - membersOfVariant(initial).length) : fields) {
-    // A capture by reference is `_ref__name`, and a temporary has a number for a name. A later namesake shadows.
+    // A capture by reference is named `_ref__name`, and a temporary `__0`. Of two members with one name, the later
+    // shadows the earlier.
     const name = field.name?.replace(/^_ref__/, '');
     if (name && !/^__\d+$/.test(name)) members[name] = value.field(variant).field(field);
   }
@@ -103,7 +107,10 @@ function textOfUnknown({ origin: { program }, target }: Value, address: bigint):
   return /noop/i.test(linked) ? 'noop' : hex(address);
 }
 
-/** What is in scope at the await, and has been initialised. Before the first statement, that is the arguments. */
+/**
+ * The initialised variables that are in scope where a coroutine waits. Before its first statement, those are its
+ * arguments.
+ */
 function localsOf(value: Value, state: CoroutineState): Members {
   const { instance } = state.coroutine;
   const { address, position } = suspensionOf(state) ?? {};
@@ -124,12 +131,15 @@ function waitingAt({ symtab, line }: SourcePosition = {}): string {
   return symtab && line ? `waiting at ${basename(symtab.filename)}:${line}` : 'waiting';
 }
 
-/** The state of one that is running is that of its last suspension, and its variables are in its frame. */
+/**
+ * Whether the coroutine is on the thread's stack. Its stored state then describes its last suspension, and must not be
+ * shown.
+ */
 function isRunning({ origin: { frame } }: Value, address: bigint | undefined, type: Type): boolean {
   let machine: MachineFrame | undefined = frame?.isValid() ? frame.thread.stack.newest : undefined;
   for (let depth = 0; machine && depth < DEEPEST_RUNNING; depth++, machine = machine.caller) {
     const state = stateRunningIn(machine);
-    // A future that another one awaits may be at that one's very address.
+    // An awaited future may have the same address as the future that awaits it, so the types are compared too.
     if (state && state.address === address && (!state.isRust || state.type.name === type.name)) return true;
   }
   return false;

@@ -1,11 +1,12 @@
-// A script's formatter is not trusted to work: whatever it throws or wrongly returns costs only its own view.
+// Wraps the formatters that scripts add. If one throws or returns something invalid, the value is shown raw, and
+// nothing else is affected.
 import { attempt, DebuggerError, messageOf, type Warn } from '../../support/errors';
 import type { Type } from '../../symtab/types/type';
 import { requireWidth } from '../display/strings';
 import type { Value } from '../value';
 import { type Element, type Formatter, isEntry, type View } from '../display/view';
 
-/** The value is shown raw instead. */
+/** A script's formatter has failed. The value is shown raw instead. */
 export class ScriptFailure extends DebuggerError {}
 
 type Guard = <T>(work: () => T) => T;
@@ -34,7 +35,7 @@ export function guarded(formatter: Formatter, warn: Warn): Formatter {
   };
 }
 
-/** A copy that has been read in full, so that no getter is left to throw later. */
+/** Validates a script's view and copies it, so that no getter of the script's is left to throw later. */
 function checked(view: View | undefined, sample: Value, guard: Guard): View | undefined {
   if (!view) return undefined;
   const { text, label, note, standsFor, content, characters, members, elements, length, keysRepeat, methods } = view;
@@ -77,7 +78,7 @@ function inOrder(iterator: Iterator<Element>, check: (element: Element) => Eleme
     const step = iterator.next();
     return step.done ? undefined : check(step.value);
   };
-  // Taken now, so that a formatter that fails at once gives no view at all.
+  // The first element is fetched now, so that a formatter that fails at once gives no view at all.
   const first = next();
   return (function* () {
     for (let element = first; element; element = guard(next)) yield element;

@@ -1,4 +1,4 @@
-// What one class declares, by name. Functions go by their names without template arguments.
+// Lists the members that one class declares, by name. A function's name is taken without its template arguments.
 import { At, Tag } from '../../../dwarf/constants';
 import type { Die } from '../../../dwarf/info';
 import { Indexed } from '../../../dwarf/index/name-index';
@@ -15,7 +15,10 @@ const DEEPEST_NESTING = 50;
 const listed = new WeakMap<StructType, Map<string, Die[]>>();
 const gathered = new WeakMap<StructType, Map<string, Die[]>>();
 
-/** Those of its own entry. Data members and using-declarations are among them, since they hide a base's names too. */
+/**
+ * The members in the class's own DWARF entry. Data members and using-declarations are included, since they too hide the
+ * names of a base.
+ */
 export function listedMembers(type: StructType): ReadonlyMap<string, Die[]> {
   return cached(listed, type, () => {
     const members = new Map<string, Die[]>();
@@ -29,8 +32,8 @@ export function listedMembers(type: StructType): ReadonlyMap<string, Die[]> {
 }
 
 /**
- * A unit lists the instances of member templates and the implicit members only if it uses them. So where another unit
- * than the frame's describes the class, those that the rest of the program has are added.
+ * The members with a given name. A unit lists implicit members and instances of member templates only if it uses them.
+ * So if the class's entry is not from the frame's unit, those that other units list are added.
  */
 export function membersNamed({ frame }: Origin, type: StructType, name: string): Die[] {
   const objfile = objfileOf(type);
@@ -65,7 +68,7 @@ export function membersNamed({ frame }: Origin, type: StructType, name: string):
   );
 }
 
-/** A special member function that is implicit, or `= default`. */
+/** Whether the compiler wrote a special member function, because it is implicit or `= default`. */
 export function isCompilersOwn(die: Die): boolean {
   return die.flag(At.artificial) || die.has(At.defaulted);
 }

@@ -1,5 +1,5 @@
-// The functions outside classes that a name means: by where it is written, and by the types of its arguments
-// ([basic.lookup] in the C++ standard).
+// Looks up free functions: in the scopes around the frame, and in the namespaces of the arguments ([basic.lookup] in
+// the C++ standard).
 import { At, Tag } from '../../../dwarf/constants';
 import type { Die } from '../../../dwarf/info';
 import { Indexed } from '../../../dwarf/index/name-index';
@@ -31,13 +31,13 @@ import type { Origin } from '../../../values/origin';
 import type { Value } from '../../../values/value';
 import { type Callable, type Declaration, definitionOf, entryOf, linkedEntry } from '../../calls/callable';
 
-/** `unit` leaves out what only other units declare, and so needs no index of the program. */
+/** How far a lookup goes. `unit` searches only the frame's unit, which avoids indexing the whole program. */
 export type Reach = 'unit' | 'program';
 
 const DEEPEST_NESTING = 6;
 const definedFunctions = new WeakMap<Objfile, Map<string, Die[]>>();
 
-/** A name that is written with no namespace is also looked for in the namespaces of the `inputs`. */
+/** The free functions that a name may mean. An unqualified name is also looked up in the namespaces of the `inputs`. */
 export function freeFunctions(
   origin: Origin,
   written: string,
@@ -62,7 +62,8 @@ class Search {
     reach: Reach,
   ) {
     const unit = origin.frame?.block?.sourceUnit;
-    // A function that is only declared or only inlined has no code to run, but no worse overload may run in its stead.
+    // A function that is only declared or only inlined cannot be run. It is a candidate all the same, or a worse
+    // overload would run in its place.
     const near = (unit ? [unit, ...unit.includes] : []).flatMap((each) =>
       each
         .fileScope()
@@ -94,7 +95,9 @@ class Search {
     const { program, frame } = this.origin;
     const visited = new Set<string>();
     const within = (namespace: Path): Declaration[] => {
-      if (visited.size === visited.add(namespace.join('::')).size) return [];
+      const key = namespace.join('::');
+      if (visited.has(key)) return [];
+      visited.add(key);
       const own = this.in(namespace);
       return own.length ? own : nominatedBy(importsOf(frame?.block, namespace)).flatMap(within);
     };
@@ -116,7 +119,10 @@ class Search {
     return this.declarations.filter(({ die }) => matchesScopes(scopesOf(die), namespace, 'exact', true));
   }
 
-  /** Clang records only one of the overloads that a using-declaration brings in. */
+  /**
+   * The functions that using-declarations bring in. Clang records only one overload for each, so all the overloads in
+   * that one's namespace are taken.
+   */
   private importedBy(imports: readonly Die[]): Declaration[] {
     const named = imports.filter((entry) => withoutArguments(nameDeclaredBy(entry) ?? '') === this.identifier);
     const namespaces = named.flatMap((entry) => importedBy(entry) ?? []).map((die) => pathOf(die).slice(0, -1));
@@ -139,7 +145,10 @@ function externalFunctions(objfile: Objfile, identifier: string): Die[] {
   );
 }
 
-/** [basic.lookup.argdep]: those of a class and of its bases, and those of its template arguments without their bases. */
+/**
+ * The namespaces that argument-dependent lookup searches for a type ([basic.lookup.argdep]): those of a class, of its
+ * bases and of its template arguments, but not of the arguments' bases.
+ */
 function associatedNamespaces(declared: Type, depth: number, isTemplateArgument = false): Path[] {
   const type = unaliased(declared);
   const of = (parts: readonly (Type | bigint)[], areArguments = isTemplateArgument): Path[] =>
@@ -154,14 +163,14 @@ function associatedNamespaces(declared: Type, depth: number, isTemplateArgument 
   return [...classes.map(({ definition }) => namespaceAround(definition.die)), ...of(type.templateArguments, true)];
 }
 
-/** An inline namespace counts as the one around it. */
+/** The namespace that contains a declaration. An inline namespace counts as the namespace around it. */
 function namespaceAround(die: Die): Path {
   const scopes = scopesOf(die).filter((scope) => scope.die.tag === Tag.namespace);
   const last = scopes.findLastIndex((scope) => !scope.isOptional || scope.die.name === undefined);
   return scopes.slice(0, last + 1).map(({ name }) => name);
 }
 
-/** The same for each unit's entry for one function. */
+/** A key that is equal for the entries that different units have for one function. */
 function identityOf({ objfile, die }: Declaration): string {
   const signature = (): string =>
     parameterList(withoutTypedefs(objfile.types.of(die)) as FunctionType).replace(/\b(struct|union|enum) /g, '');
@@ -172,7 +181,7 @@ function identityOf({ objfile, die }: Declaration): string {
 }
 
 function callableOf(origin: Origin, declarations: readonly Declaration[]): Callable {
-  // A definition knows what `auto` stands for.
+  // A definition is preferred, since only it has the deduced type of a function that returns `auto`.
   const declaration = declarations.find(({ die }) => !die.has(At.declaration)) ?? declarations[0];
   const { objfile, die } = declaration;
   const isC = statedLinkageName(die) === undefined && die.holderOf(At.external) !== undefined;

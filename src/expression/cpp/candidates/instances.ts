@@ -1,5 +1,5 @@
-// Instances of templates as people write them. The debug information has `Pair<long unsigned int>` for `Pair<size_t>`,
-// and spells out the default arguments.
+// Translates the name of a template instance as a user writes it into the name in the debug information. That has
+// `Pair<long unsigned int>` for `Pair<size_t>`, and spells out the default arguments.
 import { At, Tag } from '../../../dwarf/constants';
 import { Indexed } from '../../../dwarf/index/name-index';
 import { attempt } from '../../../support/errors';
@@ -11,13 +11,15 @@ import { readName } from '../../../values/variables/read-variable';
 import { parseType } from '../../syntax/parser';
 import type { TypeLookup } from '../../syntax/syntax-tree';
 
-/** A template argument, by its spelling with no typedefs, and by its number if it is one. */
+/** A template argument: its spelling without typedefs, and its value if it is a constant. */
 interface Argument {
   readonly text: string;
   readonly number?: bigint;
 }
 
-/** `name` with each list of template arguments as the debug information has it, as far as that can be told. */
+/**
+ * Respells each list of template arguments in `name` as the debug information has it, where a matching instance exists.
+ */
 export function spellInstances(origin: Origin, name: string, lookupType: TypeLookup): string {
   if (!name.includes('<')) return name;
   const exists = (candidate: string): boolean =>
@@ -43,7 +45,8 @@ function argumentOf(origin: Origin, text: string, lookupType: TypeLookup): Argum
   if (type) return { text: withoutTypedefs(type).name };
   const constant = /^[\w:]+$/.test(text) ? attempt(() => readName(origin, text)) : undefined;
   const number = constant && attempt(() => constant.toBigInt());
-  // Compilers write an enumerator, a character or a `bool` by other means than digits.
+  // In a type's name, compilers spell an enumerator, a character or a `bool` as such, so only a plain integer becomes
+  // digits.
   return { text: number !== undefined && /^-?\d+$/.test(String(constant)) ? String(number) : text, number };
 }
 
@@ -53,13 +56,14 @@ function instanceNames(origin: Origin, identifier: string, wanted: readonly Argu
     for (const die of objfile.indexed(identifier, Indexed.type)) {
       const type = objfile.types.of(die);
       if (type.kind !== 'struct' || withoutArguments(die.name ?? '') !== identifier) continue;
-      if (seen.size < seen.add(type.name).size && hasArguments(type, wanted)) found.add(die.name!);
+      if (!seen.has(type.name) && hasArguments(type, wanted)) found.add(die.name!);
+      seen.add(type.name);
     }
   }
   return found;
 }
 
-/** Whether it starts with them, and the rest are its defaults. */
+/** Whether an instance's template arguments start with `wanted`, and all the remaining ones are defaults. */
 function hasArguments(type: StructType, wanted: readonly Argument[]): boolean {
   const { die } = type.definition;
   const texts = templateArgumentsOf(die.name ?? '') ?? [];

@@ -1,5 +1,5 @@
-// The overloads of `<cmath>`. They are inline, so the debug information has only those that the program uses, and
-// choosing among these would take `sqrt(2.0)` for `sqrt(float)`. Each comes down to a function of the C library.
+// Resolves calls of the `<cmath>` functions to the C library's. The C++ overloads are inline, so the debug information
+// has only those that the program uses, and choosing among them could run `sqrt(float)` for `sqrt(2.0)`.
 import { fail } from '../../../support/errors';
 import { DOUBLE, INT } from '../../../symtab/types/builtin-types';
 import { namespacesInView } from '../../../symtab/lookup/namespaces';
@@ -16,7 +16,10 @@ import { REAL_FUNCTIONS } from '../../calls/prototypes';
 const FOR_REALS: Record<number, string | undefined> = { 4: 'f', 8: '', 16: 'l' };
 const FOR_INTEGERS: Record<string, string | undefined> = { int: 'abs', long: 'labs', 'long long': 'llabs' };
 
-/** Undefined unless it is such a call. `found` are the program's candidates, and one of its own comes first. */
+/**
+ * The C function for a call of `<cmath>`. Undefined for any other call, and if `found`, the candidates from ordinary
+ * lookup, include a function that is not the library's.
+ */
 export function mathFunction(
   origin: Origin,
   written: string,

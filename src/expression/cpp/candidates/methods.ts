@@ -1,4 +1,4 @@
-// The member functions that a name means in a class, with its constructors and conversion functions.
+// Looks up the member functions of a class by name, and its constructors and conversion functions.
 import { At, Tag } from '../../../dwarf/constants';
 import type { Die } from '../../../dwarf/info';
 import type { Address } from '../../../support/address';
@@ -28,7 +28,10 @@ interface Scope {
 
 const CONVERSION_FUNCTION = /^operator (?!(new|delete|co_await)\b)/;
 
-/** The overloads in the class that declares the name. Unless `isVirtual`, they are not dispatched. */
+/**
+ * The overloads of a member function, from the class that declares the name. If `isVirtual` is false, calls of them
+ * bypass the virtual table.
+ */
 export function methodsNamed(object: Value, name: string, isVirtual = true): Callable[] {
   const type = object.type.resolved;
   return type.kind === 'struct' && !type.isRust ? lookUp({ origin: object.origin, type, object, isVirtual }, name) : [];
@@ -50,7 +53,7 @@ export function virtualEntry(object: Value, offset: number): Address {
   return readWord(object.target, table + BigInt(offset));
 }
 
-/** None unless it is a class. */
+/** The constructors of a type. Empty unless it is a C++ class. */
 export function constructorsOf(origin: Origin, declared: Type): Callable[] {
   const type = unaliased(declared).kind === 'struct' ? (declared.resolved as StructType) : undefined;
   if (type?.definition.language !== 'c++') return [];
@@ -63,7 +66,10 @@ export function constructorsOf(origin: Origin, declared: Type): Callable[] {
   });
 }
 
-/** Those of its bases too, unless it has its own for that type. All count as members of the object's own class. */
+/**
+ * The conversion functions of an object's class, with the inherited ones that it does not hide. For ranking, all count
+ * as members of the object's own class.
+ */
 export function conversionFunctionsOf(object: Value): Callable[] {
   const type = unaliased(object.type).kind === 'struct' ? (object.type.resolved as StructType) : undefined;
   if (type?.definition.language !== 'c++') return [];
@@ -80,7 +86,7 @@ export function conversionFunctionsOf(object: Value): Callable[] {
   return distinct(within([]));
 }
 
-/** A function of a repeated base is reached by several ways. */
+/** Removes duplicates, which arise when a class inherits from the same base along several paths. */
 function distinct(callables: readonly Callable[]): Callable[] {
   return callables.filter(
     (one, at) => callables.findIndex(({ declaration }) => declaration!.die.is(one.declaration!.die)) === at,
@@ -111,7 +117,7 @@ function declarersOf(origin: Origin, type: StructType, name: string): Path[] {
   return findSubobjects(type, (base) => membersNamed(origin, base, withoutArguments(name)).length > 0);
 }
 
-/** Those that one class declares, and those that it takes from its bases with `using Base::name`. */
+/** The overloads that one class declares, and those that it takes from its bases with `using Base::name`. */
 function overloadsIn(scope: Scope, path: Path, name: string, owner: StructType): Callable[] {
   const type = classAt(scope.type, path);
   const members = membersNamed(scope.origin, type, withoutArguments(name));
@@ -167,7 +173,7 @@ function callableOf({ origin, type, object, isVirtual }: Scope, path: Path, die:
   };
 }
 
-/** Where a function is declared `auto`, only its definition says what it returns. */
+/** A member function's type. If it returns `auto`, only its definition has the deduced type. */
 function typeOf(declaration: Declaration): FunctionType {
   const { objfile, die } = declaration;
   const declared = objfile.types.of(die) as FunctionType;
@@ -181,8 +187,9 @@ function typeOf(declaration: Declaration): FunctionType {
 }
 
 /**
- * A declaration names the unified variant C4, for which no code is made (Itanium C++ ABI §5.1.4.3). C1 makes a whole
- * object. C2 makes a base, which is the same thing unless the class has virtual bases.
+ * The address of a constructor. Its declaration has the linkage name of the unified variant C4, for which no code is
+ * made (Itanium C++ ABI §5.1.4.3). C1 constructs a complete object. C2 constructs a base subobject, and serves as well
+ * unless the class has virtual bases.
  */
 function constructorEntry(origin: Origin, type: StructType, declaration: Declaration): Address | undefined {
   const { objfile, die } = declaration;

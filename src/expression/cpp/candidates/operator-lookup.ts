@@ -38,7 +38,10 @@ export function isOverloaded(origin: Origin, symbol: string, types: readonly Typ
   return chooseOperator(origin, symbol, operands) !== undefined;
 }
 
-/** Undefined where the language's own operator is meant, or none. A postfix `++` or `--` has a second operand, 0. */
+/**
+ * The overload that an operator resolves to. Undefined if the built-in operator wins, or nothing fits. A postfix `++`
+ * or `--` has a second operand, 0.
+ */
 export function chooseOperator(origin: Origin, symbol: string, operands: readonly Value[]): Match | undefined {
   if (!operands.some(isOverloadable) || languageOf(origin) !== 'c++') return undefined;
   const declared = [...declaredMatches(origin, symbol, operands), ...rewrittenMatches(origin, symbol, operands)];
@@ -59,7 +62,8 @@ function declaredMatches(origin: Origin, symbol: string, operands: readonly Valu
   const free = MEMBER_ONLY.test(symbol)
     ? []
     : freeFunctions(origin, name, operands, reachOfOperator(origin, symbol, operands));
-  // An operator has no default arguments, and without a class among the operands it must be one for the enumeration.
+  // An operator has no default arguments, so the number of parameters must match. If no operand is of a class, a free
+  // operator counts only if it takes the enumeration itself.
   const among = (
     callables: readonly Callable[],
     inputs: readonly Value[],
@@ -97,7 +101,7 @@ function rewrittenMatches(origin: Origin, symbol: string, operands: readonly Val
   }));
 }
 
-/** Of the language's many candidates, those that take the operands best. */
+/** The built-in candidates ([over.built]). Of the many that the standard lists, only those that could win are made. */
 function builtInMatches(symbol: string, operands: readonly Value[]): Match[] {
   const signatures = uniqueBy(builtInSignatures(symbol, operands), String);
   return signatures.flatMap((parameters) => {
@@ -144,7 +148,10 @@ function builtInSignatures(symbol: string, operands: readonly Value[]): Type[][]
   ];
 }
 
-/** The types that an operand could have in a built-in operator: promoted, or for a comparison its enumeration too. */
+/**
+ * The types that an operand could have in a built-in operator: its promoted type, its enumeration for a comparison, and
+ * the same for each result of its conversion functions.
+ */
 function scalarTypesOf(operand: Value, symbol: string): Type[] {
   const implicit = conversionFunctionsOf(operand).filter(({ declaration }) => !declaration?.die.flag(At.explicit));
   return [operand, ...implicit.map(({ type }) => placeholder(operand.origin, type!.target))].flatMap(
@@ -158,7 +165,7 @@ function scalarTypesOf(operand: Value, symbol: string): Type[] {
   );
 }
 
-/** Whether the class has an `operator=` for its own type, which leaves the compiler none to declare. */
+/** Whether the class declares an `operator=` for its own type, in which case the compiler declares none. */
 function declaresAssignment(object: Value): boolean {
   const takesOwnType = (callable: Callable): boolean =>
     !isTemplate(callable) && isIdentical(referentType(callable.type?.signature.parameters.at(0) ?? VOID), object.type);

@@ -1,5 +1,6 @@
-// How far to look for an operator's overloads. Searching other units indexes the program, and `&object` or
-// `state == idle` is too common to wait for that, so there the linker's symbols are asked first.
+// Decides how far to search for an operator's overloads. Searching other units means indexing the whole program, which
+// is too slow for expressions as common as `&object` and `state == idle`. For those, the linker's symbols are checked
+// first for any overload at all.
 import { cached } from '../../../support/collections';
 import { splitName } from '../../../symtab/names/names';
 import type { Objfile } from '../../../symtab/objfile';
@@ -8,7 +9,7 @@ import type { Origin } from '../../../values/origin';
 import type { Value } from '../../../values/value';
 import type { Reach } from './function-lookup';
 
-/** How the Itanium C++ ABI (§5.1.5.3) mangles the operators that only read. */
+/** How the Itanium C++ ABI (§5.1.5.3) mangles the operators that do not assign. */
 // prettier-ignore
 const BINARY_CODES: Record<string, string | undefined> = {
   '+': 'pl', '-': 'mi', '*': 'ml', '/': 'dv', '%': 'rm', '&': 'an', '|': 'or', '^': 'eo', '<<': 'ls', '>>': 'rs',
@@ -22,11 +23,12 @@ export function reachOfOperator({ program }: Origin, symbol: string, operands: r
   const linked = (code: string): string[] => program.ownObjfiles.flatMap((objfile) => symbolsOf(objfile, code));
   const code = (operands.length === 1 ? UNARY_CODES : BINARY_CODES)[symbol];
   if (code === undefined) return 'program';
-  // Any object has these two without an overload. For the others it needs one, which may be an instance in any unit.
+  // Unary `&` and the comma apply to any object without an overload. Every other operator on a class needs one, which
+  // may be a template instance in any unit.
   if (code === 'ad' || code === 'cm') return linked(code).length > 0 ? 'program' : 'unit';
   if (types.some(({ kind }) => kind === 'struct')) return 'program';
   const enumerations = types.filter(({ kind }) => kind === 'enum').map(({ name }) => splitName(name).at(-1) ?? '');
-  // One with no name of its own is mangled by that of its typedef.
+  // An unnamed enumeration is mangled with its typedef's name, which is not known here, so any symbol may be for it.
   const isMentioned = (name: string): boolean =>
     enumerations.some((each) => each.endsWith('{…}') || name.includes(each));
   return linked(code).some(isMentioned) ? 'program' : 'unit';
@@ -42,7 +44,7 @@ export function hasFreeOperator({ program, frame }: Origin, symbol: string): boo
   );
 }
 
-/** The names of the functions that may be that operator. */
+/** The linkage names in an objfile that may be overloads of the operator with this mangled code. */
 function symbolsOf(objfile: Objfile, code: string): string[] {
   const find = (): string[] =>
     objfile
@@ -57,7 +59,10 @@ function symbolsOf(objfile: Objfile, code: string): string[] {
   );
 }
 
-/** Whether the code comes after the namespaces, and is not the end of a name such as `Thread` or `Class`. */
+/**
+ * Whether the operator's code follows the namespaces in a mangled name. It could also be the end of an ordinary name,
+ * as `ad` is in `Thread`.
+ */
 function isOperator(symbol: string, code: string): boolean {
   let at = symbol.startsWith('_ZN') ? 3 : 2;
   for (let length; (length = /^\d+/.exec(symbol.slice(at))?.[0]);) at += length.length + Number(length);

@@ -1,4 +1,5 @@
-// What is known of the C++ standard library without its debug information, which has only what the program uses.
+// Parts of the C++ standard library that the debugger implements itself, because a program has code and debug
+// information only for what it uses.
 import { fail } from '../../../support/errors';
 import { INT, UNSIGNED_LONG } from '../../../symtab/types/builtin-types';
 import { CONST, withQualifiers } from '../../../symtab/types/qualifiers';
@@ -16,7 +17,10 @@ const STRING = /^std::(__\w+::)?basic_string(_view)?</;
 const CONTIGUOUS_ITERATOR = /^(__gnu_cxx::__normal_iterator|std::__\w+::__wrap_iter)</;
 const NPOS = -1n;
 
-/** The result of a function that needs no code. Undefined for any other. */
+/**
+ * Computes `std::move`, `std::get`, `numeric_limits` and the like without running code. Undefined for any other
+ * function.
+ */
 export function callKnownFunction(origin: Origin, name: string, inputs: readonly Value[]): Value | undefined {
   const [, number, limit] = /^(?:std::)?numeric_limits<(.+)>::(min|max|lowest|epsilon)$/.exec(name) ?? [];
   if (limit && inputs.length === 0) return numericLimit(origin, typeNamed(origin, number), limit);
@@ -53,7 +57,7 @@ function numericLimit(origin: Origin, declared: Type | undefined, limit: string)
   return makeValue(origin, type, reals[limit as keyof typeof reals] ?? fraction(1n, one));
 }
 
-/** The arguments of a member function, with the default that the standard gives to the last one of a string's. */
+/** Appends the standard's default argument to a call of a string's `find` or `substr` that leaves it out. */
 export function withKnownDefaults(object: Value, name: string, inputs: readonly Value[]): readonly Value[] {
   if (inputs.length !== 1 || !STRING.test(unaliased(object.type).name)) return inputs;
   if (/^find(_first(_not)?_of)?$/.test(name)) return [...inputs, object.from(UNSIGNED_LONG, 0n)];

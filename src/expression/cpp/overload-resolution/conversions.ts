@@ -14,7 +14,10 @@ import { isReferenceRelated, standardConversion } from './standard-conversions';
 import { withDeduction } from './templates';
 import { bestMatches, type Conversion, type Match, matchOf } from './viable';
 
-/** Undefined if there is none. `explicit` functions take part only if it `isExplicit`, as a cast is. */
+/**
+ * How `input` converts to `parameter`, or undefined if it cannot. `explicit` functions take part only with
+ * `isExplicit`, as in a cast.
+ */
 export function implicitConversion(input: Value, parameter: Type, isExplicit = false): Conversion | undefined {
   const target = referentType(parameter);
   const involvesClass = [input.type, target].some((type) => unaliased(type).kind === 'struct');
@@ -23,7 +26,7 @@ export function implicitConversion(input: Value, parameter: Type, isExplicit = f
   return byFormatter(input, parameter) ?? byFunction(input, parameter, isExplicit);
 }
 
-/** What a reference refers to. Any other type is itself. */
+/** The type that a reference refers to. Any other type is returned unchanged. */
 export function referentType(declared: Type): Type {
   const type = unaliased(declared);
   return type.kind === 'pointer' && type.isReference ? type.target : declared;
@@ -59,7 +62,7 @@ function byFunction(input: Value, parameter: Type, isExplicit: boolean): Convers
     const result = placeholder(input.origin, callable.type!.target);
     return !isRvalue(result) && isReferenceRelated(result.type, target);
   };
-  // A reference is bound to what a conversion function refers to, sooner than to a new object.
+  // A conversion function that returns an lvalue is preferred for a reference, since it needs no new object.
   const direct = target === parameter ? [] : functions.filter(givesLvalue);
   const takesOne = ({ type }: Callable): boolean => type?.signature.parameters.length === 1;
   const constructors = direct.length

@@ -1,11 +1,15 @@
-// The name of an overloaded function as a value: the type that is asked for chooses ([over.over] in the C++ standard).
+// Resolves the name of an overloaded function that is used as a value, by the type that is wanted ([over.over] in the
+// C++ standard).
 import { splitName, withoutArguments } from '../../../symtab/names/names';
 import { isIdentical } from '../../../symtab/types/qualifiers';
 import { type Type, unaliased } from '../../../symtab/types/type';
 import type { Value } from '../../../values/value';
 import { functionsNamed } from '../../calls/functions';
 
-/** `value` itself, unless it is a function's name, with or without `&`, and another overload has the type that is `wanted`. */
+/**
+ * If `value` is a function or its address, gives the overload of that function that has the `wanted` type. Otherwise
+ * gives `value` unchanged.
+ */
 export function overloadFor(value: Value, wanted: Type): Value {
   const { symbol, origin } = value;
   const pointer = unaliased(wanted);

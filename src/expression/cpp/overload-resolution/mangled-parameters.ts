@@ -1,12 +1,18 @@
-// Which template parameters each parameter of a function template is written with. DWARF has only the instance, where
-// `f(T, int)` and `f(T, T)` look alike if `T` is `int`. The linkage name has the template (Itanium C++ ABI §5.1.5.8).
+// Finds which template parameters each parameter of a function template mentions. DWARF describes only the instance, in
+// which `f(T, int)` and `f(T, T)` look alike if `T` is `int`. The linkage name still has the template's own signature
+// (Itanium C++ ABI §5.1.5.8).
 import { demangle } from '../../../symtab/names/demangle';
 import { splitArguments } from '../../../symtab/names/names';
 import { splitParameters } from '../../../symtab/names/written-name';
 
-/** What has digits that are not the length of a name: substitutions, literals, array bounds, constructors and the like. */
+/**
+ * One token of a mangled name. The first alternatives match digits that are not the length of an identifier: those of
+ * template parameters, substitutions, literals, array bounds and constructors.
+ */
 const TOKEN = /AT\d*__|T\d*_|S[\dA-Z]*_|L[a-z]n?\d+E|(?:A|Dv|fp|Ut)\d*_|[CD]\d|(\d+)|./y;
-/** The bound of an array has to stay a number. */
+/**
+ * Each template parameter is marked with a number from here on. Marks are numbers because one may be an array's bound.
+ */
 const FIRST_MARK = 77_700_000;
 
 /** For each parameter, the positions of the template parameters in it. Undefined if the name does not tell. */
@@ -21,7 +27,10 @@ export function templateParametersByParameter(linkageName: string): number[][] |
       );
 }
 
-/** A name in the place of each template parameter. Both count as one substitution, so the others keep their numbers. */
+/**
+ * Replaces each template parameter in a mangled name with a class name that holds its mark, for the demangler to print.
+ * Either counts as one substitution, so the other substitutions keep their numbers.
+ */
 function withMarks(name: string): string {
   let marked = '';
   for (let at = 0; at < name.length;) {

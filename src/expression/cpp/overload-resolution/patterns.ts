@@ -1,4 +1,5 @@
-// Types as trees in which template parameters stand as variables, and matching one such tree against another.
+// Template argument deduction works on patterns: types as trees, with template parameters as variables. This file
+// builds such trees and matches one against another.
 import { withoutArguments } from '../../../symtab/names/names';
 import { includes, type Qualifiers, qualifiersOf, withoutTypedefs } from '../../../symtab/types/qualifiers';
 import { AliasType, type Type, unaliased } from '../../../symtab/types/type';
@@ -8,20 +9,22 @@ export interface Pattern {
   readonly head: string;
   readonly parts: readonly Pattern[];
   readonly qualifiers: Qualifiers;
-  /** The position of the template parameter that it stands for. */
+  /** For a variable, the position of the template parameter that it stands for. */
   readonly variable?: number;
-  /** Whether it was written in a way that nothing is deduced from. */
+  /** True in a non-deduced context, such as `typename Traits<T>::type`. */
   readonly isOpaque?: boolean;
 }
 
-/** What each variable has been matched with, by `keyOf`. A variable of a pack is never asked to match twice. */
+/**
+ * The `keyOf` the type that each variable has matched. A variable of a pack may match different types without failing.
+ */
 export type Bindings = Map<number, string>;
 
 const DEEPEST_NESTING = 8;
-/** A binding that is the argument of no instance. */
+/** The binding of a variable that has matched different things, so that it equals the argument of no instance. */
 const MISMATCH = '';
 
-/** A tree with no variables. */
+/** The pattern of a concrete type or constant. It has no variables. */
 export function patternOf(source: Type | bigint, depth = 0): Pattern {
   if (typeof source === 'bigint') return { head: String(source), parts: [], qualifiers: 0 };
   const [head, ...parts] = depth > DEEPEST_NESTING ? [withoutTypedefs(source).name] : structureOf(source);
@@ -34,8 +37,9 @@ export function patternOf(source: Type | bigint, depth = 0): Pattern {
 }
 
 /**
- * Each part that is one of `variables`, the arguments of an instance by position, becomes that variable. Where two have
- * the same argument, the one that is not yet `used` is taken, so that `pair<int, int>` becomes `pair<T, U>`.
+ * Recovers a template's pattern from an instance's. `variables` are the instance's template arguments by position, and
+ * each subtree that equals one becomes that variable. If two arguments are equal, the one that is not yet `used` is
+ * taken, so that `pair<int, int>` becomes `pair<T, U>`.
  */
 export function generalized(tree: Pattern, variables: ReadonlyMap<number, Pattern>, used: Set<number>): Pattern {
   if (tree.isOpaque) return tree;
@@ -63,13 +67,13 @@ function structureOf(declared: Type): [head: string, ...parts: (Type | bigint)[]
   if (type.kind === 'function') return ['()', type.target, ...type.signature.parameters];
   if (type.kind !== 'struct') return [withoutTypedefs(type).name];
   const { definition, templateArguments } = type.resolved;
-  // Each lambda is a class of its own, with no name to tell it by.
+  // Each lambda is a distinct class with no name, so the offset of its entry tells them apart.
   if (definition.die.name === undefined) return [`${type.name} ${definition.die.offset}`];
   const isInstance = type.name.endsWith('>') && templateArguments.length > 0;
   return isInstance ? [withoutArguments(type.name), ...templateArguments] : [type.name];
 }
 
-/** Equal for equal trees. The qualifiers of an array are those of its elements. */
+/** A string that is equal for equal patterns. The qualifiers of an array count as those of its elements. */
 export function keyOf({ head, parts, qualifiers: own }: Pattern, qualifiers = own): string {
   const inner = parts.map((part, at) => keyOf(part, head === '[]' && at === 0 ? qualifiers : part.qualifiers));
   return `${qualifiers}${head}(${inner.join()})`;
@@ -79,10 +83,16 @@ export function hasVariables({ variable, parts }: Pattern): boolean {
   return variable !== undefined || parts.some(hasVariables);
 }
 
-/** How much the qualifiers of the first so many levels may differ: a call can add some to a pointer's target. */
+/**
+ * What `matches` may overlook. Qualifiers may differ in the top `looseLevels` levels of the tree, since a call can add
+ * them to an argument and to a pointer's target.
+ */
 export interface Leeway {
   readonly looseLevels: number;
-  /** Where the variables of a pack start. A pack may match more or fewer things than it did in the instance. */
+  /**
+   * The position of a parameter pack's first variable. A pack may match more or fewer types than it has in the
+   * instance.
+   */
   readonly packStart?: number;
 }
 
@@ -103,8 +113,11 @@ export function matches(
     return known === key || isPacked;
   }
   if (head !== actual.head || (looseLevels <= 0 && qualifiers !== actual.qualifiers)) return false;
-  if (parts.length !== actual.parts.length)
-    return packStart !== undefined && Boolean(bindings.set(packStart, MISMATCH));
+  if (parts.length !== actual.parts.length) {
+    // Only a pack can match another number of parts, and then deduction gives another instance.
+    if (packStart !== undefined) bindings.set(packStart, MISMATCH);
+    return packStart !== undefined;
+  }
   const below = { '*': looseLevels - 1, '[]': looseLevels }[head] ?? 0;
   return parts.every((part, at) => matches(part, actual.parts[at], bindings, { looseLevels: below, packStart }));
 }

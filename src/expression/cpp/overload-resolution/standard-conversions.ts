@@ -22,17 +22,20 @@ const enum Rank {
 
 export interface StandardConversion {
   readonly rank: Rank;
-  /** Decayed, if it is an array or a function that becomes a pointer. */
+  /** The argument's type, after an array or a function has decayed to a pointer. */
   readonly from: Type;
-  /** For a reference, what it refers to. */
+  /** The parameter's type, or for a reference the type that it refers to. */
   readonly to: Type;
   /** Whether it adds qualifiers to what a pointer points to. */
   readonly addsQualifiers?: boolean;
-  /** `this` is the object of a member function that has no ref-qualifier, which takes lvalues and rvalues alike. */
+  /**
+   * The kind of reference that is bound, if any. `this` is for the object of a member function with no ref-qualifier,
+   * which takes lvalues and rvalues alike.
+   */
   readonly binds?: '&' | '&&' | 'this';
 }
 
-/** For a parameter of any type, a reference too. Undefined if there is none. */
+/** The standard conversion from an argument to a parameter, which may be a reference. Undefined if there is none. */
 export function standardConversion(input: Value, parameter: Type): StandardConversion | undefined {
   const type = unaliased(parameter);
   return type.kind === 'pointer' && type.sigil !== '*'
@@ -40,7 +43,7 @@ export function standardConversion(input: Value, parameter: Type): StandardConve
     : byValue(input, parameter);
 }
 
-/** [dcl.init.ref] */
+/** How a reference to `to` binds to an argument ([dcl.init.ref]). Undefined if it cannot. */
 export function binding(input: Value, to: Type, binds: '&' | '&&' | 'this'): StandardConversion | undefined {
   const from = input.type;
   const takesRvalue = binds !== '&' || qualifiersOf(to) === CONST;
@@ -148,7 +151,10 @@ function addsNoQualifiers(a: StandardConversion, b: StandardConversion): boolean
   return !a.addsQualifiers && Boolean(b.addsQualifiers) && isSameType(a.to, b.to);
 }
 
-/** With `C : B : A`, `C` to `B` is better than `C` to `A`, as is `B` to `A`. For pointers, `void` is the last base. */
+/**
+ * With `C : B : A`, converting `C` to `B` is better than `C` to `A`, and so is `B` to `A`. For pointers, `void` counts
+ * as the most distant base.
+ */
 function isNearerInHierarchy(a: StandardConversion, b: StandardConversion): boolean {
   const classOf = (declared: Type): Type => {
     const type = unaliased(declared);

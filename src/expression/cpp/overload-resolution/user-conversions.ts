@@ -11,7 +11,10 @@ import { implicitConversion, referentType } from './conversions';
 import { overloadFor } from './function-addresses';
 import { conversionFunctionsOf } from '../candidates/methods';
 
-/** What is left to convert to `type` once the program's function has run. Where none is needed or fits, `input` itself. */
+/**
+ * Runs the constructor or conversion function that converts `input` to `type`, and gives its result. The caller still
+ * applies the standard conversion that follows. Gives `input` if no function is needed or none fits.
+ */
 export function userConverted(caller: Caller, input: Value, type: Type, isExplicit = false): Value {
   const conversion = implicitConversion(input, type, isExplicit);
   const functions = conversion?.kind === 'user' ? conversion.functions : [];
@@ -20,7 +23,10 @@ export function userConverted(caller: Caller, input: Value, type: Type, isExplic
   return functions.length ? caller.run(functions[0], functions[0].constructs ? [input] : []) : overloadFor(input, type);
 }
 
-/** An object as the operand of a built-in operator: the one number or pointer that it converts to, or else itself. */
+/**
+ * Converts an object for a built-in operator, by its one conversion function to a number or a pointer. Gives the object
+ * unchanged if it has none.
+ */
 export function asScalar(caller: Caller, object: Value): Value {
   const implicit = conversionFunctionsOf(object).filter(
     ({ declaration, type }) => !declaration?.die.flag(At.explicit) && isScalar(referentType(type!.target).resolved),

@@ -13,7 +13,7 @@ export type Conversion =
   /** A constructor or a conversion function, and then `standard`. More than one function makes it ambiguous. */
   | { readonly kind: 'user'; readonly functions: readonly Callable[]; readonly standard: StandardConversion }
   | { readonly kind: 'ellipsis' }
-  /** The object of a static member function, which is as good as any. */
+  /** For the object of a static member function, which is neither better nor worse than any other conversion. */
   | { readonly kind: 'unused' };
 
 export type Converter = (input: Value, parameter: Type) => Conversion | undefined;
@@ -21,9 +21,9 @@ export type Converter = (input: Value, parameter: Type) => Conversion | undefine
 export interface Match {
   readonly callable: Callable;
   readonly inputs: readonly Value[];
-  /** One for each input, after that of the object if it is a member function. */
+  /** One conversion for each input. For a member function, that of the object comes first. */
   readonly conversions: readonly Conversion[];
-  /** For a conversion function, from its result to what is wanted. */
+  /** For a conversion function, the standard conversion from its result to the type that is wanted. */
   readonly result?: StandardConversion;
   /** C++20 may carry out a comparison by another operator, and with the operands swapped. */
   readonly rewriting?: 'rewritten' | 'reversed';
@@ -32,7 +32,10 @@ export interface Match {
 const KINDS = ['standard', 'user', 'ellipsis'];
 const REWRITINGS = [undefined, 'rewritten', 'reversed'];
 
-/** Undefined if it cannot take them. Parameters that are left over are not counted against it. */
+/**
+ * How a candidate takes these arguments, or undefined if it cannot. It may have more parameters than there are
+ * arguments.
+ */
 export function matchOf(callable: Callable, inputs: readonly Value[], convert: Converter): Match | undefined {
   if (!callable.type) return undefined;
   const { parameters, isVariadic } = callable.type.signature;
@@ -59,7 +62,7 @@ function conversionOfObject(callable: Callable): Conversion | undefined {
   return standard && { kind: 'standard', standard };
 }
 
-/** The one that is better than all the others. Failing that, those between which the call is ambiguous. */
+/** The one match that is better than all the others, or else the matches between which the call is ambiguous. */
 export function bestMatches(matches: readonly Match[]): Match[] {
   if (matches.length < 2) return [...matches];
   const leader = matches.reduce((best, match) => (isBetter(match, best) ? match : best));
@@ -67,7 +70,8 @@ export function bestMatches(matches: readonly Match[]): Match[] {
 }
 
 export function isBetter(a: Match, b: Match): boolean {
-  // A static member function that is named without an object has no conversion for it, so the ends are aligned.
+  // A static member function that is called without an object has no conversion for one, so the lists are compared from
+  // their ends.
   const count = Math.min(a.conversions.length, b.conversions.length);
   const orders = Array.from({ length: count }, (_, at) =>
     compare(a.conversions.at(-1 - at)!, b.conversions.at(-1 - at)!),
@@ -99,7 +103,8 @@ function breakTie(a: Match, b: Match): number {
     prefer((one) => !isTemplate(one)) ||
     prefer(isMoreSpecialized) ||
     REWRITINGS.indexOf(a.rewriting) - REWRITINGS.indexOf(b.rewriting) ||
-    // Of two templates that look alike, the one that was instantiated is the one whose constraints were met.
+    // Constraints are not recorded. Of two templates that look alike, the one that was instantiated must have met its
+    // own.
     prefer((one) => !one.isMissingInstance)
   );
 }

@@ -70,7 +70,7 @@ function isAssociated(die: Die): boolean {
   return scope !== undefined && (scope.die.tag !== Tag.namespace || scope.name.startsWith('{impl#'));
 }
 
-/** Without the scopes that have no name in the source, such as `{impl#0}` and `{closure#1}`. */
+/** An entry's path, without the scopes that have no name in the source, such as `{impl#0}` and `{closure#1}`. */
 function pathOf(die: Die): Path {
   const scopes = scopesOf(die).filter((scope) => scope.die.tag === Tag.namespace);
   const names = [...scopes.map(({ name }) => name), declarationOf(die).name ?? ''];
@@ -85,7 +85,10 @@ export function writtenPathOf(die: Die): Path {
   return module ? [...module, ...path.slice(-1)] : path;
 }
 
-/** An inherent method is described within its type, wherever its `impl` is. Only its linker name says where. */
+/**
+ * The module that holds an inherent method's `impl`. DWARF puts the method within its type, so only the linkage name
+ * tells.
+ */
 function moduleOfImpl(linkageName: string): Path | undefined {
   // In the v0 mangling, `M` is followed by an `N` for each level below the crate, and then by the names.
   const [, levels, rest] = /^_RI?NvM(?:s[\da-zA-Z]*_)?((?:N[tv])*)C(.*)$/.exec(linkageName) ?? [];
@@ -95,7 +98,7 @@ function moduleOfImpl(linkageName: string): Path | undefined {
   return at > 0 ? parts.slice(0, at).filter((part) => !part.startsWith('{')) : undefined;
 }
 
-/** Each is a length and a name, perhaps after a number that tells it from a namesake. */
+/** Reads `count` identifiers of the v0 mangling. Each is a length and a name, perhaps after a disambiguator. */
 function identifiersIn(text: string, count: number): Path | undefined {
   const names = [];
   for (let rest = text; names.length < count;) {

@@ -1,4 +1,4 @@
-// The types that Rust's names stand for in a frame, and what belongs to a type.
+// Resolves the names of Rust types in a frame, and finds the items that are associated with a type.
 import { Tag } from '../../../dwarf/constants';
 import { Indexed } from '../../../dwarf/index/name-index';
 import { first, once, uniqueBy } from '../../../support/collections';
@@ -40,7 +40,7 @@ export function typeParametersOf({ die, owner }: DebugSymbol): Map<string, Type>
   return new Map(parameters.map((parameter) => [parameter.name ?? '', owner.types.typeOf(parameter)]));
 }
 
-/** `name` has whole paths, but may leave out default arguments. */
+/** Finds a type by a name that has full paths, but that may leave out default generic arguments. */
 function typeWithName(program: Program, name: string): Type | undefined {
   if (Object.hasOwn(RUST_TYPES, name)) return RUST_TYPES[name];
   const [stem, wanted] = [name.replace(/<.*/s, ''), squeeze(abbreviate(name))];
@@ -60,7 +60,7 @@ export function variantsOf(declared: Type | undefined): string[] {
   return variants?.map(({ field }) => field.name ?? '') ?? [];
 }
 
-/** Names as they are meant at one place in the source: where a frame stands, or where a constant is declared. */
+/** Resolves names at one place in the source: a frame's line, or the declaration of a constant. */
 export class Names {
   private readonly resolver: Resolver;
   /** Found on first use, since an expression of nothing but locals needs no source. */
@@ -74,25 +74,25 @@ export class Names {
     this.resolver = new Resolver(origin.program, (owner, name) => this.variantsOf(owner).includes(name));
   }
 
-  /** By the language's rules. Arguments in `written` are ignored. */
+  /** Resolves a path by the language's rules. Generic arguments in `written` are ignored. */
   inScope(written: string, namespace: Namespace): Item | undefined {
     const scope = this.scope();
     return scope && this.resolver.resolve(scope, splitName(written).map(withoutArguments), namespace);
   }
 
-  /** By the language's rules, or else wherever the name is unique. */
+  /** As `inScope`, but a path that is not in scope is found too, if only one item has its name. */
   item(written: string, namespace: Namespace): Item | undefined {
     const scope = this.scope();
     const path = splitName(written).map(withoutArguments);
     return this.inScope(written, namespace) ?? (scope && this.resolver.resolveAnywhere(scope, path, namespace));
   }
 
-  /** Any type that the debug information has: `Point`, `Vec<Self>`, `&str` or `(u8, T)`. */
+  /** Finds any type that the debug information has, such as `Point`, `Vec<Self>`, `&str` or `(u8, T)`. */
   type(written: string): Type | undefined {
     return typeWithName(this.origin.program, this.fullName(written));
   }
 
-  /** A type with every path in it as the debug information spells it. */
+  /** Respells a type's name with the full paths that the debug information uses. */
   fullName(written: string, depth = 0): string {
     if (depth > LONGEST_ALIAS_CHAIN) fail(`The type ${written} is defined by itself.`);
     const plain = written
@@ -105,7 +105,7 @@ export class Names {
     });
   }
 
-  /** The type that an item is. For a generic one, any of its instances. */
+  /** The type that an item names. For a generic type, it is any one of the instances. */
   typeOf(item: Item): Type | undefined {
     if (item.kind === 'parameter' || item.kind === 'written')
       return typeWithName(this.origin.program, this.nameOf(item, 0));
@@ -124,7 +124,7 @@ export class Names {
       : variantsOf(this.typeOf(item));
   }
 
-  /** What the frame's function was instantiated with for a const parameter, and that parameter's type. */
+  /** The value and the type of a const generic parameter, in the instance that the frame is running. */
   constantParameter({
     path: [name],
     scope,
@@ -175,7 +175,7 @@ export class Names {
     );
   }
 
-  /** From the header of the `impl`, or with no source from the parameter `self`. */
+  /** The name of `Self`. It comes from the header of the `impl`, or without the source from the parameter `self`. */
   private selfName(scope: Scope, depth: number): string | undefined {
     const impl = scope.chain.find(({ kind }) => kind === 'impl');
     if (impl) return new Names(this.origin, impl).fullName(impl.source!.scope.header!.self, depth + 1);

@@ -1,4 +1,5 @@
-// What a Rust source file declares, scope by scope. The debug information has no trace of `use`, `const` or `type`.
+// Reads what a Rust source file declares, scope by scope. The debug information does not record `use`, `const` or
+// `type`.
 import { tokenTrees, type Tree } from './token-trees';
 
 export type Path = readonly string[];
@@ -11,7 +12,7 @@ export type Declaration = { readonly name: string; readonly line: number; readon
   | { readonly kind: 'use'; readonly path: Path }
   | { readonly kind: 'const'; readonly type: string; readonly value: string }
   | { readonly kind: 'alias'; readonly type: string }
-  /** One with no body has a file of its own, whose path an attribute may give. */
+  /** A module with no body has a file of its own, whose path a `#[path]` attribute may give. */
   | { readonly kind: 'mod'; readonly body?: SourceScope; readonly file?: string }
 );
 
@@ -58,7 +59,10 @@ export function outlineOf(source: string): SourceScope {
   return file;
 }
 
-/** The innermost scope around a line. The lines of a block's braces may have code that is outside it. */
+/**
+ * The innermost scope around a line. A line with one of a block's braces counts as outside it, since it may have outer
+ * code too.
+ */
 export function scopeAtLine(scope: SourceScope, line: number): SourceScope {
   const holds = ({ kind, lines: [first, last] }: SourceScope): boolean =>
     kind === 'block' ? first < line && line < last : first <= line && line <= last;
@@ -80,7 +84,10 @@ class ItemReader {
     for (let at = 0; at < this.trees.length; at++) at = this.read(at) ?? at;
   }
 
-  /** Returns the index of the last tree that it has taken, if that is not the one at `at`. */
+  /**
+   * Reads the item that starts at `at`, if any. Gives the index of its last tree, or undefined if it took no further
+   * trees.
+   */
   private read(at: number): number | undefined {
     const [before, keyword, name, after] = [-1, 0, 1, 2].map((ahead) => this.text(at + ahead));
     if (/^[([{]$/.test(keyword)) return void this.readBrackets(at);
@@ -213,7 +220,7 @@ class ItemReader {
     return (this.trees[at] as Tree | undefined)?.text ?? '';
   }
 
-  /** The index of the next of `texts`, or else the end. */
+  /** The index of the next tree that is one of `texts`, or else the number of trees. */
   private find(from: number, ...texts: string[]): number {
     let at = from;
     while (at < this.trees.length && !texts.includes(this.text(at))) at++;

@@ -1,4 +1,5 @@
-// What a Rust path means (The Rust Reference, "Names"). The source says what is imported; the debug information, what exists.
+// Resolves Rust paths (The Rust Reference, "Names"). Imports come from the source, and the items that they lead to from
+// the debug information.
 import { Tag } from '../../../dwarf/constants';
 import { cached, first, uniqueBy } from '../../../support/collections';
 import { fail } from '../../../support/errors';
@@ -9,11 +10,12 @@ import { type Entry, isSamePath, itemsNamed, type Namespace, symbolsOf } from '.
 import type { Declaration, Path, SourceScope, Variant } from './outline';
 import { cratesNamed, moduleAround, type Scope } from './scope';
 
+/** What a path resolves to. */
 export type Item = { readonly path: Path } & (
   | { readonly kind: 'module'; readonly scope: Scope }
   /** A struct, an enum, a trait or a primitive type. An enum that no variable has is only in the source. */
   | { readonly kind: 'type'; readonly written?: { readonly scope: Scope; readonly variants: readonly Variant[] } }
-  /** A static, or the instances of a function. There is none if the compiler has left it out. */
+  /** A static, or the instances of a function. The list is empty if the compiler has left the item out. */
   | { readonly kind: 'symbols'; readonly symbols: readonly DebugSymbol[] }
   /** A constant or a type alias, which only the source has. */
   | { readonly kind: 'written'; readonly scope: Scope; readonly declaration: Declaration & { readonly type: string } }
@@ -23,7 +25,7 @@ export type Item = { readonly path: Path } & (
   | { readonly kind: 'parameter'; readonly scope: Scope }
   /** Declared in an `extern` block. */
   | { readonly kind: 'foreign' }
-  /** Somewhere in a crate whose source is not at hand. */
+  /** An item of a crate whose source is not at hand, and that the debug information does not have. */
   | { readonly kind: 'unknown' }
 );
 
@@ -54,15 +56,22 @@ export class Resolver {
     private readonly hasVariant: (owner: Item, name: string) => boolean,
   ) {}
 
-  /** Undefined if the first part is not in scope. A later part that is missing is an error. */
+  /**
+   * Resolves a path in a scope. Undefined if its first segment is not in scope. A later segment that is missing is an
+   * error.
+   */
   resolve(scope: Scope, path: Path, namespace: Namespace): Item | undefined {
     const start = (wanted: Namespace): Item | undefined => this.start(scope, path[0], wanted);
     if (path.length === 1 || path[0] !== scope.path[0]) return this.walk(path, namespace, start, true);
-    // The name of the own crate means the library of that name. What that lacks is looked for in the crate itself.
+    // A program and its library may share a name, and a path that starts with it means the library. What the library
+    // lacks is looked for in the program's crate.
     return this.walk(path, namespace, start, false) ?? this.walk(path, namespace, () => moduleItem(scope.crate), true);
   }
 
-  /** As a courtesy, a path whose first part is not in scope, if only one item has that name. The own crate comes first. */
+  /**
+   * Resolves a path whose first segment is not in scope, if only one item has that name. The frame's own crate is
+   * preferred.
+   */
   resolveAnywhere(scope: Scope, path: Path, namespace: Namespace): Item | undefined {
     const start = (wanted: Namespace): Item | undefined => {
       const all = [...itemsNamed(this.program, path[0], wanted)];
@@ -106,7 +115,7 @@ export class Resolver {
     return Object.hasOwn(RUST_TYPES, name) ? { kind: 'type', path: [name] } : this.crate(scope, name);
   }
 
-  /** A program reaches its own library by the name that both have. */
+  /** Finds a crate by name. If the frame's crate shares that name with a library, the library is meant. */
   private crate(from: Scope, name: string): Item | undefined {
     if (STANDARD_CRATE.test(name)) return { kind: 'unknown', path: [name] };
     const all = cratesNamed(from.objfile, name);
@@ -125,7 +134,10 @@ export class Resolver {
     return this.declaredIn(scope, name, namespace) ?? (scope.source ? undefined : this.reexported(path, namespace));
   }
 
-  /** With `importer`, only what a glob there may take: what is public, or what a module around it declares. */
+  /**
+   * Looks a name up in one scope. If `importer` is the scope of a glob import, it finds only what that scope may see:
+   * public items, and those of the modules around it.
+   */
   private declaredIn(scope: Scope, name: string, namespace: Namespace, importer?: Scope): Item | undefined {
     const isVisible = ({ isPublic }: Declaration): boolean =>
       isPublic || !importer || isSamePath(scope.path, importer.path.slice(0, scope.path.length));
@@ -133,7 +145,7 @@ export class Resolver {
       const item = declaration.name === name ? this.itemOf(scope, declaration, namespace) : undefined;
       return item ? [{ item, declaration }] : [];
     });
-    // An import from a crate with no source may be of the other namespace.
+    // An import from a crate with no source may be in the other namespace, so any known item is preferred to it.
     const certain = named.filter(({ item }) => item.kind !== 'unknown');
     const chosen = certain.length ? certain : named;
     if (chosen.length)
@@ -207,7 +219,8 @@ export class Resolver {
 
   private follow(declaration: Declaration, wanted: string, find: () => Item | undefined): Item | undefined {
     const active = cached(this.following, declaration, () => new Set<string>());
-    if (active.size === active.add(wanted).size) return undefined;
+    if (active.has(wanted)) return undefined;
+    active.add(wanted);
     try {
       return find();
     } finally {
@@ -215,7 +228,10 @@ export class Resolver {
     }
   }
 
-  /** What the debug information has in a scope and its source does not show. With no source, that is everything. */
+  /**
+   * An item that the debug information has in a scope but the source does not show, as when a macro made it. Without
+   * the source, that is every item.
+   */
   private madeByMacro(scope: Scope, name: string, namespace: Namespace): Item | undefined {
     if (scope.kind === 'block') return undefined;
     const path = [...scope.path, name];
@@ -225,7 +241,10 @@ export class Resolver {
     return entries.length && (isThreadLocal || !isInBlock) ? describedItem(entries, () => scope) : undefined;
   }
 
-  /** `std::collections::HashMap` is really `std::collections::hash::map::HashMap`: the same parts, with more between. */
+  /**
+   * Guesses the target of a re-export, by a path that has the same segments with more between them. For example,
+   * `std::collections::HashMap` is really `std::collections::hash::map::HashMap`.
+   */
   private reexported(path: Path, namespace: Namespace): Item {
     const name = path[path.length - 1];
     const fits = ({ path: real, die }: Entry): boolean => {
@@ -283,7 +302,10 @@ function declaresInBlock({ children }: SourceScope, name: string): boolean {
   );
 }
 
-/** Two constants of one path are alternatives of a `#[cfg]`, and the debug information does not say which was taken. */
+/**
+ * The one item that a name means. It throws if there are several. Two constants with one path are alternatives under
+ * `#[cfg]`, and the debug information does not say which was compiled.
+ */
 function theOnly(name: string, items: readonly Item[]): Item | undefined {
   const present = items.filter((item) => item.kind !== 'symbols' || item.symbols.length > 0);
   const isTwin = (item: Item): boolean => items.some((other) => other !== item && isSamePath(other.path, item.path));

@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { Tag } from '../../../dwarf/constants';
 import { Indexed } from '../../../dwarf/index/name-index';
 import type { Frame } from '../../../frames/frame';
+import { ignore } from '../../../support/errors';
 import { cached, first, once, uniqueBy } from '../../../support/collections';
 import { isPlainFile } from '../../../support/paths';
 import type { Objfile } from '../../../symtab/objfile';
@@ -30,7 +31,7 @@ export class Scope {
     readonly kind: SourceScope['kind'],
     /** From the crate on, with the names of functions too. */
     readonly path: Path,
-    /** For a module, the scope that declares it. Undefined for a crate. */
+    /** Finds the enclosing scope, which for a module is the one that declares it. A crate has none. */
     private readonly findParent: () => Scope | undefined,
     readonly source?: { readonly file: SourceFile; readonly scope: SourceScope },
   ) {}
@@ -63,7 +64,7 @@ export class Scope {
     return new Scope(this.objfile, scope.kind, path, () => this.inner(scope.parent!), { file, scope });
   }
 
-  /** It has no source unless this scope declares it exactly once. */
+  /** A module within this scope. It has no source unless this scope declares it exactly once. */
   submodule(name: string): Scope {
     const [only, ...others] = this.declarations.filter((one) => one.kind === 'mod' && one.name === name);
     const declaration = only as Declaration | undefined;
@@ -93,8 +94,8 @@ export function sourceFile(objfile: Objfile, path: string): SourceFile | undefin
       if (!isPlainFile(path)) return undefined;
       const isChanged = statSync(path).mtimeMs > (objfile.module.elf.modifiedAt ?? Infinity);
       return { path, outline: outlineOf(readFileSync(path, 'utf8')), isChanged };
-    } catch {
-      return undefined;
+    } catch (error) {
+      return ignore(error);
     }
   };
   return cached(
@@ -118,8 +119,9 @@ export function moduleAround(from: Scope, path: Path): Scope | undefined {
 }
 
 /**
- * The crate whose modules lead to the file of a function or a static. A unit is named after the first file of the crate that
- * was being compiled, but it also has the generic code of libraries, whose first file is a `lib.rs` further up.
+ * The crate that a function or a static is in, found by following `mod` declarations from a root file to the symbol's
+ * file. The unit's primary file is tried as the root first. A unit also holds generic code of libraries, so each
+ * `lib.rs` above the symbol's file is tried next.
  */
 function crateOf({ die, owner, symtab }: DebugSymbol): Scope | undefined {
   const [path, own] = [writtenPathOf(die).slice(0, -1), symtab.fullname()];
@@ -157,7 +159,7 @@ export function cratesNamed(near: Objfile, name: string): Scope[] {
   );
 }
 
-/** Where a function is written. With a `line`, the block there. */
+/** The scope of a function's body. With a `line`, it is the innermost block at that line. */
 export function scopeOfFunction(symbol: DebugSymbol, line?: number): Scope {
   const { owner: objfile, symtab } = symbol;
   const path = writtenPathOf(symbol.die);
@@ -170,7 +172,8 @@ export function scopeOfFunction(symbol: DebugSymbol, line?: number): Scope {
     module.length > 1 ? descend(crate(), module.slice(0, -1)) : undefined;
 
   const file = sourceFile(objfile, symtab.fullname());
-  // The source has to agree with the debug information, which it does not where a macro or an edit has made the function.
+  // The source is used only if it agrees with the debug information. It does not if a macro made the function, or if
+  // the file has been edited.
   const agrees = ({ path: inner }: SourceScope): boolean =>
     inner.length > 0 && inner.length < path.length && isSamePath(inner, path.slice(-inner.length));
   const scope = file && [line, symbol.line].map((each) => scopeAtLine(file.outline, each ?? 0)).find(agrees);
@@ -186,7 +189,10 @@ export function scopeOfFunction(symbol: DebugSymbol, line?: number): Scope {
   return inFunction(path);
 }
 
-/** Without the source: a namespace is a module unless it is named like a trait, or a function has the same path. */
+/**
+ * Guesses without the source whether a namespace is a module. It is, unless it is capitalised like a trait or a
+ * function has the same path.
+ */
 function isModule(near: Objfile, path: Path): boolean {
   if (path.length <= 1) return true;
   const name = path[path.length - 1];

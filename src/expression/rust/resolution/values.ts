@@ -20,6 +20,7 @@ export function enumOf(names: Names, item: Item | undefined): Type | undefined {
   return variantsOf(type).includes(item?.path.at(-1) ?? '') ? type : undefined;
 }
 
+/** The value of a resolved path. It throws, with the reason, if the item has none. */
 export function valueOfItem(names: Names, item: Item, evaluate: ConstantEvaluator): Value {
   const { origin } = names;
   const [path, name] = [item.path.join('::'), item.path[item.path.length - 1]];

@@ -12,7 +12,10 @@ function ownParts(object: Value): Value[] {
   return bases ? [...bases.flatMap((base) => ownParts(object.field(base))), object] : [];
 }
 
-/** A name means what it does in the declared type. Another member of that name is shown with its class. */
+/**
+ * The data members that the program's classes add. If two have one name, the one that the declared type sees keeps it,
+ * and the other is qualified with its class.
+ */
 export function addedMembers(declared: Value, whole: Value | undefined): Record<string, Value> {
   const [members, owners] = [new Map<string, Value>(), new Map<string, string>()];
   for (const part of [...(whole ? ownParts(whole) : []), ...ownParts(declared)]) {

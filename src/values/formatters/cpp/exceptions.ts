@@ -1,4 +1,5 @@
-// Exceptions, by their run-time type information: a program's debug information seldom defines the standard ones.
+// Exceptions. They are recognised by their run-time type information, since a program's debug information seldom
+// defines the standard ones.
 import type { Address } from '../../../support/address';
 import { fail } from '../../../support/errors';
 import { CHAR, UNSIGNED_LONG } from '../../../symtab/types/builtin-types';

@@ -1,4 +1,5 @@
-// `std::function` and `std::any`. Each points to code that was made for the type that it holds, which so names that type.
+// `std::function` and `std::any`. Each points to code that was instantiated for the type that it holds, and that code's
+// class reveals the type.
 import { type Address, hex } from '../../../support/address';
 import type { StructType, Type } from '../../../symtab/types/type';
 import { alignmentOf, alignUp } from '../../../symtab/types/type-relations';
@@ -9,10 +10,12 @@ import type { Formatter, View } from '../../display/view';
 import { classOfFunction, symbolNameAt } from '../shared/erased-types';
 import { checkReadable, find, member, sizeOf, typeArgument, unknownLayout, wordAt } from '../shared/layout';
 
-/** In libc++'s table for a target, the first function that is never shared with another target: `__clone`. */
+/**
+ * The offset of `__clone` in libc++'s virtual table for a target. It is the first function that no other target shares.
+ */
 const CLONE_SLOT = 16;
 
-/** Where the code that manages the content has no debug information, its linker name is all there is. */
+/** Shows the linker's name of the code that manages the content, for when that code has no debug information. */
 function undescribed(near: Value, code: Address): View {
   checkReadable(near, code, 1);
   return { text: symbolNameAt(near, code) || hex(code), note: 'no debug information for what it holds' };
@@ -25,7 +28,7 @@ function target(content: Value): View {
   return { content, label: isLambda ? 'lambda' : type.shortName.replace(/<.*>/s, '<…>') };
 }
 
-/** libstdc++ keeps a small target that can be copied byte for byte in place of the pointer to it. */
+/** Whether libstdc++ keeps the target inside the object, as it does for a small one that is trivially copyable. */
 function isStoredLocally(near: Value, manager: StructType, type: Type): boolean {
   const stated = findMember(near.at(manager, 0n), '__stored_locally');
   if (stated && stated.error === undefined) return stated.toBigInt() !== 0n;

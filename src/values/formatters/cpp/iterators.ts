@@ -9,7 +9,7 @@ import { bitAt, find, member, targetOf, typeArgument, unknownLayout } from '../s
 
 const NOWHERE: View = { text: 'end', methods: { base: () => 0 } };
 
-/** `methods.base` is what two iterators are compared by. */
+/** The view of an iterator. Expressions compare two iterators by their `methods.base`. */
 function at(pointer: Value, element: (address: bigint) => Value): View {
   const address = pointer.toBigInt();
   return address === 0n ? NOWHERE : { content: element(address), methods: { base: () => pointer } };
@@ -20,7 +20,10 @@ function direct(value: Value): View {
   return at(pointer, () => pointer.dereference());
 }
 
-/** Blocks lie anywhere in memory, so their order is that of their slots in the table of blocks. */
+/**
+ * A deque's blocks lie anywhere in memory, so iterators are ordered by their block's slot in the table, and then by
+ * address.
+ */
 function inDeque(value: Value): View {
   const pointer = member(value, '_M_cur', '__ptr_');
   if (pointer.toBigInt() === 0n) return NOWHERE;
@@ -51,7 +54,7 @@ function bit(value: Value): View {
   return { content: bitAt(words, member(value, '_M_offset', '__ctz_').toNumber()) };
 }
 
-/** Only over contiguous elements, where the one before is known without the container. */
+/** A reverse iterator refers to the element before its base. That can be found only if the elements are contiguous. */
 function reversed(value: Value): View {
   const base = member(value, 'current');
   const pointer = find(base, '_M_current', '__i_', '__i') ?? base;

@@ -1,4 +1,4 @@
-// Mutexes and what holds them. Most are a lock of glibc's, whose layout its ABI fixes and which knows its owner.
+// Mutexes and lock guards. Most mutexes wrap one of glibc's locks, which has a fixed layout and records its owner.
 import { BYTE, INT, UNSIGNED } from '../../../symtab/types/builtin-types';
 import type { Value } from '../../value';
 import { corrupt, type Formatter, type View } from '../../display/view';
@@ -9,7 +9,10 @@ const MUTEX = { lock: 0, count: 4, owner: 8 };
 const RWLOCK = { readers: 0, writer: 24 };
 /** The low bits of a `pthread_rwlock_t`'s count of readers. */
 const [WRITE_PHASE, WRITE_LOCKED, READER_SHIFT] = [1, 2, 3];
-/** libc++ builds these from a mutex and one or two condition variables, which its own state follows. */
+/**
+ * The offset of the state in libc++'s timed and shared mutexes. It follows a plain mutex and one or two condition
+ * variables.
+ */
 const LLVM_STATE = { timed: 88, shared: 136 };
 /** Linux's `PID_MAX_LIMIT`. */
 const LARGEST_THREAD_ID = 1 << 22;
@@ -19,7 +22,10 @@ function isLlvm({ type }: Value): boolean {
   return /^std::__(ndk)?\d/.test(type.resolved.name);
 }
 
-/** A static program has no symbol that tells, but then its own debug information has glibc's members. */
+/**
+ * Gives up unless the C library is glibc. A static program may lack glibc's version symbol, so glibc's member names
+ * count as proof too.
+ */
 function requireGlibc(value: Value): void {
   const isGlibc =
     find(value, '_M_mutex.__data.__owner', '__m_.__data.__owner', '_M_impl._M_rwlock.__data.__cur_writer') ??
@@ -46,7 +52,7 @@ function mutex(value: Value): View {
 function timedMutex(value: Value): View {
   if (!isLlvm(value)) return mutex(value);
   requireGlibc(value);
-  // That is a flag in a `timed_mutex`, and a count in a recursive one.
+  // The state is a flag in a `timed_mutex`, and a count in a recursive one.
   const state = value.part(value.type.resolved.name.includes('recursive') ? UNSIGNED : BYTE, LLVM_STATE.timed);
   return state.toBigInt() ? { text: 'locked' } : UNLOCKED;
 }

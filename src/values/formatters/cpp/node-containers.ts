@@ -23,7 +23,7 @@ export interface TreeLinks {
   readonly parent: number;
   readonly left: number;
   readonly right: number;
-  /** The bits of the link to the parent that hold something else. */
+  /** The bits of the parent pointer that hold flags, and must be masked off. */
   readonly flags?: bigint;
 }
 
@@ -80,13 +80,14 @@ function forwardList(value: Value): View {
   };
 }
 
-/** Each node must name its parent, so no cycle can be followed. */
+/** Walks a tree in order. Each node must point back to its parent, which rules out cycles. */
 export function* inOrder(near: Value, root: Address, header: Address, links: TreeLinks): Generator<Address> {
   const pending: Address[] = [];
   for (let [node, parent] = [root, header]; ;) {
     for (; node !== 0n; [node, parent] = [wordAt(near, node, links.left), node]) {
       const isLinked = (wordAt(near, node, links.parent) & ~(links.flags ?? 0n)) === parent && node !== header;
-      if (!isLinked || pending.push(node) > DEEPEST_TREE) corrupt('its links do not match');
+      if (!isLinked || pending.length >= DEEPEST_TREE) corrupt('its links do not match');
+      pending.push(node);
     }
     const next = pending.pop();
     if (next === undefined) return;
@@ -95,7 +96,7 @@ export function* inOrder(near: Value, root: Address, header: Address, links: Tre
   }
 }
 
-/** From a node to its key, or in a map to its key and its value. */
+/** Gives a function from a node to its key, or in a map to its key and its value. */
 function entryLocator(value: Value, sample: (node: Address) => Value): (node: Address) => Element {
   const isMap = /^[\w:]+map</.test(value.type.resolved.name);
   const keyOf = locator(value, (node) => (isMap ? member(sample(node), 'first') : sample(node)));

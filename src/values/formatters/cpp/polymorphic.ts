@@ -5,13 +5,16 @@ import type { BuiltInFormatter } from '../../display/view';
 import { exception, exceptionPointer } from './exceptions';
 import { stream } from './streams';
 
-/** Told without searching for the definition of a class that is only declared. */
+/**
+ * Whether a class may be polymorphic. One that is only declared counts, since finding its definition may index the
+ * program.
+ */
 function mayHaveVirtualTable(type: Type): boolean {
   if (type.kind !== 'struct' || type.definition.language !== 'c++') return false;
   return !type.isAtHand || type.definition.die.has(At.containing_type);
 }
 
-/** The last of these takes any class that is only declared, so they come after all other formatters. */
+/** The last of these matches any class that is only declared, so this list must come after all other formatters. */
 export const CPP_POLYMORPHIC: BuiltInFormatter[] = [
   { type: /^std::(__exception_ptr::)?exception_ptr$/, view: exceptionPointer },
   { type: mayHaveVirtualTable, isDynamic: true, view: (value) => exception(value) ?? stream(value) },

@@ -1,4 +1,5 @@
-// The views of `std::ranges`. One whose elements only the program's code can compute is shown as what it is made of.
+// The views of `std::ranges`. If only the program's code can compute a view's elements, it is shown as its parts, such
+// as its base and its predicate.
 import { withoutArguments } from '../../../symtab/names/names';
 import type { StructType } from '../../../symtab/types/type';
 import { MOST_COUNTED, Sequence } from '../../display/sequence';
@@ -7,7 +8,7 @@ import { type BuiltInFormatter, corrupt, type Element, isEntry, type View, type 
 import { contiguous, distance } from './sequences';
 import { find, lastNumberArgument, member, unknownLayout, viewOfArray } from '../shared/layout';
 
-/** Makes a view from the elements of the range below it. Undefined if those are not enough to go by. */
+/** Makes a view from the elements of the underlying range. Undefined if it cannot be made from those alone. */
 type Adaptor = (base: Sequence, value: Value, viewOf: ViewOf) => View | undefined;
 
 /** A list that does not know its length has to be walked to its end before it can be reversed. */
@@ -19,7 +20,7 @@ function elementsOf(range: Value, viewOf: ViewOf): Sequence | undefined {
   return view?.standsFor ? elementsOf(view.standsFor, viewOf) : view && Sequence.of(view);
 }
 
-/** Both libraries keep a function or an element in a box that can be assigned to. Undefined if it takes no room. */
+/** The function or element that both libraries wrap in an assignable box. Undefined if it is an empty object. */
 function unboxed(box: Value | undefined): Value | undefined {
   return box && find(box, '_M_value', '_M_payload._M_payload._M_value', '__holder_.__val_', '__val_.__val_', '__val_');
 }
@@ -49,7 +50,7 @@ function adapted(adaptor: Adaptor): BuiltInFormatter['view'] {
   };
 }
 
-/** At most `count` elements from `start` on, each through `change`. */
+/** A view of at most `count` elements from `start` on, each passed through `change`. */
 function stretch(base: Sequence, start: number, count: number, change = (element: Element) => element): View {
   const whole = base.length(0);
   if (whole !== undefined) {
@@ -98,7 +99,7 @@ function iota(value: Value): View {
   return Number.isSafeInteger(length) ? { length, elements: numberAt } : unknownLayout(value.type);
 }
 
-/** Only over elements that lie side by side. */
+/** A `subrange` is shown only if its iterators point to contiguous elements. */
 function subrange(value: Value): View {
   const [begin, end] = [member(value, '_M_begin', '__begin_'), member(value, '_M_end', '__end_')].map((iterator) => {
     const isWrapped = /^(__gnu_cxx::__normal_iterator|std::\w+::__wrap_iter)</.test(iterator.type.resolved.name);

@@ -76,7 +76,10 @@ function span(value: Value): View {
   );
 }
 
-/** A table of pointers to blocks of equal size. The first element is `skipped` places after the start of the first. */
+/**
+ * The view of a deque: a table of pointers to blocks of equal size. The first `skipped` places of the first block are
+ * unused.
+ */
 function blocks(table: Value, count: bigint, perBlock: number, skipped: bigint, size: bigint): View {
   const pointers = arrayFrom(table.dereference(), count);
   const length = checkLength(size, 1, count * BigInt(perBlock) - skipped);

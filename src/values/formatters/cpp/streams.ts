@@ -51,7 +51,10 @@ function contentsOf(near: Value, buffer: Address, layout: StreamLayout, characte
   ];
 }
 
-/** The names of the commonest streams are abbreviated when they are mangled, so those go by the declared type. */
+/**
+ * The classes that a stream consists of. The commonest streams have abbreviated mangled names, so a standard stream is
+ * recognised by its declared type.
+ */
 function subobjectsOfStream(value: Value): Subobject[] {
   const type = unaliased(value.type);
   if (type.kind !== 'struct' || value.address === undefined) return [];

@@ -20,7 +20,10 @@ function characterType({ type }: Value): Type {
   return builtinType(/<(\w+),/.exec(type.resolved.name)?.[1] ?? '') ?? typeArgument(type, 0);
 }
 
-/** A pointer, a length, and then either the capacity or the characters. Clang may give no members, so offsets serve. */
+/**
+ * libstdc++ stores a pointer, a length, and then either the capacity or a short string's characters. Clang may not
+ * describe the members, so their offsets are the fallback.
+ */
 function gnuStorage(value: Value, character: Type): Storage {
   const stated = find(value, '_M_dataplus._M_p');
   const pointer = stated ?? value.part(pointerTo(character), 0);
@@ -39,7 +42,10 @@ function gnuStorage(value: Value, character: Type): Storage {
   };
 }
 
-/** The lowest bit tells the long form, of capacity, length and pointer, from the short one, of a length and characters. */
+/**
+ * In libc++, the lowest bit is set for the long form (capacity, length and pointer), and clear for the short one
+ * (length and characters).
+ */
 function llvmStorage(string: Value, character: Type): Storage {
   const value = find(string, '__rep_', '__r_') ?? string;
   const [head, width] = [value.part(BYTE, 0), sizeOf(character)];

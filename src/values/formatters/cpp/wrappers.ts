@@ -22,7 +22,7 @@ function basesOf(value: Value): Value[] {
   return type.fields.filter(({ role }) => role === 'base').map((field) => value.field(field));
 }
 
-/** An element of a tuple is the only member of its holder, or its only base if it takes no room. */
+/** The element in one of a tuple's holder classes: its only member, or its only base if the element is empty. */
 function heldBy(holder: Value): Value {
   const field = (holder.type.resolved as StructType).fields.find(({ role }) => role !== 'static');
   return field ? holder.field(field) : unknownLayout(holder.type);
@@ -71,7 +71,10 @@ function variant(value: Value): View {
   return { content, note: `index ${index}`, methods: { index: () => index } };
 }
 
-/** Replacing the pointer would leak one object and free another twice. */
+/**
+ * The view of a smart pointer. The pointer is read-only, since replacing it would leak one object and free another
+ * twice.
+ */
 export function owning(owner: Value, pointer: Value): View {
   const why = 'A smart pointer cannot be pointed elsewhere without running its code; change what it points to instead.';
   const view = { standsFor: pointer.locked(why), methods: { get: () => pointer } };
@@ -90,7 +93,8 @@ function uniquePointer(value: Value): View {
 function sharedPointer(value: Value): View {
   const gnu = find(value, '_M_refcount._M_pi');
   const control = (gnu ?? member(value, '__cntrl_')).toBigInt();
-  // The counts follow the table pointer. libc++ keeps each less one, and both count all owners as one weak reference.
+  // The counts follow the control block's virtual table pointer. libc++ stores each count minus one. In both libraries,
+  // all the owners together hold one weak reference.
   const [type, bias] = gnu ? [INT, 0n] : [LONG, 1n];
   const count = (index: number): bigint =>
     control ? value.at(type, control + BigInt(8 + index * type.size)).toBigInt() + bias : 0n;
@@ -139,7 +143,10 @@ function referenceWrapper(value: Value): View {
   return { standsFor: referent, methods: { get: () => referent } };
 }
 
-/** With `_GLIBCXX_DEBUG`, a container or an iterator is the ordinary one beside another base that checks its use. */
+/**
+ * With `_GLIBCXX_DEBUG`, a container or an iterator derives from the ordinary one and from a class that checks its use.
+ * It is shown as the ordinary one.
+ */
 function checked(value: Value): View {
   const ordinary = (outer: Value): Value | undefined =>
     /^(std::__debug|__gnu_debug)::/.test(outer.type.resolved.name) ? basesOf(outer).map(ordinary).find(Boolean) : outer;

@@ -3,15 +3,18 @@ import { fail } from '../../../support/errors';
 import { templateArgumentsOf } from '../../../symtab/names/names';
 import type { Value } from '../../value';
 import type { Formatter, View } from '../../display/view';
-import { madeUp } from '../shared/synthetic-values';
+import { syntheticValue } from '../shared/synthetic-values';
 import { arrayFrom, checkLength, find, lastNumberArgument, member, unknownLayout } from '../shared/layout';
 
-/** Its arguments are the scalar, the rows, the columns, the options, and the most rows and columns. */
+/**
+ * A matrix that owns its elements. Its template arguments are the scalar, the rows, the columns, the options, and the
+ * maximum rows and columns.
+ */
 const PLAIN = /^Eigen::(Matrix|Array)</;
 const ROW_MAJOR = 1;
 const DYNAMIC = -1;
 
-/** What the type says. A size may be `DYNAMIC`. */
+/** The shape that a matrix's type states. A size may be `DYNAMIC`. */
 interface Shape {
   readonly rows: number;
   readonly columns: number;
@@ -25,7 +28,7 @@ interface Storage extends Shape {
   readonly outer: number;
 }
 
-/** Of a plain matrix, or of the one that a `Map`, `Ref` or `Block` names first. */
+/** The shape of a plain matrix, or of the matrix that is the first template argument of a `Map`, `Ref` or `Block`. */
 function shapeOf({ type }: Value): Shape {
   const own = type.resolved.name;
   const name = PLAIN.test(own) ? own : (templateArgumentsOf(own)?.at(0) ?? '').replace(/^const /, '');
@@ -34,7 +37,7 @@ function shapeOf({ type }: Value): Shape {
   return { rows: Number(rows), columns: Number(columns), isRowMajor: (Number(options) & ROW_MAJOR) !== 0 };
 }
 
-/** Eigen keeps a number that is known when compiling in the type of an empty member. */
+/** Reads a size or a stride. Eigen keeps one that is a compile-time constant in the type of an empty member. */
 function numberIn(variable: Value): number {
   return Number(find(variable, 'm_value')?.toBigInt() ?? lastNumberArgument(variable));
 }
@@ -64,7 +67,7 @@ function viewOfMatrix({ first, rows, columns, isRowMajor, inner, outer }: Storag
   return {
     length: rows,
     size: `${rows} × ${columns}`,
-    elements: (row) => madeUp(first, 'row', { length: columns, elements: (column) => at(row, column) }),
+    elements: (row) => syntheticValue(first, 'row', { length: columns, elements: (column) => at(row, column) }),
     methods: { ...methods, 'operator()': element, coeff: element },
   };
 }

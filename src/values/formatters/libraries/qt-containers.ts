@@ -59,8 +59,9 @@ function baseNamed(value: Value, name: RegExp): Value {
 }
 
 /**
- * Qt 5 keeps an element in its slot if the type is small and declared movable, and otherwise points to it. That declaration
- * leaves no debug information, so the slots of a small type have to tell. Where they cannot, the layout is not known.
+ * Whether a Qt 5 list's slots point to its elements. Qt stores an element in the slot itself if its type is small and
+ * declared movable. That declaration leaves no debug information, so for a small type the slots' contents are examined,
+ * and the formatter gives up if they could be either.
  */
 function areSlotsPointers(list: Value, type: Type, slots: Address, length: number): boolean {
   const { kind, name } = type.resolved;

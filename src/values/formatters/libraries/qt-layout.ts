@@ -1,5 +1,5 @@
-// What the formatters for Qt share. Its layouts are fixed within a major version, and are read by their offsets, since
-// Clang leaves the definitions of many of its classes to the library.
+// What the formatters for Qt share. Qt's layouts are fixed within a major version. They are read by offset, since Clang
+// often leaves the definitions of Qt's classes to the library's own debug information.
 import type { Address } from '../../../support/address';
 import { INT, LONG, UNSIGNED_LONG } from '../../../symtab/types/builtin-types';
 import type { Type } from '../../../symtab/types/type';
@@ -11,7 +11,9 @@ export function qtClass(names: string): RegExp {
   return new RegExp(`^(\\w+::)?(${names})$`);
 }
 
-/** By the library that is loaded, or in a static program by a function that only one version has. */
+/**
+ * Tells Qt 5 from Qt 6 by the name of the loaded library, or in a static program by a symbol that only one version has.
+ */
 export function isQt5(value: Value): boolean {
   for (const { module } of value.origin.program.objfiles) {
     const version = /\/libQt([56])Core[^/]*$/.exec(module.path)?.[1];
@@ -31,7 +33,7 @@ export function intAt(near: Value, address: Address, offset: number): bigint {
   return near.at(INT, address + BigInt(offset)).toBigInt();
 }
 
-/** Copies of a container share their elements until one is changed, which only Qt's own code can do. */
+/** Makes an element read-only while copies of its container share it. Only Qt's own code can detach a copy. */
 export function unlessShared(element: Value, references: bigint): Value {
   return references === 1n ? element : element.locked('This data is shared with other copies, which would change too.');
 }

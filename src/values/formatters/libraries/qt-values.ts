@@ -42,7 +42,7 @@ function textView(character: Type): Formatter['view'] {
   };
 }
 
-/** The block that counts references has the weak ones first, and counts each strong one among those too. */
+/** The control block has the count of all references, weak and strong, and then the count of the strong ones. */
 function sharedPointer(value: Value): View {
   const counts = member(value, 'd').toBigInt();
   const [all, strong] = counts ? [intAt(value, counts, 0), intAt(value, counts, 4)] : [0n, 0n];

@@ -10,7 +10,10 @@ function freePermits(lock: Value): bigint {
   return innermost(member(lock, 's.permits')).toBigInt() >> 1n;
 }
 
-/** A writer that waits collects the permits that are free, so their number does not tell who holds the lock. */
+/**
+ * A lock is shown only as locked or not. A waiting writer collects the free permits, so their number does not tell who
+ * holds it.
+ */
 function lock(value: Value): View {
   const [free, all] = [freePermits(value), find(value, 'mr')?.toBigInt() ?? 1n];
   if (free > all) corrupt(`it has ${free} of ${all} permits`);

@@ -7,10 +7,10 @@ import { describeErrno, functionAt } from '../shared/erased-types';
 import { member, targetOf, typeArgument, unknownLayout } from '../shared/layout';
 import { innermost } from './layout';
 
-/** What the two low bits of an `io::Error` say that the rest of its word is. */
+/** An `io::Error` is one word, whose two low bits choose among these variants. */
 const IO_VARIANTS = ['SimpleMessage', 'Custom', 'Os', 'Simple'];
 
-/** The word is a packed form of an enum, which a `PhantomData` beside it names. */
+/** The type that a variant holds. The word is a packed form of an enum, which a `PhantomData` beside it names. */
 function typeInVariant(error: Value, name: string): Type {
   const unpacked = typeArgument(member(error, 'repr.1').type, 0).resolved as StructType;
   const variant = unpacked.definition.variantPart()?.variants.find(({ field }) => field.name === name);
@@ -36,7 +36,10 @@ function ioError(value: Value): View {
   return { label, members: { kind, [name]: member(held, name) }, methods: { kind: () => kind } };
 }
 
-/** It points to an `ErrorImpl<E>`, whose table has a function `object_drop<E>`. The two are declared side by side. */
+/**
+ * An `anyhow::Error` points to an `ErrorImpl<E>`, whose table of methods has `object_drop<E>`. That function's name
+ * gives `E`, and the type is declared next to it.
+ */
 function anyhowError(value: Value): View {
   const erased = innermost(member(value, 'inner')).dereference();
   const destructor = member(member(erased, 'vtable').dereference(), 'object_drop').toBigInt();

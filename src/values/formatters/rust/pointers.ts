@@ -24,7 +24,10 @@ function hasFields(names: string): (type: Type) => boolean {
   };
 }
 
-/** `name` is that of the pointer. Undefined for a struct that only ends in a slice. */
+/**
+ * The view of the text or slice behind a wide pointer whose type has this `name`. Undefined if it points to a struct
+ * that ends in a slice.
+ */
 function unsized(name: string, first: Value, length: bigint): View | undefined {
   const text = TEXT.exec(name);
   if (!text) return SLICE.test(name) ? viewOfArray(arrayFrom(first, length)) : undefined;

@@ -14,7 +14,10 @@ import { corrupt } from '../../display/view';
 import { symbolNameAt } from '../shared/erased-types';
 import { arrayFrom, wordAt } from '../shared/layout';
 
-/** A table starts with the destructor, the size and the alignment. That of `Error`, the longest that matters here, has 8 methods. */
+/**
+ * The methods in a vtable follow the destructor, the size and the alignment. That of `Error`, the longest that matters
+ * here, has 8 methods.
+ */
 const [FIRST_METHOD, MOST_METHODS] = [3, 8];
 const tables = new WeakMap<Objfile, Map<FileAddress, Type | undefined>>();
 
@@ -52,8 +55,8 @@ function tablesOf(objfile: Objfile): Map<FileAddress, Type | undefined> {
 }
 
 /**
- * The tables that come with the standard library have no debug information. But the linker names a method
- * `<Type as Trait>::name`, and `type_id` is one that no two types share.
+ * Finds the concrete type for a vtable of the standard library, which has no debug information. The linker names each
+ * method `<Type as Trait>::name`, and `type_id` is the one method that no two types share.
  */
 function typeByLinkerName(near: Value, table: Address): Type | undefined {
   const [, name] = matchMethod(near, table, /^<(.+) as core::(?:any::Any|error::Error)>::type_id$/) ?? [];
@@ -63,8 +66,9 @@ function typeByLinkerName(near: Value, table: Address): Type | undefined {
 }
 
 /**
- * The text that a `Box<dyn Error>` was made from, in a private wrapper around a `String`. That is a pointer and a capacity,
- * in an order that differs between versions, and then a length. No capacity is as large as its own address.
+ * The text that a `Box<dyn Error>` was made from, which is a `String` in a private wrapper. The String has a pointer
+ * and a capacity, in an order that differs between versions, and then a length. The larger of the first two words is
+ * the pointer.
  */
 export function textBehind(near: Value, table: Address, object: Address): Value | undefined {
   if (!matchMethod(near, table, /::from::StringError as /) || wordAt(near, table, 8) !== 24n) return undefined;

@@ -35,8 +35,8 @@ function tailOf(declared: Type, depth: number): [StructType, Field] {
 }
 
 /**
- * A slice is described as one element, which the size of the struct leaves out. So a last field that is a struct is an
- * element if the size leaves it out, and is itself unsized if the size counts it. Padding can hide the difference.
+ * Whether a struct's last field is the element of a slice. rustc describes a slice as one element, which the struct's
+ * size leaves out. A field that the size does count is itself an unsized struct. Padding can hide the difference.
  */
 function isElement(outer: StructType, { type: declared, bitOffset = 0 }: Field): boolean {
   const type = declared.resolved;

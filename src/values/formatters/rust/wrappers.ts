@@ -9,7 +9,10 @@ import { followed, innermost, some } from './layout';
 const DESTROYED: View = { text: '<already destroyed in this thread>' };
 const NOT_INITIALIZED: View = { text: '<not yet initialized in this thread>' };
 
-/** The methods that hand out what is inside. Here they take no borrow and no lock. */
+/**
+ * The view of a wrapper around `held`, in which each of the named methods gives `held`. They take no borrow and no
+ * lock.
+ */
 export function giving(held: Value, ...names: string[]): View {
   return { standsFor: held, methods: Object.fromEntries(names.map((name) => [name, () => held])) };
 }
@@ -70,7 +73,7 @@ function threadLocal(value: Value): View {
   return { standsFor: (constant ?? member(value, 'value', 'state.value.0')).part(typeArgument(value.type, 0), 0) };
 }
 
-/** Before Rust 1.80, it is an `Option` that the first use fills. */
+/** Before Rust 1.80, a `thread_local!` is an `Option` that the first use fills. */
 function oldThreadLocal(value: Value): View {
   const standsFor = some(member(value, 'inner.inner.value'));
   if (standsFor) return { standsFor };

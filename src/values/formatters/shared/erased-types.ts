@@ -1,4 +1,4 @@
-// What the program's code and its C library say about a value whose type has been erased.
+// Recovers what a type-erased value holds from the code that it points to, and describes error numbers.
 import { constants } from 'node:os';
 import { Tag } from '../../../dwarf/constants';
 import type { Die } from '../../../dwarf/info';
@@ -41,7 +41,10 @@ export function resultOfGetter(near: Value, entry: Address, self: Address): bigi
   return attempt(() => emulateGetter(near.target, entry, self, (target) => behindStub(near, target)));
 }
 
-/** The dynamic linker may not have filled the stub's slot yet, so its function is found by name. */
+/**
+ * The function that a PLT stub leads to. The dynamic linker may not have filled the stub's slot yet, so it is found by
+ * name.
+ */
 function behindStub({ origin, target }: Value, address: Address): Address {
   const [slot, module] = [slotOfStub(target, address), origin.program.objfileForPc(address)?.module];
   const name = slot === undefined ? undefined : module && callSlotsOf(module).get(module.toFileAddress(slot));
@@ -49,7 +52,10 @@ function behindStub({ origin, target }: Value, address: Address): Address {
   return found?.symbol.kind === 'function' ? found.objfile.module.toAddress(found.symbol.address) : address;
 }
 
-/** `EACCES: Permission denied`. The words are the C library's own, and are left out unless it has a table of them. */
+/**
+ * Describes an error number as `EACCES: Permission denied`. The message comes from the program's C library, and is left
+ * out if that has no table of them.
+ */
 export function describeErrno(near: Value, number: number): string | undefined {
   const name = Object.entries(constants.errno).find(([, known]) => known === number)?.[0];
   if (name === undefined) return undefined;

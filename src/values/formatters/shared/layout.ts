@@ -1,4 +1,5 @@
-// What the built-in formatters share: reaching into a library's private members, and checking what is found there.
+// What the built-in formatters share: reading a library's private members, and checking what is found there. A
+// parameter named `near` is any value of the same program, through which memory is read.
 import { type Address, hex } from '../../../support/address';
 import { fail } from '../../../support/errors';
 import { BOOL } from '../../../symtab/types/builtin-types';
@@ -10,10 +11,13 @@ import { lengthOfArray } from '../../display/sequence';
 import type { Value } from '../../value';
 import { corrupt, type View } from '../../display/view';
 
-/** User space has 47 bits of addresses, and nothing real fills a hundredth of them. */
+/** A container of more bytes than this is taken to be corrupt. It is under a hundredth of the 47-bit address space. */
 const LARGEST_CONTAINER = 1n << 40n;
 
-/** The first of several dotted paths that the value has: libraries and their versions name their members differently. */
+/**
+ * The member at the first of several dotted paths that exists, since libraries and their versions name members
+ * differently.
+ */
 export function find(value: Value, ...paths: string[]): Value | undefined {
   for (const path of paths) {
     const found = path.split('.').reduce<Value | undefined>((outer, name) => outer && findMember(outer, name), value);
@@ -22,17 +26,22 @@ export function find(value: Value, ...paths: string[]): Value | undefined {
   return undefined;
 }
 
+/** As `find`, but if no path exists the formatter gives up, and the value is shown raw. */
 export function member(value: Value, ...paths: string[]): Value {
   return find(value, ...paths) ?? unknownLayout(value.type);
 }
 
-/** Before version 20, libc++ pairs a member with an allocator or a comparator that takes no room. */
+/**
+ * Unwraps a `__compressed_pair`, in which libc++ before version 20 keeps a member beside an empty allocator or
+ * comparator.
+ */
 function withoutPair(value: Value): Value {
   const type = value.type.resolved;
   const isPair = type.kind === 'struct' && type.definition.die.name?.startsWith('__compressed_pair<');
   return (isPair ? findMember(value.field(type.fields[0]), '__value_') : undefined) ?? value;
 }
 
+/** Gives up on a type, so that its values are shown raw. For bad data in a known layout, use `corrupt`. */
 export function unknownLayout(type: Type): never {
   return fail(`The layout of ${type.name} is not known.`);
 }
@@ -43,7 +52,10 @@ export function typeArgument(declared: Type, index: number): Type {
   return typeof argument === 'object' ? argument : unknownLayout(declared);
 }
 
-/** Taken from the name, since GCC leaves the arguments of some templates out. */
+/**
+ * The last template argument, which must be a number. It is read from the type's name, since GCC does not record the
+ * arguments of some templates.
+ */
 export function lastNumberArgument({ type }: Value): bigint {
   return BigInt(/(\d+)[uUlL]*\s*>$/.exec(type.resolved.name)?.[1] ?? unknownLayout(type));
 }
@@ -61,6 +73,9 @@ export function wordAt(near: Value, address: Address, offset = 0): bigint {
   return readWord(near.target, address + BigInt(offset));
 }
 
+/**
+ * A length as a number. It reports the container as corrupt if the length is negative, absurd or above the capacity.
+ */
 export function checkLength(length: bigint, elementSize: number, capacity = length): number {
   if (length < 0n || length * BigInt(elementSize || 1) > LARGEST_CONTAINER) corrupt(`its length is ${length}`);
   if (length > capacity) corrupt(`its length ${length} exceeds its capacity ${capacity}`);
@@ -73,7 +88,7 @@ export function checkReadable({ target }: Value, start: Address, size: number): 
       corrupt(`the memory at ${hex(address)} cannot be read`);
 }
 
-/** The elements that lie side by side from `first` on, as an array whose two ends are known to be readable. */
+/** An array of `count` contiguous elements from `first` on. Both its ends are checked to be readable. */
 export function arrayFrom(first: Value, count: bigint, capacity?: bigint): Value {
   const size = sizeOf(first.type);
   const length = checkLength(count, size, capacity);
@@ -94,7 +109,7 @@ export function asKey(key: Value): Value {
   return key.locked('This is a key of its container, which would no longer find it if it were changed.');
 }
 
-/** Follows `next` from `first` until `end`. */
+/** Yields the nodes of a linked list from `first` up to `end`. A cycle makes the container corrupt. */
 export function* chain(first: Address, end: Address, next: (node: Address) => Address): Generator<Address> {
   const seen = new Set<Address>();
   for (let node = first; node !== end; node = next(node)) {

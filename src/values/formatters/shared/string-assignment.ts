@@ -1,10 +1,13 @@
-// The text that is assigned to a string.
+// Prepares the text that is assigned to a string.
 import { fail } from '../../../support/errors';
 import { lengthOfArray } from '../../display/sequence';
 import { recode } from '../../display/strings';
 import type { Value } from '../../value';
 
-/** `source` is an array of characters with no terminator. Growing a string would take the program's own allocator. */
+/**
+ * Recodes `source`, an array of characters with no terminator. It throws if the text exceeds `capacity`, since growing
+ * a string would need the program's allocator.
+ */
 export function textToStore(source: Value, width: number, capacity: bigint): Buffer {
   if (source.type.resolved.kind !== 'array')
     fail(`A value of type ${source.type.shortName} cannot be assigned to a string.`);

@@ -1,4 +1,5 @@
-// Values that a formatter makes up, such as the rows of a matrix. Each has a type of its own, which leads to its view.
+// Values that a formatter makes up, such as the rows of a matrix. Each gets a new type, by which `viewOf` finds its
+// view.
 import type { Language } from '../../../symtab/language';
 import { AliasType, BaseType, type Type } from '../../../symtab/types/type';
 import type { Value } from '../../value';
@@ -17,8 +18,8 @@ export function withView(value: Value, view: View): Value {
   return value.part(type, 0);
 }
 
-/** A value that is nothing but its view. */
-export function madeUp(near: Value, typeName: string, view: View, language?: Language): Value {
+/** A value that has no bytes, only a view. `near` is any value of the same program. */
+export function syntheticValue(near: Value, typeName: string, view: View, language?: Language): Value {
   const type = new BaseType(typeName, 0, 'opaque', language);
   views.set(type, view);
   return near.from(type, Buffer.alloc(0));
