@@ -7,7 +7,7 @@ import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { CALLEE_SAVED, Register } from '../../arch/x86-64/registers';
 import { readExactly } from '../../target/target';
-import { guessUnwinding } from './guess-unwind';
+import { guessUnwinding } from '../../arch/x86-64/guess-unwind';
 import type { MachineFrame, RegisterHome, RegisterHomes } from '../physical-frame';
 
 export interface Unwinding {

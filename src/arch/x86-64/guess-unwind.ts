@@ -2,12 +2,12 @@
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { slotOfStub } from '../../target/linker/call-slots';
-import { CALLEE_SAVED, Register } from '../../arch/x86-64/registers';
+import { CALLEE_SAVED, Register } from './registers';
 import { readWord } from '../../target/target';
 import { type FrameLayout, layoutFromEntry, layoutsFromReturns } from './frame-layout';
-import type { MachineFrame, RegisterHome } from '../physical-frame';
-import { calledBefore, followsCall, isSignalReturn } from './return-address';
-import type { Unwinding } from './unwind';
+import type { MachineFrame, RegisterHome } from '../../frames/physical-frame';
+import { calledBefore, followsCall, isSignalReturn } from '../../frames/unwinding/return-address';
+import type { Unwinding } from '../../frames/unwinding/unwind';
 
 /** The registers in a `ucontext_t`, which start at its byte 40. */
 // prettier-ignore

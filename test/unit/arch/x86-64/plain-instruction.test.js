@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const { join } = require('node:path');
 const { buildSync } = require('esbuild');
 const { Decoder, DecoderOptions, FlowControl } = require('iced-x86');
-const { scratchFolder } = require('../support/fixtures');
+const { scratchFolder } = require('../../../support/fixtures');
 
 const BYTES = [...Array(256).keys()];
 const PREFIXES = [[], [0x41], [0x48], [0x4f]];

@@ -1,10 +1,10 @@
 // Learning from a function's code alone where it keeps its return address and its caller's registers.
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { CALLEE_SAVED, registerNamed } from '../../arch/x86-64/registers';
+import { CALLEE_SAVED, registerNamed } from './registers';
 import { readWord } from '../../target/target';
-import type { MachineFrame } from '../physical-frame';
-import { PaperState, plus, runOnPaper } from '../../arch/x86-64/stack-emulation';
+import type { MachineFrame } from '../../frames/physical-frame';
+import { PaperState, plus, runOnPaper } from './stack-emulation';
 
 export interface FrameLayout {
   readonly returnSlot: Address;
