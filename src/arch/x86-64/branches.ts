@@ -2,20 +2,7 @@
 // would add a third to the time to the first stop. So this knows only how long each instruction is, and where it goes.
 // The encoding is in Intel's manual, volume 2, chapter 2 and appendix A.
 import type { FileAddress } from '../../support/address';
-import type { Flow } from './instructions';
-
-/** An instruction after which the next one need not run. */
-export interface Branch {
-  readonly address: FileAddress;
-  readonly next: FileAddress;
-  readonly flow: Exclude<Flow, 'next'>;
-  /** Where a direct one goes. */
-  readonly target?: FileAddress;
-  /** For an indirect one whose destination is read from a fixed address, that address. */
-  readonly slot?: FileAddress;
-  /** For the jump of a `switch`, the address of its table of offsets. It is a guess if the code is optimised. */
-  readonly table?: FileAddress;
-}
+import type { Branch, Flow } from '../instruction-set';
 
 /**
  * What follows each opcode, sixteen to a row. A capital has a ModR/M byte first, and `M` has nothing else. Then `b` is
@@ -45,12 +32,11 @@ interface Decoded {
   readonly opcode: number;
   readonly rex: number;
   readonly modRm: number;
-  /** The offset of its immediate operand, if it has one, and else of its end. */
+  /** Where its immediate operand starts in the code. This equals `end` if it has none. */
   readonly immediate: number;
   readonly end: number;
 }
 
-/** The branches in `code`, which is a run of whole instructions that starts at `start`. */
 export function branchesIn(code: Buffer, start: FileAddress): Branch[] {
   const branches: Branch[] = [];
   const fixedAddress = ({ modRm, end }: Decoded): FileAddress | undefined =>
@@ -67,7 +53,7 @@ export function branchesIn(code: Buffer, start: FileAddress): Branch[] {
     } else if (flow === 'indirect-call' || flow === 'indirect-jump') {
       const slot = fixedAddress(previous && loadsOperandOf(previous, decoded) ? previous : decoded);
       const addsOffset = flow === 'indirect-jump' && (previous?.opcode === ADD || previous?.opcode === ADD_TO_REGISTER);
-      // An `add` to the stack pointer comes before a tail call.
+      // A `switch` adds two registers and jumps to the sum. A tail call through memory may follow an `add` too.
       const isSwitch = addsOffset && decoded.modRm >> 6 === 3 && previous!.modRm >> 6 === 3;
       branches.push({ address, next, flow, slot, table: isSwitch ? lastLea : undefined });
     } else if (flow !== 'next') branches.push({ address, next, flow });
@@ -77,7 +63,7 @@ export function branchesIn(code: Buffer, start: FileAddress): Branch[] {
   return branches;
 }
 
-/** Whether `code` starts with what assemblers fill a gap with: a `nop` of several bytes. */
+/** Assemblers fill a gap with a `nop` of several bytes. */
 export function isPadding(code: Buffer): boolean {
   const { opcode, end } = decode(code, 0);
   return opcode === 0x11f || (opcode === 0x90 && end > 1);

@@ -1,23 +1,23 @@
-// The code for a pad (helper/filters.h): one instruction made to run at another address, and to go on as if it had not.
+// The code for a displaced step: an instruction that a trap covers is made to run at another address, and to go on
+// as if it had run in its own place. The trap then never has to be taken out.
 import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
-import { decodeAt, displacementOffset, type Instruction, LONGEST_INSTRUCTION } from './instructions';
+import { decodeAt, displacementOffset, LONGEST_INSTRUCTION, type X86Instruction } from './instructions';
 import { plainInstruction } from './plain-instruction';
 import type { Memory } from '../../support/memory';
 
 const JUMP_SIZE = 14;
-/** What leaves its own address behind, or has no form that reaches far. */
+/** These record their own address somewhere, as system calls and x87 instructions do, or can only jump a short way. */
 const UNMOVABLE = /^(syscall|sysenter|int|xbegin|loop|j[er]cxz|invalid|ud|f)/;
 
-/** Undefined for an instruction that must run in its own place. Only the first instruction of a pad may fault. */
-export function padCode(memory: Memory, pc: Address, pad: Address): Buffer | undefined {
+export function displace(memory: Memory, pc: Address, buffer: Address): Buffer | undefined {
   const plain = plainInstruction(memory.readMemory(pc, LONGEST_INSTRUCTION));
   if (plain) return Buffer.concat([plain, jumpTo(pc + BigInt(plain.length))]);
   const instruction = decodeAt(memory, pc);
-  return instruction && relocate(instruction, pad);
+  return instruction && relocate(instruction, buffer);
 }
 
-function relocate(instruction: Instruction, pad: Address): Buffer | undefined {
+function relocate(instruction: X86Instruction, buffer: Address): Buffer | undefined {
   const { bytes, flow, mnemonic, next, repeats, target, operandAddress } = instruction;
   if (UNMOVABLE.test(mnemonic) || repeats || flow === 'indirect-call' || flow === 'halt') return undefined;
   if (target !== undefined) {
@@ -30,13 +30,14 @@ function relocate(instruction: Instruction, pad: Address): Buffer | undefined {
         jumpTo(target),
         fromInteger(next, 8),
       ]);
-    // The short form of the same branch, over the jump that falls through. Both forms end their opcode with the condition.
+    // A short branch with the same condition chooses between two far jumps. In both the short and the near form, the
+    // condition is the low four bits of the byte before the offset.
     const opcode = bytes[bytes.length - (bytes.length >= 6 ? 5 : 2)];
     return Buffer.concat([Buffer.of(0x70 | (opcode & 0xf), JUMP_SIZE), jumpTo(next), jumpTo(target)]);
   }
   const moved = Buffer.from(bytes);
   if (operandAddress !== undefined) {
-    const distance = operandAddress - (pad + BigInt(bytes.length));
+    const distance = operandAddress - (buffer + BigInt(bytes.length));
     if (BigInt.asIntN(32, distance) !== distance) return undefined;
     moved.writeInt32LE(Number(distance), displacementOffset(instruction));
   }

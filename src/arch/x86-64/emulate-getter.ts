@@ -2,8 +2,9 @@
 import { type Address, wrap64 } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
 import { fail } from '../../support/errors';
-import { decodeAt, type Instruction, textOf } from './instructions';
 import { type Memory, readExactly } from '../../support/memory';
+import type { Instruction } from '../instruction-set';
+import { decodeAt, textOf } from './instructions';
 
 /** Unoptimised, libc++'s `c_str()` takes about 150. */
 const MOST_INSTRUCTIONS = 1000;
@@ -23,10 +24,6 @@ const ARITHMETIC: Record<string, ((a: bigint, b: bigint) => bigint) | undefined>
   xor: (a, b) => a ^ b,
 };
 
-/**
- * The word that the function at `entry` returns for the object at `self`. It throws if the function would write to the
- * program's memory, or has any but the few instructions that getters are made of. `bind` leads from a stub to its function.
- */
 export function emulateGetter(
   memory: Memory,
   entry: Address,

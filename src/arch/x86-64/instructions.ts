@@ -3,31 +3,21 @@ import { createRequire } from 'node:module';
 import type * as Iced from 'iced-x86';
 import type { Address } from '../../support/address';
 import { once } from '../../support/collections';
-import { registerNamed } from './registers';
 import type { Memory } from '../../support/memory';
+import type { Flow, Instruction, RegisterUse } from '../instruction-set';
+import { registerNamed } from './registers';
 
-export type Flow = 'next' | 'jump' | 'branch' | 'indirect-jump' | 'call' | 'indirect-call' | 'return' | 'halt';
-
-export interface Instruction {
-  readonly address: Address;
-  readonly bytes: Buffer;
-  readonly next: Address;
-  /** In lower case, such as `add` or `invalid`. */
-  readonly mnemonic: string;
+export interface X86Instruction extends Instruction {
   /** Whether it is a string instruction with a `rep` prefix. */
   readonly repeats: boolean;
-  readonly flow: Flow;
-  /** Where a direct jump, branch or call goes. */
-  readonly target?: Address;
-  /** The address of a memory operand that is relative to the instruction pointer. */
-  readonly operandAddress?: Address;
-  /** How many bytes of memory it touches at once, if it names any. */
-  readonly accessSize: number;
 }
 
 export const LONGEST_INSTRUCTION = 15;
 
-/** By iced-x86's FlowControl. Interrupts and transactions go on to the next instruction. */
+/** iced-x86 takes `syscall` for a call, and `hlt` for an ordinary instruction. */
+const SPECIAL_FLOWS: Record<string, Flow | undefined> = { syscall: 'next', hlt: 'halt' };
+
+/** Indexed by iced-x86's FlowControl. Interrupts and transactions go on to the next instruction. */
 const FLOWS: Flow[] = [
   'next',
   'jump',
@@ -41,10 +31,10 @@ const FLOWS: Flow[] = [
   'halt',
 ];
 
-/** The build leaves out `Code`. */
+/** The build puts the library beside the engine's bundle, without the large enum `Code`. */
 const library = once(() => createRequire(__filename)('./iced_x86.js') as Omit<typeof Iced, 'Code'>);
 
-/** Its tables take as long to unpack as the library does to load. */
+/** The formatter is made on first use too, because its tables take as long to unpack as the library does to load. */
 const formatter = once(() => {
   const { Formatter, FormatterSyntax } = library();
   return Object.assign(new Formatter(FormatterSyntax.Intel), {
@@ -58,8 +48,7 @@ const formatter = once(() => {
   });
 });
 
-/** Undefined where the memory cannot be read. Bytes that are no instruction decode as one byte. */
-export function decodeAt(memory: Memory, address: Address): Instruction | undefined {
+export function decodeAt(memory: Memory, address: Address): X86Instruction | undefined {
   const code = memory.readMemory(address, LONGEST_INSTRUCTION);
   if (code.length === 0) return undefined;
   const { MemorySizeExt, Mnemonic } = library();
@@ -72,7 +61,7 @@ export function decodeAt(memory: Memory, address: Address): Instruction | undefi
       next: address + BigInt(length),
       mnemonic,
       repeats: decoded.isStringInstruction && (decoded.hasRepPrefix || decoded.hasRepnePrefix),
-      flow: mnemonic === 'syscall' ? 'next' : mnemonic === 'hlt' ? 'halt' : FLOWS[decoded.flowControl],
+      flow: SPECIAL_FLOWS[mnemonic] ?? FLOWS[decoded.flowControl],
       target: decoded.nearBranchTarget || undefined,
       operandAddress: decoded.isIpRelMemoryOperand ? decoded.ipRelMemoryAddress : undefined,
       accessSize: MemorySizeExt.size(decoded.memorySize),
@@ -106,15 +95,7 @@ export function writesMemory(instruction: Instruction): boolean {
   );
 }
 
-/** General and vector registers go by the DWARF number of the whole register. */
-export interface RegisterUse {
-  readonly reads: readonly number[];
-  readonly writes: readonly number[];
-  /** The first operand, if that is a register which is written. */
-  readonly destination?: number;
-}
-
-/** These keep the rest of a vector register, which makes them look as if they read it. Compilers take no notice. */
+/** These keep the upper part of a vector register, so they seem to read it. Compilers treat them as plain writes. */
 const MERGING = /^v?(cvt|sqrts|rounds|movlp)/;
 
 export function registerUseOf(instruction: Instruction): RegisterUse {
@@ -137,6 +118,7 @@ export function registerUseOf(instruction: Instruction): RegisterUse {
       reads: withAccess(MERGING.test(instruction.mnemonic) ? /^Read$/ : /Read|^CondWrite/),
       writes,
       destination: writes.find((register) => register === first),
+      mayOnlyMoveStack: instruction.mnemonic === 'push' || instruction.mnemonic === 'pop',
     };
   });
 }

@@ -3,6 +3,8 @@
 
 const LEA = 0x8d;
 const MOVE_IMMEDIATE = 0xc7;
+/** Indexed by the `mod` field of a ModR/M byte. */
+const DISPLACEMENT_SIZES = [0, 1, 4, 0];
 
 /** Opcodes that have a ModR/M byte, each with the size of its immediate operand. */
 const IMMEDIATE_SIZES = new Map<number, number>([
@@ -17,18 +19,19 @@ const IMMEDIATE_SIZES = new Map<number, number>([
   [MOVE_IMMEDIATE, 4],
 ]);
 
-/** The instruction that `code` starts with, if it is such a one and does the same at any address. */
+/** The bytes of the first instruction in `code`, if it is one of those above and does the same at any address. */
 export function plainInstruction(code: Buffer): Buffer | undefined {
   const hasRex = (code[0] & 0xf0) === 0x40;
   const [opcode, modRm, sib] = code.subarray(Number(hasRex));
   const [mod, extension, rm] = [modRm >> 6, (modRm >> 3) & 7, modRm & 7];
   const immediateSize = IMMEDIATE_SIZES.get(opcode);
+  // With these operands the opcode is invalid, or means another instruction such as `xbegin`.
   const isAnother = opcode === LEA ? mod === 3 : opcode === MOVE_IMMEDIATE && extension !== 0;
   const isRelativeToPc = mod === 0 && rm === 5;
   if (immediateSize === undefined || isAnother || isRelativeToPc) return undefined;
   const hasSib = mod !== 3 && rm === 4;
   const hasNoBase = mod === 0 && hasSib && (sib & 7) === 5;
-  const displacementSize = mod === 1 ? 1 : mod === 2 || hasNoBase ? 4 : 0;
+  const displacementSize = hasNoBase ? 4 : DISPLACEMENT_SIZES[mod];
   const length = Number(hasRex) + 2 + Number(hasSib) + displacementSize + immediateSize;
   return length <= code.length ? code.subarray(0, length) : undefined;
 }

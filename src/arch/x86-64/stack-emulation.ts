@@ -1,21 +1,22 @@
-// Running code on paper, down every branch, keeping track only of what it does to the stack.
+// Emulating code down every branch, and keeping track only of what it does to the stack.
 import { type Address, wrap64 } from '../../support/address';
-import { decodeAt, type Instruction, textOf } from './instructions';
 import type { Memory } from '../../support/memory';
+import type { Instruction } from '../instruction-set';
+import { decodeAt, textOf } from './instructions';
 
 const MOST_INSTRUCTIONS = 3000;
 const NUMBER = /^(0x[\da-f]+|\d+)$/;
 const MEMORY_OPERAND = /\[(\w+)(?:([+-])(0x[\da-f]+|\d+))?\]$/;
 
 /** What is known after one path through the code. Registers go by their names. */
-export class PaperState {
+export class StackState {
   constructor(
     readonly values: Map<string, bigint>,
     /** Reads a word of the real stack. */
     private readonly load: (slot: Address) => bigint | undefined,
     /** The slots that this path has pushed and not popped, each with the operand that it pushed. */
     readonly pushed = new Map<Address, string>(),
-    /** The registers that it has popped from slots which were there before it. */
+    /** The registers that this path has popped from the real stack, each with its slot. */
     readonly popped = new Map<string, Address>(),
   ) {}
 
@@ -23,8 +24,8 @@ export class PaperState {
     return this.values.get('rsp');
   }
 
-  clone(): PaperState {
-    return new PaperState(new Map(this.values), this.load, new Map(this.pushed), new Map(this.popped));
+  clone(): StackState {
+    return new StackState(new Map(this.values), this.load, new Map(this.pushed), new Map(this.popped));
   }
 
   execute(instruction: Instruction): void {
@@ -74,14 +75,14 @@ export class PaperState {
 }
 
 /** Each instruction that can be reached from `start` without entering a call, once, with the state before it. */
-export function* runOnPaper(
+export function* emulateStack(
   memory: Memory,
   start: Address,
-  initial: PaperState,
+  initial: StackState,
   /** Whether the call that ends at this address can return there. */
   mayReturnTo: (address: Address) => boolean,
-): Generator<{ instruction: Instruction; state: PaperState }> {
-  const pending: [Address, PaperState][] = [[start, initial]];
+): Generator<{ instruction: Instruction; state: StackState }> {
+  const pending: [Address, StackState][] = [[start, initial]];
   const seen = new Set<Address>();
   for (let path; (path = pending.shift()) && seen.size < MOST_INSTRUCTIONS;) {
     const [pc, state] = path;
@@ -97,6 +98,7 @@ export function* runOnPaper(
   }
 }
 
+/** A sum with an unknown value is unknown too. */
 export function plus(value: bigint | undefined, amount: bigint): bigint | undefined {
   return value === undefined ? undefined : wrap64(value + amount);
 }
