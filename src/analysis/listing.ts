@@ -5,7 +5,6 @@ import { attempt } from '../support/errors';
 import type { Block } from '../symtab/block';
 import { programOf } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
-import { decodeAt, textOf } from '../arch/x86-64/instructions';
 
 /** One disassembled instruction, with its source line. */
 export interface ListedInstruction {
@@ -19,13 +18,14 @@ export interface ListedInstruction {
 /** Disassembles each address range of a block, up to the first instruction that cannot be decoded. */
 export function* listingOf(block: Block): Generator<ListedInstruction> {
   const program = programOf(block.owner);
+  const { instructions } = program.host.target.architecture;
   for (const { start, end } of block.ranges) {
     for (let address = start; address < end;) {
-      const instruction = attempt(() => decodeAt(program.host.target, address));
+      const instruction = attempt(() => instructions.decode(program.host.target, address));
       if (!instruction) break;
       const referred = instruction.target ?? instruction.operandAddress;
       const reference = referred === undefined ? undefined : nameAt(program, referred);
-      yield { address, text: textOf(instruction), reference, sal: program.findPcLine(address) };
+      yield { address, text: instructions.textOf(instruction), reference, sal: program.findPcLine(address) };
       address = instruction.next;
     }
   }

@@ -1,11 +1,11 @@
 // Where the compiler keeps a variable, and for how much of its block.
+import type { RegisterFile } from '../arch/registers';
 import { At } from '../dwarf/constants';
 import { evaluateLocation, type Machine } from '../dwarf/expression';
 import { type Expression, locationsOf } from '../dwarf/lists';
 import type { FileRange } from '../support/address';
 import { attempt } from '../support/errors';
 import type { DebugSymbol } from '../symtab/symbol';
-import { Register, registerInfo } from '../arch/x86-64/registers';
 
 /** One kind of place in which a variable is kept. */
 export interface Home {
@@ -64,7 +64,7 @@ function placesOf(symbol: DebugSymbol, block: readonly FileRange[]): [HomeKind, 
   // Entries may overlap, and then the first one counts.
   let left = block;
   return [...(holder ? locationsOf(holder, At.location) : [])].flatMap(({ start, end, expression }) => {
-    const home = classify(expression);
+    const home = classify(expression, symbol.owner.module.architecture.registers);
     if (!home) return [];
     const before = sizeOf(left);
     left = left
@@ -82,7 +82,7 @@ function sizeOf(ranges: readonly FileRange[]): number {
 }
 
 /** Classifies a location expression. It is evaluated with dummy values, to record which inputs it asks for. */
-function classify(expression: Expression): HomeKind | undefined {
+function classify(expression: Expression, registers: RegisterFile): HomeKind | undefined {
   const asked = new Set<Input>();
   const answer = <T>(input: Input, value: T): T => {
     asked.add(input);
@@ -91,7 +91,7 @@ function classify(expression: Expression): HomeKind | undefined {
   const machine: Machine = {
     bias: 0n,
     memory: (_, size) => answer('data', Buffer.alloc(size, 1)),
-    register: (number) => answer(number === Register.rsp ? 'frame' : 'data', Buffer.alloc(16, 1)),
+    register: (number) => answer(number === registers.sp ? 'frame' : 'data', Buffer.alloc(16, 1)),
     frameBase: () => answer('frame', 0x10000n),
     cfa: () => answer('frame', 0x10000n),
     threadLocalAddress: () => answer('data', 1n),
@@ -106,7 +106,7 @@ function classify(expression: Expression): HomeKind | undefined {
     case 'optimized-out':
       return undefined;
     case 'register':
-      return { kind: 'register', register: registerInfo(location.register)?.name };
+      return { kind: 'register', register: registers.numbered(location.register)?.name };
     case 'memory':
       if (asked.has('data')) return { kind: 'indirect' };
       return { kind: asked.has('frame') ? 'stack' : 'static' };

@@ -1,9 +1,9 @@
 // Machine code with the names and lines that go with it.
+import type { Instruction } from '../arch/instruction-set';
 import type { Address } from '../support/address';
 import { demangle } from '../symtab/names/demangle';
 import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
-import { decodeAt, type Instruction, textOf } from '../arch/x86-64/instructions';
 import { callSlotsOf, slotOfStub } from '../target/linker/call-slots';
 
 export interface Disassembled {
@@ -32,11 +32,14 @@ export function disassemble(program: Program, address: Address, count: number, o
 }
 
 function nextAfter(program: Program, address: Address): Address {
-  return instructionAt(program, address)?.next ?? address + 1n;
+  return (
+    instructionAt(program, address)?.next ?? address + BigInt(program.host.target.architecture.instructions.shortest)
+  );
 }
 
 function instructionAt(program: Program, address: Address): Instruction | undefined {
-  return address >= 0n && address < 1n << 63n ? decodeAt(program.host.target, address) : undefined;
+  const { target } = program.host;
+  return address >= 0n && address < 1n << 63n ? target.architecture.instructions.decode(target, address) : undefined;
 }
 
 /** Instructions cannot be read backwards, so each stretch is decoded forwards from the start of its function. */
@@ -67,11 +70,12 @@ function describe(program: Program, address: Address): Disassembled {
   const instruction = instructionAt(program, address);
   const referred = instruction?.target ?? instruction?.operandAddress;
   const name = referred === undefined ? undefined : nameAt(program, referred);
-  const note = name === undefined ? '' : instruction?.target === undefined ? `  ; ${name}` : ` <${name}>`;
+  const note = instruction?.target === undefined ? `  ; ${name}` : ` <${name}>`;
+  const text = instruction ? program.host.target.architecture.instructions.textOf(instruction) : '??';
   return {
     address,
     bytes: instruction?.bytes ?? Buffer.alloc(0),
-    text: instruction ? textOf(instruction) + note : '??',
+    text: name === undefined ? text : text + note,
     symbol: symbolAt(program, address),
     sal: program.findPcLine(address),
   };

@@ -23,6 +23,8 @@ const EXECUTABLE_SEGMENT = 1;
 /** One ELF file. Opening it reads the headers; a section is read when it is first asked for. */
 export class ElfFile {
   readonly type: number;
+  /** The header's `e_machine`, which says what processor the file is for. */
+  readonly machine: number;
   readonly entry: FileAddress;
   readonly segments: readonly Segment[];
   readonly sections: readonly SectionHeader[];
@@ -40,7 +42,7 @@ export class ElfFile {
   ) {
     try {
       const headers = readHeaders(source, path);
-      ({ type: this.type, entry: this.entry, segments: this.segments } = headers);
+      ({ type: this.type, machine: this.machine, entry: this.entry, segments: this.segments } = headers);
       this.sections = headers.sections.length ? headers.sections : impliedSections(source, path, headers.segments);
     } catch (error) {
       source.close();

@@ -59,12 +59,14 @@ export interface SectionHeader {
 
 export interface Headers {
   readonly type: number;
+  readonly machine: number;
   readonly entry: FileAddress;
   readonly segments: readonly Segment[];
   readonly sections: readonly SectionHeader[];
 }
 
-const X86_64 = 62;
+/** The `e_machine` of each processor that `arch/choose.ts` lists. Any other file is refused as it is opened. */
+const SUPPORTED_MACHINES = [62];
 const MACHINES: Record<number, string> = {
   3: '32-bit x86',
   8: 'MIPS',
@@ -72,7 +74,7 @@ const MACHINES: Record<number, string> = {
   21: '64-bit PowerPC',
   22: 's390',
   40: '32-bit Arm',
-  [X86_64]: 'the x32 ABI',
+  62: 'the x32 ABI',
   183: 'AArch64',
   243: 'RISC-V',
   258: 'LoongArch',
@@ -103,8 +105,8 @@ export function readPart(source: ByteSource, file: string, name: string, offset:
 export function readHeaders(source: ByteSource, file: string): Headers {
   checkIdentity(source.read(0, Math.min(source.size, HEADER_SIZE)), file);
   const header = new Cursor(readPart(source, file, 'the ELF header', 0, HEADER_SIZE), 16);
-  const type = header.u16();
-  header.skip(6);
+  const [type, machine] = [header.u16(), header.u16()];
+  header.skip(4);
   const [entry, segmentTable, sectionTable] = [header.u64(), header.u64(), header.u64()];
   header.skip(8);
   const statedCount = header.u16();
@@ -112,7 +114,7 @@ export function readHeaders(source: ByteSource, file: string): Headers {
   const sections = sectionTable ? readSections(source, file, sectionTable, header.u16(), header.u16()) : [];
   const count = (statedCount === ESCAPED && sections.at(0)?.info) || statedCount;
   const table = readTable(source, file, 'the program headers', segmentTable, count, SEGMENT_SIZE);
-  return { type, entry, sections, segments: Array.from({ length: count }, () => readSegment(table)) };
+  return { type, machine, entry, sections, segments: Array.from({ length: count }, () => readSegment(table)) };
 }
 
 function readTable(source: ByteSource, file: string, name: string, at: number, count: number, size: number): Cursor {
@@ -131,7 +133,7 @@ function checkIdentity(start: Buffer, file: string): void {
   }
   const [is64Bit, isLittleEndian] = [start[4] === 2, start[5] === 1];
   const machine = isLittleEndian ? start.readUInt16LE(18) : start.readUInt16BE(18);
-  if (machine !== X86_64 || !is64Bit || !isLittleEndian) {
+  if (!SUPPORTED_MACHINES.includes(machine) || !is64Bit || !isLittleEndian) {
     // On a machine of that very architecture, what helps is to hear where Scopewalk does run.
     checkPlatform();
     const built = MACHINES[machine] ?? `another architecture (ELF machine ${machine})`;

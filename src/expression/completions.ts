@@ -4,7 +4,6 @@ import { uniqueBy } from '../support/collections';
 import { attempt } from '../support/errors';
 import { splitName } from '../symtab/names/names';
 import type { StructType } from '../symtab/types/type';
-import { REGISTERS } from '../arch/x86-64/registers';
 import { completeObject } from '../values/dynamic-type';
 import { activeVariant } from '../values/members';
 import type { Origin } from '../values/origin';
@@ -39,7 +38,8 @@ function* candidates(origin: Origin, before: string, written: string): Generator
   const [, head, operator] = /^(.*?)(\.|->|::)$/s.exec(before.trimEnd()) ?? [];
   const isRust = languageOf(origin) === 'rust';
   if (written.startsWith('$')) {
-    yield* REGISTERS.map(({ name }) => ({ label: `$${name}`, kind: 'register' as const }));
+    const { registers } = origin.program.host.target.architecture;
+    yield* registers.all.map(({ name }) => ({ label: `$${name}`, kind: 'register' as const }));
   } else if (operator === '::' && isRust) {
     yield* rustNamesAfter(origin, head.slice(startOf(head, /[\p{L}\w:]/u)));
   } else if (operator === '::') {

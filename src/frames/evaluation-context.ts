@@ -1,3 +1,4 @@
+// What a DWARF expression reads from: a frame's registers, the memory, and the arguments that its caller passed.
 import { At } from '../dwarf/constants';
 import { evaluateLocation, evaluateNumber, type Machine } from '../dwarf/expression';
 import type { Die } from '../dwarf/info';
@@ -80,13 +81,11 @@ export class FrameMachine implements Machine {
   threadLocalAddress(offset: bigint): Address {
     const { module, program } = this.objfile;
     const storage = program.host.target.readThreadLocal(this.threadId, module, Number(offset), 0);
-    return storage.state === 'read-write'
-      ? storage.address
-      : storage.state === 'unavailable'
-        ? fail(storage.reason)
-        : lost();
+    if (storage.state === 'unavailable') fail(storage.reason);
+    return storage.state === 'read-write' ? storage.address : lost();
   }
 
+  /** What a register or a parameter held when the function was entered, as the caller's call site describes it. */
   entryValue(parameter: number | Die): bigint {
     const [frame, body] = [this.needFrame(), this.body()];
     if (typeof parameter === 'number' && !frame.isInCall && this.pc === body.entry)
@@ -98,11 +97,9 @@ export class FrameMachine implements Machine {
     const callee = calleeOf(site);
     const isTarget = (): boolean =>
       evaluateNumber(targetOf(site) ?? lost(), inCaller) === this.objfile.module.toAddress(body.entry);
-    const [called] = callee
-      ? bodiesOf(callee, callerBody, body).sort((a, b) => Number(b === body) - Number(a === body))
-      : isTarget()
-        ? [body]
-        : [];
+    if (!callee && !isTarget()) lost();
+    const candidates = callee ? bodiesOf(callee, callerBody, body) : [body];
+    const called = candidates.includes(body) ? body : candidates.at(0);
     if (!called || mayTailCallItself(body)) lost();
     // If the site called something else, that came here by tail calls, each with arguments of its own.
     let passed = (wanted: number | Die): bigint => evaluateNumber(argumentOf(site, wanted) ?? lost(), inCaller);
@@ -122,15 +119,10 @@ export class FrameMachine implements Machine {
       this.deeper(this.needFrame()),
     );
     const size = Math.min(this.objfile.types.typeOf(variable).size ?? 8, 8);
-    const bytes =
-      location.kind === 'memory'
-        ? this.memory(location.address, size)
-        : location.kind === 'register'
-          ? this.register(location.register)
-          : location.kind === 'value'
-            ? location.bytes
-            : lost();
-    return toUnsigned(bytes.subarray(0, size));
+    const low = (bytes: Buffer): bigint => toUnsigned(bytes.subarray(0, size));
+    if (location.kind === 'memory') return low(this.memory(location.address, size));
+    if (location.kind === 'register') return low(this.register(location.register));
+    return location.kind === 'value' ? low(location.bytes) : lost();
   }
 
   /** The entry for a variable in the copy of its function that is running, given the abstract one. */

@@ -1,3 +1,4 @@
+// The frames that users see, in which an inlined call is a frame of its own.
 import { inspect } from 'node:util';
 import { type Address, hex } from '../support/address';
 import { attempt, InvalidObjectError } from '../support/errors';
@@ -16,7 +17,7 @@ import type { Thread } from './thread';
 /** A call in progress, inlined or not. It stays valid as the program runs, until the call has returned. */
 export class Frame {
   private stack: Stack;
-  /** Taken now, because a machine frame cannot be unwound once the program has moved on. */
+  /** These are read at once, because a physical frame cannot be unwound after the program has moved on. */
   private readonly cfa: Address | undefined;
   private readonly returnAddress: Address | undefined;
 

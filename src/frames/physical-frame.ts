@@ -1,28 +1,22 @@
+// The frames that are really on a thread's stack, and their registers.
+import type { Architecture } from '../arch/architecture';
+import type { RegisterHome, RegisterHomes, Unwinding } from '../arch/unwinding';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, fail } from '../support/errors';
 import type { Block } from '../symtab/block';
 import type { Objfile } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
-import { CALLEE_SAVED, Register } from '../arch/x86-64/registers';
-import { readExactly, readWord, type Target } from '../target/target';
+import { readExactly, type Target } from '../target/target';
 import { registersKeptAcross } from './unwinding/kept-registers';
 import { isPlanted } from './unwinding/return-address';
-import { type Unwinding, unwind } from './unwinding/unwind';
-
-/** Where a frame's register is now. One with no home is lost. */
-export type RegisterHome =
-  | { readonly kind: 'live'; readonly register: number }
-  | { readonly kind: 'memory'; readonly address: Address }
-  | { readonly kind: 'value'; readonly value: bigint };
-
-/** By register. */
-export type RegisterHomes = readonly (RegisterHome | undefined)[];
+import { unwind } from './unwinding/unwind';
 
 const MOST_NESTED_SIGNALS = 1000;
 
 /** One real call on a thread's stack. Several Frames share one where calls were inlined. */
 export class MachineFrame {
+  readonly architecture: Architecture;
   readonly pc: Address;
   /** False in the newest frame, after a signal, and where no call has left the return address. */
   readonly isInCall: boolean;
@@ -33,7 +27,7 @@ export class MachineFrame {
   private older?: { frame: MachineFrame | undefined };
   private kept?: ReadonlySet<number>;
 
-  /** The newest frame has no `homes`: all its registers are live. The others have the frame that returns to them. */
+  /** The newest frame has no `homes`, because all its registers are live. `callee` is the frame that returns to this. */
   constructor(
     readonly program: Program,
     readonly threadId: number,
@@ -41,7 +35,8 @@ export class MachineFrame {
     private readonly callee?: MachineFrame,
     private readonly signalsBelow = 0,
   ) {
-    this.pc = this.word(Register.rip) ?? 0n;
+    this.architecture = this.target.architecture;
+    this.pc = this.word(this.architecture.registers.pc) ?? 0n;
     const isReturnedTo = callee !== undefined && !callee.isSignalTrampoline;
     this.isInCall = isReturnedTo && !isPlanted(callee, this.pc);
     // The stack ends at a frame that has made no call, such as the one at the top of a fiber's.
@@ -55,7 +50,7 @@ export class MachineFrame {
   }
 
   get sp(): Address {
-    return this.word(Register.rsp) ?? 0n;
+    return this.word(this.architecture.registers.sp) ?? 0n;
   }
 
   /** The canonical frame address, which stays the same for the whole of a call. Undefined if it cannot be found. */
@@ -64,8 +59,8 @@ export class MachineFrame {
   }
 
   get returnAddress(): Address | undefined {
-    const home = this.unwound.homes?.[Register.rip];
-    return home?.kind === 'memory' ? attempt(() => readWord(this.target, home.address)) : undefined;
+    const home = this.unwound.homes?.[this.architecture.registers.pc];
+    return attempt(() => this.wordAt(home));
   }
 
   get isSignalTrampoline(): boolean {
@@ -77,22 +72,23 @@ export class MachineFrame {
   }
 
   homeOf(register: number): RegisterHome | undefined {
-    if (!this.homes || register === Register.fs_base) return { kind: 'live', register };
+    if (!this.homes || register === this.architecture.registers.threadPointer) return { kind: 'live', register };
     return this.homes[register] ?? this.keptHomeOf(register);
   }
 
   /** Undefined if the calls made since may have overwritten it. */
   readRegister(register: number): Buffer | undefined {
-    const home = this.homeOf(register);
-    if (home?.kind === 'live') return this.target.readRegister(this.threadId, home.register);
-    return home && (home.kind === 'memory' ? readExactly(this.target, home.address, 8) : fromInteger(home.value, 8));
+    return this.bytesAt(this.homeOf(register));
   }
 
+  /** As `readRegister`, for a register that holds an integer or an address. */
   word(register: number): bigint | undefined {
-    const home = this.homeOf(register);
-    if (home?.kind === 'value') return wrap64(home.value);
-    const bytes = this.readRegister(register);
-    return bytes && toUnsigned(bytes);
+    return this.wordAt(this.homeOf(register));
+  }
+
+  /** An integer or pointer argument, counting from 0, for a frame that is at the first instruction of its function. */
+  argument(index: number): bigint | undefined {
+    return this.word(this.architecture.calls.argumentRegisters[index]);
   }
 
   writeRegister(register: number, bytes: Buffer): void {
@@ -102,17 +98,29 @@ export class MachineFrame {
     else fail('This frame has no saved copy of the register, so it cannot be changed.');
   }
 
+  private bytesAt(home: RegisterHome | undefined): Buffer | undefined {
+    if (home?.kind === 'live') return this.target.readRegister(this.threadId, home.register);
+    return home && (home.kind === 'memory' ? readExactly(this.target, home.address, 8) : fromInteger(home.value, 8));
+  }
+
+  private wordAt(home: RegisterHome | undefined): bigint | undefined {
+    if (home?.kind === 'value') return wrap64(home.value);
+    const bytes = this.bytesAt(home);
+    return bytes && toUnsigned(bytes);
+  }
+
   private get unwound(): Unwinding {
     return (this.unwinding ??= unwind(this));
   }
 
-  /** A scratch register that the compiler has relied on is still where the callees have it. */
+  /** GCC may keep a value in a scratch register across a call. That register is then found through the newer frames. */
   private keptHomeOf(register: number): RegisterHome | undefined {
     const { objfile } = this;
-    if (!objfile || !this.isInCall || register === Register.rip || CALLEE_SAVED.includes(register)) return undefined;
+    const { pc, calleeSaved } = this.architecture.registers;
+    if (!objfile || !this.isInCall || register === pc || calleeSaved.includes(register)) return undefined;
     this.kept ??= registersKeptAcross(objfile, objfile.module.toFileAddress(this.pc));
     if (!this.kept.has(register)) return undefined;
-    // The compiler can know that only of functions in the same file.
+    // The compiler can know that a callee leaves the register alone only if both are in the same objfile.
     for (let frame = this.callee; frame?.objfile === objfile; frame = frame.callee) {
       if (!frame.isInCall || frame.homes?.[register]) return frame.homeOf(register);
     }
@@ -121,7 +129,7 @@ export class MachineFrame {
 
   private findCaller(): MachineFrame | undefined {
     const { homes, isSignalFrame } = this.unwound;
-    const returnAddress = homes?.[Register.rip];
+    const returnAddress = homes?.[this.architecture.registers.pc];
     if (
       !returnAddress ||
       (returnAddress.kind === 'memory' && this.target.readMemory(returnAddress.address, 8).length < 8)
@@ -141,6 +149,7 @@ export class MachineFrame {
   }
 }
 
+/** The innermost block around a frame's pc, which may belong to an inlined call. */
 export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
   return objfile?.blockAt(objfile.module.toFileAddress(lookupPc));
 }

@@ -1,23 +1,18 @@
 // What the machine code around a return shows about where the result is. An optimiser may change that for a function
 // whose every call it can see, and Rust does not specify it at all.
+import type { Flow, Instruction } from '../arch/instruction-set';
 import { At } from '../dwarf/constants';
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
 import type { Block } from '../symtab/block';
 import { branchesOf } from '../symtab/lines/machine-code';
-import { decodeAt, type Instruction, registerUseOf, textOf } from '../arch/x86-64/instructions';
-import { CALLEE_SAVED, Register, registerNamed } from '../arch/x86-64/registers';
-import type { Memory } from '../target/target';
+import { instructionsIn } from '../target/instructions';
+import type { Target } from '../target/target';
 import { blockAt, type MachineFrame } from './physical-frame';
-import { calledBefore } from './unwinding/return-address';
 
-const RESULT_REGISTERS = [Register.rax, Register.rdx, Register.xmm0, Register.xmm1];
 const MOST_INSTRUCTIONS = 200;
-/** Compilers push and pop any register that is free, only to move the stack pointer. */
-const STACK_MOVES = ['push', 'pop'];
-const COPY_OR_ADDRESS = /^(?:mov r\w+, (r\w+)|lea r\w+, \[(r\w+)(?:([+-])(0x[\da-f]+|\d+))?\])$/;
 
-const preparedByFunction = new WeakMap<Block, ReadonlySet<Register>>();
+const preparedByFunction = new WeakMap<Block, ReadonlySet<number>>();
 
 /**
  * LLVM drops what no caller uses from the result of a function that only its own module calls. It then marks the
@@ -28,27 +23,30 @@ export function mayHaveLostResult({ die, owner, entry }: Block): boolean {
   return die?.holderOf(At.calling_convention) !== undefined || (isDeclaredApart && !owner.elfSymbolAt(entry)?.isGlobal);
 }
 
-/** For a result in memory. The ABI hands its address back in rax, which the optimiser may leave out. */
+/** Where a result in memory is. The ABI has the function hand that address back, but the optimiser may drop that. */
 export function addressOfResult(caller: MachineFrame, body: Block): Address | undefined {
-  const returned = caller.word(Register.rax);
+  const { returnedIn } = caller.architecture.calls.resultAddress;
+  const returned = caller.word(returnedIn);
   if (body.owner.elfSymbolAt(body.entry)?.isGlobal) return returned;
-  const passed = firstArgumentOfCall(caller);
+  const passed = addressPassedForResult(caller);
   if (passed !== undefined && (passed === returned || wasCalledDirectly(caller, body))) return passed;
-  return registersPrepared(caller.target, body).has(Register.rax) ? returned : undefined;
+  return registersPrepared(caller.target, body).has(returnedIn) ? returned : undefined;
 }
 
-/** Those that the caller, to which the call has just returned, goes on to read before it sets them. */
-export function registersAwaited({ target, pc }: MachineFrame): Set<Register> {
-  const awaited = new Set<Register>();
-  const pending = [{ address: pc, intact: RESULT_REGISTERS }];
+/** The result registers that the caller, to which a call has just returned, goes on to read before it sets them. */
+export function registersAwaited({ target, pc }: MachineFrame): Set<number> {
+  const { instructions } = target.architecture;
+  const awaited = new Set<number>();
+  const pending = [{ address: pc, intact: resultRegistersOf(target) }];
   const seen = new Set<Address>();
   for (const { address, intact } of pending) {
-    const instruction = seen.has(address) || seen.size > MOST_INSTRUCTIONS ? undefined : decodeAt(target, address);
+    const instruction =
+      seen.has(address) || seen.size > MOST_INSTRUCTIONS ? undefined : instructions.decode(target, address);
     seen.add(address);
     if (!instruction) continue;
-    const { reads, writes } = registerUseOf(instruction);
+    const { reads, writes, mayOnlyMoveStack } = instructions.registerUseOf(instruction);
     for (const register of intact) {
-      if (reads.includes(register) && !STACK_MOVES.includes(instruction.mnemonic)) awaited.add(register);
+      if (reads.includes(register) && !mayOnlyMoveStack) awaited.add(register);
     }
     const left = intact.filter((register) => !writes.includes(register) && !awaited.has(register));
     if (left.length) pending.push(...successorsOf(instruction).map((next) => ({ address: next, intact: left })));
@@ -56,42 +54,43 @@ export function registersAwaited({ target, pc }: MachineFrame): Set<Register> {
   return awaited;
 }
 
-/** Those that a function sets just before it returns, and does not use itself. */
-export function registersPrepared(memory: Memory, body: Block): ReadonlySet<Register> {
+/** The result registers that a function sets just before it returns, and does not use itself. */
+export function registersPrepared(target: Target, body: Block): ReadonlySet<number> {
   return cached(preparedByFunction, body, () => {
-    const prepared = new Set<Register>();
-    for (const run of runsEndingAt(memory, body, (flow) => flow === 'return')) {
-      const unused = new Set<Register>();
+    const prepared = new Set<number>();
+    for (const run of runsEndingAt(target, body, (flow) => flow === 'return')) {
+      const unused = new Set<number>();
       for (const instruction of run) {
-        const { reads, writes, destination } = registerUseOf(instruction);
+        const { reads, writes, destination, mayOnlyMoveStack } =
+          target.architecture.instructions.registerUseOf(instruction);
         for (const register of [...reads, ...writes]) unused.delete(register);
-        if (destination !== undefined && !STACK_MOVES.includes(instruction.mnemonic)) unused.add(destination);
+        if (destination !== undefined && !mayOnlyMoveStack) unused.add(destination);
       }
-      for (const register of RESULT_REGISTERS) if (unused.has(register)) prepared.add(register);
+      for (const register of resultRegistersOf(target)) if (unused.has(register)) prepared.add(register);
     }
     return prepared;
   });
 }
 
-/** What the caller put in rdi for the call that has just returned, if its code shows that. */
-function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
+/** The address that the caller passed for the result of the call that has just returned, if its code shows that. */
+function addressPassedForResult(caller: MachineFrame): Address | undefined {
+  const { calls, instructions, registers } = caller.architecture;
   const body = blockAt(caller)?.outermost;
-  const isCall = (_flow: string, next: Address): boolean => next === caller.pc;
+  const isCall = (_flow: Flow, next: Address): boolean => next === caller.pc;
   const [run = []] = body ? runsEndingAt(caller.target, body, isCall) : [];
   // Working backward, `source` is the register whose value is wanted.
-  let source: number = Register.rdi;
+  let source = calls.resultAddress.passedIn;
   const changed = new Set<number>();
   for (const instruction of run.toReversed()) {
-    const { writes } = registerUseOf(instruction);
+    const { writes } = instructions.registerUseOf(instruction);
     const isSetHere = writes.includes(source);
     for (const register of writes) changed.add(register);
     if (!isSetHere) continue;
-    const [, copied, base = copied, sign, offset = '0'] = COPY_OR_ADDRESS.exec(textOf(instruction)) ?? [];
-    const register = registerNamed(base)?.number;
+    const { register, offset } = instructions.sourceCopiedBy(instruction) ?? {};
     if (register === undefined) return undefined;
-    if ((register === Register.rsp || CALLEE_SAVED.includes(register)) && !changed.has(register))
-      return caller.word(register)! + (sign === '-' ? -BigInt(offset) : BigInt(offset));
-    if (!copied) return undefined;
+    const survivesCall = register === registers.sp || registers.calleeSaved.includes(register);
+    if (survivesCall && !changed.has(register)) return caller.word(register)! + (offset ?? 0n);
+    if (offset !== undefined) return undefined;
     source = register;
   }
   return undefined;
@@ -99,7 +98,11 @@ function firstArgumentOfCall(caller: MachineFrame): Address | undefined {
 
 /** Whether the call that has just returned went straight to a function, and not by way of a tail call. */
 function wasCalledDirectly({ target, pc }: MachineFrame, body: Block): boolean {
-  return calledBefore(target, pc) === body.owner.module.toAddress(body.entry);
+  return target.architecture.unwinder.calledBefore(target, pc) === body.owner.module.toAddress(body.entry);
+}
+
+function resultRegistersOf({ architecture: { calls } }: Target): number[] {
+  return [...calls.resultRegisters.integer, ...calls.resultRegisters.float];
 }
 
 function successorsOf({ flow, next, target }: Instruction): Address[] {
@@ -108,26 +111,18 @@ function successorsOf({ flow, next, target }: Instruction): Address[] {
 }
 
 /** For each chosen jump, call or return of a function, the instructions before it that run whenever it does. */
-function runsEndingAt(
-  memory: Memory,
-  body: Block,
-  isChosen: (flow: string, next: Address) => boolean,
-): Instruction[][] {
+function runsEndingAt(target: Target, body: Block, isChosen: (flow: Flow, next: Address) => boolean): Instruction[][] {
   const { owner } = body;
   const byRange = body.fileRanges.map((range) => ({ range, branches: branchesOf(owner, range) }));
-  const targets = byRange.flatMap(({ branches }) => branches.flatMap(({ target }) => target ?? []));
+  const targets = byRange.flatMap(({ branches }) => branches.flatMap((branch) => branch.target ?? []));
   return byRange.flatMap(({ range, branches }) =>
     branches.flatMap(({ flow, address, next }, index) => {
       if (!isChosen(flow, owner.module.toAddress(next))) return [];
       const afterBranch = index > 0 ? branches[index - 1].next : range.start;
-      const start = targets.reduce((last, target) => (target > last && target <= address ? target : last), afterBranch);
-      return [instructionsBetween(memory, owner.module.toAddress(start), owner.module.toAddress(address))];
+      const start = targets.reduce((last, to) => (to > last && to <= address ? to : last), afterBranch);
+      return [
+        [...instructionsIn(target, { start: owner.module.toAddress(start), end: owner.module.toAddress(address) })],
+      ];
     }),
   );
-}
-
-function instructionsBetween(memory: Memory, start: Address, end: Address): Instruction[] {
-  const instructions: Instruction[] = [];
-  for (let at = start, next; at < end && (next = decodeAt(memory, at)); at = next.next) instructions.push(next);
-  return instructions;
 }

@@ -1,3 +1,4 @@
+// Turning a thread's physical frames into the frames that users see.
 import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import type { SourcePosition } from '../symtab/sal';

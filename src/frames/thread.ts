@@ -1,3 +1,4 @@
+// A thread and its stack, which is unwound afresh after each change to the program.
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
 import { Frame } from './frame';
@@ -12,6 +13,7 @@ export interface ThreadHost {
   select(frame: Frame): void;
 }
 
+/** A thread of the program. Its frames can be read while the program is stopped. */
 export class Thread {
   private unwound?: { generation: number; stack: Stack };
   private viewpoint?: Viewpoint;
@@ -68,12 +70,12 @@ export class Thread {
     return this.unwound.stack;
   }
 
-  /** @internal */
+  /** The newest physical frame, with the thread's registers as they are now. @internal */
   get machine(): MachineFrame {
     return new MachineFrame(this.host.program, this.id);
   }
 
-  /** @internal */
+  /** Chooses how the thread's present pc is shown. @internal */
   view(viewpoint: Viewpoint | undefined): void {
     this.viewpoint = viewpoint;
     this.unwound = undefined;

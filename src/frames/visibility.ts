@@ -21,7 +21,7 @@ export interface Local {
 export function localsOf(frame: Frame): Local[] {
   const taken = new Set<string>();
   const sharingLine = new Map<string, number>();
-  // Counted from the outside, so that a variable keeps its number whichever blocks are entered.
+  // Variables that share a name and a line are numbered from the outermost, so that entering a block changes no tag.
   const blocks = [...enclosingBlocks(frame.block)].reverse();
   const all = blocks.flatMap((block) =>
     listedSymbolsOf(block, frame.block)
@@ -63,7 +63,7 @@ export function isDeclared(symbol: DebugSymbol, frame: Frame): boolean {
   const here = frame.findSal();
   if (here.line === undefined || !isSameFile(here.symtab, symbol.symtab) || line < here.line) return true;
   if (line > here.line) return false;
-  // What an await on its own line will give it has not come yet.
+  // A coroutine that is suspended on this line still waits for the variable's initial value.
   if (machine instanceof SuspendedFrame) return false;
   // On its own line it exists once some of that line has run.
   const rows = block.fileRanges.flatMap(({ start, end }) => block.compunit.lines().between(start, end));

@@ -1,3 +1,4 @@
+import type { Architecture } from '../arch/architecture';
 import { relocateInPlace } from './linker/relocations';
 import type { Address } from '../support/address';
 import { DebuggerError } from '../support/errors';
@@ -11,6 +12,10 @@ export class FileTarget implements Target {
   readonly supportsThreadLocals = false;
 
   constructor(private readonly module: Module) {}
+
+  get architecture(): Architecture {
+    return this.module.architecture;
+  }
 
   readMemory(address: Address, length: number): Buffer {
     const { elf } = this.module;

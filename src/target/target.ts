@@ -1,3 +1,4 @@
+import type { Architecture } from '../arch/architecture';
 import type { Address } from '../support/address';
 import type { Memory } from '../support/memory';
 import type { CallOutcome, InferiorCall } from './inferior-call';
@@ -12,6 +13,7 @@ export type ThreadLocalStorage =
 
 /** Where values come from: a live process, or a file that is not running. */
 export interface Target extends Memory {
+  readonly architecture: Architecture;
   /** Changes whenever memory or registers may have, which ends the life of anything derived from them. */
   readonly generation: number;
   readonly supportsThreadLocals: boolean;

@@ -6,7 +6,6 @@ import type { MachineFrame } from '../frames/physical-frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, DebuggerError, fail } from '../support/errors';
-import { registerFor } from '../arch/x86-64/registers';
 import { readExactly, type Target } from '../target/target';
 
 export interface Piece {
@@ -113,7 +112,7 @@ export function readPlace(place: Place, size: number, target: Target): Buffer {
     case 'register':
       return exactly(
         registersOf(place)
-          .readRegister(registerFor(place.register, place.offset + size))
+          .readRegister(registerHolding(place, place.offset + size))
           ?.subarray(place.offset),
         size,
       );
@@ -172,7 +171,7 @@ export function writePlace(place: Place, bytes: Buffer, target: Target): void {
   if (place.kind === 'memory') {
     target.writeMemory(place.address, bytes);
   } else if (place.kind === 'register') {
-    const [registers, register] = [registersOf(place), registerFor(place.register, place.offset + bytes.length)];
+    const [registers, register] = [registersOf(place), registerHolding(place, place.offset + bytes.length)];
     const whole = Buffer.from(exactly(registers.readRegister(register)));
     bytes.copy(whole, place.offset);
     registers.writeRegister(register, whole);
@@ -207,4 +206,9 @@ function registersOf({ frame, pc }: Place & { kind: 'register' }): MachineFrame 
 function exactly(bytes: Buffer | undefined, size = bytes?.length ?? 0): Buffer {
   if (!bytes || bytes.length < size) throw new OptimizedOut();
   return bytes.subarray(0, size);
+}
+
+/** A value of `size` bytes may need a wider view of a vector register than the one that DWARF names. */
+function registerHolding({ frame, register }: Extract<Place, { kind: 'register' }>, size: number): number {
+  return frame.state.machine.architecture.registers.widenedTo(register, size);
 }

@@ -53,7 +53,7 @@ export function branchesIn(code: Buffer, start: FileAddress): Branch[] {
     } else if (flow === 'indirect-call' || flow === 'indirect-jump') {
       const slot = fixedAddress(previous && loadsOperandOf(previous, decoded) ? previous : decoded);
       const addsOffset = flow === 'indirect-jump' && (previous?.opcode === ADD || previous?.opcode === ADD_TO_REGISTER);
-      // A `switch` adds two registers and jumps to the sum. A tail call through memory may follow an `add` too.
+      // A `switch` adds two registers and jumps to the sum. Any other `add` may free the frame before a tail call.
       const isSwitch = addsOffset && decoded.modRm >> 6 === 3 && previous!.modRm >> 6 === 3;
       branches.push({ address, next, flow, slot, table: isSwitch ? lastLea : undefined });
     } else if (flow !== 'next') branches.push({ address, next, flow });

@@ -4,7 +4,6 @@ import type { Address } from '../../support/address';
 import { attempt, fail } from '../../support/errors';
 import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
-import { decodeAt, writesMemory } from '../../arch/x86-64/instructions';
 import type { RunnableProcess, Watchpoints } from '../../target/runnable-process';
 import type { WatchEvent } from '../../target/stop-event';
 import type { TriggerListener } from './breakpoint-table';
@@ -111,12 +110,13 @@ export class DataBreakpointTable {
     { cause, access }: WatchEvent,
   ): string | undefined {
     if (cause === 'register') return wanted === 'write' ? 'written' : 'accessed';
-    const instruction = cause === 'fault' ? decodeAt(this.process, access.pc) : undefined;
+    const { instructions } = this.process.architecture;
+    const instruction = cause === 'fault' ? instructions.decode(this.process, access.pc) : undefined;
     if (!instruction) return undefined;
     // A push, a call and their like have no memory operand, and move eight bytes.
     const end = access.address + (access.extent || BigInt(instruction.accessSize || 8));
     if (end <= target.address || access.address >= target.address + BigInt(target.length)) return undefined;
-    return writesMemory(instruction) ? 'written' : 'read';
+    return instructions.writesMemory(instruction) ? 'written' : 'read';
   }
 
   private endIfGone(breakpoint: DataBreakpoint): boolean {

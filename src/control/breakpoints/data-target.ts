@@ -1,4 +1,5 @@
 // The memory that a data breakpoint is on, and how long that stays the same variable.
+import type { MachineFrame } from '../../frames/physical-frame';
 import type { Frame } from '../../frames/frame';
 import type { Thread } from '../../frames/thread';
 import { localsOf } from '../../frames/visibility';
@@ -9,7 +10,6 @@ import { BYTE, integerType } from '../../symtab/types/builtin-types';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
 import { arrayOf } from '../../symtab/types/type';
-import { RED_ZONE } from '../../arch/x86-64/registers';
 import { readSymbol } from '../../values/variables/read-variable';
 import { makeValue, type Value } from '../../values/value';
 
@@ -77,7 +77,7 @@ function checked(target: DataTarget): DataTarget {
 function lifetimeOf(program: Program, threads: readonly Thread[], address: Address): Lifetime {
   const objfile = program.objfileForPc(address);
   if (objfile) return { kind: 'static', objfile };
-  const below = threads.filter((thread) => thread.machine.sp - RED_ZONE <= address);
+  const below = threads.filter((thread) => lowestInUse(thread.machine) <= address);
   const nearest = below.sort((a, b) => Number(b.machine.sp - a.machine.sp)).at(0);
   return (
     threads.map((thread) => threadLocalAt(program, thread, address)).find(Boolean) ??
@@ -98,7 +98,7 @@ function threadLocalAt(program: Program, thread: Thread, address: Address): Life
 
 function localAt(program: Program, thread: Thread, address: Address): Lifetime | undefined {
   for (const frame of thread.frames()) {
-    if (frame.state.machine.sp - RED_ZONE > address) break;
+    if (lowestInUse(frame.state.machine) > address) break;
     const local = localsOf(frame).find(({ symbol }) => {
       const { address: start, type } = readSymbol({ program, frame }, symbol);
       return start !== undefined && address >= start && address < start + BigInt(attempt(() => type.size) ?? 0);
@@ -106,4 +106,9 @@ function localAt(program: Program, thread: Thread, address: Address): Lifetime |
     if (local) return { kind: 'local', frame, block: local.block };
   }
   return undefined;
+}
+
+/** A function may keep data a little below its stack pointer. */
+function lowestInUse({ sp, architecture }: MachineFrame): Address {
+  return sp - architecture.calls.redZone;
 }

@@ -2,11 +2,11 @@
 import { At, Op } from '../../dwarf/constants';
 import { type Expression, locationAt } from '../../dwarf/lists';
 import type { Frame } from '../../frames/frame';
+import { inRange, type Range } from '../../support/address';
 import { fail } from '../../support/errors';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
 import { type Code, constant, plus, register } from '../../target/conditions/bytecode';
-import { Register } from '../../arch/x86-64/registers';
 import { mayBeMisplaced } from '../../values/variables/coroutine-variables';
 import { readSymbol } from '../../values/variables/read-variable';
 import type { Value } from '../../values/value';
@@ -16,6 +16,9 @@ export type Operand = { readonly type: Type; readonly code: Code } & (
   /** The low bits of the number are the value's. */
   | { readonly gives: 'value'; readonly known?: Value }
 );
+
+/** DWARF has an operation of its own for each of this many registers. */
+const REGISTER_OPS = 32;
 
 export function tooHard(): never {
   return fail('The helper cannot evaluate this.');
@@ -46,25 +49,26 @@ export function compileFixed({ type, address = tooHard() }: Value, frame: Frame)
   const holder = machine.program.objfileForPc(address);
   if (holder && (holder.module === module || holder === frame.objfile))
     return { gives: 'address', type, code: constant(address) };
-  const distance = (machine.word(Register.fs_base) ?? 0n) - address;
-  const isStatic = distance > 0n && distance <= staticStorageSize(frame);
-  return isStatic ? { gives: 'address', type, code: plus(register(Register.fs_base)!, -distance) } : tooHard();
+  const { threadPointer } = machine.architecture.registers;
+  const pointer = machine.word(threadPointer) ?? tooHard();
+  if (!inRange(staticThreadLocals(frame, pointer), address)) tooHard();
+  return { gives: 'address', type, code: plus(registerOf(frame, threadPointer), address - pointer) };
 }
 
-/**
- * The blocks of the modules that were there from the start follow each other down from the thread pointer. One that
- * `dlopen` has allocated lies beyond the room that the C library keeps spare below them.
- */
-function staticStorageSize({ state: { machine }, thread }: Frame): bigint {
-  const pointer = machine.word(Register.fs_base) ?? 0n;
-  return machine.program.objfiles.reduce((size, { module }) => {
+/** Where the frame's thread has the thread-local storage that lies at the same offset in every thread. */
+function staticThreadLocals({ state: { machine }, thread }: Frame, threadPointer: bigint): Range {
+  const blocks = machine.program.objfiles.flatMap(({ module }) => {
     const segment = module.threadLocalSegment;
     const storage = segment && machine.target.readThreadLocal(thread.id, module, 0, 0);
-    const distance = storage?.state === 'read-write' ? pointer - storage.address : 0n;
-    return segment && distance > size && distance < size + BigInt(segment.memorySize + segment.alignment)
-      ? distance
-      : size;
-  }, 0n);
+    return segment && storage?.state === 'read-write' ? [{ address: storage.address, segment }] : [];
+  });
+  return machine.architecture.threadLocals.staticArea(threadPointer, blocks);
+}
+
+/** Code that reads a general register. The pc is not one, because the trap may have moved it. */
+function registerOf(frame: Frame, number: number): Code {
+  const { registers } = frame.state.machine.architecture;
+  return (number === registers.pc ? undefined : register(registers.numbered(number))) ?? tooHard();
 }
 
 function pcOf({ objfile, pc }: Frame): number {
@@ -75,13 +79,17 @@ function pcOf({ objfile, pc }: Frame): number {
 function translate(expression: Expression | undefined, frame: Frame): { gives: 'address' | 'value'; code: Code } {
   const cursor = expression?.code.fork() ?? tooHard();
   const op: Op = cursor.u8();
-  const inRegister = op >= Op.reg0 && op < Op.reg0 + 16 ? register(op - Op.reg0) : undefined;
-  if (inRegister && cursor.done) return { gives: 'value', code: inRegister };
-  const base =
-    op === Op.fbreg ? frameBase(frame) : op >= Op.breg0 && op < Op.breg0 + 16 ? register(op - Op.breg0) : undefined;
-  const code = op === Op.call_frame_cfa ? frameAddress(frame) : plus(base ?? tooHard(), cursor.sleb());
+  if (op >= Op.reg0 && op < Op.reg0 + REGISTER_OPS && cursor.done)
+    return { gives: 'value', code: registerOf(frame, op - Op.reg0) };
+  const code = op === Op.call_frame_cfa ? frameAddress(frame) : plus(baseOf(op, frame), cursor.sleb());
   if (cursor.done) return { gives: 'address', code };
   return cursor.u8() === Op.stack_value && cursor.done ? { gives: 'value', code } : tooHard();
+}
+
+/** What an operation adds its offset to. */
+function baseOf(op: Op, frame: Frame): Code {
+  if (op === Op.fbreg) return frameBase(frame);
+  return op >= Op.breg0 && op < Op.breg0 + REGISTER_OPS ? registerOf(frame, op - Op.breg0) : tooHard();
 }
 
 function frameBase(frame: Frame): Code {
@@ -92,5 +100,5 @@ function frameBase(frame: Frame): Code {
 
 function frameAddress(frame: Frame): Code {
   const rule = frame.objfile?.frameRulesAt(pcOf(frame))?.cfa ?? tooHard();
-  return rule.code ? tooHard() : plus(register(rule.register) ?? tooHard(), rule.offset);
+  return rule.code ? tooHard() : plus(registerOf(frame, rule.register), rule.offset);
 }

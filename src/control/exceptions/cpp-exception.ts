@@ -1,6 +1,5 @@
 // The C++ exception in flight (Itanium C++ ABI: "Exception Handling" §2.2).
 import type { Thread } from '../../frames/thread';
-import { Register } from '../../arch/x86-64/registers';
 import { readExactly, readPath, readWord } from '../../target/target';
 import {
   demangleType,
@@ -17,7 +16,7 @@ import { callMethod, LONGEST_MESSAGE } from './runtime-call';
 /** For a thread whose first argument is the unwinder's header. */
 export function cppException(thread: Thread): { type: string; message(): string | undefined } | undefined {
   const { target, program } = thread.machine;
-  let header = thread.machine.word(Register.rdi) ?? 0n;
+  let header = thread.machine.argument(0) ?? 0n;
   const kind = Buffer.from(readExactly(target, header, 8))
     .reverse()
     .toString('latin1');

@@ -5,7 +5,6 @@ import { fromInteger, toUnsigned } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { demangle } from '../../symtab/names/demangle';
 import type { Program } from '../../symtab/program';
-import { RED_ZONE, Register } from '../../arch/x86-64/registers';
 
 /** The longest message of an exception that is shown. */
 export const LONGEST_MESSAGE = 4096;
@@ -15,16 +14,18 @@ const TIME_LIMIT_MS = 1000;
 /** Calls a method that takes nothing but its object, and gives the two registers that results come in. */
 export function callMethod(thread: Thread, entry: Address, object: Address): [bigint, bigint] {
   const { sp, target } = thread.machine;
-  const registers = new Map([[Register.rdi, fromInteger(object, 8)]]);
+  const { argumentRegisters, redZone, resultRegisters } = target.architecture.calls;
+  const registers = new Map([[argumentRegisters[0], fromInteger(object, 8)]]);
   const outcome = target.callFunction({
     threadId: thread.id,
     entry,
-    sp: (sp - RED_ZONE) & ~15n,
+    sp: (sp - redZone) & ~15n,
     registers,
     timeLimitMs: TIME_LIMIT_MS,
   });
   if (outcome.kind !== 'returned') return fail('The call did not return.');
-  return [toUnsigned(outcome.register(Register.rax)!), toUnsigned(outcome.register(Register.rdx)!)];
+  const [first, second] = resultRegisters.integer.map((register) => toUnsigned(outcome.register(register)!));
+  return [first, second];
 }
 
 export function linkerNameAt(program: Program, address: Address): string | undefined {

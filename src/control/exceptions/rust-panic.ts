@@ -1,6 +1,5 @@
 // The text of a Rust panic. The standard library has no types in its debug information, so this goes by linker names.
 import type { Thread } from '../../frames/thread';
-import { Register } from '../../arch/x86-64/registers';
 import { readExactly, readWord } from '../../target/target';
 import { callMethod, linkerNameAt, LONGEST_MESSAGE } from './runtime-call';
 
@@ -10,7 +9,7 @@ const METHOD_SLOTS = [3n, 4n, 5n, 6n, 7n];
 /** For a thread at `rust_panic`, whose argument is a `&mut dyn PanicPayload`. Undefined unless the payload is text. */
 export function panicMessage(thread: Thread): string | undefined {
   const { target, program } = thread.machine;
-  const [payload, methods] = [Register.rdi, Register.rsi].map((register) => thread.machine.word(register) ?? 0n);
+  const [payload, methods] = [0, 1].map((index) => thread.machine.argument(index) ?? 0n);
   const nameIn = (table: bigint, slot: bigint): string =>
     linkerNameAt(program, readWord(target, table + slot * 8n)) ?? '';
   const slot = METHOD_SLOTS.find((candidate) => /Payload.*::get(::h\w+)?$/.test(nameIn(methods, candidate)));

@@ -8,8 +8,7 @@ import { once } from '../../support/collections';
 import { attempt, type Warn } from '../../support/errors';
 import type { RunnableProcess } from '../../target/runnable-process';
 import type { Module } from '../../target/linker/module';
-import { Register } from '../../arch/x86-64/registers';
-import { readPath, readWord } from '../../target/target';
+import { readPath } from '../../target/target';
 import { callMethod } from '../exceptions/runtime-call';
 import type { TrapSites } from '../breakpoints/trap-sites';
 
@@ -91,11 +90,16 @@ export class LeakCheck {
 }
 
 /** For a thread at the first instruction of a function. */
-function returnAtOnce({ id, machine: { sp, target } }: Thread, result: bigint): void {
+function returnAtOnce({ id, machine }: Thread, result: bigint): void {
+  const {
+    architecture: { calls, registers },
+    target,
+  } = machine;
+  const back = calls.returnPointAtEntry(target, machine);
   const changes = [
-    [Register.rip, readWord(target, sp)],
-    [Register.rsp, sp + 8n],
-    [Register.rax, result],
+    [registers.pc, back.pc],
+    [registers.sp, back.sp],
+    [calls.resultRegisters.integer[0], result],
   ] as const;
   for (const [register, value] of changes) target.writeRegister(id, register, fromInteger(value, 8));
 }

@@ -3,7 +3,6 @@ import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';
 import { isOptimized } from '../../symtab/lines/prologue';
 import type { Sal } from '../../symtab/sal';
-import { CURRENT_SYSTEM_CALL, Register } from '../../arch/x86-64/registers';
 import { viewpointOf } from './plan';
 
 /** Moves a thread to whichever of `places` is in its own function. Anywhere else its frame would make no sense. */
@@ -16,7 +15,7 @@ export function jump(thread: Thread, places: readonly Sal[]): void {
   if (isOptimized(body))
     fail(`${name} is optimised, so another line would find its registers wrong; build it with -O0 to jump.`);
   const { target } = thread.machine;
-  target.writeRegister(thread.id, CURRENT_SYSTEM_CALL, fromInteger(-1n, 8));
-  target.writeRegister(thread.id, Register.rip, fromInteger(place.pc, 8));
+  for (const [register, value] of target.architecture.registers.toResumeAt(place.pc))
+    target.writeRegister(thread.id, register, fromInteger(value, 8));
   thread.view(viewpointOf(place));
 }

@@ -1,25 +1,17 @@
 // Running until a call is over, however it ends: by a return, an exception, a panic or a `longjmp`.
+import type { ReturnPoint } from '../../arch/calling-convention';
 import type { MachineFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
-import { type Address, wrap64 } from '../../support/address';
+import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
 import type { Objfile } from '../../symtab/objfile';
-import { Register } from '../../arch/x86-64/registers';
-import { readWord } from '../../target/target';
 import { type Goal, ONE_INSTRUCTION, type Plan } from './plan';
 
-/** A frame that waits for a call: the address that the call returns to, and the stack pointer that it will have there. */
-export interface ReturnPoint {
-  readonly pc: Address;
-  readonly sp: Address;
-}
+export type { ReturnPoint };
 
 export type Ending = 'returned' | 'caught' | 'jumped';
 
 const LONG_JUMPS = ['longjmp', '_longjmp', 'siglongjmp', '__longjmp_chk'];
-/** In both C libraries the saved pc is the eighth word of a `jmp_buf`. */
-const SAVED_PC = 56n;
-const POINTER_GUARD = 0x30n;
 
 const panicHandlers = new WeakMap<Objfile, Address[]>();
 
@@ -47,7 +39,7 @@ export class Departure {
       const entriesOf = (names: string[]): Address[] => names.flatMap((name) => objfile.module.addressOf(name) ?? []);
       // Every handler starts by calling this, which the clean-ups that run on the way there do not.
       for (const entry of entriesOf(['__cxa_begin_catch']))
-        this.hooks.set(entry, (frame) => this.expect(readWord(frame.target, frame.sp), 'caught'));
+        this.hooks.set(entry, (frame) => this.expect(returnPointAtEntry(frame).pc, 'caught'));
       for (const entry of entriesOf(LONG_JUMPS))
         this.hooks.set(entry, (frame) => this.expect(jumpTarget(frame), 'jumped'));
       for (const entry of panicHandlersIn(objfile)) this.hooks.set(entry, (frame) => this.expectReturnPast(frame));
@@ -105,12 +97,13 @@ function panicHandlersIn(objfile: Objfile): Address[] {
   });
 }
 
-/** glibc scrambles the address with a secret from the thread's control block; musl stores it plain. */
+/** Where a function will return to, for a frame that is at its first instruction. */
+export function returnPointAtEntry(frame: MachineFrame): ReturnPoint {
+  return frame.architecture.calls.returnPointAtEntry(frame.target, frame);
+}
+
+/** Where `longjmp` will go, for a frame that is at its first instruction. */
 function jumpTarget(frame: MachineFrame): Address {
-  const saved = readWord(frame.target, (frame.word(Register.rdi) ?? 0n) + SAVED_PC);
-  if (frame.program.objfileForPc(saved)) return saved;
-  return (
-    wrap64((saved >> 17n) | (saved << 47n)) ^
-    readWord(frame.target, (frame.word(Register.fs_base) ?? 0n) + POINTER_GUARD)
-  );
+  const isMapped = (address: Address): boolean => frame.program.objfileForPc(address) !== undefined;
+  return frame.architecture.calls.longJumpTarget(frame.target, frame, isMapped);
 }

@@ -5,8 +5,6 @@ import type { Thread } from '../../frames/thread';
 import { wrap64 } from '../../support/address';
 import { isSameLine } from '../../symtab/lines/line-starts';
 import type { Sal } from '../../symtab/sal';
-import { branchesIn } from '../../arch/x86-64/branches';
-import { LONGEST_INSTRUCTION } from '../../arch/x86-64/instructions';
 import type { Ending, ReturnPoint } from './leave';
 import type { Arrival, Plan } from './plan';
 import type { StepFilter } from './user-code';
@@ -35,14 +33,18 @@ export function* stepAssembly(
   const start = assemblyLineOf(thread.machine, filter)!;
   for (;;) {
     const { pc, sp, target } = thread.machine;
-    const branch = branchesIn(target.readMemory(pc, LONGEST_INSTRUCTION), 0).find(({ address }) => address === 0);
+    const { instructions } = target.architecture;
+    const code = target.readMemory(pc, instructions.longest);
+    const branch = instructions.branchesIn(code, 0).find(({ address }) => address === 0);
     // An instruction with a `rep` prefix stays at its address for many single steps.
     yield { kind: 'step', range: { start: pc, end: pc + 1n }, frameTop: wrap64(-1n) };
 
     // A call of the very next instruction is a way to read the instruction pointer.
     const isCall = branch?.flow === 'indirect-call' || (branch?.flow === 'call' && branch.target !== branch.next);
     const outcome =
-      isCall && thread.machine.sp < sp ? yield* afterCall({ pc: pc + BigInt(branch.next), sp }) : undefined;
+      isCall && thread.machine.sp <= sp - target.architecture.calls.pushedByCall
+        ? yield* afterCall({ pc: pc + BigInt(branch.next), sp })
+        : undefined;
     if (typeof outcome === 'object') return outcome;
     const line = assemblyLineOf(thread.machine, filter);
     if (!line) return { exit: outcome || branch?.flow === 'return' ? 'returned' : 'jumped' };

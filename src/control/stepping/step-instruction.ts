@@ -1,11 +1,10 @@
 import type { Thread } from '../../frames/thread';
-import { decodeAt } from '../../arch/x86-64/instructions';
 import { leaveTo } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';
 
 export function* stepInstruction(thread: Thread, entersCalls: boolean): Plan {
   const { pc, sp, target } = thread.machine;
-  const instruction = entersCalls ? undefined : decodeAt(target, pc);
+  const instruction = entersCalls ? undefined : target.architecture.instructions.decode(target, pc);
   if (instruction?.flow === 'call' || instruction?.flow === 'indirect-call')
     yield* leaveTo(thread, { pc: instruction.next, sp });
   else yield ONE_INSTRUCTION;

@@ -6,10 +6,9 @@ import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { type Block, instancesAround } from '../../symtab/block';
 import { salAt } from '../../symtab/sal';
-import { readWord } from '../../target/target';
 import { runToCallback } from './callbacks';
 import { enterCall } from './enter-call';
-import { type Ending, leaveTo, type ReturnPoint } from './leave';
+import { type Ending, leaveTo, type ReturnPoint, returnPointAtEntry } from './leave';
 import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stepRangeAround } from './line-arrival';
 import { type Arrival, type Goal, type Plan, runFree } from './plan';
 import { assemblyLineOf, stepAssembly } from './step-assembly';
@@ -138,13 +137,15 @@ class LineStep {
       frameTop: current.cfa,
     };
 
-    const { pc, sp, target } = thread.machine;
+    const { machine } = thread;
+    const { pc, sp } = machine;
     if (sp >= current.cfa) return undefined;
-    const isRecursion = pc === module.toAddress(body.entry) && sp + 8n < current.cfa;
+    const isRecursion =
+      pc === module.toAddress(body.entry) && sp + machine.architecture.calls.pushedByCall < current.cfa;
     if (body.contains(pc) && !isRecursion) return undefined;
-    // After a call, and after a tail call too, the address to come back to is on top of the stack.
-    const top = readWord(target, sp);
-    const point = sp + 8n === current.cfa || body.contains(top - 1n) ? { pc: top, sp: sp + 8n } : thread.machine.caller;
+    // After a call, and after a tail call too, the thread is at the entry of a function.
+    const back = returnPointAtEntry(machine);
+    const point = back.sp === current.cfa || body.contains(back.pc - 1n) ? back : machine.caller;
     if (!point) return this.endHere();
     return yield* this.afterCall({ pc: point.pc, sp: point.sp });
   }
@@ -159,10 +160,9 @@ class LineStep {
     const { thread } = this;
     const result = yield* stepAssembly(thread, this.filter, (back) => this.afterCall(back));
     if (!('exit' in result)) return result;
-    const { pc, sp, target } = thread.machine;
-    const returnPc = result.exit === 'jumped' ? readWord(target, sp) : pc;
-    if (!thread.host.program.objfileForPc(returnPc)) return this.endHere();
-    const outcome = result.exit === 'jumped' ? yield* this.afterCall({ pc: returnPc, sp: sp + 8n }) : 'returned';
+    const back = result.exit === 'jumped' ? returnPointAtEntry(thread.machine) : undefined;
+    if (!thread.host.program.objfileForPc((back ?? thread.machine).pc)) return this.endHere();
+    const outcome = back ? yield* this.afterCall(back) : 'returned';
     return typeof outcome === 'object' ? outcome : yield* this.finishCallingLine();
   }
 

@@ -1,4 +1,5 @@
 // The calls that a step in can choose from.
+import type { Instruction } from '../../arch/instruction-set';
 import type { Frame } from '../../frames/frame';
 import type { Address } from '../../support/address';
 import { type Block, instancesAround } from '../../symtab/block';
@@ -8,7 +9,6 @@ import { isSameLine } from '../../symtab/lines/line-starts';
 import { formatRustPath, parseRustPath } from '../../symtab/names/rust-path';
 import { positionOf, type SourcePosition } from '../../symtab/sal';
 import { shortCppName } from '../../symtab/names/short-name';
-import { decodeAt, type Instruction } from '../../arch/x86-64/instructions';
 import { nameAt } from '../disassembly';
 
 export interface StepInTarget {
@@ -49,7 +49,9 @@ function targetOf(name: string, position: SourcePosition | undefined, call: Addr
 function* callsOnLine(frame: Frame, instance: Block, here: SourcePosition): Generator<[Instruction, SourcePosition]> {
   const { compunit, outermost, owner } = instance;
   const { target } = frame.state.machine;
-  for (let at = decodeAt(target, frame.pc); at && outermost.contains(at.address); at = decodeAt(target, at.next)) {
+  const decode = (address: Address): Instruction | undefined =>
+    target.architecture.instructions.decode(target, address);
+  for (let at = decode(frame.pc); at && outermost.contains(at.address); at = decode(at.next)) {
     const address = owner.module.toFileAddress(at.address);
     if (instancesAround(compunit.innermostBlock(address))[0] !== instance) continue;
     const rows = compunit.lines().at(address);

@@ -5,9 +5,7 @@ import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import type { Objfile } from '../../symtab/objfile';
 import { callSlotsOf, isInPlt, slotOfStub } from '../../target/linker/call-slots';
-import { LONGEST_INSTRUCTION } from '../../arch/x86-64/instructions';
-import { readWord } from '../../target/target';
-import { leaveTo, type ReturnPoint } from './leave';
+import { leaveTo, type ReturnPoint, returnPointAtEntry } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';
 
 const MOST_INSTRUCTIONS = 1000;
@@ -28,13 +26,19 @@ export function definitionsBehindStub(
 /** Moves a thread that has just made a call on to the function that was meant. */
 export function* passStubs(thread: Thread, back: ReturnPoint): Plan<void> {
   for (let count = 0; count < MOST_INSTRUCTIONS && thread.machine.sp < back.sp && isStub(thread.machine); count++) {
-    const before = thread.machine;
+    const { pc, sp } = thread.machine;
     yield ONE_INSTRUCTION;
-    const { sp, target } = thread.machine;
-    const pushed = sp === before.sp - 8n ? readWord(target, sp) : 0n;
-    const isCall = pushed > before.pc && pushed <= before.pc + BigInt(LONGEST_INSTRUCTION);
-    if (isCall && (yield* leaveTo(thread, { pc: pushed, sp: before.sp })) !== 'returned') return;
+    const inner = callMadeBy({ pc, sp }, thread.machine);
+    if (inner && (yield* leaveTo(thread, inner)) !== 'returned') return;
   }
+}
+
+/** If the one instruction that led from `before` to `after` was a call, where that returns to. */
+function callMadeBy(before: ReturnPoint, after: MachineFrame): ReturnPoint | undefined {
+  const { calls, instructions } = after.architecture;
+  if (after.sp !== before.sp - calls.pushedByCall) return undefined;
+  const point = returnPointAtEntry(after);
+  return point.pc > before.pc && point.pc <= before.pc + BigInt(instructions.longest) ? point : undefined;
 }
 
 function isStub({ objfile, pc }: MachineFrame): boolean {

@@ -15,7 +15,7 @@ interface Link {
 /** What libraries call the member: `m_continuation`, `caller_`, `parent`. */
 const AWAITER_WORDS = /continu|waiter|waiting|caller|parent|consumer|precursor|previous/i;
 const DEEPEST_MEMBER = 8;
-/** A larger state has arrays in it, and they come after the awaits. */
+/** How many bytes of a state are searched for pointers. A larger one has arrays in it, which come after the awaits. */
 const MOST_SCANNED = 16 << 10;
 
 const links = new WeakMap<StructType, Link[]>();
@@ -36,7 +36,7 @@ export function awaiterOf(state: CoroutineState): CoroutineState | undefined {
   return (named ?? candidates.find(({ other }) => pointersIn(other).some((pointer) => leadsTo(pointer, state))))?.other;
 }
 
-/** The coroutines that one has among its variables and temporaries. */
+/** The other coroutines that a coroutine's variables and temporaries point to. */
 export function coroutinesHeldBy(state: CoroutineState): CoroutineState[] {
   const held = [...new Set(pointersIn(state))].flatMap((pointer) => pointedTo(state, pointer) ?? []);
   return uniqueBy(held, ({ address }) => address);

@@ -1,16 +1,16 @@
 // The stack around a C++ coroutine, as the source would have it. The coroutines that await it are suspended, and so are
 // not on the thread's stack, but are shown; and some calls that are there are only the compiler's way of getting to it.
 // Rust needs none of this, because a future is polled by the one that awaits it.
+import type { RegisterHome } from '../../arch/unwinding';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { type Block, instancesAround } from '../../symtab/block';
 import { coroutineOf, runsStatements } from '../../symtab/coroutines/coroutine';
 import { isBookkeepingAt, statementAt } from '../../symtab/coroutines/coroutine-lines';
 import type { SourcePosition } from '../../symtab/sal';
-import { Register } from '../../arch/x86-64/registers';
 import { awaiterOf } from './awaiter';
 import { CoroutineState } from './coroutine-state';
-import { blockAt, MachineFrame, type RegisterHome } from '../physical-frame';
+import { blockAt, MachineFrame } from '../physical-frame';
 import { type Suspension, suspensionOf } from './suspension';
 
 /** An awaiter that resumes a task itself, from `await_suspend`, is within this many calls of it. */
@@ -30,7 +30,7 @@ export class SuspendedFrame extends MachineFrame {
     const { instance } = state.coroutine;
     const suspension = suspensionOf(state);
     const homes: RegisterHome[] = [];
-    homes[Register.rip] = {
+    homes[running.architecture.registers.pc] = {
       kind: 'value',
       value: instance.owner.module.toAddress(suspension?.address ?? instance.entry),
     };

@@ -26,7 +26,7 @@ export class CoroutineState {
     readonly address: Address,
   ) {}
 
-  /** That of a function or an inlined call in a frame. Undefined if it is no coroutine, or if its address is lost. */
+  /** The state of a function or an inlined call in a frame. Undefined if it is no coroutine, or the address is lost. */
   static in(machine: MachineFrame, instance: Block | undefined): CoroutineState | undefined {
     const coroutine = coroutineOf(instance);
     const read = (): CoroutineState | undefined => {
@@ -61,7 +61,7 @@ export class CoroutineState {
     return this.isRust ? this.type.definition.variantPart()?.discriminant : this.field(/^(__coro|_Coro_resume)_index$/);
   }
 
-  /** Optimising, Clang may leave it out of the type of the state, but it still declares the variable. */
+  /** When Clang optimises, it may leave the promise out of the state's type, but it still declares a variable for it. */
   get promise(): { type: Type; offset: number } | undefined {
     const field = this.field(/^(_|_Coro)_promise$/);
     if (field?.bitOffset !== undefined) return { type: field.type, offset: Math.floor(field.bitOffset / 8) };
@@ -77,7 +77,7 @@ export class CoroutineState {
     );
   }
 
-  /** In C++, 0 once it has finished. */
+  /** The address of a C++ coroutine's resume function, or 0 once the coroutine has finished. */
   get resumeFunction(): Address {
     return attempt(() => readWord(this.target, this.address)) ?? 0n;
   }
@@ -86,7 +86,7 @@ export class CoroutineState {
     return attempt(() => readWord(this.target, this.address + DESTROY_OFFSET)) ?? 0n;
   }
 
-  /** A finished future, or a C++ state that has finished or been freed, is one that cannot. */
+  /** False for a future that has finished, and for a C++ coroutine that has finished or been freed. */
   get canResume(): boolean {
     if (!this.isRust) return CoroutineState.at(this.program, this.address)?.coroutine.part === 'resume';
     const { index } = this;

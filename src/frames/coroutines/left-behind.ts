@@ -10,7 +10,6 @@ import { type FlowNode, flowGraphOf } from '../../symtab/lines/flow-graph';
 import { awaiteesOf, FutureIndex, membersOfVariant, variantsOf } from '../../symtab/coroutines/future-parts';
 import { rowAt } from '../../symtab/sal';
 import type { DebugSymbol } from '../../symtab/symbol';
-import { textOf } from '../../arch/x86-64/instructions';
 import type { CoroutineState } from './coroutine-state';
 import { homeOf } from './state-layout';
 import { instructionsOf, suspensionsByIndex } from './suspension';
@@ -21,11 +20,12 @@ interface Resumption {
   covers(address: FileAddress): boolean;
 }
 
-const WRITE_TO_STACK = /^(?:\w+ (?:\w+ ptr )?|lea \w+, )\[r[sb]p(?:\+(\w+))?\]/;
-
 const writtenSlots = new WeakMap<Block, number[]>();
 
-/** `index` is that of the await that the coroutine was resumed from. Without one, it may have been any. */
+/**
+ * Whether a variable's stack slot is stale at `pc`, because the coroutine has been suspended since it was set. `index`
+ * is that of the await that the coroutine was resumed from. Without one, it may have been any.
+ */
 export function isLeftBehind(
   symbol: DebugSymbol,
   state: CoroutineState,
@@ -39,7 +39,7 @@ export function isLeftBehind(
   return resumptions.some((resumption) => leadsTo(resumption, pc, symbol));
 }
 
-/** For the working copy of an argument that is never changed, the argument, which the future keeps for good. */
+/** rustc copies each argument to the stack. If the copy is never changed, this gives the original in the future. */
 export function unchangedArgument(copy: DebugSymbol, state: CoroutineState): DebugSymbol | undefined {
   const [argument, home, type] = [argumentBehind(copy), homeOf(copy.die, state), copy.type?.resolved];
   // What owns something may have been moved out of the copy, and dropped.
@@ -99,8 +99,6 @@ function isOverlaid(argument: DebugSymbol, state: CoroutineState): boolean {
 
 /** The offset of the slot of each instruction that writes to the frame, or takes an address in it. */
 function writtenSlotsOf(body: Block): number[] {
-  return [...instructionsOf(body)].flatMap((instruction) => {
-    const match = WRITE_TO_STACK.exec(textOf(instruction));
-    return match ? [Number(match[1] ?? 0)] : [];
-  });
+  const { instructions } = body.owner.module.architecture;
+  return [...instructionsOf(body)].flatMap((instruction) => instructions.frameSlotWrittenBy(instruction) ?? []);
 }

@@ -54,12 +54,19 @@ export function addressOfMember({ identifier, type }: DebugSymbol, state: Corout
   return bitOffset === undefined ? undefined : state.address + BigInt(Math.floor(bitOffset / 8));
 }
 
-/** rustc spills its parameter twice, and the variables go by the copy that has no name. */
+/**
+ * The stack slot that holds the address of the state. rustc stores that address twice, and locates variables from the
+ * copy that has no name, so the slot is found from the location of a variable that is always in the state.
+ */
 function slotOfState({ compiler, instance, handle }: Coroutine): Address | undefined {
   const inState =
     compiler === 'rustc' ? instance.die!.descendants(Tag.variable).find(({ name }) => name === '__awaitee') : handle;
   let slot: Address | undefined;
-  const address = inState && addressOnMadeUpStack(inState, (at) => ((slot = at), lost()));
+  const noteFirstRead = (at: Address): never => {
+    slot = at;
+    return lost();
+  };
+  const address = inState && addressOnMadeUpStack(inState, noteFirstRead);
   return slot ?? address;
 }
 

@@ -1,23 +1,23 @@
 // Where a suspended C++ coroutine waits. Its state has only a number, so this looks for the code that stores that number.
+import type { Instruction } from '../../arch/instruction-set';
 import type { FileAddress } from '../../support/address';
 import { cached } from '../../support/collections';
 import { type Block, instancesAround } from '../../symtab/block';
 import { ownRowsOf, statementRow } from '../../symtab/coroutines/coroutine-lines';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { positionOf, rowAt, type SourcePosition } from '../../symtab/sal';
-import { decodeAt, type Instruction, textOf } from '../../arch/x86-64/instructions';
+import { instructionsIn } from '../../target/instructions';
 import type { CoroutineState } from './coroutine-state';
 
 /** An await, or a `co_yield`. */
 export interface Suspension {
-  /** Some code of it, which is within the blocks that it is written in. */
+  /** The address of some of its code, which lies within the blocks that enclose it in the source. */
   readonly address: FileAddress;
   readonly position: SourcePosition;
 }
 
 /** The index of the suspension before the first statement. */
 const INITIAL_INDEX = { gcc: 2, clang: 0, rustc: 0 };
-const STORE = /^mov (?:byte|word|dword) ptr \[(?!rsp|rip)\w+\+(\w+)\], (0x[\da-f]+|\d+)$/;
 
 const suspensions = new WeakMap<Block, Map<number, Suspension[]>>();
 
@@ -31,26 +31,24 @@ export function suspensionOf(state: CoroutineState): Suspension | undefined {
   return found.every(({ position }) => position.line === found[0].position.line) ? found.at(0) : undefined;
 }
 
-/** Those of the state's function. An optimiser may leave several copies of one. */
+/** All the suspensions of the state's function, by their index. An optimiser may leave several copies of one. */
 export function suspensionsByIndex(state: CoroutineState): ReadonlyMap<number, readonly Suspension[]> {
   return cached(suspensions, state.coroutine.instance, () => suspensionsIn(state));
 }
 
 /** The instructions of a function, but not of its padding. */
 export function* instructionsOf({ ranges, owner }: Block): Generator<Instruction> {
-  const { target } = owner.program.host;
-  for (const { start, end } of ranges) {
-    for (let at = decodeAt(target, start); at && at.address < end; at = decodeAt(target, at.next)) yield at;
-  }
+  for (const range of ranges) yield* instructionsIn(owner.program.host.target, range);
 }
 
 function suspensionsIn({ coroutine: { instance }, indexField }: CoroutineState): Map<number, Suspension[]> {
   const found = new Map<number, Suspension[]>();
+  const { instructions } = instance.owner.module.architecture;
   for (const instruction of instructionsOf(instance)) {
-    const [, offset, index] = (instruction.mnemonic === 'mov' && STORE.exec(textOf(instruction))) || [];
-    if (!offset || Number(offset) * 8 !== indexField?.bitOffset) continue;
+    const store = instructions.constantStoredBy(instruction);
+    if (!store || store.offset * 8 !== indexField?.bitOffset) continue;
     const suspension = suspensionAt(instance, instance.owner.module.toFileAddress(instruction.address));
-    if (suspension) cached(found, Number(index), () => []).push(suspension);
+    if (suspension) cached(found, store.value, () => []).push(suspension);
   }
   return found;
 }

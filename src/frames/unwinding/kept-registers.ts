@@ -27,7 +27,7 @@ export function registersKeptAcross(objfile: Objfile, returnAddress: FileAddress
   return new Set(variables.flatMap((variable) => attempt(() => keptFor(variable)) ?? []));
 }
 
-/** Those that an expression names or computes from. */
+/** The registers that a location expression names or computes from. */
 function registersIn(expression: Expression | undefined): number[] {
   if (!expression) return [];
   const read: number[] = [];
@@ -35,7 +35,10 @@ function registersIn(expression: Expression | undefined): number[] {
   const location = evaluateLocation(expression, {
     bias: 0n,
     memory: (_address, size) => Buffer.alloc(size, 1),
-    register: (register) => (read.push(register), Buffer.alloc(16, 1)),
+    register(register) {
+      read.push(register);
+      return Buffer.alloc(16, 1);
+    },
     frameBase: anyNumber,
     cfa: anyNumber,
     threadLocalAddress: anyNumber,

@@ -1,27 +1,22 @@
 // Recovering the caller's registers from call-frame information.
+import type { RegisterHome, Unwinding } from '../../arch/unwinding';
 import { evaluateNumber, type Machine } from '../../dwarf/expression';
 import type { FrameRules, RegisterRule } from '../../dwarf/frame-rules';
 import { OptimizedOut } from '../../dwarf/stack-value';
 import type { Cursor } from '../../elf/cursor';
-import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { CALLEE_SAVED, Register } from '../../arch/x86-64/registers';
 import { readExactly } from '../../target/target';
-import { guessUnwinding } from '../../arch/x86-64/guess-unwind';
-import type { MachineFrame, RegisterHome, RegisterHomes } from '../physical-frame';
+import type { MachineFrame } from '../physical-frame';
+import { frameToUnwind } from './frame-to-unwind';
 
-export interface Unwinding {
-  readonly cfa?: Address;
-  /** The caller's registers. Undefined at the end of the stack. */
-  readonly homes?: RegisterHomes;
-  readonly isSignalFrame: boolean;
-}
-
+/** Where there is no call-frame information, the architecture guesses from the code. */
 export function unwind(frame: MachineFrame): Unwinding {
   const rules = frame.objfile?.frameRulesAt(frame.objfile.module.toFileAddress(frame.lookupPc));
-  return attempt(() => (rules ? apply(rules, frame) : guessUnwinding(frame))) ?? { isSignalFrame: false };
+  const guess = (): Unwinding => frame.architecture.unwinder.guess(frameToUnwind(frame));
+  return attempt(() => (rules ? apply(rules, frame) : guess())) ?? { isSignalFrame: false };
 }
 
+/** Gives up on a value that the program no longer has. It is shown as optimised out. */
 export function lost(): never {
   throw new OptimizedOut();
 }
@@ -50,13 +45,14 @@ function apply(rules: FrameRules, frame: MachineFrame): Unwinding {
     }
   };
 
+  const { pc, sp, calleeSaved } = frame.architecture.registers;
   // A register with no rule survives only if the ABI says so. Trusting any other would show a callee's leftovers.
-  const homes = new Array<RegisterHome | undefined>(Register.rip + 1);
-  for (const register of CALLEE_SAVED) if (!rules.registers.has(register)) homes[register] = frame.homeOf(register);
-  homes[Register.rsp] = { kind: 'value', value: cfa };
+  const homes = new Array<RegisterHome | undefined>(pc + 1);
+  for (const register of calleeSaved) if (!rules.registers.has(register)) homes[register] = frame.homeOf(register);
+  homes[sp] = { kind: 'value', value: cfa };
   rules.registers.forEach((rule, column) => {
     const home = homeBy(rule, column);
-    if (home) homes[column === rules.returnColumn ? Register.rip : column] = home;
+    if (home) homes[column === rules.returnColumn ? pc : column] = home;
   });
   return { cfa, homes, isSignalFrame: rules.isSignalFrame };
 }

@@ -1,9 +1,9 @@
 // Telling a coroutine's statements from its bookkeeping: the code that the compiler adds to save, restore and destroy
 // it. The line table gives source lines to both.
+import type { Branch } from '../../arch/instruction-set';
 import type { LineRow } from '../../dwarf/line/table';
 import { type FileAddress, inRanges } from '../../support/address';
 import { cached } from '../../support/collections';
-import type { Branch } from '../../arch/x86-64/branches';
 import type { Block } from '../block';
 import { inlinedCallsIn } from '../block-span';
 import { type Coroutine, coroutineOf, headLineOf, runsStatements } from './coroutine';

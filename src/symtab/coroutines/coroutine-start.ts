@@ -1,8 +1,8 @@
 // A coroutine is called again after each suspension, and begins by jumping to where it left off. That jump does not
 // enter a line afresh, so a flow graph has to start after it.
+import type { Branch } from '../../arch/instruction-set';
 import type { FileAddress } from '../../support/address';
 import { first } from '../../support/collections';
-import type { Branch } from '../../arch/x86-64/branches';
 import type { Block } from '../block';
 import { coroutineOf } from './coroutine';
 import { isBookkeepingAt } from './coroutine-lines';

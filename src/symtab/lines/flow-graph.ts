@@ -1,15 +1,14 @@
 // The control-flow graph of one function's machine code. A node starts at each branch target and each row of the line
 // table.
+import type { Branch } from '../../arch/instruction-set';
 import type { LandingPad } from '../../dwarf/landing-pads';
 import type { LineRow } from '../../dwarf/line/table';
 import { type FileAddress, type FileRange, inRanges } from '../../support/address';
 import { cached, lastAtMost } from '../../support/collections';
-import { type Branch, isPadding } from '../../arch/x86-64/branches';
-import { LONGEST_INSTRUCTION } from '../../arch/x86-64/instructions';
 import type { Block } from '../block';
 import { coroutineStart } from '../coroutines/coroutine-start';
 import { startingRowsAt } from './line-starts';
-import { branchesOf, codeAt, landingPadsAt, switchTargets } from './machine-code';
+import { branchesOf, isPaddingAt, landingPadsAt, switchTargets } from './machine-code';
 import { neverReturns } from './no-return';
 
 /** A basic block. Where several lines start at one address, each has a node, and only the last has instructions. */
@@ -167,7 +166,7 @@ class GraphBuilder {
     if (!jumps.some((jump) => reached.has(jump))) entry.successors.push(hub);
     const led = new Set(nodes.flatMap(({ successors }) => successors));
     for (const node of [...nodes.filter((other) => !led.has(other)), ...nodes]) {
-      if (reached.has(node) || isPadding(codeAt(this.body.owner, node.address, LONGEST_INSTRUCTION))) continue;
+      if (reached.has(node) || isPaddingAt(this.body.owner, node.address)) continue;
       // The bytes may be data. A trap is safe there only if a row of the line table starts at that very address.
       if (node.row?.address !== node.address) node.row = undefined;
       hub.successors.push(node);

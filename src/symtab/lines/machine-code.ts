@@ -1,8 +1,8 @@
 // Reading a function's machine code from its file. That needs no process, and the file has no breakpoints inserted.
+import type { Branch } from '../../arch/instruction-set';
 import { type LandingPad, landingPadsOf } from '../../dwarf/landing-pads';
 import type { FileAddress, FileRange } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { type Branch, branchesIn } from '../../arch/x86-64/branches';
 import type { Objfile } from '../objfile';
 
 const TABLE_PIECE = 1024;
@@ -14,8 +14,14 @@ export function codeAt({ module: { elf } }: Objfile, address: FileAddress, lengt
   return (segment && attempt(() => elf.image(segment, address, Math.min(length, stored)))) ?? Buffer.alloc(0);
 }
 
+/** Whether the code at `address` only fills a gap. */
+export function isPaddingAt(objfile: Objfile, address: FileAddress): boolean {
+  const { instructions } = objfile.module.architecture;
+  return instructions.isPadding(codeAt(objfile, address, instructions.longest));
+}
+
 export function branchesOf(objfile: Objfile, { start, end }: FileRange): Branch[] {
-  return branchesIn(codeAt(objfile, start, end - start), start);
+  return objfile.module.architecture.instructions.branchesIn(codeAt(objfile, start, end - start), start);
 }
 
 /** The exception landing pads of the function, or the part of a function, that is at `address`. */

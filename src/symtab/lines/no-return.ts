@@ -1,10 +1,10 @@
 // Recognising calls that never return, such as a panic. The code after such a call is not its successor, but only lies
 // next to it.
+import type { Branch } from '../../arch/instruction-set';
 import { slotTargetsOf } from '../../target/linker/relocations';
 import { type FileAddress, inRange } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
-import type { Branch } from '../../arch/x86-64/branches';
 import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
 import { branchesOf } from './machine-code';
 import type { Objfile } from '../objfile';

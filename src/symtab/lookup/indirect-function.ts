@@ -4,7 +4,6 @@ import type { ElfSymbol } from '../../elf/symbols';
 import type { FileAddress } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { callSlotsOf, isInPlt } from '../../target/linker/call-slots';
-import { decodeAt, type Instruction, textOf } from '../../arch/x86-64/instructions';
 import { type Memory, readWord } from '../../target/target';
 import { codeAt, startsFunctionAt } from '../lines/machine-code';
 import type { Objfile } from '../objfile';
@@ -39,22 +38,18 @@ function filledSlots(objfile: Objfile, resolver: ElfSymbol): FileAddress[] {
 /** The addresses that a function and its helpers take or load. */
 function* addressesUsedBy(objfile: Objfile, entry: FileAddress): Generator<FileAddress> {
   const file: Memory = { readMemory: (address, length) => codeAt(objfile, Number(address), length) };
+  const { instructions } = objfile.module.architecture;
   const reached = new Set([BigInt(entry)]);
   for (const address of reached) {
-    const instruction = reached.size < MOST_INSTRUCTIONS ? decodeAt(file, address) : undefined;
+    const instruction = reached.size < MOST_INSTRUCTIONS ? instructions.decode(file, address) : undefined;
     if (!instruction) continue;
     const { flow, target, next } = instruction;
     if (target !== undefined) reached.add(target);
     if (['next', 'branch', 'call', 'indirect-call'].includes(flow)) reached.add(next);
-    const used = flow === 'next' ? addressIn(instruction) : undefined;
-    if (used !== undefined) yield* objfile.module.elf.isCode(used) ? [used] : pointersAt(objfile, used);
+    const used = flow === 'next' ? instructions.addressUsedBy(instruction) : undefined;
+    if (used === undefined) continue;
+    yield* objfile.module.elf.isCode(Number(used)) ? [Number(used)] : pointersAt(objfile, Number(used));
   }
-}
-
-/** Code that is not position-independent has its addresses as plain numbers. */
-function addressIn(instruction: Instruction): FileAddress | undefined {
-  const address = instruction.operandAddress ?? /^(?:mov|lea) .*\b(0x[\da-f]{6,8})\]?$/.exec(textOf(instruction))?.[1];
-  return address === undefined ? undefined : Number(address);
 }
 
 /** The words of the table at `address`, or the one word there. */

@@ -1,4 +1,5 @@
 // Base types (DWARF 5 §5.1), and the byte order of the numbers in a struct.
+import type { Module } from '../../target/linker/module';
 import { At, Encoding } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { FLOAT_SIZES, LONG_DOUBLE } from './builtin-types';
@@ -19,6 +20,7 @@ import {
 export interface CompiledUnit {
   readonly language: Language;
   readonly producer: string | undefined;
+  readonly objfile: { readonly module: Module };
 }
 
 const ENCODINGS: Partial<Record<number, BaseEncoding>> = {
@@ -65,13 +67,13 @@ function formatOf(die: Die, unit: CompiledUnit): Representation['format'] {
 }
 
 /**
- * A unit's `long double`. Its DWARF entry is the same for the x87 format and for binary128, so only the compiler's
- * options tell them apart.
+ * A unit's `long double`. Its DWARF entry is the same for the x87 format and for binary128, so the architecture
+ * decides from the compiler's options.
  */
-export function longDoubleOf({ producer }: CompiledUnit): BaseType {
-  const option = producer?.match(/-mlong-double-\d+/g)?.at(-1);
-  if (option === '-mlong-double-64') return new BaseType(LONG_DOUBLE.name, 8, 'float');
-  if (option !== '-mlong-double-128') return LONG_DOUBLE;
+export function longDoubleOf({ objfile, producer }: CompiledUnit): BaseType {
+  const format = objfile.module.architecture.longDouble(producer ?? '');
+  if (format === 'double') return new BaseType(LONG_DOUBLE.name, 8, 'float');
+  if (format === 'extended') return LONG_DOUBLE;
   return new BaseType(LONG_DOUBLE.name, 16, 'float', undefined, { format: 'quad' });
 }
 

@@ -1,7 +1,7 @@
 // Builds the bytecode of a target-side condition, which ../helper/breakpoints/bytecode.c runs on a stack of 64-bit
 // numbers. Each piece of code leaves one number on the stack.
+import { GENERAL_SET, type RegisterInfo } from '../../arch/registers';
 import { fromInteger } from '../../support/bytes';
-import { registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
 /** The instructions, numbered as `enum operation` in ../helper/io/protocol.h numbers them. */
 // prettier-ignore
@@ -18,9 +18,8 @@ export function constant(value: bigint): Code {
 }
 
 /** Undefined for any but a general register. */
-export function register(number: number): Code | undefined {
-  const info = registerInfo(number);
-  return info?.set === RegisterSet.general ? Buffer.of(Operation.register, info.offset / 8) : undefined;
+export function register(info: RegisterInfo | undefined): Code | undefined {
+  return info?.set === GENERAL_SET ? Buffer.of(Operation.register, info.offset / 8) : undefined;
 }
 
 export function apply(operation: Operation, ...operands: Code[]): Code {

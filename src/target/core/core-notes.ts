@@ -1,10 +1,11 @@
 // What a core file's notes say about the process (`struct elf_prstatus` and its kin, in <linux/elfcore.h>).
+import { architectureOf } from '../../arch/choose';
+import { GENERAL_SET, type RegisterSet } from '../../arch/registers';
 import { Cursor } from '../../elf/cursor';
 import type { ElfFile } from '../../elf/elf-file';
 import { SegmentType } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-import { GENERAL_SET_SIZE, RegisterSet } from '../../arch/x86-64/registers';
 
 export interface CoreSignal {
   readonly signal: number;
@@ -41,12 +42,13 @@ const enum Note {
 /** Reads as far as the notes are whole. */
 export function readCoreNotes(core: ElfFile): CoreNotes {
   const notes: CoreNotes = { mappings: [], threads: new Map() };
+  const { sets, generalSetSize } = architectureOf(core).registers;
   let registers = new Map<RegisterSet, Buffer>();
   const take = (type: number, data: Cursor): void => {
     const at = (offset: number): Cursor => Object.assign(data.fork(), { position: data.position + offset });
     const isFirstThread = notes.threads.size === 1;
     if (type === Note.status) {
-      registers = new Map([[RegisterSet.general, at(112).take(GENERAL_SET_SIZE)]]);
+      registers = new Map([[GENERAL_SET, at(112).take(generalSetSize)]]);
       notes.threads.set(at(32).u32(), registers);
       if (notes.threads.size === 1 && at(12).u16()) notes.signal = { signal: at(12).u16(), code: 0, address: 0n };
     } else if (type === Note.signal && isFirstThread && notes.signal?.signal === at(0).u32()) {
@@ -57,7 +59,7 @@ export function readCoreNotes(core: ElfFile): CoreNotes {
       notes.auxv = data.take(data.end - data.position);
     } else if (type === Note.files) {
       notes.mappings = mappingsIn(data);
-    } else if (type === RegisterSet.floatingPoint || type === RegisterSet.extended) {
+    } else if (sets.includes(type)) {
       registers.set(type, data.take(data.end - data.position));
     }
   };

@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Architecture } from '../../arch/architecture';
+import { architectureOf } from '../../arch/choose';
 import { openFile } from '../../elf/byte-source';
 import { ElfFile } from '../../elf/elf-file';
 import { FileType, type Segment, SegmentType } from '../../elf/headers';
@@ -13,7 +15,6 @@ import { ModuleList } from '../linker/module-list';
 import { PageCache } from '../page-cache';
 import type { Process } from '../process';
 import { isLoadedAt } from '../linker/loaded-file';
-import { Register, registerIn, registerInfo } from '../../arch/x86-64/registers';
 import type { Memory, ThreadLocalStorage } from '../target';
 import { findThreadLocal, unavailable } from '../linker/thread-local';
 
@@ -26,6 +27,7 @@ const PAGE_MASK = ~0xfffn;
 export class CoreProcess implements Process {
   readonly generation = 0;
   readonly supportsThreadLocals = true;
+  readonly architecture: Architecture;
   readonly pid: number;
   readonly threadIds: ReadonlySet<number>;
   readonly moduleList: ModuleList;
@@ -43,6 +45,7 @@ export class CoreProcess implements Process {
     warn: Warn,
   ) {
     if (core.type !== FileType.core) fail(`${core.path} is not a core file.`);
+    this.architecture = architectureOf(core);
     this.segments = core.segments.filter(({ type }) => type === SegmentType.load).sort((a, b) => a.address - b.address);
     this.notes = readCoreNotes(core);
     this.mappedFiles = new MappedFiles(this.notes.mappings, core.modifiedAt ?? 0, sysroot, warn);
@@ -86,14 +89,16 @@ export class CoreProcess implements Process {
   }
 
   readRegister(threadId: number, register: number): Buffer | undefined {
-    const info = registerInfo(register);
+    const { registers } = this.architecture;
+    const info = registers.numbered(register);
     const set = info && this.notes.threads.get(threadId)?.get(info.set);
-    return set && registerIn(set, info);
+    return set && registers.read(set, info);
   }
 
   readThreadLocal(threadId: number | undefined, module: Module, offset: number, size: number): ThreadLocalStorage {
     if (threadId === undefined) return unavailable(module, 'no thread is selected');
-    const threadPointer = this.readRegister(threadId, Register.fs_base)?.readBigUInt64LE() ?? 0n;
+    const threadPointer =
+      this.readRegister(threadId, this.architecture.registers.threadPointer)?.readBigUInt64LE() ?? 0n;
     return findThreadLocal({ memory: this, threadPointer, modules: this.moduleList.modules }, module, offset, size);
   }
 

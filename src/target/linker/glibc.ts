@@ -18,14 +18,15 @@ export const glibc: CLibrary = {
 
   block(thread, module, linkMap) {
     const structures = new Structures(thread);
+    const layout = module.architecture.threadLocals;
     // Zero and the negative values say that the module has no place in the static area, which every thread has.
     const staticOffset = BigInt.asIntN(64, structures.field(linkMap, 'link_map_l_tls_offset'));
-    if (staticOffset > 0n) return thread.threadPointer - staticOffset;
+    if (staticOffset > 0n) return thread.threadPointer + layout.glibcBlockOffset(staticOffset);
 
     const id = this.moduleId(thread, module, linkMap);
     const loadedIn = structures.generationOf(id, linkMap);
     if (loadedIn === undefined) return 'loading';
-    const vector = structures.field(thread.threadPointer, 'pthread_dtvp');
+    const vector = readWord(thread.memory, thread.threadPointer + layout.vectorOffset.glibc);
     // An older vector may be too short for this id, or hold the block of an unloaded module that had it before.
     if (structures.field(vector, 'dtv_t_counter') < loadedIn) return 'untouched';
     const block = structures.field(structures.element(vector, 'dtv_dtv', id), 'dtv_t_pointer_val');

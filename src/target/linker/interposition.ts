@@ -1,6 +1,6 @@
 // Which definition a library's code uses for one of its own variables. When several modules define a name, the dynamic
 // linker picks one by rules that depend on how each was loaded. Its choice is read from the slots that it filled in.
-import { type Relocation, relocationsOf, RelocationType } from './relocations';
+import { type Relocation, relocationsOf } from './relocations';
 import type { ElfSymbol } from '../../elf/symbols';
 import { attempt } from '../../support/errors';
 import type { Module } from './module';
@@ -23,7 +23,7 @@ export function interposedDefinition(thread: ThreadView, library: Module, name: 
   const uses = usesOf(library, name);
   // A library that never touches the variable leaves it to the executable, which has taken a copy.
   if (uses.length === 0) {
-    return rivals.find(({ module }) => usesOf(module, name).some(({ type }) => type === RelocationType.copy));
+    return rivals.find(({ module }) => usesOf(module, name).some(({ kind }) => kind === 'copy'));
   }
   return rivals.find((rival) => uses.some((use) => attempt(() => leadsTo(thread, library, use, rival))));
 }
@@ -40,18 +40,18 @@ function leadsTo(thread: ThreadView, library: Module, use: Relocation, { module,
     const storage = findThreadLocal(thread, module, symbol.address, 0);
     return storage.state === 'read-write' && storage.address === thread.threadPointer + offset - use.addend;
   };
-  switch (use.type) {
-    case RelocationType.absolute64:
-    case RelocationType.globalData:
+  switch (use.kind) {
+    case 'absolute':
+    case 'global-data':
       return word(slot) - use.addend === module.toAddress(symbol.address);
-    case RelocationType.moduleId:
+    case 'module-id':
       return word(slot) === moduleIdOf(thread, module);
-    case RelocationType.threadOffset:
+    case 'thread-offset':
       return isAtOffset(word(slot));
-    case RelocationType.descriptor: {
-      // Its argument is an offset below the thread pointer, or else points to a module id.
+    case 'descriptor': {
+      // Its argument is an offset from the thread pointer, or else points to a module id.
       const argument = word(slot + 8n);
-      return argument < 0n ? isAtOffset(argument) : word(argument) === moduleIdOf(thread, module);
+      return isAtOffset(argument) || (argument > 0n && word(argument) === moduleIdOf(thread, module));
     }
     default:
       return false;

@@ -1,3 +1,5 @@
+import type { Architecture } from '../../arch/architecture';
+import { architectureOf } from '../../arch/choose';
 import type { ElfFile } from '../../elf/elf-file';
 import { SectionType, type Segment, SegmentType } from '../../elf/headers';
 import { type ElfSymbol, ElfSymbolTable } from '../../elf/symbols';
@@ -7,6 +9,7 @@ import { attempt } from '../../support/errors';
 
 /** An ELF file at the place where it is loaded. */
 export class Module {
+  readonly architecture: Architecture;
   /** Its entry in the dynamic linker's list, while it has one. */
   linkMap?: Address;
   private readonly exports = new Map<string, ElfSymbol | undefined>();
@@ -18,7 +21,9 @@ export class Module {
     /** What turns the file's addresses into the program's. */
     readonly bias: bigint,
     readonly kind: 'executable' | 'library',
-  ) {}
+  ) {
+    this.architecture = architectureOf(elf);
+  }
 
   toAddress(address: FileAddress): Address {
     return BigInt(address) + this.bias;

@@ -3,8 +3,6 @@ import { addressIn, type Module } from './module';
 import { type Memory, readWord } from '../target';
 import type { CLibrary } from './thread-local';
 
-const VECTOR_OFFSET = 8n;
-
 export const musl: CLibrary = {
   isIn: (modules) => addressIn(modules, '_dl_debug_addr') !== undefined,
 
@@ -12,14 +10,11 @@ export const musl: CLibrary = {
 
   block(thread, module, linkMap) {
     const id = this.moduleId(thread, module, linkMap);
-    const vector = readWord(thread.memory, thread.threadPointer + VECTOR_OFFSET);
+    const vector = readWord(thread.memory, thread.threadPointer + module.architecture.threadLocals.vectorOffset.musl);
     // Entry 0 counts the others.
     return id <= readWord(thread.memory, vector) ? readWord(thread.memory, vector + id * 8n) : 'loading';
   },
 };
-
-/** `mov %fs:0, %rax`, then `add $offset, %rax` or `lea offset(%rax), %rax`, then `ret`; perhaps after an `endbr64`. */
-const ERRNO_LOCATION = /^(?:f30f1efa)?64488b042500000000(?:4883c0|488d40)([0-7].)c3/;
 
 /**
  * musl keeps `errno` in its thread structure, with no symbol. Its distance from the thread pointer is read out of the
@@ -27,6 +22,5 @@ const ERRNO_LOCATION = /^(?:f30f1efa)?64488b042500000000(?:4883c0|488d40)([0-7].
  */
 export function muslErrnoOffset(memory: Memory, module: Module): bigint | undefined {
   const code = module.addressOf('__errno_location');
-  const match = code === undefined ? null : ERRNO_LOCATION.exec(memory.readMemory(code, 18).toString('hex'));
-  return match ? BigInt(`0x${match[1]}`) : undefined;
+  return code === undefined ? undefined : module.architecture.threadLocals.muslErrnoOffset(memory, code);
 }

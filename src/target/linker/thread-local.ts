@@ -1,5 +1,5 @@
-// Finding a thread's copy of a module's thread-local storage, by reading alone. On x86-64 the blocks of the modules
-// present at start-up lie just below the thread pointer; the C library keeps a vector (the DTV) of all the others.
+// Finding a thread's copy of a module's thread-local storage, by reading alone. The blocks of the modules present at
+// start-up lie next to the thread pointer; the C library keeps a vector (the DTV) of all the others.
 import type { Segment } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
@@ -27,7 +27,8 @@ export function findThreadLocal(thread: ThreadView, module: Module, offset: numb
     return unavailable(module, 'the variable lies outside its storage');
   if (thread.threadPointer === 0n) return unavailable(module, "this thread's thread pointer is not set yet");
   if (module.kind === 'executable') {
-    return { state: 'read-write', address: thread.threadPointer - BigInt(executableBlockSize(segment) - offset) };
+    const block = thread.threadPointer + module.architecture.threadLocals.executableOffset(segment);
+    return { state: 'read-write', address: block + BigInt(offset) };
   }
   const { linkMap } = module;
   if (linkMap === undefined) return unavailable(module, "it is not in the dynamic linker's list of modules");
@@ -55,12 +56,6 @@ export function moduleIdOf(thread: ThreadView, module: Module): bigint | undefin
 
 function cLibraryOf({ modules }: ThreadView): CLibrary | undefined {
   return [glibc, musl].find((library) => library.isIn(modules));
-}
-
-/** The ABI fixes the executable's place, since the linker writes offsets from the thread pointer into its code. */
-function executableBlockSize({ address, memorySize, alignment }: Segment): number {
-  const unit = Math.max(alignment, 1);
-  return Math.ceil((address + memorySize) / unit) * unit - address;
 }
 
 /** Read from the process, not the file, because the dynamic linker has applied the relocations there. */

@@ -1,6 +1,5 @@
 // Conditions that the helper evaluates. A trap that has one also gets a displaced-step buffer of its own: a copy of
 // its instruction followed by a jump back. A thread that is sent through that buffer passes the trap in one stop.
-import { padCode } from '../../arch/x86-64/displaced-step';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
@@ -39,7 +38,7 @@ export class PtraceConditions implements TargetConditions {
     const module = modules.find((candidate) => candidate.contains(pc)) ?? modules[0];
     const buffers = cached(this.reserved, module, () => new Map<Address, Address | undefined>());
     const buffer = cached(buffers, pc, () => process.scratch.code(module));
-    const code = buffer === undefined ? undefined : padCode(process, pc, buffer);
+    const code = buffer === undefined ? undefined : process.architecture.instructions.displace(process, pc, buffer);
     if (!code || buffer === undefined) return undefined;
     process.writeMemory(buffer, code);
     return buffer;

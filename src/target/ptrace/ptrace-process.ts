@@ -1,10 +1,12 @@
 // The engine's side of a process that the helper traces: it turns calls into requests, and messages into events.
 import { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
+import type { Architecture } from '../../arch/architecture';
+import { architectureOf } from '../../arch/choose';
+import type { RegisterSet } from '../../arch/registers';
 import type { Cursor } from '../../elf/cursor';
 import type { ElfFile } from '../../elf/elf-file';
 import { type Address, hex } from '../../support/address';
-import { fromInteger } from '../../support/bytes';
 import { attempt, fail, type Warn } from '../../support/errors';
 import type { CallOutcome, InferiorCall } from '../inferior-call';
 import { PtraceConditions } from './conditions';
@@ -21,7 +23,6 @@ import { explainSlowWatch, PtraceWatchpoints } from './watchpoints';
 import type { ProcessFiles } from './process-files';
 import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchEvent, Request, rest } from './protocol';
-import { Register, registerIn, registerInfo, type RegisterSet, withRegister } from '../../arch/x86-64/registers';
 import { Scratch } from './scratch';
 import { PtraceSignals } from './signals';
 import { StopCache } from './stop-cache';
@@ -57,6 +58,7 @@ export class PtraceProcess implements RunnableProcess {
   readonly watchpoints: PtraceWatchpoints;
   readonly conditions: PtraceConditions;
   generation = 0;
+  architecture!: Architecture;
   moduleList!: ModuleList;
   scratch!: Scratch;
   exitStatus?: ExitStatus;
@@ -74,7 +76,7 @@ export class PtraceProcess implements RunnableProcess {
     private readonly tracee: Tracee,
     private readonly warn: Warn,
   ) {
-    this.cache = new StopCache(connection, this.threadIds);
+    this.cache = new StopCache(connection, this.threadIds, () => this.architecture.registers);
     this.traps = new PtraceTraps(connection, this.rescue);
     this.signals = new PtraceSignals(connection, tracee.pid);
     this.watchpoints = new PtraceWatchpoints(connection);
@@ -150,7 +152,9 @@ export class PtraceProcess implements RunnableProcess {
 
   loadImage(): void {
     this.rescue.forgetAll();
-    this.moduleList = new ModuleList(this, this.tracee.files.executable(this), this.warn);
+    const executable = this.tracee.files.executable(this);
+    this.architecture = architectureOf(executable);
+    this.moduleList = new ModuleList(this, executable, this.warn);
     // The first two modules, the executable and its dynamic linker, are never unloaded.
     this.scratch = new Scratch(this.connection, this.moduleList.modules.slice(0, 2));
   }
@@ -185,20 +189,23 @@ export class PtraceProcess implements RunnableProcess {
   }
 
   readRegister(threadId: number, register: number): Buffer | undefined {
-    const info = registerInfo(register);
-    return info && registerIn(this.registerSet(threadId, info.set), info);
+    const { registers } = this.architecture;
+    const info = registers.numbered(register);
+    return info && registers.read(this.registerSet(threadId, info.set), info);
   }
 
   writeRegister(threadId: number, register: number, bytes: Buffer): void {
-    const info = registerInfo(register) ?? fail(`Register ${register} cannot be written.`);
-    const set = withRegister(this.registerSet(threadId, info.set), info, bytes);
+    const { registers } = this.architecture;
+    const info = registers.numbered(register) ?? fail(`Register ${register} cannot be written.`);
+    const set = registers.replace(this.registerSet(threadId, info.set), info, bytes);
     this.invalidate();
     this.connection.request(Request.setRegisters, threadId, info.set, set);
   }
 
   readThreadLocal(threadId: number | undefined, module: Module, offset: number, size: number): ThreadLocalStorage {
     if (this.exitStatus || threadId === undefined) return unavailable(module, 'there is no process any more');
-    const threadPointer = this.readRegister(threadId, Register.fs_base)?.readBigUInt64LE() ?? 0n;
+    const threadPointer =
+      this.readRegister(threadId, this.architecture.registers.threadPointer)?.readBigUInt64LE() ?? 0n;
     return findThreadLocal({ memory: this, threadPointer, modules: this.moduleList.modules }, module, offset, size);
   }
 
@@ -208,9 +215,10 @@ export class PtraceProcess implements RunnableProcess {
 
   callFunction(call: InferiorCall): CallOutcome {
     // An unwinder finds the end of the stack within `_start`, so an exception cannot escape into the stopped frames.
-    const returnAddress = this.moduleList.entryPoint + 1n;
-    this.writeMemory(call.sp - 8n, fromInteger(returnAddress, 8));
-    const outcome = requestCall(this.connection, call, returnAddress, (set) => this.registerSet(call.threadId, set));
+    const returnAddress = this.moduleList.entryPoint + BigInt(this.architecture.instructions.shortest);
+    const outcome = requestCall(this.connection, this, call, returnAddress, (set) =>
+      this.registerSet(call.threadId, set),
+    );
     this.invalidate();
     return outcome;
   }

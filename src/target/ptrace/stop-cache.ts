@@ -1,5 +1,6 @@
 // The registers, memory and thread names that have been read since the process last ran. Each request to the helper
 // is a round trip, so the cache also fetches what is likely to be wanted next.
+import { GENERAL_SET, type RegisterFile, type RegisterSet } from '../../arch/registers';
 import type { Cursor } from '../../elf/cursor';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
@@ -7,9 +8,7 @@ import { type Connection, HelperFailure } from './connection';
 import { PAGE_SIZE, PageCache } from '../page-cache';
 import type { StopEvent } from '../stop-event';
 import { readStopEvent, Request, rest } from './protocol';
-import { GENERAL_SET_SIZE, Register, registerInfo, RegisterSet } from '../../arch/x86-64/registers';
 
-const SETS = [RegisterSet.general, RegisterSet.floatingPoint, RegisterSet.extended];
 const MOST_THREADS_AHEAD = 128;
 const PAGE_MASK = ~BigInt(PAGE_SIZE - 1);
 /** How many bytes above a thread's stack pointer are fetched with its registers: enough for a few frames. */
@@ -26,6 +25,7 @@ export class StopCache {
   constructor(
     private readonly connection: Connection,
     private readonly threadIds: ReadonlySet<number>,
+    private readonly registers: () => RegisterFile,
   ) {}
 
   clear(): void {
@@ -41,7 +41,7 @@ export class StopCache {
     this.areAllStopped = message.u8() !== 0;
     for (let count = message.u32(); count > 0; count--) {
       const entry = readStopEvent(message);
-      this.registerSets.set(keyOf(entry.threadId, RegisterSet.general), message.take(GENERAL_SET_SIZE));
+      this.registerSets.set(this.keyOf(entry.threadId, GENERAL_SET), message.take(this.registers().generalSetSize));
       events.push(entry);
     }
     const onlyName = message.take(message.u8()).toString().trimEnd();
@@ -55,8 +55,8 @@ export class StopCache {
   }
 
   registerSet(threadId: number, set: RegisterSet): Buffer {
-    const key = keyOf(threadId, set);
-    if (!this.registerSets.has(key) && set === RegisterSet.general) this.fetchThreadsFrom(threadId);
+    const key = this.keyOf(threadId, set);
+    if (!this.registerSets.has(key) && set === GENERAL_SET) this.fetchThreadsFrom(threadId);
     if (!this.registerSets.has(key))
       this.registerSets.set(key, rest(this.connection.request(Request.getRegisters, threadId, set)));
     return this.registerSets.get(key)!;
@@ -87,13 +87,15 @@ export class StopCache {
     this.threadsAhead = Math.min(this.threadsAhead * 4, MOST_THREADS_AHEAD);
     const sets = this.askAll(
       Request.getRegisters,
-      ids.map((id) => [id, RegisterSet.general]),
+      ids.map((id) => [id, GENERAL_SET]),
     );
+    const registers = this.registers();
+    const spOffset = registers.numbered(registers.sp)!.offset;
     const pages = new Set<Address>();
     for (const [at, set] of sets.entries()) {
       if (!set) continue;
-      this.registerSets.set(keyOf(ids[at], RegisterSet.general), set);
-      const sp = set.readBigUInt64LE(registerInfo(Register.rsp)!.offset);
+      this.registerSets.set(this.keyOf(ids[at], GENERAL_SET), set);
+      const sp = set.readBigUInt64LE(spOffset);
       pages.add(sp & PAGE_MASK).add((sp + STACK_AHEAD) & PAGE_MASK);
     }
     const addresses = ids.length > 1 ? [...pages] : [];
@@ -108,8 +110,9 @@ export class StopCache {
       .requestAll(kind, all)
       .map((reply) => (reply instanceof HelperFailure ? undefined : rest(reply)));
   }
-}
 
-function keyOf(threadId: number, set: RegisterSet): number {
-  return threadId * SETS.length + SETS.indexOf(set);
+  private keyOf(threadId: number, set: RegisterSet): number {
+    const { sets } = this.registers();
+    return threadId * sets.length + sets.indexOf(set);
+  }
 }

@@ -1,53 +1,51 @@
-// How values travel in and out of functions (System V psABI for x86-64, §3.2.3).
+// What the ABI needs to know about a type: the scalars that it is made of, and whether C++ may copy it bit by bit.
+import { type AbiScalar, type AbiType, LARGEST_IN_REGISTERS } from '../../arch/calling-convention';
 import { At, Op, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { withoutArguments } from '../../symtab/names/names';
 import { objfileOf } from '../../symtab/objfile';
 import type { StructType, Type } from '../../symtab/types/type';
+import { alignmentOf } from '../../symtab/types/type-relations';
 import { halfOf } from '../convert';
 import { floatFormat } from '../numbers/floats';
-
-/** The class of one eight-byte part. `sse-up` continues the vector register of the part before it. */
-export type PartClass = 'none' | 'integer' | 'sse' | 'sse-up' | 'x87';
 
 const DW_CC_PASS_BY_REFERENCE = 4;
 const DEEPEST_NESTING = 50;
 
-/** The classes of a type's parts, or `memory` if it does not travel in registers. */
-export function classify(type: Type): PartClass[] | 'memory' {
+/** Describes a type for an architecture's calling convention. */
+export function abiTypeOf(type: Type): AbiType {
   const size = type.size ?? Infinity;
-  if (size > 16 || !isTrivial(type)) return 'memory';
-  const parts: PartClass[] = Array.from({ length: Math.ceil(size / 8) }, () => 'none');
-  for (const [offset, part] of scalarsIn(type, 0, 0)) {
-    const index = Math.floor(offset / 8);
-    const known = parts[index] ?? 'none';
-    if (part === 'misaligned' || (known !== 'none' && known !== part && (known === 'x87' || part === 'x87')))
-      return 'memory';
-    if (index < parts.length && known !== 'integer') parts[index] = part;
-  }
-  return parts[0] !== 'sse' && parts[1] === 'sse-up' ? [parts[0], 'sse'] : parts;
+  const scalars = size <= LARGEST_IN_REGISTERS && isTrivial(type) ? [...scalarsIn(type, 0, 0)] : undefined;
+  return { kind: kindOf(type), size, alignment: alignmentOf(type), scalars };
 }
 
-function* scalarsIn(declared: Type, offset: number, depth: number): Generator<[number, PartClass | 'misaligned']> {
+function kindOf({ resolved: type }: Type): AbiType['kind'] {
+  if (type.kind === 'array') return type.isVector ? 'vector' : 'aggregate';
+  if (type.kind === 'struct') return 'aggregate';
+  return type.kind === 'base' && type.encoding === 'complex' ? 'complex' : 'scalar';
+}
+
+function* scalarsIn(declared: Type, offset: number, depth: number): Generator<AbiScalar> {
   const type = declared.resolved;
   const size = type.size ?? 0;
   if (depth > DEEPEST_NESTING) return;
-  if (type.kind === 'struct') {
+  if (type.kind === 'struct' && type.definition.variantPart()) {
+    // The rules of C have no word on a Rust enum, and rustc passes its bytes as integers.
+    for (let at = 0; at < size; at++) yield { kind: 'integer', offset: offset + at, size: 1 };
+  } else if (type.kind === 'struct') {
     for (const { role, type: inner, bitOffset = 0, bitSize } of type.fields) {
-      if (bitSize !== undefined) yield [offset + bitOffset / 8, 'integer'];
+      if (bitSize !== undefined) yield { kind: 'integer', offset: offset + Math.floor(bitOffset / 8), size: 1 };
       else if (role !== 'static') yield* scalarsIn(inner, offset + bitOffset / 8, depth + 1);
     }
   } else if (type.kind === 'array' && !type.isVector) {
-    const step = type.target.size || 16;
+    const step = type.target.size || size;
     for (let at = 0; at < size; at += step) yield* scalarsIn(type.target, offset + at, depth + 1);
   } else if (type.kind === 'base' && type.encoding === 'complex') {
     for (const at of [offset, offset + size / 2]) yield* scalarsIn(halfOf(type), at, depth + 1);
-  } else {
-    const isFloat = type.kind === 'array' || (type.kind === 'base' && type.encoding === 'float');
-    const isExtended = type.kind === 'base' && isFloat && floatFormat(type, size).hasIntegerBit;
-    if (size && offset % Math.min(size, 8)) yield [offset, 'misaligned'];
-    for (let at = 0; at < size; at += 8)
-      yield [offset + at, isExtended ? 'x87' : !isFloat ? 'integer' : at ? 'sse-up' : 'sse'];
+  } else if (type.kind === 'base' && type.encoding === 'float') {
+    yield { kind: floatFormat(type, size).hasIntegerBit ? 'extended' : 'float', offset, size };
+  } else if (size > 0) {
+    yield { kind: type.kind === 'array' ? 'vector' : 'integer', offset, size };
   }
 }
 
@@ -59,7 +57,7 @@ export function isTrivial(declared: Type, depth = 0): boolean {
   if (type.kind !== 'struct') return true;
   // Compilers leave out the definitions of classes that have a constructor or a virtual table elsewhere.
   if (type.definition.die.has(At.declaration)) return false;
-  // Clang says so. For GCC it follows from the members.
+  // Clang states how a class is passed. For GCC that follows from the members.
   const stated = type.definition.die.number(At.calling_convention);
   if (stated !== undefined) return stated !== DW_CC_PASS_BY_REFERENCE;
   if (

@@ -1,3 +1,4 @@
+// Reading what a function has just returned.
 import { At } from '../../dwarf/constants';
 import type { MachineFrame } from '../../frames/physical-frame';
 import { addressOfResult, mayHaveLostResult, registersAwaited, registersPrepared } from '../../frames/result-registers';
@@ -7,12 +8,10 @@ import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import type { DebugSymbol } from '../../symtab/symbol';
 import type { Type } from '../../symtab/types/type';
-import { Register } from '../../arch/x86-64/registers';
 import type { Origin } from '../origin';
-import { classify } from './calling-convention';
-import { halfOf, isComplex } from '../convert';
+import { abiTypeOf } from './calling-convention';
 import type { Place } from '../place';
-import { cResultLayout, registersOf } from './rust-abi';
+import { assemble, registersOf } from './result-pieces';
 import { findRustResult } from './rust-result';
 import { Value } from '../value';
 
@@ -35,12 +34,14 @@ export function readReturnValue(thread: Thread, callee: DebugSymbol): Value | un
   return attempt(() => new Value(origin, type.target, place).captured());
 }
 
+/** Whether the result of a C or C++ function is where the ABI says, which an optimiser may have changed. */
 function followsAbi(caller: MachineFrame, body: Block, type: Type): boolean {
+  const { calls } = caller.architecture;
   if (body.compunit.producer?.includes('clang') && isOptimized(body) && mayHaveLostResult(body)) {
-    const layout = cResultLayout(type);
-    if (layout === 'memory') return addressOfResult(caller, body) === caller.word(Register.rax);
+    const layout = calls.resultLayout(abiTypeOf(type));
+    if (layout === 'memory') return addressOfResult(caller, body) === caller.word(calls.resultAddress.returnedIn);
     const evidence = [...registersAwaited(caller), ...registersPrepared(caller.target, body)];
-    return registersOf(layout).every((register) => evidence.includes(register));
+    return registersOf(layout, calls).every((register) => evidence.includes(register));
   }
   // A clone such as `f.isra.0` may have lost its result.
   const isClone = isOptimized(body) && /\.(isra|constprop|part)\./.test(body.owner.elfSymbolAt(body.entry)?.name ?? '');
@@ -50,24 +51,11 @@ function followsAbi(caller: MachineFrame, body: Block, type: Type): boolean {
 /** The value that a function of this return type has left in the registers. */
 export function resultIn(origin: Origin, type: Type, registers: (register: number) => Buffer | undefined): Value {
   const read = (register: number): Buffer => registers(register) ?? Buffer.alloc(16);
-  const resolved = type.resolved;
-  const parts = classify(type);
-  const copy = (...bytes: Buffer[]): Place => ({ kind: 'none', bytes: Buffer.concat(bytes), why: COPY });
-  const place = (): Place => {
-    if (isComplex(resolved) && classify(halfOf(resolved))[0] === 'x87')
-      return copy(read(Register.st0), read(Register.st1));
-    if (parts === 'memory') return { kind: 'memory', address: read(Register.rax).readBigUInt64LE() };
-    if (parts[0] === 'x87') return copy(read(Register.st0));
-    if (parts[1] === 'sse-up') return copy(read(Register.xmm0));
-    const [integers, vectors] = [
-      [Register.rax, Register.rdx],
-      [Register.xmm0, Register.xmm1],
-    ];
-    return copy(
-      ...parts.map((part) =>
-        part === 'none' ? Buffer.alloc(8) : read((part === 'integer' ? integers : vectors).shift()!).subarray(0, 8),
-      ),
-    );
-  };
-  return new Value(origin, type, place()).captured();
+  const { calls } = origin.program.host.target.architecture;
+  const layout = calls.resultLayout(abiTypeOf(type));
+  const place: Place =
+    layout === 'memory'
+      ? { kind: 'memory', address: read(calls.resultAddress.returnedIn).readBigUInt64LE() }
+      : { kind: 'none', bytes: assemble(layout, type.size ?? 0, read), why: COPY };
+  return new Value(origin, type, place).captured();
 }

@@ -1,21 +1,10 @@
-// Where a function with Rust's own ABI leaves its result. The ABI is unspecified; these are the rules that rustc has on
-// x86-64, where a type is one scalar, a pair of scalars, or plain memory.
+// Where a function with Rust's own ABI leaves its result. The ABI is unspecified; these are rustc's rules, in which
+// a type is one scalar, a pair of scalars, or plain memory. They have been checked on x86-64 only.
+import type { CallingConvention } from '../../arch/calling-convention';
 import { At } from '../../dwarf/constants';
 import type { Field, StructType, Type, VariantPart } from '../../symtab/types/type';
-import { Register } from '../../arch/x86-64/registers';
-import { classify } from './calling-convention';
-
-/** Some bytes of a result, which are at the low end of a register. */
-export interface ResultPiece {
-  readonly register: Register;
-  readonly offset: number;
-  readonly size: number;
-  /** Only its lowest bit is set for certain. */
-  readonly isFlag?: boolean;
-}
-
-/** With `memory`, the caller has passed the address at which it wants the result. */
-export type ResultLayout = readonly ResultPiece[] | 'memory';
+import { abiTypeOf } from './calling-convention';
+import type { Layout, Piece } from './result-pieces';
 
 interface Scalar {
   readonly kind: 'integer' | 'signed' | 'pointer' | 'float';
@@ -42,54 +31,33 @@ export const SINCE = {
 const DEEPEST_NESTING = 50;
 const VECTOR = /\b(__m\d+\w*|Simd<)/;
 
+/** 63 for rustc 1.63, and 0 for another compiler. */
 export function rustMinorVersionOf(producer = ''): number {
   return Number(/rustc version 1\.(\d+)/.exec(producer)?.[1] ?? 0);
 }
 
 /**
- * Each layout that the result may have, the usual one first, or none if that cannot be told. The debug information says neither that a struct
- * is `repr(C)` nor that a function is `extern "C"`, so for some types there are several.
+ * Each layout that the result may have, the usual one first, or none if that cannot be told. The debug information says
+ * neither that a struct is `repr(C)` nor that a function is `extern "C"`, so for some types there are several.
  */
-export function rustResultLayouts(type: Type, version: number): ResultLayout[] {
+export function rustResultLayouts(type: Type, version: number, calls: CallingConvention): Layout[] {
   const { size } = type;
   const shapes = new Shapes(version);
   const shape = shapes.of(type, 0);
   if (size === undefined || shape === 'unknown') return [];
   if (size > 16) return shape === 'memory' || version >= SINCE.widePairsInMemory ? ['memory'] : [];
   if (shape === 'memory' && size > 8 && version < SINCE.mediumInMemory) return [];
-  const asMemory = size > 8 ? 'memory' : inIntegers(size);
+  const asMemory = size > 8 ? 'memory' : inRegisters(size ? [{ kind: 'integer', offset: 0, size }] : [], calls);
   const { resolved } = type;
-  const layouts: ResultLayout[] = [shape === 'memory' ? asMemory : inRegisters(shape)];
+  const layouts: Layout[] = [shape === 'memory' ? asMemory : inRegisters(shape, calls)];
   if (shape !== 'memory' && shapes.hasDoubtfulWrapper) layouts.push(asMemory);
-  if (resolved.kind === 'struct' && mayBeForC(resolved)) layouts.push(cResultLayout(type));
+  if (resolved.kind === 'struct' && mayBeForC(resolved)) layouts.push(calls.resultLayout(abiTypeOf(type)));
   return layouts;
 }
 
-/** By the rules of C. A Rust enum within the type has no class of its own there, and is an integer. */
-export function cResultLayout(type: Type): ResultLayout {
-  const parts = classify(type);
-  const size = type.size ?? 0;
-  if (parts === 'memory') return parts;
-  return inRegisters(
-    parts.map((part, index) => ({
-      kind: part === 'sse' ? 'float' : 'integer',
-      offset: index * 8,
-      size: Math.min(8, size - index * 8),
-    })),
-  );
-}
-
-export function registersOf(layout: ResultLayout): Register[] {
-  return layout === 'memory' ? [Register.rax] : layout.map(({ register }) => register);
-}
-
-function inIntegers(size: number): ResultPiece[] {
-  return inRegisters(size ? [{ kind: 'integer', offset: 0, size }] : []);
-}
-
-function inRegisters(scalars: readonly Scalar[]): ResultPiece[] {
-  const integers = [Register.rax, Register.rdx];
-  const vectors = [Register.xmm0, Register.xmm1];
+function inRegisters(scalars: readonly Scalar[], { resultRegisters }: CallingConvention): Piece[] {
+  const integers = [...resultRegisters.integer];
+  const vectors = [...resultRegisters.float];
   return scalars.flatMap(({ kind, offset, size, isFlag }) => {
     if (kind === 'float') return [{ register: vectors.shift()!, offset, size }];
     const low = { register: integers.shift()!, offset, size: Math.min(size, 8), isFlag };
@@ -112,8 +80,9 @@ function offsetOf({ bitOffset = 0 }: Field): number {
   return bitOffset / 8;
 }
 
+/** Works out the shapes of types as one version of rustc does. */
 class Shapes {
-  /** A struct around one scalar has been taken for that scalar. With `repr(C)`, it and all that holds it are memory. */
+  /** Set when a struct around one scalar was taken for that scalar. If it is `repr(C)`, the result is plain memory. */
   hasDoubtfulWrapper = false;
 
   constructor(private readonly version: number) {}
@@ -160,7 +129,7 @@ class Shapes {
     const fieldsOf = ({ resolved }: Type): Field[] => (resolved.kind === 'struct' ? dataOf(resolved.fields) : []);
     const payloads = variants.map(({ field }) => fieldsOf(field.type)).filter((fields) => fields.length > 0);
     const tags = variants.flatMap(({ tag }) => tag ?? []);
-    // Without a tag of its own, it is like the one variant that has data.
+    // An enum that keeps its tag in a niche of its data, or has none, is shaped like the one variant that has data.
     if (!discriminant || tags.length < variants.length) {
       const shape = payloads.length === 1 ? this.ofFields(whole, payloads[0], depth) : 'memory';
       return discriminant ? withoutFlags(shape) : shape;

@@ -9,34 +9,28 @@ import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import { isRustSymbol } from '../../symtab/names/rust-path';
 import type { Type } from '../../symtab/types/type';
-import { Register } from '../../arch/x86-64/registers';
-import {
-  registersOf,
-  type ResultLayout,
-  type ResultPiece,
-  rustMinorVersionOf,
-  rustResultLayouts,
-  SINCE,
-} from './rust-abi';
+import { assemble, type Layout, type Piece, registersOf } from './result-pieces';
+import { rustMinorVersionOf, rustResultLayouts, SINCE } from './rust-abi';
 
 const LARGEST_STACK = 1n << 30n;
 
 /** The address or the bytes of what `body` has just returned to `caller`. Undefined unless that is certain. */
 export function findRustResult(caller: MachineFrame, body: Block, type: Type): Address | Buffer | undefined {
+  const { calls } = caller.architecture;
   const version = rustMinorVersionOf(body.compunit.producer);
-  const layouts = rustResultLayouts(type, version);
+  const layouts = rustResultLayouts(type, version, calls);
   const awaited = [...registersAwaited(caller)];
   const shown = [...awaited, ...registersPrepared(caller.target, body)];
   // A volatile read, or the operand of inline assembly, can look like a result that is being prepared.
-  const evidence = layouts.some((layout) => hasAll(registersOf(layout), shown)) ? shown : awaited;
-  let possible = layouts.filter((layout) => hasAll(registersOf(layout), evidence));
+  const evidence = layouts.some((layout) => hasAll(registersOf(layout, calls), shown)) ? shown : awaited;
+  let possible = layouts.filter((layout) => hasAll(registersOf(layout, calls), evidence));
 
   if (possible.includes('memory')) {
     const address = addressOfResult(caller, body);
     if (layouts.length === 1) return address;
-    // This is what tells the address of a result from an ordinary first argument.
+    // An ordinary first argument may point to the stack too, but the function would not hand that address back.
     const isUsual = layouts[0] === 'memory';
-    const fitsRegisters = address === caller.word(Register.rax) || (isUsual && awaited.length === 0);
+    const fitsRegisters = address === caller.word(calls.resultAddress.returnedIn) || (isUsual && awaited.length === 0);
     if (address !== undefined && isOnStack(caller, address) && fitsRegisters) return address;
     if (isUsual) return undefined;
   }
@@ -45,12 +39,12 @@ export function findRustResult(caller: MachineFrame, body: Block, type: Type): A
   if (!isRustSymbol(body.function?.linkageName ?? '') && evidence.length > 0) possible = possible.slice(-1);
   const inRegisters = possible.filter((layout) => layout !== 'memory');
   const mayBeCut = (version < SINCE.markedChanges || mayHaveLostResult(body)) && !spillsArguments(body);
-  const isProven = (layout: ResultLayout): boolean => hasAll(evidence, registersOf(layout));
+  const isProven = (layout: Layout): boolean => hasAll(evidence, registersOf(layout, calls));
   if ((mayBeCut || possible.includes('memory')) && !inRegisters.some(isProven)) return undefined;
   return agreedBytes(caller, inRegisters, type.size ?? 0);
 }
 
-function hasAll(registers: readonly Register[], wanted: readonly Register[]): boolean {
+function hasAll(registers: readonly number[], wanted: readonly number[]): boolean {
   return wanted.every((register) => registers.includes(register));
 }
 
@@ -67,20 +61,11 @@ function spillsArguments(body: Block): boolean {
 }
 
 /** The bytes of the result, if each layout gives the same but for padding. */
-function agreedBytes(caller: MachineFrame, layouts: (readonly ResultPiece[])[], length: number): Buffer | undefined {
+function agreedBytes(caller: MachineFrame, layouts: (readonly Piece[])[], length: number): Buffer | undefined {
   if (layouts.length === 0) return undefined;
   const mask = assemble(layouts[0], length, () => Buffer.alloc(16, 0xff));
   const [bytes, ...others] = layouts.map((pieces) =>
     assemble(pieces, length, (register) => caller.readRegister(register) ?? lost()),
   );
   return others.every((other) => other.every((byte, at) => (byte & mask[at]) === bytes[at])) ? bytes : undefined;
-}
-
-function assemble(pieces: readonly ResultPiece[], length: number, read: (register: Register) => Buffer): Buffer {
-  const bytes = Buffer.alloc(length);
-  for (const { register, offset, size, isFlag } of pieces) {
-    read(register).copy(bytes, offset, 0, size);
-    if (isFlag) bytes[offset] &= 1;
-  }
-  return bytes;
 }

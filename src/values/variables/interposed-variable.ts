@@ -3,7 +3,6 @@ import type { ElfSymbol } from '../../elf/symbols';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { interposedDefinition } from '../../target/linker/interposition';
-import { Register } from '../../arch/x86-64/registers';
 import type { Origin } from '../origin';
 
 /** The definition that the program really uses for a library's variable, if that is in another module. */
@@ -17,7 +16,8 @@ export function interposingDefinition(
   const { host, objfiles } = program;
   const threadId = frame?.thread.id ?? host.selectedThreadId();
   if (threadId === undefined) return undefined;
-  const threadPointer = host.target.readRegister(threadId, Register.fs_base)?.readBigUInt64LE() ?? 0n;
+  const threadPointer =
+    host.target.readRegister(threadId, host.target.architecture.registers.threadPointer)?.readBigUInt64LE() ?? 0n;
   const modules = objfiles.map(({ module }) => module);
   // A static in a C++ inline function is shared too, though nothing marks it as external.
   const name = variable.linkageName;

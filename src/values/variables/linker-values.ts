@@ -6,7 +6,6 @@ import { splitName } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import { arrayOf, FunctionType, type Type } from '../../symtab/types/type';
 import { muslErrnoOffset } from '../../target/linker/musl';
-import { Register } from '../../arch/x86-64/registers';
 import type { Origin } from '../origin';
 import { findLinkerName, placeOfElfSymbol } from './locate';
 import { tryPlace, unavailable } from '../place';
@@ -49,7 +48,9 @@ export function errnoIn(origin: Origin, objfile: Objfile): Value | undefined {
   if (offset === undefined) return undefined;
   const threadId = origin.frame?.thread.id ?? host.selectedThreadId();
   const pointer =
-    threadId === undefined ? undefined : host.target.readRegister(threadId, Register.fs_base)?.readBigUInt64LE();
+    threadId === undefined
+      ? undefined
+      : host.target.readRegister(threadId, host.target.architecture.registers.threadPointer)?.readBigUInt64LE();
   const cause = pointer === undefined ? 'there is no process' : "this thread's thread pointer is not set yet";
   return new Value(
     origin,

@@ -1,14 +1,12 @@
 // Registers as values.
+import { GENERAL_SET, type RegisterInfo } from '../../arch/registers';
 import type { Frame } from '../../frames/frame';
 import { attempt } from '../../support/errors';
 import { LONG, LONG_DOUBLE, standardTypedef, UNSIGNED, UNSIGNED_LONG, VOID } from '../../symtab/types/builtin-types';
 import { arrayOf, FunctionType, pointerTo, type Type } from '../../symtab/types/type';
-import { needsAvx512, type RegisterInfo, registerNamed, REGISTERS, RegisterSet } from '../../arch/x86-64/registers';
 import { Value } from '../value';
 import type { Row, Variable } from './variable';
 
-// prettier-ignore
-const GENERAL = ['rax', 'rbx', 'rcx', 'rdx', 'rsi', 'rdi', 'rbp', 'rsp', 'r8', 'r9', 'r10', 'r11', 'r12', 'r13', 'r14', 'r15', 'rip', 'eflags', 'fs_base', 'gs_base'];
 const CODE = pointerTo(
   new FunctionType(
     () => VOID,
@@ -16,28 +14,29 @@ const CODE = pointerTo(
   ),
 );
 
-function typeOf({ name, size }: RegisterInfo): Type {
-  if (name === 'rip') return CODE;
-  if (/^(r[sb]p|[fg]s_base)$/.test(name)) return pointerTo(VOID);
-  if (name.startsWith('st')) return LONG_DOUBLE;
-  if (name.startsWith('k')) return UNSIGNED_LONG;
-  return size === 4 ? UNSIGNED : size === 8 ? LONG : arrayOf(UNSIGNED_LONG, size / 8);
+function typeOf({ holds, size }: RegisterInfo): Type {
+  switch (holds) {
+    case 'code-address':
+      return CODE;
+    case 'data-address':
+      return pointerTo(VOID);
+    case 'long-double':
+      return LONG_DOUBLE;
+    case 'vector':
+      return arrayOf(UNSIGNED_LONG, size / 8);
+    case 'signed':
+      return LONG;
+    case 'unsigned':
+      return size === 4 ? UNSIGNED : UNSIGNED_LONG;
+  }
 }
 
-/** The general register that `name` is a part of, with the part's size and offset. */
-function partNamed(name: string): [whole: string, size: number, offset: number] | undefined {
-  const [, numbered, suffix] = /^(r\d+)([dwb])$/.exec(name) ?? [];
-  if (numbered) return [numbered, suffix === 'd' ? 4 : suffix === 'w' ? 2 : 1, 0];
-  const [, letter, half] = /^([a-d])([lh])$/.exec(name) ?? [];
-  if (letter) return [`r${letter}x`, 1, half === 'h' ? 1 : 0];
-  const [, prefix, stem, low] = /^(e?)([a-d]x|[sd]i|[sb]p)(l?)$/.exec(name) ?? [];
-  return stem && !(prefix && low) ? [`r${stem}`, prefix ? 4 : low ? 1 : 2, 0] : undefined;
-}
-
+/** The value of `$name` in a frame. Undefined if this processor has no such register. */
 export function readRegister(frame: Frame, name: string): Value | undefined {
-  const part = registerNamed(name) ? undefined : partNamed(name);
-  if (part) return readRegister(frame, part[0])?.part(standardTypedef(`int${part[1] * 8}_t`)!, part[2]);
-  const info = registerNamed(name);
+  const { registers } = frame.state.machine.architecture;
+  const info = registers.named(name);
+  const part = info ? undefined : registers.subregisterNamed(name);
+  if (part) return readRegister(frame, part.whole.name)?.part(standardTypedef(`int${part.size * 8}_t`)!, part.offset);
   if (!info || !isPresent(frame, info)) return undefined;
   return new Value({ program: frame.thread.host.program, frame }, typeOf(info), {
     kind: 'register',
@@ -49,13 +48,13 @@ export function readRegister(frame: Frame, name: string): Value | undefined {
 }
 
 function isPresent({ thread }: Frame, info: RegisterInfo): boolean {
-  return !needsAvx512(info) || attempt(() => thread.machine.readRegister(info.number)) !== undefined;
+  return !info.isOptional || attempt(() => thread.machine.readRegister(info.number)) !== undefined;
 }
 
 export function registersOf(frame: Frame): Row[] {
-  const variables = (names: string[]): Variable[] =>
-    names.map((name) => ({ name, expression: `$${name}`, value: readRegister(frame, name)! }));
-  const others = (): string[] =>
-    REGISTERS.filter((info) => info.set !== RegisterSet.general && isPresent(frame, info)).map(({ name }) => name);
-  return [...variables(GENERAL), { name: 'Floating-point', summary: '', rows: () => variables(others()) }];
+  const { all, listed } = frame.state.machine.architecture.registers;
+  const variables = (registers: readonly RegisterInfo[]): Variable[] =>
+    registers.map(({ name }) => ({ name, expression: `$${name}`, value: readRegister(frame, name)! }));
+  const others = (): Variable[] => variables(all.filter((info) => info.set !== GENERAL_SET && isPresent(frame, info)));
+  return [...variables(listed), { name: 'Floating-point', summary: '', rows: others }];
 }

@@ -6,7 +6,6 @@ import type { Address, FileAddress } from '../../../support/address';
 import type { Block } from '../../../symtab/block';
 import { finalSuspendsOf } from '../../../symtab/coroutines/coroutine-places';
 import { bodiesOfFuture, dropGlueOfFuture, exitsOfAwait, FutureIndex } from '../../../symtab/coroutines/future-parts';
-import { Register } from '../../../arch/x86-64/registers';
 import type { Goal } from '../plan';
 
 export type CoroutineEvent = { readonly thread: Thread } & (
@@ -91,7 +90,7 @@ function goalsAfterAwait(state: CoroutineState, body: Block, entersCalls: boolea
 function goalOfPoll(state: CoroutineState, body: Block): EventGoal {
   return new EventGoal(entryOf(body), (thread) => {
     // A large result is returned through a pointer, which then is the first argument.
-    const isOwn = isGiven(thread, state) || (hasLargeResult(state) && isGiven(thread, state, Register.rsi));
+    const isOwn = isGiven(thread, state) || (hasLargeResult(state) && isGiven(thread, state, 1));
     return isOwn ? { kind: state.index === FutureIndex.unresumed ? 'superseded' : 'resumed', thread } : undefined;
   });
 }
@@ -133,8 +132,8 @@ function whenGiven(state: CoroutineState, kind: 'destroyed'): (thread: Thread) =
 }
 
 /** Whether a thread that is entering a function passes it this state. */
-function isGiven(thread: Thread, { address }: CoroutineState, register: Register = Register.rdi): boolean {
-  return thread.machine.word(register) === address;
+function isGiven(thread: Thread, { address }: CoroutineState, argument = 0): boolean {
+  return thread.machine.argument(argument) === address;
 }
 
 function hasLargeResult({ coroutine }: CoroutineState): boolean {

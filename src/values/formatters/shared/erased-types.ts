@@ -9,7 +9,6 @@ import { declarationOf } from '../../../symtab/names/names';
 import type { Objfile } from '../../../symtab/objfile';
 import type { StructType } from '../../../symtab/types/type';
 import { callSlotsOf, slotOfStub } from '../../../target/linker/call-slots';
-import { emulateGetter } from '../../../arch/x86-64/emulate-getter';
 import { readPath } from '../../../target/target';
 import { findLinkerName } from '../../variables/locate';
 import type { Value } from '../../value';
@@ -38,7 +37,8 @@ export function symbolNameAt({ origin }: Value, address: Address): string {
 
 /** The word that a getter would return for the object at `self`. Undefined if only running it could tell. */
 export function resultOfGetter(near: Value, entry: Address, self: Address): bigint | undefined {
-  return attempt(() => emulateGetter(near.target, entry, self, (target) => behindStub(near, target)));
+  const { instructions } = near.target.architecture;
+  return attempt(() => instructions.emulateGetter(near.target, entry, self, (target) => behindStub(near, target)));
 }
 
 /**
