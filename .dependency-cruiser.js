@@ -35,7 +35,17 @@ module.exports = {
       ];
     }),
     forbid('engine-knows-no-front-end', { path: '^src/' }, { path: '^(adapter|client)/|vscode' }),
-    forbid('adapter-uses-the-public-interface', { path: '^adapter/' }, { path: '^(src/(?!index)|client/)' }),
+    forbid(
+      'adapter-uses-the-public-interface',
+      { path: '^adapter/(?!launcher)' },
+      { path: '^(src/(?!index)|client/)' },
+    ),
+    // The launcher loads the engine's bundle as compiled code, so it cannot get the loader from that bundle.
+    forbid(
+      'launcher-imports-only-the-loader',
+      { path: '^adapter/launcher' },
+      { path: '^(src/(?!support/compiled-code)|adapter/(?!optimizer)|client/)' },
+    ),
     forbid('client-knows-no-engine', { path: '^client/' }, { path: '^src/' }),
     forbid('client-imports-only-types', { path: '^client/' }, { path: '^adapter/', dependencyTypesNot: ['type-only'] }),
     // An objfile has units and a unit knows its objfile, so types do refer to each other within a layer.
