@@ -99,7 +99,7 @@ export function splitName(name: string): string[] {
 export function withoutArguments(name: string): string {
   // Clang writes an instance of `operator<` as `operator<<int>`.
   if (/^operator<<[^<\s=].*>$/s.test(name)) return 'operator<';
-  return name.replace(/(?<!^operator<?)<.+>$/s, '').trimEnd();
+  return name.replace(/(?<!^operator<?)<.*>$/s, '').trimEnd();
 }
 
 /** The `int` and `3` of `Box<int, 3>`. Undefined if the name has no angle brackets. */

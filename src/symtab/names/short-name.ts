@@ -12,7 +12,7 @@ const LAMBDA = /<lambda\((?:[^()]|\([^()]*\))*\)>|\(lambda at [^()]*\)|\(anonymo
 
 /** A C++ name without what the standard library fills in. One that is still long loses arguments, then parameters. */
 export function shortCppName(full: string): string {
-  if (!/[<[]|::__|\(anonymous\)/.test(full) && full.length <= LONGEST_NAME) return full;
+  if (!/[<[]|::__|\((anonymous\)|lambda at )/.test(full) && full.length <= LONGEST_NAME) return full;
   const plain = abbreviate(full.replace(LAMBDA, '{lambda}').replace(/\[abi:\w+\]/g, ''));
   let short = plain;
   for (const longest of LONGEST_LISTS) if (short.length > LONGEST_NAME) short = withShortLists(plain, longest);
