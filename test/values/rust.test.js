@@ -218,6 +218,14 @@ for (const compiler of ['rustc', OLDEST_RUSTC])
       await expectTexts(await start(), { 'COUNTER = 7': '7', 'library::COUNTER + 1': '8' });
     });
 
+    it('reaches the parts of what a reference refers to, and its raw view', async () => {
+      const locals = localsOf((await start()).selectedFrame);
+      const below = (name) => rowsBelow(locals.find((row) => row.name === name)).map(({ expression }) => expression);
+      assert.deepEqual(below('to_words'), ['to_words[0]', 'to_words[1]', '$raw(*to_words)']);
+      assert.deepEqual(below('twice_words'), ['twice_words[0]', 'twice_words[1]', '$raw(*(*twice_words))']);
+      assert.deepEqual(below('to_rc'), ['*(*to_rc)', '$raw(*to_rc)']);
+    });
+
     it('gives every row an expression that reaches it', async () => {
       const session = await start();
       assert.ok((await checkExpressions(session, localsOf(session.selectedFrame), 3)) > 250);

@@ -26,6 +26,15 @@ export interface Children {
   element(index: number): Row;
 }
 
+/** A variable whose parts are being listed. */
+interface Parent extends Variable {
+  /**
+   * What to write before `.member` or `[index]`, if not `expression`. Rust looks through a reference there, so the
+   * members of `*r` are `r.x`. Every other use needs the `*`.
+   */
+  readonly receiver?: string;
+}
+
 const NO_ELEMENTS = { length: 0, element: (): never => fail('This value has no elements.') };
 const DEEPEST_NESTING = 20;
 const LONGEST_KEY = 60;
@@ -64,7 +73,7 @@ function styled(row: Row, style: Style | undefined): Row {
   return row.value.appearance.style ? row : { ...row, value: row.value.shownWith({ style }) };
 }
 
-function partsOf(variable: Variable, depth: number): Children | undefined {
+function partsOf(variable: Parent, depth: number): Children | undefined {
   const value = variable.value.referent().shownWith(variable.value.appearance);
   if (value.place.kind === 'unavailable' || depth > DEEPEST_NESTING) return undefined;
   const own = { ...variable, value };
@@ -96,7 +105,7 @@ function withRawView(
   return { ...(parts ?? NO_ELEMENTS), named: () => [...(parts?.named() ?? []), raw] };
 }
 
-function viewedParts(variable: Variable, view: View, depth: number): Children | undefined {
+function viewedParts(variable: Parent, view: View, depth: number): Children | undefined {
   const { standsFor, content, members = {}, elements } = view;
   if (standsFor) return partsOf({ ...variable, role: undefined, value: standsFor }, depth + 1);
   if (content) {
@@ -123,7 +132,7 @@ function viewedParts(variable: Variable, view: View, depth: number): Children | 
  * The rows that natvis gives. An expression reaches a row by its name, unless the object has another member of that
  * name.
  */
-function expandedParts(variable: Variable, expansion: Expansion): Children {
+function expandedParts(variable: Parent, expansion: Expansion): Children {
   const reachable = (row: Row): Row => {
     if ('rows' in row) return row;
     const member = attempt(() => findMember(variable.value, row.name));
@@ -175,7 +184,7 @@ function pagedParts<Item>(
  * The row for one element. A map's entry is named by its key if that is short and simple, and otherwise unfolds to a
  * key and a value.
  */
-function elementRow(container: Variable, { keysRepeat }: View, element: Element, index: number): Row {
+function elementRow(container: Parent, { keysRepeat }: View, element: Element, index: number): Row {
   if (!isEntry(element)) return { name: `[${index}]`, expression: suffixed(container, `[${index}]`), value: element };
   const [key, value] = element;
   const [text, byPosition] = [attempt(() => keyText(key)), suffixed(container, `[#${index}]`)];
@@ -202,7 +211,7 @@ function keyText(wrapped: Value): string | undefined {
   return text !== undefined && text.length <= LONGEST_KEY ? text.replace(/^-?\d+ (?=')/, '') : undefined;
 }
 
-function plainParts(variable: Variable, depth: number): Children | undefined {
+function plainParts(variable: Parent, depth: number): Children | undefined {
   const { value, role } = variable;
   const type = value.type.resolved;
   if (type.kind === 'pointer') return pointeeParts(variable, depth);
@@ -220,14 +229,14 @@ function plainParts(variable: Variable, depth: number): Children | undefined {
   return isEmpty ? undefined : { ...NO_ELEMENTS, named: () => objectRows(value, prefix) };
 }
 
-function pointeeParts(pointer: Variable, depth: number): Children | undefined {
+function pointeeParts(pointer: Parent, depth: number): Children | undefined {
   const type = pointer.value.type.resolved;
   const target = pointer.value.dereference().shownWith({ style: pointer.value.appearance.style });
   if (target.address === 0n || target.place.kind === 'unavailable' || characterWidth(target.type)) return undefined;
   const pointee = unaliased(target.type);
   const row = { name: `*${pointer.name.split(' ')[0]}`, expression: dereferenced(pointer), value: target };
   if (type.kind === 'pointer' && type.isTransparent)
-    return partsOf({ ...row, expression: pointer.expression }, depth && depth + 1);
+    return partsOf({ ...row, receiver: pointer.receiver ?? pointer.expression }, depth && depth + 1);
   if (pointee.kind === 'void' || pointee.kind === 'function') return undefined;
   if (pointee.kind !== 'struct') return { ...NO_ELEMENTS, named: () => [row] };
   if (
@@ -297,8 +306,8 @@ function dereferenced({ expression }: Variable): string | undefined {
   return expression && `*${operand(expression)}`;
 }
 
-function suffixed({ expression }: Variable, suffix: string): string | undefined {
-  return expression && operand(expression) + suffix;
+function suffixed({ expression, receiver = expression }: Parent, suffix: string): string | undefined {
+  return receiver && operand(receiver) + suffix;
 }
 
 /** Puts an expression in parentheses, unless it has only names and postfix operators. */
