@@ -1,5 +1,6 @@
 // Lets a unit test `require` one module of the source, with no build. Types are dropped, not checked.
 const { readFileSync } = require('node:fs');
+const Module = require('node:module');
 const { transformSync } = require('esbuild');
 const { compilerOptions } = require('../../tsconfig.json');
 
@@ -7,3 +8,12 @@ require.extensions['.ts'] = (module, path) => {
   const options = { loader: 'ts', format: 'cjs', target: 'node20', sourcefile: path, tsconfigRaw: { compilerOptions } };
   module._compile(transformSync(readFileSync(path, 'utf8'), options).code, path);
 };
+
+// The build puts this package beside the bundle, where the source expects it.
+const resolveFilename = Module._resolveFilename;
+Module._resolveFilename = (request, parent, ...rest) =>
+  resolveFilename(
+    request === './picomatch.js' && parent.filename.endsWith('.ts') ? 'picomatch' : request,
+    parent,
+    ...rest,
+  );
