@@ -15,6 +15,24 @@ const LAYERS = [
 ];
 const BACK_ENDS = ['ptrace', 'core'];
 
+// The only files that may import each other, and then only for types. Each group is one idea whose parts are mutual.
+// A cycle that takes in any other file is an error: give that file a narrow interface for what it needs instead.
+const MUTUAL = [
+  // An objfile has units, a unit has files and blocks, a block has symbols, and each knows its owner.
+  'symtab/(objfile|compunit|symtab|block|block-span|symbol|sal|macros)',
+  // A type is built from types.
+  'symtab/types/(type|any-type|struct-type|type-names)',
+  // A value has members and a dynamic type, and may carry the rows that natvis shows for it.
+  'values/(value|members|dynamic-type|variables/variable|display/visualization|display/sequence|display/view)',
+  // A thread has frames, and a frame knows its thread.
+  'frames/(frame|thread)',
+  // Unwinding a frame reads its registers, and makes its caller.
+  'frames/(physical-frame|unwinding/(frame-to-unwind|return-address|unwind))',
+  // Each of these is one file with the parts that were split from it.
+  'elf/(elf-file|notes|section-reader)',
+  'target/linker/(thread-local|glibc|musl)',
+].map((files) => `^src/${files}\\.ts$`);
+
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
 module.exports = {
@@ -48,11 +66,13 @@ module.exports = {
     ),
     forbid('client-knows-no-engine', { path: '^client/' }, { path: '^src/' }),
     forbid('client-imports-only-types', { path: '^client/' }, { path: '^adapter/', dependencyTypesNot: ['type-only'] }),
-    // An objfile has units and a unit knows its objfile, so types do refer to each other within a layer.
-    forbid('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('no-cycles-at-run-time', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('no-cycles', { pathNot: MUTUAL }, { circular: true }),
+    ...MUTUAL.map((group) => forbid('no-cycles-between-groups', { path: group }, { circular: true, pathNot: group })),
   ],
   options: {
-    doNotFollow: { path: 'node_modules' },
+    // value-access.ts names types of higher layers for the library's signatures. Its first lines say why.
+    doNotFollow: { path: ['node_modules', '^src/symtab/value-access\\.ts$'] },
     tsPreCompilationDeps: true,
     tsConfig: { fileName: 'tsconfig.json' },
   },
