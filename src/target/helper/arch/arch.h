@@ -1,5 +1,5 @@
 /* All that the helper needs to know about the processor. One folder beside this file implements it for each processor,
- * and the build compiles only the compiler's own (scripts/helper-sources.js). No other file includes from such a folder.
+ * and the build compiles only one of them (scripts/helper-sources.js). No other file includes from such a folder.
  *
  * The folder's definitions.h provides:
  *   struct registers         the general registers, laid out as the engine receives them
