@@ -1,7 +1,7 @@
 // Call-frame instructions: how to recover the caller's registers at one address (DWARF 5 §6.4.2).
 import type { Cursor } from '../elf/cursor';
 import type { FileAddress } from '../support/address';
-import type { FrameEntry } from './frame';
+import { type FrameEntry, readPointer } from './frame';
 
 export type RegisterRule =
   | { readonly kind: 'undefined' | 'same' }
@@ -48,6 +48,7 @@ const enum Cfa {
   restore = 0xc0,
 }
 
+/** Runs the instructions of the CIE and then those of the FDE, up to the row of the table that holds at `pc`. */
 export function rulesAt(entry: FrameEntry, pc: FileAddress): FrameRules {
   const { codeAlignment, dataAlignment, returnColumn, isSignalFrame } = entry.common;
   let location = entry.start;
@@ -72,7 +73,7 @@ export function rulesAt(entry: FrameEntry, pc: FileAddress): FrameRules {
         code.uleb();
         break;
       case Cfa.set_loc:
-        location = code.u64();
+        location = readPointer(code, entry.common.pointerEncoding, entry.common.sectionAddress);
         break;
       case Cfa.advance_loc:
         location += operand * codeAlignment;

@@ -1,4 +1,4 @@
-// .eh_frame and .debug_frame: finding the entry that describes an address (DWARF 5 §6.4.1; LSB Core, "Exception Frames").
+// Finds the entry of .eh_frame or .debug_frame for an address (DWARF 5 §6.4.1; LSB Core, "Exception Frames").
 import { Cursor, type Section } from '../elf/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { type FileAddress, type FileRange, inRange } from '../support/address';
@@ -7,19 +7,22 @@ import { attempt } from '../support/errors';
 import { type RangeEntry, RangeMap } from '../support/range-map';
 import { readInitialLength } from './forms';
 
-/** What many functions' entries share. */
+/** A common information entry (CIE): what the entries of many functions share. */
 export interface CommonEntry {
   readonly codeAlignment: number;
   readonly dataAlignment: number;
   readonly returnColumn: number;
   readonly pointerEncoding: number;
+  /** Where the section is loaded, which a pc-relative pointer needs. */
+  readonly sectionAddress: FileAddress;
   readonly exceptionTableEncoding: number;
   readonly hasAugmentationData: boolean;
-  /** The kernel, not a call, made this frame's caller stop where it did. */
+  /** Whether a signal interrupted this frame's caller, whose pc is then no return address. */
   readonly isSignalFrame: boolean;
   readonly instructions: Cursor;
 }
 
+/** A frame description entry (FDE): how to unwind through one range of code. */
 export interface FrameEntry extends FileRange {
   readonly common: CommonEntry;
   /** The address of the function's part of `.gcc_except_table`, if it has one. */
@@ -27,6 +30,7 @@ export interface FrameEntry extends FileRange {
   readonly instructions: Cursor;
 }
 
+/** `DW_EH_PE_omit`: the pointer encoding which says that there is no pointer. */
 export const OMITTED = 0xff;
 const ABSOLUTE = 0x00;
 const PC_RELATIVE = 0x10;
@@ -35,6 +39,7 @@ const APPLICATION_BITS = 0x70;
 /** Signed 4-byte offsets from the start of `.eh_frame_hdr`: the only table format that linkers write. */
 const SEARCH_TABLE_ENCODING = 0x3b;
 
+/** The call-frame information of one section. */
 export class FrameSection {
   private readonly commons = new Map<number, CommonEntry>();
 
@@ -86,7 +91,7 @@ export class FrameSection {
     return (pc) => map.find(pc);
   }
 
-  /** Undefined for a common entry or a terminator. */
+  /** Reads an FDE. Returns undefined for a CIE or a terminator. */
   private readEntry(cursor: Cursor): FrameEntry | undefined {
     const { body, offsetSize } = readInitialLength(cursor);
     if (body.done) return undefined;
@@ -129,6 +134,7 @@ export class FrameSection {
       dataAlignment,
       returnColumn,
       pointerEncoding,
+      sectionAddress: this.address,
       exceptionTableEncoding,
       hasAugmentationData,
       isSignalFrame,
@@ -137,6 +143,7 @@ export class FrameSection {
   }
 }
 
+/** Reads a pointer in one of the `DW_EH_PE_*` encodings. */
 export function readPointer(cursor: Cursor, encoding: number, sectionAddress: FileAddress): FileAddress {
   const application = encoding & APPLICATION_BITS;
   const base = application === PC_RELATIVE ? sectionAddress + cursor.position : 0;
