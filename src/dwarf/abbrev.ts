@@ -6,7 +6,7 @@ import { fixedSize, type Format, skipForm } from './forms';
 
 /** The shape that many entries share, compiled so that an entry can be skipped in a step or two. */
 export class Abbreviation {
-  /** Pairs of a fixed byte count and then a form of varying size. */
+  /** How to skip the attributes, as pairs: a number of fixed bytes, and then a form whose size varies. */
   private readonly steps: number[] = [];
   /** The fixed bytes after the last step. */
   private readonly tail: number = 0;
@@ -14,7 +14,7 @@ export class Abbreviation {
   private readonly offsets: number[] = [];
   /** The size of an entry's attributes, or -1 where that varies. */
   readonly size: number;
-  // Indexing asks these of millions of entries.
+  // The indexer needs these for millions of entries, so they are worked out once. An offset is -1 unless it is fixed.
   readonly nameOffset: number;
   readonly originOffset: number;
   readonly hasCode: boolean;
@@ -45,7 +45,7 @@ export class Abbreviation {
     return this.indexOf(attribute) >= 0;
   }
 
-  /** Where an attribute is from the first one on, if it has this form and all before it have fixed sizes. Or -1. */
+  /** An attribute's offset from the first one, if it has this form and all before it have fixed sizes. Otherwise -1. */
   private fixedOffset(attribute: At, form: Form): number {
     const index = this.indexOf(attribute);
     return index >= 0 && index < this.offsets.length && this.forms[index] === form ? this.offsets[index] : -1;
@@ -109,7 +109,9 @@ interface Shape {
 
 interface Known {
   readonly tables: Map<string, AbbreviationTable>;
-  /** By the hash of their bytes. Every unit has a table of its own, but nearly all that is in it is in others too. */
+  /**
+   * Abbreviations by the hash of their bytes. Each unit has its own table, but most of its entries are in others too.
+   */
   readonly shapes: Map<number, Shape>;
 }
 
@@ -138,7 +140,7 @@ function readTable(cursor: Cursor, format: Format, shapes: Known['shapes']): Abb
   return table;
 }
 
-/** Moves past it, as `readAbbreviation` does. */
+/** Hashes an abbreviation, and moves past it as `readAbbreviation` does. */
 function hashAbbreviation(cursor: Cursor): number {
   let hash = (cursor.uleb() * 2 + cursor.u8()) | 0;
   const { bytes, end } = cursor;

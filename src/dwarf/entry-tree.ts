@@ -1,3 +1,4 @@
+// The nesting of the entries in a unit (DWARF 5 §2.3).
 import type { Cursor } from '../elf/cursor';
 import { lastAtMost } from '../support/collections';
 import type { Abbreviation, AbbreviationTable } from './abbrev';
@@ -23,7 +24,7 @@ interface Columns {
 
 let scratch: Columns | undefined;
 
-/** Room to build a tree in, kept from one to the next. The pages that are never written to take no memory. */
+/** Arrays to build a tree in, which are reused for the next. The pages that are never written to take no memory. */
 function scratchFor(count: number): Columns {
   if (scratch && scratch.tags.length >= count) return scratch;
   const [offsets, ends] = [new Uint32Array(count), new Uint32Array(count)];
@@ -48,7 +49,7 @@ export class EntryTree {
     let parent = NO_PARENT;
     const { bytes, end } = cursor;
     let at = cursor.position;
-    // The cursor takes over only for what is unusual: a long code, a varying size, or damage.
+    // For speed we read the bytes directly, and use the cursor only for a long code, a varying size, or damage.
     do {
       const offset = at;
       const code = at < end ? bytes[at++] : 0x80;

@@ -1,37 +1,13 @@
-// DWARF expressions and the locations that they describe (DWARF 5 §2.5, §2.6). The evaluator does no I/O of its own.
+// Evaluates DWARF expressions and location descriptions (DWARF 5 §2.5, §2.6). The evaluator does no I/O of its own.
 import type { Cursor } from '../elf/cursor';
 import { type Address, hex } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { At, Op } from './constants';
 import { Die, type Unit } from './info';
 import type { Expression } from './lists';
-import {
-  binary,
-  GENERIC,
-  numberOf,
-  OptimizedOut,
-  type StackType,
-  stackTypeOf,
-  type StackValue,
-  stackValue,
-  unary,
-} from './stack-value';
-
-export type SimpleLocation =
-  | { readonly kind: 'memory'; readonly address: Address }
-  | { readonly kind: 'register'; readonly register: number }
-  | { readonly kind: 'thread-local'; readonly offset: bigint }
-  | { readonly kind: 'value'; readonly bytes: Buffer }
-  | { readonly kind: 'implicit-pointer'; readonly target: Die; readonly offset: number }
-  | { readonly kind: 'optimized-out' };
-
-export interface Piece {
-  readonly location: SimpleLocation;
-  readonly bitSize: number;
-  readonly bitOffset: number;
-}
-
-export type Location = SimpleLocation | { readonly kind: 'pieces'; readonly pieces: readonly Piece[] };
+import type { Location, Piece, SimpleLocation } from './expression/location';
+import { ExpressionStack } from './expression/stack';
+import { GENERIC, numberOf, OptimizedOut, type StackType, stackTypeOf } from './stack-value';
 
 /** What an expression can ask about the program. Each throws OptimizedOut where the answer is lost. */
 export interface Machine {
@@ -50,7 +26,7 @@ export interface Machine {
 const MOST_STEPS = 100_000;
 const NOWHERE: SimpleLocation = { kind: 'optimized-out' };
 
-/** `pushed` is what the stack starts with, such as the address of the object that a member belongs to. */
+/** Evaluates a location description. `pushed` starts the stack, as the address of a member's object does. */
 export function evaluateLocation(expression: Expression, machine: Machine, pushed?: bigint): Location {
   return new Evaluation(expression, machine, pushed).run();
 }
@@ -82,7 +58,7 @@ function readSoleRegister(code: Cursor): { register: number; type: number } | un
 
 class Evaluation {
   private readonly code: Cursor;
-  private readonly stack: StackValue[] = [];
+  private readonly stack: ExpressionStack;
   private readonly pieces: Piece[] = [];
   /** Set by the operations that name a location outright, instead of leaving an address on the stack. */
   private named?: SimpleLocation;
@@ -93,7 +69,8 @@ class Evaluation {
     private readonly pushed?: bigint,
   ) {
     this.code = expression.code.fork();
-    if (pushed !== undefined) this.push(pushed);
+    this.stack = new ExpressionStack(this.code);
+    if (pushed !== undefined) this.stack.push(pushed);
   }
 
   run(): Location {
@@ -105,8 +82,8 @@ class Evaluation {
   }
 
   private execute(op: Op): void {
-    const { code, machine } = this;
-    if (op >= Op.lit0 && op <= Op.lit31) return this.push(op - Op.lit0);
+    const { code, machine, stack } = this;
+    if (op >= Op.lit0 && op <= Op.lit31) return stack.push(op - Op.lit0);
     if (op >= Op.reg0 && op <= Op.reg31) return this.name({ kind: 'register', register: op - Op.reg0 });
     if (op >= Op.breg0 && op <= Op.breg31) return this.pushRegister(op - Op.breg0, code.bigSleb());
     switch (op) {
@@ -115,36 +92,36 @@ class Evaluation {
         return;
 
       case Op.addr:
-        return this.push(code.big64() + machine.bias);
+        return stack.push(code.big64() + machine.bias);
       case Op.addrx:
       case Op.GNU_addr_index:
-        return this.push(this.unit.addressEntry(code.uleb()).big64() + machine.bias);
+        return stack.push(this.unit.addressEntry(code.uleb()).big64() + machine.bias);
       case Op.constx:
       case Op.GNU_const_index:
-        return this.push(this.unit.addressEntry(code.uleb()).big64());
+        return stack.push(this.unit.addressEntry(code.uleb()).big64());
       case Op.const1u:
-        return this.push(code.u8());
+        return stack.push(code.u8());
       case Op.const1s:
-        return this.push(code.s8());
+        return stack.push(code.s8());
       case Op.const2u:
-        return this.push(code.u16());
+        return stack.push(code.u16());
       case Op.const2s:
-        return this.push(code.s16());
+        return stack.push(code.s16());
       case Op.const4u:
-        return this.push(code.u32());
+        return stack.push(code.u32());
       case Op.const4s:
-        return this.push(code.s32());
+        return stack.push(code.s32());
       case Op.const8u:
       case Op.const8s:
-        return this.push(code.big64());
+        return stack.push(code.big64());
       case Op.constu:
-        return this.push(code.bigUleb());
+        return stack.push(code.bigUleb());
       case Op.consts:
-        return this.push(code.bigSleb());
+        return stack.push(code.bigSleb());
       case Op.const_type:
       case Op.GNU_const_type: {
         const type = this.readType();
-        return this.pushBits(toUnsigned(code.take(code.u8())), type);
+        return stack.pushBits(toUnsigned(code.take(code.u8())), type);
       }
 
       case Op.bregx:
@@ -152,17 +129,17 @@ class Evaluation {
       case Op.regval_type:
       case Op.GNU_regval_type: {
         const [register, type] = [code.uleb(), this.readType()];
-        return this.pushBits(
+        return stack.pushBits(
           this.ask(() => toUnsigned(machine.register(register))),
           type,
         );
       }
       case Op.fbreg:
-        return this.push(code.bigSleb() + this.ask(() => machine.frameBase()));
+        return stack.push(code.bigSleb() + this.ask(() => machine.frameBase()));
       case Op.call_frame_cfa:
-        return this.push(this.ask(() => machine.cfa()));
+        return stack.push(this.ask(() => machine.cfa()));
       case Op.push_object_address:
-        return this.push(this.pushed ?? code.fail('there is no object'));
+        return stack.push(this.pushed ?? code.fail('there is no object'));
       case Op.deref:
         return this.dereference(8, GENERIC);
       case Op.deref_size:
@@ -172,82 +149,39 @@ class Evaluation {
         return this.dereference(code.u8(), this.readType());
       case Op.form_tls_address:
       case Op.GNU_push_tls_address: {
-        const offset = this.pop().bits;
-        return code.done ? this.name({ kind: 'thread-local', offset }) : this.push(machine.threadLocalAddress(offset));
+        const offset = stack.pop().bits;
+        return code.done ? this.name({ kind: 'thread-local', offset }) : stack.push(machine.threadLocalAddress(offset));
       }
       case Op.entry_value:
       case Op.GNU_entry_value:
         return this.pushEntryValue(code.slice(code.uleb()));
       case Op.GNU_parameter_ref: {
         const parameter = this.dieInUnit(code.u32());
-        return this.push(this.ask(() => machine.entryValue(parameter)));
+        return stack.push(this.ask(() => machine.entryValue(parameter)));
       }
       case Op.GNU_variable_value: {
         const variable = this.readReference();
-        return this.push(this.ask(() => machine.variableValue(variable)));
+        return stack.push(this.ask(() => machine.variableValue(variable)));
       }
 
-      case Op.dup:
-        return void this.stack.push(this.peek(0));
-      case Op.over:
-        return void this.stack.push(this.peek(1));
-      case Op.pick:
-        return void this.stack.push(this.peek(code.u8()));
-      case Op.drop:
-        return void this.pop();
-      case Op.swap:
-        return void this.stack.push(this.pop(), this.pop());
-      case Op.rot: {
-        const [top, second, third] = [this.pop(), this.pop(), this.pop()];
-        return void this.stack.push(top, third, second);
-      }
-
-      case Op.abs:
-      case Op.neg:
-      case Op.not:
-        return void this.stack.push(unary(op, this.pop()));
-      case Op.plus_uconst: {
-        const { bits, type } = this.pop();
-        return this.pushBits(bits + code.bigUleb(), type);
-      }
-      case Op.and:
-      case Op.div:
-      case Op.minus:
-      case Op.mod:
-      case Op.mul:
-      case Op.or:
-      case Op.plus:
-      case Op.shl:
-      case Op.shr:
-      case Op.shra:
-      case Op.xor:
-      case Op.eq:
-      case Op.ge:
-      case Op.gt:
-      case Op.le:
-      case Op.lt:
-      case Op.ne: {
-        const [right, left] = [this.pop(), this.pop()];
-        return void this.stack.push(this.isLost ? left : binary(op, left, right));
-      }
       case Op.convert:
       case Op.GNU_convert:
-        return void this.stack.push(stackValue(numberOf(this.pop()), this.readType()));
+        return stack.push(numberOf(stack.pop()), this.readType());
       case Op.reinterpret:
       case Op.GNU_reinterpret:
-        return this.pushBits(this.pop().bits, this.readType());
+        return stack.pushBits(stack.pop().bits, this.readType());
 
       case Op.skip:
         return this.jump(code.s16(), true);
       case Op.bra:
-        return this.jump(code.s16(), this.pop().bits !== 0n);
+        return this.jump(code.s16(), stack.pop().bits !== 0n);
 
       case Op.regx:
         return this.name({ kind: 'register', register: code.uleb() });
       case Op.implicit_value:
         return this.name({ kind: 'value', bytes: code.take(code.uleb()) });
       case Op.stack_value: {
-        const { bits, type } = this.pop();
+        const { bits, type } = stack.pop();
         return this.name({ kind: 'value', bytes: fromInteger(bits, type.size) });
       }
       case Op.implicit_pointer:
@@ -258,7 +192,7 @@ class Evaluation {
       case Op.bit_piece:
         return this.endPiece(code.uleb(), code.uleb());
       default:
-        code.fail(`expression operation ${hex(op)} is unknown`, code.position - 1);
+        if (!stack.execute(op, this.isLost)) code.fail(`expression operation ${hex(op)} is unknown`, code.position - 1);
     }
   }
 
@@ -270,7 +204,7 @@ class Evaluation {
     return this.named === NOWHERE;
   }
 
-  /** A lost input spoils only the piece that it is for, so the evaluation goes on with a stand-in. */
+  /** Asks the machine for a value. If it is optimized out, only the present piece is lost, and we go on with a zero. */
   private ask(question: () => bigint): bigint {
     try {
       return this.isLost ? 0n : question();
@@ -286,9 +220,10 @@ class Evaluation {
   }
 
   private takeLocation(): SimpleLocation {
-    const location = this.named ?? (this.stack.length ? { kind: 'memory', address: this.pop().bits } : NOWHERE);
+    const location =
+      this.named ?? (this.stack.values.length ? { kind: 'memory', address: this.stack.pop().bits } : NOWHERE);
     this.named = undefined;
-    this.stack.length = 0;
+    this.stack.values.length = 0;
     return location;
   }
 
@@ -296,48 +231,33 @@ class Evaluation {
     this.pieces.push({ location: this.takeLocation(), bitSize, bitOffset });
   }
 
-  private push(value: bigint | number): void {
-    this.stack.push(stackValue(value));
-  }
-
-  private pushBits(bits: bigint, type: StackType): void {
-    this.stack.push({ bits: BigInt.asUintN(type.size * 8, bits), type });
-  }
-
   private pushRegister(register: number, offset: bigint): void {
-    this.push(this.ask(() => toUnsigned(this.machine.register(register))) + offset);
+    this.stack.push(this.ask(() => toUnsigned(this.machine.register(register))) + offset);
   }
 
   private pushEntryValue(inner: Cursor): void {
     const sole = readSoleRegister(inner);
     if (!sole) {
       this.named = NOWHERE;
-      return this.push(0);
+      return this.stack.push(0);
     }
     const bits = this.ask(() => this.machine.entryValue(sole.register));
-    this.pushBits(bits, this.typeAt(sole.type));
+    this.stack.pushBits(bits, this.typeAt(sole.type));
   }
 
   private dereference(size: number, type: StackType): void {
-    const address = this.pop().bits;
-    this.pushBits(
+    const address = this.stack.pop().bits;
+    this.stack.pushBits(
       this.ask(() => toUnsigned(this.machine.memory(address, size))),
       type,
     );
   }
 
-  private peek(depth: number): StackValue {
-    return this.stack.at(-1 - depth) ?? this.code.fail("an expression's stack runs empty");
-  }
-
-  private pop(): StackValue {
-    return this.stack.pop() ?? this.peek(0);
-  }
-
   private jump(distance: number, isTaken: boolean): void {
     if (this.isLost && distance < 0) throw new OptimizedOut();
     if (isTaken) this.code.position += distance;
-    if (this.code.position < this.expression.code.position) this.code.fail('a jump leaves its expression');
+    const { position, end } = this.code;
+    if (position < this.expression.code.position || position > end) this.code.fail('a jump leaves its expression');
   }
 
   private readType(): StackType {

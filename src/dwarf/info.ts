@@ -1,9 +1,8 @@
-// .debug_info: units, and the entries in them (DWARF 5 §7.5). The three classes refer to each other, as the format does.
+// Units and the entries in them (DWARF 5 §7.5). The two classes refer to each other, as the format does.
 import { Cursor, type Section } from '../elf/cursor';
 import { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
-import { cached, lastAtMost, once } from '../support/collections';
-import { attempt, DebuggerError, fail, type Warn } from '../support/errors';
+import type { Warn } from '../support/errors';
 import { type Abbreviation, abbreviationsAt, type AbbreviationTable } from './abbrev';
 import { At, Form, type Tag, UnitType } from './constants';
 import { EntryTree, readAbbreviationCode } from './entry-tree';
@@ -17,7 +16,6 @@ import {
   readNumber,
 } from './forms';
 import type { UnitHeader } from './unit-header';
-import { listUnits, loneHeaderAt } from './unit-list';
 
 /** What a DebugInfo needs from the files around it. */
 export interface DwarfSource {
@@ -30,96 +28,33 @@ export interface DwarfSource {
   /** Whether the linker kept the code at this address. */
   isCode(address: FileAddress): boolean;
   /** The file that `dwz` shares between programs. It throws if that is named but cannot be used. */
-  supplement?(): DebugInfo | undefined;
+  supplement?(): DwarfFile | undefined;
   /** Type units that are kept elsewhere, as in a `.dwp` file. */
   typeUnit?(signature: bigint): Unit | undefined;
   readonly warn: Warn;
 }
 
-/** The DWARF of one file. */
-export class DebugInfo {
-  private readonly sections = new Map<string, Section>();
-  /** The units that were found before all were listed. */
-  private readonly unlisted = new Map<number, Unit>();
-  private isListed = false;
-
-  constructor(readonly source: DwarfSource) {}
-
-  section(name: string): Section {
-    return cached(this.sections, name, () => {
-      const section = this.source.section(name);
-      if (!section) throw new DebuggerError(`${this.source.file} refers to its ${name} section, which is missing.`);
-      return section;
-    });
-  }
-
-  /** As `section`, for a reader that loads what it needs. */
-  onDemand(name: string): Section {
-    return this.sections.get(name) ?? this.source.sparse?.(name) ?? this.section(name);
-  }
-
-  /** The units of `.debug_info`. Only their headers are read. */
-  readonly units = once(() => {
-    this.isListed = true;
-    return this.readUnits('.debug_info').map((unit) => this.unlisted.get(unit.offset) ?? unit);
-  });
-
-  /** Those, and the type units that DWARF 4 keeps in `.debug_types`. */
-  readonly allUnits = once(() => [...this.units(), ...this.readUnits('.debug_types')]);
-
-  unitAt(offset: number): Unit | undefined {
-    const units = this.units();
-    const unit = units[lastAtMost(units.length, (index) => units[index].offset, offset)] as Unit | undefined;
-    return unit && offset < unit.end ? unit : undefined;
-  }
-
-  /** As `unitAt`, for where a unit is said to start. It reads only that unit's header, and the next one's. */
-  unitStartingAt(offset: number): Unit | undefined {
-    const known = this.isListed ? undefined : this.unlisted.get(offset);
-    if (known) return known;
-    const section = this.isListed ? undefined : attempt(() => this.stored('.debug_info'));
-    const header = section && loneHeaderAt(section, offset);
-    return section && header
-      ? cached(this.unlisted, offset, () => new Unit(this, section, header))
-      : this.unitAt(offset);
-  }
-
+/** What a unit needs from the file that it is in. `DebugInfo` implements it. */
+export interface DwarfFile {
+  readonly source: DwarfSource;
+  /** It throws if the file has no such section. */
+  section(name: string): Section;
+  /** As `section`, but the bytes may be read on demand, so the caller must `load` those that it reads. */
+  onDemand(name: string): Section;
   /** A cursor at a string of `.debug_str`. */
-  stringAt(offset: number): Cursor {
-    return new Cursor(this.onDemand('.debug_str'), offset).loadString();
-  }
-
-  typeUnit(signature: bigint): Unit | undefined {
-    return this.typeUnits().get(signature) ?? this.source.typeUnit?.(signature);
-  }
-
-  supplement(): DebugInfo {
-    return this.source.supplement?.() ?? fail(`${this.source.file} refers to a shared debug file, but names none.`);
-  }
-
-  private readonly typeUnits = once(
-    () => new Map(this.allUnits().flatMap((unit) => (unit.isTypeUnit ? [[unit.header.id, unit]] : []))),
-  );
-
-  private stored(name: string): Section | undefined {
-    return this.source.sparse?.(name) ?? this.source.section(name);
-  }
-
-  private readUnits(name: string): Unit[] {
-    const read = (): Unit[] => {
-      const section = this.stored(name);
-      return section ? listUnits(section, this.source.warn).map((header) => new Unit(this, section, header)) : [];
-    };
-    return attempt(read, ({ message }) => void this.source.warn(message)) ?? [];
-  }
+  stringAt(offset: number): Cursor;
+  unitAt(offset: number): Unit | undefined;
+  typeUnit(signature: bigint): Unit | undefined;
+  supplement(): DwarfFile;
 }
 
+/** A compilation, partial or type unit. Its bytes are read when an entry is first asked for. */
 export class Unit implements Format {
   readonly offset: number;
   readonly end: number;
   readonly version: number;
   readonly offsetSize: 4 | 8;
-  /** For a unit in a `.dwo` file, its stand-in in the program, which holds its addresses and line table. */
+  /** For a unit in a `.dwo` file, the skeleton unit in the program, which holds its addresses and line table. */
   skeleton?: Unit;
   private table?: AbbreviationTable;
   private entries?: EntryTree;
@@ -129,7 +64,7 @@ export class Unit implements Format {
   private isLoaded = false;
 
   constructor(
-    readonly info: DebugInfo,
+    readonly info: DwarfFile,
     private readonly section: Section,
     readonly header: UnitHeader,
   ) {
@@ -175,10 +110,10 @@ export class Unit implements Format {
     return new Cursor(this.section, offset, this.end);
   }
 
-  /** Its bytes, for a look that ends before the next one. They are not kept. */
-  glance(): Buffer {
+  /** The unit's bytes, which may be overwritten by the next call for any unit. */
+  readTransient(): Buffer {
     const { section, offset, end } = this;
-    return section instanceof SparseSection ? section.glance(offset, end) : section.bytes.subarray(offset, end);
+    return section instanceof SparseSection ? section.readTransient(offset, end) : section.bytes.subarray(offset, end);
   }
 
   /** A cursor at entry `index` of `.debug_addr` (§7.27). */
@@ -243,7 +178,7 @@ export class Die {
     return offset === undefined ? undefined : new Die(this.unit, offset);
   }
 
-  /** All of them, or those with one of `tags`. */
+  /** The entry's children: all of them, or those with one of `tags`. */
   children(tags?: readonly Tag[]): Die[] {
     if (!this.abbreviation.hasChildren) return [];
     return this.unit.tree.childrenOf(this.offset, tags).map((offset) => new Die(this.unit, offset));
@@ -349,22 +284,5 @@ export class Die {
       default:
         return undefined;
     }
-  }
-}
-
-/** A map keyed by entries, which are compared by position. */
-export class DieMap<V> {
-  private readonly units = new Map<Unit, Map<number, V>>();
-
-  has({ unit, offset }: Die): boolean {
-    return this.units.get(unit)?.has(offset) ?? false;
-  }
-
-  get({ unit, offset }: Die): V | undefined {
-    return this.units.get(unit)?.get(offset);
-  }
-
-  set({ unit, offset }: Die, value: V): void {
-    cached(this.units, unit, () => new Map<number, V>()).set(offset, value);
   }
 }

@@ -10,7 +10,7 @@ export interface LandingPad extends FileRange {
   readonly pad: FileAddress;
 }
 
-/** In address order. */
+/** The landing pads of a function, in the order of the calls' addresses. */
 export function landingPadsOf(elf: ElfFile, { start, exceptionTable }: FrameEntry): LandingPad[] {
   const header = elf.header('.gcc_except_table');
   const section = exceptionTable && header ? elf.contentsOf(header) : undefined;
@@ -18,7 +18,7 @@ export function landingPadsOf(elf: ElfFile, { start, exceptionTable }: FrameEntr
   const cursor = new Cursor(section, exceptionTable - header.address);
   const baseEncoding = cursor.u8();
   const base = baseEncoding === OMITTED ? start : readPointer(cursor, baseEncoding, header.address);
-  // The offset of the table of caught types.
+  // We skip the offset of the table of caught types.
   if (cursor.u8() !== OMITTED) cursor.uleb();
   const encoding = cursor.u8();
   const pads: LandingPad[] = [];

@@ -31,9 +31,9 @@ const COMMON_KINDS: EntryKind[] = ['end', 'base-index', 'index-index', 'index-le
 const RANGE_KINDS: EntryKind[] = [...COMMON_KINDS, 'base', 'start-end', 'start-length'];
 const LOCATION_KINDS: EntryKind[] = [...COMMON_KINDS, 'default', 'base', 'start-end', 'start-length', 'views'];
 const EVERYWHERE: FileRange = { start: 0, end: Infinity };
-/** With the length of the expression that may follow. */
+/** The most bytes that a list entry takes, including the length field of an expression that follows it. */
 const LONGEST_ENTRY = 64;
-/** What a double makes of an address with all bits set. */
+/** An address with all bits set, as a double rounds it. It marks an entry that sets the base address. */
 const ALL_ONES = 2 ** 64;
 
 /** The code that an entry covers, in the order listed, less what the linker dropped. */
@@ -96,7 +96,7 @@ function listOf(die: Die, attribute: At, sectionName: string, baseAttribute: At)
   return new Cursor(section, base + slot.unsigned(unit.offsetSize));
 }
 
-/** The encoding of DWARF 2 to 4. */
+/** Reads a list in the encoding of DWARF 2 to 4. */
 function* pairs(cursor: Cursor, unit: Unit): Generator<FileRange> {
   for (let base = unit.baseAddress; ;) {
     const start = cursor.load(LONGEST_ENTRY).u64();
@@ -107,7 +107,7 @@ function* pairs(cursor: Cursor, unit: Unit): Generator<FileRange> {
   }
 }
 
-/** The encoding of DWARF 5, which GNU's split DWARF 4 anticipates. */
+/** Reads a list in the encoding of DWARF 5, or in the early form of it that GNU's split DWARF 4 uses. */
 function* entries(cursor: Cursor, unit: Unit, kinds: EntryKind[]): Generator<FileRange> {
   const indexed = (): FileAddress => unit.addressEntry(cursor.uleb()).u64();
   const length = (): number => (unit.version >= 5 ? cursor.uleb() : cursor.u32());
@@ -150,8 +150,9 @@ function* entries(cursor: Cursor, unit: Unit, kinds: EntryKind[]): Generator<Fil
 }
 
 /**
- * A dropped function's base address is 0, and an offset from that may well fall into code that was kept. Only the
- * old encoding uses a base of 0 on purpose, for absolute addresses.
+ * Adds the base to a pair of offsets, and gives an empty range for code that the linker dropped. Such code has a base
+ * of 0, and an offset from that may well fall into code that was kept. Only the old encoding uses a base of 0 on
+ * purpose, for absolute addresses.
  */
 function relativeTo(base: FileAddress, start: number, end: number, unit: Unit, needsBase = false): FileRange {
   const isDropped = (needsBase || base !== 0) && !unit.info.source.isCode(base);

@@ -1,7 +1,7 @@
 // .debug_macro (DWARF 5 §6.3), and .debug_macinfo, which it replaced.
 import { Cursor } from '../elf/cursor';
 import { At, Form } from './constants';
-import type { DebugInfo, Unit } from './info';
+import type { DwarfFile, Unit } from './info';
 
 export type MacroEvent =
   | { readonly kind: 'define' | 'undefine'; readonly line: number; readonly text: string }
@@ -32,7 +32,7 @@ const HAS_64_BIT_OFFSETS = 1;
 const HAS_LINE_OFFSET = 2;
 const HAS_OPERAND_TABLE = 4;
 
-/** Compilers import one level deep. Tables that each import the next twice would take for ever. */
+/** Compilers import one level deep. These limits stop a chain of tables that each import the next twice. */
 const DEEPEST_IMPORT = 16;
 const MOST_ENTRIES = 1_000_000;
 
@@ -53,7 +53,7 @@ export function macroEvents(unit: Unit): Iterable<MacroEvent> {
   return readEntries(walk, unit.info, new Cursor(unit.info.section('.debug_macinfo'), oldOffset), 4, () => []);
 }
 
-function readTable(walk: Walk, info: DebugInfo, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
+function readTable(walk: Walk, info: DwarfFile, offset: number, importers: Cursor[]): Iterable<MacroEvent> {
   const cursor = new Cursor(info.section('.debug_macro'), offset);
   // Linkers leave an offset of 0 in the import of a table that they dropped, which looks like a cycle.
   if (importers.some((importer) => importer.section === cursor.section && importer.position === offset)) return [];
@@ -76,7 +76,7 @@ function readSplitTables(walk: Walk, offset: number): MacroEvent[] {
   return main.flatMap((event) => event ?? (isMatched ? imported.shift() : [])).filter((event) => event !== undefined);
 }
 
-/** Returns the size of the table's offsets. */
+/** Reads a table's header, and returns the size of the table's offsets. */
 function readHeader(cursor: Cursor): 4 | 8 {
   cursor.skip(2);
   const flags = cursor.u8();
@@ -88,10 +88,10 @@ function readHeader(cursor: Cursor): 4 | 8 {
 
 function* readEntries<Imported>(
   walk: Walk,
-  info: DebugInfo,
+  info: DwarfFile,
   cursor: Cursor,
   offsetSize: 4 | 8,
-  follow: (info: DebugInfo, offset: number) => Iterable<Imported>,
+  follow: (info: DwarfFile, offset: number) => Iterable<Imported>,
 ): Generator<MacroEvent | Imported> {
   const { unit } = walk;
   for (let entry: Entry; (entry = cursor.u8()) !== Entry.end;) {

@@ -3,7 +3,8 @@ import { Cursor, type Section } from '../elf/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { cached, once } from '../support/collections';
 import { At } from './constants';
-import { DebugInfo, type DwarfSource, type Unit } from './info';
+import { DebugInfo } from './debug-info';
+import type { DwarfSource, Unit } from './info';
 
 /** The name of the file that holds a skeleton's contents. Undefined for an ordinary unit. */
 export function splitFileName(unit: Unit): string | undefined {

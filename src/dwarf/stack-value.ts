@@ -44,7 +44,7 @@ export function stackValue(value: bigint | number, type = GENERIC): StackValue {
   return { bits: toUnsigned(bytes), type };
 }
 
-/** What a value means. The generic type has no sign of its own: most operations take it as signed. */
+/** The number that a value stands for. The generic type has no sign of its own: most operations take it as signed. */
 export function numberOf({ bits, type }: StackValue): bigint | number {
   if (type.kind !== 'float') return type.kind === 'unsigned' ? bits : BigInt.asIntN(type.size * 8, bits);
   const bytes = fromInteger(bits, floatSize(type));

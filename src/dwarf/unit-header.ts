@@ -16,7 +16,7 @@ export interface UnitHeader extends Format {
   readonly rootOffset: number;
 }
 
-/** A damaged header costs its own unit and no other, even if what is damaged is the length that leads to the next. */
+/** Reads every header. A damaged one loses only its own unit, even if the damage is in the length that leads on. */
 export function readUnitHeaders(section: Section, warn: Warn): UnitHeader[] {
   const headers: UnitHeader[] = [];
   const report = ({ message }: Error): undefined => void warn(message);
@@ -33,12 +33,12 @@ export function readUnitHeaders(section: Section, warn: Warn): UnitHeader[] {
   return headers;
 }
 
-/** Whether a unit whose header is damaged lies from `start` to `end`: either its length or the rest still fits. */
+/** Whether a unit with a damaged header lies from `start` to `end`: its length or its other fields are still right. */
 function hasMostOfHeader(section: Section, start: number, end: number): boolean {
   return endOfUnit(section, start) === end || hasHeaderFields(section.bytes, start);
 }
 
-/** The first offset past `after` at which a unit starts and leads to another. */
+/** The first offset past `after` at which a unit starts whose end is the start of another. */
 function nextUnit(section: Section, after: number): number {
   let offset = after + 1;
   while (offset < section.bytes.length && !(startsUnit(section, offset) && leadsOn(section, offset))) offset++;
@@ -49,7 +49,7 @@ function leadsOn(section: Section, offset: number): boolean {
   return startsUnit(section, endOfUnit(section, offset) ?? Infinity);
 }
 
-/** True at the end of the section too. */
+/** Whether a unit seems to start at `offset`. The end of the section counts too. */
 function startsUnit(section: Section, offset: number): boolean {
   return (
     offset === section.bytes.length ||
@@ -61,7 +61,7 @@ function endOfUnit(section: Section, offset: number): number | undefined {
   return attempt(() => readInitialLength(new Cursor(section, offset)).body.end);
 }
 
-/** A known version, and the size of an address where that version has it. */
+/** Whether the bytes have a known version, and the right address size in the place where that version keeps it. */
 function hasHeaderFields(bytes: Buffer, offset: number): boolean {
   const fits = (at: number, offsetSize: number): boolean => {
     const version = bytes[at] | (bytes[at + 1] << 8);

@@ -1,4 +1,4 @@
-// The headers of units in a section that is not all there: one that is read on demand, or is still being inflated.
+// Reads unit headers from a section that is not all in memory: it is read on demand, or is still being inflated.
 import { Cursor, type Section } from '../elf/cursor';
 import { SparseSection } from '../elf/sparse-section';
 import { attempt, type Warn } from '../support/errors';
@@ -23,7 +23,7 @@ export function listUnits(section: Section, warn: Warn): UnitHeader[] {
   return headers;
 }
 
-/** The header of one unit, if it is sound and leads to another that is, or to the end. */
+/** The header of the unit at `offset`, if it is sound, and is followed by another sound one or by the section's end. */
 export function loneHeaderAt(section: Section, offset: number): UnitHeader | undefined {
   const header = loadHeader(section, offset);
   return header && (header.end === section.bytes.length || loadHeader(section, header.end)) ? header : undefined;

@@ -4,9 +4,9 @@ import { DebuggerError, fileError } from '../support/errors';
 /** Where an ELF image's bytes come from. They are read on demand, never all at once. */
 export interface ByteSource {
   readonly size: number;
-  /** For a file on this machine, what tells it from another, and from what it was before a rebuild. */
+  /** The status of a file on this machine. It tells the file from any other, and from itself before a rebuild. */
   readonly status?: Stats;
-  /** The caller keeps within `size`. The result may be `room`, if that is given. */
+  /** Reads a range, which must lie within `size`. If `room` is given, the source may fill and return that. */
   read(offset: number, length: number, room?: Buffer): Buffer;
   close(): void;
 }

@@ -1,3 +1,4 @@
+// The reader of bytes under every parser of ELF, DWARF and the helper's messages.
 import { FormatError } from '../support/errors';
 
 /** Bytes that know where they came from, so that an error can say so. */
@@ -5,7 +6,7 @@ export interface Section {
   readonly file: string;
   readonly name: string;
   readonly bytes: Buffer;
-  /** Only where the bytes are read on demand: any that this has not been asked for are zeros. */
+  /** Present only if the bytes are read on demand. Those that have not been loaded are zeros. */
   load?(start: number, end: number): void;
 }
 
@@ -31,7 +32,7 @@ export class Cursor {
     throw new FormatError(this.section, at, problem);
   }
 
-  /** In a section that is read on demand, makes sure of the next `count` bytes. */
+  /** Loads the next `count` bytes, if the section is read on demand. */
   load(count: number): this {
     this.section.load?.(this.position, Math.min(this.position + count, this.end));
     return this;
@@ -153,7 +154,7 @@ export class Cursor {
   }
 
   skipString(): void {
-    // The Buffer's own `indexOf` checks its arguments for longer than most strings take to pass.
+    // Buffer's own `indexOf` takes longer to check its arguments than to search a typical string.
     const end = Uint8Array.prototype.indexOf.call(this.bytes, 0, this.position);
     if (end < 0 || end >= this.end) this.fail('a string has no end');
     this.position = end + 1;

@@ -66,7 +66,7 @@ export class ElfFile {
     return inRanges(this.codeRanges, address);
   }
 
-  /** Likewise for data. An object of no size may lie at the very end of its section. */
+  /** As `isCode`, for the addresses of data. An object of no size may lie at the very end of its section. */
   isAllocated(address: FileAddress): boolean {
     return this.sections.some(
       ({ flags, address: start, size }) => flags & SectionFlag.alloc && address >= start && address <= start + size,
@@ -77,7 +77,7 @@ export class ElfFile {
     return this.segments.find((segment) => segment.type === type);
   }
 
-  /** As opposed to a library. */
+  /** Whether the file has an entry point, which most libraries do not. */
   get isProgram(): boolean {
     return this.entry !== 0;
   }
@@ -92,7 +92,7 @@ export class ElfFile {
     return this.sections.find((header) => isNamed(header, name));
   }
 
-  /** A section's unpacked contents. Sections of one name, as a `.dwo` file has for its type units, are joined. */
+  /** A section's contents, decompressed. Sections of one name, as a `.dwo` file has for its type units, are joined. */
   section(name: string): Section | undefined {
     return cached(this.contents, name, () => {
       const headers = this.sections.filter((header) => isNamed(header, name));
@@ -103,7 +103,7 @@ export class ElfFile {
     });
   }
 
-  /** For a section that may be too large to read at once. Undefined unless there is exactly one of this name. */
+  /** A reader for a section that may be too large to read at once. Undefined unless exactly one has this name. */
   reader(name: string): SectionReader | undefined {
     const headers = this.sections.filter((header) => isNamed(header, name));
     return headers.length === 1 ? this.readerOf(headers[0]) : undefined;
@@ -113,7 +113,7 @@ export class ElfFile {
     return this.readerOf(header).whole();
   }
 
-  /** What an earlier run has made of this file. It stays open as long as the file does. */
+  /** Opens what an earlier run has cached about this file. The entry stays open as long as the file does. */
   fromCache(name: string): CacheEntry | undefined {
     const key = this.isOpen && this.cacheKey();
     return key ? cached(this.entries, name, () => CacheEntry.open(`${key}-${name}`)) : undefined;
@@ -139,7 +139,7 @@ export class ElfFile {
     return readPart(this.source, this.path, name, offset, size);
   }
 
-  /** The caller keeps within `size`. */
+  /** Fills `bytes` from `offset` on. The range must lie within the file. */
   readInto(bytes: Buffer, offset: number): void {
     const read = this.source.read(offset, bytes.length, bytes);
     if (read !== bytes) read.copy(bytes);
@@ -163,7 +163,7 @@ export class ElfFile {
     );
   }
 
-  /** In milliseconds since the epoch. Undefined unless it is a file on this machine. */
+  /** When the file was last changed, in milliseconds since the epoch. Undefined unless it is on this machine. */
   get modifiedAt(): number | undefined {
     return this.source.status?.mtimeMs;
   }

@@ -1,4 +1,4 @@
-// A file stripped of its section headers still has all that it needs to run, and its segments say where.
+// Reconstructs sections for a file that has been stripped of its section headers, from what its segments say.
 import type { FileAddress } from '../support/address';
 import { attempt } from '../support/errors';
 import type { ByteSource } from './byte-source';
@@ -14,18 +14,19 @@ const enum Dynamic {
   versions = 0x6ffffff0,
 }
 
+/** The tables that a linker may put right after the symbol table. */
 const FOLLOWERS = [Dynamic.hash, Dynamic.strings, Dynamic.gnuHash, Dynamic.versions];
 
 /** A signed 4-byte offset from the place where it is stored. */
 const RELATIVE_POINTER = 0x1b;
 
-/** The notes, the call-frame information and the exported symbols. */
+/** Headers for the notes, the call-frame information and the exported symbols. */
 export function impliedSections(source: ByteSource, file: string, segments: readonly Segment[]): SectionHeader[] {
   const contents = ({ offset, fileSize }: Segment): Cursor =>
     new Cursor(readPart(source, file, 'a segment', offset, fileSize));
   const ofType = (type: SegmentType): Segment[] => segments.filter((segment) => segment.type === type);
 
-  /** Without a size, it reaches to the end of its segment. */
+  /** A header for the data at `address`. Without a size, it reaches to the end of its segment. */
   const section = (name: string, type: number, address: FileAddress, size?: number): SectionHeader[] =>
     ofType(SegmentType.load)
       .filter((load) => address >= load.address && address < load.address + load.fileSize)
@@ -49,7 +50,7 @@ export function impliedSections(source: ByteSource, file: string, segments: read
     // Nothing states the table's size, but every linker puts one of these tables right after it.
     const end = Math.min(...FOLLOWERS.map((tag) => tags.get(tag) ?? 0).filter((address) => address > table));
     if (!table || end === Infinity) return [];
-    // The strings come first in the list, which is where a link of 0 leads.
+    // The strings come first in the list, because the symbol table's `link` of 0 has to lead to them.
     return [
       ...section('.dynstr', SectionType.progbits, strings, tags.get(Dynamic.stringsSize)),
       ...section('.dynsym', SectionType.dynsym, table, end - table),

@@ -1,12 +1,18 @@
 // What a file says about where its debug information is kept.
-import { Cursor } from './cursor';
-import type { ElfFile } from './elf-file';
-import { SectionType } from './headers';
+import { Cursor, type Section } from './cursor';
+import { type SectionHeader, SectionType } from './headers';
 
 const NT_GNU_BUILD_ID = 3;
 
+/** What these readers need of an ELF file. */
+export interface Sections {
+  readonly sections: readonly SectionHeader[];
+  section(name: string): Section | undefined;
+  part(name: string, offset: number, size: number): Section;
+}
+
 /** The build id in hexadecimal. */
-export function buildIdOf(elf: ElfFile): string | undefined {
+export function buildIdOf(elf: Sections): string | undefined {
   for (const { offset, size } of elf.sections.filter(({ type }) => type === SectionType.note)) {
     const notes = new Cursor(elf.part('a note', offset, size));
     while (notes.end - notes.position >= 12) {
@@ -20,7 +26,7 @@ export function buildIdOf(elf: ElfFile): string | undefined {
 }
 
 /** `.gnu_debuglink`: the name of the separate debug file, and the CRC-32 of its contents. */
-export function debugLinkOf(elf: ElfFile): { name: string; checksum: number } | undefined {
+export function debugLinkOf(elf: Sections): { name: string; checksum: number } | undefined {
   const section = elf.section('.gnu_debuglink');
   if (!section) return undefined;
   const link = new Cursor(section);
@@ -30,7 +36,7 @@ export function debugLinkOf(elf: ElfFile): { name: string; checksum: number } | 
 }
 
 /** The file into which `dwz` moved what several programs share, and the id that it must have (DWARF 5 §7.3.6). */
-export function sharedFileLinkOf(elf: ElfFile): { path: string; id: string } | undefined {
+export function sharedFileLinkOf(elf: Sections): { path: string; id: string } | undefined {
   const standard = elf.section('.debug_sup');
   const section = standard ?? elf.section('.gnu_debugaltlink');
   if (!section) return undefined;

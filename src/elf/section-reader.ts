@@ -1,62 +1,72 @@
+// Reading one section of an ELF file, which may be large and may be compressed.
 import type { CacheEntry } from '../support/cache-entry';
 import { once } from '../support/collections';
-import { inflateInBackground, LONGEST_HEADER, readPacking, unpack } from './compression';
+import { decompress, inflateInBackground, LONGEST_HEADER, readCompression } from './compression';
 import type { Section } from './cursor';
-import type { ElfFile } from './elf-file';
 import { SectionFlag, type SectionHeader } from './headers';
 import { SparseSection } from './sparse-section';
 
-/** A section below this size is read and unpacked in a few milliseconds. */
+/** A section below this size is read and decompressed in a few milliseconds. */
 export const LARGE_SECTION = 1 << 20;
 /** Pieces start small, so that scanning starts soon, and grow, so that the inflater seldom waits for the next. */
 const FIRST_PIECE = 32 << 10;
 const LARGEST_PIECE = 8 << 20;
 
-/** The ways to get at one section's contents: at once, part by part, or in the background; from the file or the cache. */
+/** What a reader needs of the ELF file that holds its section. */
+export interface SectionHolder {
+  readonly path: string;
+  readonly size: number;
+  part(name: string, offset: number, size: number): Section;
+  readInto(bytes: Buffer, offset: number): void;
+  fromCache(name: string): CacheEntry | undefined;
+  toCache(name: string, contents: () => Buffer): void;
+}
+
+/** Reads one section at once, part by part, or in the background. A large compressed one is kept in the cache. */
 export class SectionReader {
   private contents?: Section;
 
   constructor(
-    private readonly elf: ElfFile,
+    private readonly elf: SectionHolder,
     private readonly header: SectionHeader,
   ) {}
 
-  /** Once unpacked. */
+  /** The size of the contents after decompression. */
   get size(): number {
-    return this.packing()?.size ?? this.header.size;
+    return this.compression()?.size ?? this.header.size;
   }
 
-  get isPacked(): boolean {
-    return this.packing() !== undefined;
+  get isCompressed(): boolean {
+    return this.compression() !== undefined;
   }
 
   whole(): Section {
     return (this.contents ??= this.fromCache() ?? this.fromFile());
   }
 
-  /** Undefined where it saves no work. */
+  /** A view that reads only the parts that are asked for, or undefined if that would save no work. */
   sparse(): SparseSection | undefined {
     const { elf, header, size } = this;
-    const isStored = this.packing() ? this.entry() !== undefined : header.offset + size <= elf.size;
+    const isStored = this.compression() ? this.entry() !== undefined : header.offset + size <= elf.size;
     if (this.contents || size < LARGE_SECTION || !isStored) return undefined;
     return new SparseSection(elf.path, header.name, size, (room, start) => {
-      if (!this.packing()) elf.readInto(room, header.offset + start);
+      if (!this.compression()) elf.readInto(room, header.offset + start);
       else if (!this.entry()?.readInto(room, start)) this.whole().bytes.copy(room, 0, start);
     });
   }
 
-  /** Inflates it on another thread, if it is large and that is still to do. Damage is left for `whole` to report. */
+  /** Inflates a large section on another thread, unless that has been done. If it is damaged, `whole` reports that. */
   async prepare(onGrowth?: (partial: Section, length: number) => void): Promise<void> {
-    const packing = this.packing();
-    if (this.contents || packing?.method !== 'zlib' || packing.size < LARGE_SECTION || this.entry()) return;
-    const bytes = await inflateInBackground(this.pieces(packing.start), packing.size, (partial, length) =>
+    const compression = this.compression();
+    if (this.contents || compression?.method !== 'zlib' || compression.size < LARGE_SECTION || this.entry()) return;
+    const bytes = await inflateInBackground(this.pieces(compression.start), compression.size, (partial, length) =>
       onGrowth?.(this.sectionOf(partial), length),
     );
     if (bytes) this.contents ??= this.keep(bytes);
   }
 
   private *pieces(start: number): Generator<Buffer> {
-    // Someone who could not wait may have unpacked it meanwhile.
+    // We stop early if a call of `whole` has decompressed the section meanwhile.
     for (let at = start, size = FIRST_PIECE; at < this.header.size && !this.contents;) {
       yield this.stored(at, size).bytes;
       at += size;
@@ -71,9 +81,9 @@ export class SectionReader {
   }
 
   private fromFile(): Section {
-    const packing = this.packing();
+    const compression = this.compression();
     const stored = this.stored(0, this.header.size);
-    return packing ? this.keep(unpack(stored, packing)) : stored;
+    return compression ? this.keep(decompress(stored, compression)) : stored;
   }
 
   private keep(bytes: Buffer): Section {
@@ -82,7 +92,7 @@ export class SectionReader {
   }
 
   private entry(): CacheEntry | undefined {
-    const entry = this.packing() && this.size >= LARGE_SECTION ? this.elf.fromCache(this.cachedAs) : undefined;
+    const entry = this.compression() && this.size >= LARGE_SECTION ? this.elf.fromCache(this.cachedAs) : undefined;
     return entry?.size === this.size ? entry : undefined;
   }
 
@@ -90,12 +100,12 @@ export class SectionReader {
     return `section-${this.header.offset}`;
   }
 
-  private readonly packing = once(() => {
+  private readonly compression = once(() => {
     const { flags, name, size } = this.header;
     const isFlagged = Boolean(flags & SectionFlag.compressed);
     if (!isFlagged && !name.startsWith('.zdebug_')) return undefined;
-    // What the file cannot hold must not count towards what it may unpack to.
-    return readPacking(this.stored(0, LONGEST_HEADER), Math.min(size, this.elf.size), !isFlagged);
+    // A damaged header may claim more bytes than the file has, and those must not raise the limit on the result.
+    return readCompression(this.stored(0, LONGEST_HEADER), Math.min(size, this.elf.size), !isFlagged);
   });
 
   private stored(start: number, most: number): Section {

@@ -14,7 +14,7 @@ export class SparseSection implements Section {
     /** Fills `room` with the run of whole blocks from `start` on. */
     private readonly fill: (room: Buffer, start: number) => void,
   ) {
-    // V8 takes a large plain buffer, touched or not, for a reason to collect all garbage. It does not count a shared one.
+    // A large plain buffer makes V8 collect all garbage, even if it is never touched. A shared one does not.
     this.bytes = Buffer.from(new SharedArrayBuffer(size));
     this.isLoaded = new Uint8Array(Math.ceil(size / BLOCK_SIZE));
   }
@@ -31,8 +31,10 @@ export class SparseSection implements Section {
     }
   }
 
-  /** Some of the bytes, which last until the next glance. Memory that is used again costs a third of what is new. */
-  glance(start: number, end: number): Buffer {
+  /**
+   * Reads some bytes into a buffer that the next call overwrites. Reusing memory costs a third as much as new memory.
+   */
+  readTransient(start: number, end: number): Buffer {
     const first = start - (start % BLOCK_SIZE);
     const length = Math.min(Math.ceil(end / BLOCK_SIZE) * BLOCK_SIZE, this.bytes.length) - first;
     if (!this.room || this.room.length < length) this.room = Buffer.allocUnsafeSlow(2 * length);

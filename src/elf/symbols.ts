@@ -1,3 +1,4 @@
+// The symbol tables of an ELF file (System V gABI, chapter 4, "Symbol Table").
 import type { FileAddress } from '../support/address';
 import { lastAtMost, once } from '../support/collections';
 import { Cursor, type Section, stringAt } from './cursor';
@@ -24,7 +25,7 @@ const KINDS: Record<number, ElfSymbolKind | undefined> = {
   6: 'thread-local',
   10: 'indirect-function',
 };
-/** A first stop asks about a few addresses, and sorting costs as much as twenty passes over the table. */
+/** The first lookups scan the table, since a first stop makes only a few, and sorting costs as much as twenty scans. */
 const PLAIN_SEARCHES = 8;
 const UNDEFINED_SECTION = 0;
 const ABSOLUTE_SECTION = 0xfff1;
@@ -112,7 +113,9 @@ export class ElfSymbolTable {
     };
   }
 
-  /** The last plain label after `start` and up to `address`, in the same section of code. Assembly may have no other names. */
+  /**
+   * The last label after `start` and up to `address`, in the same section of code. Assembly may have no other names.
+   */
   private labelBetween(start: FileAddress, address: FileAddress): ElfSymbol | undefined {
     const labels = this.labels();
     const index = labels.at(lastAtMost(labels.length, (at) => this.addressOf(labels[at]), address));
@@ -121,7 +124,7 @@ export class ElfSymbolTable {
     return address < section.address + section.size ? this.symbol(index) : undefined;
   }
 
-  /** In address order. Of several at one address, the least obscure comes last. */
+  /** The labels in code, in address order. Of several at one address, the least obscure comes last. */
   private readonly labels = once(() =>
     this.indexesWhere((index) => this.kindOf(index) === 'label' && this.codeSectionOf(index) !== undefined).sort(
       (a, b) => this.addressOf(a) - this.addressOf(b) || obscurity(this.symbol(b)) - obscurity(this.symbol(a)),
@@ -146,7 +149,7 @@ export class ElfSymbolTable {
     return indexes;
   }
 
-  /** As `scanFor`. */
+  /** Gives the same result as `scanFor`, by a binary search. */
   private searchFor(address: FileAddress): number[] {
     const sorted = this.byAddress();
     const last = lastAtMost(sorted.length, (at) => this.addressOf(sorted[at]), address);
@@ -204,6 +207,7 @@ export class ElfSymbolTable {
   }
 }
 
+/** Ranks aliases, lowest first: global before local, then without a leading underscore, then short before long. */
 function obscurity({ name, isGlobal }: ElfSymbol): number {
   return (isGlobal ? 0 : 1000) + (name.startsWith('_') ? 100 : 0) + Math.min(name.length, 99);
 }

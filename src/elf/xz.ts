@@ -52,7 +52,7 @@ export function unpackXz(section: Section): Buffer {
 export function* xzPieces(source: ByteSource): Generator<Buffer> {
   const decoder = new WebAssembly.Instance(compiled()).exports as unknown as Decoder;
   const context = decoder.create_context();
-  // Each call may grow the memory, which ends the life of any view of it.
+  // Each call may grow the decoder's memory, which invalidates every view of it. So we make a new view each time.
   const words = (): Uint32Array => new Uint32Array(decoder.memory.buffer, context);
   for (let at = 0, status = Status.going; status !== Status.ended;) {
     if (words()[Word.inputUsed] === words()[Word.inputLength]) {
@@ -61,7 +61,7 @@ export function* xzPieces(source: ByteSource): Generator<Buffer> {
       decoder.supply_input(context, input.length);
       at += input.length;
     }
-    // It also reports input that has run out, once two calls in a row have got nowhere.
+    // The decoder also fails for input that ends too early, once two calls in a row have made no progress.
     status = decoder.get_next_output(context);
     if (status > Status.ended) fail('it is not valid xz');
     const output = new Uint8Array(decoder.memory.buffer, words()[Word.output], words()[Word.outputLength]);

@@ -1,3 +1,4 @@
+// The two kinds of address, and ranges of them.
 /** An address in the running program. */
 export type Address = bigint;
 
@@ -28,6 +29,7 @@ export function hex(value: bigint | number): string {
   return `0x${value.toString(16)}`;
 }
 
+/** Wraps a number around as a 64-bit register does. */
 export function wrap64(value: bigint): bigint {
   return BigInt.asUintN(64, value);
 }

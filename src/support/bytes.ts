@@ -1,3 +1,4 @@
+// Conversions between integers of any size and their little-endian bytes.
 /** The unsigned little-endian integer that `bytes` hold. */
 export function toUnsigned(bytes: Buffer): bigint {
   if (bytes.length === 8) return bytes.readBigUInt64LE();

@@ -1,23 +1,23 @@
-// A file in the cache that proves itself sound block by block, so that a part of it can be read without the rest.
-// It holds the data, then a checksum for each block, then the size of the data.
+// A file in the cache with a checksum for each block, so that a part of it can be read and verified without the rest.
+// It holds the data, then the checksums, then the size of the data.
 import { closeSync, constants, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { cachePath, Draft, touch, unlessRefused } from './cache';
+import { cachePath, Draft, succeeds, touch, unlessRefused } from './cache';
 
 export const BLOCK_SIZE = 1 << 12;
 const FOLDER = 'symbols';
 const MOST_BYTES = 2 ** 31;
 const CHECKSUM_SIZE = 4;
 const TRAILER_SIZE = 4;
-/** Writing waits for a second in which the engine is mostly idle, and then keeps no request waiting for long. */
+/** Writing starts after a second in which the engine was mostly idle, and goes in steps so that requests get in. */
 const QUIET_MS = 1000;
 const QUIET_LOAD = 0.2;
 const BYTES_PER_TURN = 1024 * BLOCK_SIZE;
 
 const blocksIn = (size: number): number => Math.ceil(size / BLOCK_SIZE);
 
-/** It depends on the entry's name and the block's place too, so neither can stand in for another. */
+/** The checksum also covers the entry's name and the block's offset, so a sound block in the wrong place fails it. */
 function checksumOf(seed: number, place: number, bytes: Buffer, start: number): number {
   const block = new Uint8Array(bytes.buffer, bytes.byteOffset + start, Math.min(BLOCK_SIZE, bytes.length - start));
   return crc32(block, (seed + place) >>> 0);
@@ -25,6 +25,7 @@ function checksumOf(seed: number, place: number, bytes: Buffer, start: number): 
 
 const seedOf = (path: string): number => crc32(basename(path));
 
+/** An entry that is open for reading. */
 export class CacheEntry {
   private constructor(
     private readonly seed: number,
@@ -33,6 +34,7 @@ export class CacheEntry {
     private readonly checksums: Buffer,
   ) {}
 
+  /** Returns undefined if the entry is missing, is malformed, or belongs to another user. */
   static open(key: string): CacheEntry | undefined {
     const path = cachePath(FOLDER, key);
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
@@ -79,7 +81,7 @@ function fill(descriptor: number, bytes: Buffer, position: number): boolean {
   return unlessRefused(() => readSync(descriptor, bytes, 0, bytes.length, position)) === bytes.length;
 }
 
-/** What an entry is made from, and stays in memory until the entry is written. */
+/** The file that an entry is made from. We keep it in memory until the entry has been written. */
 interface Origin {
   readonly isOpen: boolean;
 }
@@ -100,7 +102,7 @@ export function storeSoon(key: string, contents: () => Buffer, origin?: Origin):
   unwritten.set(path, { steps: writing(path, contents), origin });
 }
 
-/** For when the process is already exiting. */
+/** Writes an entry at once, for a caller that runs when the process is already exiting. */
 export function storeNow(key: string, bytes: Buffer): void {
   storeSoon(key, () => bytes);
   writeAll();
@@ -136,7 +138,7 @@ function* writing(path: string, contents: () => Buffer): Generator<void> {
   const bytes = draft && contents();
   if (!draft || !bytes?.length || bytes.length > MOST_BYTES / 2) return;
   const append = (part: Buffer): boolean =>
-    unlessRefused(() => (writeFileSync(draft.temporary, part, { flag: 'a', mode: 0o600 }), true)) ?? false;
+    succeeds(() => writeFileSync(draft.temporary, part, { flag: 'a', mode: 0o600 }));
   const seed = seedOf(draft.path);
   const tail = Buffer.alloc(blocksIn(bytes.length) * CHECKSUM_SIZE + TRAILER_SIZE);
   for (let at = 0; at < bytes.length; at += BLOCK_SIZE) {

@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
+import { ignore } from './errors';
 
 export function cacheHome(): string {
   const chosen = process.env.XDG_CACHE_HOME;
@@ -13,17 +14,26 @@ export function cachePath(kind: string, key: string): string {
   return join(cacheHome(), 'scopewalk', kind, key.replace(/[^\w-]/g, '_').slice(0, 200));
 }
 
-/** The result of some work on files, or undefined if the system refuses it. */
+/** Runs some work on files. If a system call fails, the reason goes to the trace, and the result is undefined. */
 export function unlessRefused<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    return undefined;
+    return ignore(error);
   }
 }
 
-/** Marks an entry as in use, which keeps it longest. A cache that cannot be written is still good to read. */
+/** As `unlessRefused`, for work that has no result. Returns whether it was done. */
+export function succeeds(work: () => void): boolean {
+  const isDone = unlessRefused(() => {
+    work();
+    return true;
+  });
+  return isDone ?? false;
+}
+
+/** Marks an entry as just used, so that it is evicted last. This may fail, since a read-only cache is still useful. */
 export function touch(path: string): void {
   unlessRefused(() => utimesSync(path, new Date(), new Date()));
 }
@@ -36,14 +46,16 @@ export class Draft {
     this.temporary = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;
   }
 
-  /** Undefined if its folder cannot be made. */
+  /** Returns undefined if the entry's folder cannot be made. */
   static begin(path: string): Draft | undefined {
-    return unlessRefused(() => (mkdirSync(dirname(path), { recursive: true, mode: 0o700 }), new Draft(path)));
+    return succeeds(() => mkdirSync(dirname(path), { recursive: true, mode: 0o700 })) ? new Draft(path) : undefined;
   }
 
-  /** Gives it its name. The entries used least recently then go until the folder is within `mostBytes`. */
+  /**
+   * Renames the draft to its real name, and evicts the least recently used entries until the folder fits `mostBytes`.
+   */
   publish(mostBytes: number): boolean {
-    const isPublished = unlessRefused(() => (renameSync(this.temporary, this.path), true)) ?? false;
+    const isPublished = succeeds(() => renameSync(this.temporary, this.path));
     if (isPublished) unlessRefused(() => trim(dirname(this.path), mostBytes));
     else this.discard();
     return isPublished;
@@ -57,10 +69,11 @@ export class Draft {
 /** Has `write` fill a draft, and publishes it. Returns false if the cache cannot be written. */
 export function store(path: string, mostBytes: number, write: (temporary: string) => void): boolean {
   const draft = Draft.begin(path);
+  if (!draft) return false;
   try {
-    return (draft && unlessRefused(() => (write(draft.temporary), draft.publish(mostBytes)))) ?? false;
+    return succeeds(() => write(draft.temporary)) && draft.publish(mostBytes);
   } finally {
-    draft?.discard();
+    draft.discard();
   }
 }
 

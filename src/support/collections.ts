@@ -1,3 +1,4 @@
+// Small tools for searching, grouping and caching.
 /** In `count` items sorted by `keyAt`, the index of the last one whose key is at most `key`, or -1. */
 export function lastAtMost(count: number, keyAt: (index: number) => number, key: number): number {
   let low = 0;
@@ -34,7 +35,7 @@ export function first<T>(items: Iterable<T>, test: (item: T) => boolean = () => 
   return undefined;
 }
 
-/** The first of each run of items with one key, in order. */
+/** Keeps the first item that has each key, in order. */
 export function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] {
   const kept = new Map<unknown, T>();
   for (const item of items) cached(kept, keyOf(item), () => item);

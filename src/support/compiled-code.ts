@@ -1,5 +1,5 @@
-// Loads a bundle from V8's compiled form of it, so that no start pays for parsing and compiling.
-// The build leaves that form beside the bundle. It suits one version of V8 only, so any other keeps its own in the cache.
+// Loads a bundle from V8's code cache, so that a start does not pay for parsing and compiling. The build leaves a code
+// cache beside the bundle. That suits one version of V8 only, so any other version keeps its own in the user's cache.
 import { isAscii } from 'node:buffer';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
@@ -33,7 +33,7 @@ class Bundle {
     const key = `code-${basename(this.path)}-${this.checksum}-${process.versions.v8}`;
     const compiled = this.readBeside() ?? CacheEntry.read(key);
     const script = this.compile(compiled);
-    // By the end, the functions that a session uses have been compiled too.
+    // We save the code cache at exit, because by then V8 has also compiled the functions that a session uses.
     if (!compiled || script.cachedDataRejected) {
       willSave = true;
       process.once('exit', () => storeNow(key, script.createCachedData()));
@@ -77,7 +77,7 @@ export function isCompiling(): boolean {
   return willSave;
 }
 
-/** For the build. `eagerly` has V8 compile every function at once, and not on its first call. */
+/** Writes a bundle's code cache, for the build. `eagerly` has V8 compile every function now, not on its first call. */
 export function precompile(path: string, eagerly: (compile: () => Script) => Script): void {
   const bundle = new Bundle(path);
   bundle.writeBeside(eagerly(() => bundle.compile()));

@@ -13,12 +13,12 @@ function folder(): string {
   );
 }
 
-/** `buildId` is hexadecimal. */
+/** Where the cache keeps a file of the build with this hexadecimal id. */
 export function clientCachePath(buildId: string, name = 'debuginfo'): string {
   return join(folder(), buildId, name);
 }
 
-/** An empty file records that no server had it, which is believed for a while. */
+/** An empty file records a miss: no server had the file. Clients trust that for `cache_miss_s` seconds. */
 export function stateInCache(path: string): 'present' | 'missed' | 'unknown' {
   const status = existsSync(path) ? statSync(path) : undefined;
   if (!status) return 'unknown';

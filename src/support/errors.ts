@@ -1,3 +1,4 @@
+// The errors that users see, and the two ways to swallow a failure on purpose.
 import { trace } from './trace';
 
 /** A failure to show to the user as it is. Its message is a whole sentence that names the thing and the cause. */
@@ -28,7 +29,7 @@ export function fail(message: string): never {
   throw new DebuggerError(message);
 }
 
-/** Receives what the user should know but what stops nothing. */
+/** Receives a warning: something that the user should know, but that does not stop the work. */
 export type Warn = (message: string) => void;
 
 /**

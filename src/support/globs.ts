@@ -19,9 +19,9 @@ export function globList(globs: readonly string[], folder: string): PathTest {
 /** A relative glob starts from `folder`. One with no slash also fits a file of that name anywhere. */
 function oneGlob(written: string, folder: string): PathTest {
   const glob = written.replace(/^~(?=\/|$)/, () => homedir()).replace(/^\.\/|\/+$/g, '');
-  // Folders have brackets in their names more often than globs have groups.
+  // We take parentheses literally, because folders have them in their names more often than globs have groups.
   const literal = glob.replace(/[()]/g, '\\$&');
-  // To name a folder is to name all that is in it.
+  // A glob that matches a folder also matches everything in it.
   const patterns = ['', '.'].includes(glob) ? ['**'] : [literal, `${literal}/**/*`];
   const fits = library()(patterns, { dot: true });
   if (written.startsWith('/') || isAbsolute(glob) || glob.startsWith('**')) return (path) => fits(path);

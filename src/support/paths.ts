@@ -1,10 +1,13 @@
+// Resolving and comparing the paths of files.
 import { realpathSync, statSync } from 'node:fs';
+import { ignore } from './errors';
 
 /** The path with its symbolic links resolved, or unchanged if it does not exist. */
 export function realPathOf(path: string): string {
   try {
     return realpathSync.native(path);
-  } catch {
+  } catch (error) {
+    ignore(error);
     return path;
   }
 }
@@ -13,7 +16,8 @@ export function realPathOf(path: string): string {
 export function isPlainFile(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return false;
   }
 }

@@ -5,7 +5,9 @@ export interface RangeEntry<T> extends FileRange {
   readonly value: T;
 }
 
-/** A first stop asks about a few addresses, and sorting costs as much as twenty passes. */
+/**
+ * The first lookups scan the entries, since a first stop makes only a few, and sorting costs as much as twenty scans.
+ */
 const PLAIN_SEARCHES = 12;
 
 /** Finds what covers an address among ranges that may overlap. */

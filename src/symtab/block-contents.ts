@@ -1,6 +1,7 @@
 // Sorting the DWARF entries inside a function into symbols, imports and nested blocks.
 import { At, Tag } from '../dwarf/constants';
-import { type Die, DieMap } from '../dwarf/info';
+import { DieMap } from '../dwarf/die-map';
+import type { Die } from '../dwarf/info';
 import { rangesOf } from '../dwarf/lists';
 import { type FileAddress, type FileRange, inRanges } from '../support/address';
 

@@ -1,7 +1,8 @@
 // Compilation units, with their files, line table, blocks and macros. Each part is read on first use.
 import { isAbsolute } from 'node:path';
 import { At, Tag } from '../dwarf/constants';
-import { type Die, DieMap, type Unit } from '../dwarf/info';
+import { DieMap } from '../dwarf/die-map';
+import type { Die, Unit } from '../dwarf/info';
 import { type LineRow, LineRows } from '../dwarf/line/table';
 import { readLineHeader } from '../dwarf/line/header';
 import { rangesOf } from '../dwarf/lists';

@@ -2,7 +2,8 @@
 import { basename } from 'node:path';
 import { type FrameEntry, FrameSection } from '../dwarf/frame';
 import { type FrameRules, rulesAt } from '../dwarf/frame-rules';
-import { type Die, DieMap, type Unit } from '../dwarf/info';
+import { DieMap } from '../dwarf/die-map';
+import type { Die, Unit } from '../dwarf/info';
 import { SectionType } from '../elf/headers';
 import { miniDebugSymbolsOf } from '../elf/mini-debug-info';
 import { buildIdOf } from '../elf/notes';

@@ -1,6 +1,7 @@
 import type { Section } from '../../elf/cursor';
 import { attempt } from '../../support/errors';
-import { DebugInfo, type DwarfSource, Unit } from '../info';
+import { DebugInfo } from '../debug-info';
+import { type DwarfSource, Unit } from '../info';
 import { soundHeaderAt } from '../unit-list';
 import { scanUnit } from './unit-scanner';
 
@@ -10,7 +11,7 @@ import { scanUnit } from './unit-scanner';
  */
 export class EarlyScan {
   private readonly scans = new Map<number, { readonly end: number; readonly found: Uint32Array }>();
-  /** It has no units, so that a reference from one to another fails. */
+  /** This has no `.debug_info`, so that following a reference to another unit fails. */
   private readonly info: DebugInfo;
   private section?: Section;
   private available = 0;
@@ -22,13 +23,13 @@ export class EarlyScan {
     this.info = new DebugInfo({ ...source, section, sparse: undefined, warn: () => undefined });
   }
 
-  /** The first `length` bytes of the section are there now. */
+  /** Notes that the first `length` bytes of the section have been inflated. */
   grow(section: Section, length: number): void {
     this.section = section;
     this.available = length;
   }
 
-  /** False if the next unit has not all arrived. */
+  /** Scans the next unit. Returns false if it has not been inflated in full yet. */
   scanNext(): boolean {
     const { section } = this;
     const header = section && soundHeaderAt(section, this.position, this.available);

@@ -1,16 +1,16 @@
 // Ruling units out for one name by searching their bytes, which is ten times as fast as walking their entries.
 import { Cursor, type Section } from '../../elf/cursor';
 import { At, Form, Tag } from '../constants';
-import type { DebugInfo, Unit } from '../info';
+import type { DwarfFile, Unit } from '../info';
 
-/** A short name is the end of many others, and each costs a search. */
+/** A short name is a suffix of many strings, and each of their offsets costs a search. Above this many we give up. */
 const MOST_PATTERNS = 6;
 
 /**
- * A test that passes at least the units of `info` in which the index could find `name`. Undefined where the search is
- * not worth it, or could miss one.
+ * Makes a test that is true for every unit in which the index could find `name`, and perhaps for others. Returns
+ * undefined if the search is not worth its time, or could miss a unit.
  */
-export function mayName(name: string, info: DebugInfo): ((unit: Unit) => boolean) | undefined {
+export function mayName(name: string, info: DwarfFile): ((unit: Unit) => boolean) | undefined {
   const strings = info.section('.debug_str').bytes;
   // The index ignores template arguments.
   const [stem] = name.split('<');
@@ -24,12 +24,12 @@ export function mayName(name: string, info: DebugInfo): ((unit: Unit) => boolean
   if (!areNamedLocally(info.section('.debug_abbrev'))) return undefined;
   return (unit) => {
     if (unit.offsetSize !== 4) return true;
-    const bytes = unit.glance();
+    const bytes = unit.readTransient();
     return patterns.some((pattern) => bytes.includes(pattern));
   };
 }
 
-/** Whether every entry's name is spelt or pointed to in the bytes of its own unit. It reads all the tables in one pass. */
+/** Whether every entry's name, or its offset in `.debug_str`, is in the bytes of the entry's own unit. */
 function areNamedLocally(abbreviations: Section): boolean {
   const cursor = new Cursor(abbreviations);
   const { bytes, end } = cursor;

@@ -1,12 +1,13 @@
+// The index from names to entries, built from the scans of the units or read from the cache.
 import { Die, type Unit } from '../info';
 import { hashName } from './unit-scanner';
 
 export { Indexed } from './unit-scanner';
 
 const KIND_BITS = 8;
-/** Few enough to be filled within the processor's cache. In OpenJDK's libjvm, each has about 4,000 entries. */
+/** So few buckets can be filled within the processor's cache. In OpenJDK's libjvm, each has about 4,000 entries. */
 const BUCKETS = 1024;
-/** The count of units, where each bucket starts, and where the last ends. */
+/** The header holds the number of units, where each bucket starts, and where the last one ends. */
 const HEADER_WORDS = 1 + BUCKETS + 1;
 const WORD_SIZE = Uint32Array.BYTES_PER_ELEMENT;
 
@@ -35,7 +36,7 @@ export class NameIndex {
     private readonly load?: Load,
   ) {}
 
-  /** `scans` has what `scanUnit` found in each of the units. */
+  /** Builds an index. `scans` has what `scanUnit` found in each of the units. */
   static of(units: readonly Unit[], scans: readonly Uint32Array[]): NameIndex {
     const header = new Uint32Array(HEADER_WORDS);
     for (const scan of scans) measure(scan, header);
@@ -57,7 +58,7 @@ export class NameIndex {
     );
   }
 
-  /** Undefined unless `bytes` are those of an index of so many units. */
+  /** Opens a cached index. Returns undefined unless `bytes` hold an index of this many units. */
   static fromBytes(units: readonly Unit[], bytes: Buffer, load: Load): NameIndex | undefined {
     load(0, HEADER_WORDS * WORD_SIZE);
     const words = new Uint32Array(bytes.buffer, bytes.byteOffset, Math.floor(bytes.length / WORD_SIZE));
@@ -76,7 +77,7 @@ export class NameIndex {
     for (const at of this.select(this.words[slot], this.words[slot + 1], kinds, hash)) yield this.dieAt(at);
   }
 
-  /** In file order. */
+  /** All the entries of the given kinds, in file order. */
   *all(kinds: number): Generator<Die> {
     const { words } = this;
     const unitAt = (at: number): number => words[at + Entry.owner] >>> KIND_BITS;
@@ -113,7 +114,7 @@ function measure(scan: Uint32Array, header: Uint32Array): void {
   for (let at = 0; at < scan.length; at += Entry.length) header[slotOf(scan[at + Entry.hash]) + 1] += Entry.length;
 }
 
-/** `ends` says how far each bucket is filled. */
+/** Copies a unit's entries into their buckets. `ends` says how far each bucket has been filled. */
 function distribute(scan: Uint32Array, unit: number, ends: Uint32Array, words: Uint32Array): void {
   for (let from = 0; from < scan.length; from += Entry.length) {
     const hash = scan[from + Entry.hash];

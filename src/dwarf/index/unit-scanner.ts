@@ -1,4 +1,4 @@
-// Finding what one unit has for the name index.
+// Scans one unit for the entries that belong in the name index.
 import type { Cursor } from '../../elf/cursor';
 import { Uint32List } from '../../support/collections';
 import type { Abbreviation, AbbreviationTable } from '../abbrev';
@@ -35,7 +35,7 @@ const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 const LESS_THAN = 0x3c;
 const UNNAMED = 0;
-/** An inlined call leads to an abstract instance, and that to a declaration. Longer chains take the general way. */
+/** An inlined call refers to an abstract instance, and that to a declaration. Longer chains take the slow path. */
 const USUAL_ORIGINS = 3;
 
 /** Hashes a name up to its template arguments, so that `max` finds `max<int>`. It fits in a small integer. */
@@ -54,18 +54,18 @@ export function scanUnit(unit: Unit): Uint32Array {
   return new UnitScanner(unit).scan();
 }
 
-/** The hashes that were worked out lately, by an offset. A later one simply takes the place of an earlier. */
+/** A direct-mapped cache of name hashes by offset: a new one simply replaces whatever was in its slot. */
 class RecentHashes {
   /** Pairs of an offset and a hash. */
   private readonly pairs: Int32Array;
-  /** A set of one. A `WeakRef` would keep every owner alive until the event loop next turns. */
+  /** Holds the owner weakly. A `WeakRef` would keep every owner alive until the event loop next turns. */
   private owner?: WeakSet<object>;
 
   constructor(private readonly bits: number) {
     this.pairs = new Int32Array(2 << bits);
   }
 
-  /** Says what the offsets are in from now on. */
+  /** Names the section or unit that the offsets refer to from now on, and empties the cache if that has changed. */
   useFor(owner: object): void {
     if (this.owner?.has(owner)) return;
     if (this.owner) this.pairs.fill(UNNAMED);
@@ -88,12 +88,14 @@ class RecentHashes {
   }
 }
 
-// One unit is scanned at a time, so all share these. Every unit repeats the types of its headers, and one function
-// may be inlined thousands of times.
+// One unit is scanned at a time, so all scans share these. The caches pay because every unit repeats the types of its
+// headers, and one function may be inlined thousands of times.
 const stringHashes = new RecentHashes(15);
 const originHashes = new RecentHashes(11);
 const found = new Uint32List();
-/** By an entry's first byte. Three in four are of a fixed size and never indexed, and this is all that they cost. */
+/**
+ * Strides by an entry's first byte. Three entries in four have a fixed size and are not indexed, and need only this.
+ */
 const strides = new Int32Array(256);
 
 /** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
@@ -190,7 +192,7 @@ class UnitScanner {
     return stringHashes.get(offset) || stringHashes.set(offset, hashName(this.strings, offset >>> 0));
   }
 
-  /** A guess from the first and last bytes of the location, which an operand may imitate; callers look closer. */
+  /** Guesses the kind from the first and last bytes of the location. An operand may mislead it, so searches check. */
   private kindOfVariable(abbreviation: Abbreviation, attributes: number, inFunction: boolean): Indexed | 0 {
     const { probe } = this;
     probe.position = attributes;
@@ -205,7 +207,7 @@ class UnitScanner {
     return abbreviation.isDeclaration && !abbreviation.has(At.const_value) ? 0 : Indexed.variable;
   }
 
-  /** As `Die.name` finds it, but without making objects while the origins are within the unit. */
+  /** Hashes the name that `Die.name` would find, but makes no objects while the origins are within the unit. */
   private hashOf(first: Abbreviation, offset: number, attributes: number): number {
     const { probe, unit } = this;
     probe.position = attributes;
@@ -226,7 +228,7 @@ class UnitScanner {
   }
 }
 
-/** For anything but a variable, whose kind depends on its location. */
+/** The kind of an entry, or 0 if it is not indexed. This does not do for a variable, whose location decides. */
 function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
   switch (abbreviation.tag) {
     case Tag.enumerator:
@@ -249,7 +251,7 @@ function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
   }
 }
 
-/** Undefined is the null entry, which ends a list of children. */
+/** The stride of an entry. An undefined abbreviation stands for the null entry, which ends a list of children. */
 function strideOf(abbreviation: Abbreviation | undefined, length: number): number {
   if (!abbreviation?.hasChildren) return (length << LENGTH_SHIFT) | (abbreviation ? 1 : 0);
   return (length << LENGTH_SHIFT) | (abbreviation.tag === Tag.subprogram ? Stride.opensFunction : 0) | 2;
@@ -269,7 +271,7 @@ function fillStrides(table: AbbreviationTable): void {
   }
 }
 
-/** Signed, which keeps it out of floating point. */
+/** Reads a 32-bit word as signed, so that V8 keeps it as an integer and not as a double. */
 function wordAt(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }

@@ -16,11 +16,11 @@ export interface LineHeader {
   readonly lineRange: number;
   /** The number of operands of each standard opcode, from opcode 1 on. */
   readonly operandCounts: Buffer;
-  /** It is still to be loaded. */
+  /** The program's opcodes. In a section that is read on demand, the reader has to load them first. */
   readonly program: Cursor;
 }
 
-/** Up to and including the length of the header. */
+/** The most bytes that the fields up to and including `header_length` can take. */
 const LONGEST_START = 24;
 const MD5_SIZE = 16;
 

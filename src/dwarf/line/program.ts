@@ -46,7 +46,7 @@ const enum Extended {
   set_address = 2,
 }
 
-/** Room to run a program in, kept from one to the next. */
+/** Columns to decode a program into, which are reused for the next. */
 let scratch = columnsFor(0);
 
 export function columnsFor(rows: number): LineColumns {
@@ -77,7 +77,10 @@ function enlargeScratch(): LineColumns {
   return (scratch = larger);
 }
 
-/** A first stop runs this before V8 has optimised it, when a call costs more than an opcode: so the usual ones make none. */
+/**
+ * Runs the line-number state machine into `scratch`. A first stop does this before V8 has optimised it, when a function
+ * call costs more than an opcode. So the common opcodes are decoded here, with no call.
+ */
 function decode(header: LineHeader): Sequence[] {
   const { instructionLength, lineBase, lineRange, operandCounts } = header;
   const program = header.program.fork().load(Infinity);

@@ -9,7 +9,7 @@ import { pipeline } from 'node:stream';
 import type * as Tls from 'node:tls';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { fail } from '../errors';
+import { fail, ignore } from '../errors';
 import { bareHost, parseUrl, proxyFor } from './proxies';
 
 export interface Reply {
@@ -36,11 +36,11 @@ export async function get(start: URL, headers: Headers, signal: AbortSignal): Pr
     const response = await request(url, { ...common, ...own }, signal);
     const { statusCode: status = 0, headers: answered } = response;
     if (!REDIRECTS.includes(status) || answered.location === undefined) {
-      const isPacked = answered['content-encoding'] === 'gzip';
+      const isCompressed = answered['content-encoding'] === 'gzip';
       return {
         status,
         headers: answered,
-        body: isPacked ? pipeline(response, createGunzip(), () => undefined) : response,
+        body: isCompressed ? pipeline(response, createGunzip(), (error) => error && ignore(error)) : response,
       };
     }
     response.destroy();
@@ -78,8 +78,8 @@ async function request(url: URL, given: Headers, signal: AbortSignal): Promise<H
   const authority = `${url.hostname}:${url.port || 443}`;
   const connect = { method: 'CONNECT', path: authority, headers: { host: authority, ...forProxy }, signal };
   const { statusCode, socket } = await send(proxy, connect).catch(blame(proxy));
-  // The socket is ours from here on. Once TLS runs over it, its errors come through that.
-  socket.on('error', () => undefined);
+  // We now own the socket, and have to listen for its errors. Once TLS runs over it, the request reports them too.
+  socket.on('error', ignore);
   signal.addEventListener('abort', () => socket.destroy());
   if (statusCode !== 200) fail(`cannot be reached: the proxy ${proxy.host} answered with status ${statusCode}`);
   const createConnection = (): Tls.TLSSocket =>
@@ -94,7 +94,7 @@ function blame(proxy: URL): (error: NodeJS.ErrnoException) => never {
   };
 }
 
-/** Whom the certificate must be for. TLS has no server name for an address. */
+/** The host that the certificate must name. TLS sends no server name for an IP address. */
 function identityOf({ hostname }: URL): { host: string; servername: string } {
   const host = bareHost(hostname);
   return { host, servername: (load('node:net') as typeof Net).isIP(host) ? '' : host };

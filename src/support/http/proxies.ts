@@ -6,7 +6,7 @@ import { fail } from '../errors';
 /** curl's port for a proxy that is given without one. */
 const DEFAULT_PROXY_PORT = '1080';
 
-/** Undefined for a direct connection. */
+/** The proxy for a URL, or undefined for a direct connection. */
 export function proxyFor({ protocol, hostname }: URL, env = process.env): URL | undefined {
   // `HTTP_PROXY` is not read, because a CGI program gets it from a header of the request.
   const own = protocol === 'https:' ? ['https_proxy', 'HTTPS_PROXY'] : ['http_proxy'];
@@ -23,8 +23,8 @@ export function proxyFor({ protocol, hostname }: URL, env = process.env): URL | 
 }
 
 /**
- * Undefined also for a password with an unescaped `/`, `?` or `#`. Its start would be taken for a host and a port, and
- * so appear in messages.
+ * Returns undefined for text that is no URL, and for a URL whose password has an unescaped `/`, `?` or `#`. The start
+ * of such a password would be taken for a port, and so appear in messages.
  */
 export function parseUrl(text: string): URL | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined;
@@ -33,7 +33,7 @@ export function parseUrl(text: string): URL | undefined {
   return isCutShort ? undefined : url;
 }
 
-/** Without the brackets of an IPv6 address, or the dot of the DNS root. */
+/** A host's name in lower case, without the brackets of an IPv6 address or the dot of the DNS root. */
 export function bareHost(host: string): string {
   return host
     .replace(/^\[(.*)\]$/, '$1')

@@ -2,7 +2,8 @@
 import { basename, dirname, resolve } from 'node:path';
 import { readAranges } from '../../dwarf/aranges';
 import { At, Tag } from '../../dwarf/constants';
-import { DebugInfo, type Unit } from '../../dwarf/info';
+import { DebugInfo } from '../../dwarf/debug-info';
+import type { Unit } from '../../dwarf/info';
 import { rangesOf } from '../../dwarf/lists';
 import type { NameIndex } from '../../dwarf/index/name-index';
 import { SplitFile, splitFileName } from '../../dwarf/split';

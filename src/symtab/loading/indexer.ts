@@ -1,7 +1,8 @@
 // Getting an objfile's name index: from the cache, at once, or in the background.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EarlyScan } from '../../dwarf/index/early-scan';
-import type { DebugInfo, Die, Unit } from '../../dwarf/info';
+import type { DebugInfo } from '../../dwarf/debug-info';
+import type { Die, Unit } from '../../dwarf/info';
 import { mayName } from '../../dwarf/index/name-filter';
 import { NameIndex } from '../../dwarf/index/name-index';
 import { scanUnit } from '../../dwarf/index/unit-scanner';
@@ -100,7 +101,7 @@ export class Indexer {
     if (this.size() < LARGE_SECTION || built instanceof NameIndex || this.fromCache()) return undefined;
     if (this.partial.size >= MOST_SEARCHES) return this.partial.get(name);
     if (built) return cached(this.partial, name, () => NameIndex.narrowed(built.units, built.scans, name));
-    if (this.size() > LARGEST_SEARCHED || this.file.reader('.debug_info')?.isPacked) return undefined;
+    if (this.size() > LARGEST_SEARCHED || this.file.reader('.debug_info')?.isCompressed) return undefined;
     // Damage is left for the whole index to report.
     return cached(this.partial, name, () => attempt(() => this.search(name)));
   }

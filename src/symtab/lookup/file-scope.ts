@@ -1,6 +1,7 @@
 // The DWARF entries that one unit declares outside its functions.
 import { At, Tag } from '../../dwarf/constants';
-import { type Die, DieMap, type Unit } from '../../dwarf/info';
+import { DieMap } from '../../dwarf/die-map';
+import type { Die, Unit } from '../../dwarf/info';
 import { rangesOf } from '../../dwarf/lists';
 import { cached, once } from '../../support/collections';
 import { isImport, TAGGED_TYPE_TAGS } from '../block-contents';

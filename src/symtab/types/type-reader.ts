@@ -1,6 +1,7 @@
 // Reading types from their entries (DWARF 5 §5).
 import { At, Encoding, Op, Tag } from '../../dwarf/constants';
-import { type Die, DieMap, type Unit } from '../../dwarf/info';
+import { DieMap } from '../../dwarf/die-map';
+import type { Die, Unit } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
 import { toUnsigned } from '../../support/bytes';
 import { cached, first, once } from '../../support/collections';

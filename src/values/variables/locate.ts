@@ -1,6 +1,7 @@
 // Finding the place of a variable from its debug information.
 import { At } from '../../dwarf/constants';
-import { evaluateLocation, type Location } from '../../dwarf/expression';
+import { evaluateLocation } from '../../dwarf/expression';
+import type { Location } from '../../dwarf/expression/location';
 import type { Die } from '../../dwarf/info';
 import { locationAt } from '../../dwarf/lists';
 import { FrameMachine } from '../../frames/evaluation-context';

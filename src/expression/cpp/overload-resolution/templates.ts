@@ -1,7 +1,8 @@
 // Function templates, of which the program has only some instances. Each is taken back to its template, so that a call
 // runs the instance that deduction gives ([temp.deduct.call] in the C++ standard), and never a neighbour of it.
 import { At, Tag } from '../../../dwarf/constants';
-import { type Die, DieMap } from '../../../dwarf/info';
+import { DieMap } from '../../../dwarf/die-map';
+import type { Die } from '../../../dwarf/info';
 import { cached } from '../../../support/collections';
 import { canonical, statedLinkageName, templateArgumentsOf, withoutArguments } from '../../../symtab/names/names';
 import type { Objfile } from '../../../symtab/objfile';
