@@ -1,7 +1,7 @@
 // Where the compiler keeps a variable, and for how much of its block.
 import type { RegisterFile } from '../arch/registers';
 import { At } from '../dwarf/constants';
-import { evaluateLocation, type Machine } from '../dwarf/expression';
+import { evaluateLocation, type Machine } from '../dwarf/expression/evaluate';
 import { type Expression, locationsOf } from '../dwarf/lists';
 import type { FileRange } from '../support/address';
 import { attempt } from '../support/errors';

@@ -1,7 +1,7 @@
 // Call sites (DWARF 5 §3.4), through which an argument can be recovered after its register has been reused.
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/info';
-import { soleRegister } from '../dwarf/expression';
+import { soleRegister } from '../dwarf/expression/evaluate';
 import { type Expression, locationAt } from '../dwarf/lists';
 import type { FileAddress } from '../support/address';
 import { cached } from '../support/collections';

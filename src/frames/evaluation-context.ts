@@ -1,6 +1,6 @@
 // What a DWARF expression reads from: a frame's registers, the memory, and the arguments that its caller passed.
 import { At } from '../dwarf/constants';
-import { evaluateLocation, evaluateNumber, type Machine } from '../dwarf/expression';
+import { evaluateLocation, evaluateNumber, type Machine } from '../dwarf/expression/evaluate';
 import type { Die } from '../dwarf/info';
 import { locationAt } from '../dwarf/lists';
 import type { Address, FileAddress } from '../support/address';

@@ -1,5 +1,5 @@
 // The functions that natvis expressions can call: those that an `<Intrinsic>` defines, and a few that are built in.
-import { OptimizedOut } from '../dwarf/stack-value';
+import { OptimizedOut } from '../dwarf/expression/stack-value';
 import { attempt, fail } from '../support/errors';
 import { INT, UNSIGNED_LONG } from '../symtab/types/builtin-types';
 import type { Type } from '../symtab/types/type';

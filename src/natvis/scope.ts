@@ -1,5 +1,5 @@
 // Evaluating an entry's expressions for one object. They read the program, and change only the entry's own variables.
-import { OptimizedOut } from '../dwarf/stack-value';
+import { OptimizedOut } from '../dwarf/expression/stack-value';
 import { evaluateTree, isTruthy, typeOfTree } from '../expression/evaluate';
 import { applySuffixes, splitSuffixes } from '../expression/suffixes';
 import type { Node, NodeOf } from '../expression/syntax/syntax-tree';

@@ -1,6 +1,6 @@
 // The members of a struct, class or union value.
 import { At } from '../dwarf/constants';
-import { evaluateNumber } from '../dwarf/expression';
+import { evaluateNumber } from '../dwarf/expression/evaluate';
 import { locationAt } from '../dwarf/lists';
 import { toUnsigned } from '../support/bytes';
 import { fail } from '../support/errors';

@@ -1,6 +1,6 @@
 // Where a value's bytes are, and how to read and write them there.
 import type { Die } from '../dwarf/info';
-import { OptimizedOut } from '../dwarf/stack-value';
+import { OptimizedOut } from '../dwarf/expression/stack-value';
 import type { Frame } from '../frames/frame';
 import type { MachineFrame } from '../frames/physical-frame';
 import { type Address, wrap64 } from '../support/address';

@@ -1,6 +1,6 @@
 // Types whose size is known only in a frame: variable-length arrays, and the structs that GNU C lets them be members of.
 import { At } from '../dwarf/constants';
-import { evaluateNumber } from '../dwarf/expression';
+import { evaluateNumber } from '../dwarf/expression/evaluate';
 import type { Die } from '../dwarf/info';
 import { locationAt } from '../dwarf/lists';
 import type { FrameMachine } from '../frames/evaluation-context';

@@ -1,7 +1,7 @@
 // The stack of a DWARF expression, with the operations that need nothing but the stack (DWARF 5 §2.5.1.3, §2.5.1.4).
 import type { Cursor } from '../../elf/cursor';
 import { Op } from '../constants';
-import { binary, type StackType, type StackValue, stackValue, unary } from '../stack-value';
+import { binary, type StackType, type StackValue, stackValue, unary } from './stack-value';
 
 // prettier-ignore
 const BINARY_OPERATIONS: ReadonlySet<Op> = new Set([

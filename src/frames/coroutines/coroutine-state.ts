@@ -1,6 +1,6 @@
 // One call of a coroutine, known by the address of its state: that stays the same from one suspension to the next.
 import { At } from '../../dwarf/constants';
-import { evaluateLocation, evaluateNumber } from '../../dwarf/expression';
+import { evaluateLocation, evaluateNumber } from '../../dwarf/expression/evaluate';
 import { locationAt } from '../../dwarf/lists';
 import type { Address } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';

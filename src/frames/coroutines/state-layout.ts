@@ -1,6 +1,6 @@
 // Finding a coroutine's variables from the address of its state alone, as one must while it is suspended.
 import { At, Tag } from '../../dwarf/constants';
-import { evaluateLocation, type Machine } from '../../dwarf/expression';
+import { evaluateLocation, type Machine } from '../../dwarf/expression/evaluate';
 import type { Die } from '../../dwarf/info';
 import type { Address } from '../../support/address';
 import { fromInteger } from '../../support/bytes';

@@ -1,6 +1,6 @@
 // GCC keeps values in scratch registers across a call when it knows that the callee leaves them alone (-fipa-ra).
 import { At } from '../../dwarf/constants';
-import { evaluateLocation } from '../../dwarf/expression';
+import { evaluateLocation } from '../../dwarf/expression/evaluate';
 import type { Location } from '../../dwarf/expression/location';
 import type { Die } from '../../dwarf/info';
 import { type Expression, locationAt } from '../../dwarf/lists';

@@ -1,8 +1,8 @@
 // Recovering the caller's registers from call-frame information.
 import type { RegisterHome, Unwinding } from '../../arch/unwinding';
-import { evaluateNumber, type Machine } from '../../dwarf/expression';
+import { evaluateNumber, type Machine } from '../../dwarf/expression/evaluate';
 import type { FrameRules, RegisterRule } from '../../dwarf/frame-rules';
-import { OptimizedOut } from '../../dwarf/stack-value';
+import { OptimizedOut } from '../../dwarf/expression/stack-value';
 import type { Cursor } from '../../elf/cursor';
 import { attempt } from '../../support/errors';
 import { readExactly } from '../../target/target';

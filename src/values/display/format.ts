@@ -1,5 +1,5 @@
 // A value's text: one line that starts with the value itself.
-import { OptimizedOut } from '../../dwarf/stack-value';
+import { OptimizedOut } from '../../dwarf/expression/stack-value';
 import { hex } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
 import { attempt, type DebuggerError } from '../../support/errors';

@@ -1,5 +1,5 @@
 // Choosing the formatter for a value.
-import { OptimizedOut } from '../../dwarf/stack-value';
+import { OptimizedOut } from '../../dwarf/expression/stack-value';
 import { hex } from '../../support/address';
 import { cached } from '../../support/collections';
 import { DebuggerError, fail } from '../../support/errors';

@@ -1,6 +1,6 @@
 // Finding the place of a variable from its debug information.
 import { At } from '../../dwarf/constants';
-import { evaluateLocation } from '../../dwarf/expression';
+import { evaluateLocation } from '../../dwarf/expression/evaluate';
 import type { Location } from '../../dwarf/expression/location';
 import type { Die } from '../../dwarf/info';
 import { locationAt } from '../../dwarf/lists';

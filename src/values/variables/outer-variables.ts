@@ -1,6 +1,6 @@
 // A nested function of GNU C sees the variables of the functions around it, which are in older frames.
 import { At, Tag } from '../../dwarf/constants';
-import { evaluateNumber } from '../../dwarf/expression';
+import { evaluateNumber } from '../../dwarf/expression/evaluate';
 import type { Die } from '../../dwarf/info';
 import { locationAt } from '../../dwarf/lists';
 import type { Frame } from '../../frames/frame';

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
-const { evaluateLocation, evaluateNumber } = require('../../../src/dwarf/expression');
-const { OptimizedOut } = require('../../../src/dwarf/stack-value');
+const { evaluateLocation, evaluateNumber } = require('../../../src/dwarf/expression/evaluate');
+const { OptimizedOut } = require('../../../src/dwarf/expression/stack-value');
 const { bytes, cursorOver, u16, u64, uleb } = require('../builders/bytes');
 const { die, form, unitOf } = require('../builders/dwarf');
 

@@ -1,8 +1,8 @@
 // The values on a DWARF expression's stack, and their arithmetic (DWARF 5 §2.5.1.4).
-import { fromInteger, toUnsigned } from '../support/bytes';
-import { DebuggerError } from '../support/errors';
-import { At, Encoding, Op } from './constants';
-import type { Die } from './info';
+import { fromInteger, toUnsigned } from '../../support/bytes';
+import { DebuggerError } from '../../support/errors';
+import { At, Encoding, Op } from '../constants';
+import type { Die } from '../info';
 
 export interface StackType {
   readonly size: number;

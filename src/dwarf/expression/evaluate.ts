@@ -1,12 +1,12 @@
 // Evaluates DWARF expressions and location descriptions (DWARF 5 §2.5, §2.6). The evaluator does no I/O of its own.
-import type { Cursor } from '../elf/cursor';
-import { type Address, hex } from '../support/address';
-import { fromInteger, toUnsigned } from '../support/bytes';
-import { At, Op } from './constants';
-import { Die, type Unit } from './info';
-import type { Expression } from './lists';
-import type { Location, Piece, SimpleLocation } from './expression/location';
-import { ExpressionStack } from './expression/stack';
+import type { Cursor } from '../../elf/cursor';
+import { type Address, hex } from '../../support/address';
+import { fromInteger, toUnsigned } from '../../support/bytes';
+import { At, Op } from '../constants';
+import { Die, type Unit } from '../info';
+import type { Expression } from '../lists';
+import type { Location, Piece, SimpleLocation } from './location';
+import { ExpressionStack } from './stack';
 import { GENERIC, numberOf, OptimizedOut, type StackType, stackTypeOf } from './stack-value';
 
 /** What an expression can ask about the program. Each throws OptimizedOut where the answer is lost. */
