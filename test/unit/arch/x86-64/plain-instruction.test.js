@@ -1,9 +1,7 @@
 // A wrong length would have the program run half an instruction, so every encoding is compared with the disassembler.
 const assert = require('node:assert/strict');
-const { join } = require('node:path');
-const { buildSync } = require('esbuild');
 const { Decoder, DecoderOptions, FlowControl } = require('iced-x86');
-const { scratchFolder } = require('../../../support/fixtures');
+const { plainInstruction } = require('../../../../src/arch/x86-64/plain-instruction');
 
 const BYTES = [...Array(256).keys()];
 const PREFIXES = [[], [0x41], [0x48], [0x4f]];
@@ -27,14 +25,6 @@ function disassemble(code) {
 }
 
 describe('instructions that are moved without the disassembler', () => {
-  let plainInstruction;
-
-  before(() => {
-    const outfile = join(scratchFolder('plain'), 'plain-instruction.js');
-    buildSync({ entryPoints: [join(__dirname, '../../src/target/plain-instruction.ts')], format: 'cjs', outfile });
-    ({ plainInstruction } = require(outfile));
-  });
-
   it('have the length that it gives, and do the same anywhere', () => {
     const known = [...encodings()].filter(plainInstruction);
     assert.ok(known.length > 30_000, `Only ${known.length} are known.`);

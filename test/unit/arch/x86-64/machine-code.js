@@ -1,0 +1,26 @@
+// A few bytes of code and stack that stand in for a process.
+const Module = require('node:module');
+
+// The build puts the disassembler beside the engine's bundle. The source gets it straight from its package, while the
+// built engine, which other tests load into this process, keeps its own.
+const resolveFilename = Module._resolveFilename;
+Module._resolveFilename = (request, parent, ...rest) => {
+  const isForSource = request === './iced_x86.js' && parent.filename.endsWith('.ts');
+  return resolveFilename.call(Module, isForSource ? require.resolve('iced-x86') : request, parent, ...rest);
+};
+
+const bytesOf = (hex) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
+
+const wordsOf = (...words) => Buffer.from(BigUint64Array.from(words).buffer);
+
+/** Each region is an address and its bytes. Nothing else can be read. */
+function memoryOf(...regions) {
+  return {
+    readMemory(address, length) {
+      const region = regions.find(([start, bytes]) => address >= start && address < start + BigInt(bytes.length));
+      return region ? region[1].subarray(Number(address - region[0])).subarray(0, length) : Buffer.alloc(0);
+    },
+  };
+}
+
+module.exports = { bytesOf, memoryOf, wordsOf };
