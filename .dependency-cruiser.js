@@ -52,6 +52,17 @@ module.exports = {
         forbid(`${name}-has-one-entry`, { pathNot: folder }, { path: folder, pathNot: `${folder}index\\.ts$` }),
       ];
     }),
+    // The engine reaches a processor only through its Architecture, and one processor's code knows no other's.
+    forbid(
+      'processors-stay-behind-the-architecture',
+      { pathNot: '^src/arch/(choose\\.ts|[^/]+/)' },
+      { path: '^src/arch/[^/]+/' },
+    ),
+    forbid(
+      'processors-are-independent',
+      { path: '^src/arch/([^/]+)/' },
+      { path: '^src/arch/[^/]+/', pathNot: '^src/arch/$1/' },
+    ),
     forbid('engine-knows-no-front-end', { path: '^src/' }, { path: '^(adapter|client)/|vscode' }),
     forbid(
       'adapter-uses-the-public-interface',

@@ -27,12 +27,18 @@ describe('choosing an architecture', () => {
       const empty = Buffer.alloc(registers.generalSetSize);
       for (const register of general) {
         const set = registers.replace(empty, register, Buffer.alloc(register.size, 1));
-        assert.deepEqual(general.filter((other) => registers.read(set, other).some(Boolean)), [register]);
+        assert.deepEqual(
+          general.filter((other) => registers.read(set, other).some(Boolean)),
+          [register],
+        );
       }
     });
 
     it(`passes no argument of ${name} in a register that the callee must keep`, () => {
-      assert.deepEqual(calls.argumentRegisters.filter((register) => registers.calleeSaved.includes(register)), []);
+      assert.deepEqual(
+        calls.argumentRegisters.filter((register) => registers.calleeSaved.includes(register)),
+        [],
+      );
     });
   }
 });

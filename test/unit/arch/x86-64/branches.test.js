@@ -33,7 +33,6 @@ describe('the scanner of branches', () => {
     assert.deepEqual(wrong, []);
   });
 
-
   it('finds the slot of a call through the global offset table', () => {
     // mov rax, [rip+0x100]; call rax
     assert.equal(branchesIn(bytesOf('488b0500010000 ffd0'), 0x1000)[0].slot, 0x1107);

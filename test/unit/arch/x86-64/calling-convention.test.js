@@ -47,14 +47,26 @@ describe('the x86-64 calling convention', () => {
     ['three longs', struct(24, [0, LONG], [8, LONG], [16, LONG]), 'memory'],
     ['a class with a destructor', { kind: 'aggregate', size: 8, alignment: 8 }, 'memory'],
     ['a struct of two long doubles', struct(32, [0, LONG_DOUBLE], [16, LONG_DOUBLE]), 'memory'],
-    ['a complex long double', { ...struct(32, [0, LONG_DOUBLE], [16, LONG_DOUBLE]), kind: 'complex' }, 'st0:0+16 st1:16+16'],
+    [
+      'a complex long double',
+      { ...struct(32, [0, LONG_DOUBLE], [16, LONG_DOUBLE]), kind: 'complex' },
+      'st0:0+16 st1:16+16',
+    ],
   ];
   for (const [what, type, place] of RESULTS)
     it(`returns ${what} in ${place}`, () => assert.equal(returnedIn(type), place));
 
   it('counts integer and vector registers apart, and tells a variadic function of the latter', () => {
     const mixed = struct(16, [0, INT], [4, INT], [8, DOUBLE]);
-    assert.deepEqual(placed([INT, mixed, DOUBLE, INT]), { rdi: 1, rsi: 2, xmm0: 2, xmm1: 3, rdx: 4, rax: 2, stack: [] });
+    assert.deepEqual(placed([INT, mixed, DOUBLE, INT]), {
+      rdi: 1,
+      rsi: 2,
+      xmm0: 2,
+      xmm1: 3,
+      rdx: 4,
+      rax: 2,
+      stack: [],
+    });
   });
 
   it('puts an argument that does not wholly fit on the stack, and leaves its register to the next', () => {

@@ -36,7 +36,8 @@ describe('x86-64 instructions', () => {
   });
 
   it('are emulated in a getter, unless it writes to the object', () => {
-    const emulate = (hex) => instructions.emulateGetter(codeOf(hex, [0x5000n, wordsOf(1n, 42n)]), PC, 0x5000n, (to) => to);
+    const emulate = (hex) =>
+      instructions.emulateGetter(codeOf(hex, [0x5000n, wordsOf(1n, 42n)]), PC, 0x5000n, (to) => to);
     // mov rax, [rdi+8]; ret
     assert.equal(emulate('488b4708 c3'), 42n);
     assert.throws(() => emulate('48894708 c3'), /without running it/);
