@@ -6,18 +6,19 @@ import type { Program } from '../symtab/program';
 import type { Sal } from '../symtab/sal';
 import { callSlotsOf, slotOfStub } from '../target/linker/call-slots';
 
+/** One instruction of a listing. */
 export interface Disassembled {
   readonly address: Address;
   /** Empty where the memory cannot be read, and then the entry stands for one byte. */
   readonly bytes: Buffer;
   /** In Intel syntax, with the name of what it refers to. */
   readonly text: string;
-  /** The function that it is in, and how far. */
+  /** The function that it is in, and its offset from that function's start. */
   readonly symbol?: { readonly name: string; readonly offset: number };
   readonly sal: Sal;
 }
 
-/** Code falls into step within a few instructions, wherever decoding starts. */
+/** How far back decoding starts where no function does. From any byte, it finds the true boundaries within a few instructions. */
 const RUN_UP = 64n;
 const LONGEST_FUNCTION = 1n << 16n;
 

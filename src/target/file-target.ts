@@ -1,3 +1,4 @@
+// The Target of a program that is only opened.
 import type { Architecture } from '../arch/architecture';
 import { relocateInPlace } from './linker/relocations';
 import type { Address } from '../support/address';

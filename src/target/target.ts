@@ -1,3 +1,4 @@
+// The interface through which frames and values read a program, whether or not it runs.
 import type { Architecture } from '../arch/architecture';
 import type { Address } from '../support/address';
 import type { Memory } from '../support/memory';
@@ -14,7 +15,7 @@ export type ThreadLocalStorage =
 /** Where values come from: a live process, or a file that is not running. */
 export interface Target extends Memory {
   readonly architecture: Architecture;
-  /** Changes whenever memory or registers may have, which ends the life of anything derived from them. */
+  /** Changes whenever memory or registers may have changed. Anything cached from them is valid for one generation. */
   readonly generation: number;
   readonly supportsThreadLocals: boolean;
   writeMemory(address: Address, bytes: Buffer): void;

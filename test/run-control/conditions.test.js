@@ -75,9 +75,9 @@ async function expectedRounds(program, conditions) {
   return rounds;
 }
 
-async function run(program, condition) {
+async function run(program, condition, onSession) {
   const lines = [];
-  const session = await launch(program, { trace: true }, { onTrace: (line) => lines.push(line) });
+  const session = await launch(program, { trace: true }, { onTrace: (line) => lines.push(line), onSession });
   const rounds = [];
   session.setBreakpoint(at(SOURCE, 'visit'), { condition });
   for (let stop; (stop = await session.resume()).reason !== 'exited';)
@@ -114,5 +114,25 @@ describe('compiled conditions', () => {
     const { rounds, engineHits } = await run(program, condition);
     assert.deepEqual([rounds], await expectedRounds(program, [condition]));
     assert.ok(engineHits >= 24);
+  });
+});
+
+describe('a back end that lacks an optional member', () => {
+  const build = () => compile(SOURCE, { compiler: 'g++', flags: ['-O0'] });
+
+  it('has its conditions evaluated by the engine, with the same result', async () => {
+    const [program, condition] = [build(), 'n % 11 == 0'];
+    const { rounds, engineHits } = await run(program, condition, ({ process }) => delete process.conditions);
+    assert.deepEqual([rounds], await expectedRounds(program, [condition]));
+    assert.ok(engineHits >= 24);
+  });
+
+  it('refuses data breakpoints, and says why', async () => {
+    const session = await launch(build(), { stopOnEntry: true });
+    const target = session.dataTarget({ address: session.selectedFrame.pc, length: 1 });
+    delete session.process.watchpoints;
+    assert.throws(() => session.dataTarget(target), /This target cannot watch memory/);
+    assert.throws(() => session.setDataBreakpoint(target), /This target cannot watch memory/);
+    await session.close();
   });
 });

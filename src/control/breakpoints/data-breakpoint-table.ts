@@ -1,3 +1,4 @@
+// Turns the user's data breakpoints into watchpoints, and decides what each watch event means.
 import type { Frame } from '../../frames/frame';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';

@@ -1,4 +1,4 @@
-// The memory that a data breakpoint is on, and how long that stays the same variable.
+// The memory that a data breakpoint is on, and how long the variable in that memory lives.
 import type { MachineFrame } from '../../frames/physical-frame';
 import type { Frame } from '../../frames/frame';
 import type { Thread } from '../../frames/thread';
@@ -19,13 +19,14 @@ export type Lifetime =
   | { readonly kind: 'static'; readonly objfile: Objfile }
   | { readonly kind: 'unknown' };
 
+/** The bytes that a data breakpoint can watch. `Session.dataTarget` makes one. */
 export interface DataTarget {
   readonly name: string;
   readonly address: Address;
   readonly length: number;
   /** @internal */
   readonly lifetime: Lifetime;
-  /** A bit field shares its bytes with others. @internal */
+  /** True for a bit field, which shares its bytes with others. @internal */
   readonly isPartial: boolean;
   /** The value that it would have with these bytes. @internal */
   valueOf(bytes: Buffer): Value;
@@ -73,7 +74,7 @@ function checked(target: DataTarget): DataTarget {
   return length > LONGEST ? fail(`${name} is larger than the ${LONGEST >> 20} MB that can be watched.`) : target;
 }
 
-/** By the address, so that a local which was reached through a pointer is known for one too. */
+/** Goes by the address alone, so that it also recognises a local that was reached through a pointer. */
 function lifetimeOf(program: Program, threads: readonly Thread[], address: Address): Lifetime {
   const objfile = program.objfileForPc(address);
   if (objfile) return { kind: 'static', objfile };

@@ -1,4 +1,4 @@
-// Code that finds a variable for any thread, and any call, that stands where one frame does.
+// Compiles a variable's location. The code works for any thread and any call that stands at the given frame's pc.
 import { At, Op } from '../../dwarf/constants';
 import { type Expression, locationAt } from '../../dwarf/lists';
 import type { Frame } from '../../frames/frame';
@@ -20,29 +20,29 @@ export type Operand = { readonly type: Type; readonly code: Code } & (
 /** DWARF has an operation of its own for each of this many registers. */
 const REGISTER_OPS = 32;
 
-export function tooHard(): never {
-  return fail('The helper cannot evaluate this.');
+export function cannotCompile(): never {
+  return fail('This condition cannot be compiled for the target.');
 }
 
 export function knownOperand(known: Value): Operand {
   const bytes = known.bytes();
   return bytes.length > 8
-    ? tooHard()
+    ? cannotCompile()
     : { gives: 'value', type: known.type, code: constant(Buffer.concat([bytes], 8).readBigUInt64LE()), known };
 }
 
 export function compileVariable(symbol: DebugSymbol, frame: Frame): Operand {
   const value = readSymbol({ program: frame.thread.host.program, frame }, symbol);
-  const type = symbol.type ?? tooHard();
+  const type = symbol.type ?? cannotCompile();
   if (symbol.isConstant) return knownOperand(value);
   if (!symbol.needsFrame) return compileFixed(value, frame);
-  if (mayBeMisplaced(frame, symbol)) tooHard();
-  const holder = symbol.die.holderOf(At.location) ?? tooHard();
+  if (mayBeMisplaced(frame, symbol)) cannotCompile();
+  const holder = symbol.die.holderOf(At.location) ?? cannotCompile();
   return { type, ...translate(locationAt(holder, At.location, pcOf(frame)), frame) };
 }
 
 /** A value whose address is the same everywhere, or is at the same distance from every thread's own pointer. */
-export function compileFixed({ type, address = tooHard() }: Value, frame: Frame): Operand {
+export function compileFixed({ type, address = cannotCompile() }: Value, frame: Frame): Operand {
   const { machine } = frame.state;
   const [{ module }] = machine.program.objfiles;
   // A library could be unloaded, and its variables with it, while the breakpoint stays.
@@ -50,8 +50,8 @@ export function compileFixed({ type, address = tooHard() }: Value, frame: Frame)
   if (holder && (holder.module === module || holder === frame.objfile))
     return { gives: 'address', type, code: constant(address) };
   const { threadPointer } = machine.architecture.registers;
-  const pointer = machine.word(threadPointer) ?? tooHard();
-  if (!inRange(staticThreadLocals(frame, pointer), address)) tooHard();
+  const pointer = machine.word(threadPointer) ?? cannotCompile();
+  if (!inRange(staticThreadLocals(frame, pointer), address)) cannotCompile();
   return { gives: 'address', type, code: plus(registerOf(frame, threadPointer), address - pointer) };
 }
 
@@ -68,37 +68,37 @@ function staticThreadLocals({ state: { machine }, thread }: Frame, threadPointer
 /** Code that reads a general register. The pc is not one, because the trap may have moved it. */
 function registerOf(frame: Frame, number: number): Code {
   const { registers } = frame.state.machine.architecture;
-  return (number === registers.pc ? undefined : register(registers.numbered(number))) ?? tooHard();
+  return (number === registers.pc ? undefined : register(registers.numbered(number))) ?? cannotCompile();
 }
 
 function pcOf({ objfile, pc }: Frame): number {
-  return objfile?.module.toFileAddress(pc) ?? tooHard();
+  return objfile?.module.toFileAddress(pc) ?? cannotCompile();
 }
 
 /** A register, or a register or the frame base with an offset: what nearly every variable's location is. */
 function translate(expression: Expression | undefined, frame: Frame): { gives: 'address' | 'value'; code: Code } {
-  const cursor = expression?.code.fork() ?? tooHard();
+  const cursor = expression?.code.fork() ?? cannotCompile();
   const op: Op = cursor.u8();
   if (op >= Op.reg0 && op < Op.reg0 + REGISTER_OPS && cursor.done)
     return { gives: 'value', code: registerOf(frame, op - Op.reg0) };
   const code = op === Op.call_frame_cfa ? frameAddress(frame) : plus(baseOf(op, frame), cursor.sleb());
   if (cursor.done) return { gives: 'address', code };
-  return cursor.u8() === Op.stack_value && cursor.done ? { gives: 'value', code } : tooHard();
+  return cursor.u8() === Op.stack_value && cursor.done ? { gives: 'value', code } : cannotCompile();
 }
 
 /** What an operation adds its offset to. */
 function baseOf(op: Op, frame: Frame): Code {
   if (op === Op.fbreg) return frameBase(frame);
-  return op >= Op.breg0 && op < Op.breg0 + REGISTER_OPS ? registerOf(frame, op - Op.breg0) : tooHard();
+  return op >= Op.breg0 && op < Op.breg0 + REGISTER_OPS ? registerOf(frame, op - Op.breg0) : cannotCompile();
 }
 
 function frameBase(frame: Frame): Code {
-  const holder = frame.block?.outermost.die?.holderOf(At.frame_base) ?? tooHard();
+  const holder = frame.block?.outermost.die?.holderOf(At.frame_base) ?? cannotCompile();
   const expression = locationAt(holder, At.frame_base, pcOf(frame));
-  return expression?.code.fork().u8() === Op.fbreg ? tooHard() : translate(expression, frame).code;
+  return expression?.code.fork().u8() === Op.fbreg ? cannotCompile() : translate(expression, frame).code;
 }
 
 function frameAddress(frame: Frame): Code {
-  const rule = frame.objfile?.frameRulesAt(pcOf(frame))?.cfa ?? tooHard();
-  return rule.code ? tooHard() : plus(registerOf(frame, rule.register), rule.offset);
+  const rule = frame.objfile?.frameRulesAt(pcOf(frame))?.cfa ?? cannotCompile();
+  return rule.code ? cannotCompile() : plus(registerOf(frame, rule.register), rule.offset);
 }

@@ -13,7 +13,7 @@ import {
 import { Value } from '../../values/value';
 import { callMethod, LONGEST_MESSAGE } from './runtime-call';
 
-/** For a thread whose first argument is the unwinder's header. */
+/** The thread stands at the entry of a function whose first argument is the exception's `_Unwind_Exception`. */
 export function cppException(thread: Thread): { type: string; message(): string | undefined } | undefined {
   const { target, program } = thread.machine;
   let header = thread.machine.argument(0) ?? 0n;
@@ -21,7 +21,7 @@ export function cppException(thread: Thread): { type: string; message(): string 
     .reverse()
     .toString('latin1');
   if (!/^(GNUC|CLNG)C\+\+/.test(kind)) return undefined;
-  // `std::rethrow_exception` throws a stand-in, which points to the first object.
+  // `std::rethrow_exception` throws a dependent exception, which points to the original object.
   if (kind.endsWith('\x01'))
     header =
       readWord(target, header - TYPE_BEFORE_HEADER - (kind.startsWith('CLNG') ? 8n : 0n)) - EXCEPTION_HEADER_SIZE;

@@ -1,4 +1,4 @@
-// Asking a language's runtime a harmless question.
+// Inferior calls of the runtime's own accessors, such as `what()`, which leave the program as it was.
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { fromInteger, toUnsigned } from '../../support/bytes';

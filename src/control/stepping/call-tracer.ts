@@ -14,13 +14,13 @@ import type { Goal } from './plan';
 import { definitionsBehindStub } from './stubs';
 import { type Entrance, entrancesIn, hasLines, type StepFilter } from './user-code';
 
-/** By the start of each function. */
+/** The calls and jumps that leave each function, by the function's start. */
 const exits = new WeakMap<Objfile, Map<FileAddress, Branch[]>>();
 
 export class CallTracer {
   /** False once the thread is in code whose extent is unknown, such as generated code. It may then call anything. */
   isComplete = true;
-  /** Where calls lead that the thread has not made yet. */
+  /** The targets of direct calls that the thread has not made yet. */
   private readonly frontier = new Map<Address, Goal>();
   /** Calls and jumps through a pointer. Their traps stay, since each may go somewhere new. */
   private readonly computed = new Map<Address, Goal>();
@@ -44,7 +44,10 @@ export class CallTracer {
     return this.computed.has(pc);
   }
 
-  /** Takes in the function that the thread has come to. Returns the user's function or inlined call that starts there, if any. */
+  /**
+   * Adds goals for the calls of the function that the thread has reached. Returns the user's function or inlined call
+   * that starts at `pc`, if any.
+   */
   arriveAt(pc: Address): Block | undefined {
     this.explore(pc, false);
     return this.entrances.get(pc)?.instance;
@@ -58,7 +61,10 @@ export class CallTracer {
     if (objfile && this.passStub(objfile, pc)) return;
     const address = objfile?.module.toFileAddress(pc) ?? 0;
     const extent = objfile && extentAround(objfile, address);
-    if (!objfile || !extent) return void (this.isComplete = false);
+    if (!objfile || !extent) {
+      this.isComplete = false;
+      return;
+    }
 
     const allows = (instance: Block): boolean => this.filter.allows(instance) && hasLines(instance);
     const body = this.filter.mayStopIn(objfile) ? objfile.blockAt(address)?.outermost : undefined;
@@ -69,7 +75,7 @@ export class CallTracer {
   }
 
   private watch({ module }: Objfile, { address, slot, target }: Branch): void {
-    // The dynamic linker fills this table before the program starts, and it never changes.
+    // The dynamic linker fills `.got` before the program starts, so a call through it always goes to the same place.
     const table = module.elf.header('.got');
     const isFixed = slot !== undefined && table && slot >= table.address && slot < table.address + table.size;
     if (target !== undefined) this.expect(module.toAddress(target));

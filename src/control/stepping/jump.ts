@@ -1,3 +1,4 @@
+// Making another line the next to run.
 import type { Thread } from '../../frames/thread';
 import { fromInteger } from '../../support/bytes';
 import { fail } from '../../support/errors';

@@ -22,11 +22,11 @@ export function leaveTo(thread: Thread, point: ReturnPoint, others: readonly Goa
   return new Departure(thread, point).run(others);
 }
 
-/** As `leaveTo`, for a plan that makes other moves on the way. */
+/** Watches for the end of a call as `leaveTo` does, for a plan that makes other moves on the way. */
 export class Departure {
   private readonly point: ReturnPoint;
   private readonly endings = new Map<Goal, Ending>();
-  /** The functions that a thread passes before it lands anywhere else, each with what to expect from there. */
+  /** The runtime's functions that a catch or a `longjmp` goes through. Each hook adds the place where control will land. */
   private readonly hooks = new Map<Address, (frame: MachineFrame) => void>();
 
   constructor(
@@ -37,7 +37,7 @@ export class Departure {
     this.expect(pc, 'returned');
     for (const objfile of thread.host.program.objfiles) {
       const entriesOf = (names: string[]): Address[] => names.flatMap((name) => objfile.module.addressOf(name) ?? []);
-      // Every handler starts by calling this, which the clean-ups that run on the way there do not.
+      // Every `catch` block starts by calling this. The clean-ups that run during unwinding do not call it.
       for (const entry of entriesOf(['__cxa_begin_catch']))
         this.hooks.set(entry, (frame) => this.expect(returnPointAtEntry(frame).pc, 'caught'));
       for (const entry of entriesOf(LONG_JUMPS))
@@ -48,7 +48,7 @@ export class Departure {
 
   *run(others: readonly Goal[]): Plan<Ending | Goal> {
     for (;;) {
-      this.notice();
+      this.runHook();
       const goal = (yield { kind: 'run', goals: this.goalsWith(others) })!;
       if (!this.hooks.has(goal.address) || others.includes(goal)) return this.endings.get(goal) ?? goal;
     }
@@ -69,7 +69,7 @@ export class Departure {
     return [...this.endings.keys(), ...others, ...[...this.hooks.keys()].map((address) => ({ address }))];
   }
 
-  private notice(): void {
+  private runHook(): void {
     const { machine } = this.thread;
     this.hooks.get(machine.pc)?.(machine);
   }
@@ -79,7 +79,7 @@ export class Departure {
     this.endings.set({ address, isReached: () => this.thread.machine.sp >= this.point.sp }, ending);
   }
 
-  /** A panic has been caught. If that was outside the awaited frame, the call that now stands in its place will return. */
+  /** A panic has been caught. Expects the return to the first frame that is at least as old as the one being waited for. */
   private expectReturnPast(handler: MachineFrame): void {
     let frame = handler.caller;
     while (frame && frame.sp < this.point.sp) frame = frame.caller;

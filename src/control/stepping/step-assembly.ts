@@ -1,5 +1,5 @@
 // Stepping by line in assembly source. It has rows in the line table, but need have no functions, sizes or call-frame
-// information. So a step goes by the instructions alone: a call comes back, and anything else leads on.
+// information. So a step goes by the instructions alone: it expects a call to return, and follows any other branch.
 import type { MachineFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import { wrap64 } from '../../support/address';

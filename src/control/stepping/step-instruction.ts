@@ -1,3 +1,4 @@
+// Stepping by one machine instruction.
 import type { Thread } from '../../frames/thread';
 import { leaveTo } from './leave';
 import { ONE_INSTRUCTION, type Plan } from './plan';

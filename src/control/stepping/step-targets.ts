@@ -11,6 +11,7 @@ import { positionOf, type SourcePosition } from '../../symtab/sal';
 import { shortCppName } from '../../symtab/names/short-name';
 import { nameAt } from '../disassembly';
 
+/** One call on the current line, which `Session.stepIn` can be told to enter. */
 export interface StepInTarget {
   readonly name: string;
   readonly line?: number;
@@ -45,7 +46,10 @@ function targetOf(name: string, position: SourcePosition | undefined, call: Addr
   return { name, line: position?.line, column: position?.column || undefined, call };
 }
 
-/** What lies past the first other line is not reached by this step: it is a clean-up, or the next round of a loop. */
+/**
+ * The call instructions from the frame's pc up to the start of another line. This step does not reach the line's code
+ * beyond that, which is a clean-up or the next round of a loop.
+ */
 function* callsOnLine(frame: Frame, instance: Block, here: SourcePosition): Generator<[Instruction, SourcePosition]> {
   const { compunit, outermost, owner } = instance;
   const { target } = frame.state.machine;

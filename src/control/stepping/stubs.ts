@@ -10,7 +10,7 @@ import { ONE_INSTRUCTION, type Plan } from './plan';
 
 const MOST_INSTRUCTIONS = 1000;
 
-/** For a PLT entry: every definition that the dynamic linker may choose. It saves stepping through the linker. */
+/** Every definition that the dynamic linker may bind a PLT entry to. Knowing them saves stepping through the linker. */
 export function definitionsBehindStub(
   { module, program }: Objfile,
   pc: Address,

@@ -6,17 +6,12 @@ import type { ElfFile } from '../../elf/elf-file';
 import { SegmentType } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
-
-export interface CoreSignal {
-  readonly signal: number;
-  readonly code: number;
-  readonly address: Address;
-}
+import type { RaisedSignal } from '../stop-event';
 
 export interface FileMapping {
   readonly start: Address;
   readonly end: Address;
-  /** Within the file. */
+  /** Where the mapping starts in the file. */
   readonly offset: bigint;
   readonly path: string;
 }
@@ -26,7 +21,7 @@ export interface CoreNotes {
   name?: string;
   auxv?: Buffer;
   /** What ended the first thread. */
-  signal?: CoreSignal;
+  signal?: RaisedSignal;
   mappings: readonly FileMapping[];
   readonly threads: Map<number, Map<RegisterSet, Buffer>>;
 }
@@ -39,7 +34,12 @@ const enum Note {
   signal = 0x53494749,
 }
 
-/** Reads as far as the notes are whole. */
+/** The offsets of the fields that are read, in `elf_prstatus`, `siginfo_t` and `elf_prpsinfo` on 64-bit Linux. */
+const STATUS = { signal: 12, threadId: 32, registers: 112 };
+const SIGNAL_INFO = { signal: 0, code: 8, address: 16 };
+const PROCESS_INFO = { pid: 24, name: 40 };
+
+/** If the notes are cut short or damaged, this returns what comes before the damage. */
 export function readCoreNotes(core: ElfFile): CoreNotes {
   const notes: CoreNotes = { mappings: [], threads: new Map() };
   const { sets, generalSetSize } = architectureOf(core).registers;
@@ -48,13 +48,15 @@ export function readCoreNotes(core: ElfFile): CoreNotes {
     const at = (offset: number): Cursor => Object.assign(data.fork(), { position: data.position + offset });
     const isFirstThread = notes.threads.size === 1;
     if (type === Note.status) {
-      registers = new Map([[GENERAL_SET, at(112).take(generalSetSize)]]);
-      notes.threads.set(at(32).u32(), registers);
-      if (notes.threads.size === 1 && at(12).u16()) notes.signal = { signal: at(12).u16(), code: 0, address: 0n };
-    } else if (type === Note.signal && isFirstThread && notes.signal?.signal === at(0).u32()) {
-      notes.signal = { signal: at(0).u32(), code: at(8).s32(), address: at(16).big64() };
+      registers = new Map([[GENERAL_SET, at(STATUS.registers).take(generalSetSize)]]);
+      notes.threads.set(at(STATUS.threadId).u32(), registers);
+      const signal = at(STATUS.signal).u16();
+      if (notes.threads.size === 1 && signal) notes.signal = { signal, code: 0, address: 0n };
+    } else if (type === Note.signal && isFirstThread && notes.signal?.signal === at(SIGNAL_INFO.signal).u32()) {
+      notes.signal = { ...notes.signal, code: at(SIGNAL_INFO.code).s32(), address: at(SIGNAL_INFO.address).big64() };
     } else if (type === Note.processInfo) {
-      [notes.pid, notes.name] = [at(24).u32(), at(40).take(16).toString().split('\0')[0]];
+      notes.pid = at(PROCESS_INFO.pid).u32();
+      notes.name = at(PROCESS_INFO.name).take(16).toString().split('\0')[0];
     } else if (type === Note.auxv) {
       notes.auxv = data.take(data.end - data.position);
     } else if (type === Note.files) {

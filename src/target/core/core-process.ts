@@ -1,3 +1,4 @@
+// The Process that a core file stands for. It can be read, and refuses every change.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Architecture } from '../../arch/architecture';
@@ -9,11 +10,12 @@ import type { Address } from '../../support/address';
 import { lastAtMost } from '../../support/collections';
 import { attempt, fail, type Warn } from '../../support/errors';
 import { MappedFiles } from './core-mappings';
-import { type CoreNotes, type CoreSignal, mapsOf, readCoreNotes } from './core-notes';
+import { type CoreNotes, mapsOf, readCoreNotes } from './core-notes';
 import type { Module } from '../linker/module';
 import { ModuleList } from '../linker/module-list';
 import { PageCache } from '../page-cache';
 import type { Process } from '../process';
+import type { RaisedSignal } from '../stop-event';
 import { isLoadedAt } from '../linker/loaded-file';
 import type { Memory, ThreadLocalStorage } from '../target';
 import { findThreadLocal, unavailable } from '../linker/thread-local';
@@ -59,7 +61,7 @@ export class CoreProcess implements Process {
     this.moduleList = new ModuleList(this, executable, warn);
   }
 
-  get fatalSignal(): CoreSignal | undefined {
+  get fatalSignal(): RaisedSignal | undefined {
     return this.notes.signal;
   }
 
@@ -133,7 +135,7 @@ export class CoreProcess implements Process {
     return whole > size ? `${path} is truncated: it has ${size} of its ${whole} bytes.` : undefined;
   }
 
-  /** Another build's debug information would give wrong values everywhere. */
+  /** Refuses another build of the program, whose debug information would give wrong values everywhere. */
   private checkProgram(executable: ElfFile, auxv: Buffer): void {
     const words = Array.from({ length: auxv.length >> 3 }, (_, index) => auxv.readBigUInt64LE(index * 8));
     const entry = (key: bigint): bigint => words[words.findIndex((word, at) => at % 2 === 0 && word === key) + 1] ?? 0n;
@@ -171,7 +173,10 @@ export class CoreProcess implements Process {
     return segment && count > 0 ? core.part('a segment', segment.offset + start, count).bytes : Buffer.alloc(0);
   }
 
-  /** Code, constants and mapped data are left out of a core. What the program could have changed is never taken from a file. */
+  /**
+   * A core leaves out code, constants and mapped files, so those are read from the files themselves. Memory that the
+   * program could have changed is never read from a file.
+   */
   private readUndumped(address: Address, length: number): Buffer {
     const [fromModule, segment] = [this.readFromModule(address, length), this.segmentAt(address)];
     const isLost = segment && (segment.flags & WRITABLE || Number(address) < segment.address + segment.fileSize);

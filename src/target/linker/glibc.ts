@@ -7,7 +7,7 @@ import { readExactly, readWord, type ThreadView } from '../target';
 import type { CLibrary } from './thread-local';
 
 const UNALLOCATED = 2n ** 64n - 1n;
-/** A slot list has a part for every 62 modules, so a longer one is a cycle. */
+/** The slot list has one part for every 62 modules. If it seems to have more parts than this, it is a damaged cycle. */
 const MOST_PARTS = 10_000;
 
 export const glibc: CLibrary = {

@@ -21,7 +21,7 @@ export function interposedDefinition(thread: ThreadView, library: Module, name: 
   });
   if (rivals.length === 0) return undefined;
   const uses = usesOf(library, name);
-  // A library that never touches the variable leaves it to the executable, which has taken a copy.
+  // A library that never uses the variable has no slot for it. The definition is then the executable's copy, if any.
   if (uses.length === 0) {
     return rivals.find(({ module }) => usesOf(module, name).some(({ kind }) => kind === 'copy'));
   }

@@ -11,7 +11,7 @@ import { type Memory, readExactly, readPath, readWord } from '../target';
 export interface ProcessImage extends Memory {
   /** A file under `/proc/PID`, or the target of a link there. */
   readProc(name: string): Buffer;
-  /** For where a library is not simply the local file of that name. It throws a DebuggerError if there is none. */
+  /** Finds the file of a library, and throws a DebuggerError if there is none. By default it is the local file at `path`. */
   openLibrary?(path: string, bias: bigint): ElfFile;
 }
 
@@ -53,7 +53,10 @@ export class ModuleList {
   private readonly permanent: readonly Module[];
   /** What each namespace listed when it was last read. */
   private lists = new Map<Address, LinkMap[]>();
-  /** Whether the linker was seen at work since then, so that what is left of `lists` need not be read again. */
+  /**
+   * Whether the linker has announced a change since then. `lists` is emptied if that change removes modules, so
+   * whatever it still holds need not be read again.
+   */
   private hasOnlyGrown = false;
 
   constructor(

@@ -1,3 +1,4 @@
+// The executable or a shared library, with its load bias and its ELF symbols.
 import type { Architecture } from '../../arch/architecture';
 import { architectureOf } from '../../arch/choose';
 import type { ElfFile } from '../../elf/elf-file';
@@ -18,7 +19,7 @@ export class Module {
   constructor(
     readonly path: string,
     readonly elf: ElfFile,
-    /** What turns the file's addresses into the program's. */
+    /** What is added to an address in the file to get the address in the process. */
     readonly bias: bigint,
     readonly kind: 'executable' | 'library',
   ) {
@@ -50,7 +51,7 @@ export class Module {
   readonly dynamicSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.dynsym)));
   readonly ownSymbols = once(() => attempt(() => ElfSymbolTable.of(this.elf, SectionType.symtab)));
 
-  /** What it offers to other modules under this name. */
+  /** The dynamic symbol of this name, which other modules can bind to. */
   exported(name: string): ElfSymbol | undefined {
     return cached(this.exports, name, () => attempt(() => this.dynamicSymbols()?.named(name)[0]));
   }

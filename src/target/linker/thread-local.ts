@@ -8,7 +8,10 @@ import type { Module } from './module';
 import { musl } from './musl';
 import { type Memory, MemoryError, readExactly, type ThreadLocalStorage, type ThreadView } from '../target';
 
-/** How one C library keeps track of its threads' storage. A failure other than to read memory has a clause as its message. */
+/**
+ * How one C library keeps track of its threads' storage. A method throws a MemoryError, or else an error whose message
+ * is a clause for `unavailable`.
+ */
 export interface CLibrary {
   isIn(modules: readonly Module[]): boolean;
   moduleId(thread: ThreadView, module: Module, linkMap: Address): bigint;

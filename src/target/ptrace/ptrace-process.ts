@@ -1,75 +1,49 @@
-// The engine's side of a process that the helper traces: it turns calls into requests, and messages into events.
-import { EventEmitter } from 'node:events';
-import { constants } from 'node:os';
+// A process that the helper traces. This turns the engine's calls into requests, and Monitor follows what comes of them.
+import type { EventEmitter } from 'node:events';
 import type { Architecture } from '../../arch/architecture';
 import { architectureOf } from '../../arch/choose';
 import type { RegisterSet } from '../../arch/registers';
-import type { Cursor } from '../../elf/cursor';
 import type { ElfFile } from '../../elf/elf-file';
 import { type Address, hex } from '../../support/address';
 import { attempt, fail, type Warn } from '../../support/errors';
 import type { CallOutcome, InferiorCall } from '../inferior-call';
+import type { Module } from '../linker/module';
+import { ModuleList } from '../linker/module-list';
+import { findThreadLocal, unavailable } from '../linker/thread-local';
+import type { Motion, ProcessEvents, RunnableProcess } from '../runnable-process';
+import type { ExitStatus, Halt } from '../stop-event';
+import type { ThreadLocalStorage } from '../target';
 import { PtraceConditions } from './conditions';
 import type { Connection } from './connection';
 import { requestCall } from './inferior-call';
-import type { Transport } from './start/helper-process';
-import type { Module } from '../linker/module';
-import { ModuleList } from '../linker/module-list';
-import type { Motion, ProcessEvents, RunnableProcess } from '../runnable-process';
-import type { ExitStatus, Halt, WatchEvent } from '../stop-event';
-import { Rescue } from './start/rescue';
-import { PtraceTraps } from './traps';
-import { explainSlowWatch, PtraceWatchpoints } from './watchpoints';
-import type { ProcessFiles } from './process-files';
-import { ProgramOutput } from './program-output';
-import { type Field, Message, readWatchEvent, Request, rest } from './protocol';
+import { DETACHED, Monitor, type Tracee } from './monitor';
+import { Request, rest } from './protocol';
 import { Scratch } from './scratch';
 import { PtraceSignals } from './signals';
+import { Rescue } from './start/rescue';
 import { StopCache } from './stop-cache';
-import type { ThreadLocalStorage } from '../target';
-import { findThreadLocal, unavailable } from '../linker/thread-local';
-
-/** A process that the helper has just launched or attached to. */
-export interface Tracee {
-  readonly pid: number;
-  readonly isAttached: boolean;
-  /** Whether a round trip to the helper may be slow. */
-  readonly isRemote: boolean;
-  readonly files: ProcessFiles;
-  /** How the helper was started, and so how to start another. */
-  readonly transport: Transport;
-}
+import { PtraceTraps } from './traps';
+import { PtraceWatchpoints } from './watchpoints';
 
 /** How many of the pages that were read at earlier stops come along with the next one. */
 const PAGES_AHEAD = { local: 3, remote: 32 };
 
 const [DO_NOT_WAIT, WAIT_FOR_EXIT] = [0, 1];
 
-const DETACHED: ExitStatus = { exitCode: 0, isDetached: true };
-const KILLED: ExitStatus = { exitCode: 128 + constants.signals.SIGKILL, signal: constants.signals.SIGKILL };
-
-/** A process under the helper's control. */
 export class PtraceProcess implements RunnableProcess {
   readonly supportsThreadLocals = true;
-  readonly events = new EventEmitter<ProcessEvents>();
   readonly threadIds = new Set<number>();
   readonly traps: PtraceTraps;
   readonly signals: PtraceSignals;
   readonly watchpoints: PtraceWatchpoints;
   readonly conditions: PtraceConditions;
-  generation = 0;
   architecture!: Architecture;
   moduleList!: ModuleList;
   scratch!: Scratch;
-  exitStatus?: ExitStatus;
 
-  private readonly cache: StopCache;
   private readonly rescue = new Rescue();
-  private readonly output = new ProgramOutput((stream, text) => this.events.emit('output', stream, text));
-  /** They arrive ahead of the `stopped` message that they belong to. */
-  private readonly watchEvents: WatchEvent[] = [];
-  private finishRun?: (halt: Halt) => void;
-  private recovery?: Promise<void>;
+  private readonly monitor: Monitor;
+  private readonly cache: StopCache;
 
   constructor(
     private readonly connection: Connection,
@@ -77,14 +51,19 @@ export class PtraceProcess implements RunnableProcess {
     private readonly warn: Warn,
   ) {
     this.cache = new StopCache(connection, this.threadIds, () => this.architecture.registers);
+    this.monitor = new Monitor({
+      connection,
+      tracee,
+      threadIds: this.threadIds,
+      cache: this.cache,
+      rescue: this.rescue,
+      warn,
+    });
     this.traps = new PtraceTraps(connection, this.rescue);
     this.signals = new PtraceSignals(connection, tracee.pid);
     this.watchpoints = new PtraceWatchpoints(connection);
     this.conditions = new PtraceConditions(connection, this);
-    connection.listener = {
-      event: (kind, message) => this.onEvent(kind, message),
-      closed: () => void (this.recovery = this.onLost()),
-    };
+    connection.listener = this.monitor;
     // A launch and an attach both begin by announcing threads.
     connection.deliverEvents();
     this.loadImage();
@@ -104,22 +83,30 @@ export class PtraceProcess implements RunnableProcess {
     return `/proc/${threadId}`;
   }
 
-  private get isRunning(): boolean {
-    return this.finishRun !== undefined;
+  get events(): EventEmitter<ProcessEvents> {
+    return this.monitor.events;
+  }
+
+  get generation(): number {
+    return this.cache.generation;
+  }
+
+  get exitStatus(): ExitStatus | undefined {
+    return this.monitor.exitStatus;
   }
 
   get areAllStopped(): boolean {
-    return !this.isRunning && this.cache.areAllStopped;
+    return !this.monitor.isRunning && this.cache.areAllStopped;
   }
 
   run({ alone = 0, step }: Motion): Promise<Halt> {
     const stepping = step ? [step.threadId, step.start, step.end, step.frameTop, step.budget] : [0, 0n, 0n, 0n, 0];
     const pages = this.cache.memory.recent(this.tracee.isRemote ? PAGES_AHEAD.remote : PAGES_AHEAD.local);
-    return this.untilReport(Request.resume, alone, ...stepping, ...pages);
+    return this.monitor.untilReport(Request.resume, alone, ...stepping, ...pages);
   }
 
   haltAll(): Promise<Halt> {
-    return this.untilReport(Request.halt);
+    return this.monitor.untilReport(Request.halt);
   }
 
   interrupt(): void {
@@ -130,7 +117,7 @@ export class PtraceProcess implements RunnableProcess {
     this.connection.request(Request.detach, WAIT_FOR_EXIT);
     this.connection.deliverEvents();
     // Only a parent can wait for a process that it does not trace.
-    if (this.isAttached) this.onExit(DETACHED);
+    if (this.isAttached) this.monitor.onExit(DETACHED);
   }
 
   end(how: 'kill' | 'detach'): void {
@@ -145,9 +132,9 @@ export class PtraceProcess implements RunnableProcess {
       return true;
     });
     this.connection.deliverEvents();
-    if (isDone) this.onExit(DETACHED);
+    if (isDone) this.monitor.onExit(DETACHED);
     await this.connection.close();
-    await this.recovery;
+    await this.monitor.recovery;
   }
 
   loadImage(): void {
@@ -177,11 +164,11 @@ export class PtraceProcess implements RunnableProcess {
 
   readMemory(address: Address, length: number): Buffer {
     if (this.exitStatus) fail('The program has exited.');
-    return this.isRunning ? this.cache.fetch(address, length) : this.cache.memory.readMemory(address, length);
+    return this.monitor.isRunning ? this.cache.fetch(address, length) : this.cache.memory.readMemory(address, length);
   }
 
   writeMemory(address: Address, bytes: Buffer): void {
-    this.invalidate();
+    this.cache.clear();
     attempt(
       () => this.connection.request(Request.writeMemory, address, bytes),
       () => fail(`The memory at ${hex(address)} cannot be written.`),
@@ -198,7 +185,7 @@ export class PtraceProcess implements RunnableProcess {
     const { registers } = this.architecture;
     const info = registers.numbered(register) ?? fail(`Register ${register} cannot be written.`);
     const set = registers.replace(this.registerSet(threadId, info.set), info, bytes);
-    this.invalidate();
+    this.cache.clear();
     this.connection.request(Request.setRegisters, threadId, info.set, set);
   }
 
@@ -219,92 +206,13 @@ export class PtraceProcess implements RunnableProcess {
     const outcome = requestCall(this.connection, this, call, returnAddress, (set) =>
       this.registerSet(call.threadId, set),
     );
-    this.invalidate();
+    this.cache.clear();
     return outcome;
   }
 
   private registerSet(threadId: number, set: RegisterSet): Buffer {
     if (this.exitStatus) fail('The program has exited.');
-    if (this.isRunning) fail('The program is running; pause it first.');
+    if (this.monitor.isRunning) fail('The program is running; pause it first.');
     return this.cache.registerSet(threadId, set);
-  }
-
-  private untilReport(request: Request, ...fields: Field[]): Promise<Halt> {
-    if (this.exitStatus) return Promise.resolve({ exit: this.exitStatus });
-    this.invalidate();
-    // If the helper is gone, the exit that follows ends the run.
-    this.connection.post(request, ...fields);
-    this.connection.flushQuietly();
-    return new Promise((resolve) => (this.finishRun = resolve));
-  }
-
-  private invalidate(): void {
-    this.generation++;
-    this.cache.clear();
-  }
-
-  private onEvent(kind: Message, message: Cursor): void {
-    switch (kind) {
-      case Message.output:
-        return this.output.take(message);
-      case Message.threadStarted: {
-        const threadId = message.u32();
-        this.threadIds.add(threadId);
-        return void this.events.emit('thread', 'started', threadId);
-      }
-      case Message.threadExited: {
-        const threadId = message.u32();
-        return void (this.threadIds.delete(threadId) && this.events.emit('thread', 'exited', threadId));
-      }
-      case Message.stopped:
-        return this.onStopped(message);
-      case Message.exited: {
-        const [exitCode, signal] = [message.u32(), message.u32()];
-        return this.onExit(signal ? { exitCode: 128 + signal, signal } : { exitCode });
-      }
-      case Message.skipped:
-        return void this.events.emit('skipped', message.big64(), Number(message.big64()));
-      case Message.watched:
-        return void this.watchEvents.push(readWatchEvent(message));
-      case Message.watchBlind:
-        return this.warn(explainSlowWatch(message.u32()));
-      case Message.altered:
-        return this.rescue.note(message);
-      case Message.forked:
-        return void this.events.emit('fork', message.u32());
-    }
-  }
-
-  private onStopped(message: Cursor): void {
-    this.invalidate();
-    this.endRun({ stopEvents: this.cache.takeStop(message), watchEvents: this.watchEvents.splice(0) });
-  }
-
-  /** The helper is gone. The kernel has then killed a launched program, and has stopped one that we attached to. */
-  private async onLost(): Promise<void> {
-    if (this.exitStatus) return;
-    const { isRemote, isAttached, transport } = this.tracee;
-    const cause = isRemote ? 'The connection to the far machine was lost' : 'The ptrace helper ended unexpectedly';
-    const isRescued = isAttached && (await this.rescue.undo(transport, this.pid));
-    const outcome = isAttached ? 'no longer being debugged' : 'ended';
-    this.warn(`${cause}, so the program is ${outcome}.${isRescued ? ' Its breakpoints have been taken out.' : ''}`);
-    this.onExit(isAttached ? DETACHED : KILLED);
-  }
-
-  private onExit(status: ExitStatus): void {
-    if (this.exitStatus) return;
-    this.output.end();
-    this.exitStatus = status;
-    this.threadIds.clear();
-    this.invalidate();
-    this.endRun({ exit: status });
-    this.events.emit('exit', status);
-    void this.connection.close();
-  }
-
-  private endRun(halt: Halt): void {
-    const finish = this.finishRun;
-    this.finishRun = undefined;
-    finish?.(halt);
   }
 }

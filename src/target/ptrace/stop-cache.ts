@@ -21,6 +21,8 @@ export class StopCache {
   private threadsAhead = 1;
   /** While this is false, reading a thread's registers stops that thread, so no other thread's are fetched ahead. */
   areAllStopped = true;
+  /** How often the cache has been cleared. */
+  generation = 0;
 
   constructor(
     private readonly connection: Connection,
@@ -28,7 +30,9 @@ export class StopCache {
     private readonly registers: () => RegisterFile,
   ) {}
 
+  /** Call it whenever memory or registers may have changed. */
   clear(): void {
+    this.generation++;
     this.memory.clear();
     this.registerSets.clear();
     this.names.clear();

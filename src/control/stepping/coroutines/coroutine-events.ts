@@ -50,7 +50,10 @@ interface Activation {
   readonly returnAddress?: Address;
 }
 
-/** `exits` is the return from its frame. An ordinary step would run on through a library, which may free the state. */
+/**
+ * `events` are what can happen to the coroutine, and `exits` is the return from its frame. Without a goal there, an
+ * ordinary step would run on through a library, which may free the state.
+ */
 export function goalsFor(
   { state, activation, isFinishing }: Followed,
   entersCalls: boolean,
@@ -77,7 +80,10 @@ function goalsOfFuture(state: CoroutineState, activation: Activation | undefined
   ];
 }
 
-/** These let the polls that lead nowhere run at full speed. But they would not notice another future in its place. */
+/**
+ * Goals at the exits of the current await, so that polls which leave the future pending run at full speed. They would
+ * not notice another future at the same address, so they are used only where its drop can be watched.
+ */
 function goalsAfterAwait(state: CoroutineState, body: Block, entersCalls: boolean): EventGoal[] | undefined {
   const whenOver = (thread: Thread): CoroutineEvent | undefined =>
     CoroutineState.in(thread.machine, body)?.address === state.address ? { kind: 'resumed', thread } : undefined;
@@ -109,7 +115,7 @@ function goalsOfCoroutine(state: CoroutineState, activation: Activation | undefi
     new EventGoal(state.destroyFunction, whenGiven(state, 'destroyed')),
     ...(activation ? finalSuspendsOf(state.coroutine).map((address) => new EventGoal(address, whenFinishing)) : []),
   ];
-  // Optimised code may have no call of `final_suspend`, and then the awaiter is the first to tell of the end.
+  // Optimised code may have no call of `final_suspend`, and then the awaiter's resumption is the first sign of the end.
   const awaiter = awaiterOf(state);
   return awaiter ? [...goals, handOver('awaiter', awaiter, () => !state.canResume)] : goals;
 }
