@@ -32,6 +32,13 @@ for (const compiler of ['gcc', 'clang-22']) {
       });
     });
 
+    // Clang describes this type exactly as it does a complex long double.
+    if (compiler === 'gcc') {
+      it('gives a complex _Float128 memory to be returned in', async () => {
+        await expectTexts(await start(), { 'in_memory(3)': '3 + 6i' });
+      });
+    }
+
     it('calls the C library, indirect functions included', async () => {
       await expectTexts(await start(), {
         'strlen(buffer)': '4',

@@ -9,11 +9,10 @@ require.extensions['.ts'] = (module, path) => {
   module._compile(transformSync(readFileSync(path, 'utf8'), options).code, path);
 };
 
-// The build puts this package beside the bundle, where the source expects it.
+// The build puts these packages beside the bundle, where the source expects them.
+const PACKAGES = { './iced_x86.js': 'iced-x86', './picomatch.js': 'picomatch' };
 const resolveFilename = Module._resolveFilename;
-Module._resolveFilename = (request, parent, ...rest) =>
-  resolveFilename(
-    request === './picomatch.js' && parent.filename.endsWith('.ts') ? 'picomatch' : request,
-    parent,
-    ...rest,
-  );
+Module._resolveFilename = (request, parent, ...rest) => {
+  const isReplaced = Object.hasOwn(PACKAGES, request) && parent.filename.endsWith('.ts');
+  return resolveFilename(isReplaced ? PACKAGES[request] : request, parent, ...rest);
+};

@@ -1,13 +1,4 @@
 // A few bytes of code and stack that stand in for a process.
-const Module = require('node:module');
-
-// The build puts the disassembler beside the engine's bundle. The source gets it straight from its package, while the
-// built engine, which other tests load into this process, keeps its own.
-const resolveFilename = Module._resolveFilename;
-Module._resolveFilename = (request, parent, ...rest) => {
-  const isForSource = request === './iced_x86.js' && parent.filename.endsWith('.ts');
-  return resolveFilename.call(Module, isForSource ? require.resolve('iced-x86') : request, parent, ...rest);
-};
 
 const bytesOf = (hex) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
 
