@@ -6,11 +6,30 @@ import type { Node } from './syntax-tree';
 const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 const DEEPEST_NESTING = 200;
 
-/** A cursor over a list of tokens. A parser backtracks by restoring `position`. */
-export class Tokens {
-  position = 0;
+/** A place to backtrack to. It has the list too, because reading template arguments may split a `>>` in two. */
+interface Mark {
+  readonly tokens: readonly Token[];
+  readonly position: number;
+}
 
-  constructor(private readonly tokens: Token[]) {}
+/** A cursor over a list of tokens. */
+export class Tokens {
+  private position = 0;
+
+  constructor(private tokens: readonly Token[]) {}
+
+  mark(): Mark {
+    return { tokens: this.tokens, position: this.position };
+  }
+
+  rewind({ tokens, position }: Mark): void {
+    this.tokens = tokens;
+    this.position = position;
+  }
+
+  skip(count: number): void {
+    this.position += count;
+  }
 
   get next(): Token {
     return this.ahead(0);
@@ -48,7 +67,7 @@ export class Tokens {
       if (parentheses < 0 || kind === 'end' || (kind === 'operator' && !/^(::|>>|[-<>,;*&()[\]])$/.test(text)))
         return undefined;
       if (text === '>>' && depth === 1)
-        this.tokens.splice(
+        this.tokens = this.tokens.toSpliced(
           this.position + count,
           1,
           { kind, text: '>', column },

@@ -81,7 +81,7 @@ export class CParser extends BaseParser {
     const { tokens } = this;
     const [{ text }, after] = [tokens.next, tokens.ahead(1).text];
     if (/^(static|dynamic|const|reinterpret)_cast$/.test(text) && after === '<') {
-      tokens.position += 2;
+      tokens.skip(2);
       const type = this.closedBy('>', this.type() ?? tokens.fail('a type'));
       return { kind: 'cast', style: text, type, operand: this.parenthesized() };
     }
@@ -136,10 +136,10 @@ export class CParser extends BaseParser {
     const { tokens, dialect } = this;
     if (dialect.language !== 'c++') return this.unqualifiedName();
     tokens.accept('template');
-    const [name, start] = [this.unqualifiedName(), tokens.position];
+    const [name, start] = [this.unqualifiedName(), tokens.mark()];
     const list = tokens.next.text === '<' ? tokens.templateArguments() : undefined;
     if (list !== undefined && (tokens.next.text === '(' || tokens.next.text === '::')) return name + list;
-    tokens.position = start;
+    tokens.rewind(start);
     return name;
   }
 
@@ -163,10 +163,10 @@ export class CParser extends BaseParser {
   }
 
   private argumentsOf(name: string): string {
-    const start = this.tokens.position;
+    const start = this.tokens.mark();
     const text = this.tokens.templateArguments();
     if (text !== undefined && !this.dialect.isVariable?.(name)) return text;
-    this.tokens.position = start;
+    this.tokens.rewind(start);
     return '';
   }
 
@@ -178,17 +178,17 @@ export class CParser extends BaseParser {
   /** Reads `(type)` if that is what comes next, and otherwise nothing. */
   private parenthesizedType(): Type | undefined {
     const { tokens } = this;
-    const start = tokens.position;
+    const start = tokens.mark();
     const type = tokens.accept('(') ? this.type() : undefined;
     if (type && tokens.accept(')')) return type;
-    tokens.position = start;
+    tokens.rewind(start);
     return undefined;
   }
 
   /** Parses `offsetof(Type, member)` as the address that the member would have in an object at address 0. */
   private offsetOf(): Node {
     const { tokens } = this;
-    tokens.position += 2;
+    tokens.skip(2);
     const type = pointerTo(this.closedBy(',', this.type() ?? tokens.fail('a type')));
     const operand = this.withSuffixes(this.member({ kind: 'literal', type, content: 0n }, true));
     return this.closedBy(')', {

@@ -35,12 +35,12 @@ type Wrapper = (inner: Type) => Type;
  */
 export function readType(context: TypeContext, isParameter = false): Type | undefined {
   const { tokens } = context;
-  const start = tokens.position;
+  const start = tokens.mark();
   const before = qualifiers(tokens);
   const named = specifiers(context);
   const qualified = named && qualifiers(tokens)(before(named));
   if (qualified) return declarator(context, isParameter)(qualified);
-  tokens.position = start;
+  tokens.rewind(start);
   return undefined;
 }
 
@@ -110,7 +110,7 @@ function declarator(context: TypeContext, isParameter: boolean): Wrapper {
     const { column } = tokens.next;
     const name = context.qualifiedName();
     const owner = context.lookupType(name) ?? missing(name, column);
-    tokens.position += 2;
+    tokens.skip(2);
     const [qualify, rest] = [qualifiers(tokens), declarator(context, isParameter)];
     return (type) =>
       rest(

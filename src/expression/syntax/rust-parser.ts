@@ -31,7 +31,7 @@ export class RustParser extends BaseParser {
     if (tokens.accept('if')) return this.ifElse();
     if (tokens.next.text === '<') return this.qualifiedPath();
     if (tokens.accept('[')) return this.array();
-    const start = tokens.position;
+    const start = tokens.mark();
     const path = tokens.next.kind === 'name' ? this.path(false) : '';
     const [, measure] = /^(?:(?:std::|core::)?mem::)?(size|align)_of$/.exec(path) ?? [];
     if (measure && tokens.accept('::')) {
@@ -49,7 +49,7 @@ export class RustParser extends BaseParser {
       const { least, most } = limitsOf(RUST_TYPES[integer]);
       return { kind: 'literal', type: RUST_TYPES[integer], content: limit === 'MAX' ? most : least };
     }
-    tokens.position = start;
+    tokens.rewind(start);
     return super.primary();
   }
 
@@ -142,7 +142,7 @@ export class RustParser extends BaseParser {
    */
   private describedType(): Type | undefined {
     const { tokens } = this;
-    const [start, taken] = [tokens.position, [] as Token[]];
+    const [start, taken] = [tokens.mark(), [] as Token[]];
     const continues = (depth: number): boolean => {
       const { kind, text } = tokens.next;
       const wantsMore = taken.length === 0 || /^(&|mut|dyn|::)$/.test(taken[taken.length - 1].text);
@@ -158,7 +158,7 @@ export class RustParser extends BaseParser {
       }
     }
     const type = this.lookupType(spell(taken));
-    if (!type) tokens.position = start;
+    if (!type) tokens.rewind(start);
     return type;
   }
 
