@@ -15,14 +15,16 @@ import { languageOf, typeNamed } from './names';
 import { rustNamesAfter, rustNamesInScope } from './rust/completions';
 import { membersOf, type Suggestion, visibleNames } from './suggestions';
 
+/** The names that could complete an expression. */
 export interface Completions {
-  /** Where in the text the name that they replace starts. It runs to the end. */
+  /** The offset of the half-written name that an item replaces. That name runs to the end of the text. */
   readonly start: number;
   readonly items: readonly Suggestion[];
 }
 
 const MOST_ITEMS = 200;
 
+/** Completes the name at the end of `text`, as the frame sees it. */
 export function complete(text: string, frame: Frame): Completions {
   const origin: Origin = { program: frame.thread.host.program, frame };
   const start = startOf(text, /[\p{L}\w$]/u);
@@ -56,7 +58,7 @@ function* candidates(origin: Origin, before: string, written: string): Generator
   }
 }
 
-/** `Slot<int>`, or the base in `book.Item`. */
+/** The class that the text before a `::` names, such as `Slot<int>`, or the base class in `book.Item`. */
 function classNamedBy(origin: Origin, text: string): StructType | undefined {
   const type = (typeNamed(origin, text) ?? evaluate(text, origin, { sideEffects: false }).type).resolved;
   return type.kind === 'struct' ? type : undefined;
@@ -77,7 +79,7 @@ function* partsOf(object: Value): Generator<Suggestion> {
   }
 }
 
-/** What other files of the program define. */
+/** The global names that any file of the program defines, from the linker's symbols. */
 function linkedNames(origin: Origin, written: string): Suggestion[] {
   const tables = origin.program.ownObjfiles.flatMap((objfile) => objfile.elfSymbolTables());
   return tables
@@ -92,7 +94,7 @@ function startOf(text: string, character: RegExp): number {
   return start;
 }
 
-/** The names and postfix operators at the end of `text`. */
+/** The last operand in `text`: a name with the postfix operators that follow it. */
 function lastOperand(text: string): string {
   let start = text.length;
   for (let depth = 0; start > 0; start--) {
@@ -106,7 +108,10 @@ function lastOperand(text: string): string {
   return text.slice(start);
 }
 
-/** Where the `<` is, if the `>` before `end` closes template arguments: then a `(` or a `::` follows, or nothing yet. */
+/**
+ * The offset of the `<` that matches the `>` before `end`. Undefined unless they enclose template arguments, which a
+ * `(`, a `::` or the end of the text must follow.
+ */
 function startOfArguments(text: string, end: number): number | undefined {
   if (!/^(\(|::|$)/.test(text.slice(end))) return undefined;
   for (let at = end - 1, depth = 0; at > 0 && /[\p{L}\w\s:,*&<>()[\]-]/u.test(text[at]); at--) {
