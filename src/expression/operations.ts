@@ -13,7 +13,8 @@ import { COMPARISONS, refuse } from './arithmetic';
 import type { Callable } from './calls/callable';
 import { isNullPointerConstant, subobject } from './cpp/categories';
 import { methodsNamed } from './cpp/candidates/methods';
-import { isOrdering, orderIn } from './cpp/orderings';
+import { languageOf } from './names';
+import { asOrdering, isOrdering, orderIn } from './cpp/orderings';
 import { decayed } from './cpp/overload-resolution/standard-conversions';
 import { pointerIn } from './cpp/candidates/standard-library';
 import { isSameTypeInfo, isTypeInfo } from './cpp/typeid';
@@ -85,6 +86,7 @@ export class Operations {
     const [left, right] = operands.map((operand) => this.scalarOf(operator, pointerIn(operand) ?? operand));
     if (this.isRust) return applyRustBinary(operator, left, right);
     const result = applyBinary(operator, left, right);
+    if (operator === '<=>' && languageOf(left.origin) === 'c++') return asOrdering(result, [left, right]);
     const iterator = result.type.resolved.kind === 'pointer' ? operands.find(pointerIn) : undefined;
     if (iterator) return result.from(iterator.type, result.bytes());
     return /^[&|^]$/.test(operator) && areFlags(operands) ? convert(result, operands[0].type) : result;

@@ -86,6 +86,19 @@ for (const compiler of ['g++', 'clang++-22']) {
       });
     });
 
+    it('gives <=> on numbers the type and the value that the compiler does', async () => {
+      const session = await start();
+      for (const [variable, expression, text] of [
+        ['before', 'older.major <=> newer.major', 'less'],
+        ['level', '1.0 * older.major <=> 1', 'equivalent'],
+      ]) {
+        const [theirs, ours] = [await session.evaluate(variable), await session.evaluate(expression)];
+        assert.deepEqual([ours.type.name, ours.bytes()], [theirs.type.resolved.name, theirs.bytes()]);
+        assert.deepEqual([String(ours), String(theirs)], [text, text]);
+      }
+      await expectTexts(session, { apart: 'unordered', 'apart >= 0': 'false', '(2 <=> 1) > 0': 'true' });
+    });
+
     it('calls the operator of an enumeration in a condition too', async () => {
       const session = await launch(compile(SOURCE, options));
       session.setBreakpoint(at(SOURCE, 'loop'), { condition: 'suit < clubs && round == 1' });

@@ -1,14 +1,31 @@
 // The results of `<=>`, and the comparisons that C++20 makes of them and of `==`.
 import { fail } from '../../support/errors';
 import { INT } from '../../symtab/types/builtin-types';
-import { type Type, unaliased } from '../../symtab/types/type';
-import { isScalar, isTrue } from '../../values/convert';
+import { EnumType, type Type, unaliased } from '../../symtab/types/type';
+import { isFloat, isScalar, isTrue } from '../../values/convert';
 import type { Value } from '../../values/value';
 import { COMPARISONS } from '../arithmetic';
 import { applyBinary, truth } from '../c/operators';
 import type { Match } from './overload-resolution/viable';
 
 const ORDERING = /^std::(__\w+::)?(strong|weak|partial)_ordering$/;
+
+/** Stands in for the library's class in a program whose debug information does not define it. */
+function undescribed(name: string, equal: string): EnumType {
+  const enumerators = ['less', equal, 'greater'].map((each, at) => ({ name: each, value: BigInt(at - 1) }));
+  return new EnumType(name, 1, true, enumerators, 'c++', {}, { isScoped: true });
+}
+
+const STRONG = undescribed('std::strong_ordering', 'equal');
+const PARTIAL = undescribed('std::partial_ordering', 'equivalent');
+
+/** Gives `sign`, which is -1, 0 or 1, the type that the built-in `<=>` has for these operands ([expr.spaceship]). */
+export function asOrdering(sign: Value, operands: readonly Value[]): Value {
+  const { program, frame } = sign.origin;
+  const standIn = operands.some(({ type }) => isFloat(type.resolved)) ? PARTIAL : STRONG;
+  const described = program.lookupType(standIn.name, frame?.block);
+  return sign.from(described?.size === 1 ? described : standIn, Buffer.of(sign.toNumber()));
+}
 
 export function isOrdering(type: Type): boolean {
   return ORDERING.test(unaliased(type).name);

@@ -138,6 +138,15 @@ function complex(value: Value): View {
   };
 }
 
+/** Both libraries store -1, 0 and 1 for the three orders, and some other number for `unordered`. */
+function ordering(value: Value): View {
+  const stored = member(value, '_M_value', '__value_').bytes().readInt8();
+  const { name } = value.type.resolved;
+  const text = ['less', name.endsWith('strong_ordering') ? 'equal' : 'equivalent', 'greater'][stored + 1] as
+    string | undefined;
+  return { text: text ?? (name.endsWith('partial_ordering') ? 'unordered' : corrupt(`its value is ${stored}`)) };
+}
+
 function referenceWrapper(value: Value): View {
   const referent = member(value, '_M_data', '__f_').dereference();
   return { standsFor: referent, methods: { get: () => referent } };
@@ -168,5 +177,6 @@ export const CPP_WRAPPERS: Formatter[] = [
   { type: 'std::chrono::duration', view: duration },
   { type: 'std::chrono::time_point', view: timePoint },
   { type: 'std::complex', view: complex },
+  { type: /^std::(strong|weak|partial)_ordering$/, view: ordering },
   { type: 'std::reference_wrapper', view: referenceWrapper },
 ];
