@@ -66,8 +66,8 @@ export class Dump {
     return node.children.filter(isWanted).flatMap((child) => {
       const { subject } = child;
       if (!(subject instanceof Group)) return [child];
-      if (all) return child.children.filter(isWanted);
-      if (subject.holdsVariables) return isBrief ? [child] : child.children;
+      if (all || subject.kind === 'generated') return child.children.filter(isWanted);
+      if (subject.kind === 'variables') return isBrief ? [child] : child.children;
       return child.children.filter((member) => this.around.has(member));
     });
   }

@@ -61,7 +61,7 @@ export async function inlineValues(
   const texts = new Map<string, string | undefined>();
   const values = new Map<string, InlineValue>();
   for (const token of source.between(Math.max(frame.function?.line ?? line, line - MOST_LINES), line)) {
-    const expression = token.isName && token.text !== 'this' ? names.expressionFor(token) : undefined;
+    const expression = isWorthShowing(token, view) ? names.expressionFor(token) : undefined;
     if (expression === undefined) continue;
     if (!texts.has(expression)) texts.set(expression, await textOf(expression, frame, context));
     const value = texts.get(expression);
@@ -83,10 +83,20 @@ export function expressionAt(
   return { found: found && name && { expression: found.expression, range: rangeOf(found.first, name) } };
 }
 
+/** Leaves out `this` and the variables of libraries, such as `std::cout` and `stderr`, unless the frame is a library's. */
+function isWorthShowing(token: Token, { frame, source }: View): boolean {
+  if (!token.isName || token.text === 'this') return false;
+  const meaning = source.meaningOf(token);
+  if (meaning?.kind !== 'non-local' || frame.findSal().symtab?.isLibraryCode) return true;
+  return !meaning.symbol.symtab.isLibraryCode;
+}
+
 async function textOf(expression: string, frame: Frame, context: Context): Promise<string | undefined> {
   const value = await context.session.evaluate(expression, { frame, sideEffects: false }).catch(ignore);
-  const text = value?.format({ hex: context.client.prefersHex });
-  return text && text.length > LONGEST_VALUE ? `${[...text].slice(0, LONGEST_VALUE).join('')}…` : text;
+  // A value whose type has no definition in the debug information has nothing to show.
+  if (value?.type.size === undefined) return undefined;
+  const text = value.format({ hex: context.client.prefersHex });
+  return text.length > LONGEST_VALUE ? `${[...text].slice(0, LONGEST_VALUE).join('')}…` : text;
 }
 
 function rangeOf(first: Token, last: Token): TextRange {

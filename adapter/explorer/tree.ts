@@ -4,18 +4,31 @@ import {
   CompunitSymtab,
   DebuggerError,
   DebugSymbol,
+  isCompilerGenerated,
   isFromSystem,
   type Objfile,
   type Program,
 } from '../../src/index';
 
+const GROUP_NAMES = {
+  variables: 'Variables',
+  declarations: 'Types and declarations',
+  system: 'From system headers',
+  generated: 'Compiler-generated',
+};
+
+type GroupKind = keyof typeof GROUP_NAMES;
+
 /** Rows that are folded away together, so that a unit's own functions are not lost among them. */
 export class Group {
   constructor(
-    readonly name: string,
+    readonly kind: GroupKind,
     readonly members: readonly Subject[],
-    readonly holdsVariables = false,
   ) {}
+
+  get name(): string {
+    return GROUP_NAMES[this.kind];
+  }
 }
 
 export type Subject = Objfile | CompunitSymtab | Block | DebugSymbol | Group;
@@ -89,30 +102,49 @@ function membersOf(subject: Subject): readonly Subject[] {
   if (subject instanceof DebugSymbol) return [];
   if (subject instanceof CompunitSymtab) return [subject.globalBlock];
   if (!isBlock(subject)) return sortedBy(subject.compunits, (unit) => unit.name.replace(/^(\.\.?\/)+/, ''));
-  return subject.isGlobal || subject.isStatic ? fileScopeOf(subject) : [...subject, ...subject.children];
+  return subject.isGlobal || subject.isStatic ? fileScopeOf(subject) : localScopeOf(subject);
+}
+
+function localScopeOf(block: Block): Subject[] {
+  const symbols = [...block];
+  const written = symbols.filter((symbol) => !isCompilerGenerated(symbol));
+  return [...written, ...block.children, ...groupOf('generated', symbols.filter(isCompilerGenerated))];
 }
 
 /** A function is listed once, as its block, and not also as a symbol. */
 function fileScopeOf(block: Block): Subject[] {
-  const symbols = [...block].filter(({ isFunction }) => !isFunction);
-  const own = symbols.filter((symbol) => !isFromSystem(symbol));
-  const variables = own.filter(({ isVariable, addrClass }) => isVariable && addrClass !== 'unresolved');
-  const isSystemCode = (child: Block): boolean => child.function !== undefined && isFromSystem(child.function);
+  const members = [...block.children, ...[...block].filter(({ isFunction }) => !isFunction)];
+  const parts: Record<GroupKind | 'code', (Block | DebugSymbol)[]> = {
+    code: [],
+    variables: [],
+    declarations: [],
+    system: [],
+    generated: [],
+  };
+  for (const member of members) parts[partOf(member)].push(member);
   const [primary] = block.compunit.symtabs;
-  const ownCode = sortedBy(
-    block.children.filter((child) => !isSystemCode(child)),
-    (child) => (child.symtab === primary ? (child.function?.line ?? 0) : Infinity),
+  const code = sortedBy(parts.code as Block[], (child) =>
+    child.symtab === primary ? (child.function?.line ?? 0) : Infinity,
   );
-  const loose = new Set(variables);
-  const groups = [
-    new Group(
-      'Types and declarations',
-      own.filter((symbol) => !loose.has(symbol)),
-    ),
-    new Group('From system headers', [...block.children.filter(isSystemCode), ...symbols.filter(isFromSystem)]),
-  ].filter(({ members }) => members.length > 0);
-  const data = variables.length > MOST_LOOSE_VARIABLES ? [new Group('Variables', variables, true)] : variables;
-  return block.isGlobal ? [...data, ...groups, ...ownCode] : [...data, ...ownCode, ...groups];
+  const { variables } = parts;
+  const data = variables.length > MOST_LOOSE_VARIABLES ? groupOf('variables', variables) : variables;
+  const groups = (['declarations', 'system', 'generated'] as const).flatMap((kind) => groupOf(kind, parts[kind]));
+  // The global block's code is the static block, whose long list of functions would push the groups out of sight.
+  return block.isGlobal ? [...data, ...groups, ...code] : [...data, ...code, ...groups];
+}
+
+function partOf(member: Block | DebugSymbol): GroupKind | 'code' {
+  const symbol = member instanceof DebugSymbol ? member : member.function;
+  if (!symbol) return 'code';
+  if (isFromSystem(symbol)) return 'system';
+  if (isCompilerGenerated(symbol)) return 'generated';
+  if (symbol.isFunction) return 'code';
+  return symbol.isVariable && symbol.addrClass !== 'unresolved' ? 'variables' : 'declarations';
+}
+
+/** A list of one group, or an empty list if there are no members. */
+function groupOf(kind: GroupKind, members: readonly Subject[]): Group[] {
+  return members.length > 0 ? [new Group(kind, members)] : [];
 }
 
 function sortedBy<T, K extends string | number>(items: readonly T[], keyOf: (item: T) => K): T[] {

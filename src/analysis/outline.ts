@@ -1,5 +1,6 @@
 // What a front end needs to lay out a program for browsing.
 import { readFileSync, statSync } from 'node:fs';
+import { At } from '../dwarf/constants';
 import { Indexed } from '../dwarf/index/name-index';
 import { ignore } from '../support/errors';
 import type { Block } from '../symtab/block';
@@ -10,6 +11,7 @@ import type { Sal } from '../symtab/sal';
 import { allSymbols } from '../symtab/lookup/search';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Symtab } from '../symtab/symtab';
+import { isGeneratedLocal } from '../values/variables/scopes';
 
 /** A symbol with its qualified name. */
 export interface NamedSymbol {
@@ -31,6 +33,20 @@ export function primaryPathOf(unit: CompunitSymtab): string {
 export function isFromSystem(symbol: DebugSymbol): boolean {
   if (symbol.line === undefined) return symbol.addrClass === 'typedef';
   return symbol.symtab.isLibraryCode && !symbol.block.compunit.symtabs[0].isLibraryCode;
+}
+
+/** Artificial functions that hold the user's own statements: lambdas, OpenMP regions and the bodies of coroutines. */
+const HOLDS_USER_CODE = /^operator\(\)|_omp_fn|omp_outlined|\.[aA]ctor/;
+
+/**
+ * Whether the compiler made a symbol up, as it does the iterators of a range-based `for` or a static initializer.
+ * @internal
+ */
+export function isCompilerGenerated(symbol: DebugSymbol): boolean {
+  // Within a function, `this` and a lambda's captures are marked as artificial too, so only the name tells.
+  if (!symbol.isFunction && symbol.block.instance) return isGeneratedLocal(symbol.identifier);
+  if (symbol.die.holderOf(At.artificial) === undefined) return false;
+  return ![symbol.identifier, symbol.linkageName].some((name) => HOLDS_USER_CODE.test(name));
 }
 
 /** The functions and variables that an objfile defines, one at a time so that the caller can pause or give up. */

@@ -13,5 +13,7 @@ export {
   isNewerThanProgram,
   primaryPathOf,
 } from './outline';
+/** @internal */
+export { isCompilerGenerated } from './outline';
 export { type ListedInstruction, listingOf } from './listing';
 export { ownsThreadLocals, threadLocalCopies, type ThreadLocalCopy } from './across-threads';

@@ -1,7 +1,8 @@
 // The requests behind the block explorer, the thread-local view and the hexadecimal toggle.
 const assert = require('node:assert/strict');
+const { readFileSync } = require('node:fs');
 const { clientAt, newClient } = require('../support/client');
-const { compile, lineOf } = require('../support/fixtures');
+const { compile, fixture, lineOf } = require('../support/fixtures');
 const { needs } = require('../support/tools');
 
 const PYTHON = '/usr/bin/python3.11d';
@@ -50,6 +51,31 @@ describe('block explorer', () => {
       assert.deepEqual([name, value], ['x', undefined]);
     }
   });
+
+  for (const compiler of ['g++', 'clang++-22']) {
+    it(`folds away what ${compiler} generated, and shows no library's variable inline`, async function () {
+      needs(this, compiler);
+      const client = await clientAt('editor/shop.cpp', 'here', { compiler });
+      const chain = await nodes(client, 'currentBlocks');
+      const [shown, folded] = [[], []];
+      for (const block of chain.slice(3)) {
+        for (const row of await children(client, block)) {
+          if (row.name === 'Compiler-generated') folded.push(...(await children(client, row)));
+          else if (row.kind !== 'group' && row.name) shown.push(row.name.replace(/\(.*/, ''));
+        }
+      }
+      const written = shown.filter((name) => !name.startsWith('main::'));
+      assert.deepEqual(written, ['shopName', 'serve', 'main', 'till', 'prices', 'total', 'price', 'total']);
+      assert.equal(shown.length - written.length, 1, 'The lambda is listed.');
+      assert.match(folded.map(({ name }) => name).join(), /(_GLOBAL__sub_I_|__cxx_global_var_init).*__(for_)?range/);
+
+      const path = fixture('editor/shop.cpp');
+      const document = { frameId: client.frame.id, path, text: readFileSync(path, 'utf8') };
+      const { values } = await client.request('scopewalk/inlineValues', document);
+      const names = new Set(values.map(({ name }) => name));
+      assert.deepEqual([...names], ['till', 'prices', 'total', 'price', 'served']);
+    });
+  }
 
   it('finds a symbol by part of its name, best match first', async () => {
     const client = await clientAt('editor/names.cpp', 'call', { flags: ['-std=c++20'] });

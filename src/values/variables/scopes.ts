@@ -47,7 +47,7 @@ const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
 export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
   const locals = localsOf(frame).filter(
-    ({ symbol }) => !isCompilerGenerated(symbol.identifier) && !isPlacelessThis(symbol),
+    ({ symbol }) => !isGeneratedLocal(symbol.identifier) && !isPlacelessThis(symbol),
   );
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
@@ -105,7 +105,7 @@ function nameOf({ function: symbol, compunit, line, endLine }: Block): string {
 }
 
 /** What compilers declare for range-based `for`, variable-length arrays and `__func__`. It can still be evaluated. */
-function isCompilerGenerated(identifier: string): boolean {
+export function isGeneratedLocal(identifier: string): boolean {
   return /^(__for_(range|begin|end)|__(range|begin|end)\d+|__vla_expr\d+|__func__|__(PRETTY_)?FUNCTION__|__in_chrg|__vtt_parm)\s*$/.test(
     identifier,
   );
