@@ -5,7 +5,7 @@ import type { ArgumentsOf, BodyOf, Requests, TreeRequests } from '../adapter/pro
 export const DEBUG_TYPE = 'scopewalk';
 export const LANGUAGES = ['c', 'cpp', 'rust'];
 
-/** What has a block tree: a debug session, or the language server. */
+/** A source of block trees: a debug session, or the language server. */
 export interface Backend {
   readonly session?: vscode.DebugSession;
   request<Name extends keyof TreeRequests>(name: Name, args: ArgumentsOf<Name>): Promise<BodyOf<Name>>;

@@ -1,12 +1,9 @@
 // Commands, the context keys that offer them, and how their failures reach the user.
 import * as vscode from 'vscode';
+import { messageOf } from './log';
 import { withoutLinks } from './markup';
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
-/** Registers a command whose failure is shown as a sentence. Being cancelled is no failure. */
+/** Registers a command whose failure is shown as a sentence. A cancellation is not shown. */
 export function command<Arguments extends unknown[]>(
   name: string,
   run: (...args: Arguments) => unknown,

@@ -8,9 +8,13 @@ import { Focus } from './focus';
 import { registerHexToggle } from './hex';
 import { registerInEditorValues } from './in-editor';
 import { LanguageServer } from './language-server';
+import { log } from './log';
+import { registerManual } from './manual';
 import { watchSlowRequests } from './progress';
 import { registerConfigurations } from './start/configurations';
+import { registerConversion } from './start/conversion';
 import { registerProcessPicker } from './start/process-picker';
+import { keepTerminalInFront } from './terminal';
 import { ThreadLocalView } from './thread-locals';
 
 let server: LanguageServer | undefined;
@@ -21,15 +25,19 @@ export function activate(context: vscode.ExtensionContext): void {
   const [marks, texts] = [new Marks(), new TextViews()];
   const explorer = new Explorer(focus, server, marks);
   context.subscriptions.push(
+    log,
     focus,
     server,
     marks,
     texts,
     explorer,
     new ThreadLocalView(focus),
-    registerActions({ explorer, marks, texts, server, focus }),
+    registerActions({ explorer, marks, texts, server, focus, profile: context.globalState }),
     registerConfigurations(context),
+    registerConversion(context),
     registerProcessPicker(),
+    keepTerminalInFront(),
+    registerManual(context),
     registerInEditorValues(focus),
     registerHexToggle(context, focus),
     watchSlowRequests(),

@@ -3,12 +3,13 @@ import * as vscode from 'vscode';
 import { ask, DEBUG_TYPE } from './backend';
 import { command, setContext } from './commands';
 import type { Focus } from './focus';
+import { ignore } from './log';
 
 export function registerHexToggle({ workspaceState }: vscode.ExtensionContext, focus: Focus): vscode.Disposable {
   const isOn = (): boolean => workspaceState.get('hex', false);
   const tell = (session: vscode.DebugSession | undefined): void => {
-    // A session that is ending needs no format.
-    if (session?.type === DEBUG_TYPE) ask(session, 'scopewalk/setFormat', { hex: isOn() }).catch(() => undefined);
+    // The request fails if the session is ending, and then it needs no format.
+    if (session?.type === DEBUG_TYPE) ask(session, 'scopewalk/setFormat', { hex: isOn() }).catch(ignore);
   };
   const turn = async (hex: boolean): Promise<void> => {
     await Promise.all([workspaceState.update('hex', hex), setContext('hex', hex)]);

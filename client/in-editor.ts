@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import type { TextRange } from '../adapter/protocol';
 import { ask, LANGUAGES } from './backend';
 import type { Focus } from './focus';
+import { ignore } from './log';
 
 /** A provider replaces VS Code's own behaviour for every debugger, so ours exist only while a session of ours is active. */
 export function registerInEditorValues(focus: Focus): vscode.Disposable {
@@ -22,14 +23,13 @@ function register(focus: Focus): vscode.Disposable {
     path: document.uri.fsPath,
     text: document.getText(),
   });
-  // A request fails if the program has run on meanwhile, and then there is nothing to show.
-  const nothing = (): undefined => undefined;
+  // A request fails if the program has resumed meanwhile, and then there is nothing to show.
   return vscode.Disposable.from(
     vscode.languages.registerInlineValuesProvider(LANGUAGES, {
       onDidChangeInlineValues: focus.onDidChangeValues,
       async provideInlineValues(document, _viewport, { frameId }) {
         const args = { frameId, ...contentOf(document) };
-        const body = focus.session && (await ask(focus.session, 'scopewalk/inlineValues', args).catch(nothing));
+        const body = focus.session && (await ask(focus.session, 'scopewalk/inlineValues', args).catch(ignore));
         return body?.values.map(
           ({ range, name, value }) => new vscode.InlineValueText(rangeOf(range), `${name} = ${value}`),
         );
@@ -54,14 +54,14 @@ function register(focus: Focus): vscode.Disposable {
           line: position.line + 1,
           character: position.character,
         };
-        const found = (await ask(frame.session, 'scopewalk/expressionAt', args).catch(nothing))?.found;
+        const found = (await ask(frame.session, 'scopewalk/expressionAt', args).catch(ignore))?.found;
         return found && new vscode.EvaluatableExpression(rangeOf(found.range), found.expression);
       },
     }),
   );
 }
 
-/** A selected name is resolved by its block like any other. More than a name is evaluated as it stands. */
+/** Whether a selection is more than one name. The adapter resolves a name by its block, and evaluates the rest as written. */
 function isCompound(text: string): boolean {
   return !/^\s*[\p{L}\p{N}_$]+\s*$/u.test(text);
 }

@@ -7,12 +7,13 @@ import type { ArgumentsOf, BodyOf, ServerOptions, TreeRequests } from '../adapte
 import { bin } from '../package.json';
 import { type Backend, LANGUAGES } from './backend';
 import type { Focus } from './focus';
+import { ignore, log } from './log';
 import { showIfSlow } from './progress';
 
 type Subject = Pick<ServerOptions, 'program' | 'sourceMap'>;
 
 export class LanguageServer implements vscode.Disposable {
-  /** A new one for each program, and each build of it. Undefined until a program is known. */
+  /** Each program, and each build of it, gets a new object here. It is undefined until a program is known. */
   backend?: Backend;
   private client?: Promise<LanguageClient>;
   private subject: Subject = {};
@@ -36,7 +37,8 @@ export class LanguageServer implements vscode.Disposable {
       }),
     );
     const [program, last] = [configuredProgram(), context.workspaceState.get<Subject>('subject', {})];
-    this.use(program ? { program } : last.program && existsSync(last.program) ? last : {});
+    if (program) this.use({ program });
+    else if (last.program && existsSync(last.program)) this.use(last);
   }
 
   use(subject: Subject): void {
@@ -45,8 +47,7 @@ export class LanguageServer implements vscode.Disposable {
     this.subject = subject;
     void this.context.workspaceState.update('subject', subject);
     const settings = { scopewalk: this.options() };
-    // The client shows its own failure to start.
-    const ignore = (): undefined => undefined;
+    // If the server cannot start, the language client tells the user itself.
     if (this.client) {
       this.client
         .then((client) => client.sendNotification('workspace/didChangeConfiguration', { settings }))
@@ -97,6 +98,7 @@ export class LanguageServer implements vscode.Disposable {
       { module: this.context.asAbsolutePath(bin.scopewalk), args: ['lsp'], transport: TransportKind.stdio },
       {
         documentSelector: LANGUAGES.map((language) => ({ language, scheme: 'file' })),
+        outputChannel: log,
         initializationOptions: () => this.options(),
       },
     );

@@ -1,11 +1,12 @@
-// Progress for whatever turns out to be slow. Nothing is shown for what is quick.
+// Progress for each request that turns out to be slow.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from './backend';
+import { ignore } from './log';
 
 const PATIENCE_MS = 1000;
 
-/** The requests that can be given up part of the way through. */
+/** The requests that the user can cancel, each with the title of its notification. */
 const CANCELLABLE: Record<string, string | undefined> = {
   launch: 'Starting the program',
   attach: 'Attaching',
@@ -19,7 +20,7 @@ const CANCELLABLE: Record<string, string | undefined> = {
   'scopewalk/threadLocals': 'Reading thread-local variables',
 };
 
-/** Returns the function to call when the request has been answered. */
+/** Shows progress after a second. Returns the function to call when the request has been answered. */
 export function showIfSlow(request: string, cancel: () => void): () => void {
   const title = CANCELLABLE[request];
   const options: vscode.ProgressOptions = title
@@ -36,7 +37,7 @@ export function showIfSlow(request: string, cancel: () => void): () => void {
   return () => end();
 }
 
-/** The adapter cannot know beforehand what will be slow, so the time is taken here. One request is shown at a time. */
+/** The adapter cannot know beforehand what will be slow, so the client times each request. It shows only the oldest. */
 export function watchSlowRequests(): vscode.Disposable {
   return vscode.debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, {
     createDebugAdapterTracker(session) {
@@ -44,10 +45,10 @@ export function watchSlowRequests(): vscode.Disposable {
       let shown: { seq: number; end: () => void } | undefined;
       const cancel = (seq: number, command: string): void => {
         const isStart = command === 'launch' || command === 'attach';
-        (isStart ? vscode.debug.stopDebugging(session) : session.customRequest('cancel', { requestId: seq })).then(
-          undefined,
-          () => undefined,
-        );
+        const sent = isStart
+          ? vscode.debug.stopDebugging(session)
+          : session.customRequest('cancel', { requestId: seq });
+        sent.then(undefined, ignore);
       };
       const showOldest = (): void => {
         const [seq, command] = waiting.entries().next().value ?? [];

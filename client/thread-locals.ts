@@ -4,12 +4,13 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { ThreadLocalCell, ThreadLocalRow } from '../adapter/protocol';
 import { ask } from './backend';
-import { messageOf } from './commands';
-import type { Focus } from './focus';
+import type { Focus, StoppedThread } from './focus';
+import { messageOf } from './log';
+import { THREAD_LOCALS_VIEW } from './placement';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 
-/** A variable's own row sums up this many threads. */
+/** A variable's own row shows the values of at most this many threads. */
 const MOST_IN_SUMMARY = 12;
 const MOST_ELEMENTS = 100;
 
@@ -26,38 +27,36 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
   private readonly view: vscode.TreeView<Entry>;
   private readonly parts: vscode.Disposable;
   /** The rows are gone while the program runs, and VS Code then forgets which were open. */
-  private readonly unfolded = new Map<string, boolean>();
+  private readonly folding = new Map<string, vscode.TreeItemCollapsibleState>();
 
   constructor(private readonly focus: Focus) {
-    this.view = vscode.window.createTreeView('scopewalk.threadLocals', { treeDataProvider: this });
+    this.view = vscode.window.createTreeView(THREAD_LOCALS_VIEW, { treeDataProvider: this });
     const refresh = (): void => this.changed.fire();
     this.parts = vscode.Disposable.from(
       this.view,
       this.changed,
-      this.view.onDidExpandElement(({ element }) => this.unfolded.set(element.id, true)),
-      this.view.onDidCollapseElement(({ element }) => this.unfolded.set(element.id, false)),
+      this.view.onDidExpandElement(({ element }) => this.folding.set(element.id, Expanded)),
+      this.view.onDidCollapseElement(({ element }) => this.folding.set(element.id, Collapsed)),
       focus.onDidMove(refresh),
       focus.onDidChangeValues(refresh),
     );
   }
 
   getTreeItem(entry: Entry): vscode.TreeItem {
-    const isOpen = entry.collapsibleState ? this.unfolded.get(entry.id) : undefined;
-    const collapsibleState = isOpen === undefined ? entry.collapsibleState : isOpen ? Expanded : Collapsed;
     return {
       ...entry,
-      collapsibleState,
+      collapsibleState: entry.collapsibleState && (this.folding.get(entry.id) ?? entry.collapsibleState),
       // A screen reader would otherwise be given the tooltip.
       accessibilityInformation: { label: [entry.label, entry.description].join(' ').trim() },
     };
   }
 
   async getChildren(parent?: Entry): Promise<Entry[]> {
-    const { frame } = this.focus;
+    const { thread } = this.focus;
     try {
       if (parent) return (await parent.children?.()) ?? [];
-      const entries = frame ? await modulesOf(frame) : [];
-      const empty = frame ? 'The program has no thread-local variables.' : 'Values appear when the program stops.';
+      const entries = thread ? await modulesOf(thread) : [];
+      const empty = thread ? 'The program has no thread-local variables.' : 'Values appear when the program stops.';
       this.view.message = entries.length ? undefined : empty;
       return entries;
     } catch (error) {
@@ -71,12 +70,12 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
 }
 
 /** The variables of the user's own modules come first, and each system library is folded away. */
-async function modulesOf(frame: vscode.DebugStackFrame): Promise<Entry[]> {
-  const { modules } = await ask(frame.session, 'scopewalk/threadLocalModules', {});
+async function modulesOf(selected: StoppedThread): Promise<Entry[]> {
+  const { modules } = await ask(selected.session, 'scopewalk/threadLocalModules', {});
   const own = modules.filter(({ isSystem }) => !isSystem);
   const variablesOf = async (module: string): Promise<Entry[]> => {
-    const { rows } = await ask(frame.session, 'scopewalk/threadLocals', { module });
-    return rows.map((row) => variableEntry(`${module}/${row.name}`, row, frame));
+    const { rows } = await ask(selected.session, 'scopewalk/threadLocals', { module });
+    return rows.map((row) => variableEntry(`${module}/${row.name}`, row, selected));
   };
   const groups = [...(own.length === 1 ? [] : own), ...modules.filter(({ isSystem }) => isSystem)].map(
     ({ path, isSystem }): Entry => ({
@@ -91,7 +90,7 @@ async function modulesOf(frame: vscode.DebugStackFrame): Promise<Entry[]> {
   return [...(own.length === 1 ? await variablesOf(own[0].path) : []), ...groups];
 }
 
-function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, frame: vscode.DebugStackFrame): Entry {
+function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, selected: StoppedThread): Entry {
   const shown = cells
     .slice(0, MOST_IN_SUMMARY)
     .map(({ value, isAllocated }) => (isAllocated ? value : 'not allocated'));
@@ -102,11 +101,11 @@ function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, frame:
     tooltip: `${name}: ${type}`,
     iconPath: new vscode.ThemeIcon('symbol-variable'),
     collapsibleState: Collapsed,
-    children: () => cells.map((cell) => threadEntry(`${id}/${cell.threadId}`, cell, frame)),
+    children: () => cells.map((cell) => threadEntry(`${id}/${cell.threadId}`, cell, selected)),
   };
 }
 
-function threadEntry(id: string, cell: ThreadLocalCell, { session, threadId }: vscode.DebugStackFrame): Entry {
+function threadEntry(id: string, cell: ThreadLocalCell, { session, threadId }: StoppedThread): Entry {
   return {
     ...valueEntry(id, { ...cell, name: `${cell.threadName} (${cell.threadId})` }, session),
     iconPath: iconOf(cell, threadId),

@@ -6,6 +6,7 @@ import { ask } from '../backend';
 import { command } from '../commands';
 import type { Focus } from '../focus';
 import type { LanguageServer } from '../language-server';
+import { placeViews } from '../placement';
 import { pickBinary } from '../start/pick';
 import type { Explorer } from './explorer';
 import { pickSymbol } from './find';
@@ -20,10 +21,11 @@ interface Parts {
   readonly texts: TextViews;
   readonly server: LanguageServer;
   readonly focus: Focus;
+  readonly profile: vscode.Memento;
 }
 
-export function registerActions({ explorer, marks, texts, server, focus }: Parts): vscode.Disposable {
-  /** From the command palette, an action is on the selected row. */
+export function registerActions({ explorer, marks, texts, server, focus, profile }: Parts): vscode.Disposable {
+  /** The command palette passes no row, so the action then applies to the selected one. */
   const onRow = (name: string, act: (row: Row) => unknown): vscode.Disposable =>
     command(name, (row: Row | undefined = explorer.selected) => {
       if (!row) throw new Error('Select a row in the Blocks view first.');
@@ -87,13 +89,14 @@ export function registerActions({ explorer, marks, texts, server, focus }: Parts
         throw new Error('The Blocks view shows the program that is being debugged; stop debugging first.');
       const program = file instanceof vscode.Uri ? file.fsPath : await pickBinary();
       if (!program) return;
+      await placeViews(profile);
       server.use({ program });
       await explorer.reveal();
     }),
   );
 }
 
-/** An ordinary breakpoint, which shows in the margin and outlasts the session. */
+/** Makes an ordinary breakpoint, which shows in the margin and outlasts the session. */
 function breakpointFor({ kind, name, source, callSite }: Row['node']): vscode.Breakpoint {
   const place = callSite ?? source;
   if (kind === 'function' && !(place && existsSync(place.file))) return new vscode.FunctionBreakpoint(name);

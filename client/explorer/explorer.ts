@@ -2,9 +2,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { ask, type Backend, backendOf } from '../backend';
-import { isCancellation, messageOf, setContext } from '../commands';
+import { isCancellation, setContext } from '../commands';
 import type { Focus } from '../focus';
 import type { LanguageServer } from '../language-server';
+import { ignore, messageOf } from '../log';
+import { BLOCKS_VIEW } from '../placement';
 import { CURRENT } from './item';
 import type { Marks } from './marks';
 import { type Row, Rows } from './rows';
@@ -13,14 +15,15 @@ import { type Row, Rows } from './rows';
 const MODULE_DELAY_MS = 200;
 /** How long the view takes to slide open. */
 const OPENING_MS = 400;
-const ROWS_BELOW = 2;
+/** How many of a revealed block's own rows are scrolled into sight with it. */
+const ROWS_BELOW = 8;
 
 export class Explorer implements vscode.Disposable {
   private readonly rows = new Rows({
     frameId: () => this.focus.frame?.frameId,
     report: (problem) => this.report(problem),
   });
-  private readonly view = vscode.window.createTreeView('scopewalk.blocks', {
+  private readonly view = vscode.window.createTreeView(BLOCKS_VIEW, {
     treeDataProvider: this.rows,
     showCollapseAll: true,
   });
@@ -28,9 +31,9 @@ export class Explorer implements vscode.Disposable {
   /** VS Code fails if a refresh and a reveal fetch the same children at once, so each waits its turn here. */
   private steps: Promise<unknown> = Promise.resolve();
   private moduleTimer?: NodeJS.Timeout;
-  /** The view starts folded at the bottom of the side bar. It is opened once, and after that left as the user has it. */
+  /** The first stop in a window opens the view. If the user closes it after that, it stays closed. */
   private hasBeenOpened = false;
-  /** The frame moved while the view was closed. */
+  /** Set if another frame was selected while the view was closed. */
   private hasMissedMove = false;
 
   constructor(
@@ -82,7 +85,7 @@ export class Explorer implements vscode.Disposable {
     });
   }
 
-  /** `isAsked` is for the user's own command, which opens the view even if it was closed. */
+  /** Shows the blocks around the selected frame. With `isAsked`, it opens the view even if the user has closed it. */
   follow(isAsked = false): void {
     const { frame } = this.focus;
     void this.step(async () => {
@@ -111,13 +114,11 @@ export class Explorer implements vscode.Disposable {
     this.parts.dispose();
   }
 
-  /** A failure that nobody waits for means that the program has run on or ended, and another step is on its way. */
+  /** Queues `work`. It fails if the program has resumed or ended, and a later step then brings the view up to date. */
   private step<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.steps.then(work);
-    // The changes to a closed view are kept until it opens.
-    this.steps = result
-      .catch(() => undefined)
-      .then(() => (this.view.visible ? this.rows.settle(this.view) : undefined));
+    // A closed view cannot be refreshed, so its changes wait until it opens.
+    this.steps = result.catch(ignore).then(() => (this.view.visible ? this.rows.settle(this.view) : undefined));
     return result;
   }
 
@@ -144,7 +145,7 @@ export class Explorer implements vscode.Disposable {
     // A session has no program while it starts and ends, which is nothing to tell the user about.
     const isPassing = this.focus.session && !this.focus.frame && problem instanceof Error;
     const message = problem === undefined || isPassing || isCancellation(problem) ? undefined : messageOf(problem);
-    // Even the same message would hold back the next refresh.
+    // Setting the message delays VS Code's next refresh, even if the text is the same.
     if (message !== (this.view.message || undefined)) this.view.message = message;
   }
 }

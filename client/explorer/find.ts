@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import type { BlockNode } from '../../adapter/protocol';
 import type { Backend } from '../backend';
-import { messageOf } from '../commands';
+import { messageOf } from '../log';
 import { withoutIcons } from '../markup';
 import { ICONS, placeOf } from './item';
 

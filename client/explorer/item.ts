@@ -22,7 +22,7 @@ export const ICONS: Record<NodeKind, string> = {
 const UNNAMED: Partial<Record<NodeKind, string>> = { global: 'Global block', static: 'Static block', lexical: 'Block' };
 const MOST_RANGES = 4;
 
-/** The rows that carry it get the decoration of the current blocks. */
+/** VS Code decorates rows by their URI, so the blocks around the selected frame all carry this one. */
 export const CURRENT = vscode.Uri.from({ scheme: 'scopewalk-current', path: '/' });
 
 export function itemOf(node: BlockNode, isCurrent: boolean): vscode.TreeItem {

@@ -11,7 +11,7 @@ const BAR = {
 };
 
 export class Marks implements vscode.Disposable {
-  /** A whole function gets only the bar, since a tint on all that is in sight would mark nothing. */
+  /** A whole function gets only the bar, since a tint that fills the editor would single out nothing. */
   private readonly inFunction = vscode.window.createTextEditorDecorationType(BAR);
   private readonly inBlock = vscode.window.createTextEditorDecorationType({
     ...BAR,

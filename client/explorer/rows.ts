@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { BlockNode } from '../../adapter/protocol';
 import type { Backend } from '../backend';
+import { ignore } from '../log';
 import { itemOf } from './item';
 
 const LONGEST_REFRESH_MS = 10_000;
@@ -11,14 +12,14 @@ const LONGEST_REFRESH_MS = 10_000;
 export interface Row {
   readonly backend: Backend;
   node: BlockNode;
-  /** Part of the item's id. VS Code has no way to fold a row, but it shows a new one folded. */
+  /** Part of the item's id. An extension cannot fold a row, but VS Code shows a row with a new id folded. */
   generation: number;
 }
 
 export interface RowsHost {
   frameId(): number | undefined;
 
-  /** Why the modules cannot be listed, or undefined if they can. */
+  /** Tells the user why rows cannot be listed. Undefined clears the message. */
   report(problem: unknown): void;
 }
 
@@ -32,7 +33,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   private generations = 0;
   /** The rows to refresh at the next flush, where undefined stands for all. */
   private readonly stale = new Set<Row | undefined>();
-  /** Made-up rows that `settle` reveals, each with what to call when its parent is asked for. */
+  /** The dummy rows that `settle` reveals, each with the function to call when VS Code asks for its parent. */
   private readonly probes = new WeakMap<Row, () => void>();
   private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
@@ -59,7 +60,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
 
   getParent(row: Row): vscode.ProviderResult<Row> {
     const tell = this.probes.get(row);
-    // A probe gets no answer, so its reveal goes no further.
+    // The promise for a probe never settles, so VS Code does not go on to look for the row.
     return tell ? new Promise(() => tell()) : this.known.get(row.node.id.replace(/\/?\d+$/, ''));
   }
 
@@ -123,7 +124,10 @@ export class Rows implements vscode.TreeDataProvider<Row> {
     return rows.length > 0;
   }
 
-  /** Flushes, and waits for the refresh. No event tells of its end, but a reveal asks for a parent only after it. */
+  /**
+   * Flushes, and waits until VS Code has refreshed the view. No event tells of that, so this reveals a dummy row:
+   * VS Code asks for the parent of a row to reveal only once the refresh has ended.
+   */
   async settle(view: vscode.TreeView<Row>): Promise<void> {
     if (!this.flush()) return;
     const asked = new Promise<void>((resolve) => {
@@ -142,7 +146,7 @@ export class Rows implements vscode.TreeDataProvider<Row> {
   /** Lists the modules again if any has come or gone. */
   async refreshModules(): Promise<void> {
     const { source } = this;
-    const body = await source?.request('scopewalk/children', {}).catch(() => undefined);
+    const body = await source?.request('scopewalk/children', {}).catch(ignore);
     if (!body || source !== this.source || keyOf(body.nodes) === this.modules) return;
     const loaded = new Set(body.nodes.map(({ id }) => id));
     for (const id of this.known.keys()) if (!loaded.has(id.split('/')[0])) this.known.delete(id);

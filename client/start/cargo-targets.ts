@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { ignore } from '../log';
 
 export interface CargoTarget {
   readonly title: string;
@@ -20,14 +21,14 @@ interface Metadata {
   }[];
 }
 
-/** Of the package nearest to `start`, within `root`, and of the rest of its workspace. None if Cargo cannot say. */
+/** Lists the targets of the Cargo workspace that holds the folder `start`. The search goes no higher than `root`. */
 export async function findCargoTargets(root: string, start: string): Promise<CargoTarget[]> {
   let cwd = start.startsWith(`${root}/`) ? start : root;
   while (cwd !== root && !existsSync(join(cwd, 'Cargo.toml'))) cwd = dirname(cwd);
   if (!existsSync(join(cwd, 'Cargo.toml'))) return [];
   const args = ['metadata', '--no-deps', '--format-version=1', '--offline'];
-  const result = await promisify(execFile)('cargo', args, { cwd, maxBuffer: 64 << 20 }).catch(() => undefined);
-  // A plain build shows the user what is wrong, be it the manifest or a missing Cargo.
+  const result = await promisify(execFile)('cargo', args, { cwd, maxBuffer: 64 << 20 }).catch(ignore);
+  // If Cargo cannot list its targets, a plain build shows the user what is wrong, be it the manifest or a missing Cargo.
   if (!result) return [{ title: 'Cargo: build', args: ['build'], folder: cwd, source: '' }];
   return (JSON.parse(result.stdout) as Metadata).packages.flatMap(({ name: owner, manifest_path, targets }) =>
     targets.flatMap(({ name, kind: [kind], src_path, test }) => {

@@ -1,5 +1,6 @@
 // What there is to debug in a folder that has no launch.json.
-import { basename, dirname, relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../backend';
 import { type Binary, findBinaries } from './binaries';
@@ -12,41 +13,64 @@ export interface Choice {
   readonly configuration: vscode.DebugConfiguration;
 }
 
-const BUILDABLE = /\.(c|cc|cpp|cxx|c\+\+|C|rs)$/;
+export interface OpenFile {
+  readonly path: string;
+  readonly hasMain: boolean;
+}
 
-/** The likeliest first. */
-export async function choicesIn(root: string | undefined, token?: vscode.CancellationToken): Promise<Choice[]> {
+const BUILDABLE = /\.(c|cc|cpp|cxx|c\+\+|C|rs)$/;
+const BUILD_FILES = ['CMakeLists.txt', 'CMakeCache.txt', 'build.ninja', 'GNUmakefile', 'makefile', 'Makefile'];
+
+/** The C, C++ or Rust source file in the active editor. */
+export function openFile(): OpenFile | undefined {
   const document = vscode.window.activeTextEditor?.document;
-  const file = document?.uri.scheme === 'file' && BUILDABLE.test(document.fileName) ? document.fileName : undefined;
-  const [binaries, targets] = root
-    ? await Promise.all([
-        findBinaries(root, () => token?.isCancellationRequested === true),
-        findCargoTargets(root, dirname(file ?? root)),
-      ])
-    : [[], []];
+  if (document?.uri.scheme !== 'file' || !BUILDABLE.test(document.fileName)) return undefined;
+  return { path: document.fileName, hasMain: /\bmain\s*\(/.test(document.getText()) };
+}
+
+/** Lists the choices with the likeliest first. */
+export async function choicesIn(root: string | undefined, token?: vscode.CancellationToken): Promise<Choice[]> {
+  const file = openFile();
+  if (!root) return file ? [fileChoice(file.path)] : [];
+  const [binaries, targets] = await Promise.all([
+    findBinaries(root, () => token?.isCancellationRequested === true),
+    findCargoTargets(root, file ? dirname(file.path) : root),
+  ]);
 
   const cargo = targets
-    .toSorted((a, b) => Number(b.source === file) - Number(a.source === file))
+    .toSorted((a, b) => Number(b.source === file?.path) - Number(a.source === file?.path))
     .map(({ title, args, folder }) =>
       choice('package', title, `cargo ${args.join(' ')}`, { cargo: { args }, cwd: folder }),
     );
-  // What Cargo has built is better built again.
-  const isCargos = ({ path }: Binary): boolean =>
+  // A program that Cargo has built is offered as its target, so that Cargo builds it again.
+  const isFromCargo = ({ path }: Binary): boolean =>
     targets.length > 0 && /\/target\/([^/]+\/)?(debug|release)\//.test(path);
   const programs = binaries
-    .filter((binary) => !binary.isLibrary && !isCargos(binary))
-    .map(({ path, modified }) =>
-      choice('run', relative(root ?? '', path), `built ${ago(modified)}`, { program: path, cwd: root }),
-    );
-  if (!file || (file.endsWith('.rs') && targets.length)) return [...cargo, ...programs];
-  const build = choice('tools', `Build and debug ${basename(file)}`, 'this file alone, with -g', {
-    sourceFile: file,
-    cwd: dirname(file),
-  });
-  // A file with no `main` is part of something larger.
-  return /\bmain\s*\(/.test(document?.getText() ?? '') && programs.length === 0
-    ? [build, ...cargo]
-    : [...programs, ...cargo, build];
+    .filter((binary) => !binary.isLibrary && !isFromCargo(binary))
+    .map(({ path, modified }) => programChoice(path, root, `built ${ago(modified)}`));
+  if (!file || (file.path.endsWith('.rs') && targets.length)) return [...cargo, ...programs];
+  // A file with no `main` is part of something larger, so building it alone comes last.
+  const alone = fileChoice(file.path);
+  return file.hasMain && programs.length === 0 ? [alone, ...cargo] : [...programs, ...cargo, alone];
+}
+
+export function fileChoice(file: string): Choice {
+  const keys = { sourceFile: file, cwd: dirname(file) };
+  return choice('tools', `Build and debug ${basename(file)}`, 'this file alone, with -g', keys);
+}
+
+export function programChoice(program: string, root: string | undefined, description = ''): Choice {
+  const isInside = root !== undefined && program.startsWith(`${root}/`);
+  // The adapter works out which build makes the program, if any does.
+  const rebuild = isInside && hasBuildFile(dirname(program), root) ? { rebuild: true } : {};
+  const name = isInside ? relative(root, program) : basename(program);
+  return choice('run', name, description, { program, ...rebuild, cwd: root ?? dirname(program) });
+}
+
+/** Whether `folder`, or a folder above it as far up as `root`, belongs to a build system. */
+function hasBuildFile(folder: string, root: string): boolean {
+  if (BUILD_FILES.some((name) => existsSync(join(folder, name)))) return true;
+  return folder.length > root.length && hasBuildFile(dirname(folder), root);
 }
 
 export function ago(time: number): string {
@@ -59,7 +83,7 @@ export function ago(time: number): string {
   return words.format(-Math.round(hours / 24), 'day');
 }
 
-/** In a terminal, so that a program that reads its input just works. */
+/** Every choice runs in a terminal, so that the user can type the program's input. */
 function choice(icon: string, name: string, description: string, keys: object): Choice {
   return {
     icon,

@@ -2,23 +2,29 @@
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../backend';
 import { command } from '../commands';
+import { placeViews } from '../placement';
 import { choicesIn } from './choices';
-import { pickConfiguration } from './pick';
+import { activeFolder, LastChoice } from './last-choice';
+import { chooseConfiguration, pickConfiguration } from './pick';
 import { pickProcess } from './process-picker';
 
-/** Any one of these says what to debug. The adapter translates those that are cppdbg's. */
+/** Any one of these keys says what to debug. The adapter translates those of other debuggers. */
 const SUBJECTS = {
   launch: ['program', 'sourceFile', 'cargo', 'coreFile', 'coreDumpPath'],
-  attach: ['pid', 'coreFile', 'processId', 'coreDumpPath'],
+  attach: ['pid', 'program', 'coreFile', 'processId', 'coreDumpPath'],
 };
 
-/** The name of a configuration that takes the name of whatever is chosen. */
+/** A configuration with this name takes the name of whatever the user chooses. */
 const UNNAMED = 'Scopewalk';
 
-/** A new launch.json gets no more than this many. */
+/** A key with which the command "Debug a Program" tells the provider to ask, whatever was chosen before. */
+const ASKS_AGAIN = '__asksAgain';
+
+/** A new launch.json gets no more than this many configurations. */
 const MOST_WRITTEN = 8;
 
-export function registerConfigurations({ workspaceState }: vscode.ExtensionContext): vscode.Disposable {
+export function registerConfigurations({ workspaceState, globalState }: vscode.ExtensionContext): vscode.Disposable {
+  const last = new LastChoice(workspaceState);
   const provider: vscode.DebugConfigurationProvider = {
     // F5 with no launch.json gives an empty configuration.
     resolveDebugConfiguration: (_, written) => ({
@@ -26,12 +32,13 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
       ...written,
     }),
 
-    // What is chosen here has no variables substituted, so a file may be called anything.
+    // VS Code substitutes no variables in what this step adds, so a file's name may hold `${`.
     async resolveDebugConfigurationWithSubstitutedVariables(folder, written) {
       checkPlatform();
       const root = folder?.uri.fsPath;
-      const chosen = await missingKeys(written, root, workspaceState);
+      const chosen = await missingKeys(written, root, last);
       if (!chosen) return undefined;
+      if (!written.noDebug) await placeViews(globalState);
       const name = written.name === UNNAMED ? (chosen.name ?? UNNAMED) : written.name;
       return {
         cwd: written.pipeTransport ? undefined : root,
@@ -44,13 +51,14 @@ export function registerConfigurations({ workspaceState }: vscode.ExtensionConte
   };
   const { Initial, Dynamic } = vscode.DebugConfigurationProviderTriggerKind;
   return vscode.Disposable.from(
+    last,
     vscode.debug.registerDebugConfigurationProvider(
       DEBUG_TYPE,
       { ...provider, provideDebugConfigurations: forLaunchFile },
       Initial,
     ),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, { provideDebugConfigurations: found }, Dynamic),
-    command('debug', () => start({ request: 'launch', name: UNNAMED })),
+    command('debug', () => start({ request: 'launch', name: UNNAMED, [ASKS_AGAIN]: true })),
     command('attach', () => start({ request: 'attach', name: 'Attach' })),
   );
 }
@@ -63,22 +71,20 @@ function checkPlatform(): void {
   );
 }
 
-function start(keys: { request: string; name: string }): Thenable<boolean> {
-  const uri = vscode.window.activeTextEditor?.document.uri;
-  const folder = (uri && vscode.workspace.getWorkspaceFolder(uri)) ?? vscode.workspace.workspaceFolders?.[0];
-  return vscode.debug.startDebugging(folder, { type: DEBUG_TYPE, ...keys });
+function start(keys: { request: string; name: string; [ASKS_AGAIN]?: true }): Thenable<boolean> {
+  return vscode.debug.startDebugging(activeFolder(), { type: DEBUG_TYPE, ...keys });
 }
 
-/** Asks what to debug, if the configuration does not say. Undefined if the user gives up. */
+/** Asks what to debug, if the configuration does not say. Resolves with undefined if the user gives up. */
 async function missingKeys(
   written: vscode.DebugConfiguration,
   root: string | undefined,
-  memory: vscode.Memento,
+  last: LastChoice,
 ): Promise<Partial<vscode.DebugConfiguration> | undefined> {
   const request = written.request === 'attach' ? 'attach' : 'launch';
   if (written.pipeTransport || SUBJECTS[request].some((key) => key in written)) return {};
-  if (request === 'launch') return pickConfiguration(root, memory);
-  const pid = await pickProcess(typeof written.program === 'string' ? written.program : undefined);
+  if (request === 'launch') return (written[ASKS_AGAIN] ? pickConfiguration : chooseConfiguration)(root, last);
+  const pid = await pickProcess();
   return pid === undefined ? undefined : { pid };
 }
 
@@ -89,7 +95,7 @@ async function found(
   return (await choicesIn(folder?.uri.fsPath, token)).map(({ configuration }) => configuration);
 }
 
-/** With paths that still hold when the folder is somewhere else. */
+/** The configurations for a new launch.json. Their paths start with `${workspaceFolder}`, so the folder can move. */
 async function forLaunchFile(
   folder: vscode.WorkspaceFolder | undefined,
   token?: vscode.CancellationToken,

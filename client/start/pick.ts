@@ -1,51 +1,81 @@
 // Asking the user what to debug or explore.
-import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
-import { DEBUG_TYPE } from '../backend';
 import { withoutIcons } from '../markup';
 import { showIfSlow } from '../progress';
 import { findBinaries } from './binaries';
-import { ago, type Choice, choicesIn } from './choices';
+import { ago, type Choice, choicesIn, programChoice } from './choices';
+import { describeBuild, firstBuildIn, runFirstBuild } from './first-build';
+import type { LastChoice } from './last-choice';
 
 const BROWSE = { label: 'Browse…', iconPath: new vscode.ThemeIcon('folder-opened'), alwaysShow: true };
 
-/** The last choice comes first. If there is only one, it is taken without asking. */
+interface Item extends vscode.QuickPickItem {
+  /** Resolves with undefined if the user gives up. */
+  take(): Promise<vscode.DebugConfiguration | undefined>;
+}
+
+/** What F5 starts: the last choice, or the only one, or else what the user picks now. */
+export async function chooseConfiguration(
+  root: string | undefined,
+  last: LastChoice,
+): Promise<vscode.DebugConfiguration | undefined> {
+  const remembered = last.configurationIn(root);
+  if (!remembered) return pickConfiguration(root, last);
+  // A choice that follows the open file is stored again, for when a header is open next time.
+  await last.remember(root, remembered);
+  return remembered;
+}
+
+/** Lists the choices with the last one first, and remembers the answer. A single choice is taken without asking. */
 export async function pickConfiguration(
   root: string | undefined,
-  memory: vscode.Memento,
+  last: LastChoice,
 ): Promise<vscode.DebugConfiguration | undefined> {
   const choices = await searching((token) => choicesIn(root, token));
-  if (choices.length === 1) return choices[0].configuration;
-  const isLast = ({ configuration }: Choice): number => Number(configuration.name === memory.get('lastChoice'));
-  const items = choices
-    .toSorted((a, b) => isLast(b) - isLast(a))
-    .map(({ icon, description, configuration }) => ({
-      label: withoutIcons(configuration.name),
-      description: withoutIcons(description),
-      iconPath: new vscode.ThemeIcon(icon),
-      configuration,
-    }));
-  const placeHolder = choices.length
-    ? 'Choose what to debug'
-    : 'No program was found; build one with -g, or open a source file';
-  const picked = await vscode.window.showQuickPick([...items, { ...BROWSE, configuration: undefined }], {
-    placeHolder,
-  });
-  if (!picked) return undefined;
-  if (picked.configuration) {
-    await memory.update('lastChoice', picked.configuration.name);
-    return picked.configuration;
-  }
-  const program = await browse('Debug');
-  if (!program) return undefined;
-  return {
-    type: DEBUG_TYPE,
-    request: 'launch',
-    name: basename(program),
-    program,
-    cwd: root ?? dirname(program),
-    console: 'integratedTerminal',
+  const isUnbuilt = choices.every(({ configuration }) => configuration.sourceFile);
+  const building = root && isUnbuilt ? buildItems(root) : [];
+  if (choices.length === 1 && building.length === 0) return choices[0].configuration;
+  const isLast = ({ configuration }: Choice): number => Number(configuration.name === last.nameIn(root));
+  const items = [...building, ...choices.toSorted((a, b) => isLast(b) - isLast(a)).map(itemOf)];
+  const configuration = await ask(items, root);
+  if (configuration) await last.remember(root, configuration);
+  return configuration;
+}
+
+async function ask(items: Item[], root: string | undefined): Promise<vscode.DebugConfiguration | undefined> {
+  const browsing: Item = {
+    ...BROWSE,
+    async take() {
+      const program = await browse('Debug');
+      return program === undefined ? undefined : programChoice(program, root).configuration;
+    },
   };
+  const placeHolder = items.length
+    ? 'Choose what to debug; F5 will remember it'
+    : 'No program was found; build one with -g, or open a source file';
+  return (await vscode.window.showQuickPick([...items, browsing], { placeHolder }))?.take();
+}
+
+function itemOf({ icon, description, configuration }: Choice): Item {
+  return {
+    label: withoutIcons(configuration.name),
+    description: withoutIcons(description),
+    iconPath: new vscode.ThemeIcon(icon),
+    take: () => Promise.resolve(configuration),
+  };
+}
+
+/** The item that builds the whole project and then offers its programs, if the folder has a build system. */
+function buildItems(root: string): Item[] {
+  const build = firstBuildIn(root);
+  if (!build) return [];
+  const take = async (): Promise<vscode.DebugConfiguration | undefined> => {
+    await runFirstBuild(build, root);
+    const programs = (await choicesIn(root)).filter(({ configuration }) => configuration.program);
+    return programs.length === 1 ? programs[0].configuration : ask(programs.map(itemOf), root);
+  };
+  const label = `Build the project with ${build.system}`;
+  return [{ label, description: describeBuild(build), iconPath: new vscode.ThemeIcon('project'), take }];
 }
 
 export async function pickBinary(): Promise<string | undefined> {

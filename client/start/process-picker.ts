@@ -11,7 +11,7 @@ interface ProcessItem extends vscode.QuickPickItem {
   readonly started: number;
 }
 
-/** The field `starttime` of /proc/PID/stat, counted from the one after the name. */
+/** The index of `starttime` among the fields of /proc/PID/stat that follow the process's name. */
 const START_TIME_FIELD = 19;
 const LONGEST_COMMAND_LINE = 300;
 
@@ -20,18 +20,16 @@ export function registerProcessPicker(): vscode.Disposable {
   return command('pickProcess', async () => (await pickProcess())?.toString());
 }
 
-/** The newest first, but before them those that run `program` or something from the workspace. */
-export async function pickProcess(program?: string): Promise<number | undefined> {
-  const rank = ({ executable }: ProcessItem): number => {
-    if (program && basename(program) === basename(executable)) return 0;
-    return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable)) ? 1 : 2;
-  };
+/** Lists the processes that run a program of the workspace first, and within each part the newest first. */
+export async function pickProcess(): Promise<number | undefined> {
+  const rank = ({ executable }: ProcessItem): number =>
+    vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable)) ? 0 : 1;
   const items = processes().then((all) => all.sort((a, b) => rank(a) - rank(b) || b.started - a.started));
   const options = { placeHolder: 'Choose a process to attach to', matchOnDescription: true, matchOnDetail: true };
   return (await vscode.window.showQuickPick(items, options))?.pid;
 }
 
-/** A process whose executable we may not see is one that we may not debug, or a thread of the kernel. */
+/** Leaves out each process whose executable cannot be read: the user may not debug it, or it is a kernel thread. */
 async function processes(): Promise<ProcessItem[]> {
   const pids = (await readdir('/proc')).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
   const results = await Promise.allSettled(pids.map(describe));

@@ -5,7 +5,7 @@ const { mkdirSync, writeFileSync } = require('node:fs');
 const { homedir } = require('node:os');
 const { join, resolve } = require('node:path');
 const { chromium } = require('playwright-core');
-const { scratchFolder } = require('../support/fixtures');
+const { fixture, scratchFolder } = require('../support/fixtures');
 
 const ROOT = resolve(__dirname, '../..');
 const INSTALLED = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'scopewalk', 'code-server');
@@ -13,28 +13,18 @@ const BROWSER = process.env.CHROMIUM ?? '/usr/bin/chromium';
 const OFFLINE = ['--disable-telemetry', '--disable-update-check'];
 const QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
 
+/** The tests see what a new user sees, so no setting here may change the layout or the behaviour of debugging. */
 const SETTINGS = {
-  'workbench.startupEditor': 'none',
-  'workbench.colorTheme': 'Default Dark Modern',
-  'workbench.tips.enabled': false,
-  'workbench.welcomePage.walkthroughs.openOnInstall': false,
-  'workbench.reduceMotion': 'on',
+  // This stands for the user's click on "Trust".
   'security.workspace.trust.enabled': false,
+  // The terminal's text can be read only if it is drawn as HTML.
   'terminal.integrated.gpuAcceleration': 'off',
-  'terminal.integrated.enablePersistentSessions': false,
-  'editor.minimap.enabled': false,
-  'editor.stickyScroll.enabled': false,
-  'editor.occurrencesHighlight': 'off',
-  'debug.toolBarLocation': 'docked',
-  'debug.internalConsoleOptions': 'neverOpen',
+  // These keep VS Code off the network, and away from the ports of other programs.
   'telemetry.telemetryLevel': 'off',
   'json.schemaDownload.enable': false,
-  'workbench.tree.enableStickyScroll': false,
-  'git.enabled': false,
-  'chat.commandCenter.enabled': false,
-  'extensions.ignoreRecommendations': true,
   'remote.autoForwardPorts': false,
 };
+const LAPTOP = { width: 1440, height: 900 };
 
 class CodeServer {
   /** The window that was opened last. */
@@ -51,7 +41,8 @@ class CodeServer {
     const own = { XDG_CACHE_HOME: this.home, XDG_CONFIG_HOME: this.home, XDG_DATA_HOME: this.home };
     const env = { ...process.env, ...own, EXTENSIONS_GALLERY: '{}', DEBUGINFOD_URLS: '' };
     this.configure({});
-    execFileSync(command, [...folders, ...OFFLINE, '--install-extension', this.vsix], { env, stdio: 'pipe' });
+    const installs = [this.vsix, this.#otherDebugger()].flatMap((vsix) => ['--install-extension', vsix]);
+    execFileSync(command, [...folders, ...OFFLINE, ...installs], { env, stdio: 'pipe' });
     const flags = ['--bind-addr', '127.0.0.1:0', '--auth', 'none', ...OFFLINE];
     // In a group of its own, so that its extension hosts can be ended with it.
     this.server = spawn(command, [...folders, ...flags], { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
@@ -62,11 +53,11 @@ class CodeServer {
     ]);
   }
 
-  /** Closes the last window, and opens one that remembers nothing. */
-  async open(folder, { settings = {}, viewport = { width: 1400, height: 1100 }, deviceScaleFactor = 1 } = {}) {
+  /** Closes the last window, and opens one with a fresh profile: VS Code keeps its state in the browser. */
+  async open(folder, { settings = {}, deviceScaleFactor = 1 } = {}) {
     await this.page?.context().close();
     this.configure(settings);
-    const context = await this.browser.newContext({ viewport, deviceScaleFactor });
+    const context = await this.browser.newContext({ viewport: LAPTOP, deviceScaleFactor });
     await context.route(
       (url) => url.hostname !== '127.0.0.1',
       (route) => route.abort(),
@@ -88,6 +79,16 @@ class CodeServer {
     const ended = this.server?.exitCode === null && once(this.server, 'exit');
     this.#kill();
     await ended;
+  }
+
+  /** Packages a stand-in for another debugger's extension, which owns the debug type `lldb`. */
+  #otherDebugger() {
+    const vsix = join(this.home, 'other-debugger.vsix');
+    const flags = ['--no-dependencies', '--allow-missing-repository', '--skip-license', '--out', vsix];
+    execFileSync(join(ROOT, 'node_modules/.bin/vsce'), ['package', ...flags], {
+      cwd: fixture('editor/other-debugger'),
+    });
+    return vsix;
   }
 
   #kill() {

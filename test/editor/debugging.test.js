@@ -25,7 +25,6 @@ describe('at a stop in examples/workers.c', () => {
       assert.deepEqual(await window.rows('Blocks', '.selected'), ['Block, lines 25–26, current']),
     );
     await window.expectRows('Blocks', /^amount = "three"/);
-    await window.showOnly('Blocks');
     await window.expectRows(
       'Blocks',
       'workers, current',
@@ -62,7 +61,6 @@ describe('at a stop in examples/workers.c', () => {
   });
 
   it('puts the copies of a thread-local variable side by side', async () => {
-    await window.showOnly('Thread-locals');
     await window.unfold('Thread-locals', 'role');
     await window.expectRows(
       'Thread-locals',
@@ -84,7 +82,6 @@ describe('at a stop in examples/workers.c', () => {
 
   it('marks the current block, and highlights one that is clicked', async () => {
     assert.deepEqual(await window.linesUnder('.cdr', 'scopewalk.currentBlockBackground'), [25, 26]);
-    await window.showOnly('Blocks');
     await window.row('Blocks', 'Block, lines 23').locator('.label-name').click();
     await eventually(async () =>
       assert.deepEqual(await window.linesUnder('.cdr', 'scopewalk.selectedBlockBackground'), [23, 24, 25, 26, 27, 28]),
@@ -102,7 +99,6 @@ describe('at a stop in examples/workers.c', () => {
     await window.press(window.pane('Variables').locator('.pane-header'), 'Show Values in Hexadecimal');
     await window.expectRows('Variables', 'amount (shadowed), value 0x3');
     await window.expectLine('int amount', /amount = 0x3, workers = 0x2$/);
-    await window.showOnly('Blocks');
     await window.expectRows('Blocks', /^amount = 0x3,/);
     await window.command('Scopewalk: Show Values in Decimal');
     await window.expectRows('Blocks', /^amount = 3,/);
@@ -127,7 +123,6 @@ describe('at a stop in examples/workers.c', () => {
   it('follows the selected frame', async () => {
     await window.showOnly('Call Stack');
     await window.row('Call Stack', 'Stack Frame main').click();
-    await window.showOnly('Blocks');
     await window.expectRows('Blocks', 'report, lines 20–31', 'main, lines 33–44, current', /^roles = /);
     await eventually(async () =>
       assert.deepEqual(await window.rows('Blocks', '.selected'), ['main, lines 33–44, current']),

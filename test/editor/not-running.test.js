@@ -1,4 +1,4 @@
-// What the extension shows of a program that is not running, and that it does nothing in an untrusted workspace.
+// What the extension shows while no program runs, and that it does nothing in an untrusted workspace.
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { fixture } = require('../support/fixtures');
@@ -10,7 +10,7 @@ describe('exploring a program that is not running', () => {
 
   before(async () => {
     const folder = workspace('built', { 'optimized.c': { from: fixture('editor/optimized.c') } });
-    window = await Window.open(folder, { settings: { 'workbench.colorTheme': 'Default Light Modern' } });
+    window = await Window.open(folder);
     build('-O2');
     await window.openFile('optimized.c');
     await window.command('Scopewalk: Explore the Blocks of a Program');
@@ -19,7 +19,6 @@ describe('exploring a program that is not running', () => {
 
   it('finds a function, and shows the calls that are inlined in it', async () => {
     await window.expectRows('Blocks', 'program', 'optimized.c');
-    await window.showOnly('Blocks');
     await window.find('tot', 'total');
     await window.expectRows(
       'Blocks',
@@ -64,6 +63,42 @@ describe('exploring a program that is not running', () => {
     await window.expectRows('Blocks', /^python/);
     await window.find('builtin_abs', 'builtin_abs');
     await window.expectRows('Blocks', /^builtin_abs, lines /, /^x, PyObject \* · computed/);
+  });
+});
+
+describe('the pages of the extension', () => {
+  let window;
+  const webview = () => window.page.frameLocator('iframe.webview:visible').frameLocator('#active-frame');
+  const expectLoaded = (image) =>
+    eventually(async () => assert.ok((await image.evaluate(({ naturalWidth }) => naturalWidth)) >= 256));
+
+  before(async () => (window = await Window.open(workspace('empty', { 'notes.txt': '' }))));
+
+  it('has an icon, a first screen that says how to start, a picture, and release notes', async () => {
+    await window.command('Extensions: Focus on Installed View');
+    await window.page.locator('.extension-list-item .name', { hasText: 'Scopewalk' }).first().click();
+    const page = window.page.locator('.extension-editor');
+    await expectLoaded(page.locator('img.icon'));
+    assert.match(await page.locator('img.icon').getAttribute('src'), /media(\/|%2F)icon\.png/);
+    await expectLoaded(webview().locator('img').first());
+    const { y, height } = await webview().getByText('To start:').boundingBox();
+    assert.ok(y + height < window.page.viewportSize().height);
+    await page.locator('.navbar').getByText('Changelog').click();
+    await webview().getByRole('heading', { name: 'Release notes' }).waitFor();
+  });
+
+  it('has the manual, with its picture and links', async () => {
+    await window.command('Scopewalk: Open the Manual');
+    await expectLoaded(webview().locator('img').first());
+    await webview().getByRole('link', { name: 'Launch configuration' }).first().click();
+    await webview().getByRole('heading', { name: 'Building before a launch' }).waitFor();
+  });
+
+  it('has a walkthrough', async () => {
+    await window.command('Welcome: Open Walkthrough');
+    await window.pick('Get Started with Scopewalk');
+    await window.expectText('.getting-started-step .step-title', /Stop a program\nTell shadowed variables apart/);
+    await webview().getByText('Press F5', { exact: true }).waitFor();
   });
 });
 

@@ -1,44 +1,39 @@
-// `npm run screenshot`: takes the pictures in docs/images again, from examples/ in a real VS Code.
+// `npm run screenshot`: renders the icon, and takes the pictures in docs/images from examples/ in a real VS Code.
+// The theme is the only setting that differs from a new user's, and no view is moved or resized.
 const assert = require('node:assert/strict');
+const { readFileSync } = require('node:fs');
 const { join, resolve } = require('node:path');
 const { codeServer } = require('./code-server');
 const { eventually, Window, workspace } = require('./window');
 
 const ROOT = resolve(__dirname, '../..');
 const THEMES = { 'screenshot.png': 'Default Dark Modern', 'screenshot-light.png': 'Default Light Modern' };
+const STOP = 'Set a breakpoint here';
+
+async function renderIcon() {
+  const page = await codeServer.browser.newPage({ viewport: { width: 256, height: 256 } });
+  await page.setContent(`<body style="margin: 0">${readFileSync(join(ROOT, 'client/media/icon.svg'), 'utf8')}`);
+  await page.screenshot({ path: join(ROOT, 'client/media/icon.png'), omitBackground: true });
+  await page.close();
+}
 
 async function take(name, theme) {
   const folder = workspace('examples', { '.': { from: join(ROOT, 'examples') } });
-  const settings = { 'workbench.colorTheme': theme, 'breadcrumbs.enabled': false, 'window.commandCenter': false };
-  const window = await Window.open(folder, {
-    settings,
-    viewport: { width: 1400, height: 900 },
-    deviceScaleFactor: 1.25,
-  });
+  const window = await Window.open(folder, { settings: { 'workbench.colorTheme': theme }, deviceScaleFactor: 1.25 });
   const { page } = window;
   await window.openFile('workers.c');
-  await window.breakAt('Set a breakpoint here');
+  await window.breakAt(STOP);
   await page.keyboard.press('F5');
-  await window.stoppedAt('Set a breakpoint here');
-  await window.expectRows('Blocks', /^Block, .*current$/);
-  await window.showOnly('Variables', 'Blocks', 'Thread-locals');
-  const side = await page.locator('.part.sidebar').boundingBox();
-  await window.drag({ x: side.x + side.width, y: 300 }, { x: 500, y: 300 });
-  for (const [title, y] of [
-    ['Thread-locals', 720],
-    ['Blocks', 412],
-  ]) {
-    await window.drag({ x: 200, y: (await window.pane(title).boundingBox()).y }, { x: 200, y });
-  }
-  await window.command('Scopewalk: Reveal the Current Block');
-  for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
-  await window.unfold('Thread-locals', 'role');
-  await window.expectRows('Thread-locals', /"carpenter"/, /"carpenter"/);
+  await window.stoppedAt(STOP);
+  await window.expectInSight('Blocks', /^amount = 3,/, /^amount = 2\.5,/, /^amount = "three"/);
+  await window.expectInSight('Thread-locals', /"carpenter"/);
   await window.expectText('.codelens-decoration', /bytes/);
   await window.expectLine('const char *amount', /shadows.*amount = "three"/);
 
-  await window.goTo('Set a breakpoint here');
-  await page.mouse.move(1300, 850);
+  // The terminal's first line has this machine's name and paths.
+  await window.command('Terminal: Clear');
+  await window.goTo(STOP);
+  await page.mouse.move(700, 860);
   await eventually(async () =>
     assert.equal(await page.locator('.monaco-progress-container.active, .progress-badge:visible').count(), 0),
   );
@@ -49,6 +44,7 @@ async function take(name, theme) {
 async function main() {
   try {
     await codeServer.start();
+    await renderIcon();
     for (const [name, theme] of Object.entries(THEMES)) await take(name, theme);
   } finally {
     await codeServer.stop();

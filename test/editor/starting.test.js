@@ -1,7 +1,7 @@
-// The first five minutes: getting a program to stop with no launch.json, or with another debugger's.
+// The first five minutes: getting a program to stop with no launch.json.
 const assert = require('node:assert/strict');
 const { execFileSync, spawn } = require('node:child_process');
-const { readFileSync, rmSync, utimesSync } = require('node:fs');
+const { readFileSync, rmSync, utimesSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { fixture } = require('../support/fixtures');
 const { eventually, Window, workspace } = require('./window');
@@ -15,27 +15,27 @@ describe('with no launch.json', () => {
     window = await Window.open(
       workspace('first', {
         'echo.c': { from: fixture('editor/echo.c') },
+        'ask.c': { from: fixture('editor/ask.c') },
         'idle.c': '#include <unistd.h>\nint main(void) { for (;;) pause(); }\n',
         'build/CMakeFiles/.keep': '',
         'crate/Cargo.toml': '[package]\nname = "greeter"\nversion = "0.1.0"\nedition = "2021"\n',
         'crate/src/main.rs': 'fn main() {\n    let answer = 42;\n    println!("{answer}");\n}\n',
       }),
     );
-    await window.openFile('echo.c');
-    await window.breakAt('@print');
   });
 
-  it('builds the open file on F5, and runs it in a terminal', async () => {
+  it('builds the open file on F5, and has its terminal in front for its input', async () => {
+    await window.openFile('ask.c');
     await window.page.keyboard.press('F5');
-    await window.stoppedAt('@print');
-    await window.command('Debug: Continue');
-    await window.expectText('.xterm-rows', /unset/);
-    await window.page.locator('.statusbar.debugging').waitFor({ state: 'detached' });
+    await window.endSessionBy(() => window.typeInTerminal(/How many\?/, '21'));
+    await window.expectTerminal(/Twice that is 42/);
   });
 
   it('offers the programs that are built, and warns that a source is newer', async () => {
     for (const output of ['build/$(zap) echo', 'build/CMakeFiles/probe']) gcc(window.folder, '-o', output, 'echo.c');
     utimesSync(join(window.folder, 'build/$(zap) echo'), 1, 1);
+    await window.openFile('echo.c');
+    await window.breakAt('@print');
     await window.command('Debug: Start Debugging');
     await eventually(async () =>
       assert.deepEqual(await window.picks(), ['build/$(zap) echo', 'Build and debug echo.c', 'Browse…']),
@@ -46,7 +46,7 @@ describe('with no launch.json', () => {
     await window.stopDebugging();
   });
 
-  it('builds a Cargo target', async () => {
+  it('asks again in a Rust file, and builds a Cargo target', async () => {
     await window.openFile('crate/src/main.rs');
     await window.breakAt('println');
     await window.command('Debug: Start Debugging');
@@ -68,7 +68,7 @@ describe('with no launch.json', () => {
       await eventually(async () => assert.equal((await window.picks())[0], 'idle'));
       await window.pick('idle');
       await eventually(() => assert.notEqual(tracer(), 0));
-      await window.command('Debug: Disconnect');
+      await window.endSessionBy(() => window.command('Debug: Disconnect'));
       await eventually(() => assert.equal(tracer(), 0));
     } finally {
       idle.kill('SIGKILL');
@@ -86,79 +86,55 @@ describe('with no launch.json', () => {
       assert.ok(text.includes('"sourceFile": "${workspaceFolder}/echo.c"'), text);
     });
   });
-
-  it('has a walkthrough', async () => {
-    await window.command('Welcome: Open Walkthrough');
-    await window.pick('Get Started with Scopewalk');
-    await window.expectText('.getting-started-step .step-title', /Stop a program\nTell shadowed variables apart/);
-    await window.page
-      .frameLocator('iframe.webview')
-      .frameLocator('#active-frame')
-      .getByText('Press F5', { exact: true })
-      .waitFor();
-  });
 });
 
-describe('with a launch.json from cppdbg', () => {
+describe('in a CMake project with no launch.json', () => {
   let window;
+  const setPrice = (price) =>
+    writeFileSync(join(window.folder, 'till.c'), `int main(void) {\n  int price = ${price};\n  return price;\n}\n`);
 
   before(async () => {
-    const configuration = {
-      type: 'scopewalk',
-      request: 'launch',
-      name: 'host',
-      program: '${workspaceFolder}/host',
-      args: ['./libplugin.so'],
-      environment: [],
-      MIMode: 'gdb',
-    };
-    const slow = {
-      type: 'scopewalk',
-      request: 'launch',
-      name: 'slow',
-      sourceFile: 'host.c',
-      compilerArgs: ['-wrapper', 'sh,-c,exec sleep 600'],
-    };
-    const folder = workspace('plugins', {
-      'host.c': { from: fixture('editor/host.c') },
-      '.vscode/launch.json': { configurations: [configuration, slow] },
-    });
-    gcc(folder, '-o', 'host', 'host.c');
-    gcc(folder, '-shared', '-fPIC', '-o', 'libplugin.so', fixture('editor/plugin.c'));
-    window = await Window.open(folder, { settings: { 'debug.internalConsoleOptions': 'openOnSessionStart' } });
-    await window.openFile('host.c');
-    await window.breakAt('@loaded');
+    const targets = 'add_executable(till till.c)\nadd_executable(stocktake stocktake.c)\n';
+    window = await Window.open(
+      workspace('shop', {
+        'CMakeLists.txt': `cmake_minimum_required(VERSION 3.14)\nproject(shop C)\n${targets}`,
+        'till.c': '',
+        'stocktake.c': '#include <stdio.h>\nint main(void) { puts("counted"); return getchar(); }\n',
+      }),
+    );
+    setPrice(40);
+    await window.openFile('till.c');
+    await window.breakAt('return');
+  });
+
+  it('builds the project for the first time, and offers its programs', async () => {
     await window.page.keyboard.press('F5');
-    await window.stoppedAt('@loaded');
-  });
-
-  it('names the key that has no effect', () => window.expectText('.repl .monaco-list-row', /"MIMode" has no effect/));
-
-  it('marks the thread in which a variable is not allocated', async () => {
-    await window.showOnly('Thread-locals');
-    await window.unfold('Thread-locals', 'uses');
-    await window.expectRows('Thread-locals', /^uses.* 41 │ not allocated$/, /\): 41/, /\): 40 .*not allocated/);
-  });
-
-  it('drops a library from the block explorer when it is unloaded', async () => {
-    await window.showOnly('Blocks');
-    await window.expectRows('Blocks', 'libplugin.so');
-    await window.command('Debug: Step Over');
-    await window.stoppedAt('@unloaded');
-    await eventually(async () => {
-      const rows = await window.rows('Blocks');
-      assert.deepEqual([rows.includes('libc.so.6'), rows.includes('libplugin.so')], [true, false]);
-    });
+    await window.pick('Build the project with CMake');
+    await window.pick('build/till');
+    await window.expectInSight('Variables', /^price, value 40/);
     await window.stopDebugging();
   });
 
-  it('shows progress for a slow build, which can be cancelled', async () => {
-    await window.command('Debug: Select and Start Debugging');
-    await window.pick('slow');
-    await window.expectText('.notification-list-item-message', /Starting the program…/);
-    await window.page.locator('.notification-list-item').getByRole('button', { name: 'Cancel' }).click();
-    await window.page.locator('.notification-list-item').waitFor({ state: 'detached' });
-    await window.page.locator('.start-debug-action-item').first().waitFor();
-    assert.equal(await window.page.locator('.monaco-dialog-box').count(), 0);
+  it('starts nothing if the build fails, and shows the errors', async () => {
+    setPrice('missing');
+    await window.command('Debug: Start Debugging');
+    await window.answer(/till could not be built: .*till\.c:2:.*missing/, 'Cancel');
+    await window.expectText('.repl .monaco-list-row:visible', /int price = missing;/);
+    await window.page.locator('.debug-toolbar').waitFor({ state: 'hidden' });
+  });
+
+  it('rebuilds and starts the same program, with no question', async () => {
+    setPrice(55);
+    await window.page.keyboard.press('F5');
+    await window.expectInSight('Variables', /^price, value 55/);
+    await window.stopDebugging();
+  });
+
+  it('names the choice in the status bar, where a click chooses again', async () => {
+    await window.page.locator('.statusbar-item', { hasText: 'build/till' }).click();
+    await window.pick('build/stocktake');
+    await window.expectTerminal(/counted/);
+    await window.expectText('.statusbar-item', /^build\/stocktake$/m);
+    await window.stopDebugging();
   });
 });

@@ -37,6 +37,14 @@ const plain = (text) =>
     .replace(/[\u200a-\u200d]/g, '')
     .trim();
 
+function assertInOrder(title, rows, patterns) {
+  let next = 0;
+  for (const pattern of patterns) {
+    next = rows.findIndex((row, index) => index >= next && (pattern.test?.(row) ?? row === pattern)) + 1;
+    assert.ok(next > 0, `${title} has no row ${pattern} in its place among:\n${rows.join('\n')}`);
+  }
+}
+
 class Window {
   static async open(folder, options) {
     return Object.assign(new Window(), { folder, page: await codeServer.open(folder, options) });
@@ -106,8 +114,10 @@ class Window {
 
   async breakAt(text) {
     await this.goTo(text);
+    const marks = this.page.locator('.glyph-margin-widgets [class*=codicon-debug-breakpoint]');
+    const before = await marks.count();
     await this.page.keyboard.press('F9');
-    await this.page.locator('.glyph-margin-widgets [class*=codicon-debug-breakpoint]').first().waitFor();
+    await eventually(async () => assert.equal(await marks.count(), before + 1));
   }
 
   /** Waits until the selected frame is at the line that has `text`. */
@@ -117,12 +127,42 @@ class Window {
     );
   }
 
-  async stopDebugging() {
-    await this.command('Debug: Stop');
-    await this.page.locator('.statusbar.debugging').waitFor({ state: 'detached' });
+  /** Does `action` during a session, and waits until that has ended the session. */
+  async endSessionBy(action) {
+    const toolbar = this.page.locator('.debug-toolbar');
+    // Without this, the wait below would also pass if the selector were wrong.
+    await toolbar.waitFor({ state: 'visible' });
+    await action();
+    await toolbar.waitFor({ state: 'hidden' });
   }
 
-  /** A view of the side bar, by its title. */
+  stopDebugging() {
+    return this.endSessionBy(() => this.command('Debug: Stop'));
+  }
+
+  /** Clicks a button of the notification or the dialog whose text matches `pattern`. */
+  answer(pattern, button) {
+    const question = this.page.locator('.notification-list-item, .monaco-dialog-box').filter({ hasText: pattern });
+    return question.getByRole('button', { name: button, exact: true }).click();
+  }
+
+  /** Waits until the terminal is in front, with text that matches `pattern`. */
+  expectTerminal(pattern) {
+    return this.expectText('.terminal-wrapper.active .xterm-rows:visible', pattern);
+  }
+
+  async typeInTerminal(prompt, line) {
+    await this.expectTerminal(prompt);
+    await this.page.locator('.terminal-wrapper.active .xterm-screen').click();
+    await this.page.keyboard.type(`${line}\n`);
+  }
+
+  /** Starts a configuration of launch.json. */
+  start(name) {
+    return this.#choose('F1', `debug ${name}`, new RegExp(`^${name}(?! \\()`));
+  }
+
+  /** A view of either side bar, by its title. */
   pane(title) {
     return this.page
       .locator('.pane')
@@ -135,32 +175,39 @@ class Window {
       await header.locator('.twisty-container').click();
   }
 
-  /** Folds the side bar's other views, so that these have room for their rows. */
+  /** Folds the other views of the primary side bar, so that these have room for their rows. */
   async showOnly(...titles) {
     for (const title of titles) await this.setOpen(title, true);
     const all = await this.page.locator('.sidebar .pane-header .title').allTextContents();
     for (const title of all.filter((other) => !titles.includes(other))) await this.setOpen(title, false);
   }
 
-  /** Drags from one point to another, as to move the line between two views. */
-  async drag(from, to) {
-    await this.page.mouse.move(from.x, from.y);
-    await this.page.mouse.down();
-    await this.page.mouse.move(to.x, to.y, { steps: 4 });
-    await this.page.mouse.up();
-  }
-
-  /** The labels of a view's rows, from the top. */
+  /** The labels of the rows that a view has drawn, from the top. */
   rows(title, selector = '') {
     return this.pane(title)
-      .locator(`.monaco-list-row${selector}`)
+      .locator(`.monaco-list-rows > .monaco-list-row${selector}`)
       .evaluateAll((rows) => rows.sort((a, b) => a.dataset.index - b.dataset.index).map((row) => row.ariaLabel.trim()));
+  }
+
+  /** The labels of the rows that the user can read: those that are neither scrolled away nor covered. */
+  rowsInSight(title) {
+    return this.pane(title)
+      .locator('.monaco-list-row')
+      .evaluateAll((rows) =>
+        rows
+          .map((row) => ({ row, box: row.getBoundingClientRect() }))
+          .filter(({ row, box: { x, width, top, bottom } }) =>
+            [top + 4, bottom - 4].every((y) => row.contains(row.ownerDocument.elementFromPoint(x + width / 2, y))),
+          )
+          .sort((a, b) => a.box.top - b.box.top)
+          .map(({ row }) => row.ariaLabel.trim()),
+      );
   }
 
   /** The first row of a view whose label starts with `start`. */
   row(title, start) {
     return this.pane(title)
-      .locator(`.monaco-list-row[aria-label^=${JSON.stringify(start)}]`)
+      .locator(`.monaco-list-rows > .monaco-list-row[aria-label^=${JSON.stringify(start)}]`)
       .first();
   }
 
@@ -175,14 +222,12 @@ class Window {
 
   /** Waits until a view has rows that match, in this order, perhaps with others between them. */
   expectRows(title, ...patterns) {
-    return eventually(async () => {
-      const rows = await this.rows(title);
-      let next = 0;
-      for (const pattern of patterns) {
-        next = rows.findIndex((row, index) => index >= next && (pattern.test?.(row) ?? row === pattern)) + 1;
-        assert.ok(next > 0, `${title} has no row ${pattern} in its place among:\n${rows.join('\n')}`);
-      }
-    });
+    return eventually(async () => assertInOrder(title, await this.rows(title), patterns));
+  }
+
+  /** The same for the rows that the user can read without scrolling. */
+  expectInSight(title, ...patterns) {
+    return eventually(async () => assertInOrder(title, await this.rowsInSight(title), patterns));
   }
 
   /** Clicks one of the buttons that a row or a view's header shows under the pointer. */

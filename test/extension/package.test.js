@@ -4,7 +4,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const { existsSync, readFileSync, statSync } = require('node:fs');
 const { join, resolve } = require('node:path');
 const ts = require('typescript');
-const { bin, contributes, main } = require('../../package.json');
+const { bin, contributes, icon, main } = require('../../package.json');
 const { newClient } = require('../support/client');
 const { compile, scratchFolder } = require('../support/fixtures');
 const { needs } = require('../support/tools');
@@ -57,7 +57,14 @@ describe('.vsix', () => {
   it('is small, and holds what the manifest names and the licences of its libraries', () => {
     assert.ok(statSync(vsix).size < 3_000_000);
     const media = contributes.walkthroughs.flatMap(({ steps }) => steps.map(({ media }) => media.markdown));
-    const named = [main, bin.scopewalk, ...contributes.grammars.map(({ path }) => path), ...media];
+    const named = [
+      main,
+      icon,
+      'changelog.md',
+      bin.scopewalk,
+      ...contributes.grammars.map(({ path }) => path),
+      ...media,
+    ];
     assert.deepEqual(
       named.filter((path) => !existsSync(join(root, path))),
       [],
@@ -65,6 +72,20 @@ describe('.vsix', () => {
     const notices = readFileSync(join(root, 'dist/THIRD-PARTY-NOTICES.txt'), 'utf8');
     for (const name of ['iced-x86', 'commander', 'vscode-languageclient'])
       assert.match(notices, new RegExp(`^${name} .*\n\n.`, 'm'));
+  });
+
+  it('has a page that needs no network, and a manual whose links lead to files that it holds', () => {
+    const linksIn = (path) =>
+      [...readFileSync(path, 'utf8').matchAll(/\]\(([^)#\s]+)[^)]*\)/g)].map(([, link]) => link);
+    const onPage = linksIn(join(root, 'readme.md')).map((link) => link.split(',')[0]);
+    assert.deepEqual(onPage, ['data:image/png;base64']);
+    const docs = join(root, 'docs');
+    const links = linksIn(join(docs, 'vscode.md'));
+    assert.ok(links.includes('launching.md'));
+    assert.deepEqual(
+      links.filter((link) => !existsSync(join(docs, link))),
+      [],
+    );
   });
 
   it('debugs with no compiler or any other tool on PATH, when started as VS Code starts it', async () => {
