@@ -1,3 +1,4 @@
+// What this layer adds to the library.
 export type { AddressClass } from './address-class';
 export { Block, BlockIterator, type BlockKind } from './block';
 export { CompunitSymtab } from './compunit';

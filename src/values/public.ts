@@ -1,3 +1,4 @@
+// What this layer adds to the library.
 export { type Children, childrenOf } from './display/children';
 export type { FormatOptions } from './display/style';
 export { type Scope, type ScopeOptions, scopesOf } from './variables/scopes';

@@ -2,18 +2,18 @@
 import { hex } from '../../support/address';
 import { once } from '../../support/collections';
 import { attempt, fail } from '../../support/errors';
-import { objfileOf } from '../../symtab/objfile';
 import { VOID } from '../../symtab/types/builtin-types';
 import { type StructType, unaliased } from '../../symtab/types/type';
-import { isSameType, nameOfField, pathToMember } from '../../symtab/types/type-relations';
+import { isSameType } from '../../symtab/types/type-relations';
 import { isScalar } from '../convert';
-import { completeObject } from '../dynamic-type';
 import { activeVariant, findMember } from '../members';
+import { objectRows } from './member-rows';
+import { dereferenced, type Parent, quoted, suffixed } from './part-expressions';
 import { MOST_COUNTED, Sequence } from './sequence';
 import { characterWidth, printable } from './strings';
 import { inherited, type Style } from './style';
 import type { Value } from '../value';
-import { type Row, type Variable, withUniqueNames } from '../variables/variable';
+import type { Row, Variable } from '../variables/variable';
 import { type Element, isEntry, type View } from './view';
 import { unwrap, viewOf } from './views';
 import { type Expansion, visualizationOf } from './visualization';
@@ -24,15 +24,6 @@ export interface Children {
   /** How many elements there are. They are fetched by the page. */
   readonly length: number;
   element(index: number): Row;
-}
-
-/** A variable whose parts are being listed. */
-interface Parent extends Variable {
-  /**
-   * What to write before `.member` or `[index]`, if not `expression`. Rust looks through a reference there, so the
-   * members of `*r` are `r.x`. Every other use needs the `*`.
-   */
-  readonly receiver?: string;
 }
 
 const NO_ELEMENTS = { length: 0, element: (): never => fail('This value has no elements.') };
@@ -249,70 +240,4 @@ function pointeeParts(pointer: Parent, depth: number): Children | undefined {
     return partsOf(row, depth + 1) ?? { ...NO_ELEMENTS, named: () => [row] };
   // Whether a struct is defined anywhere is left until it is unfolded: finding out may index the whole program.
   return { ...NO_ELEMENTS, named: () => objectRows(target, suffixed(pointer, '->')) };
-}
-
-/**
- * The members of an object's dynamic type. If one hides a member of the declared type, its expression is qualified by
- * its class.
- */
-function objectRows(declared: Value, prefix: string | undefined): Variable[] {
-  const object = completeObject(activeVariant(declared));
-  const hides = (name: string): boolean =>
-    object !== declared &&
-    !object.type.isRust &&
-    attempt(() => !pathToMember(declared.type.resolved as StructType, name)) !== true;
-  const qualifier = `${quoted(ownName(object.type.resolved as StructType))}::`;
-  return withUniqueNames(
-    membersOf(object, (name) => prefix && prefix + (hides(name) ? qualifier : '') + quoted(name), 0),
-  );
-}
-
-/** The members of an anonymous struct or union are listed as the language treats them: as the object's own. */
-function membersOf(object: Value, expressionOf: (name: string) => string | undefined, depth: number): Variable[] {
-  const type = object.type.resolved;
-  if (type.kind !== 'struct' || depth > DEEPEST_NESTING) return [];
-  return type.fields.flatMap((field): Variable[] => {
-    const [name, value] = [nameOfField(type, field), object.field(field)];
-    if (name === undefined) return membersOf(value, expressionOf, depth + 1);
-    if (field.isArtificial && name.startsWith('_vptr')) return [];
-    const base = field.role === 'base' ? field.type.resolved : undefined;
-    if (base?.kind === 'struct')
-      return base.size === 1 && base.fields.length === 0
-        ? []
-        : [{ name: `${name} (base)`, role: 'base', expression: expressionOf(ownName(base)), value: value.exact }];
-    // The instances of a variable template share one name.
-    const isFirst = field.role !== 'static' || pathToMember(type, name)?.[0] === field;
-    const declared = { objfile: objfileOf(type), die: field.die };
-    return [
-      {
-        name: field.role === 'static' ? `${name} (static)` : name,
-        expression: isFirst ? expressionOf(name) : undefined,
-        value,
-        declared,
-      },
-    ];
-  });
-}
-
-function ownName({ definition }: StructType): string {
-  return definition.die.name ?? '';
-}
-
-function quoted(name: string): string {
-  return /^[\p{L}\w]+$/u.test(name) ? name : `'${name.replace(/['\\]/g, '\\$&')}'`;
-}
-
-function dereferenced({ expression }: Variable): string | undefined {
-  return expression && `*${operand(expression)}`;
-}
-
-function suffixed({ expression, receiver = expression }: Parent, suffix: string): string | undefined {
-  return receiver && operand(receiver) + suffix;
-}
-
-/** Puts an expression in parentheses, unless it has only names and postfix operators. */
-function operand(expression: string): string {
-  let outline = expression.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g, 'x');
-  for (let before; outline !== before;) [before, outline] = [outline, outline.replace(/\([^()]*\)|\[[^[\]]*\]/g, '¤')];
-  return /^(?!¤[\w$¤])([\p{L}\w$:#.¤]|->)+$/u.test(outline) ? expression : `(${expression})`;
 }
