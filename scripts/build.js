@@ -97,6 +97,11 @@ async function bundles() {
     bundle('node_modules/@rgrove/parse-xml/dist/index.js', 'parse-xml'),
     bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
   ]);
+  await bundle('client/main.ts', 'main', {
+    define: { LIBRARY_EXPORTS: JSON.stringify(Object.keys(require('../dist/index.js'))) },
+    // For `import`, Node finds a CommonJS module's names by reading its text. This line points it to the library's.
+    footer: { js: "0 && (module.exports = require('./index.js'));" },
+  });
   chmodSync('dist/scopewalk.js', 0o755);
   for (const [name, source] of Object.entries(COPIED)) copyFileSync(join('node_modules', source), join('dist', name));
   copyXzDecoder();

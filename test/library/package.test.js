@@ -4,6 +4,7 @@ const { spawnSync } = require('node:child_process');
 const { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } = require('node:fs');
 const { join, resolve } = require('node:path');
 const scopewalk = require('scopewalk');
+const manifest = require('../../package.json');
 const { at, compile, fixture, lineOf, scratchFolder } = require('../support/fixtures');
 const { launch, runTo } = require('../support/sessions');
 const { SYMBOLS, symbolsProgram } = require('./support');
@@ -37,6 +38,26 @@ describe('the package', () => {
       const required = createRequire(process.cwd() + '/')('scopewalk');
       console.log(Object.keys(required).filter((name) => imported[name] === required[name]).join());`;
     assert.deepEqual(node(project(), '--input-type=module', '-e', source), [Object.keys(scopewalk).join()]);
+  });
+
+  it('loads by the path of a checkout', () => {
+    const source = `
+      import * as imported from ${JSON.stringify(join(ROOT, manifest.main))};
+      import { createRequire } from 'node:module';
+      const require = createRequire(process.cwd() + '/');
+      const [byPath, byName] = [require(${JSON.stringify(ROOT)}), require('scopewalk')];
+      console.log(Object.keys(byPath).filter((name) => byPath[name] === byName[name] && imported[name] === byName[name]).join());`;
+    assert.deepEqual(node(project(), '--input-type=module', '-e', source), [Object.keys(scopewalk).join()]);
+  });
+
+  it("gives the extension host the extension's entry points without loading the engine", () => {
+    const source = `
+      const extension = { activate() {}, deactivate() {} };
+      require.cache[${JSON.stringify(join(ROOT, 'dist/extension.js'))}] = { loaded: true, exports: extension };
+      const main = require(${JSON.stringify(ROOT)});
+      console.log(main.activate === extension.activate, main.deactivate === extension.deactivate);
+      console.log(Object.keys(require.cache).map((path) => require('node:path').basename(path)).join());`;
+    assert.deepEqual(node(ROOT, '-e', source), ['true true', 'extension.js,main.js']);
   });
 
   it('has declarations that compile under strict TypeScript, by import and by require', () => {

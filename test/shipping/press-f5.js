@@ -1,8 +1,9 @@
 // Activates the extension in a mock editor that accepts any call, asks it for a configuration, and prints its refusal.
 const { readFileSync } = require('node:fs');
 const Module = require('node:module');
+const { join } = require('node:path');
 
-const [, , extension] = process.argv;
+const [, , main] = process.argv;
 const providers = [];
 const KNOWN = {
   registerDebugConfigurationProvider: (_type, provider) => providers.push(provider),
@@ -21,12 +22,12 @@ const anything = new Proxy(Accepting, {
 });
 
 // The bundle copies the module's own properties, so each name that it uses has to be one.
-const used = readFileSync(extension, 'utf8').matchAll(/\b(?:vscode\w*|code)\.(\w+)/g);
+const used = readFileSync(join(main, '../extension.js'), 'utf8').matchAll(/\b(?:vscode\w*|code)\.(\w+)/g);
 const vscode = Object.fromEntries([...used].map(([, name]) => [name, anything]));
 const load = Module._load;
 Module._load = (name, ...rest) => (name === 'vscode' ? vscode : load(name, ...rest));
 
-require(extension).activate(anything);
+require(main).activate(anything);
 providers[0]
   .resolveDebugConfigurationWithSubstitutedVariables(undefined, { request: 'launch', program: 'a.out' })
   .catch(({ message }) => console.log(message))
