@@ -4,7 +4,7 @@ const { join } = require('node:path');
 const prettier = require('prettier');
 require('../test/unit/load-typescript');
 const { CONFIG_KEYS, keysOf } = require('../src/control/start/config-keys');
-const { foreignKeysOf } = require('../adapter/dap/launch/foreign-keys');
+const { foreignKeysOf } = require('../adapter/dap/launch/dialects/foreign-keys');
 
 const MANIFEST = join(__dirname, '../package.json');
 const TYPES = join(__dirname, '../src/control/start/config-types.ts');

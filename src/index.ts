@@ -15,3 +15,5 @@ export { checkConfig } from './control/start/config';
 export { keysOf } from './control/start/config-keys';
 /** @internal */
 export type { AdapterConfig } from './control/start/config-types';
+/** @internal */
+export { readEnvFile } from './control/start/env-file';

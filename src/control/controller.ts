@@ -9,6 +9,7 @@ import type { WatchEvent } from '../target/stop-event';
 import { BreakpointTable, type TriggerListener } from './breakpoints/breakpoint-table';
 import { ConditionInstaller } from './conditions/target-conditions';
 import { LeakCheck } from './start/leak-check';
+import type { WrapperScript } from './start/wrapper-script';
 import { runTo } from './stepping/plan';
 import { Runner, type RunnerHost } from './runner';
 import type { SignalPolicy } from './signals';
@@ -31,6 +32,8 @@ export class Controller implements RunnerHost {
   /** While this is set, the program stops as soon as the dynamic linker has loaded its libraries. */
   isLoading = false;
   binding?: Promise<void>;
+  /** Set if the launch began with a script. */
+  script?: WrapperScript;
   private readonly leakCheck: LeakCheck;
   /** The entry point of a static program that `ld.so` was asked to run. */
   private staticEntry?: Address;
@@ -88,7 +91,9 @@ export class Controller implements RunnerHost {
     const { changeHook } = this.process.moduleList;
     if (this.leakCheck.reached(thread, pc)) return undefined;
     const isLoaded = pc === changeHook ? this.refreshModules() : pc === this.staticEntry;
-    return isLoaded && this.isLoading ? { reason: 'entry', thread } : this.breakpoints.reached(thread, pc, hasMatched);
+    if (isLoaded && this.isLoading) return { reason: 'entry', thread };
+    const entry = this.script?.reached(thread, pc);
+    return this.breakpoints.reached(thread, pc, hasMatched) ?? entry;
   }
 
   onWatchEvent(thread: Thread, event: WatchEvent): ThreadStop | undefined {
@@ -102,6 +107,7 @@ export class Controller implements RunnerHost {
     this.host.program.setModules([], (added, removed) => this.objfilesChanged(added, removed));
     this.process.loadImage();
     this.hookDynamicLinker();
+    this.script?.onExec(this.host.program.objfiles[0]);
     // Asked to run a static program, ld.so executes it, and nothing will report that it is loaded.
     this.staticEntry = this.isLoading ? this.process.moduleList.entryPoint : undefined;
     if (this.staticEntry !== undefined) this.sites.offer(this.staticEntry, this);

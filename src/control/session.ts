@@ -164,6 +164,8 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Runs to the start of `main`, or in a stripped program to its entry point. A breakpoint may stop it sooner. */
   runToMain(): Promise<Stop> {
+    const script = this.isLive ? this.control.script : undefined;
+    if (script?.isRunning) return script.runToMain(() => this.resume());
     return this.state.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
   }
 

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, extname, join, parse } from 'node:path';
 import { DebuggerError } from '../../../src/index';
-import { type BuildHooks, pathIn, runTool, stringsIn } from './build-tool';
-import type { Written } from './translation';
+import { type BuildHooks, runTool } from './build-tool';
+import { pathIn, stringsIn, type Written } from './written';
 
 const CPP_EXTENSIONS = ['.cpp', '.cc', '.cxx', '.c++', '.C'];
 

@@ -1,7 +1,6 @@
 // Runs a compiler or Cargo, with no shell in between.
 import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { DebuggerError, printable } from '../../../src/index';
 
@@ -63,20 +62,4 @@ export async function runTool(
     hooks.cancelled.removeEventListener('abort', end);
     process.off('exit', end);
   }
-}
-
-export function stringsIn(value: unknown, key: string): string[] {
-  if (value === undefined || value === null) return [];
-  if (Array.isArray(value) && value.every(isText)) return value;
-  throw new DebuggerError(`"${key}" must be a list of strings, one for each argument.`);
-}
-
-/** The value of `key` as an absolute path, starting from `base`. A missing value gives `base` itself. */
-export function pathIn(value: unknown, key: string, base = '.'): string {
-  if (value === undefined || value === null || isText(value)) return resolve(base, value ?? '.');
-  throw new DebuggerError(`"${key}" must be a path.`);
-}
-
-function isText(value: unknown): value is string {
-  return typeof value === 'string' && !value.includes('\0');
 }

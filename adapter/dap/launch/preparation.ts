@@ -1,18 +1,22 @@
-// What comes before a start: translating the configuration, and building the program if it asks for that.
+// Before each start, translates the configuration and builds the program if the configuration asks for that.
 import { buildCargoTarget } from './build-cargo';
 import { buildSourceFile } from './build-file';
 import { rebuildProgram } from './rebuild/rebuild';
 import type { Context } from '../context';
 import type { Feature } from '../feature';
-import { isTable, type StartRequest, translate, type Written } from './translation';
+import { expandArguments } from './dialects/shell-expansion';
+import { translate } from './translation';
+import { isTable, type StartRequest, type Written } from './written';
 
 /** What a restart needs to know of the first start. */
 class Started {
   request: StartRequest = 'launch';
   written: Written = {};
+  /** The keys and commands that the user has been told have no effect. */
   readonly named = new Set<string>();
 }
 
+/** Wraps the handlers of `launch`, `attach` and `restart`, so that they get a configuration that is ready to start. */
 export function preparation(owned: Feature['requests']): Feature {
   const start = (asked: StartRequest) => (written: Written, context: Context, cancelled: AbortSignal) =>
     prepare(asked, written, context, cancelled, (request, configuration) =>
@@ -34,7 +38,7 @@ export function preparation(owned: Feature['requests']): Feature {
   return { requests: Object.fromEntries(Object.entries(requests).filter(([command]) => command in owned)) };
 }
 
-/** With nothing to build it does not wait, so the owner gets the request before any that was sent after it. */
+/** With nothing to build or expand it calls `proceed` at once, so the start is handled before any later request. */
 function prepare(
   asked: StartRequest,
   written: Written,
@@ -42,18 +46,22 @@ function prepare(
   cancelled: AbortSignal,
   proceed: (request: StartRequest, configuration: Written) => unknown,
 ): unknown {
-  const { request, configuration, ignored } = translate(asked, written);
+  const hasTerminal = context.client.describedAs.supportsRunInTerminalRequest === true;
+  const { request, configuration, ignored, unexpanded } = translate(asked, written, hasTerminal);
   const { named } = Object.assign(context.state(Started), { request: asked, written });
-  const news = ignored.filter((key) => !named.has(key));
-  for (const key of news) named.add(key);
-  if (news.length) {
-    const keys = new Intl.ListFormat('en-GB').format(news.map((key) => JSON.stringify(key)));
-    context.warn(`In this configuration, ${keys} ${news.length > 1 ? 'have' : 'has'} no effect.`);
+  const unnamed = ignored.filter((key) => !named.has(key));
+  for (const key of unnamed) named.add(key);
+  if (unnamed.length) {
+    const keys = new Intl.ListFormat('en-GB').format(unnamed.map((key) => JSON.stringify(key)));
+    context.warn(`In this configuration, ${keys} ${unnamed.length > 1 ? 'have' : 'has'} no effect.`);
   }
   const build = request === 'launch' ? builderFor(configuration) : undefined;
-  if (!build) return proceed(request, configuration);
+  if (!build && !unexpanded) return proceed(request, configuration);
   const print = (text: string): void => context.print('console', text);
-  return build(configuration, { print, cancelled }).then((built) => proceed(request, built));
+  return (async () => {
+    const expanded = unexpanded ? await expandArguments(configuration, unexpanded, cancelled) : configuration;
+    return proceed(request, build ? await build(expanded, { print, cancelled }) : expanded);
+  })();
 }
 
 function builderFor({ cargo, sourceFile, rebuild, program }: Written): typeof rebuildProgram | undefined {

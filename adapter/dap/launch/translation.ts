@@ -1,15 +1,23 @@
-// Configurations that were written for cppdbg, CodeLLDB or lldb-dap, put into our own keys.
-import { keysOf } from '../../../src/index';
-import { RENAMED } from './foreign-keys';
-
-export type Written = Readonly<Record<string, unknown>>;
-export type StartRequest = 'launch' | 'attach';
+// Puts a configuration that was written for cppdbg, CodeLLDB or lldb-dap into our own keys. It starts nothing.
+import { DebuggerError, keysOf } from '../../../src/index';
+import { Draft, refuse, USE_PIPE_TRANSPORT } from './dialects/draft';
+import { type Dialect, dialectOf, FOREIGN_KEYS, pipeTransportOf } from './dialects/foreign-keys';
+import {
+  type CommandLine,
+  keysOfCommandLine,
+  parseCommandLine,
+  splitWords,
+  wordsToExpand,
+} from './dialects/shell-words';
+import { isTable, type StartRequest, stringsIn, variablesInFile, type Written } from './written';
 
 export interface Translation {
   readonly request: StartRequest;
   readonly configuration: Written;
-  /** The keys that have no effect. */
+  /** The keys and commands that have no effect. None of them changes what runs. */
   readonly ignored: readonly string[];
+  /** Set if a shell has yet to expand something in `args`. */
+  readonly unexpanded?: CommandLine;
 }
 
 /** What editors keep in a configuration for their own use. */
@@ -17,40 +25,102 @@ const EDITORS_KEYS = `name type request noDebug preLaunchTask postDebugTask inte
   serverReadyAction debugServer suppressMultipleSessionWarning linux osx windows`.split(/\s+/);
 
 /** Our own keys, in the other shapes that they come in. */
-const RESHAPED: Record<string, ((value: unknown) => unknown) | undefined> = {
-  env: (list) => tableOf(list, variableOf),
-  sourceMap: (map) =>
-    tableOf(isTable(map) ? Object.entries(map).filter(([, local]) => local !== null) : map, foldersOf),
-  pid: (pid) => (typeof pid === 'string' && /^\s*\d+\s*$/.test(pid) ? Number(pid) : pid),
-  cargo: (args) => (Array.isArray(args) ? { args } : args),
-  stdio: (path) => (typeof path === 'string' ? [path, path, path] : path),
-};
+const RESHAPED = new Map<string, (value: unknown) => unknown>([
+  ['env', (list) => tableOf(list, variableOf)],
+  ['sourceMap', (map) => tableOf(isTable(map) ? Object.entries(map).filter(([, to]) => to !== null) : map, foldersOf)],
+  ['pid', (pid) => (typeof pid === 'string' && /^\s*\d+\s*$/.test(pid) ? Number(pid) : pid)],
+  ['cargo', (args) => (Array.isArray(args) ? { args } : args)],
+  ['stdio', (path) => (typeof path === 'string' ? [path, path, path] : path)],
+  ['gracefulShutdown', (signal) => signal === 'SIGTERM' || signal],
+  ['pipeTransport', pipeTransportOf],
+]);
 
-export function translate(asked: StartRequest, written: Written): Translation {
-  const reshape = (key: string, value: unknown): unknown =>
-    Object.hasOwn(RESHAPED, key) ? RESHAPED[key]?.(value) : value;
-  const own = Object.entries(written).filter(([key]) => !Object.hasOwn(RENAMED, key));
-  const configuration = Object.fromEntries(own.map(([key, value]) => [key, reshape(key, value)]));
-  for (const [theirs, [key, convert = (value: unknown) => value]] of Object.entries(RENAMED)) {
-    if (written[theirs] === undefined || written[theirs] === null) continue;
-    const [ours, value] = [configuration[key], reshape(key, convert(written[theirs]))];
-    if (value !== undefined)
-      configuration[key] = isTable(ours) && isTable(value) ? { ...value, ...ours } : (ours ?? value);
-  }
+const reshape = (key: string, value: unknown): unknown => (RESHAPED.has(key) ? RESHAPED.get(key)!(value) : value);
+
+/** Throws if a key would change where or what runs, and cannot be carried out. `hasTerminal` is the editor's ability. */
+export function translate(asked: StartRequest, original: Written, hasTerminal: boolean): Translation {
+  const forLinux = { ...original, ...(isTable(original.linux) && original.linux) };
+  const dialect = dialectOf(forLinux);
+  // Templates leave keys empty for the user to fill in.
+  const written = Object.fromEntries(Object.entries(forLinux).filter(([, value]) => (value ?? '') !== ''));
+  if ('gdbRemote' in written)
+    refuse('"gdbRemote"', 'is for a debug server, to which Scopewalk cannot connect', USE_PIPE_TRANSPORT);
+
+  const own = Object.entries(written).filter(([key]) => !Object.hasOwn(FOREIGN_KEYS, key));
+  const draft = new Draft(asked, Object.fromEntries(own.map(([key, value]) => [key, reshape(key, value)])));
+  applyForeignKeys(written, draft);
   // cppdbg opens a core file with a launch.
-  const request = configuration.coreFile ? 'attach' : asked;
-  const known = keysOf(request);
-  // cppdbg has to be asked for natvis's display strings, which we always show.
-  const isMet = (key: string): boolean => key === 'showDisplayString' && written[key] === true;
-  const isIgnored = (key: string): boolean =>
-    !Object.hasOwn(known, key) && !isMet(key) && !EDITORS_KEYS.includes(key) && !key.startsWith('__');
-  const ignored = Object.keys(written).filter((key) => isIgnored(Object.hasOwn(RENAMED, key) ? RENAMED[key][0] : key));
+  if (draft.keys.coreFile) draft.request = 'attach';
+
+  const unexpanded = draft.request === 'launch' ? translateArguments(dialect, draft) : void delete draft.keys.args;
+  const usesTerminal = (dialect === 'cppdbg' || dialect === 'CodeLLDB') && !draft.keys.pipeTransport;
+  if (draft.request === 'launch' && usesTerminal && hasTerminal) draft.suggest('console', 'integratedTerminal');
+  // For cppdbg, a variable in `envFile` wins over the same one in `environment`.
+  if (draft.request === 'launch' && written.environment && !written.env && isTable(draft.keys.env))
+    draft.impose('env', variablesInFile(draft.keys));
+
   // A forked child has its parent's keys, which have been named already.
-  return { request, configuration, ignored: written.__forked ? [] : ignored };
+  const ignored = written.__forked ? [] : ignoredIn(written, draft);
+  return { request: draft.request, configuration: draft.keys, ignored, unexpanded };
 }
 
-export function isTable(value: unknown): value is Written {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+function applyForeignKeys(written: Written, draft: Draft): void {
+  const ours = { ...keysOf('attach'), ...keysOf('launch') };
+  for (const [name, key] of Object.entries(FOREIGN_KEYS)) {
+    if (!(name in written)) continue;
+    if ('apply' in key) {
+      key.apply(written[name], name, draft);
+      continue;
+    }
+    const value = reshape(key.sameAs, key.convert ? key.convert(written[name]) : written[name]);
+    const { shape } = ours[key.sameAs];
+    if (value !== undefined && !shape.accepts(value))
+      throw new DebuggerError(`"${name}" is read as "${key.sameAs}", and "${key.sameAs}" must be ${shape.expected}.`);
+    draft.suggest(key.sameAs, value);
+  }
+}
+
+/** Returns the command line if a shell has yet to expand something in it. */
+function translateArguments(dialect: Dialect | undefined, draft: Draft): CommandLine | undefined {
+  const { args, shellExpandArguments, pipeTransport } = draft.keys;
+  if (args === undefined) return undefined;
+  if (dialect !== 'cppdbg' && shellExpandArguments !== true) {
+    if (typeof args === 'string') draft.impose('args', splitWords(args, '"args"'));
+    return undefined;
+  }
+  const quote = dialect === 'cppdbg' ? quoteAsCppdbg : quoteAsLldb;
+  const text = typeof args === 'string' ? args : stringsIn(args, 'args').map(quote).join(' ');
+  const line = parseCommandLine(text, '"args"');
+  Object.assign(draft.keys, keysOfCommandLine(line));
+  const [unexpanded] = wordsToExpand(line);
+  if (unexpanded && pipeTransport)
+    refuse('"args"', `has ${unexpanded.source}, which only the other machine's shell can expand`, 'write it out');
+  return unexpanded && line;
+}
+
+/** cppdbg joins its arguments into a line for GDB's shell. It puts quotes around some of them, and escapes nothing. */
+function quoteAsCppdbg(argument: string): string {
+  return argument === '' || /^(?!").*[ \t()]/s.test(argument) ? `"${argument}"` : argument;
+}
+
+/** LLDB lets the shell expand variables and globs, but not split, unquote or redirect. */
+function quoteAsLldb(argument: string): string {
+  return argument.replace(/[ '"<>()&;]/g, '\\$&') || '""';
+}
+
+/** In the order in which they were written, with the commands after the keys. */
+function ignoredIn(written: Written, { request, ignored }: Draft): string[] {
+  const known = keysOf(request);
+  const isIgnored = (name: string): boolean => {
+    if (Object.hasOwn(FOREIGN_KEYS, name)) {
+      const key = FOREIGN_KEYS[name];
+      return 'sameAs' in key ? !Object.hasOwn(known, key.sameAs) : ignored.includes(name);
+    }
+    // cppdbg has to be asked for natvis's display strings, which we always show.
+    const isMet = name === 'shellExpandArguments' || (name === 'showDisplayString' && written[name] === true);
+    return !Object.hasOwn(known, name) && !isMet && !EDITORS_KEYS.includes(name) && !name.startsWith('__');
+  };
+  return [...new Set([...Object.keys(written).filter(isIgnored), ...ignored])];
 }
 
 /** A list as an object, if each of its items is an entry. */

@@ -27,16 +27,18 @@ export function commandFor(config: LaunchConfig, defaultStreams: readonly Stream
   const env = Object.fromEntries(
     Object.entries(settings).map(([name, value = null]) => [name, value === null ? null : String(value)]),
   );
+  const pathOf = (path: string): string =>
+    isRemote ? path.replace(/^(?!\/)/, () => `${config.cwd ?? '.'}/`) : resolvePath(path, config);
   const streams = defaultStreams.map((defaultStream, number): Stream => {
-    const file = config.stdio?.[number];
-    return file
-      ? { file: isRemote ? file.replace(/^(?!\/)/, () => `${config.cwd ?? '.'}/`) : resolvePath(file, config) }
-      : defaultStream;
+    const entry = config.stdio?.[number];
+    if (!entry) return defaultStream;
+    return typeof entry === 'string' ? { file: pathOf(entry) } : { file: pathOf(entry.append), appends: true };
   });
+  const cwd = isRemote ? (config.cwd ?? '.') : resolvePath('.', config);
   return {
     path: isRemote ? config.program : findProgram(config, env.PATH ?? ''),
     args: config.args ?? [],
-    cwd: isRemote ? (config.cwd ?? '.') : resolvePath('.', config),
+    cwd: config.programCwd ? pathOf(config.programCwd) : cwd,
     env,
     amendsEnv: isRemote,
     streams,

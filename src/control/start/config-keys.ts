@@ -100,7 +100,7 @@ const common: Keys = {
 const launch: Keys = {
   program: {
     shape: shapes.PATH,
-    description: 'The executable to debug.',
+    description: 'The executable to debug, or a script that ends by executing it.',
     suggested: '${workspaceFolder}/a.out',
     isRequired: true,
   },
@@ -108,6 +108,10 @@ const launch: Keys = {
     shape: shapes.ARGUMENTS,
     description: 'Arguments for the program. They reach it exactly as written, with no shell in between.',
     suggested: [],
+  },
+  programCwd: {
+    shape: shapes.PATH,
+    description: 'The folder in which the program runs, if that is not "cwd". Relative paths still start from "cwd".',
   },
   env: {
     shape: shapes.ENVIRONMENT,
@@ -121,7 +125,8 @@ const launch: Keys = {
   },
   stdio: {
     shape: shapes.STREAMS,
-    description: 'Files for standard input, output and error. Null leaves one as it is.',
+    description:
+      'Files for standard input, output and error. Null leaves one as it is, and { "append": path } adds to a file.',
     suggested: [null, null, null],
   },
   console: {
@@ -174,7 +179,16 @@ const attach: Keys = {
     suggested: '${command:pickProcess}',
   },
   coreFile: { shape: shapes.PATH, description: 'A core file to examine. It goes with "program".' },
-  program: { shape: shapes.PATH, description: 'The executable that the process runs, or that left the core file.' },
+  program: {
+    shape: shapes.PATH,
+    description:
+      'The executable that left the core file. Without "pid" or "coreFile", the path or name by which the process is found.',
+  },
+  waitFor: {
+    shape: shapes.SWITCH,
+    description: 'Wait for a new process that runs "program", and attach to that.',
+    suggested: true,
+  },
 };
 
 export const CONFIG_KEYS = { common, launch, attach };

@@ -77,10 +77,16 @@ export const ENVIRONMENT: Shape = {
 };
 
 export const STREAMS: Shape = {
-  type: 'readonly (string | null)[]',
-  schema: { type: ['array', 'string'], items: { type: ['string', 'null'] }, maxItems: 3 },
+  type: 'readonly (string | null | { readonly append: string })[]',
+  schema: {
+    type: ['array', 'string'],
+    items: { type: ['string', 'null', 'object'], properties: { append: { type: 'string' } } },
+    maxItems: 3,
+  },
   expected: 'a list of up to three paths or nulls',
-  accepts: (value) => isListOf(value, (entry) => entry === null || isText(entry)) && value.length <= 3,
+  accepts: (value) =>
+    isListOf(value, (entry) => entry === null || isText(entry) || (isTable(entry) && isPath(entry.append))) &&
+    value.length <= 3,
 };
 
 export const FOLDER_MAP: Shape = {
@@ -114,10 +120,17 @@ export const PIPE_TRANSPORT: Shape = {
     properties: {
       pipeProgram: { type: 'string', description: 'The command that leads there, such as ssh or docker.' },
       pipeArgs: { ...LIST_OF_STRINGS, description: 'Its arguments.' },
+      pipeCwd: { type: 'string', description: 'The folder in which it runs, on this machine.' },
+      pipeEnv: { type: 'object', description: 'Added to its environment.' },
     },
   },
   expected: 'an object such as { "pipeProgram": "ssh", "pipeArgs": ["host"] }',
-  accepts: (value) => isTable(value) && isPath(value.pipeProgram) && isListOf(value.pipeArgs ?? [], isText),
+  accepts: (value) =>
+    isTable(value) &&
+    isPath(value.pipeProgram) &&
+    isListOf(value.pipeArgs ?? [], isText) &&
+    isText(value.pipeCwd ?? '') &&
+    isTableOf(value.pipeEnv ?? {}, isText),
 };
 
 /** The adapter checks the members as it runs Cargo, so that an error can name the member. */

@@ -42,16 +42,18 @@ export interface CommonConfig {
 
 /** What `launch` takes: the program to start, and how. */
 export interface LaunchConfig extends CommonConfig {
-  /** The executable to debug. */
+  /** The executable to debug, or a script that ends by executing it. */
   readonly program: string;
   /** Arguments for the program. They reach it exactly as written, with no shell in between. */
   readonly args?: readonly string[];
+  /** The folder in which the program runs, if that is not "cwd". Relative paths still start from "cwd". */
+  readonly programCwd?: string;
   /** Added to the environment, after "envFile". Null removes a variable. */
   readonly env?: Readonly<Record<string, string | number | boolean | null>>;
   /** A file of NAME=value lines, read before "env". */
   readonly envFile?: string;
-  /** Files for standard input, output and error. Null leaves one as it is. */
-  readonly stdio?: readonly (string | null)[];
+  /** Files for standard input, output and error. Null leaves one as it is, and { "append": path } adds to a file. */
+  readonly stdio?: readonly (string | null | { readonly append: string })[];
 }
 
 /** What `attach` takes. It always resolves with the program stopped, whatever `stopOnEntry` says. */
@@ -60,8 +62,13 @@ export interface AttachConfig extends CommonConfig {
   readonly pid?: number | string;
   /** A core file to examine. It goes with "program". */
   readonly coreFile?: string;
-  /** The executable that the process runs, or that left the core file. */
+  /**
+   * The executable that left the core file. Without "pid" or "coreFile", the path or name by which the process is
+   * found.
+   */
   readonly program?: string;
+  /** Wait for a new process that runs "program", and attach to that. */
+  readonly waitFor?: boolean;
 }
 
 /** @internal The keys that only the debug adapter reads. */

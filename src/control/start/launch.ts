@@ -13,6 +13,8 @@ import { attachWithPtrace, launchWithPtrace, type PtraceOptions, type Starter } 
 import { ProgramValues } from '../../values/program-values';
 import { commandFor, openExecutable, resolvePath } from './command';
 import { type AttachConfig, checkConfig, type CommonConfig, type LaunchConfig } from './config';
+import { findProcess } from './find-process';
+import { isScript, WrapperScript } from './wrapper-script';
 import type { Session } from '../session';
 import { type Hooks, SessionMaker } from './session-maker';
 
@@ -66,29 +68,52 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
     ...commandFor(config, [stream, hooks.captureOutput ? 'capture' : stream, stream]),
     name: standsIn ? config.program : undefined,
   };
+  const isWrapped = !config.pipeTransport && isScript(command.path);
   const process = await launchWithPtrace(command, {
     ...backEndOptions(config, maker),
     terminal,
     standsIn,
-    openExecutable: config.pipeTransport ? undefined : () => openRunnable(command.path),
+    openExecutable: config.pipeTransport || isWrapped ? undefined : () => openRunnable(command.path),
   });
   return maker.make(process, {
-    before: onlyReports(process, command.args) ? undefined : load,
+    before(session) {
+      if (isWrapped) followScript(session, config);
+      return onlyReports(process, command.args) ? undefined : load(session);
+    },
     after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),
   });
 }
 
-/** To a running process by `pid`, or to a `coreFile` with its `program`. Resolves with every thread stopped. */
+/**
+ * Attaches to a running process by its `pid` or its `program`, or opens a `coreFile` with its `program`. Resolves with
+ * every thread stopped.
+ */
 export async function attach(settings: AttachConfig, hooks: AttachHooks = {}): Promise<Session> {
   checkPlatform();
   const config = checkConfig(settings);
   const maker = new SessionMaker(config, hooks);
-  if ((config.pid === undefined) === (config.coreFile === undefined))
-    fail('Give either "pid" or "coreFile" to attach to.');
+  if (config.pid !== undefined && config.coreFile !== undefined) fail('Give either "pid" or "coreFile" to attach to.');
   if (config.coreFile !== undefined) return maker.make(await openCoreOf(config, config.coreFile, maker), {});
-  const pid = Number(config.pid);
+  const pid = Number(config.pid ?? (await pidOfProgram(config, hooks)));
   if (pid === process.pid && !config.pipeTransport) fail(`Process ${pid} is the debugger itself.`);
   return maker.make(await attachWithPtrace(pid, { ...backEndOptions(config, maker), isForked: hooks.isForked }), {});
+}
+
+function pidOfProgram(config: AttachConfig, hooks: Hooks): Promise<number> {
+  if (!config.program) fail('Give either "pid" or "coreFile" to attach to, or the "program" that the process runs.');
+  if (config.pipeTransport) fail('A process on another machine is not found by its "program"; give its "pid".');
+  return findProcess(config.program, config, hooks);
+}
+
+/** If the script starts the program as a child, no breakpoint is ever hit, and the user should learn why. */
+function followScript(session: Session, { program, followForks }: LaunchConfig): void {
+  const script = (session.control.script = new WrapperScript(session.control.sites));
+  session.on('stop', ({ reason }) => {
+    if (reason !== 'exited' || !script.isRunning || followForks || !session.breakpoints.length) return;
+    session.program.warn(
+      `${program} ended without executing a program that has debug information; start the program with "exec", or set "followForks".`,
+    );
+  });
 }
 
 function backEndOptions({ pipeTransport, sysroot, followForks }: CommonConfig, maker: SessionMaker): PtraceOptions {

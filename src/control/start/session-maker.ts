@@ -17,7 +17,7 @@ export interface Hooks {
   readonly onWarning?: Warn;
   /** Gets the lines of `trace`, which by default go to standard error. */
   readonly onTrace?: (line: string) => void;
-  /** Gives up waiting for a terminal or a far machine. */
+  /** Gives up waiting for a terminal, a far machine or a process to start. */
   readonly cancelled?: AbortSignal;
 }
 
@@ -71,9 +71,12 @@ export class SessionMaker {
       hooks.onSession?.(session);
       await session.downloads.briefly(session.downloads.forLoaded(session.program.objfiles));
       if (!session.isLive) session.downloads.forStack(session.threads[0]);
-      const [{ filename, debugFilename }] = session.program.objfiles;
-      if (!debugFilename)
-        this.warn(`${filename} has no debug information, so it has no lines or variables; rebuild it with -g.`);
+      const [executable] = session.program.objfiles;
+      // Nobody wants to debug the shell that runs a wrapper script.
+      if (!(session.isLive && session.control.script) && !executable.debugFilename)
+        this.warn(
+          `${executable.filename} has no debug information, so it has no lines or variables; rebuild it with -g.`,
+        );
       for (const script of config.scripts ?? []) await runScript(resolvePath(script, local), session);
       await stages.after?.(session);
       return session;

@@ -27,8 +27,9 @@ export class DebugFiles {
     const folders = [folder, join(folder, '.debug'), ...this.directories.map((directory) => join(directory, folder))];
     const linked = link ? folders.map((candidate) => join(candidate, basename(link.name))) : [];
     const candidates = [...this.byBuildId(buildId), ...linked].filter((path) => path !== realPathOf(elf.path));
-    // Most of the system's libraries name a debug file that nobody has installed.
-    if (link && !isSystemLibrary(elf.path) && !candidates.some((path) => existsSync(path))) {
+    // Most of the system's libraries and programs name a debug file that nobody has installed.
+    const isSystem = isSystemLibrary(elf.path) || /^(\/usr)?\/s?bin\//.test(elf.path);
+    if (link && !isSystem && !candidates.some((path) => existsSync(path))) {
       this.warn(`The debug file ${link.name} of ${elf.path} was not found; put it beside that file.`);
     }
     return this.firstMatch(candidates, elf, (file) =>

@@ -27,6 +27,7 @@ export const enum StreamMode {
   capture,
   inherit,
   file,
+  append,
 }
 
 export function readStopEvent(message: Cursor): StopEvent {

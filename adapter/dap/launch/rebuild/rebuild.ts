@@ -2,8 +2,8 @@
 import { homedir } from 'node:os';
 import { basename } from 'node:path';
 import { DebuggerError, printable } from '../../../../src/index';
-import { type BuildHooks, pathIn, runTool } from '../build-tool';
-import type { Written } from '../translation';
+import { type BuildHooks, runTool } from '../build-tool';
+import { pathIn, type Written } from '../written';
 import { type BuildSystem, canonical, canonicalFolder } from './build-system';
 import { cmakeAround, cmakeElsewhere } from './cmake';
 import { make } from './make';

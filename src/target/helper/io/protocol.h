@@ -67,7 +67,7 @@ enum message {
 
 enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_CONFINED, CALL_REFUSED };
 
-enum stream_mode { STREAM_CAPTURE, STREAM_INHERIT, STREAM_FILE };
+enum stream_mode { STREAM_CAPTURE, STREAM_INHERIT, STREAM_FILE, STREAM_APPEND };
 
 /* Why a thread has stopped and waits for the engine. */
 enum stop_event {

@@ -29,12 +29,14 @@ struct failure {
 /* Returns -1 on failure, and `number` itself for an inherited stream. */
 static int open_stream(const struct launch *what, int number, const int opened[]) {
   const char *path = what->streams[number].path;
-  if (what->streams[number].mode == STREAM_INHERIT) return number;
-  if (number == 0) return open(what->streams[0].mode == STREAM_FILE ? path : "/dev/null", O_RDONLY | O_CLOEXEC);
-  if (what->streams[number].mode != STREAM_FILE) return output_capture(number);
+  enum stream_mode mode = what->streams[number].mode;
+  bool is_file = mode == STREAM_FILE || mode == STREAM_APPEND;
+  if (mode == STREAM_INHERIT) return number;
+  if (number == 0) return open(is_file ? path : "/dev/null", O_RDONLY | O_CLOEXEC);
+  if (!is_file) return output_capture(number);
   /* One file for both must have one position, or each would write over the other. */
   if (number == 2 && strcmp(path, what->streams[1].path) == 0) return fcntl(opened[1], F_DUPFD_CLOEXEC, 3);
-  return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  return open(path, O_WRONLY | O_CREAT | (mode == STREAM_APPEND ? O_APPEND : O_TRUNC) | O_CLOEXEC, 0666);
 }
 
 /* Runs in the child. Returns the step that failed, or NULL. */

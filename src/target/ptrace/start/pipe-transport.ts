@@ -1,6 +1,6 @@
 // Running the helper at the far end of a command such as `ssh HOST`, where nothing of ours is installed.
 import { spawn } from 'node:child_process';
-import { closeSync, constants, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { DebuggerError, ignore } from '../../../support/errors';
 import { helperPath, type Transport } from './helper-process';
@@ -10,20 +10,28 @@ export interface PipeTransport {
   readonly pipeProgram: string;
   /** One shell command line is added after these. */
   readonly pipeArgs?: readonly string[];
+  /** The folder in which the command runs, on this machine. */
+  readonly pipeCwd?: string;
+  /** Added to the command's environment. */
+  readonly pipeEnv?: Readonly<Record<string, string>>;
 }
 
 /** Time for the helper to clean up and for the command to end by itself. */
 const GRACE_MS = 3000;
 const LONGEST_COMPLAINT = 1000;
 
-export function throughPipe({ pipeProgram, pipeArgs = [] }: PipeTransport): Transport {
+export function throughPipe({ pipeProgram, pipeArgs = [], pipeCwd, pipeEnv }: PipeTransport): Transport {
   return (requests, replies, closed) =>
     new Promise((resolve, reject) => {
+      if (pipeCwd && !statSync(pipeCwd, { throwIfNoEntry: false })?.isDirectory())
+        throw new DebuggerError(`${pipeCwd}, given as "pipeCwd", is not a folder.`);
       const helper = readFileSync(helperPath());
       const ends = [openSync(requests, 'r'), openSync(replies, 'w')];
       const child = spawn(pipeProgram, [...pipeArgs, bootstrap(helper.length)], {
         stdio: [...ends, 'pipe'],
         detached: true,
+        cwd: pipeCwd || undefined,
+        env: { ...process.env, ...pipeEnv },
       });
       for (const end of ends) closeSync(end);
       const upload = new Socket({ fd: openSync(requests, constants.O_WRONLY | constants.O_NONBLOCK), readable: false });

@@ -5,7 +5,7 @@ import type { Inheritance } from './inheritance';
 import { Request, StreamMode } from '../protocol';
 
 /** `capture` turns output into events, and gives empty input. `inherit` shares the helper's own stream. */
-export type Stream = 'capture' | 'inherit' | { readonly file: string };
+export type Stream = 'capture' | 'inherit' | { readonly file: string; readonly appends?: boolean };
 
 export interface Command {
   readonly path: string;
@@ -35,7 +35,7 @@ export function startProgram(
   const variables = Object.entries(env).map(([key, value]) => (value === null ? key : `${key}=${value}`));
   const streamFields = streams.flatMap((stream) =>
     typeof stream === 'object'
-      ? [Buffer.of(StreamMode.file), stream.file]
+      ? [Buffer.of(stream.appends ? StreamMode.append : StreamMode.file), stream.file]
       : [Buffer.of(stream === 'inherit' ? StreamMode.inherit : StreamMode.capture), ''],
   );
   try {
