@@ -18,7 +18,10 @@ export interface Disassembled {
   readonly sal: Sal;
 }
 
-/** How far back decoding starts where no function does. From any byte, it finds the true boundaries within a few instructions. */
+/**
+ * How far back decoding starts where no function does. From any byte, it finds the true boundaries within a few
+ * instructions.
+ */
 const RUN_UP = 64n;
 const LONGEST_FUNCTION = 1n << 16n;
 

@@ -38,7 +38,9 @@ export interface Task {
 
 /** How many instructions the back end steps before the plan is asked again. */
 const STEP_BUDGET = 1000;
-/** Stop events that are never shown can follow each other without a gap, so the loop yields to other work this often. */
+/**
+ * Stop events that are never shown can follow each other without a gap, so the loop yields to other work this often.
+ */
 const LONGEST_TURN_MS = 20;
 const FREE_RUN: Move = { kind: 'run', goals: [] };
 
@@ -54,7 +56,9 @@ type StopAtPc = StopEvent & { readonly pc: Address };
 export class Runner {
   /** Stops that happened at the same moment as one already shown. Each is shown in turn before anything runs again. */
   private queued: ThreadStop[] = [];
-  /** The events of the last report that have ended no move. Their threads have not run since, so they may end the next. */
+  /**
+   * The events of the last report that have ended no move. Their threads have not run since, so they may end the next.
+   */
   private unclaimed: StopAtPc[] = [];
   /** The goals that have traps now. */
   private armed: readonly Goal[] = [];
@@ -173,7 +177,9 @@ export class Runner {
     return undefined;
   }
 
-  /** Acts on a report, and queues the stops that it calls for. Returns false if the process runs another program now. */
+  /**
+   * Acts on a report, and queues the stops that it calls for. Returns false if the process runs another program now.
+   */
   private async takeAll({ stopEvents, watchEvents }: StopReport): Promise<boolean> {
     const { host } = this;
     const isExec = stopEvents.some(({ kind }) => kind === 'exec');

@@ -19,7 +19,10 @@ export interface SignalInfo {
 const LAST_SIGNAL = 64;
 const FIRST_REAL_TIME = 32;
 const SI_KERNEL = 0x80;
-/** The signals that programs use in their ordinary work. The real-time signals are routine too: the C library's threads use some. */
+/**
+ * The signals that programs use in their ordinary work. The real-time signals are routine too: the C library's threads
+ * use some.
+ */
 const ROUTINE = ['SIGALRM', 'SIGCHLD', 'SIGCONT', 'SIGIO', 'SIGPROF', 'SIGURG', 'SIGVTALRM', 'SIGWINCH'];
 
 /** The causes of faults by `si_code`, counted from 1 (see sigaction(2)). Each is followed by the address. */
@@ -68,7 +71,10 @@ export function describeSignal(number: number, code: number, address: Address): 
   return { name, number, description: `${name}: ${cause}` };
 }
 
-/** The action for each signal: the user's `signals` setting, and otherwise `pass` for routine ones and `stop` for the rest. */
+/**
+ * The action for each signal: the user's `signals` setting, and otherwise `pass` for routine ones and `stop` for the
+ * rest.
+ */
 export class SignalPolicy {
   private readonly numbers = Array.from({ length: LAST_SIGNAL }, (_, index) => index + 1);
   private readonly chosen = new Map<number, SignalAction>();

@@ -1,6 +1,6 @@
-// Counts one hit for each time that a line is entered. The line of a `for` loop has two traps: one on its start, and one
-// on its test, where each later round enters the line. The first round passes both, so a hit on the test counts only
-// if the hit before it was not on the start.
+// Counts one hit for each time that a line is entered. The line of a `for` loop has two traps: one on its start, and
+// one on its test, where each later round enters the line. The first round passes both, so a hit on the test counts
+// only if the hit before it was not on the start.
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';

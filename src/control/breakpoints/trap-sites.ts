@@ -3,12 +3,18 @@ import type { Address } from '../../support/address';
 import type { RunnableProcess, TargetCondition } from '../../target/runnable-process';
 import { Breakpoint } from './breakpoint';
 
-/** The traps in the program. One address may have many owners: breakpoints, a step, and the hook in the dynamic linker. */
+/**
+ * The traps in the program. One address may have many owners: breakpoints, a step, and the hook in the dynamic linker.
+ */
 export class TrapSites {
   private readonly owners = new Map<Address, Set<object>>();
-  /** The traps that have a target-side condition. That would hide hits from other owners, so such a trap has only one. */
+  /**
+   * The traps that have a target-side condition. That would hide hits from other owners, so such a trap has only one.
+   */
   private readonly conditional = new Set<Address>();
-  /** The traps that stop all threads at once. If the others ran on while the engine decides, one might end the program. */
+  /**
+   * The traps that stop all threads at once. If the others ran on while the engine decides, one might end the program.
+   */
   private readonly halting = new Set<Address>();
 
   constructor(private readonly process: Pick<RunnableProcess, 'traps' | 'conditions'>) {}

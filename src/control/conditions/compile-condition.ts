@@ -115,7 +115,9 @@ function isConstant(node: Node): boolean {
   return node.kind === 'binary' ? isConstant(node.left) && isConstant(node.right) : node.kind === 'literal';
 }
 
-/** In Rust a literal takes the other operand's type. For one that is small and not negative, C's rules give the same. */
+/**
+ * In Rust a literal takes the other operand's type. For one that is small and not negative, C's rules give the same.
+ */
 function isPlainInRust(operand: Operand): boolean {
   const type = operand.type.resolved;
   const literal = operand.gives === 'value' ? operand.known?.toNumber() : undefined;

@@ -9,7 +9,9 @@ export type Server =
   /** An entry that cannot be used. `problem` is the rest of a sentence that starts with `name`. */
   | { readonly name: string; readonly problem: string };
 
-/** Parses DEBUGINFOD_URLS. A word `ima:…` names no server: it says whether the servers after it must sign their files. */
+/**
+ * Parses DEBUGINFOD_URLS. A word `ima:…` names no server: it says whether the servers after it must sign their files.
+ */
 export function debuginfodServers(urls = process.env.DEBUGINFOD_URLS ?? ''): Server[] {
   const servers = new Map<string, Server>();
   let policy = 'ima:ignore';

@@ -43,7 +43,10 @@ export function explainNoRuntime(filter: ExceptionFilter): string {
   return `Nothing that is loaded so far has the ${filter === 'rust_panic' ? 'Rust' : 'C++'} runtime.`;
 }
 
-/** Describes the exception of a thread that stands at one of a filter's places. Undefined if the exception is another language's. */
+/**
+ * Describes the exception of a thread that stands at one of a filter's places. Undefined if the exception is another
+ * language's.
+ */
 export function exceptionAt(thread: Thread, filter: ExceptionFilter): ExceptionInfo | undefined {
   const found =
     filter === 'rust_panic'

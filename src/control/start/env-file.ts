@@ -3,7 +3,9 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { fail, fileError } from '../../support/errors';
 
-/** One entry. A quoted value may span lines. Node's `parseEnv` is not used, as it drops what follows a line of spaces. */
+/**
+ * One entry. A quoted value may span lines. Node's `parseEnv` is not used, as it drops what follows a line of spaces.
+ */
 const LINE =
   /[ \t]*(?:(?:export[ \t]+)?(?<name>[^\s=#]+)[ \t]*=(?:[ \t]*"(?<double>(?:[^"\\]|\\[^])*)"|[ \t]*'(?<single>[^']*)'|(?![ \t]*["'])(?<bare>.*)))?[ \t]*(?:#.*)?(?:\n|$)/y;
 

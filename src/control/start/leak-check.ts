@@ -1,5 +1,6 @@
 // LeakSanitizer, which is part of AddressSanitizer, stops the program's threads with ptrace, and that is a fatal error
-// in a program that already has a tracer. So we detach from the program just before the check that it makes as it exits.
+// in a program that already has a tracer. So we detach from the program just before the check that it makes as it
+// exits.
 import { basename } from 'node:path';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
@@ -68,7 +69,10 @@ export class LeakCheck {
     this.tellOfSkipping();
   }
 
-  /** The thread is at one of DEFAULT_OPTIONS. If that returns no options of the program's own, it is made to return ours. */
+  /**
+   * The thread is at one of DEFAULT_OPTIONS. If that returns no options of the program's own, it is made to return
+   * ours.
+   */
   private switchOff(thread: Thread): void {
     const { process } = this;
     const own = attempt(() => readPath(process, callMethod(thread, thread.machine.pc, 0n)[0]));

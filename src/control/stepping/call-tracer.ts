@@ -1,5 +1,6 @@
 // Following a thread through library code, with a trap at each way out of the functions that it has been in. A direct
-// call stops it once, however often it is made. So the work grows with the library code that runs, not with the program.
+// call stops it once, however often it is made. So the work grows with the library code that runs, not with the
+// program.
 import type { Branch } from '../../arch/instruction-set';
 import type { Thread } from '../../frames/thread';
 import { type Address, type FileAddress, type FileRange, inRange } from '../../support/address';

@@ -1,4 +1,5 @@
-// The modules of a process, from the kernel's auxiliary vector and the dynamic linker's list (`struct r_debug` in <link.h>).
+// The modules of a process, from the kernel's auxiliary vector and the dynamic linker's list (`struct r_debug` in
+// <link.h>).
 import { fromBuffer } from '../../elf/byte-source';
 import { ElfFile } from '../../elf/elf-file';
 import { SegmentType } from '../../elf/headers';
@@ -11,7 +12,10 @@ import { type Memory, readExactly, readPath, readWord } from '../target';
 export interface ProcessImage extends Memory {
   /** A file under `/proc/PID`, or the target of a link there. */
   readProc(name: string): Buffer;
-  /** Finds the file of a library, and throws a DebuggerError if there is none. By default it is the local file at `path`. */
+  /**
+   * Finds the file of a library, and throws a DebuggerError if there is none. By default it is the local file at
+   * `path`.
+   */
   openLibrary?(path: string, bias: bigint): ElfFile;
 }
 

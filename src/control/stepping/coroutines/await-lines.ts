@@ -13,7 +13,9 @@ import type { CurrentLine } from '../line-arrival';
 import type { Arrival } from '../plan';
 import type { StepFilter } from '../user-code';
 
-/** The line that a frame is shown at. Undefined at the head or the closing brace of a coroutine, where none is running. */
+/**
+ * The line that a frame is shown at. Undefined at the head or the closing brace of a coroutine, where none is running.
+ */
 export function lineShownIn(frame: Frame): CurrentLine | undefined {
   const instance = frame.block?.instance;
   const coroutine = coroutineOf(instance);
@@ -23,7 +25,9 @@ export function lineShownIn(frame: Frame): CurrentLine | undefined {
   return instance && !(isBrace && standsInBookkeeping(frame)) ? { instance, position } : undefined;
 }
 
-/** Corrects the line at which a step out ends. GCC puts some of a statement's calls on the coroutine's closing brace. */
+/**
+ * Corrects the line at which a step out ends. GCC puts some of a statement's calls on the coroutine's closing brace.
+ */
 export function onLineOfCall(arrival: Arrival): Arrival {
   const { viewpoint } = arrival;
   const coroutine = coroutineOf(viewpoint?.instance);
@@ -51,7 +55,9 @@ export function lineOfAwait(state: CoroutineState): CurrentLine | undefined {
   return position && { instance: state.coroutine.instance, position };
 }
 
-/** Whether the frame is at `line`, or at an await through which each poll reaches the inlined future that has `line`. */
+/**
+ * Whether the frame is at `line`, or at an await through which each poll reaches the inlined future that has `line`.
+ */
 export function isOnLine(frame: Frame, line: CurrentLine | undefined): boolean {
   const instance = frame.block?.instance;
   return instance !== undefined && line !== undefined && isSameLine(positionSeenFrom(instance, line), frame.findSal());

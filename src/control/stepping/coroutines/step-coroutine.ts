@@ -1,5 +1,6 @@
-// Stepping as if coroutines were straight code. A step is made of rounds, and in each an ordinary plan moves the thread.
-// Another round follows if that plan ends in the compiler's bookkeeping, or if the coroutine is suspended or finishes.
+// Stepping as if coroutines were straight code. A step is made of rounds, and in each an ordinary plan moves the
+// thread. Another round follows if that plan ends in the compiler's bookkeeping, or if the coroutine is suspended or
+// finishes.
 import { frameOfAwaiter, lastPartOf, stateRunningIn, SuspendedFrame } from '../../../frames/coroutines/awaiting-frames';
 import { CoroutineState } from '../../../frames/coroutines/coroutine-state';
 import type { Frame } from '../../../frames/frame';

@@ -7,7 +7,9 @@ import { DebuggerError, ignore, messageOf } from '../../../support/errors';
 /** Runs a command line somewhere, such as in the editor's terminal. It rejects if the command fails. */
 export type Starter = (command: readonly string[]) => Promise<void>;
 
-/** Connects a helper to two named pipes. It settles when the helper has ended, or as soon as nothing more can be known. */
+/**
+ * Connects a helper to two named pipes. It settles when the helper has ended, or as soon as nothing more can be known.
+ */
 export type Transport = (requests: string, replies: string, closed: AbortSignal) => Promise<void>;
 
 /** The helper is built beside the engine's bundle. */
