@@ -7,6 +7,7 @@ const SERVERS = /^(scopewalk-help|lldb-server)/;
 const MILLISECONDS_PER_TICK = 10;
 
 class Editor extends Client {
+  protocol = undefined;
   #job;
   #started;
 

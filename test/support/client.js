@@ -1,4 +1,4 @@
-// A client of the real adapter process.
+// A client of the real adapter process. Any message from it that breaks the protocol fails the test.
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { EventEmitter, once } = require('node:events');
@@ -6,6 +6,7 @@ const { resolve } = require('node:path');
 const { bin } = require('../../package.json');
 const { compile, fixture, lineOf } = require('./fixtures');
 const { afterTest } = require('./hooks');
+const { ProtocolCheck } = require('./protocol');
 const { transportConfig } = require('./targets');
 
 const COMMAND = resolve(__dirname, '../..', bin.scopewalk);
@@ -15,6 +16,8 @@ class Client extends EventEmitter {
   messages = [];
   /** Answers to the adapter's own requests, by command. */
   answers = {};
+  /** The benchmark takes this away, because it would time the check too. */
+  protocol = new ProtocolCheck();
   #unread = [];
   /** For each wait, what fails it. */
   #waiting = new Set();
@@ -36,7 +39,9 @@ class Client extends EventEmitter {
   }
 
   send(message) {
-    const json = JSON.stringify({ seq: ++this.#seq, ...message });
+    const numbered = { seq: ++this.#seq, ...message };
+    const json = JSON.stringify(numbered);
+    this.protocol?.sent(numbered);
     this.adapter.stdin.write(`Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`);
     return this.#seq;
   }
@@ -164,11 +169,22 @@ class Client extends EventEmitter {
       if (this.#buffer.length < end) return;
       const message = JSON.parse(this.#buffer.toString('utf8', gap + 4, end));
       this.#buffer = this.#buffer.subarray(end);
+      this.#check(message);
       this.messages.push(message);
       if (message.type === 'event') this.#unread.push(message);
       if (message.type === 'request') this.#answer(message);
       else this.emit(message.type === 'event' ? 'event' : `response ${message.request_seq}`, message);
     }
+  }
+
+  /** With no listener for `error` the exception is uncaught, and mocha fails the test that is running. */
+  #check(message) {
+    const problems = this.protocol?.problemsOf(message) ?? [];
+    if (problems.length === 0) return;
+    // A second failure could fall in a hook, where it would end the whole run.
+    this.protocol = undefined;
+    const error = new Error(`The adapter broke the protocol: ${[...new Set(problems)].join('; ')}.`);
+    process.nextTick(() => this.emit('error', error));
   }
 
   async #answer({ seq, command, arguments: args }) {
