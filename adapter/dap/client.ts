@@ -19,6 +19,10 @@ export class Client {
   prefersHex = false;
   private readonly sources = new Map<string, DebugProtocol.Source>();
 
+  get isHelix(): boolean {
+    return this.describedAs.clientID === 'hx';
+  }
+
   /** The format of a request that may have named none. */
   format(asked?: DebugProtocol.ValueFormat): DebugProtocol.ValueFormat | undefined {
     return asked ?? (this.prefersHex ? { hex: true } : undefined);

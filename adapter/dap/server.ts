@@ -61,6 +61,8 @@ class Server extends DebugSession implements Peer {
   private readonly unanswered = new Map<number, AbortController | undefined>();
   /** An AbortController is slow to make, so one that a request did not use is kept for the next. */
   private spare?: AbortController;
+  /** Whether `terminated` has been sent since the last process started. */
+  private isTerminated = false;
   private readonly streams = new StandardStreams({
     received: (json) => this.receive(json),
     closed: () => this.shutdown(),
@@ -73,6 +75,9 @@ class Server extends DebugSession implements Peer {
 
   send(event: DebugProtocol.Event): void {
     if (this.held && FOLLOWS_RESPONSE.includes(event.event)) return void this.held.push(event);
+    // Emacs's dape answers `terminated` with a `terminate` request, so a second event would start an endless exchange.
+    if (event.event === 'terminated' && this.isTerminated) return;
+    if (event.event === 'terminated' || event.event === 'process') this.isTerminated = event.event === 'terminated';
     this.trace('→', { event: event.event, body: event.body });
     this.sendEvent(event);
     // The work that this announces may block the event loop for a long time.

@@ -1,7 +1,7 @@
 // A module's thread-local variables as a table: a row for each variable, and a cell for each thread.
 import { DebuggerError, isSystemModule, ownsThreadLocals, printable, threadLocalCopies } from '../../src/index';
 import type { Context } from '../dap/context';
-import { describeVariable } from '../dap/requests/variables';
+import { describeValue } from '../dap/requests/variables';
 import type { ArgumentsOf, BodyOf, ThreadLocalRow } from '../protocol';
 import { paced } from './pace';
 
@@ -24,7 +24,7 @@ export async function threadLocals(
     if (context.stopped.lastStop !== lastStop)
       throw new DebuggerError('The program ran on while its threads were read.');
     for (const { variable, isAllocated } of threadLocalCopies(objfile, thread)) {
-      const described = describeVariable(variable, thread.newestFrame, context, { hex: context.client.prefersHex });
+      const described = describeValue(variable, thread.newestFrame, context, { hex: context.client.prefersHex });
       const row = rows.get(variable.name) ?? { name: printable(variable.name), type: described.type ?? '', cells: [] };
       const { value, variablesReference, indexedVariables } = described;
       const threadName = printable(thread.name ?? 'thread');

@@ -16,3 +16,11 @@ export { type StepInTarget, stepInTargets } from './stepping/step-targets';
 export type { Exit, Stop, ThreadStop } from './stop';
 export { type BreakpointOptions, Trigger } from './breakpoints/trigger';
 export { isUserCode, threadLocalsOfThread } from './stepping/user-code';
+/** @internal */
+export { syntaxErrorOf } from './inspection/breakpoint-syntax';
+/** @internal */
+export { Inspection } from './inspection/inspection';
+/** @internal */
+export { startFunctionOf } from './inspection/thread-start';
+/** @internal */
+export { definitionOf } from './inspection/type-definition';

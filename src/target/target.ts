@@ -18,6 +18,8 @@ export interface Target extends Memory {
   /** Changes whenever memory or registers may have changed. Anything cached from them is valid for one generation. */
   readonly generation: number;
   readonly supportsThreadLocals: boolean;
+  /** Whether the process is so far into exiting that its memory is gone. The exit itself may not be reported yet. */
+  hasLostMemory?(): boolean;
   writeMemory(address: Address, bytes: Buffer): void;
   /** Undefined for a register that this target does not have. */
   readRegister(threadId: number, register: number): Buffer | undefined;

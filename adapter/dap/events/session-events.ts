@@ -1,12 +1,14 @@
 // Turns the events of the engine's Session into DAP events.
-import { Event, ExitedEvent, TerminatedEvent, ThreadEvent } from '@vscode/debugadapter';
+import { Event, ExitedEvent, TerminatedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { printable, type Session, type Stop, type ThreadStop } from '../../../src/index';
+import { type Exit, printable, type Session, type Stop, type ThreadStop } from '../../../src/index';
 import type { StartedProcess } from '../../protocol';
 import { Breakpoints } from '../requests/breakpoints';
 import type { Context } from '../context';
 import { showProgress } from './downloads';
 import { debugChild } from './forks';
+import { MemoryViews } from './memory-changes';
+import { ThreadEvents } from './threads';
 import { announceModule } from '../requests/modules';
 
 export function announceProcess(context: Context, session: Session, startMethod: 'launch' | 'attach'): void {
@@ -22,14 +24,17 @@ export function announceProcess(context: Context, session: Session, startMethod:
     } satisfies StartedProcess),
   );
   for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
+  for (const { id } of session.threads) context.state(ThreadEvents).announce('started', id);
 }
 
 export function forwardEvents(context: Context, session: Session): void {
-  const { peer } = context;
-  session.on('resume', () => context.dropReferences());
+  session.on('resume', () => {
+    context.dropReferences();
+    context.state(MemoryViews).forget();
+  });
   session.on('stop', (stop) => announceStop(context, stop));
   session.on('output', (stream, text) => context.print(stream === 'log' ? 'console' : stream, text));
-  session.on('thread', (reason, { id }) => peer.send(new ThreadEvent(reason, id)));
+  session.on('thread', (reason, { id }) => context.state(ThreadEvents).announce(reason, id));
   session.on('objfile', (change, objfile) => announceModule(context, change, objfile));
   session.on('download', (download) => showProgress(context, download));
   session.on('fork', (pid) => void debugChild(context, session, pid));
@@ -38,12 +43,21 @@ export function forwardEvents(context: Context, session: Session): void {
 export function announceStop(context: Context, stop: Stop): void {
   const { peer } = context;
   if (stop.reason !== 'exited') {
+    context.state(ThreadEvents).beforeStop(stop.thread.id);
     const body = { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true };
     return peer.send(new Event('stopped', body));
   }
-  if (stop.signalName) context.warn(`The program was ended by ${stop.signalName}.`);
-  if (!stop.isDetached) peer.send(new ExitedEvent(stop.exitCode));
+  if (!stop.isDetached) announceExit(context, stop);
   peer.send(new TerminatedEvent());
+}
+
+/** VS Code does not show the `exited` event, so the status is printed too. */
+function announceExit(context: Context, { exitCode, signalName }: Exit): void {
+  if (signalName) context.warn(`The program was ended by ${signalName}.`);
+  else if (exitCode !== 0) context.warn(`The program exited with status ${exitCode}.`);
+  // Editors show output with no category in the console. A script can still take an empty `console` for a clean run.
+  else context.peer.send(new Event('output', { output: 'The program exited with status 0.\n' }));
+  context.peer.send(new ExitedEvent(exitCode));
 }
 
 function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent['body'] {

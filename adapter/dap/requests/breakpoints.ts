@@ -8,6 +8,7 @@ import {
   hex,
   type Session,
   statementPositions,
+  syntaxErrorOf,
   type Trigger,
 } from '../../../src/index';
 import type { Context } from '../context';
@@ -21,6 +22,8 @@ export interface BreakpointSpec {
   /** What makes it the same breakpoint in a later request, where it then keeps its id and its count of hits. */
   readonly key: string;
   readonly options: BreakpointOptions;
+  /** The line that the client asked for, in its own numbering. */
+  readonly line?: number;
   /** The `reason` of a stop there. */
   readonly reason: string;
   create(session: Session): Trigger;
@@ -96,7 +99,18 @@ export class Breakpoints {
     if (entry) this.context.peer.send(new BreakpointEvent('changed', this.describe(entry)));
   }
 
-  private describe({ id, state }: Entry): DebugProtocol.Breakpoint {
+  /**
+   * A breakpoint whose condition cannot be parsed is shown as not verified. It stays armed, and stops with the same
+   * error. One that has no place keeps the line that was asked for, or else Helix would move it to the top of the file.
+   */
+  private describe(entry: Entry): DebugProtocol.Breakpoint {
+    const { spec, state } = entry;
+    const described = { line: spec.line, ...this.describeState(entry) };
+    const error = described.verified && syntaxErrorOf(spec.options, state instanceof Breakpoint ? state.locations : []);
+    return error ? { ...described, verified: false, reason: 'failed', message: error } : described;
+  }
+
+  private describeState({ id, state }: Entry): DebugProtocol.Breakpoint {
     if (typeof state === 'string')
       return { id, verified: false, reason: this.context.current ? 'failed' : 'pending', message: state };
     if (!(state instanceof Breakpoint)) return { id, verified: state.verified, message: state.message };
@@ -154,6 +168,7 @@ export const breakpoints: Feature = {
         const options = optionsOf(given);
         return {
           key: `${given.line}:${given.column}`,
+          line: given.line,
           options,
           reason: 'breakpoint',
           create: (session) => session.setBreakpoint(location, options),

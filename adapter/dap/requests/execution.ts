@@ -5,6 +5,7 @@ import {
   type CodeLocation,
   messageOf,
   printable,
+  type Session,
   type StepInTarget,
   stepInTargets,
   type StepOptions,
@@ -13,6 +14,24 @@ import {
 import type { Context } from '../context';
 import { announceStop } from '../events/session-events';
 import type { Body, Feature } from '../feature';
+
+/**
+ * A key that is held down sends steps faster than a slow line runs. Such a step succeeds and does nothing, since the stop
+ * that the client waits for is on its way. A queue would keep stepping after the key is let go.
+ */
+class Steps {
+  /** The session, if a step was what last set it running. */
+  stepped?: Session;
+
+  constructor(private readonly context: Context) {}
+
+  take(step: (session: Session) => Promise<Stop>): void {
+    const { context, stepped } = this;
+    if (stepped === context.session && (stepped.isRunning || stepped.lastStop?.reason === 'exited')) return;
+    setRunning(context, step(context.runnable));
+    this.stepped = context.session;
+  }
+}
 
 export const execution: Feature = {
   capabilities: {
@@ -28,18 +47,20 @@ export const execution: Feature = {
     ): Body<DebugProtocol.ContinueResponse> {
       const session = context.runnable;
       const thread = singleThread ? context.thread(threadId) : session.thread(threadId);
+      context.state(Steps).stepped = undefined;
       setRunning(context, session.resume({ thread, singleThread }));
       return { allThreadsContinued: !singleThread };
     },
 
     next: (args: DebugProtocol.NextArguments, context: Context) =>
-      setRunning(context, context.runnable.next(optionsOf(args, context))),
+      context.state(Steps).take((session) => session.next(optionsOf(args, context))),
 
-    stepIn(args: DebugProtocol.StepInArguments, context: Context) {
-      const target =
-        args.targetId === undefined ? undefined : context.references<StepInTarget>('step-in target').get(args.targetId);
-      setRunning(context, context.runnable.stepIn({ ...optionsOf(args, context), target }));
-    },
+    stepIn: (args: DebugProtocol.StepInArguments, context: Context) =>
+      context.state(Steps).take((session) => {
+        const targets = context.references<StepInTarget>('step-in target');
+        const target = args.targetId === undefined ? undefined : targets.get(args.targetId);
+        return session.stepIn({ ...optionsOf(args, context), target });
+      }),
 
     stepInTargets(
       { frameId }: DebugProtocol.StepInTargetsArguments,
@@ -80,7 +101,7 @@ export const execution: Feature = {
     },
 
     stepOut: (args: DebugProtocol.StepOutArguments, context: Context) =>
-      setRunning(context, context.runnable.stepOut(optionsOf(args, context))),
+      context.state(Steps).take((session) => session.stepOut(optionsOf(args, context))),
 
     pause: (_: DebugProtocol.PauseArguments, context: Context) => context.session.pause(),
   },

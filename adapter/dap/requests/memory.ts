@@ -2,6 +2,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { type Address, DebuggerError, disassemble, hex, printable } from '../../../src/index';
 import type { Context } from '../context';
+import { MemoryViews } from '../events/memory-changes';
 import type { Body, Feature } from '../feature';
 
 const LONGEST_READ = 16 << 20;
@@ -12,11 +13,12 @@ export const memory: Feature = {
   requests: {
     readMemory(
       { memoryReference, offset, count }: DebugProtocol.ReadMemoryArguments,
-      { session }: Context,
+      context: Context,
     ): Body<DebugProtocol.ReadMemoryResponse> {
       const address = addressOf(memoryReference, offset);
       const wanted = Math.min(integerIn(count, 'count', 0, Infinity), LONGEST_READ);
-      const bytes = session.readMemory(address, wanted);
+      const bytes = context.session.readMemory(address, wanted);
+      context.state(MemoryViews).read(memoryReference, offset ?? 0, wanted);
       return {
         address: hex(address),
         data: bytes.toString('base64'),
@@ -34,6 +36,7 @@ export const memory: Feature = {
         ? given.subarray(0, session.readMemory(address, given.length).length || undefined)
         : given;
       session.writeMemory(address, bytes);
+      context.state(MemoryViews).written(memoryReference, offset ?? 0, bytes.length);
       context.invalidate('variables');
       return { bytesWritten: bytes.length };
     },

@@ -4,14 +4,16 @@ import { basename } from 'node:path';
 import { type Frame, hex, isUserCode, printable } from '../../../src/index';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
+import { ThreadNames } from '../thread-names';
 import { withSourceReference } from './source';
 
 export const stack: Feature = {
   capabilities: { supportsDelayedStackTraceLoading: true },
   requests: {
-    threads(_: unknown, { current }: Context): Body<DebugProtocol.ThreadsResponse> {
-      const threads = current?.threads ?? [];
-      return { threads: threads.map(({ id, name }) => ({ id, name: `${printable(name ?? 'thread')} (${id})` })) };
+    threads(_: unknown, context: Context): Body<DebugProtocol.ThreadsResponse> {
+      const names = context.state(ThreadNames);
+      const threads = context.current?.threads ?? [];
+      return { threads: threads.map((thread) => ({ id: thread.id, name: names.of(thread) })) };
     },
 
     stackTrace(

@@ -17,6 +17,7 @@ import {
   type Variable,
 } from '../../../src/index';
 import type { Context } from '../context';
+import { MemoryViews } from '../events/memory-changes';
 import { StaleSources } from '../events/stale-sources';
 import type { Body, Feature } from '../feature';
 
@@ -100,12 +101,10 @@ export const variables: Feature = {
     ): Body<DebugProtocol.SetVariableResponse> {
       void context.stopped;
       const { variable, frame } = variableNamed(context, variablesReference, name);
-      return describeVariable(
-        { ...variable, value: assignExpression(variable.value, value, frame) },
-        frame,
-        context,
-        context.client.format(format),
-      );
+      const assigned = assignExpression(variable.value, value, frame);
+      context.state(MemoryViews).assigned(assigned);
+      context.invalidate('variables');
+      return describeValue({ ...variable, value: assigned }, frame, context, context.client.format(format));
     },
 
     locations(
@@ -135,13 +134,14 @@ export function variableNamed(
   return { variable, frame };
 }
 
-export function describeVariable(
+/** What a variable has in common with the responses to `evaluate`, `setVariable` and `setExpression`. */
+export function describeValue(
   variable: Variable,
   frame: Frame | undefined,
   context: Context,
   format: DebugProtocol.ValueFormat | undefined,
-): Omit<DebugProtocol.Variable, 'name'> {
-  const { value, expression, role } = variable;
+): Omit<DebugProtocol.Variable, 'name' | 'evaluateName' | 'declarationLocationReference'> {
+  const { value, role } = variable;
   const children = childrenOf(variable);
   const address = attempt(() => addressToShow(value));
   const kind = role && (role === 'base' ? 'baseClass' : 'virtual');
@@ -149,14 +149,12 @@ export function describeVariable(
   return {
     value: value.format({ hex: format?.hex }),
     type: printable(value.dynamicType.shortName),
-    evaluateName: expression,
     variablesReference: children ? referenceTo(context, { frame, format }, children) : 0,
     indexedVariables: Math.min(children?.length ?? 0, LARGEST_COUNT) || undefined,
     // A client that pages asks for the named ones only if it is told that there are any.
     namedVariables: children?.length ? children.named().length : undefined,
     memoryReference: address === undefined ? undefined : hex(address),
     presentationHint: (kind ?? attributes) && { kind, attributes },
-    declarationLocationReference: declarationOf(variable) && context.references<Variable>('location').add(variable),
   };
 }
 
@@ -167,7 +165,14 @@ function addressToShow(value: Value): bigint | undefined {
 
 function describeRow(row: Row, setting: Setting, context: Context): DebugProtocol.Variable {
   const name = printable(row.name);
-  if ('value' in row) return { name, ...describeVariable(row, setting.frame, context, setting.format) };
+  if ('value' in row) {
+    return {
+      name,
+      ...describeValue(row, setting.frame, context, setting.format),
+      evaluateName: row.expression,
+      declarationLocationReference: declarationOf(row) && context.references<Variable>('location').add(row),
+    };
+  }
   const variablesReference =
     name === '…'
       ? 0

@@ -23,6 +23,9 @@ export type Verdict =
 /** Given the hits so far, how many more go by before one counts. */
 type Schedule = (hits: number) => number;
 
+/** In a log message: an escaped brace, or an expression in braces. @internal */
+export const LOG_PLACEHOLDER = /\\([{}])|\{([^{}]+)\}/g;
+
 const NEVER = Number.MAX_SAFE_INTEGER;
 
 let lastId = 0;
@@ -77,7 +80,11 @@ export abstract class Trigger {
         () => isTruthy(valueOf(condition)),
         (error) => error,
       );
+    // The other threads run on during a hit, and one of them may end the process. What fails then is no news.
+    const isExiting = (): boolean =>
+      attempt(() => frame().thread.host.program.host.target.hasLostMemory?.() ?? false) ?? true;
     if (truth instanceof Error) {
+      if (isExiting()) return { action: 'pass' };
       return { action: 'stop', problem: `The condition "${condition}" could not be evaluated. ${truth.message}` };
     }
     if (!truth || this.schedule(this.hitCount++) > 0) return { action: 'pass' };
@@ -91,10 +98,11 @@ export abstract class Trigger {
       );
     };
     const text = logMessage.replace(
-      /\\([{}])|\{([^{}]+)\}/g,
+      LOG_PLACEHOLDER,
       (_, brace: string | undefined, expression: string) => brace ?? textOf(expression),
     );
-    return { action: 'log', text };
+    // A value that cannot be read, or a part of one, is shown as its reason in angle brackets.
+    return text.includes('<') && isExiting() ? { action: 'pass' } : { action: 'log', text };
   }
 
   protected optionsChanged(): void {}

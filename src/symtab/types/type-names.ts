@@ -14,8 +14,8 @@ interface Budget {
   partsLeft: number;
 }
 
-export function nameOf(type: Type): string {
-  return declare(type, '', 0, { partsLeft: MOST_PARTS });
+export function nameOf(type: Type, declared = ''): string {
+  return declare(type, declared, 0, { partsLeft: MOST_PARTS });
 }
 
 /** `(int, char *) const` */

@@ -167,6 +167,10 @@ export class PtraceProcess implements RunnableProcess {
     return this.monitor.isRunning ? this.cache.fetch(address, length) : this.cache.memory.readMemory(address, length);
   }
 
+  hasLostMemory(): boolean {
+    return !attempt(() => this.cache.fetch(this.moduleList.entryPoint, 1))?.length;
+  }
+
   writeMemory(address: Address, bytes: Buffer): void {
     this.cache.clear();
     attempt(

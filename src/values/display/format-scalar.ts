@@ -18,7 +18,7 @@ const RADIXES = {
   hex: [16, '0x'],
   binary: [2, '0b'],
   octal: [8, '0o'],
-  decimal: [10, ''],
+  unsigned: [10, ''],
 } as const;
 const LAST_CODE_POINT = 0x10ffffn;
 
@@ -109,7 +109,8 @@ function nameOfCode({ origin }: Value, address: Address): string | undefined {
 }
 
 /** An integer or an address in the style's notation. Undefined if the style does not apply to a value of this type. */
-export function formatInteger(value: Value, { notation, isBare, isUpperCase, isInherited }: Style): string | undefined {
+export function formatInteger(value: Value, style: Style): string | undefined {
+  const { notation, isBare, isUpperCase, isPadded, isInherited } = style;
   const type = value.type.resolved;
   const isAddress = type.kind === 'pointer' && !type.isReference && !type.isTransparent && !isInherited;
   const isInteger = type.kind === 'enum' || (type.kind === 'base' && type.isInteger && type.size > 0);
@@ -118,7 +119,9 @@ export function formatInteger(value: Value, { notation, isBare, isUpperCase, isI
   if (notation === 'decimal') return number.toString();
   if (notation === 'character') return isAddress ? undefined : asCharacter(number, type, isBare);
   const [radix, prefix] = RADIXES[notation];
-  const digits = BigInt.asUintN(widthOf(value.place) ?? type.size * 8, number).toString(radix);
+  const bits = widthOf(value.place) ?? type.size * 8;
+  const width = isPadded ? Math.ceil(bits / Math.log2(radix)) : 0;
+  const digits = BigInt.asUintN(bits, number).toString(radix).padStart(width, '0');
   const cased = isUpperCase ? digits.toUpperCase() : digits;
   if (isBare) return cased;
   return notation === 'octal' && !type.isRust ? cased.replace(/^(?!0)/, '0') : prefix + cased;

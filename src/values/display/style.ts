@@ -13,10 +13,12 @@ export interface FormatOptions {
 }
 
 export interface Style {
-  readonly notation?: 'hex' | 'binary' | 'octal' | 'decimal' | 'character' | 'text';
+  readonly notation?: 'hex' | 'binary' | 'octal' | 'decimal' | 'unsigned' | 'character' | 'text';
   /** Without a number's prefix, or without the quotes of a string. */
   readonly isBare?: boolean;
   readonly isUpperCase?: boolean;
+  /** With as many leading zeros as the type has room for. */
+  readonly isPadded?: boolean;
   /** For `text`, the size of a character where the type does not tell. */
   readonly characterSize?: number;
   /** A pointer is shown as what it points to. */
@@ -29,8 +31,8 @@ export interface Style {
 
 /** What the members and elements of a value get from its style. */
 export function inherited(style: Style | undefined): Style | undefined {
-  const { notation, isBare, isUpperCase } = style ?? {};
-  return notation && notation !== 'text' ? { notation, isBare, isUpperCase, isInherited: true } : undefined;
+  const { notation, isBare, isUpperCase, isPadded } = style ?? {};
+  return notation && notation !== 'text' ? { notation, isBare, isUpperCase, isPadded, isInherited: true } : undefined;
 }
 
 /** The size of a character, if an array of `element` or a pointer to it is text in this style. */

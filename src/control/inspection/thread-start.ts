@@ -1,0 +1,34 @@
+// The function that a thread was started in, which tells it apart from others of the same name.
+import { basename } from 'node:path';
+import { isUserCode } from '../stepping/user-code';
+import type { Frame } from '../../frames/frame';
+import type { Thread } from '../../frames/thread';
+import { hex } from '../../support/address';
+
+/** The libraries whose frames lie below a thread's own function. */
+const RUNTIME = /\/(ld-|lib(c|pthread|stdc\+\+|c\+\+|[atl]san|std)[.-])[^/]*$/;
+/** A deeper stack is not unwound to its end only to name its thread. */
+const MOST_FRAMES = 500;
+
+/**
+ * The name of the oldest function on the stack that is not part of the runtime. Undefined if the thread has not reached
+ * one yet, or if its stack is very deep at present.
+ * @internal
+ */
+export function startFunctionOf(thread: Thread): string | undefined {
+  let oldest: Frame | undefined;
+  for (const frame of thread.frames()) {
+    if (frame.level >= MOST_FRAMES) return undefined;
+    if (!isRuntime(frame)) oldest = frame;
+  }
+  if (!oldest) return undefined;
+  // A stripped library has no name for the function, and its own says more than an address.
+  return oldest.name === hex(oldest.pc) ? basename(oldest.objfile!.filename) : oldest.name;
+}
+
+/** What `std::thread` and Rust's `spawn` put below the user's function is compiled into the program itself. */
+function isRuntime(frame: Frame): boolean {
+  const { objfile } = frame;
+  if (!objfile || RUNTIME.test(objfile.filename)) return true;
+  return !objfile.isSystem && !isUserCode(frame.function?.body);
+}
