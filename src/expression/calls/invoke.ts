@@ -17,7 +17,9 @@ export interface Invocation {
   readonly name: string;
   readonly entry: Address;
   readonly returns: Type;
-  /** As they travel: converted, and with an address in place of whatever goes by reference. */
+  /**
+   * The arguments as the function receives them: converted, and with an address for each that is passed by reference.
+   */
   readonly inputs: readonly Value[];
   readonly timeLimitMs: number;
 }
@@ -48,7 +50,10 @@ export function invoke(origin: Origin, call: Invocation): Value {
   return result ?? resultIn(origin, returns, (register) => outcome.register(register));
 }
 
-/** The symbol of an indirect function, such as `strlen`, is that of a function that chooses the real one. */
+/**
+ * The address to call. The symbol of an indirect function, such as `strlen`, names a resolver, which is called first to
+ * choose the implementation.
+ */
 function resolved(origin: Origin, call: Invocation): Address {
   const { entry, name } = call;
   if (entry === 0n) fail(`${name} is a null pointer, and cannot be called.`);

@@ -16,7 +16,7 @@ import type { Operations } from '../operations';
 import { type Argument, returnsItsArgument } from './functions';
 import { asLookup, type Found, type Lookup, lookUp, methodOfLookup } from './option-results';
 import type { Names } from './resolution/names';
-import type { Item } from './resolution/paths';
+import type { Item } from './resolution/items';
 
 /** The part of RustEvaluator that evaluates the callee and the arguments of a call. */
 interface Evaluator {

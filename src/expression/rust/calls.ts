@@ -29,7 +29,7 @@ import {
 } from './functions';
 import { type Associated, type Names, typeParametersOf } from './resolution/names';
 import { numberMethod } from './numbers';
-import { isStandard, type Item } from './resolution/paths';
+import { isStandard, type Item } from './resolution/items';
 import { scopeOfFunction } from './resolution/scope';
 
 /** The value of an argument. One whose type is still open is evaluated now, as a `type`. */

@@ -23,8 +23,8 @@ import { ANY_INTEGER } from '../syntax/literals';
 import { valueOfName } from '../names';
 import { Operations } from '../operations';
 import { truth } from '../c/operators';
-import { parse } from '../syntax/parser';
 import { Calls } from '../calls/resolve-call';
+import { valueOfConstant } from './constants';
 import { isLiteralOnly, isShift, literalIn, openType } from './inference';
 import { castInRust, defaultTyped } from './operators';
 import { sizeOfPointee } from './sizes';
@@ -165,27 +165,11 @@ export class RustEvaluator {
     return type && enumLiteral(this.origin, written, type, (inner, held) => this.asTypeOf(inner, held));
   }
 
-  private readonly constant: ConstantEvaluator = (scope, { type, value }) => {
+  private readonly constant: ConstantEvaluator = (scope, constant) => {
     if (this.depth > DEEPEST_CONSTANT) fail('The constant is defined by itself.');
     const names = new Names(this.origin, scope);
-    const tree = attempt(
-      () => parse(value, (name) => names.type(name), { language: 'rust' }),
-      () =>
-        fail(
-          `The constant ${value.slice(0, 60)} is only in the source, and is not an expression that can be evaluated.`,
-        ),
-    );
-    // An array type cannot be looked up by name, so only its element type is. The value gives the length.
-    const [, element] = /^&?(?:'static )?\[(.*?)(;[^;]*)?\]$/s.exec(type) ?? [];
-    const named = names.type(element ?? type);
-    const declared = named && element ? arrayOf(named, undefined) : named;
-    if (element && !named) fail(`The type ${type} of the constant is not known.`);
-    const result = new RustEvaluator(this.origin, this.mode, this.timeLimitMs, names, this.depth + 1).value(
-      tree,
-      declared,
-    );
-    const isMistyped = result.type.resolved.kind === 'base' && result.type.name !== declared?.name;
-    return isMistyped ? fail(`The type ${type} of the constant is not known.`) : result;
+    const inner = new RustEvaluator(this.origin, this.mode, this.timeLimitMs, names, this.depth + 1);
+    return valueOfConstant(names, constant, (tree, declared) => inner.value(tree, declared));
   };
 
   private array(nodes: readonly Node[], expected: Type | undefined): Value {

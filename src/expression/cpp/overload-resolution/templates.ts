@@ -1,5 +1,6 @@
-// Function templates, of which the program has only some instances. Each is taken back to its template, so that a call
-// runs the instance that deduction gives ([temp.deduct.call] in the C++ standard), and never a neighbour of it.
+// Template argument deduction for calls ([temp.deduct.call] in the C++ standard). The program has only some instances
+// of a function template. The template is recovered from each instance, so that a call runs exactly the instance that
+// deduction gives, and never another that merely accepts the arguments.
 import { At, Tag } from '../../../dwarf/constants';
 import { DieMap } from '../../../dwarf/die-map';
 import type { Die } from '../../../dwarf/info';
@@ -17,14 +18,14 @@ import { type Bindings, generalized, hasVariables, keyOf, matches, type Pattern,
 import { decayed } from './standard-conversions';
 
 interface Parameter {
-  /** Without the reference, if it is one. */
+  /** The parameter's type, without the reference if it is one. */
   readonly pattern: Pattern;
-  /** `forwards` is `T &&`, which takes an lvalue too. */
+  /** `forwards` is for a forwarding reference, `T &&`, which takes an lvalue too. */
   readonly passing: 'value' | '&' | '&&' | 'forwards';
 }
 
 interface Template {
-  /** The instance's own, with those of a pack side by side. */
+  /** The instance's template arguments, with a pack expanded in place. */
   readonly arguments: readonly { readonly pattern: Pattern; readonly isOptional: boolean }[];
   readonly packStart?: number;
   readonly parameters: readonly Parameter[];
@@ -38,8 +39,9 @@ export function isTemplate(callable: Callable): boolean {
 }
 
 /**
- * The candidates for a call, given the arguments written between angle brackets. An instance stays if deduction gives
- * it. Where deduction gives one that the program lacks, a stand-in takes its place, so that no worse overload wins.
+ * Filters the candidates of a call by deduction. `written` are its explicit template arguments. An instance stays if
+ * deduction gives it. If deduction gives an instance that the program lacks, a stand-in takes its place, so that no
+ * worse overload wins.
  */
 export function withDeduction(
   callables: readonly Callable[],
@@ -57,12 +59,16 @@ export function withDeduction(
     return template ? (deduce(callable, template, inputs, written?.length ?? 0) ?? []) : callable;
   });
   const present = new Set(deduced.filter(({ isMissingInstance }) => !isMissingInstance).map(sourceOf));
-  return deduced.filter(
-    (callable) => !callable.isMissingInstance || present.size < present.add(sourceOf(callable)).size,
-  );
+  // A template needs at most one stand-in, and none if one of its instances fits.
+  return deduced.filter((callable) => {
+    if (!callable.isMissingInstance) return true;
+    const isFirst = !present.has(sourceOf(callable));
+    present.add(sourceOf(callable));
+    return isFirst;
+  });
 }
 
-/** The same for the instances of one template. */
+/** A key that is equal for all the instances of one template: its name and where it is declared. */
 function sourceOf({ declaration, name }: Callable): string {
   const die = declaration?.die.lineage().at(-1);
   return [name.replace(/<.*/s, ''), ...[At.decl_line, At.decl_column].map((at) => die?.number(at))].join();
@@ -102,18 +108,21 @@ function deduce(
   return isOpen ? { ...callable, doubt: 'its template has default arguments' } : callable;
 }
 
-/** What takes each argument beyond the instance's, if the template ends with a pack of parameters. */
+/** If the template ends with a parameter pack, the parameter that takes each argument beyond the instance's own. */
 function packParameter({ packStart, parameters, arguments: all }: Template): Parameter | undefined {
   if (packStart === undefined) return undefined;
   const last = parameters.at(-1);
   if (last && (last.pattern.variable ?? -1) >= packStart) return last;
-  // An empty pack leaves no trace of how it is passed.
+  // An empty pack leaves no record of how it is passed, so it is taken to be a forwarding reference.
   return packStart === all.length
     ? { pattern: { head: '$', parts: [], qualifiers: 0, variable: packStart }, passing: 'forwards' }
     : undefined;
 }
 
-/** The type that the parameter gets. Undefined if deduction fails. */
+/**
+ * Deduces from one argument, adds to `bindings`, and gives the parameter's resulting type. Undefined if deduction
+ * fails.
+ */
 function deduceFrom(
   input: Value,
   { pattern, passing }: Parameter,
@@ -142,7 +151,9 @@ function deduceFrom(
   return passing === 'value' ? type : new PointerType(() => type, passing);
 }
 
-/** `Base<T>` is deduced from a class that is derived from it, and `Base<T> *` from a pointer to one. */
+/**
+ * A type followed by its bases. `Base<T>` can be deduced from a derived class, and `Base<T> *` from a pointer to one.
+ */
 function withBases(declared: Type): Type[] {
   const type = unaliased(declared);
   const object = unaliased(type.kind === 'pointer' ? type.target : type);
@@ -150,7 +161,9 @@ function withBases(declared: Type): Type[] {
   return [declared, ...(type.kind === 'pointer' ? bases.map(pointerTo) : bases)];
 }
 
-/** [temp.func.order]: whether `b` takes whatever `a` does, and not the other way round. */
+/**
+ * Partial ordering ([temp.func.order]): whether `second` accepts all that `first` does, but not the other way round.
+ */
 export function isMoreSpecialized(first: Callable, second: Callable): boolean {
   const [a, b] = [templateOf(first), templateOf(second)];
   if (!a || !b) return false;
@@ -168,13 +181,16 @@ function isCoveredBy(special: Template, general: Template): boolean {
     const other = general.parameters.at(at) ?? packParameter(general);
     if (!other || !covers(other, own, bindings)) return false;
     if (own.passing === 'value' || other.passing === 'value' || !covers(own, other, new Map())) return true;
-    // Between references to the same thing, `&` is more special than `&&`, and then more qualifiers than fewer.
+    // Between references to the same type, `&` is more specialised than `&&`. After that, the more qualified one is.
     if ((own.passing === '&') !== (other.passing === '&')) return own.passing === '&';
     return includes(own.pattern.qualifiers, other.pattern.qualifiers);
   });
 }
 
-/** The first `writtenCount` template parameters are not variables, since the call states them. */
+/**
+ * The template that a function is an instance of, if any. Its first `writtenCount` parameters are not deduced, since
+ * the call states them.
+ */
 function templateOf({ declaration }: Callable, writtenCount = 0): Template | undefined {
   if (!declaration) return undefined;
   const { objfile, die } = declaration;
@@ -200,14 +216,15 @@ function readTemplate(objfile: Objfile, die: Die, writtenCount: number): Templat
     .flatMap((entry) => (isPack(entry) ? entry.children() : [entry]))
     .map((entry) => ({
       pattern: patternOf(entry.constant(At.const_value) ?? objfile.types.typeOf(entry)),
-      // One with no name is there for `enable_if`.
+      // An unnamed template parameter is taken to be an `enable_if`, which has a default.
       isOptional: entry.flag(At.default_value) || entry.name === undefined,
     }));
   const { parameters } = (objfile.types.of(die) as FunctionType).signature;
   const mentions = packStart === undefined ? templateParametersByParameter(statedLinkageName(die) ?? '') : undefined;
   const used = new Set<number>();
   const variablesOf = (at: number): Map<number, Pattern> => {
-    // The parameters of a pack come last, as its arguments do.
+    // A pack is last both among the function's parameters and among the template's arguments, so they pair up from the
+    // end.
     const packed = all.length - (parameters.length - at);
     const own = packed >= (packStart ?? Infinity) ? [packed] : [];
     const positions = mentions?.length === parameters.length ? mentions[at] : [...own, ...all.keys()];

@@ -13,7 +13,8 @@ import type { Origin } from '../../../values/origin';
 import { readLocal } from '../../../values/variables/read-variable';
 import { entriesNamed, isSamePath, type Namespace } from './debug-entries';
 import type { Declaration } from './outline';
-import { type Item, Resolver } from './paths';
+import type { Item } from './items';
+import { Resolver } from './paths';
 import { moduleAround, type Scope, scopeOfFrame } from './scope';
 
 /** A declaration within an `impl`. */

@@ -7,27 +7,9 @@ import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import type { Program } from '../../../symtab/program';
 import type { DebugSymbol } from '../../../symtab/symbol';
 import { type Entry, isSamePath, itemsNamed, type Namespace, symbolsOf } from './debug-entries';
-import type { Declaration, Path, SourceScope, Variant } from './outline';
+import { describedItem, isStandard, type Item, moduleItem, parentOf, theOnly } from './items';
+import type { Declaration, Path, SourceScope } from './outline';
 import { cratesNamed, moduleAround, type Scope } from './scope';
-
-/** What a path resolves to. */
-export type Item = { readonly path: Path } & (
-  | { readonly kind: 'module'; readonly scope: Scope }
-  /** A struct, an enum, a trait or a primitive type. An enum that no variable has is only in the source. */
-  | { readonly kind: 'type'; readonly written?: { readonly scope: Scope; readonly variants: readonly Variant[] } }
-  /** A static, or the instances of a function. The list is empty if the compiler has left the item out. */
-  | { readonly kind: 'symbols'; readonly symbols: readonly DebugSymbol[] }
-  /** A constant or a type alias, which only the source has. */
-  | { readonly kind: 'written'; readonly scope: Scope; readonly declaration: Declaration & { readonly type: string } }
-  /** A variant, or an associated function or constant. */
-  | { readonly kind: 'member'; readonly owner: Item }
-  /** `Self` or a generic parameter, of the function or the `impl` that is `scope`. */
-  | { readonly kind: 'parameter'; readonly scope: Scope }
-  /** Declared in an `extern` block. */
-  | { readonly kind: 'foreign' }
-  /** An item of a crate whose source is not at hand, and that the debug information does not have. */
-  | { readonly kind: 'unknown' }
-);
 
 const NAMESPACES: Record<Exclude<Declaration['kind'], 'use'>, Namespace> = {
   static: 'value',
@@ -39,12 +21,6 @@ const NAMESPACES: Record<Exclude<Declaration['kind'], 'use'>, Namespace> = {
   alias: 'type',
   mod: 'type',
 };
-const STANDARD_CRATE = /^(std|core|alloc)$/;
-
-export function isStandard({ path }: Pick<Item, 'path'>): boolean {
-  return STANDARD_CRATE.test(path[0]);
-}
-
 export class Resolver {
   /** The imports that are being followed, each with the name that is wanted of it. Imports may form cycles. */
   private readonly following = new Map<Declaration, Set<string>>();
@@ -117,7 +93,7 @@ export class Resolver {
 
   /** Finds a crate by name. If the frame's crate shares that name with a library, the library is meant. */
   private crate(from: Scope, name: string): Item | undefined {
-    if (STANDARD_CRATE.test(name)) return { kind: 'unknown', path: [name] };
+    if (isStandard({ path: [name] })) return { kind: 'unknown', path: [name] };
     const all = cratesNamed(from.objfile, name);
     const others = all.length > 1 ? all.filter(({ source }) => source?.file !== from.crate.source?.file) : all;
     if (others.length > 1) fail(`The program has ${others.length} crates named ${name}.`);
@@ -276,46 +252,9 @@ export class Resolver {
   }
 }
 
-function moduleItem(scope: Scope): Item {
-  return { kind: 'module', path: scope.path, scope };
-}
-
-function parentOf(module: Scope): Item {
-  return moduleItem(module.parent()?.module ?? fail(`There is no module above the crate ${module.path[0]}.`));
-}
-
-/** `entries` all have the same path, and `outer` is the scope that they are in. */
-function describedItem(entries: readonly Entry[], outer: () => Scope | undefined): Item {
-  const [{ die, path }] = entries;
-  const symbols = entries.flatMap(symbolsOf).filter(({ addrClass }) => addrClass !== 'typedef');
-  if (symbols.length) return { kind: 'symbols', path, symbols };
-  const name = path[path.length - 1];
-  // The methods that a trait provides are in a namespace of its name.
-  const scope = die.tag === Tag.namespace && !/^\p{Lu}/u.test(name) ? outer() : undefined;
-  return scope ? moduleItem(scope.submodule(name)) : { kind: 'type', path };
-}
-
 function declaresInBlock({ children }: SourceScope, name: string): boolean {
   return children.some(
     (child) =>
       child.kind === 'block' && (child.declarations.some((one) => one.name === name) || declaresInBlock(child, name)),
-  );
-}
-
-/**
- * The one item that a name means. It throws if there are several. Two constants with one path are alternatives under
- * `#[cfg]`, and the debug information does not say which was compiled.
- */
-function theOnly(name: string, items: readonly Item[]): Item | undefined {
-  const present = items.filter((item) => item.kind !== 'symbols' || item.symbols.length > 0);
-  const isTwin = (item: Item): boolean => items.some((other) => other !== item && isSamePath(other.path, item.path));
-  const candidates = present.length ? items.filter((item) => present.includes(item) || !isTwin(item)) : items;
-  const distinct = uniqueBy(candidates, (item) => (item.kind === 'written' ? item.declaration : item.path.join('::')));
-  if (distinct.length <= 1) return distinct.at(0);
-  const paths = uniqueBy(distinct, ({ path }) => path.join('::')).map(({ path }) => path.join('::'));
-  return fail(
-    paths.length > 1
-      ? `${name} may be ${paths.slice(0, 5).join(' or ')}${paths.length > 5 ? ' or others' : ''}; write its path.`
-      : `${name} is declared ${distinct.length} times, and which of those was compiled is not known.`,
   );
 }

@@ -8,7 +8,7 @@ import { valueOfName } from '../../names';
 import { type Names, variantsOf } from './names';
 import { numberConstant } from '../numbers';
 import type { Declaration } from './outline';
-import type { Item } from './paths';
+import type { Item } from './items';
 import type { Scope } from './scope';
 
 /** Evaluates the source of a constant where it is declared. */
