@@ -1,11 +1,10 @@
 // Builds dist/. The libraries are bundled into it, so the package and the extension need nothing else installed.
 const { spawnSync } = require('node:child_process');
-const { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
+const { helperSources } = require('./helper-sources');
 const { writeNotices } = require('./notices');
-
-const HELPER_SOURCES = 'src/target/helper';
 
 /** WebAssembly, which is loaded on first use. */
 const COPIED = {
@@ -17,7 +16,6 @@ const XZ_BUNDLE = 'node_modules/xz-decompress/dist/package/xz-decompress.js';
 function helper() {
   mkdirSync('dist', { recursive: true });
   const compiler = process.env.CC ?? 'cc';
-  const sources = readdirSync(HELPER_SOURCES, { recursive: true }).filter((name) => name.endsWith('.c'));
   const flags = [
     '-std=gnu11',
     '-D_GNU_SOURCE',
@@ -27,11 +25,10 @@ function helper() {
     '-Wextra',
     ...(process.env.CI ? ['-Werror'] : []),
   ];
-  const args = [...flags, '-o', 'dist/scopewalk-helper', ...sources.map((name) => join(HELPER_SOURCES, name))];
+  const args = [...flags, '-o', 'dist/scopewalk-helper', ...helperSources(compiler)];
   // A static helper runs on any Linux, but not every toolchain has a static C library.
   if (spawnSync(compiler, ['-static', ...args]).status === 0) return;
-  const { status, error } = spawnSync(compiler, args, { stdio: 'inherit' });
-  if (error) throw new Error(`Building Scopewalk needs a C compiler, and ${compiler} cannot be run.`);
+  const { status } = spawnSync(compiler, args, { stdio: 'inherit' });
   if (status !== 0) throw new Error('The ptrace helper did not compile.');
 }
 

@@ -40,7 +40,11 @@ async function main() {
   await unlessCurrent('node_modules/.installed', ['package-lock.json'], install);
   if (process.argv.includes('--no-build')) return;
   const build = require('./build');
-  await unlessCurrent('dist/.helper', ['src/target/helper', 'scripts/build.js'], build.helper);
+  await unlessCurrent(
+    'dist/.helper',
+    ['src/target/helper', 'scripts/build.js', 'scripts/helper-sources.js'],
+    build.helper,
+  );
   await unlessCurrent(
     'dist/.bundles',
     ['src', 'adapter', 'client', 'scripts', 'package.json', 'package-lock.json'],
