@@ -1,3 +1,4 @@
+// What this layer adds to the library.
 export { type Declaration, type Meaning, SourceFile, symtabsOfFile } from './source-file';
 export { SourceFunction, type SourceVariable } from './source-function';
 export type { Token } from './tokens';

@@ -139,6 +139,19 @@ describe('stepping', () => {
     assert.deepEqual([first.name, first.value], ['Return value', '2']);
   });
 
+  for (const [localsSummary, name] of [
+    [false, 'Function main'],
+    [true, 'Locals'],
+  ])
+    it(`shows the return value in a scope ${name} where the caller has no variables`, async () => {
+      const client = await clientAt(C, 'leaf', plain(), { localsSummary });
+      await client.run('stepOut');
+      const [first, second] = await client.scopes();
+      assert.deepEqual([first.name, first.presentationHint, second.name], [name, 'locals', 'Thread-local']);
+      assert.deepEqual(await client.values(first), { 'Return value': '2' });
+      assert.ok(!('Return value' in (await client.values(second))));
+    });
+
   it('goes by instruction, over or into a call', async () => {
     for (const [command, last] of [
       ['next', 'main'],

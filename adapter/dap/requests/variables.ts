@@ -47,23 +47,23 @@ export const variables: Feature = {
     scopes({ frameId }: DebugProtocol.ScopesArguments, context: Context): Body<DebugProtocol.ScopesResponse> {
       const frame = context.frames.get(frameId);
       context.state(StaleSources).check(frame.findSal().symtab);
-      const scopes = scopesOf(frame, { localsSummary: context.configuration?.localsSummary });
-      const hasBlocks = scopes.some(({ kind }) => kind === 'block');
       const stop = context.session.lastStop;
-      const returned =
+      const returnValue =
         stop?.reason === 'step' && stop.thread === frame.thread && frame.level === 0 ? stop.returnValue : undefined;
+      const scopes = scopesOf(frame, { localsSummary: context.configuration?.localsSummary, returnValue });
+      const hasBlocks = scopes.some(({ kind }) => kind === 'block');
       return {
-        scopes: scopes.map((scope, index): DebugProtocol.Scope => {
+        scopes: scopes.map((scope): DebugProtocol.Scope => {
           const { kind, name, block } = scope;
-          const rows = (): Row[] => [
-            ...(returned && index === 0 ? [{ name: 'Return value', value: returned }] : []),
-            ...scope.rows(),
-          ];
           const isLocals = kind === 'block' || (kind === 'summary' && !hasBlocks);
           return {
             name: printable(name),
             presentationHint: isLocals ? 'locals' : HINTS[kind],
-            variablesReference: referenceTo(context, { frame }, listOf(rows)),
+            variablesReference: referenceTo(
+              context,
+              { frame },
+              listOf(() => scope.rows()),
+            ),
             expensive: LAZY.includes(kind),
             ...(block && context.client.position(block)),
             endLine: block?.endLine && context.client.line(block.endLine),

@@ -35,6 +35,8 @@ export interface Scope {
 export interface ScopeOptions {
   /** Puts first a scope `Locals` with all that is visible. It stands in for the block scopes if there is only one. */
   readonly localsSummary?: boolean;
+  /** What the function that was just stepped out of returned. It becomes the first row of the first scope. @internal */
+  readonly returnValue?: Value;
 }
 
 /** Tables of virtual functions, and the spare variable of Rust's `thread_local!`. */
@@ -44,7 +46,7 @@ const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
  * The scopes of a frame: its blocks from the innermost outward, then thread-locals, statics, globals and registers. No
  * value is read until `rows` is called.
  */
-export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions = {}): Scope[] {
+export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
   const locals = localsOf(frame).filter(
     ({ symbol }) => !isGeneratedLocal(symbol.identifier) && !isPlacelessThis(symbol),
@@ -71,14 +73,28 @@ export function scopesOf(frame: Frame, { localsSummary = false }: ScopeOptions =
   const isOnly = blocks.length === 1 && outer.length === 0;
   const declared = inOrder.filter(({ visibility }) => visibility !== 'undeclared');
   const unit = frame.block?.compunit;
-  return [
+  const local = [
     ...(localsSummary && blocks.length ? [isOnly ? { ...summary, rows: rowsOf(declared) } : summary] : []),
     ...(localsSummary && blocks.length === 1 ? [] : withUniqueNames(blocks)),
+  ];
+  return [
+    ...(returnValue ? withReturnValue(local, returnValue, frame, localsSummary) : local),
     { kind: 'thread-local', name: 'Thread-local', rows: () => threadLocalRows(origin, frame) },
     { kind: 'static', name: 'Static', rows: () => fileVariables(origin, unit?.staticBlock) },
     { kind: 'global', name: 'Global', rows: () => fileVariables(origin, unit?.globalBlock) },
     { kind: 'registers', name: 'Registers', rows: () => registersOf(frame) },
   ];
+}
+
+/** Puts the return value first in the first scope of locals. A frame that has no such scope gets one for it. */
+function withReturnValue(scopes: readonly Scope[], value: Value, frame: Frame, localsSummary: boolean): Scope[] {
+  const block = frame.block?.instance;
+  const empty: Scope =
+    block && !localsSummary
+      ? { kind: 'block', name: nameOf(block), block, rows: () => [] }
+      : { kind: 'summary', name: 'Locals', block, rows: () => [] };
+  const [first = empty, ...others] = scopes;
+  return [{ ...first, rows: () => [{ name: 'Return value', value }, ...first.rows()] }, ...others];
 }
 
 /** In a nested function of GNU C, one for each function around it. */
