@@ -245,8 +245,8 @@ function motionFor(move: Move, { thread, alone }: Task): Motion {
 
 /** Where a thread comes back to once a signal's handler has run: the interrupted instruction. */
 function afterHandler(thread: Thread): Goal {
-  const { pc, sp } = thread.machine;
-  return { address: pc, isReached: () => thread.machine.sp === sp };
+  const { pc, sp } = thread.physical;
+  return { address: pc, isReached: () => thread.physical.sp === sp };
 }
 
 export function exitStop({ exitCode, signal, isDetached }: ExitStatus): Stop {

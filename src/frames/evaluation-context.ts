@@ -18,7 +18,7 @@ import {
   onlyTailCalls,
   targetOf,
 } from './call-sites';
-import { blockAt, type MachineFrame } from './physical-frame';
+import { blockAt, type PhysicalFrame } from './physical-frame';
 import { lost } from './unwinding/unwind';
 
 /** An argument may be the caller's own argument, and so on up the stack; and damaged expressions may refer to themselves. */
@@ -39,10 +39,10 @@ function vanishedFrame({ module }: Objfile, entryValue: Machine['entryValue']): 
 }
 
 /** Answers a DWARF expression's questions about one objfile, in a frame if there is one. */
-export class FrameMachine implements Machine {
+export class EvaluationContext implements Machine {
   constructor(
     private readonly objfile: Objfile,
-    private readonly frame: MachineFrame | undefined,
+    private readonly frame: PhysicalFrame | undefined,
     private readonly depth = 0,
   ) {
     if (depth > DEEPEST_INDIRECTION) lost();
@@ -138,15 +138,15 @@ export class FrameMachine implements Machine {
     return variable;
   }
 
-  private deeper(frame: MachineFrame): FrameMachine {
-    return new FrameMachine(frame.objfile ?? lost(), frame, this.depth + 1);
+  private deeper(frame: PhysicalFrame): EvaluationContext {
+    return new EvaluationContext(frame.objfile ?? lost(), frame, this.depth + 1);
   }
 
   private body(): Block {
     return blockAt(this.needFrame())?.outermost ?? lost();
   }
 
-  private needFrame(): MachineFrame {
+  private needFrame(): PhysicalFrame {
     return this.frame ?? fail('This value lives in a frame, and none was given.');
   }
 }

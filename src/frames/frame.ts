@@ -27,8 +27,8 @@ export class Frame {
     private current: FrameState,
   ) {
     this.stack = owner.stack;
-    this.cfa = current.machine.cfa;
-    this.returnAddress = current.machine.returnAddress;
+    this.cfa = current.physical.cfa;
+    this.returnAddress = current.physical.returnAddress;
   }
 
   get thread(): Thread {
@@ -43,7 +43,7 @@ export class Frame {
 
   /** In an older frame, the address that the call returns to. */
   get pc(): Address {
-    return this.state.machine.pc;
+    return this.state.physical.pc;
   }
 
   /** The innermost block. Undefined for code without debug information. */
@@ -56,7 +56,7 @@ export class Frame {
   }
 
   get objfile(): Objfile | undefined {
-    return this.state.machine.objfile;
+    return this.state.physical.objfile;
   }
 
   get isInlined(): boolean {
@@ -71,19 +71,19 @@ export class Frame {
 
   /** Whether it is a C++ coroutine that awaits the newer frame. It is on no thread's stack, and so has no registers. */
   get isSuspended(): boolean {
-    return this.state.machine instanceof SuspendedFrame;
+    return this.state.physical instanceof SuspendedFrame;
   }
 
   /** The function's name as people write it, shortened if it is long, or else the address. */
   get name(): string {
-    const { machine } = this.state;
-    if (machine.isSignalTrampoline) return '<signal handler called>';
+    const { physical } = this.state;
+    if (physical.isSignalTrampoline) return '<signal handler called>';
     const instance = this.block?.instance;
     const symbol = instance && (functionWrapping(instance) ?? instance).function;
     if (symbol) return frameNameOf(symbol);
-    const linked = machine.objfile?.elfSymbolAt(machine.objfile.module.toFileAddress(machine.lookupPc))?.name;
-    if (linked === undefined) return hex(machine.pc);
-    return machine.program.demangle ? frameNameOfLinked(linked) : linked;
+    const linked = physical.objfile?.elfSymbolAt(physical.objfile.module.toFileAddress(physical.lookupPc))?.name;
+    if (linked === undefined) return hex(physical.pc);
+    return physical.program.demangle ? frameNameOfLinked(linked) : linked;
   }
 
   get older(): Frame | undefined {
@@ -101,10 +101,10 @@ export class Frame {
 
   /** The line that it is at: for an older frame, the line of the call. */
   findSal(): Sal {
-    const { machine, position } = this.state;
-    const { objfile } = machine;
-    if (!objfile) return new Sal(machine.program.objfiles[0], machine.pc);
-    return position ? new Sal(objfile, machine.pc, position) : salAt(objfile, machine.lookupPc);
+    const { physical, position } = this.state;
+    const { objfile } = physical;
+    if (!objfile) return new Sal(physical.program.objfiles[0], physical.pc);
+    return position ? new Sal(objfile, physical.pc, position) : salAt(objfile, physical.lookupPc);
   }
 
   /** Reads a variable. A name is looked up from `block` outward, by default the frame's own. It throws if there is none. */
@@ -134,7 +134,7 @@ export class Frame {
 
   /** @internal */
   get state(): FrameState {
-    const isLoaded = this.current.machine.objfile?.isLoaded ?? true;
+    const isLoaded = this.current.physical.objfile?.isLoaded ?? true;
     const stack = isLoaded && this.owner.isValid() ? this.owner.stack : undefined;
     const state = stack === this.stack ? this.current : stack && this.findIn(stack);
     if (!stack || !state) throw new InvalidObjectError('frame', 'its call is no longer on the stack');
@@ -144,11 +144,11 @@ export class Frame {
 
   /** A call is known by its frame address, its function and where it returns to. */
   private findIn(stack: Stack): FrameState | undefined {
-    const isSame = ({ machine, block }: FrameState): boolean =>
-      machine.cfa === this.cfa &&
-      machine.returnAddress === this.returnAddress &&
+    const isSame = ({ physical, block }: FrameState): boolean =>
+      physical.cfa === this.cfa &&
+      physical.returnAddress === this.returnAddress &&
       block?.instance === this.current.block?.instance &&
-      machine.objfile === this.current.machine.objfile;
+      physical.objfile === this.current.physical.objfile;
     for (let level = 0, state; (state = stack.at(level)); level++) if (isSame(state)) return state;
     return undefined;
   }

@@ -15,7 +15,7 @@ import { unwind } from './unwinding/unwind';
 const MOST_NESTED_SIGNALS = 1000;
 
 /** One real call on a thread's stack. Several Frames share one where calls were inlined. */
-export class MachineFrame {
+export class PhysicalFrame {
   readonly architecture: Architecture;
   readonly pc: Address;
   /** False in the newest frame, after a signal, and where no call has left the return address. */
@@ -24,7 +24,7 @@ export class MachineFrame {
   readonly lookupPc: Address;
   readonly objfile: Objfile | undefined;
   private unwinding?: Unwinding;
-  private older?: { frame: MachineFrame | undefined };
+  private older?: { frame: PhysicalFrame | undefined };
   private kept?: ReadonlySet<number>;
 
   /** The newest frame has no `homes`, because all its registers are live. `callee` is the frame that returns to this. */
@@ -32,7 +32,7 @@ export class MachineFrame {
     readonly program: Program,
     readonly threadId: number,
     private readonly homes?: RegisterHomes,
-    private readonly callee?: MachineFrame,
+    private readonly callee?: PhysicalFrame,
     private readonly signalsBelow = 0,
   ) {
     this.architecture = this.target.architecture;
@@ -67,7 +67,7 @@ export class MachineFrame {
     return this.unwound.isSignalFrame;
   }
 
-  get caller(): MachineFrame | undefined {
+  get caller(): PhysicalFrame | undefined {
     return (this.older ??= { frame: this.findCaller() }).frame;
   }
 
@@ -127,7 +127,7 @@ export class MachineFrame {
     return undefined;
   }
 
-  private findCaller(): MachineFrame | undefined {
+  private findCaller(): PhysicalFrame | undefined {
     const { homes, isSignalFrame } = this.unwound;
     const returnAddress = homes?.[this.architecture.registers.pc];
     if (
@@ -135,7 +135,7 @@ export class MachineFrame {
       (returnAddress.kind === 'memory' && this.target.readMemory(returnAddress.address, 8).length < 8)
     )
       return undefined;
-    const caller = new MachineFrame(
+    const caller = new PhysicalFrame(
       this.program,
       this.threadId,
       homes,
@@ -150,6 +150,6 @@ export class MachineFrame {
 }
 
 /** The innermost block around a frame's pc, which may belong to an inlined call. */
-export function blockAt({ objfile, lookupPc }: MachineFrame): Block | undefined {
+export function blockAt({ objfile, lookupPc }: PhysicalFrame): Block | undefined {
   return objfile?.blockAt(objfile.module.toFileAddress(lookupPc));
 }

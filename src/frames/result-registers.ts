@@ -8,7 +8,7 @@ import type { Block } from '../symtab/block';
 import { branchesOf } from '../symtab/lines/machine-code';
 import { instructionsIn } from '../target/instructions';
 import type { Target } from '../target/target';
-import { blockAt, type MachineFrame } from './physical-frame';
+import { blockAt, type PhysicalFrame } from './physical-frame';
 
 const MOST_INSTRUCTIONS = 200;
 
@@ -24,7 +24,7 @@ export function mayHaveLostResult({ die, owner, entry }: Block): boolean {
 }
 
 /** Where a result in memory is. The ABI has the function hand that address back, but the optimiser may drop that. */
-export function addressOfResult(caller: MachineFrame, body: Block): Address | undefined {
+export function addressOfResult(caller: PhysicalFrame, body: Block): Address | undefined {
   const { returnedIn } = caller.architecture.calls.resultAddress;
   const returned = caller.word(returnedIn);
   if (body.owner.elfSymbolAt(body.entry)?.isGlobal) return returned;
@@ -34,7 +34,7 @@ export function addressOfResult(caller: MachineFrame, body: Block): Address | un
 }
 
 /** The result registers that the caller, to which a call has just returned, goes on to read before it sets them. */
-export function registersAwaited({ target, pc }: MachineFrame): Set<number> {
+export function registersAwaited({ target, pc }: PhysicalFrame): Set<number> {
   const { instructions } = target.architecture;
   const awaited = new Set<number>();
   const pending = [{ address: pc, intact: resultRegistersOf(target) }];
@@ -73,7 +73,7 @@ export function registersPrepared(target: Target, body: Block): ReadonlySet<numb
 }
 
 /** The address that the caller passed for the result of the call that has just returned, if its code shows that. */
-function addressPassedForResult(caller: MachineFrame): Address | undefined {
+function addressPassedForResult(caller: PhysicalFrame): Address | undefined {
   const { calls, instructions, registers } = caller.architecture;
   const body = blockAt(caller)?.outermost;
   const isCall = (_flow: Flow, next: Address): boolean => next === caller.pc;
@@ -97,7 +97,7 @@ function addressPassedForResult(caller: MachineFrame): Address | undefined {
 }
 
 /** Whether the call that has just returned went straight to a function, and not by way of a tail call. */
-function wasCalledDirectly({ target, pc }: MachineFrame, body: Block): boolean {
+function wasCalledDirectly({ target, pc }: PhysicalFrame, body: Block): boolean {
   return target.architecture.unwinder.calledBefore(target, pc) === body.owner.module.toAddress(body.entry);
 }
 

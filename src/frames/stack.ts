@@ -3,7 +3,7 @@ import type { Address } from '../support/address';
 import { type Block, instancesAround } from '../symtab/block';
 import type { SourcePosition } from '../symtab/sal';
 import { frameAfter, positionOfCaller } from './coroutines/awaiting-frames';
-import { blockAt, type MachineFrame } from './physical-frame';
+import { blockAt, type PhysicalFrame } from './physical-frame';
 
 /**
  * How to show a thread that stands where several readings are true. The first instruction of an inlined call is in the
@@ -18,7 +18,7 @@ export interface Viewpoint {
 
 /** A frame as it is at one stop. */
 export interface FrameState {
-  readonly machine: MachineFrame;
+  readonly physical: PhysicalFrame;
   readonly level: number;
   /** The innermost block of this frame's own function. */
   readonly block: Block | undefined;
@@ -32,10 +32,10 @@ const MOST_FRAMES = 10_000_000;
 /** One thread's frames at one stop, unwound only as far as anyone looks. */
 export class Stack {
   private readonly frames: FrameState[] = [];
-  private last: MachineFrame;
+  private last: PhysicalFrame;
 
   constructor(
-    readonly newest: MachineFrame,
+    readonly newest: PhysicalFrame,
     viewpoint: Viewpoint | undefined,
   ) {
     this.last = newest;
@@ -54,15 +54,15 @@ export class Stack {
 
   /** What calls `main` is the C library's start-up code, which nobody came to see. */
   private hasReachedMain(): boolean {
-    const { machine, block } = this.frames[this.frames.length - 1];
-    if (machine.objfile?.module.kind !== 'executable' || nameOf(machine, block) !== 'main') return false;
+    const { physical, block } = this.frames[this.frames.length - 1];
+    if (physical.objfile?.module.kind !== 'executable' || nameOf(physical, block) !== 'main') return false;
     // A C program may call `main` itself.
-    const { caller } = machine;
-    return caller?.objfile !== machine.objfile || !blockAt(caller);
+    const { caller } = physical;
+    return caller?.objfile !== physical.objfile || !blockAt(caller);
   }
 
-  private add(machine: MachineFrame, viewpoint?: Viewpoint): void {
-    const atPc = blockAt(machine);
+  private add(physical: PhysicalFrame, viewpoint?: Viewpoint): void {
+    const atPc = blockAt(physical);
     // An optimiser may start an inlined call's first statement outside the call's own code.
     const innermost =
       viewpoint?.instance && !instancesAround(atPc).includes(viewpoint.instance) ? viewpoint.instance : atPc;
@@ -71,11 +71,11 @@ export class Stack {
     for (let depth = first; depth < Math.max(instances.length, 1); depth++) {
       const callee = depth > 0 ? instances[depth - 1] : undefined;
       const position = (depth === first ? viewpoint?.position : undefined) ?? callee?.callSite;
-      this.frames.push({ machine, level: this.frames.length, block: callee?.superblock ?? innermost, position });
+      this.frames.push({ physical, level: this.frames.length, block: callee?.superblock ?? innermost, position });
     }
   }
 }
 
-function nameOf({ objfile, lookupPc }: MachineFrame, block: Block | undefined): string | undefined {
+function nameOf({ objfile, lookupPc }: PhysicalFrame, block: Block | undefined): string | undefined {
   return block?.outermost.function?.name ?? objfile?.elfSymbolAt(objfile.module.toFileAddress(lookupPc))?.name;
 }

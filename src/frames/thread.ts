@@ -2,7 +2,7 @@
 import { attempt, fail } from '../support/errors';
 import type { Program } from '../symtab/program';
 import { Frame } from './frame';
-import { MachineFrame } from './physical-frame';
+import { PhysicalFrame } from './physical-frame';
 import { Stack, type Viewpoint } from './stack';
 
 /** What a Thread needs from its session. @internal */
@@ -65,14 +65,14 @@ export class Thread {
     const { program } = this.host;
     const { generation } = program.host.target;
     if (this.unwound?.generation !== generation) {
-      this.unwound = { generation, stack: new Stack(new MachineFrame(program, this.id), this.viewpoint) };
+      this.unwound = { generation, stack: new Stack(new PhysicalFrame(program, this.id), this.viewpoint) };
     }
     return this.unwound.stack;
   }
 
   /** The newest physical frame, with the thread's registers as they are now. @internal */
-  get machine(): MachineFrame {
-    return new MachineFrame(this.host.program, this.id);
+  get physical(): PhysicalFrame {
+    return new PhysicalFrame(this.host.program, this.id);
   }
 
   /** Chooses how the thread's present pc is shown. @internal */

@@ -58,13 +58,13 @@ export function isDeclared(symbol: DebugSymbol, frame: Frame): boolean {
   if (!block.die || !symbol.isObject || symbol.isArgument || line === undefined) return true;
   // In Rust each `let` starts a block, and only once the binding is made.
   if (block.compunit.language === 'rust') return true;
-  const { machine } = frame.state;
-  const pc = symbol.owner.module.toFileAddress(machine.lookupPc);
+  const { physical } = frame.state;
+  const pc = symbol.owner.module.toFileAddress(physical.lookupPc);
   const here = frame.findSal();
   if (here.line === undefined || !isSameFile(here.symtab, symbol.symtab) || line < here.line) return true;
   if (line > here.line) return false;
   // A coroutine that is suspended on this line still waits for the variable's initial value.
-  if (machine instanceof SuspendedFrame) return false;
+  if (physical instanceof SuspendedFrame) return false;
   // On its own line it exists once some of that line has run.
   const rows = block.fileRanges.flatMap(({ start, end }) => block.compunit.lines().between(start, end));
   return symbol.addrClass !== 'computed' || rows.some((row) => row.line === line && row.address < pc);

@@ -2,7 +2,7 @@
 import type { Die } from '../dwarf/info';
 import { OptimizedOut } from '../dwarf/expression/stack-value';
 import type { Frame } from '../frames/frame';
-import type { MachineFrame } from '../frames/physical-frame';
+import type { PhysicalFrame } from '../frames/physical-frame';
 import { type Address, wrap64 } from '../support/address';
 import { fromInteger, toUnsigned } from '../support/bytes';
 import { attempt, DebuggerError, fail } from '../support/errors';
@@ -196,10 +196,10 @@ function bytesAround({ place, bitOffset, bitSize }: Piece): [Place, number] {
   return [partOf(place, Math.floor(bitOffset / 8), size), size];
 }
 
-function registersOf({ frame, pc }: Place & { kind: 'register' }): MachineFrame {
-  const { machine } = frame.state;
-  return machine.pc === pc
-    ? machine
+function registersOf({ frame, pc }: Place & { kind: 'register' }): PhysicalFrame {
+  const { physical } = frame.state;
+  return physical.pc === pc
+    ? physical
     : fail('The program has moved on since this value was read from a register; read it again.');
 }
 
@@ -210,5 +210,5 @@ function exactly(bytes: Buffer | undefined, size = bytes?.length ?? 0): Buffer {
 
 /** A value of `size` bytes may need a wider view of a vector register than the one that DWARF names. */
 function registerHolding({ frame, register }: Extract<Place, { kind: 'register' }>, size: number): number {
-  return frame.state.machine.architecture.registers.widenedTo(register, size);
+  return frame.state.physical.architecture.registers.widenedTo(register, size);
 }

@@ -3,7 +3,7 @@ import { At } from '../dwarf/constants';
 import { evaluateNumber } from '../dwarf/expression/evaluate';
 import type { Die } from '../dwarf/info';
 import { locationAt } from '../dwarf/lists';
-import type { FrameMachine } from '../frames/evaluation-context';
+import type { EvaluationContext } from '../frames/evaluation-context';
 import { lost } from '../frames/unwinding/unwind';
 import { attempt } from '../support/errors';
 import { AliasType, ArrayType, type Field, PointerType, StructType, type Type } from '../symtab/types/type';
@@ -14,7 +14,7 @@ const DEEPEST_TYPE = 20;
 const STRUCT_DEPTH = 5;
 
 /** The type with the lengths that its variable-length arrays have in a frame. */
-export function withLengths(type: Type, machine: () => FrameMachine, depth = 0): Type {
+export function withLengths(type: Type, machine: () => EvaluationContext, depth = 0): Type {
   if (depth > DEEPEST_TYPE) return type;
   if (type.kind === 'struct') return isVariable(type) ? laidOut(type, machine, depth) : type;
   const canVary =
@@ -33,7 +33,7 @@ export function withLengths(type: Type, machine: () => FrameMachine, depth = 0):
     : new AliasType(type.kind, type.spelling, () => target);
 }
 
-function lengthOf(bound: Die, machine: FrameMachine): number | undefined {
+function lengthOf(bound: Die, machine: EvaluationContext): number | undefined {
   const attribute = bound.has(At.count) ? At.count : At.upper_bound;
   const variable = bound.reference(attribute);
   const stated = variable
@@ -48,7 +48,7 @@ function isVariable({ isAtHand, definition }: StructType): boolean {
   return !isAtHand && definition.language === 'c' && !definition.die.has(At.declaration);
 }
 
-function laidOut(type: StructType, machine: () => FrameMachine, depth: number): StructType {
+function laidOut(type: StructType, machine: () => EvaluationContext, depth: number): StructType {
   const { spelling, keyword, definition } = type;
   const fields = definition.fields().map((field, at): Field => {
     const isAtStart = at === 0 || keyword === 'union';
@@ -65,7 +65,7 @@ function laidOut(type: StructType, machine: () => FrameMachine, depth: number): 
  * The offset of a member in this frame. GCC states none if the optimiser has lost the length of an array before the
  * member.
  */
-function bitOffsetOf({ die, bitOffset, bitSize }: Field, machine: FrameMachine): number {
+function bitOffsetOf({ die, bitOffset, bitSize }: Field, machine: EvaluationContext): number {
   if (!die.has(At.data_member_location) && !die.has(At.data_bit_offset)) lost();
   if (bitOffset !== undefined) return bitOffset;
   if (bitSize !== undefined) lost();

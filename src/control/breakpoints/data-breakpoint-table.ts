@@ -148,7 +148,7 @@ function whyGone(lifetime: Lifetime): string | undefined {
   if (lifetime.kind !== 'local') return lifetime.objfile.isValid() ? undefined : 'its library was unloaded';
   const { frame, block } = lifetime;
   const isInside = attempt(
-    () => frame.isValid() && (isOptimized(block) || block.contains(frame.state.machine.lookupPc)),
+    () => frame.isValid() && (isOptimized(block) || block.contains(frame.state.physical.lookupPc)),
   );
   return isInside ? undefined : 'the program has left its block';
 }
@@ -166,6 +166,6 @@ function exitsOf(frame: Frame, block: Block): Address[] {
   const outside = rows
     .map(({ address }) => owner.module.toAddress(address))
     .filter((address) => !block.contains(address));
-  const back = frame.state.machine.caller?.pc;
+  const back = frame.state.physical.caller?.pc;
   return [...new Set([...outside, ...(back === undefined ? [] : [back])])];
 }

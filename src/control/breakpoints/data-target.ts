@@ -1,5 +1,5 @@
 // The memory that a data breakpoint is on, and how long the variable in that memory lives.
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import type { Frame } from '../../frames/frame';
 import type { Thread } from '../../frames/thread';
 import { localsOf } from '../../frames/visibility';
@@ -78,8 +78,8 @@ function checked(target: DataTarget): DataTarget {
 function lifetimeOf(program: Program, threads: readonly Thread[], address: Address): Lifetime {
   const objfile = program.objfileForPc(address);
   if (objfile) return { kind: 'static', objfile };
-  const below = threads.filter((thread) => lowestInUse(thread.machine) <= address);
-  const nearest = below.sort((a, b) => Number(b.machine.sp - a.machine.sp)).at(0);
+  const below = threads.filter((thread) => lowestInUse(thread.physical) <= address);
+  const nearest = below.sort((a, b) => Number(b.physical.sp - a.physical.sp)).at(0);
   return (
     threads.map((thread) => threadLocalAt(program, thread, address)).find(Boolean) ??
     (nearest && localAt(program, nearest, address)) ?? { kind: 'unknown' }
@@ -99,7 +99,7 @@ function threadLocalAt(program: Program, thread: Thread, address: Address): Life
 
 function localAt(program: Program, thread: Thread, address: Address): Lifetime | undefined {
   for (const frame of thread.frames()) {
-    if (lowestInUse(frame.state.machine) > address) break;
+    if (lowestInUse(frame.state.physical) > address) break;
     const local = localsOf(frame).find(({ symbol }) => {
       const { address: start, type } = readSymbol({ program, frame }, symbol);
       return start !== undefined && address >= start && address < start + BigInt(attempt(() => type.size) ?? 0);
@@ -110,6 +110,6 @@ function localAt(program: Program, thread: Thread, address: Address): Lifetime |
 }
 
 /** A function may keep data a little below its stack pointer. */
-function lowestInUse({ sp, architecture }: MachineFrame): Address {
+function lowestInUse({ sp, architecture }: PhysicalFrame): Address {
   return sp - architecture.calls.redZone;
 }

@@ -36,6 +36,6 @@ export class LineVisits {
   }
 }
 
-function callOf({ id, machine }: Thread): string {
-  return `${id} ${machine.cfa} ${machine.returnAddress}`;
+function callOf({ id, physical }: Thread): string {
+  return `${id} ${physical.cfa} ${physical.returnAddress}`;
 }

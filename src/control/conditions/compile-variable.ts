@@ -43,31 +43,31 @@ export function compileVariable(symbol: DebugSymbol, frame: Frame): Operand {
 
 /** A value whose address is the same everywhere, or is at the same distance from every thread's own pointer. */
 export function compileFixed({ type, address = cannotCompile() }: Value, frame: Frame): Operand {
-  const { machine } = frame.state;
-  const [{ module }] = machine.program.objfiles;
+  const { physical } = frame.state;
+  const [{ module }] = physical.program.objfiles;
   // A library could be unloaded, and its variables with it, while the breakpoint stays.
-  const holder = machine.program.objfileForPc(address);
+  const holder = physical.program.objfileForPc(address);
   if (holder && (holder.module === module || holder === frame.objfile))
     return { gives: 'address', type, code: constant(address) };
-  const { threadPointer } = machine.architecture.registers;
-  const pointer = machine.word(threadPointer) ?? cannotCompile();
+  const { threadPointer } = physical.architecture.registers;
+  const pointer = physical.word(threadPointer) ?? cannotCompile();
   if (!inRange(staticThreadLocals(frame, pointer), address)) cannotCompile();
   return { gives: 'address', type, code: plus(registerOf(frame, threadPointer), address - pointer) };
 }
 
 /** Where the frame's thread has the thread-local storage that lies at the same offset in every thread. */
-function staticThreadLocals({ state: { machine }, thread }: Frame, threadPointer: bigint): Range {
-  const blocks = machine.program.objfiles.flatMap(({ module }) => {
+function staticThreadLocals({ state: { physical }, thread }: Frame, threadPointer: bigint): Range {
+  const blocks = physical.program.objfiles.flatMap(({ module }) => {
     const segment = module.threadLocalSegment;
-    const storage = segment && machine.target.readThreadLocal(thread.id, module, 0, 0);
+    const storage = segment && physical.target.readThreadLocal(thread.id, module, 0, 0);
     return segment && storage?.state === 'read-write' ? [{ address: storage.address, segment }] : [];
   });
-  return machine.architecture.threadLocals.staticArea(threadPointer, blocks);
+  return physical.architecture.threadLocals.staticArea(threadPointer, blocks);
 }
 
 /** Code that reads a general register. The pc is not one, because the trap may have moved it. */
 function registerOf(frame: Frame, number: number): Code {
-  const { registers } = frame.state.machine.architecture;
+  const { registers } = frame.state.physical.architecture;
   return (number === registers.pc ? undefined : register(registers.numbered(number))) ?? cannotCompile();
 }
 

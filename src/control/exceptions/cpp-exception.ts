@@ -15,8 +15,8 @@ import { callMethod, LONGEST_MESSAGE } from './runtime-call';
 
 /** The thread stands at the entry of a function whose first argument is the exception's `_Unwind_Exception`. */
 export function cppException(thread: Thread): { type: string; message(): string | undefined } | undefined {
-  const { target, program } = thread.machine;
-  let header = thread.machine.argument(0) ?? 0n;
+  const { target, program } = thread.physical;
+  let header = thread.physical.argument(0) ?? 0n;
   const kind = Buffer.from(readExactly(target, header, 8))
     .reverse()
     .toString('latin1');

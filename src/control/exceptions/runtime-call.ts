@@ -13,7 +13,7 @@ const TIME_LIMIT_MS = 1000;
 
 /** Calls a method that takes nothing but its object, and gives the two registers that results come in. */
 export function callMethod(thread: Thread, entry: Address, object: Address): [bigint, bigint] {
-  const { sp, target } = thread.machine;
+  const { sp, target } = thread.physical;
   const { argumentRegisters, redZone, resultRegisters } = target.architecture.calls;
   const registers = new Map([[argumentRegisters[0], fromInteger(object, 8)]]);
   const outcome = target.callFunction({

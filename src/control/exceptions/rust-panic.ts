@@ -8,8 +8,8 @@ const METHOD_SLOTS = [3n, 4n, 5n, 6n, 7n];
 
 /** For a thread at `rust_panic`, whose argument is a `&mut dyn PanicPayload`. Undefined unless the payload is text. */
 export function panicMessage(thread: Thread): string | undefined {
-  const { target, program } = thread.machine;
-  const [payload, methods] = [0, 1].map((index) => thread.machine.argument(index) ?? 0n);
+  const { target, program } = thread.physical;
+  const [payload, methods] = [0, 1].map((index) => thread.physical.argument(index) ?? 0n);
   const nameIn = (table: bigint, slot: bigint): string =>
     linkerNameAt(program, readWord(target, table + slot * 8n)) ?? '';
   const slot = METHOD_SLOTS.find((candidate) => /Payload.*::get(::h\w+)?$/.test(nameIn(methods, candidate)));

@@ -75,7 +75,7 @@ export class LeakCheck {
    */
   private switchOff(thread: Thread): void {
     const { process } = this;
-    const own = attempt(() => readPath(process, callMethod(thread, thread.machine.pc, 0n)[0]));
+    const own = attempt(() => readPath(process, callMethod(thread, thread.physical.pc, 0n)[0]));
     this.isDecided ||= own?.includes('detect_leaks=') ?? false;
     if (this.isDecided || own !== '') return;
     const options = attempt(() => process.allocate(NO_LEAK_CHECK.length));
@@ -94,12 +94,12 @@ export class LeakCheck {
 }
 
 /** For a thread at the first instruction of a function. */
-function returnAtOnce({ id, machine }: Thread, result: bigint): void {
+function returnAtOnce({ id, physical }: Thread, result: bigint): void {
   const {
     architecture: { calls, registers },
     target,
-  } = machine;
-  const back = calls.returnPointAtEntry(target, machine);
+  } = physical;
+  const back = calls.returnPointAtEntry(target, physical);
   const changes = [
     [registers.pc, back.pc],
     [registers.sp, back.sp],

@@ -50,7 +50,7 @@ export function* runToCallback(thread: Thread, back: ReturnPoint, search: Callba
  * places: if a trap is hit while SIGTRAP is blocked, the kernel resets the handler.
  */
 function handlesTraps(thread: Thread): boolean {
-  const { target } = thread.machine;
+  const { target } = thread.physical;
   return isRunnable(target) && target.signals.isHandled(constants.signals.SIGTRAP);
 }
 
@@ -63,7 +63,7 @@ function* followCalls(
 ): Plan<Arrival | Ending | undefined> {
   const tracer = new CallTracer(thread, filter, callers);
   for (let moves = 0; ; moves++) {
-    const { pc } = thread.machine;
+    const { pc } = thread.physical;
     const instance = tracer.arriveAt(pc);
     if (instance && accepts?.(instance) !== false) return yield* runInto(thread, departure, [instance]);
     if (!tracer.isComplete || moves >= budget) return undefined;
@@ -83,7 +83,7 @@ function* trapAll(
   const all = objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf);
   const byAddress = new Map(all.map((entrance) => [entrance.address, entrance.instance]));
   const isReached = (): boolean => {
-    const instance = byAddress.get(thread.machine.pc);
+    const instance = byAddress.get(thread.physical.pc);
     return instance !== undefined && hasLines(instance) && accepts?.(instance) !== false;
   };
   // The helper keeps its traps in a sorted array, so they are quickest to insert in order.
@@ -93,13 +93,13 @@ function* trapAll(
     if (typeof outcome === 'string') return outcome;
     if (goals.includes(outcome)) return 'returned';
   }
-  return yield* runInto(thread, departure, [byAddress.get(thread.machine.pc)!]);
+  return yield* runInto(thread, departure, [byAddress.get(thread.physical.pc)!]);
 }
 
 /** Runs past the prologue of whichever of the functions the thread comes to. */
 export function* runInto(thread: Thread, departure: Departure, instances: readonly Block[]): Plan<Arrival | Ending> {
   const places = instances.map(placeOfInstance);
-  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
+  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.physical.pc);
   const outcome = placeHere() ? undefined : yield* departure.run(places.map(({ pc }) => ({ address: pc })));
   return typeof outcome === 'string' ? outcome : { viewpoint: viewpointOf(placeHere()!) };
 }

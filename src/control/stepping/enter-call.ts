@@ -12,7 +12,7 @@ import { definitionsBehindStub, passStubs } from './stubs';
 import { hasLines, type StepFilter } from './user-code';
 
 export function* enterCall(thread: Thread, back: ReturnPoint, filter: StepFilter): Plan<Arrival | Ending> {
-  const { objfile, pc } = thread.machine;
+  const { objfile, pc } = thread.physical;
   // What a PLT entry can lead to is often known without stepping through the dynamic linker.
   const definitions = objfile && definitionsBehindStub(objfile, pc)?.filter((each) => filter.mayStopIn(each.objfile));
   const bodies = definitions?.flatMap((each) => bodyOf(each) ?? []).filter((body) => filter.allows(body)) ?? [];
@@ -20,13 +20,13 @@ export function* enterCall(thread: Thread, back: ReturnPoint, filter: StepFilter
     return yield* runInto(thread, new Departure(thread, back), bodies);
   if (!definitions || definitions.length > 0) yield* passStubs(thread, back);
 
-  const { machine } = thread;
-  if (machine.sp >= back.sp) return 'returned';
-  if (assemblyLineOf(machine, filter)) return {};
-  const callee = filter.instanceIn(machine) && blockAt(machine)?.outermost;
+  const { physical } = thread;
+  if (physical.sp >= back.sp) return 'returned';
+  if (assemblyLineOf(physical, filter)) return {};
+  const callee = filter.instanceIn(physical) && blockAt(physical)?.outermost;
   if (callee && filter.allows(callee) && hasLines(callee))
     return yield* runInto(thread, new Departure(thread, back), [callee]);
-  return yield* runToCallback(thread, back, { filter, callers: [machine.pc] });
+  return yield* runToCallback(thread, back, { filter, callers: [physical.pc] });
 }
 
 function bodyOf({ objfile, symbol }: { objfile: Objfile; symbol: ElfSymbol }): Block | undefined {

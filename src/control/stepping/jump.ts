@@ -15,7 +15,7 @@ export function jump(thread: Thread, places: readonly Sal[]): void {
   if (!body || !place) fail(`A thread can jump only within the function that it is in, which is ${name}.`);
   if (isOptimized(body))
     fail(`${name} is optimised, so another line would find its registers wrong; build it with -O0 to jump.`);
-  const { target } = thread.machine;
+  const { target } = thread.physical;
   for (const [register, value] of target.architecture.registers.toResumeAt(place.pc))
     target.writeRegister(thread.id, register, fromInteger(value, 8));
   thread.view(viewpointOf(place));

@@ -1,6 +1,6 @@
 // Running until a call is over, however it ends: by a return, an exception, a panic or a `longjmp`.
 import type { ReturnPoint } from '../../arch/calling-convention';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
@@ -27,7 +27,7 @@ export class Departure {
   private readonly point: ReturnPoint;
   private readonly endings = new Map<Goal, Ending>();
   /** The runtime's functions that a catch or a `longjmp` goes through. Each hook adds the place where control will land. */
-  private readonly hooks = new Map<Address, (frame: MachineFrame) => void>();
+  private readonly hooks = new Map<Address, (frame: PhysicalFrame) => void>();
 
   constructor(
     private readonly thread: Thread,
@@ -58,7 +58,7 @@ export class Departure {
   *step(others: readonly Goal[]): Plan<Ending | Goal | undefined> {
     const { thread } = this;
     yield { ...ONE_INSTRUCTION, goals: this.goalsWith(others) };
-    const { pc } = thread.machine;
+    const { pc } = thread.physical;
     const goal = [...this.endings.keys(), ...others].find(
       (each) => each.address === pc && (each.isReached?.(thread) ?? true),
     );
@@ -70,17 +70,17 @@ export class Departure {
   }
 
   private runHook(): void {
-    const { machine } = this.thread;
-    this.hooks.get(machine.pc)?.(machine);
+    const { physical } = this.thread;
+    this.hooks.get(physical.pc)?.(physical);
   }
 
   private expect(address: Address, ending: Ending): void {
     if ([...this.endings].some(([goal, known]) => goal.address === address && known === ending)) return;
-    this.endings.set({ address, isReached: () => this.thread.machine.sp >= this.point.sp }, ending);
+    this.endings.set({ address, isReached: () => this.thread.physical.sp >= this.point.sp }, ending);
   }
 
   /** A panic has been caught. Expects the return to the first frame that is at least as old as the one being waited for. */
-  private expectReturnPast(handler: MachineFrame): void {
+  private expectReturnPast(handler: PhysicalFrame): void {
     let frame = handler.caller;
     while (frame && frame.sp < this.point.sp) frame = frame.caller;
     if (frame && frame.pc !== this.point.pc) this.expect(frame.pc, 'jumped');
@@ -98,12 +98,12 @@ function panicHandlersIn(objfile: Objfile): Address[] {
 }
 
 /** Where a function will return to, for a frame that is at its first instruction. */
-export function returnPointAtEntry(frame: MachineFrame): ReturnPoint {
+export function returnPointAtEntry(frame: PhysicalFrame): ReturnPoint {
   return frame.architecture.calls.returnPointAtEntry(frame.target, frame);
 }
 
 /** Where `longjmp` will go, for a frame that is at its first instruction. */
-function jumpTarget(frame: MachineFrame): Address {
+function jumpTarget(frame: PhysicalFrame): Address {
   const isMapped = (address: Address): boolean => frame.program.objfileForPc(address) !== undefined;
   return frame.architecture.calls.longJumpTarget(frame.target, frame, isMapped);
 }

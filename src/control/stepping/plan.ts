@@ -44,7 +44,7 @@ export function viewpointOf(place: Sal): Viewpoint {
 
 /** Runs to the first of the places that the thread reaches. If it stands at one already, nothing runs. */
 export function* runTo(thread: Thread, places: readonly Sal[]): Plan {
-  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.machine.pc);
+  const placeHere = (): Sal | undefined => places.find(({ pc }) => pc === thread.physical.pc);
   if (!placeHere()) yield { kind: 'run', goals: places.map(({ pc }) => ({ address: pc })) };
   const place = placeHere();
   return { viewpoint: place && viewpointOf(place) };

@@ -1,6 +1,6 @@
 // Stepping by line in assembly source. It has rows in the line table, but need have no functions, sizes or call-frame
 // information. So a step goes by the instructions alone: it expects a call to return, and follows any other branch.
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import { wrap64 } from '../../support/address';
 import { isSameLine } from '../../symtab/lines/line-starts';
@@ -16,7 +16,7 @@ export type Exit = 'returned' | 'jumped';
  * The line of assembly source that a frame is at, if a step may stop there. Code that has lines but no function, as from
  * Clang's `-gline-tables-only`, is stepped in the same way.
  */
-export function assemblyLineOf({ objfile, lookupPc }: MachineFrame, filter: StepFilter): Sal | undefined {
+export function assemblyLineOf({ objfile, lookupPc }: PhysicalFrame, filter: StepFilter): Sal | undefined {
   if (!objfile || !filter.mayStopIn(objfile)) return undefined;
   const address = objfile.module.toFileAddress(lookupPc);
   const isBare = objfile.compunitAt(address)?.language === 'asm' || !objfile.blockAt(address);
@@ -30,9 +30,9 @@ export function* stepAssembly(
   filter: StepFilter,
   afterCall: (back: ReturnPoint) => Plan<Arrival | Ending>,
 ): Plan<Arrival | { readonly exit: Exit }> {
-  const start = assemblyLineOf(thread.machine, filter)!;
+  const start = assemblyLineOf(thread.physical, filter)!;
   for (;;) {
-    const { pc, sp, target } = thread.machine;
+    const { pc, sp, target } = thread.physical;
     const { instructions } = target.architecture;
     const code = target.readMemory(pc, instructions.longest);
     const branch = instructions.branchesIn(code, 0).find(({ address }) => address === 0);
@@ -42,11 +42,11 @@ export function* stepAssembly(
     // A call of the very next instruction is a way to read the instruction pointer.
     const isCall = branch?.flow === 'indirect-call' || (branch?.flow === 'call' && branch.target !== branch.next);
     const outcome =
-      isCall && thread.machine.sp <= sp - target.architecture.calls.pushedByCall
+      isCall && thread.physical.sp <= sp - target.architecture.calls.pushedByCall
         ? yield* afterCall({ pc: pc + BigInt(branch.next), sp })
         : undefined;
     if (typeof outcome === 'object') return outcome;
-    const line = assemblyLineOf(thread.machine, filter);
+    const line = assemblyLineOf(thread.physical, filter);
     if (!line) return { exit: outcome || branch?.flow === 'return' ? 'returned' : 'jumped' };
     if (!isSameLine(line, start)) return {};
   }

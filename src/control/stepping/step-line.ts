@@ -1,6 +1,6 @@
 // Stepping by source line: over calls, into them, and out of a function.
 import type { Frame } from '../../frames/frame';
-import { blockAt, type MachineFrame } from '../../frames/physical-frame';
+import { blockAt, type PhysicalFrame } from '../../frames/physical-frame';
 import type { Viewpoint } from '../../frames/stack';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
@@ -57,37 +57,38 @@ class LineStep {
   *start(): Plan {
     const { thread, filter } = this;
     const frame = thread.newestFrame;
-    const { machine } = frame.state;
-    if (assemblyLineOf(machine, filter)) return yield* this.stepInAssembly();
+    const { physical } = frame.state;
+    if (assemblyLineOf(physical, filter)) return yield* this.stepInAssembly();
     const instance = frame.block?.instance;
     const current =
-      instance && filter.allows(instance) ? this.lineIn(machine, instance, frame.findSal()) : this.lineIn(machine);
-    const inPlace = current && this.accepted(arrivalInPlace(machine.pc, current, this.entersCalls, filter), current);
+      instance && filter.allows(instance) ? this.lineIn(physical, instance, frame.findSal()) : this.lineIn(physical);
+    const inPlace = current && this.accepted(arrivalInPlace(physical.pc, current, this.entersCalls, filter), current);
     if (inPlace) return { viewpoint: inPlace };
     // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
-    const chain = instancesAround(blockAt(machine));
+    const chain = instancesAround(blockAt(physical));
     const inner =
       this.entersCalls && instance && chain.includes(instance)
         ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call) && this.isChosen(call))
         : -1;
     if (inner >= 0)
-      return { viewpoint: { pc: machine.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
-    return yield* current ? this.stepFrom(current) : this.returnToAllowedCode(machine);
+      return { viewpoint: { pc: physical.pc, instance: chain[inner], position: chain[inner - 1]?.callSite } };
+    return yield* current ? this.stepFrom(current) : this.returnToAllowedCode(physical);
   }
 
   *startOut(frame: Frame): Plan {
     const { thread, filter } = this;
-    const { machine } = frame.state;
+    const { physical } = frame.state;
     const instance = frame.block?.instance;
     if (instance?.kind === 'inlined') {
       this.leaving = instance;
-      const current = this.lineIn(machine, instance, frame.findSal());
-      if (machine.isInCall && (yield* leaveTo(thread, machine)) !== 'returned') return yield* this.endAfterUnwinding();
+      const current = this.lineIn(physical, instance, frame.findSal());
+      if (physical.isInCall && (yield* leaveTo(thread, physical)) !== 'returned')
+        return yield* this.endAfterUnwinding();
       return current ? yield* this.stepFrom(current) : this.endHere();
     }
-    const { caller } = machine;
+    const { caller } = physical;
     const point =
-      this.firstAllowed(caller) ?? (frame.older && !machine.program.objfiles[0].debugFilename ? caller : undefined);
+      this.firstAllowed(caller) ?? (frame.older && !physical.program.objfiles[0].debugFilename ? caller : undefined);
     if (!point) return yield* runFree();
     const { pc } = point;
     const calling = assemblyLineOf(point, filter) ? undefined : filter.instanceIn(point);
@@ -111,15 +112,15 @@ class LineStep {
       if (outcome === 'caught') return yield* this.endAfterUnwinding();
       if (runs) moves = 0;
 
-      const { machine } = thread;
-      if (machine.sp >= current.cfa || !body.contains(machine.pc)) {
-        if (assemblyLineOf(machine, this.filter)) return {};
-        const outer = this.lineAfterReturn(machine);
-        if (!outer) return yield* this.returnToAllowedCode(machine);
+      const { physical } = thread;
+      if (physical.sp >= current.cfa || !body.contains(physical.pc)) {
+        if (assemblyLineOf(physical, this.filter)) return {};
+        const outer = this.lineAfterReturn(physical);
+        if (!outer) return yield* this.returnToAllowedCode(physical);
         if (this.leaving) return this.endHere();
         [current, moves] = [outer, 0];
       }
-      const viewpoint = this.arrival(machine, current);
+      const viewpoint = this.arrival(physical, current);
       if (viewpoint) return { viewpoint };
     }
   }
@@ -128,7 +129,7 @@ class LineStep {
   private *stepOnce(current: SteppedLine, body: Block): Plan<Arrival | Ending | undefined> {
     const { thread } = this;
     const { module } = body.owner;
-    const { start, end } = stepRangeAround(module.toFileAddress(thread.machine.pc), body, (address) =>
+    const { start, end } = stepRangeAround(module.toFileAddress(thread.physical.pc), body, (address) =>
       Boolean(arrivalAt(module.toAddress(address), current, this.entersCalls, this.filter)),
     );
     yield {
@@ -137,15 +138,15 @@ class LineStep {
       frameTop: current.cfa,
     };
 
-    const { machine } = thread;
-    const { pc, sp } = machine;
+    const { physical } = thread;
+    const { pc, sp } = physical;
     if (sp >= current.cfa) return undefined;
     const isRecursion =
-      pc === module.toAddress(body.entry) && sp + machine.architecture.calls.pushedByCall < current.cfa;
+      pc === module.toAddress(body.entry) && sp + physical.architecture.calls.pushedByCall < current.cfa;
     if (body.contains(pc) && !isRecursion) return undefined;
     // After a call, and after a tail call too, the thread is at the entry of a function.
-    const back = returnPointAtEntry(machine);
-    const point = back.sp === current.cfa || body.contains(back.pc - 1n) ? back : machine.caller;
+    const back = returnPointAtEntry(physical);
+    const point = back.sp === current.cfa || body.contains(back.pc - 1n) ? back : physical.caller;
     if (!point) return this.endHere();
     return yield* this.afterCall({ pc: point.pc, sp: point.sp });
   }
@@ -160,19 +161,19 @@ class LineStep {
     const { thread } = this;
     const result = yield* stepAssembly(thread, this.filter, (back) => this.afterCall(back));
     if (!('exit' in result)) return result;
-    const back = result.exit === 'jumped' ? returnPointAtEntry(thread.machine) : undefined;
-    if (!thread.host.program.objfileForPc((back ?? thread.machine).pc)) return this.endHere();
+    const back = result.exit === 'jumped' ? returnPointAtEntry(thread.physical) : undefined;
+    if (!thread.host.program.objfileForPc((back ?? thread.physical).pc)) return this.endHere();
     const outcome = back ? yield* this.afterCall(back) : 'returned';
     return typeof outcome === 'object' ? outcome : yield* this.finishCallingLine();
   }
 
   /** Steps through the rest of the line whose call has just returned. */
   private *finishCallingLine(): Plan {
-    const { machine } = this.thread;
-    if (assemblyLineOf(machine, this.filter)) return {};
-    const current = this.lineAfterReturn(machine);
-    if (!current) return yield* this.returnToAllowedCode(machine);
-    const viewpoint = this.arrival(machine, current);
+    const { physical } = this.thread;
+    if (assemblyLineOf(physical, this.filter)) return {};
+    const current = this.lineAfterReturn(physical);
+    if (!current) return yield* this.returnToAllowedCode(physical);
+    const viewpoint = this.arrival(physical, current);
     return viewpoint ? { viewpoint } : yield* this.stepFrom(current);
   }
 
@@ -180,16 +181,16 @@ class LineStep {
   private *runToOtherLine(current: SteppedLine): Plan<Arrival | Ending> {
     const { thread, filter } = this;
     const body = current.instance.outermost;
-    const { caller, pc, sp } = thread.machine;
+    const { caller, pc, sp } = thread.physical;
     const { onlyCall } = this.options;
     const beforeChosenCall = typeof onlyCall === 'bigint' ? [salAt(body.owner, onlyCall - 1n).pc] : [];
     // An exception or a `longjmp` that lands in this frame comes to one of its lines as well.
     const goals = possibleStartsIn(body)
       .filter((address) => arrivalAt(address, current, this.entersCalls, filter) ?? beforeChosenCall.includes(address))
-      .map((address): Goal => ({ address, isReached: () => thread.machine.cfa === current.cfa }));
+      .map((address): Goal => ({ address, isReached: () => thread.physical.cfa === current.cfa }));
     const back = { pc: caller?.pc ?? 0n, sp: caller?.sp ?? sp };
     const isInCallee = ({ outermost }: Block): boolean =>
-      (thread.machine.cfa ?? 0n) < current.cfa || outermost !== body;
+      (thread.physical.cfa ?? 0n) < current.cfa || outermost !== body;
     if (this.entersCalls && onlyCall === undefined)
       return yield* runToCallback(thread, back, { filter, callers: [pc], goals, accepts: isInCallee });
     const outcome = yield* leaveTo(thread, back, goals);
@@ -197,7 +198,7 @@ class LineStep {
   }
 
   /** Runs from code in which the step may not stop back to the nearest caller in which it may. */
-  private *returnToAllowedCode(from: MachineFrame): Plan {
+  private *returnToAllowedCode(from: PhysicalFrame): Plan {
     const { thread, filter } = this;
     const point = this.firstAllowed(from.caller);
     if (!point) {
@@ -216,8 +217,8 @@ class LineStep {
     return yield* outcome === 'caught' ? this.endAfterUnwinding() : this.finishCallingLine();
   }
 
-  private arrival(machine: MachineFrame, current: SteppedLine): Viewpoint | undefined {
-    return this.accepted(arrivalAt(machine.pc, current, this.entersCalls, this.filter), current);
+  private arrival(physical: PhysicalFrame, current: SteppedLine): Viewpoint | undefined {
+    return this.accepted(arrivalAt(physical.pc, current, this.entersCalls, this.filter), current);
   }
 
   /** Refuses a place inside the inlined call that is being left, or inside one that the user did not choose. */
@@ -233,52 +234,52 @@ class LineStep {
   }
 
   /** The line whose call has just returned. The rest of it is still to be stepped. */
-  private lineAfterReturn(machine: MachineFrame): SteppedLine | undefined {
-    const { objfile, cfa } = machine;
+  private lineAfterReturn(physical: PhysicalFrame): SteppedLine | undefined {
+    const { objfile, cfa } = physical;
     if (!objfile || cfa === undefined || !this.filter.mayStopIn(objfile)) return undefined;
-    const call = objfile.module.toFileAddress(machine.pc - 1n);
+    const call = objfile.module.toFileAddress(physical.pc - 1n);
     const chain = instancesAround(objfile.blockAt(call));
     const depth = chain.findIndex((instance) => this.filter.allows(instance));
     return depth < 0
       ? undefined
-      : { cfa, instance: chain[depth], position: chain[depth - 1]?.callSite ?? salAt(objfile, machine.pc - 1n) };
+      : { cfa, instance: chain[depth], position: chain[depth - 1]?.callSite ?? salAt(objfile, physical.pc - 1n) };
   }
 
   private lineIn(
-    machine: MachineFrame,
-    instance = this.filter.instanceIn(machine),
-    position = instance && positionIn(instance, machine),
+    physical: PhysicalFrame,
+    instance = this.filter.instanceIn(physical),
+    position = instance && positionIn(instance, physical),
   ): SteppedLine | undefined {
-    const { cfa } = machine;
+    const { cfa } = physical;
     return instance && position && cfa !== undefined ? { instance, position, cfa } : undefined;
   }
 
-  private firstAllowed(from: MachineFrame | undefined): MachineFrame | undefined {
+  private firstAllowed(from: PhysicalFrame | undefined): PhysicalFrame | undefined {
     let frame = from;
     while (frame && !this.mayStopIn(frame)) frame = frame.caller;
     return frame;
   }
 
-  private mayStopIn(frame: MachineFrame): boolean {
+  private mayStopIn(frame: PhysicalFrame): boolean {
     return Boolean(assemblyLineOf(frame, this.filter) ?? this.filter.instanceIn(frame));
   }
 
   /** Ends the step where an exception or a `longjmp` has landed, or if that is in a library, in the code that called it. */
   private *endAfterUnwinding(): Plan {
-    const { machine } = this.thread;
-    return this.mayStopIn(machine) || !this.firstAllowed(machine.caller)
+    const { physical } = this.thread;
+    return this.mayStopIn(physical) || !this.firstAllowed(physical.caller)
       ? this.endHere()
-      : yield* this.returnToAllowedCode(machine);
+      : yield* this.returnToAllowedCode(physical);
   }
 
   private endHere(): Arrival {
-    const { machine } = this.thread;
-    return { viewpoint: { pc: machine.pc, instance: this.filter.instanceIn(machine) } };
+    const { physical } = this.thread;
+    return { viewpoint: { pc: physical.pc, instance: this.filter.instanceIn(physical) } };
   }
 }
 
 /** The line that one of the functions of a physical frame is at. */
-function positionIn(instance: Block, machine: MachineFrame): CurrentLine['position'] {
-  const chain = instancesAround(blockAt(machine));
-  return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, machine.lookupPc);
+function positionIn(instance: Block, physical: PhysicalFrame): CurrentLine['position'] {
+  const chain = instancesAround(blockAt(physical));
+  return chain[chain.indexOf(instance) - 1]?.callSite ?? salAt(instance.owner, physical.lookupPc);
 }

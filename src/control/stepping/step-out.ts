@@ -1,6 +1,6 @@
 // Running a function to its end, and on through the library frames that called it.
 import type { Frame } from '../../frames/frame';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import { attempt } from '../../support/errors';
 import type { DebugSymbol } from '../../symtab/symbol';
@@ -16,9 +16,9 @@ export interface Return {
 }
 
 /** Runs until `frame` has returned, and control is back in `destination`, which is its caller or an older frame. */
-export function* returnTo(frame: Frame, destination: MachineFrame): Plan<Return> {
+export function* returnTo(frame: Frame, destination: PhysicalFrame): Plan<Return> {
   const { thread, function: callee, state } = frame;
-  const points = [...new Set([state.machine.caller ?? destination, destination])].map(({ pc, sp }) => ({ pc, sp }));
+  const points = [...new Set([state.physical.caller ?? destination, destination])].map(({ pc, sp }) => ({ pc, sp }));
   let returnValue: Value | undefined;
   for (const [index, point] of points.entries()) {
     const ending = yield* leaveTo(thread, point);
@@ -41,7 +41,7 @@ function stillCertain(value: Value, thread: Thread, callee: DebugSymbol): Value 
     return new Value(value.origin, value.type, { kind: 'none', bytes, why });
   }
   const now = readReturnValue(thread, callee);
-  const isInDeadFrame = now?.place.kind === 'memory' && now.place.address < thread.machine.sp;
+  const isInDeadFrame = now?.place.kind === 'memory' && now.place.address < thread.physical.sp;
   return !isInDeadFrame && attempt(() => now?.bytes().equals(bytes)) ? now : undefined;
 }
 

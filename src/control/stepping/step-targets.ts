@@ -52,7 +52,7 @@ function targetOf(name: string, position: SourcePosition | undefined, call: Addr
  */
 function* callsOnLine(frame: Frame, instance: Block, here: SourcePosition): Generator<[Instruction, SourcePosition]> {
   const { compunit, outermost, owner } = instance;
-  const { target } = frame.state.machine;
+  const { target } = frame.state.physical;
   const decode = (address: Address): Instruction | undefined =>
     target.architecture.instructions.decode(target, address);
   for (let at = decode(frame.pc); at && outermost.contains(at.address); at = decode(at.next)) {
@@ -67,7 +67,7 @@ function* callsOnLine(frame: Frame, instance: Block, here: SourcePosition): Gene
     if (isOtherLine && at.address !== frame.pc && rows.some((row) => row.isStatement && row.address === address))
       return;
     const isTailCall = at.flow === 'jump' && at.target !== undefined && !outermost.contains(at.target);
-    if (isTailCall) yield [{ ...at, next: frame.state.machine.caller?.pc ?? 0n }, position];
+    if (isTailCall) yield [{ ...at, next: frame.state.physical.caller?.pc ?? 0n }, position];
     if (at.flow === 'call' || at.flow === 'indirect-call') yield [at, position];
     if (isTailCall || at.flow === 'return') return;
   }

@@ -1,6 +1,6 @@
 // The code between a call and its function: PLT entries, the dynamic linker's lazy binding, and C++ thunks.
 import type { ElfSymbol } from '../../elf/symbols';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import type { Objfile } from '../../symtab/objfile';
@@ -25,23 +25,23 @@ export function definitionsBehindStub(
 
 /** Moves a thread that has just made a call on to the function that was meant. */
 export function* passStubs(thread: Thread, back: ReturnPoint): Plan<void> {
-  for (let count = 0; count < MOST_INSTRUCTIONS && thread.machine.sp < back.sp && isStub(thread.machine); count++) {
-    const { pc, sp } = thread.machine;
+  for (let count = 0; count < MOST_INSTRUCTIONS && thread.physical.sp < back.sp && isStub(thread.physical); count++) {
+    const { pc, sp } = thread.physical;
     yield ONE_INSTRUCTION;
-    const inner = callMadeBy({ pc, sp }, thread.machine);
+    const inner = callMadeBy({ pc, sp }, thread.physical);
     if (inner && (yield* leaveTo(thread, inner)) !== 'returned') return;
   }
 }
 
 /** If the one instruction that led from `before` to `after` was a call, where that returns to. */
-function callMadeBy(before: ReturnPoint, after: MachineFrame): ReturnPoint | undefined {
+function callMadeBy(before: ReturnPoint, after: PhysicalFrame): ReturnPoint | undefined {
   const { calls, instructions } = after.architecture;
   if (after.sp !== before.sp - calls.pushedByCall) return undefined;
   const point = returnPointAtEntry(after);
   return point.pc > before.pc && point.pc <= before.pc + BigInt(instructions.longest) ? point : undefined;
 }
 
-function isStub({ objfile, pc }: MachineFrame): boolean {
+function isStub({ objfile, pc }: PhysicalFrame): boolean {
   if (!objfile) return false;
   const { module } = objfile;
   const address = module.toFileAddress(pc);

@@ -1,7 +1,7 @@
 // What counts as the user's own: the code that a step may stop in, and the modules whose data is worth listing.
 import { existsSync } from 'node:fs';
 import type { Frame } from '../../frames/frame';
-import { blockAt, type MachineFrame } from '../../frames/physical-frame';
+import { blockAt, type PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { first } from '../../support/collections';
@@ -47,7 +47,7 @@ export class StepFilter {
   }
 
   /** The innermost function or inlined call of a physical frame that a step may stop in. */
-  instanceIn(frame: MachineFrame): Block | undefined {
+  instanceIn(frame: PhysicalFrame): Block | undefined {
     if (!frame.objfile || !this.mayStopIn(frame.objfile)) return undefined;
     return instancesAround(blockAt(frame)).find((instance) => this.allows(instance));
   }

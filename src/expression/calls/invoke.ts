@@ -42,7 +42,7 @@ export function invoke(origin: Origin, call: Invocation): Value {
   const result = isInMemory ? temporary(origin, returns) : undefined;
   const inputs = call.inputs.map((input) => ({ type: abiTypeOf(input.type), bytes: widened(input) }));
   const { registers, stack } = calls.placeArguments(inputs, result?.pointer().toBigInt());
-  const sp = (thread.machine.sp - calls.redZone - BigInt(stack.length)) & -STACK_ALIGNMENT;
+  const sp = (thread.physical.sp - calls.redZone - BigInt(stack.length)) & -STACK_ALIGNMENT;
   if (stack.length) target.writeMemory(sp, stack);
   const outcome = target.callFunction({ threadId: thread.id, entry, sp, registers, timeLimitMs });
   if (outcome.kind !== 'returned') fail(explain(call, outcome));

@@ -12,8 +12,8 @@ import { type Program, programOf } from '../../symtab/program';
 import type { Field, StructType, Type } from '../../symtab/types/type';
 import { alignmentOf, alignUp } from '../../symtab/types/type-relations';
 import { readExactly, readWord, type Target } from '../../target/target';
-import { FrameMachine } from '../evaluation-context';
-import type { MachineFrame } from '../physical-frame';
+import { EvaluationContext } from '../evaluation-context';
+import type { PhysicalFrame } from '../physical-frame';
 
 /** In C++ the state starts with the addresses of its resume and destroy functions, and the promise follows. */
 const DESTROY_OFFSET = 8n;
@@ -27,10 +27,10 @@ export class CoroutineState {
   ) {}
 
   /** The state of a function or an inlined call in a frame. Undefined if it is no coroutine, or the address is lost. */
-  static in(machine: MachineFrame, instance: Block | undefined): CoroutineState | undefined {
+  static in(physical: PhysicalFrame, instance: Block | undefined): CoroutineState | undefined {
     const coroutine = coroutineOf(instance);
     const read = (): CoroutineState | undefined => {
-      const address = coroutine && addressIn(machine, coroutine);
+      const address = coroutine && addressIn(physical, coroutine);
       const type = address && stateTypeOf(coroutine);
       return type ? new CoroutineState(coroutine, type, address) : undefined;
     };
@@ -110,8 +110,8 @@ function coroutineStartingAt(program: Program, pc: Address): Coroutine | undefin
   return body?.entry === entry ? coroutineOf(body) : undefined;
 }
 
-function addressIn(frame: MachineFrame, { compiler, instance, handle }: Coroutine): Address | undefined {
-  const machine = new FrameMachine(instance.owner, frame);
+function addressIn(frame: PhysicalFrame, { compiler, instance, handle }: Coroutine): Address | undefined {
+  const machine = new EvaluationContext(instance.owner, frame);
   const holder = handle?.holderOf(At.location);
   const expression = holder && locationAt(holder, At.location, machine.pc);
   if (!expression) return undefined;

@@ -1,9 +1,9 @@
 // Gives an architecture's unwinder what it needs to know about a frame, since it cannot read the symbol tables itself.
 import type { FrameToUnwind } from '../../arch/unwinding';
 import type { Address } from '../../support/address';
-import type { MachineFrame } from '../physical-frame';
+import type { PhysicalFrame } from '../physical-frame';
 
-export function frameToUnwind(frame: MachineFrame): FrameToUnwind {
+export function frameToUnwind(frame: PhysicalFrame): FrameToUnwind {
   const { objfile, program, target, pc, sp, isInCall } = frame;
   return {
     memory: target,
@@ -25,7 +25,7 @@ export function frameToUnwind(frame: MachineFrame): FrameToUnwind {
 }
 
 /** The cold part of a function has a symbol of its own, but is entered by a jump from the main part. */
-function entryOf({ objfile, lookupPc }: MachineFrame): Address | undefined {
+function entryOf({ objfile, lookupPc }: PhysicalFrame): Address | undefined {
   const part = objfile?.elfSymbolAt(objfile.module.toFileAddress(lookupPc));
   const whole = part?.name.replace(/\.cold(\.\d+)?$/, '');
   const symbol = whole === part?.name ? part : objfile?.elfSymbolsNamed(whole ?? '').at(0);

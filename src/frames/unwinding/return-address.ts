@@ -7,7 +7,7 @@ import { branchesOf, startsFunctionAt } from '../../symtab/lines/machine-code';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
 import { isInPlt } from '../../target/linker/call-slots';
-import type { MachineFrame } from '../physical-frame';
+import type { PhysicalFrame } from '../physical-frame';
 
 const withinFunction = new WeakMap<Objfile, Map<FileAddress, boolean>>();
 
@@ -15,7 +15,7 @@ const withinFunction = new WeakMap<Objfile, Map<FileAddress, boolean>>();
  * Whether no call has left this return address. `makecontext` and fiber libraries write one at the top of a new stack,
  * for the first function to return to, and so does an overflowing buffer. The stack has no caller beyond such an address.
  */
-export function isPlanted(callee: MachineFrame, address: Address): boolean {
+export function isPlanted(callee: PhysicalFrame, address: Address): boolean {
   const { program, target } = callee;
   const { unwinder } = callee.architecture;
   const objfile = program.objfileForPc(address);
@@ -30,7 +30,7 @@ export function isPlanted(callee: MachineFrame, address: Address): boolean {
 }
 
 /** Whether the call before `address` cannot have led to the callee: it is of another function, which has no tail call. */
-function callsElsewhere({ program, target, lookupPc }: MachineFrame, address: Address): boolean {
+function callsElsewhere({ program, target, lookupPc }: PhysicalFrame, address: Address): boolean {
   const called = target.architecture.unwinder.calledBefore(target, address);
   const objfile = called === undefined ? undefined : program.objfileForPc(called);
   if (called === undefined || !objfile) return false;

@@ -6,11 +6,11 @@ import { OptimizedOut } from '../../dwarf/expression/stack-value';
 import type { Cursor } from '../../elf/cursor';
 import { attempt } from '../../support/errors';
 import { readExactly } from '../../target/target';
-import type { MachineFrame } from '../physical-frame';
+import type { PhysicalFrame } from '../physical-frame';
 import { frameToUnwind } from './frame-to-unwind';
 
 /** Where there is no call-frame information, the architecture guesses from the code. */
-export function unwind(frame: MachineFrame): Unwinding {
+export function unwind(frame: PhysicalFrame): Unwinding {
   const rules = frame.objfile?.frameRulesAt(frame.objfile.module.toFileAddress(frame.lookupPc));
   const guess = (): Unwinding => frame.architecture.unwinder.guess(frameToUnwind(frame));
   return attempt(() => (rules ? apply(rules, frame) : guess())) ?? { isSignalFrame: false };
@@ -21,7 +21,7 @@ export function lost(): never {
   throw new OptimizedOut();
 }
 
-function apply(rules: FrameRules, frame: MachineFrame): Unwinding {
+function apply(rules: FrameRules, frame: PhysicalFrame): Unwinding {
   const compute = (code: Cursor, pushed?: bigint): bigint => evaluateNumber({ code }, registersOnly(frame), pushed);
   const cfa = rules.cfa.code
     ? compute(rules.cfa.code)
@@ -57,7 +57,7 @@ function apply(rules: FrameRules, frame: MachineFrame): Unwinding {
   return { cfa, homes, isSignalFrame: rules.isSignalFrame };
 }
 
-function registersOnly(frame: MachineFrame): Machine {
+function registersOnly(frame: PhysicalFrame): Machine {
   return {
     bias: frame.objfile?.module.bias ?? 0n,
     memory: (address, size) => readExactly(frame.target, address, size),

@@ -1,6 +1,6 @@
 // Reading what a function has just returned.
 import { At } from '../../dwarf/constants';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import { addressOfResult, mayHaveLostResult, registersAwaited, registersPrepared } from '../../frames/result-registers';
 import type { Thread } from '../../frames/thread';
 import { attempt } from '../../support/errors';
@@ -22,12 +22,12 @@ export function readReturnValue(thread: Thread, callee: DebugSymbol): Value | un
   const { type, body } = callee;
   if (type?.kind !== 'function' || !body || type.target.resolved.kind === 'void') return undefined;
   const origin = { program: thread.host.program };
-  const { machine } = thread;
+  const { physical } = thread;
   if (body.compunit.language !== 'rust') {
-    const read = (): Value => resultIn(origin, type.target, (register) => machine.readRegister(register));
-    return attempt(() => (followsAbi(machine, body, type.target) ? read() : undefined));
+    const read = (): Value => resultIn(origin, type.target, (register) => physical.readRegister(register));
+    return attempt(() => (followsAbi(physical, body, type.target) ? read() : undefined));
   }
-  const found = attempt(() => findRustResult(machine, body, type.target));
+  const found = attempt(() => findRustResult(physical, body, type.target));
   if (found === undefined) return undefined;
   const place: Place =
     typeof found === 'bigint' ? { kind: 'memory', address: found } : { kind: 'none', bytes: found, why: COPY };
@@ -35,7 +35,7 @@ export function readReturnValue(thread: Thread, callee: DebugSymbol): Value | un
 }
 
 /** Whether the result of a C or C++ function is where the ABI says, which an optimiser may have changed. */
-function followsAbi(caller: MachineFrame, body: Block, type: Type): boolean {
+function followsAbi(caller: PhysicalFrame, body: Block, type: Type): boolean {
   const { calls } = caller.architecture;
   if (body.compunit.producer?.includes('clang') && isOptimized(body) && mayHaveLostResult(body)) {
     const layout = calls.resultLayout(abiTypeOf(type));

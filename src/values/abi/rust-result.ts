@@ -1,7 +1,7 @@
 // Finding a Rust function's result: its type allows a few layouts, and the code around the return tells which is in use.
 import { At, Op } from '../../dwarf/constants';
 import type { Cursor } from '../../elf/cursor';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import { addressOfResult, mayHaveLostResult, registersAwaited, registersPrepared } from '../../frames/result-registers';
 import { lost } from '../../frames/unwinding/unwind';
 import type { Address } from '../../support/address';
@@ -15,7 +15,7 @@ import { rustMinorVersionOf, rustResultLayouts, SINCE } from './rust-abi';
 const LARGEST_STACK = 1n << 30n;
 
 /** The address or the bytes of what `body` has just returned to `caller`. Undefined unless that is certain. */
-export function findRustResult(caller: MachineFrame, body: Block, type: Type): Address | Buffer | undefined {
+export function findRustResult(caller: PhysicalFrame, body: Block, type: Type): Address | Buffer | undefined {
   const { calls } = caller.architecture;
   const version = rustMinorVersionOf(body.compunit.producer);
   const layouts = rustResultLayouts(type, version, calls);
@@ -48,7 +48,7 @@ function hasAll(registers: readonly number[], wanted: readonly number[]): boolea
   return wanted.every((register) => registers.includes(register));
 }
 
-function isOnStack({ sp }: MachineFrame, address: Address): boolean {
+function isOnStack({ sp }: PhysicalFrame, address: Address): boolean {
   return address >= sp && address - sp < LARGEST_STACK;
 }
 
@@ -61,7 +61,7 @@ function spillsArguments(body: Block): boolean {
 }
 
 /** The bytes of the result, if each layout gives the same but for padding. */
-function agreedBytes(caller: MachineFrame, layouts: (readonly Piece[])[], length: number): Buffer | undefined {
+function agreedBytes(caller: PhysicalFrame, layouts: (readonly Piece[])[], length: number): Buffer | undefined {
   if (layouts.length === 0) return undefined;
   const mask = assemble(layouts[0], length, () => Buffer.alloc(16, 0xff));
   const [bytes, ...others] = layouts.map((pieces) =>

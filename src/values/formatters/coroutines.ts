@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { stateRunningIn } from '../../frames/coroutines/awaiting-frames';
 import { CoroutineState } from '../../frames/coroutines/coroutine-state';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import { hasStarted, suspensionOf } from '../../frames/coroutines/suspension';
 import { hex } from '../../support/address';
 import { toUnsigned } from '../../support/bytes';
@@ -136,9 +136,9 @@ function waitingAt({ symtab, line }: SourcePosition = {}): string {
  * shown.
  */
 function isRunning({ origin: { frame } }: Value, address: bigint | undefined, type: Type): boolean {
-  let machine: MachineFrame | undefined = frame?.isValid() ? frame.thread.stack.newest : undefined;
-  for (let depth = 0; machine && depth < DEEPEST_RUNNING; depth++, machine = machine.caller) {
-    const state = stateRunningIn(machine);
+  let physical: PhysicalFrame | undefined = frame?.isValid() ? frame.thread.stack.newest : undefined;
+  for (let depth = 0; physical && depth < DEEPEST_RUNNING; depth++, physical = physical.caller) {
+    const state = stateRunningIn(physical);
     // An awaited future may have the same address as the future that awaits it, so the types are compared too.
     if (state && state.address === address && (!state.isRust || state.type.name === type.name)) return true;
   }

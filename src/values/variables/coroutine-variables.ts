@@ -3,7 +3,7 @@ import { SuspendedFrame } from '../../frames/coroutines/awaiting-frames';
 import { CoroutineState } from '../../frames/coroutines/coroutine-state';
 import type { Frame } from '../../frames/frame';
 import { isLeftBehind, unchangedArgument } from '../../frames/coroutines/left-behind';
-import type { MachineFrame } from '../../frames/physical-frame';
+import type { PhysicalFrame } from '../../frames/physical-frame';
 import { addressInState, addressOfMember, homeOf } from '../../frames/coroutines/state-layout';
 import { suspensionOf } from '../../frames/coroutines/suspension';
 import type { Address, FileAddress } from '../../support/address';
@@ -28,19 +28,19 @@ export function correctedPlace(
 ): Place {
   const coroutine = frame && coroutineDeclaring(symbol);
   if (!coroutine) return stated(symbol);
-  const { machine } = frame.state;
-  if (machine instanceof SuspendedFrame) return placeWhileSuspended(symbol, machine.state);
-  const state = CoroutineState.in(machine, coroutine.instance);
+  const { physical } = frame.state;
+  if (physical instanceof SuspendedFrame) return placeWhileSuspended(symbol, physical.state);
+  const state = CoroutineState.in(physical, coroutine.instance);
   if (coroutine.compiler === 'gcc') {
     const address = state && symbol.addrClass === 'optimized-out' ? addressOfMember(symbol, state) : undefined;
     return address === undefined ? stated(symbol) : { kind: 'memory', address };
   }
   if (isOptimizedByClang(coroutine)) {
     const place = stated(symbol);
-    return place.kind !== 'memory' || isHomeOf(symbol, place.address, state, machine) ? place : optimizedOut();
+    return place.kind !== 'memory' || isHomeOf(symbol, place.address, state, physical) ? place : optimizedOut();
   }
 
-  const pc = pcOf(machine, symbol);
+  const pc = pcOf(physical, symbol);
   const hasBegun = state?.index !== FutureIndex.unresumed || !isBookkeepingAt(coroutine.instance, pc);
   const copy = hasBegun ? workingCopyOf(symbol) : undefined;
   // Optimised code says where the copy is only within the copy's own block.
@@ -60,12 +60,12 @@ export function placeWhileSuspended(symbol: DebugSymbol, state: CoroutineState):
  * Whether the debug information may give the wrong place for a variable at this frame's address, in this call of the
  * coroutine or another.
  */
-export function mayBeMisplaced({ state: { machine } }: Frame, symbol: DebugSymbol): boolean {
+export function mayBeMisplaced({ state: { physical } }: Frame, symbol: DebugSymbol): boolean {
   const coroutine = coroutineDeclaring(symbol);
   if (!coroutine) return false;
   if (isOptimizedByClang(coroutine) || workingCopyOf(symbol)) return true;
-  const state = CoroutineState.in(machine, coroutine.instance);
-  return state !== undefined && isLeftBehind(symbol, state, pcOf(machine, symbol), undefined);
+  const state = CoroutineState.in(physical, coroutine.instance);
+  return state !== undefined && isLeftBehind(symbol, state, pcOf(physical, symbol), undefined);
 }
 
 function coroutineDeclaring(symbol: DebugSymbol): Coroutine | undefined {
@@ -93,13 +93,13 @@ function isHomeOf(
   symbol: DebugSymbol,
   address: Address,
   state: CoroutineState | undefined,
-  frame: MachineFrame,
+  frame: PhysicalFrame,
 ): boolean {
   if (state && address >= state.address && address < state.address + BigInt(state.type.size ?? 0))
     return symbol.identifier.startsWith('__') || address === addressOfMember(symbol, state);
   return symbol.type?.resolved.kind !== 'pointer' && address >= frame.sp && address < (frame.cfa ?? 0n);
 }
 
-function pcOf({ lookupPc }: MachineFrame, { owner }: DebugSymbol): FileAddress {
+function pcOf({ lookupPc }: PhysicalFrame, { owner }: DebugSymbol): FileAddress {
   return owner.module.toFileAddress(lookupPc);
 }

@@ -4,7 +4,7 @@ import { evaluateLocation } from '../../dwarf/expression/evaluate';
 import type { Location } from '../../dwarf/expression/location';
 import type { Die } from '../../dwarf/info';
 import { locationAt } from '../../dwarf/lists';
-import { FrameMachine } from '../../frames/evaluation-context';
+import { EvaluationContext } from '../../frames/evaluation-context';
 import type { ElfSymbol } from '../../elf/symbols';
 import type { FileAddress } from '../../support/address';
 import { fromInteger } from '../../support/bytes';
@@ -102,8 +102,8 @@ export function implicitTarget(
   });
 }
 
-export function machineFor({ frame }: Origin, objfile: Objfile): FrameMachine {
-  return new FrameMachine(objfile, frame?.state.machine);
+export function machineFor({ frame }: Origin, objfile: Objfile): EvaluationContext {
+  return new EvaluationContext(objfile, frame?.state.physical);
 }
 
 function placeAt(origin: Origin, objfile: Objfile, location: Location, size: number): Place {

@@ -4,7 +4,7 @@ import { evaluateNumber } from '../../dwarf/expression/evaluate';
 import type { Die } from '../../dwarf/info';
 import { locationAt } from '../../dwarf/lists';
 import type { Frame } from '../../frames/frame';
-import { FrameMachine } from '../../frames/evaluation-context';
+import { EvaluationContext } from '../../frames/evaluation-context';
 import { localsOf } from '../../frames/visibility';
 import { uniqueBy } from '../../support/collections';
 import { attempt } from '../../support/errors';
@@ -65,10 +65,10 @@ function isCopyOf(die: Die | undefined, original: Die): boolean {
 
 /** The outer function may be on the stack several times. The static link has the frame address of the one that is meant. */
 function frameAround(nested: Frame, outer: Die): Frame | undefined {
-  const { machine } = nested.state;
+  const { physical } = nested.state;
   const holder = nested.isInlined ? undefined : nested.function?.die.holderOf(At.static_link);
   const readLink = (): bigint | undefined => {
-    const context = machine.objfile && new FrameMachine(machine.objfile, machine);
+    const context = physical.objfile && new EvaluationContext(physical.objfile, physical);
     const link = holder && context && locationAt(holder, At.static_link, context.pc);
     return link && context && evaluateNumber(link, context);
   };
@@ -76,7 +76,7 @@ function frameAround(nested: Frame, outer: Die): Frame | undefined {
   const calls: Frame[] = [];
   for (let frame = nested.older; frame && calls.length < 2; frame = frame.older) {
     if (!isCopyOf(frame.function?.die, outer)) continue;
-    if (frame.state.machine === machine || frame.state.machine.cfa === link) return frame;
+    if (frame.state.physical === physical || frame.state.physical.cfa === link) return frame;
     if (link === undefined) calls.push(frame);
   }
   return calls.length === 1 ? calls[0] : undefined;

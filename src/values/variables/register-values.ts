@@ -33,7 +33,7 @@ function typeOf({ holds, size }: RegisterInfo): Type {
 
 /** The value of `$name` in a frame. Undefined if this processor has no such register. */
 export function readRegister(frame: Frame, name: string): Value | undefined {
-  const { registers } = frame.state.machine.architecture;
+  const { registers } = frame.state.physical.architecture;
   const info = registers.named(name);
   const part = info ? undefined : registers.subregisterNamed(name);
   if (part) return readRegister(frame, part.whole.name)?.part(standardTypedef(`int${part.size * 8}_t`)!, part.offset);
@@ -48,11 +48,11 @@ export function readRegister(frame: Frame, name: string): Value | undefined {
 }
 
 function isPresent({ thread }: Frame, info: RegisterInfo): boolean {
-  return !info.isOptional || attempt(() => thread.machine.readRegister(info.number)) !== undefined;
+  return !info.isOptional || attempt(() => thread.physical.readRegister(info.number)) !== undefined;
 }
 
 export function registersOf(frame: Frame): Row[] {
-  const { all, listed } = frame.state.machine.architecture.registers;
+  const { all, listed } = frame.state.physical.architecture.registers;
   const variables = (registers: readonly RegisterInfo[]): Variable[] =>
     registers.map(({ name }) => ({ name, expression: `$${name}`, value: readRegister(frame, name)! }));
   const others = (): Variable[] => variables(all.filter((info) => info.set !== GENERAL_SET && isPresent(frame, info)));

@@ -76,7 +76,7 @@ class Follower {
       breakpoint.delete();
     };
     await run(path.start);
-    this.top = session.selectedThread.machine.sp;
+    this.top = session.selectedThread.physical.sp;
     const { site } = path.moments[index];
     if (index > 0)
       await run(site.address, `${path.moments.slice(1, index + 1).filter((each) => each.site === site).length}`);
@@ -87,7 +87,7 @@ class Follower {
   stopFrom(first) {
     const { selectedFrame: frame, selectedThread: thread } = this.session;
     if (!frame) return undefined;
-    const [address, stack] = [Number(frame.pc - this.bias), Number(this.top - thread.machine.sp)];
+    const [address, stack] = [Number(frame.pc - this.bias), Number(this.top - thread.physical.sp)];
     const { moments } = this.path;
     let index = first;
     while (index < moments.length && (moments[index].site.address !== address || moments[index].stack !== stack))

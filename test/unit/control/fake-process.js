@@ -12,7 +12,7 @@ class FakeThread {
     this.path = path;
   }
 
-  get machine() {
+  get physical() {
     return this.path[this.position];
   }
 
@@ -62,7 +62,7 @@ class FakeProcess {
   stopEventOf(thread, step) {
     if (!thread.isValid()) return undefined;
     const threadId = thread.id;
-    const { pc, sp, signal } = thread.machine;
+    const { pc, sp, signal } = thread.physical;
     if (signal) return { threadId, kind: 'signal', signal, code: 0, address: 0n };
     if (this.trapped.has(pc)) return { threadId, kind: 'trap', pc };
     const hasLeft = step?.threadId === threadId && (pc < step.start || pc >= step.end || sp >= step.frameTop);

@@ -13,7 +13,7 @@ function threadAlong(id, ...path) {
   );
 }
 
-const summary = ({ reason, thread }) => [reason, thread?.id, thread?.machine.pc];
+const summary = ({ reason, thread }) => [reason, thread?.id, thread?.physical.pc];
 
 function* stepThrough(start, end) {
   yield { kind: 'step', range: { start, end }, frameTop: SP + 8n };
@@ -60,7 +60,7 @@ describe('the run loop', () => {
     const [thread, other] = [threadAlong(1, 1n, 2n, 3n), threadAlong(2, 8n, 9n)];
     const { runner } = debug([thread, other], { breakpoints: new Set([3n, 9n]) });
     assert.deepEqual(summary(await runner.run({ thread, alone: true })), ['breakpoint', 1, 3n]);
-    assert.equal(other.machine.pc, 8n);
+    assert.equal(other.physical.pc, 8n);
   });
 
   describe('when two threads stop at once', () => {
@@ -101,7 +101,7 @@ describe('the run loop', () => {
     const handler = [50n, 2n, 3n, 51n].map((pc) => ({ pc, sp: SP - 0x100n }));
     const thread = threadAlong(1, 1n, { pc: 2n, signal: SIGALRM }, ...handler, 2n, 3n, 4n);
     await debug([thread]).runner.run({ thread, plan: stepThrough(1n, 3n) });
-    assert.deepEqual(thread.machine, { pc: 3n, sp: SP });
+    assert.deepEqual(thread.physical, { pc: 3n, sp: SP });
   });
 
   it('pauses between two stop events that are not shown', async () => {

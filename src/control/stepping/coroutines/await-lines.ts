@@ -1,7 +1,7 @@
 // The lines that a step is on as it goes between a coroutine and its awaiter.
 import type { CoroutineState } from '../../../frames/coroutines/coroutine-state';
 import type { Frame } from '../../../frames/frame';
-import type { MachineFrame } from '../../../frames/physical-frame';
+import type { PhysicalFrame } from '../../../frames/physical-frame';
 import { suspensionOf } from '../../../frames/coroutines/suspension';
 import { instancesAround } from '../../../symtab/block';
 import { coroutineOf, headLineOf } from '../../../symtab/coroutines/coroutine';
@@ -38,13 +38,13 @@ export function onLineOfCall(arrival: Arrival): Arrival {
 }
 
 /** The line of the call that a physical frame is waiting for, or that has just returned to it. */
-export function lineOfCall(machine: MachineFrame, filter: StepFilter): CurrentLine | undefined {
-  const objfile = filter.instanceIn(machine)?.owner;
+export function lineOfCall(physical: PhysicalFrame, filter: StepFilter): CurrentLine | undefined {
+  const objfile = filter.instanceIn(physical)?.owner;
   if (!objfile) return undefined;
-  const call = objfile.module.toFileAddress(machine.pc - 1n);
+  const call = objfile.module.toFileAddress(physical.pc - 1n);
   const chain = instancesAround(objfile.blockAt(call));
   const instance = chain.find((candidate) => filter.allows(candidate));
-  const own = statementAt(chain.at(0), call) ?? salAt(objfile, machine.pc - 1n);
+  const own = statementAt(chain.at(0), call) ?? salAt(objfile, physical.pc - 1n);
   const position = instance && positionSeenFrom(instance, { instance: chain[0], position: own });
   return position && { instance, position };
 }

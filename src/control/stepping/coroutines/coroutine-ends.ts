@@ -1,7 +1,7 @@
 // Where a step goes, and what it says, when the coroutine that it follows comes to an end.
 import { awaiterOf } from '../../../frames/coroutines/awaiter';
 import type { CoroutineState } from '../../../frames/coroutines/coroutine-state';
-import { blockAt, type MachineFrame } from '../../../frames/physical-frame';
+import { blockAt, type PhysicalFrame } from '../../../frames/physical-frame';
 import type { Thread } from '../../../frames/thread';
 import type { Address } from '../../../support/address';
 import { attempt } from '../../../support/errors';
@@ -34,9 +34,9 @@ export function awaiterAllowedBy(filter: StepFilter, state: CoroutineState | und
   return undefined;
 }
 
-/** Whether some code of the user's is waiting for the call that has just returned to `machine`. */
-export function isAwaitedFrom(machine: MachineFrame, filter: StepFilter): boolean {
-  for (let frame: MachineFrame | undefined = machine; frame; frame = frame.caller) {
+/** Whether some code of the user's is waiting for the call that has just returned to `physical`. */
+export function isAwaitedFrom(physical: PhysicalFrame, filter: StepFilter): boolean {
+  for (let frame: PhysicalFrame | undefined = physical; frame; frame = frame.caller) {
     if (filter.instanceIn(frame)) return true;
     if (!frame.objfile?.isAllLibraryCode && TASK_HARNESS.test(blockAt(frame)?.outermost.function?.name ?? '')) break;
   }
@@ -45,9 +45,9 @@ export function isAwaitedFrom(machine: MachineFrame, filter: StepFilter): boolea
 
 /** Ends a step in the function that disposes of the state, and shows it at the await that will now never finish. */
 export function* endAsDropped(thread: Thread, state: CoroutineState, line: CurrentLine | undefined): Plan {
-  const body = blockAt(thread.machine)?.outermost;
+  const body = blockAt(thread.physical)?.outermost;
   if (body) yield* runTo(thread, [placeOfInstance(body)]);
-  const viewpoint = { pc: thread.machine.pc, instance: body, position: line?.position };
+  const viewpoint = { pc: thread.physical.pc, instance: body, position: line?.position };
   return { viewpoint, description: `${fateOf(state)}, so it will run no further.` };
 }
 

@@ -60,7 +60,7 @@ export function goalsFor(
 ): { events?: EventGoal[]; exits: Goal[] } {
   const { returnAddress, cfa = 0n } = activation ?? {};
   const exits: Goal[] = returnAddress
-    ? [{ address: returnAddress, isReached: ({ machine }) => machine.sp >= cfa }]
+    ? [{ address: returnAddress, isReached: ({ physical }) => physical.sp >= cfa }]
     : [];
   if (isFinishing) return { exits };
   if (state.isRust) return { events: goalsOfFuture(state, activation, entersCalls), exits };
@@ -86,7 +86,7 @@ function goalsOfFuture(state: CoroutineState, activation: Activation | undefined
  */
 function goalsAfterAwait(state: CoroutineState, body: Block, entersCalls: boolean): EventGoal[] | undefined {
   const whenOver = (thread: Thread): CoroutineEvent | undefined =>
-    CoroutineState.in(thread.machine, body)?.address === state.address ? { kind: 'resumed', thread } : undefined;
+    CoroutineState.in(thread.physical, body)?.address === state.address ? { kind: 'resumed', thread } : undefined;
   const exitsOf = (extent: 'await' | 'line'): FileAddress[] =>
     exitsOfAwait(state.type, state.index ?? FutureIndex.unresumed, body, extent);
   const exits = [entersCalls ? [] : exitsOf('line'), exitsOf('await')].find(({ length }) => length > 0);
@@ -103,7 +103,8 @@ function goalOfPoll(state: CoroutineState, body: Block): EventGoal {
 
 /** Once `await_suspend` is called, another thread may resume or destroy it while the first is still in its frame. */
 function goalsOfCoroutine(state: CoroutineState, activation: Activation | undefined): EventGoal[] {
-  const isInFrame = (thread: Thread): boolean => thread === activation?.thread && thread.machine.cfa === activation.cfa;
+  const isInFrame = (thread: Thread): boolean =>
+    thread === activation?.thread && thread.physical.cfa === activation.cfa;
   const whenResumed = (thread: Thread): CoroutineEvent | undefined => {
     if (isGiven(thread, state)) return { kind: 'resumed', thread };
     return isInFrame(thread) ? { kind: 'replaced', thread } : undefined;
@@ -139,7 +140,7 @@ function whenGiven(state: CoroutineState, kind: 'destroyed'): (thread: Thread) =
 
 /** Whether a thread that is entering a function passes it this state. */
 function isGiven(thread: Thread, { address }: CoroutineState, argument = 0): boolean {
-  return thread.machine.argument(argument) === address;
+  return thread.physical.argument(argument) === address;
 }
 
 function hasLargeResult({ coroutine }: CoroutineState): boolean {

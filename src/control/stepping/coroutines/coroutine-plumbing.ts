@@ -16,9 +16,9 @@ const PROTOCOL =
   /^(await_(ready|suspend|resume|transform)|operator co_await|get_return_object|(initial|final)_suspend|(yield|return)_value|return_void|unhandled_exception)\b/;
 
 /** Whether the frame is in code that the compiler has added to a coroutine, and not in one of its statements. */
-export function standsInBookkeeping({ block, state: { machine } }: Frame): boolean {
+export function standsInBookkeeping({ block, state: { physical } }: Frame): boolean {
   const instance = block?.instance;
-  return instance !== undefined && isBookkeepingAt(instance, instance.owner.module.toFileAddress(machine.lookupPc));
+  return instance !== undefined && isBookkeepingAt(instance, instance.owner.module.toFileAddress(physical.lookupPc));
 }
 
 /** Whether it is a function that only the compiler calls, such as `await_ready` or the constructor of a promise. */
@@ -26,7 +26,7 @@ export function isProtocolCall(frame: Frame): boolean {
   const instance = frame.block?.instance;
   if (instance?.compunit.language !== 'c++' || coroutineOf(instance)) return false;
   if (PROTOCOL.test(frame.function?.identifier ?? '')) return true;
-  const { caller } = frame.state.machine;
+  const { caller } = frame.state.physical;
   const calling = coroutineOf(frame.isInlined ? instance.superblock?.instance : caller && blockAt(caller)?.instance);
   if (!calling) return false;
   if (isDestructorOfTask(instance) || !runsStatements(calling)) return true;
@@ -44,17 +44,17 @@ export function* runUntilCreated(thread: Thread): Plan<CoroutineState | undefine
   const frame = thread.newestFrame;
   const ramp = coroutineOf(frame.block?.instance);
   if (ramp?.part !== 'ramp' || !ramp.handle || isOptimized(ramp.instance)) return undefined;
-  const { cfa, caller } = frame.state.machine;
+  const { cfa, caller } = frame.state.physical;
   const { instance } = ramp;
   const made = (): CoroutineState | undefined => {
-    const state = CoroutineState.in(thread.machine, instance);
+    const state = CoroutineState.in(thread.physical, instance);
     return state?.canResume ? state : undefined;
   };
   // At first, GCC's pointer to the state holds whatever was on the stack.
   if (!caller || !standsInBookkeeping(frame) || (ramp.compiler === 'clang' && made())) return undefined;
   const goals = ownRowsOf(instance).map(({ address }) => ({
     address: instance.owner.module.toAddress(address),
-    isReached: () => thread.machine.cfa === cfa && made() !== undefined,
+    isReached: () => thread.physical.cfa === cfa && made() !== undefined,
   }));
   return typeof (yield* leaveTo(thread, { pc: caller.pc, sp: caller.sp }, goals)) === 'string' ? undefined : made();
 }

@@ -4,7 +4,7 @@
 import { frameOfAwaiter, lastPartOf, stateRunningIn, SuspendedFrame } from '../../../frames/coroutines/awaiting-frames';
 import { CoroutineState } from '../../../frames/coroutines/coroutine-state';
 import type { Frame } from '../../../frames/frame';
-import { blockAt, type MachineFrame } from '../../../frames/physical-frame';
+import { blockAt, type PhysicalFrame } from '../../../frames/physical-frame';
 import type { Thread } from '../../../frames/thread';
 import type { Address } from '../../../support/address';
 import { coroutineOf } from '../../../symtab/coroutines/coroutine';
@@ -61,8 +61,8 @@ class CoroutineStep {
     const instance = frame.block?.instance;
     const line = lineShownIn(frame);
     const created = yield* runUntilCreated(this.thread);
-    const machine = created ? this.thread.machine : frame.state.machine;
-    this.settleIn(machine, line, created ?? this.stateIn(machine));
+    const physical = created ? this.thread.physical : frame.state.physical;
+    this.settleIn(physical, line, created ?? this.stateIn(physical));
     // The statements of a coroutine that starts at once are in a function that its ramp calls.
     if (!this.followed && !line && coroutineOf(instance)?.part === 'ramp') this.mode = 'in';
     return yield* this.rounds();
@@ -70,9 +70,9 @@ class CoroutineStep {
 
   *startOut(frame: Frame): Plan {
     const { thread, options } = this;
-    const { machine } = frame.state;
+    const { physical } = frame.state;
     const instance = frame.block?.instance;
-    const state = machine instanceof SuspendedFrame ? machine.state : this.stateIn(machine);
+    const state = physical instanceof SuspendedFrame ? physical.state : this.stateIn(physical);
     const awaiter = state?.coroutine.instance === instance ? awaiterAllowedBy(this.filter, state) : undefined;
     if (awaiter) {
       this.mode = 'over';
@@ -81,15 +81,15 @@ class CoroutineStep {
       this.followed = { state };
     } else if (state?.isRust && frame.isCoroutine && frame.isInlined) {
       this.mode = 'over';
-      this.settleIn(machine, { instance: instance!.superblock!.instance!, position: instance!.callSite! }, state);
+      this.settleIn(physical, { instance: instance!.superblock!.instance!, position: instance!.callSite! }, state);
       this.detour = ordinary.stepOutOf(frame, options);
     } else if (state?.isRust && frame.isCoroutine) {
-      this.settleIn(machine, undefined, state);
+      this.settleIn(physical, undefined, state);
       this.detour = ordinary.stepOutOf(frame, options);
     } else {
-      const last = frame.isInlined ? machine : lastPartOf(machine);
-      if (last !== machine) yield* leaveTo(thread, { pc: last.pc, sp: last.sp });
-      return onLineOfCall(yield* ordinary.stepOutOf(last === machine ? frame : thread.newestFrame, options));
+      const last = frame.isInlined ? physical : lastPartOf(physical);
+      if (last !== physical) yield* leaveTo(thread, { pc: last.pc, sp: last.sp });
+      return onLineOfCall(yield* ordinary.stepOutOf(last === physical ? frame : thread.newestFrame, options));
     }
     return yield* this.rounds();
   }
@@ -137,15 +137,15 @@ class CoroutineStep {
   /** When the thread returns from the frame that is being stepped, the step goes on in its caller. */
   private noticeReturn(): Outcome | undefined {
     const { followed, filter, top } = this;
-    const { machine } = this.thread;
-    if (followed?.activation && machine.sp >= followed.activation.cfa) {
+    const { physical } = this.thread;
+    if (followed?.activation && physical.sp >= followed.activation.cfa) {
       const { state, isFinishing } = followed;
       this.followed = !isFinishing && state.canResume ? { state } : undefined;
       if (this.followed) return { kind: 'suspended' };
-      if (!isAwaitedFrom(machine, filter)) return { kind: 'unawaited' };
+      if (!isAwaitedFrom(physical, filter)) return { kind: 'unawaited' };
     }
-    if (!this.followed && this.mode !== 'out' && top !== undefined && machine.sp >= top)
-      this.settleIn(machine, lineOfCall(machine, filter), this.stateIn(machine));
+    if (!this.followed && this.mode !== 'out' && top !== undefined && physical.sp >= top)
+      this.settleIn(physical, lineOfCall(physical, filter), this.stateIn(physical));
     return undefined;
   }
 
@@ -160,16 +160,16 @@ class CoroutineStep {
 
     thread.view(viewpoint);
     const frame = thread.newestFrame;
-    const { machine } = frame.state;
-    const isDeeper = frame.isInlined || (machine.cfa ?? 0n) < (this.cfa ?? 0n);
+    const { physical } = frame.state;
+    const isDeeper = frame.isInlined || (physical.cfa ?? 0n) < (this.cfa ?? 0n);
     // The chosen call has been entered. It may only create the coroutine, so later rounds may enter any call.
     if (isDeeper) this.options = { ...options, onlyCall: undefined };
     if (this.mode === 'in' && options.justMyCode && isDeeper && isProtocolCall(frame)) {
       this.detour = ordinary.stepOutOf(frame, options);
       return false;
     }
-    const running = followed && stateRunningIn(machine);
-    const isOwnFrame = machine.cfa === this.cfa && (!running || running.address === followed.state.address);
+    const running = followed && stateRunningIn(physical);
+    const isOwnFrame = physical.cfa === this.cfa && (!running || running.address === followed.state.address);
     const isBackOnLine = isOwnFrame && (followed !== undefined || round > 0) && isOnLine(frame, this.line);
     if (!isBackOnLine && !standsInBookkeeping(frame)) return true;
     // A round that has run nothing would end the same way again.
@@ -186,7 +186,7 @@ class CoroutineStep {
         this.enter((!state.isRust && CoroutineState.at(state.program, state.address)) || state, this.line);
         return this.mode === 'out' ? undefined : this.arrivalHere();
       case 'replaced':
-        if (this.mode === 'in') this.settleIn(this.thread.machine, undefined, undefined);
+        if (this.mode === 'in') this.settleIn(this.thread.physical, undefined, undefined);
         else this.followed = { state };
         break;
       case 'awaited':
@@ -212,16 +212,16 @@ class CoroutineStep {
 
   /** Goes on in a coroutine that the thread has just resumed. */
   private enter(state: CoroutineState, line: CurrentLine | undefined): void {
-    const { machine } = this.thread;
-    const body = blockAt(machine)?.outermost;
+    const { physical } = this.thread;
+    const body = blockAt(physical)?.outermost;
     const isSameCode = !line || !body || line.instance.outermost === body;
-    this.settleIn(machine, isSameCode ? line : { ...line, instance: body }, state);
+    this.settleIn(physical, isSameCode ? line : { ...line, instance: body }, state);
     this.viewLine();
   }
 
   private arrivalHere(): Arrival | undefined {
     const { thread, line, filter } = this;
-    const viewpoint = line && arrivalAt(thread.machine.pc, line, false, filter);
+    const viewpoint = line && arrivalAt(thread.physical.pc, line, false, filter);
     return viewpoint && this.endsAt({ viewpoint }, 1) ? { viewpoint } : undefined;
   }
 
@@ -229,12 +229,12 @@ class CoroutineStep {
     const awaiter = awaiterAllowedBy(this.filter, state);
     if (awaiter) this.goOnIn(awaiter, lineOfAwait(awaiter));
     else if (this.followed?.activation) this.followed = { ...this.followed, isFinishing: true };
-    else this.settleIn(this.thread.machine, undefined, undefined);
+    else this.settleIn(this.thread.physical, undefined, undefined);
   }
 
   /** Follows an awaiter from now on. If it has started the task itself, it may go on without ever being suspended. */
   private goOnIn(awaiter: CoroutineState, line: CurrentLine | undefined): void {
-    const frame = frameOfAwaiter(this.thread.machine, awaiter);
+    const frame = frameOfAwaiter(this.thread.physical, awaiter);
     [this.followed, this.line] = [{ state: awaiter }, line];
     if (!frame) return;
     const calling = lineOfCall(frame, this.filter);
@@ -243,25 +243,25 @@ class CoroutineStep {
   }
 
   /** Makes a physical frame the one that is being stepped. `state` is that of the coroutine which it runs, if any. */
-  private settleIn(machine: MachineFrame, line: CurrentLine | undefined, state: CoroutineState | undefined): void {
-    const { cfa, returnAddress } = machine;
+  private settleIn(physical: PhysicalFrame, line: CurrentLine | undefined, state: CoroutineState | undefined): void {
+    const { cfa, returnAddress } = physical;
     const activation = cfa === undefined ? undefined : { thread: this.thread, cfa, returnAddress };
     this.followed = state && activation && { state, activation, isFinishing: !state.isRust && !state.canResume };
-    [this.line, this.cfa, this.top] = [line, cfa, state ? lastPartOf(machine).cfa : cfa];
+    [this.line, this.cfa, this.top] = [line, cfa, state ? lastPartOf(physical).cfa : cfa];
   }
 
-  private stateIn(machine: MachineFrame): CoroutineState | undefined {
-    return this.filter.instanceIn(machine) && stateRunningIn(machine);
+  private stateIn(physical: PhysicalFrame): CoroutineState | undefined {
+    return this.filter.instanceIn(physical) && stateRunningIn(physical);
   }
 
   /** Has the next ordinary step start from the line that is being stepped, wherever in the frame the thread is. */
   private viewLine(): void {
     const { thread, line } = this;
-    thread.view({ pc: thread.machine.pc, ...(line ?? { position: {} }) });
+    thread.view({ pc: thread.physical.pc, ...(line ?? { position: {} }) });
   }
 }
 
-function* returnTo(thread: Thread, { pc, sp }: MachineFrame, line: CurrentLine | undefined): Plan {
+function* returnTo(thread: Thread, { pc, sp }: PhysicalFrame, line: CurrentLine | undefined): Plan {
   yield* leaveTo(thread, { pc, sp });
   return { viewpoint: { pc, ...line } };
 }

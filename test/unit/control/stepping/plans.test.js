@@ -51,7 +51,7 @@ const objfile = {
 /** `path` has a word `label@depth` for each instruction that runs, where the depth counts the calls in progress. */
 function threadAlong(path) {
   const returnAddresses = [];
-  const machines = path.split(' ').map((name) => {
+  const frames = path.split(' ').map((name) => {
     const [label, depth] = name.split('@');
     const { pc, bytes } = labelled(label);
     const top = Buffer.alloc(8);
@@ -61,10 +61,10 @@ function threadAlong(path) {
     const readMemory = (address, length) => (address === sp ? top : code.subarray(Number(address))).subarray(0, length);
     return { name, pc, lookupPc: pc, sp, objfile, architecture, target: { architecture, readMemory } };
   });
-  const thread = new FakeThread(1, machines);
-  objfile.program = { objfiles: [objfile], host: { target: machines[0].target } };
+  const thread = new FakeThread(1, frames);
+  objfile.program = { objfiles: [objfile], host: { target: frames[0].target } };
   thread.host = { program: objfile.program };
-  return Object.defineProperty(thread, 'newestFrame', { get: () => ({ state: { machine: thread.machine } }) });
+  return Object.defineProperty(thread, 'newestFrame', { get: () => ({ state: { physical: thread.physical } }) });
 }
 
 const OPTIONS = { justMyCode: true, isRemote: false };
@@ -100,7 +100,7 @@ describe('a step plan', () => {
       const places = [];
       for (const action of actions.split(' ')) {
         assert.equal((await runner.run({ thread, plan: PLANS[action](thread) })).reason, 'step');
-        places.push(thread.machine.name);
+        places.push(thread.physical.name);
       }
       assert.equal(places.join(' '), expected);
       assert.equal(process.trapped.size, 0);
