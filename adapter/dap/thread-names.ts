@@ -10,6 +10,8 @@ const NAME_LENGTH = 15;
 export class ThreadNames {
   /** Editors list the threads at every stop, and finding a start function unwinds a stack, so each is found once. */
   private readonly starts = new WeakMap<Thread, string>();
+  /** How often each thread has been listed with its start function still unknown. */
+  private readonly askings = new WeakMap<Thread, number>();
 
   constructor(private readonly context: Context) {}
 
@@ -27,10 +29,12 @@ export class ThreadNames {
   }
 
   private startOf(thread: Thread): string | undefined {
-    if (!this.starts.has(thread) && !this.context.session.isRunning) {
-      const start = attempt(() => startFunctionOf(thread));
-      if (start) this.starts.set(thread, start);
-    }
-    return this.starts.get(thread);
+    if (this.starts.has(thread) || this.context.session.isRunning) return this.starts.get(thread);
+    const count = (this.askings.get(thread) ?? 0) + 1;
+    this.askings.set(thread, count);
+    // Some threads never show one, as in a stripped program, so the gap between two tries doubles each time.
+    const start = Number.isInteger(Math.log2(count)) ? attempt(() => startFunctionOf(thread)) : undefined;
+    if (start) this.starts.set(thread, start);
+    return start;
   }
 }

@@ -30,6 +30,19 @@ describe('what the editor is told', () => {
     );
   });
 
+  it('has threads told apart in a static program with no debug information', async () => {
+    const client = newClient();
+    await client.start({ program: compile(DEPOT, { flags: ['-g0', '-static'] }) }, () =>
+      client.request('setFunctionBreakpoints', { breakpoints: [{ name: 'restock' }] }),
+    );
+    await client.stopped();
+    const { threads } = await client.request('threads');
+    assert.deepEqual(
+      threads.slice(0, 3).map(({ name }) => name.split(' ').at(-1)),
+      ['main', 'pack', 'ship'],
+    );
+  });
+
   it('has the memory that the user has changed', async () => {
     const client = newClient();
     await client.initialize({ supportsMemoryEvent: true, supportsInvalidatedEvent: true });

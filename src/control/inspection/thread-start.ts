@@ -7,6 +7,9 @@ import { hex } from '../../support/address';
 
 /** The libraries whose frames lie below a thread's own function. */
 const RUNTIME = /\/(ld-|lib(c|pthread|stdc\+\+|c\+\+|[atl]san|std)[.-])[^/]*$/;
+/** The same frames by name, for a program that is linked statically or has no debug information. */
+const START_UP =
+  /^(_start$|__libc_start|_*clone3?$|start(_thread)?$|execute_native_thread_routine$|(\w+ )?(std|core)::)/;
 /** A deeper stack is not unwound to its end only to name its thread. */
 const MOST_FRAMES = 500;
 
@@ -30,5 +33,7 @@ export function startFunctionOf(thread: Thread): string | undefined {
 function isRuntime(frame: Frame): boolean {
   const { objfile } = frame;
   if (!objfile || RUNTIME.test(objfile.filename)) return true;
-  return !objfile.isSystem && !isUserCode(frame.function?.body);
+  if (objfile.isSystem) return false;
+  if (frame.function) return !isUserCode(frame.function.body);
+  return frame.name === hex(frame.pc) || START_UP.test(frame.name);
 }
