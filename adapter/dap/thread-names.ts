@@ -15,17 +15,18 @@ export class ThreadNames {
 
   constructor(private readonly context: Context) {}
 
-  of(thread: Thread): string {
-    const name = thread.name ?? 'thread';
-    const start = this.needsStart(thread, name) ? this.startOf(thread) : undefined;
-    return printable(`${name} (${thread.id})${start ? ` ${start}` : ''}`);
-  }
-
-  private needsStart(thread: Thread, name: string): boolean {
-    const { session } = this.context;
+  /** Each of the program's threads, with its name. */
+  list(): { thread: Thread; name: string }[] {
+    const session = this.context.current;
+    const threads = session?.threads ?? [];
+    if (!session || threads.length === 0) return [];
     const program = basename(session.program.objfiles[0].filename).slice(0, NAME_LENGTH);
-    const isInherited = name === program || name === session.thread(session.pid)?.name || thread.name === undefined;
-    return isInherited && (this.starts.has(thread) || thread.id !== session.pid || session.threads.length > 1);
+    const inherited = [program, session.thread(session.pid)?.name, undefined];
+    return threads.map((thread) => {
+      const { id, name } = thread;
+      const start = threads.length > 1 && inherited.includes(name) ? this.startOf(thread) : undefined;
+      return { thread, name: printable(`${name ?? 'thread'} (${id})${start ? ` ${start}` : ''}`) };
+    });
   }
 
   private startOf(thread: Thread): string | undefined {

@@ -26,10 +26,8 @@ export function backtrace(invocation: Invocation): Answer {
   const linesOf = (thread: Thread): string[] => stackLines(thread, Number(count ?? USUAL_FRAMES), isFull, invocation);
   const { thread } = frameOf(invocation);
   if (!words.includes('all')) return linesOf(thread);
-  const { context } = invocation;
-  return context.stopped.threads
-    .flatMap((one) => [context.state(ThreadNames).of(one), ...linesOf(one), ''])
-    .slice(0, -1);
+  const named = invocation.context.state(ThreadNames).list();
+  return named.flatMap((one) => [one.name, ...linesOf(one.thread), '']).slice(0, -1);
 }
 
 /** A negative `count` asks for the oldest frames. */
@@ -93,11 +91,11 @@ export async function registers(invocation: Invocation): Promise<Answer> {
 }
 
 export function threads(invocation: Invocation): Answer {
-  const { context } = invocation;
+  const named = invocation.context.state(ThreadNames).list();
   const selected = frameOf(invocation).thread;
-  return context.stopped.threads.map((thread) => {
+  return named.map(({ thread, name }) => {
     const frame = thread.newestFrame;
-    return `${thread === selected ? '*' : ' '} ${context.state(ThreadNames).of(thread)}  ${frame.name} ${placeOf(frame)}`;
+    return `${thread === selected ? '*' : ' '} ${name}  ${frame.name} ${placeOf(frame)}`;
   });
 }
 

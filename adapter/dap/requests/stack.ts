@@ -11,9 +11,8 @@ export const stack: Feature = {
   capabilities: { supportsDelayedStackTraceLoading: true },
   requests: {
     threads(_: unknown, context: Context): Body<DebugProtocol.ThreadsResponse> {
-      const names = context.state(ThreadNames);
-      const threads = context.current?.threads ?? [];
-      return { threads: threads.map((thread) => ({ id: thread.id, name: names.of(thread) })) };
+      const named = context.state(ThreadNames).list();
+      return { threads: named.map(({ thread, name }) => ({ id: thread.id, name })) };
     },
 
     stackTrace(
