@@ -1,8 +1,8 @@
 // The entry point of `scopewalk`. It loads the other bundles from V8's compiled form of them. `scopewalk dap` skips the
 // command-line parser too, because an editor's user is waiting for it.
 import { join } from 'node:path';
-import { isCompiling, requireCompiled } from './support/compiled-code';
-import { delayOptimizing } from './support/optimizer';
+import { isCompiling, requireCompiled } from '../src/support/compiled-code';
+import { delayOptimizing } from './optimizer';
 
 const load = (name: string): unknown => requireCompiled(join(__dirname, name));
 
