@@ -19,11 +19,14 @@ const MOST_FRAMES = 500;
  * @internal
  */
 export function startFunctionOf(thread: Thread): string | undefined {
-  let oldest: Frame | undefined;
+  const frames: Frame[] = [];
   for (const frame of thread.frames()) {
     if (frame.level >= MOST_FRAMES) return undefined;
-    if (!isRuntime(frame)) oldest = frame;
+    if (!isRuntime(frame)) frames.push(frame);
   }
+  // Among described functions, one with no debug information is glue from the compiler, such as Rust's own `main`.
+  const isDescribed = frames.some((frame) => frame.function && !frame.objfile?.isSystem);
+  const oldest = frames.findLast((frame) => !isDescribed || frame.function || frame.objfile?.isSystem);
   if (!oldest) return undefined;
   // A stripped library has no name for the function, and its own says more than an address.
   return oldest.name === hex(oldest.pc) ? basename(oldest.objfile!.filename) : oldest.name;
