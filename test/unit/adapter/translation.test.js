@@ -140,7 +140,7 @@ describe('commands', () => {
       initCommands: ['settings set target.env-vars A=b=c', 'settings set target.input-path in'],
       targetCreateCommands: ['target create "my app"'],
       processCreateCommands: ['process launch -- -v 1'],
-      postRunCommands: ['process handle SIGUSR2 -s false -p true'],
+      postRunCommands: ['process handle 12 -s false -p true'],
     };
     means(launch, {
       program: 'my app',
@@ -154,7 +154,7 @@ describe('commands', () => {
   });
 
   it('names those that it skips', () => {
-    const skipped = ['-gdb-set disassembly-flavor intel', 'break main', 'source printers.py'];
+    const skipped = ['-gdb-set disassembly-flavor intel', 'break main', 'source printers.py', 'handle SIGALRM pass'];
     means(gdb(...skipped), { ignored: ['MIMode', ...skipped] });
     means({ initCommands: ['command script import a.py'] }, { ignored: ['command script import a.py'] });
   });

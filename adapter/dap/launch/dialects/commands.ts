@@ -1,5 +1,6 @@
 // The GDB and LLDB commands in a configuration. Scopewalk runs neither debugger, so each command is put into our keys,
 // or skipped if it cannot change what runs. A command that is not listed here is refused.
+import { constants } from 'node:os';
 import { isTable } from '../written';
 import { type Draft, refuse, USE_PIPE_TRANSPORT } from './draft';
 import { splitWords } from './shell-words';
@@ -31,11 +32,16 @@ function setVariables(draft: Draft, assignments: string[]): void {
   }
 }
 
-/** Both debuggers start from stopping and passing. To stop and then discard the signal has no counterpart here. */
-function handleSignals(draft: Draft, names: string[], stops: boolean, passes: boolean): void | false {
-  if (!names.length || !names.every((name) => /^SIG\w+$/.test(name)) || (stops && !passes)) return false;
+/** A command that does not say whether to stop, or that stops and then discards the signal, has no counterpart here. */
+function handleSignals(draft: Draft, signals: string[], stops: boolean | undefined, passes = true): void | false {
+  const names = signals.map((signal) => (/^\d+$/.test(signal) ? signalName(Number(signal)) : signal));
+  if (stops === undefined || (stops && !passes) || !names.every((name) => /^SIG\w+$/.test(name))) return false;
   const otherwise = passes ? 'pass' : 'ignore';
   for (const name of names) draft.impose('signals', { [name]: stops ? 'stop' : otherwise });
+}
+
+function signalName(number: number): string {
+  return Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `SIG${number}`;
 }
 
 function redirect(stream: number): Rule[1] {
@@ -66,17 +72,18 @@ export const GDB: CommandLanguage = {
     [
       /^handle /,
       (draft, words) => {
-        const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
+        const stopWord = words.findLast((word) => ['stop', 'nostop', 'noprint'].includes(word));
+        const discards = words.includes('nopass') || words.includes('ignore');
         const names = words.filter((word) => !/^(no)?(stop|print|pass|ignore)$/.test(word));
-        return handleSignals(draft, names, !has(/^no(stop|print)$/), !has(/^(nopass|ignore)$/));
+        return handleSignals(draft, names, stopWord === undefined ? undefined : stopWord === 'stop', !discards);
       },
     ],
   ],
   harmless: [
-    /^(b|br|break|tbreak|rbreak|catch|skip|dir|directory|display|echo|info|show|add-auto-load-\S+)( |$)/,
+    /^(b|br|break|tbreak|rbreak|catch|handle|skip|dir|directory|display|echo|info|show|add-auto-load-\S+)( |$)/,
     /^(-break-insert|-enable-frame-filters|-environment-directory|(en|dis)able pretty-printer)( |$)/,
     /^set (print|pagination|confirm|(\w+-)*charset|disassembly-flavor|breakpoint|auto-load|auto-solib-add|\w*-?radix) /,
-    /^set (logging|debuginfod|max-value-size|listsize|width|height|verbose|style|history|language|trace-commands) /,
+    /^set (debug|index-cache|logging|debuginfod|max-value-size|listsize|width|height|verbose|style|history|language|trace-commands) /,
     /^set (solib-search-path|disable-randomization|step-mode|scheduler-locking|backtrace|python|mi-async|non-stop) /,
     // Python is nearly always there to load pretty-printers. Code that gives GDB a command is another matter.
     /^(source \S+\.py$|python\s(?!.*\b(execute|system|subprocess|environ)\b))/s,
@@ -99,18 +106,19 @@ export const LLDB_LATER: CommandLanguage = {
       /^pro(cess)? hand(le)? /,
       (draft, words) => {
         const { options, operands } = optionsIn(words, { s: 'stop', p: 'pass', n: 'notify' });
-        const isOn = (value = 'true'): boolean => !/^(false|0|no|off)$/i.test(value);
+        const isOn = (value?: string): boolean | undefined => (value ? !/^(false|0|no|off)$/i.test(value) : undefined);
         return options ? handleSignals(draft, operands, isOn(options.stop), isOn(options.pass)) : false;
       },
     ],
   ],
   harmless: [
     /^(b|br|break|breakpoint|tbreak|rbreak|type|log|bt|image|version|settings show|command (alias|regex))( |$)/,
+    /^(pro(cess)? hand(le)?|process status|add-dsym|target symbols add|debug_info|settings set plugin\.jit-loader\S*)( |$)/,
     /^command (script import|source (-s \w+ )?\S*lldb_commands"?$)/,
     /^script (?!.*\b(HandleCommand|Launch|Attach|Connect|system|subprocess|environ))/s,
     /^settings (set|append|clear) (-- )?(?!target\.|platform\.|plugin\.)/,
     setting(
-      String.raw`(process\.thread\.|max-|x86-|inline-|language|load-|prefer-|import-|enable-|exec-search|disable-aslr)`,
+      String.raw`(process\.(thread\.|stop-on-)|max-|x86-|inline-|language|load-|prefer-|import-|enable-|exec-search|disable-aslr)`,
     ),
   ],
   remote: /^(gdb-remote|kdp-remote|process connect|platform (select|connect))\b/,
@@ -197,11 +205,11 @@ export function carryOutCommands(language: CommandLanguage, commands: unknown, k
   }
 }
 
-/** Without GDB's machine-interface wrapping, and without the marks that tell lldb-dap how to report a command. */
+/** Without GDB's machine-interface wrapping, and without the marks that tell LLDB's adapters what to do if a command fails. */
 function plainCommand(text: string): string {
   return text
     .trim()
-    .replace(/^[?!]+/, '')
+    .replace(/^([?!]+|nofail )/, '')
     .replace(/^-interpreter-exec console "(.*)"$/s, (_, inner: string) => inner.replace(/\\(.)/g, '$1'))
     .replace(/^-gdb-set /, 'set ')
     .replace(/^#.*/, '');
