@@ -170,8 +170,8 @@ describe('settings as people write them', () => {
     await assert.rejects(shown({ envFile }), /"envFile", is neither UTF-8 nor UTF-16/);
   });
 
-  it('says how to write args that are one string, since no shell will split them', async () => {
-    await assert.rejects(shown({ args: 'show one' }), /"args" must be a list of strings, one for each argument/);
+  it('says how to write args that are neither a list nor one string', async () => {
+    await assert.rejects(shown({ args: { show: 'one' } }), /"args" must be a list of strings, one for each argument/);
   });
 
   it('finds a program by a relative path, under ~, and on PATH', async () => {

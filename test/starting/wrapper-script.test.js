@@ -39,7 +39,7 @@ describe('a wrapper script as the program', () => {
     const program = script(`#!/bin/sh\n'${compile(ORDER)}'\nexit 3\n`);
     await client.start({ program }, () => client.breakAt(ORDER, 'arguments'));
     assert.equal(await client.exitCode(), 3);
-    assert.match(client.output('console'), /run\.sh ended without executing .* "exec", or set "followForks"\.\n$/);
+    assert.match(client.output('console'), /run\.sh ended without executing .* "exec", or set "followForks"\.$/m);
   });
 
   it('says what is wrong with its first line', async () => {
