@@ -28,8 +28,7 @@ const MUTUAL = [
   'frames/(frame|thread)',
   // Unwinding a frame reads its registers, and makes its caller.
   'frames/(physical-frame|unwinding/(frame-to-unwind|return-address|unwind))',
-  // Each of these is one file with the parts that were split from it.
-  'elf/(elf-file|notes|section-reader)',
+  // Finding thread-local storage asks each C library's reader, and those report in its terms.
   'target/linker/(thread-local|glibc|musl)',
 ].map((files) => `^src/${files}\\.ts$`);
 
