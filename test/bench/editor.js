@@ -56,8 +56,10 @@ class Editor extends Client {
   async refresh() {
     await this.request('threads');
     const [frame] = await this.stack(this.threadId, 20);
-    const [scope] = await this.scopes(frame);
-    const variables = await this.variables(scope);
+    const [first, second] = await this.scopes(frame);
+    // GDB keeps the arguments in a scope of their own, before the locals.
+    const hasTwo = first.presentationHint === 'arguments' && second.presentationHint === 'locals';
+    const variables = [...(await this.variables(first)), ...(hasTwo ? await this.variables(second) : [])];
     return { frame, locals: Object.fromEntries(variables.map((variable) => [variable.name, variable])) };
   }
 

@@ -3,7 +3,7 @@ const { existsSync } = require('node:fs');
 const { parseArgs } = require('node:util');
 const { DEBUGGERS } = require('./debuggers');
 const { GROWTH } = require('./growth');
-const { comparisonTable, describeSample, growthTable, machine } = require('./report');
+const { comparisonTable, describeSample, goalTable, growthTable, machine } = require('./report');
 const { WORKLOADS } = require('./workloads');
 
 const ALL = [...WORKLOADS, ...GROWTH].map(({ name }) => name);
@@ -14,9 +14,12 @@ const USAGE = `Usage: npm run bench -- [WORKLOAD]... [--debuggers LIST] [--repea
   --debuggers  some of ${Object.keys(DEBUGGERS).join(',')}
   --repeat     runs of each workload in each debugger; the default depends on the workload
 
+"untuned" is Scopewalk with V8's flags left alone, as under Electron. GDB 18 is looked for on the PATH, unless the
+variable GDB18 names it.
+
 Each run is logged to standard error, and the tables go to standard output as Markdown.`;
 
-/** The Debian package of each file that a workload or a debugger needs. */
+/** The packages whose files a workload or a debugger needs, and does not find. */
 function missing(needs = {}) {
   return Object.keys(needs).filter((name) => !needs[name].every(existsSync));
 }
@@ -25,6 +28,13 @@ function isAvailable({ name, needs }) {
   const packages = missing(needs);
   if (packages.length) console.error(`Leaving out ${name}: install ${packages.join(' and ')}.`);
   return packages.length === 0;
+}
+
+/** A workload's `leftOut` says which peers cannot do it, and why. */
+function takesPart({ name }, workload) {
+  const reason = workload.leftOut?.[name];
+  if (reason) console.error(`Leaving ${name} out of ${workload.name}: ${reason}.`);
+  return !reason;
 }
 
 async function sample(label, run) {
@@ -53,7 +63,7 @@ async function compare(workloads, debuggers, repeat) {
   for (const workload of workloads) {
     const job = workload.prepare();
     const earlier = results.get(workload.samePeersAs)?.samples;
-    const wanted = debuggers.filter(({ name }) => !earlier || name === 'scopewalk');
+    const wanted = debuggers.filter((entry) => (!earlier || entry.isOurs) && takesPart(entry, workload));
     const contenders = Object.fromEntries(wanted.map(({ name, run }) => [name, () => run(job)]));
     // A run that does not count reads the files into memory, and fills the cache where the workload keeps one.
     if (contenders.scopewalk) await sample(`${workload.name}, warming up`, contenders.scopewalk);
@@ -91,7 +101,11 @@ async function main() {
 
   const compared = await compare(chosen('compare', WORKLOADS), debuggers.filter(isAvailable), repeat);
   const grown = await grow(chosen('growth', GROWTH), repeat);
-  const tables = [compared.length && comparisonTable(compared), grown.length && growthTable(grown)];
+  const tables = [
+    compared.length && comparisonTable(compared),
+    grown.length && growthTable(grown),
+    compared.length && goalTable(compared),
+  ];
   console.log(['', machine(), ...tables.filter(Boolean)].join('\n\n'));
 }
 

@@ -1,7 +1,7 @@
 // The figures, as Markdown.
 const { availableParallelism, cpus, totalmem } = require('node:os');
+const { DEBUGGERS } = require('./debuggers');
 
-const NAMES = { scopewalk: 'Scopewalk', gdb: 'GDB', lldb: 'lldb-dap' };
 const NONE = '–';
 
 const whole = (number) => Math.round(number).toLocaleString('en-US');
@@ -23,21 +23,36 @@ function table(heading, rows) {
   return [heading, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
 }
 
+/** How Scopewalk, as the debugger `ours`, compares with the fastest peer of the group that the workload's goal names. */
+function standing({ workload: { goal, mustBeSmallest }, samples }, ours) {
+  const [factor, group] = goal;
+  const peers = Object.values(DEBUGGERS).filter(({ name, groups }) => groups?.includes(group) && samples[name]?.length);
+  const [fastest] = peers.toSorted((a, b) => timeOf(samples[a.name]) - timeOf(samples[b.name]));
+  const ratio = timeOf(samples[fastest?.name]) / timeOf(samples[ours]);
+  const isSmallest = peers.every(({ name }) => memoryOf(samples[ours]) < memoryOf(samples[name]));
+  return { fastest, ratio, isMet: ratio >= factor && (isSmallest || !mustBeSmallest) };
+}
+
+/** The table for the manual. A debugger that did not run has no column. */
 function comparisonTable(results) {
-  const rows = results.map(({ workload: { title, goal, mustBeSmallest }, samples }) => {
-    const [factor, peers] = goal;
-    const ratio = Math.min(...peers.map((peer) => timeOf(samples[peer]))) / timeOf(samples.scopewalk);
-    const isSmallest = peers.every((peer) => memoryOf(samples.scopewalk) < memoryOf(samples[peer]));
-    const isMet = ratio >= factor && (isSmallest || !mustBeSmallest);
-    return [
-      title,
-      ...Object.keys(NAMES).map((name) => cell(samples[name])),
-      times(ratio),
-      `${factor}× ${peers.length > 1 ? 'the faster' : NAMES[peers[0]]}${mustBeSmallest ? ', less memory' : ''}`,
-      Number.isNaN(ratio) ? NONE : isMet ? 'yes' : 'no',
-    ];
+  const shown = Object.values(DEBUGGERS).filter(({ name }) => results.some(({ samples }) => samples[name]));
+  const rows = results.map((result) => {
+    const { fastest, ratio } = standing(result, 'scopewalk');
+    const lead = Number.isNaN(ratio) ? NONE : `${times(ratio)} ${fastest.title}`;
+    return [result.workload.title, ...shown.map(({ name }) => cell(result.samples[name])), lead];
   });
-  return table(['Workload', ...Object.values(NAMES), 'Ratio', 'Goal', 'Met'], rows);
+  return table(['Workload', ...shown.map(({ title }) => title), 'Speed'], rows);
+}
+
+function goalTable(results) {
+  const verdict = ({ ratio, isMet }) => (Number.isNaN(ratio) ? NONE : `${times(ratio)}, ${isMet ? 'met' : 'missed'}`);
+  const ours = Object.values(DEBUGGERS).filter(({ isOurs }) => isOurs);
+  const rows = results.map((result) => {
+    const { name, goal, mustBeSmallest } = result.workload;
+    const wanted = `${goal[0].toLocaleString('en-US')}× the fastest ${goal[1]}${mustBeSmallest ? ', less memory' : ''}`;
+    return [name, wanted, ...ours.map((entry) => verdict(standing(result, entry.name)))];
+  });
+  return table(['Workload', 'Goal', ...ours.map(({ title }) => title)], rows);
 }
 
 function growthTable(results) {
@@ -60,4 +75,4 @@ function machine() {
   return `Measured on ${availableParallelism()} cores (${cpus()[0].model.trim()}) with ${memory} GB, in Node ${process.versions.node}.`;
 }
 
-module.exports = { comparisonTable, describeSample, growthTable, machine };
+module.exports = { comparisonTable, describeSample, goalTable, growthTable, machine };

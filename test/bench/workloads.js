@@ -1,11 +1,11 @@
 // The workloads in which Scopewalk is compared. `prepare` gives a job: a program, the same work over DAP and in GDB's
-// commands, and the checks on their answers. A `goal` is how many times faster than which peers Scopewalk should be.
+// commands, and the checks on their answers. A `goal` is how many times faster Scopewalk should be than the fastest of
+// a group of peers: 'peer', 'DAP peer' or 'GDB'.
 const assert = require('node:assert/strict');
 const { at, compile, lineOf, scratchFolder } = require('../support/fixtures');
 
 const PYTHON = '/usr/bin/python3.11d';
 const JDK = '/usr/lib/jvm/java-17-openjdk-amd64';
-const BOTH = ['gdb', 'lldb'];
 const NEEDS_JDK = { 'openjdk-17-dbg': [`${JDK}/bin/java`, '/var/lib/dpkg/info/openjdk-17-dbg:amd64.list'] };
 
 function small() {
@@ -129,7 +129,8 @@ function containers() {
       assert.equal(numbers[99].value, '297');
       // One adapter shows an entry's value, and another a pair that has to be opened.
       const last = table[99].variablesReference ? (await editor.values(table[99])).second : table[99].value;
-      assert.equal(last, '693');
+      // GDB makes a child of each key and of each value, so its page ends with the 50th entry.
+      assert.equal(last, table[98].value === '49' ? '343' : '693');
     },
     // The locals are printed with their first items, so the refresh is all the work.
     gdb: [`break ${at(source, 'stop')}`, 'run', 'set print elements 200', 'clock start', 'refresh', 'clock stop'],
@@ -138,19 +139,20 @@ function containers() {
 }
 
 const WORKLOADS = [
-  { name: 'small', title: 'First stop and refresh: a small C++ program', goal: [2, BOTH], prepare: small },
+  { name: 'small', title: 'First stop and refresh: a small C++ program', goal: [2.5, 'peer'], prepare: small },
   {
     name: 'python',
     title: 'The same: a function in `python3.11d`',
     needs: { 'python3.11-dbg': [PYTHON] },
-    goal: [2, BOTH],
+    leftOut: { 'gdb18-dap': 'it refuses to list the locals, because one of them is optimised out' },
+    goal: [2, 'peer'],
     prepare: python,
   },
   {
     name: 'java-cold',
     title: 'The same: `Threads::create_vm` in `java -version`',
     needs: NEEDS_JDK,
-    goal: [3, BOTH],
+    goal: [3, 'peer'],
     mustBeSmallest: true,
     repeat: 3,
     prepare: java,
@@ -159,15 +161,15 @@ const WORKLOADS = [
     name: 'java-warm',
     title: "The same, with Scopewalk's cache warm",
     needs: NEEDS_JDK,
-    goal: [10, BOTH],
+    goal: [10, 'peer'],
     samePeersAs: 'java-cold',
     repeat: 3,
     prepare: () => ({ ...java(), cache: scratchFolder('cache') }),
   },
-  { name: 'conditions', title: '5,000 hits of a false condition', goal: [8, ['gdb']], repeat: 3, prepare: conditions },
-  { name: 'steps', title: '200 steps, each with a refresh', goal: [3, ['lldb']], prepare: () => steps(200) },
-  { name: 'threads', title: 'Start 500 threads, get every stack', goal: [2, BOTH], prepare: () => threads(500) },
-  { name: 'containers', title: 'Refresh, and open two huge containers', goal: [5, ['lldb']], prepare: containers },
+  { name: 'conditions', title: '5,000 hits of a false condition', goal: [8, 'GDB'], repeat: 3, prepare: conditions },
+  { name: 'steps', title: '200 steps, each with a refresh', goal: [3, 'DAP peer'], prepare: () => steps(200) },
+  { name: 'threads', title: 'Start 500 threads, get every stack', goal: [3, 'DAP peer'], prepare: () => threads(500) },
+  { name: 'containers', title: 'Refresh, and open two huge containers', goal: [5, 'DAP peer'], prepare: containers },
 ];
 
 module.exports = { steps, threads, WORKLOADS };
