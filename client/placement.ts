@@ -1,6 +1,6 @@
 // Giving Blocks and Thread-locals the secondary side bar, the one place where they have room beside VS Code's own views.
-// The manifest can name that place only from VS Code 1.106 on, and no API moves a view there. So the manifest puts the
-// views in the panel, and this file moves them once, with the commands that a user would use.
+// In VS Code 1.100 a manifest cannot name that place, and no API moves a view there. So the manifest puts the views
+// in the panel, and this file moves them once, with the commands that a user would use.
 import * as vscode from 'vscode';
 import { ignore, log } from './log';
 
@@ -22,22 +22,30 @@ let placing: Promise<void> | undefined;
  */
 export function placeViews(profile: vscode.Memento): Promise<void> {
   if (profile.get('hasPlacedViews')) return Promise.resolve();
-  return (placing ??= move(profile).catch(ignore));
+  return (placing ??= place(profile).catch(ignore));
 }
 
-async function move(profile: vscode.Memento): Promise<void> {
-  const moveBothTo = (destinationId: string): Thenable<unknown> =>
-    executeCommand('vscode.moveViews', { viewIds: [BLOCKS_VIEW, THREAD_LOCALS_VIEW], destinationId });
+async function place(profile: vscode.Memento): Promise<void> {
+  // The list of places has other rows for a view that is alone in its container. A failed move ends that state.
+  if (!(await move()) && !(await move())) {
+    log.warn('The views could not be moved to the secondary side bar, so they stay in the panel.');
+    return;
+  }
+  await profile.update('hasPlacedViews', true);
+  // The move has opened the bar, which would be empty until the program stops.
+  await executeCommand('workbench.action.closeAuxiliaryBar');
+  await executeCommand('workbench.action.focusActiveEditorGroup');
+}
+
+/** Returns whether both views are now in the secondary side bar. If not, both are in the panel. */
+async function move(): Promise<boolean> {
   const before = await secondaryContainers();
-  // The list of places has other rows for a view that is alone in its container.
-  await moveBothTo(HOME);
   await executeCommand('workbench.action.moveFocusedView', BLOCKS_VIEW);
   for (let row = 0; row < SECONDARY_SIDE_BAR_ROW; row++) await executeCommand('workbench.action.quickOpenSelectNext');
   await executeCommand('workbench.action.acceptSelectedQuickOpenItem');
   const made = (await secondaryContainers()).find((id) => !before.includes(id));
-  await moveBothTo(made ?? HOME);
-  if (made) await profile.update('hasPlacedViews', true);
-  else log.warn('The views could not be moved to the secondary side bar, so they stay in the panel.');
+  await executeCommand('vscode.moveViews', { viewIds: [BLOCKS_VIEW, THREAD_LOCALS_VIEW], destinationId: made ?? HOME });
+  return made !== undefined;
 }
 
 async function secondaryContainers(): Promise<string[]> {

@@ -92,7 +92,11 @@ async function bundles() {
     bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true, plugins: [withoutEncodingNames] }),
     bundle('node_modules/picomatch/index.js', 'picomatch'),
     bundle('node_modules/@rgrove/parse-xml/dist/index.js', 'parse-xml'),
-    bundle('client/extension.ts', 'extension', { external: ['vscode'] }),
+    // The CommonJS build of jsonc-parser hides its imports from a bundler.
+    bundle('client/extension.ts', 'extension', {
+      external: ['vscode'],
+      alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+    }),
   ]);
   await bundle('client/main.ts', 'main', {
     define: { LIBRARY_EXPORTS: JSON.stringify(Object.keys(require('../dist/index.js'))) },

@@ -6,13 +6,11 @@ import { placeViews } from '../placement';
 import { choicesIn } from './choices';
 import { activeFolder, LastChoice } from './last-choice';
 import { chooseConfiguration, pickConfiguration } from './pick';
-import { pickProcess } from './process-picker';
+import { countProcessesOf, pickProcess } from './process-picker';
 
-/** Any one of these keys says what to debug. The adapter translates those of other debuggers. */
-const SUBJECTS = {
-  launch: ['program', 'sourceFile', 'cargo', 'coreFile', 'coreDumpPath'],
-  attach: ['pid', 'program', 'coreFile', 'processId', 'coreDumpPath'],
-};
+/** Like `program`, each of these keys says what to debug. The adapter translates or refuses those of other debuggers. */
+const SUBJECTS = `sourceFile cargo pid processId coreFile coreDumpPath pipeTransport gdbRemote gdb-remote-port
+  miDebuggerServerAddress targetCreateCommands processCreateCommands launchCommands attachCommands`.split(/\s+/);
 
 /** A configuration with this name takes the name of whatever the user chooses. */
 const UNNAMED = 'Scopewalk';
@@ -81,10 +79,15 @@ async function missingKeys(
   root: string | undefined,
   last: LastChoice,
 ): Promise<Partial<vscode.DebugConfiguration> | undefined> {
-  const request = written.request === 'attach' ? 'attach' : 'launch';
-  if (written.pipeTransport || SUBJECTS[request].some((key) => key in written)) return {};
-  if (request === 'launch') return (written[ASKS_AGAIN] ? pickConfiguration : chooseConfiguration)(root, last);
-  const pid = await pickProcess();
+  if (SUBJECTS.some((key) => key in written)) return {};
+  if (written.request !== 'attach') {
+    if ('program' in written) return {};
+    return written[ASKS_AGAIN] ? pickConfiguration(root, last) : chooseConfiguration(root, last);
+  }
+  // The adapter finds the process of `program` by itself, but only the user can choose among several.
+  const program = typeof written.program === 'string' ? written.program : '';
+  if (program && (written.waitFor || (await countProcessesOf(program)) < 2)) return {};
+  const pid = await pickProcess(program);
   return pid === undefined ? undefined : { pid };
 }
 

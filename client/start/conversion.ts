@@ -5,7 +5,7 @@ import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../backend';
 import { command } from '../commands';
 import { ignore } from '../log';
-import { copiesFor, FOREIGN_TYPES, nameOfCopy } from './foreign-configurations';
+import { copiesFor, FOREIGN_TYPES, impliedKeys, nameOfCopy } from './foreign-configurations';
 
 interface Manifest {
   readonly contributes?: { readonly debuggers?: readonly { readonly type?: string }[] };
@@ -86,7 +86,7 @@ async function offerToRun(
     if ((await vscode.window.showInformationMessage(question, { modal: true, detail }, run)) !== run) return written;
     await workspace.update('runsForeignTypes', true);
   }
-  return { ...written, type: DEBUG_TYPE };
+  return { ...written, ...impliedKeys(written), type: DEBUG_TYPE };
 }
 
 function hasOwner(type: string): boolean {

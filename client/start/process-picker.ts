@@ -20,10 +20,16 @@ export function registerProcessPicker(): vscode.Disposable {
   return command('pickProcess', async () => (await pickProcess())?.toString());
 }
 
-/** Lists the processes that run a program of the workspace first, and within each part the newest first. */
-export async function pickProcess(): Promise<number | undefined> {
-  const rank = ({ executable }: ProcessItem): number =>
-    vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable)) ? 0 : 1;
+export async function countProcessesOf(program: string): Promise<number> {
+  return (await processes()).filter(({ executable }) => basename(executable) === basename(program)).length;
+}
+
+/** Lists the processes of `program`, then those of the workspace's programs, then the rest, each newest first. */
+export async function pickProcess(program?: string): Promise<number | undefined> {
+  const rank = ({ executable }: ProcessItem): number => {
+    if (program && basename(program) === basename(executable)) return 0;
+    return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(executable)) ? 1 : 2;
+  };
   const items = processes().then((all) => all.sort((a, b) => rank(a) - rank(b) || b.started - a.started));
   const options = { placeHolder: 'Choose a process to attach to', matchOnDescription: true, matchOnDetail: true };
   return (await vscode.window.showQuickPick(items, options))?.pid;

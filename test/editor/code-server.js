@@ -86,6 +86,7 @@ class CodeServer {
     const vsix = join(this.home, 'other-debugger.vsix');
     const flags = ['--no-dependencies', '--allow-missing-repository', '--skip-license', '--out', vsix];
     execFileSync(join(ROOT, 'node_modules/.bin/vsce'), ['package', ...flags], {
+      stdio: 'pipe',
       cwd: fixture('editor/other-debugger'),
     });
     return vsix;

@@ -75,6 +75,7 @@ describe('with a launch.json of its own', () => {
       args: ['./libplugin.so'],
       environment: [],
       MIMode: 'gdb',
+      console: 'internalConsole',
     };
     const slow = {
       type: 'scopewalk',

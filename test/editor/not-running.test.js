@@ -55,7 +55,7 @@ describe('exploring a program that is not running', () => {
   });
 
   it('browses python3.11d', async () => {
-    await window.press(window.pane('Blocks').locator('.pane-header'), 'Explore the Blocks');
+    await window.pressInBlocks('Explore the Blocks');
     await window.pick('Browse…');
     await eventually(async () => assert.equal((await window.picks())[0], '..'));
     await window.page.locator('.quick-input-box input').fill('/usr/bin/python3.11d');
@@ -75,7 +75,7 @@ describe('the pages of the extension', () => {
   before(async () => (window = await Window.open(workspace('empty', { 'notes.txt': '' }))));
 
   it('has an icon, a first screen that says how to start, a picture, and release notes', async () => {
-    await window.command('Extensions: Focus on Installed View');
+    await window.page.locator('.activitybar .codicon-extensions-view-icon').click();
     await window.page.locator('.extension-list-item .name', { hasText: 'Scopewalk' }).first().click();
     const page = window.page.locator('.extension-editor');
     await expectLoaded(page.locator('img.icon'));

@@ -29,6 +29,8 @@ describe('with no launch.json', () => {
     await window.page.keyboard.press('F5');
     await window.endSessionBy(() => window.typeInTerminal(/How many\?/, '21'));
     await window.expectTerminal(/Twice that is 42/);
+    // The views have been moved, but a program that never stops gives them nothing to show.
+    assert.equal(await window.page.locator('.part.auxiliarybar').isVisible(), false);
   });
 
   it('offers the programs that are built, and warns that a source is newer', async () => {

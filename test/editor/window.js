@@ -82,9 +82,14 @@ class Window {
     });
   }
 
+  /** Clicks a button of the Blocks view. While that view is alone, its buttons are in the side bar's title. */
+  pressInBlocks(label) {
+    return this.press(this.page.locator('.part.auxiliarybar'), label);
+  }
+
   /** Searches the block explorer. */
   async find(text, label) {
-    await this.press(this.pane('Blocks').locator('.pane-header'), 'Find a Function');
+    await this.pressInBlocks('Find a Function');
     await this.page.getByPlaceholder('Type part of the name').fill(text);
     await this.pick(label);
   }
@@ -234,7 +239,7 @@ class Window {
   async press(target, label) {
     await eventually(async () => {
       await target.hover({ timeout: 3000 });
-      await target.locator(`.action-label[aria-label^=${JSON.stringify(label)}]`).click({ timeout: 3000 });
+      await target.locator(`.action-label[aria-label^=${JSON.stringify(label)}]:visible`).click({ timeout: 3000 });
     });
   }
 

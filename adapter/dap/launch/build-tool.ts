@@ -4,6 +4,9 @@ import { statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { DebuggerError, printable } from '../../../src/index';
 
+/** How compilers, linkers, Meson, CMake and Make report an error. */
+const ERROR_LINE = /\b(error|ERROR)\b.*:|undefined reference|^CMake Error|\*\*\* .*Stop\.$/;
+
 export interface BuildHooks {
   print(text: string): void;
   readonly cancelled: AbortSignal;
@@ -28,7 +31,7 @@ export async function runTool(
     throw new DebuggerError(`${subject} cannot be built in ${cwd}, which is not a folder.`);
   let firstError: string | undefined;
   const print = (line: string): void => {
-    if (/\berror\b.*:|undefined reference/.test(line)) firstError ??= line;
+    if (ERROR_LINE.test(line)) firstError ??= line;
     hooks.print(`${printable(line.replaceAll('\t', '    '))}\n`);
   };
   hooks.print(`${printable([command, ...args].join(' '))}\n`);

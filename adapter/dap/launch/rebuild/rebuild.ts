@@ -1,5 +1,4 @@
 // `rebuild`: bringing "program" up to date with the build system that made it.
-import { homedir } from 'node:os';
 import { basename } from 'node:path';
 import { DebuggerError, printable } from '../../../../src/index';
 import { type BuildHooks, runTool } from '../build-tool';
@@ -15,8 +14,8 @@ const BUILD_SYSTEMS: readonly BuildSystem[] = [cmakeAround, ninja, cmakeElsewher
 export async function rebuildProgram(configuration: Written, hooks: BuildHooks): Promise<Written> {
   if (configuration.pipeTransport)
     throw new DebuggerError('"rebuild" builds only on this machine; with "pipeTransport", use a "preLaunchTask".');
-  const cwd = canonicalFolder(pathIn(withHome(configuration.cwd), 'cwd'));
-  const program = canonical(pathIn(withHome(configuration.program), 'program', cwd));
+  const cwd = canonicalFolder(pathIn(configuration.cwd, 'cwd'));
+  const program = canonical(pathIn(configuration.program, 'program', cwd));
   for (const buildSystem of BUILD_SYSTEMS) {
     const commands = await buildSystem({ program, cwd }, hooks);
     if (!commands) continue;
@@ -25,8 +24,4 @@ export async function rebuildProgram(configuration: Written, hooks: BuildHooks):
   }
   hooks.print(`No CMake, Meson, Ninja or Make build makes ${printable(basename(program))}, so it starts as it is.\n`);
   return configuration;
-}
-
-function withHome(path: unknown): unknown {
-  return typeof path === 'string' ? path.replace(/^~(?=\/|$)/, homedir) : path;
 }
