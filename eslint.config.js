@@ -17,6 +17,18 @@ module.exports = defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // The enums name numbers that are read from files, where any other number may turn up.
       '@typescript-eslint/no-unsafe-enum-comparison': 'off',
+      'no-nested-ternary': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'CatchClause[param=null]',
+          message: 'Send the reason for a swallowed failure to the trace, with `attempt` or `ignore`.',
+        },
+        {
+          selector: "AssignmentExpression[left.object.property.name='prototype']",
+          message: 'Declare a method in its class.',
+        },
+      ],
     },
   },
 );

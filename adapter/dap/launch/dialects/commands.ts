@@ -85,6 +85,9 @@ export const GDB: CommandLanguage = {
     /^set (print|pagination|confirm|(\w+-)*charset|disassembly-flavor|breakpoint|auto-load|auto-solib-add|\w*-?radix) /,
     /^set (debug|index-cache|logging|debuginfod|max-value-size|listsize|width|height|verbose|style|history|language|trace-commands) /,
     /^set (solib-search-path|disable-randomization|step-mode|scheduler-locking|backtrace|python|mi-async|non-stop) /,
+    /^set (unwind\S+|target-async|overload-resolution|opaque-type-resolution|max-\S+|prompt|editing|tui) /,
+    /^set (can-use-hw-watchpoints|directories|filename-display|case-sensitive|check|complaints|demangle-style|source) /,
+    /^(alias|layout|tui|help|p|print|output|printf)( [^=()]*)?$/,
     // Python is nearly always there to load pretty-printers. Code that gives GDB a command is another matter.
     /^(source \S+\.py$|python\s(?!.*\b(execute|system|subprocess|environ)\b))/s,
   ],
