@@ -67,6 +67,30 @@ export interface TextRange {
   readonly endCharacter: number;
 }
 
+/** One stop of the history. */
+export interface HistoryStop {
+  /** It counts the session's stops from 1, and so has gaps where stops were not kept. */
+  readonly id: number;
+  /** 0 for the present. */
+  readonly stopsBack: number;
+  /** `log` is a log point with `{@keep}`. */
+  readonly reason: 'entry' | 'step' | 'breakpoint' | 'data' | 'exception' | 'signal' | 'pause' | 'goto' | 'log';
+  /** The log point's message, the signal, the exception or the change of data. It is plain text from the program. */
+  readonly detail?: string;
+  readonly threadId: number;
+  readonly function: string;
+  readonly source?: SourceLines;
+}
+
+/** What an expression was at one stop. It has either a `value` or a sentence that says why it is `absent`. */
+export interface HistoryValue {
+  readonly stop: HistoryStop;
+  readonly value?: string;
+  readonly absent?: string;
+  /** Whether it differs from the nearest earlier value. */
+  readonly hasChanged: boolean;
+}
+
 /** A source file as the editor has it, seen from a frame. */
 interface InDocument {
   readonly frameId: number;
@@ -103,7 +127,29 @@ export interface SessionRequests {
   'scopewalk/setFormat': Request<{ hex: boolean }, object>;
 }
 
-export type Requests = TreeRequests & SessionRequests;
+/** The debug adapter answers these about earlier stops. Lists start with the oldest stop, and end with the present. */
+export interface HistoryRequests {
+  /** While the program runs, there is no present and nothing is `shown`. `off` says why no stops are being kept. */
+  'scopewalk/history': Request<object, { stops: HistoryStop[]; shown?: number; off?: string }>;
+  /** Shows a stop. A `stopped` event follows. */
+  'scopewalk/showStop': Request<{ id: number }, object>;
+  /**
+   * Takes an expression, or a variable by its container's reference and its name. Names mean at every stop what they
+   * mean in the frame now. The stop that is shown, and all references, stay as they are.
+   */
+  'scopewalk/valueHistory': Request<
+    { expression: string; frameId?: number } | { variablesReference: number; name: string },
+    { expression: string; values: HistoryValue[] }
+  >;
+}
+
+/** The debug adapter's own events, with their bodies. */
+export interface Events {
+  /** The last answer to `scopewalk/history` is out of date. It is sent once for each such answer. */
+  'scopewalk/historyChanged': object;
+}
+
+export type Requests = TreeRequests & SessionRequests & HistoryRequests;
 export type ArgumentsOf<Name extends keyof Requests> = Requests[Name]['arguments'];
 export type BodyOf<Name extends keyof Requests> = Requests[Name]['body'];
 
