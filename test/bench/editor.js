@@ -1,22 +1,26 @@
 // What an editor does over DAP, the same for every adapter, with a clock.
 const { readdirSync, readFileSync } = require('node:fs');
-const { Client } = require('../support/client');
+const { fixture, lineOf } = require('../support/fixtures');
+const { Connection } = require('./connection');
 
 /** The processes that an adapter starts for itself. The program being debugged does not count. */
 const SERVERS = /^(scopewalk-help|lldb-server)/;
 const MILLISECONDS_PER_TICK = 10;
 
-class Editor extends Client {
-  protocol = undefined;
+class Editor extends Connection {
+  /** What the adapter has printed in the Debug Console. */
+  #printed = '';
   #job;
   #started;
 
   /** The clock runs from before the adapter is started, unless `startClock` sets it back. */
   constructor(command, env, job) {
-    const time = performance.now();
-    super(command, { env });
-    this.#started = { time, cpuMilliseconds: 0 };
+    super(command, env);
+    this.#started = { time: this.spawnedAt, cpuMilliseconds: 0 };
     this.#job = job;
+    this.on('event', ({ event, body }) => {
+      if (event === 'output' && body.category === 'console') this.#printed += body.output;
+    });
   }
 
   startClock() {
@@ -32,16 +36,24 @@ class Editor extends Client {
   /** Runs to the first stop. An adapter may answer `launch` only after `configurationDone`. */
   async launch(configure) {
     const { program, args } = this.#job;
-    await this.initialize({ linesStartAt1: true, columnsStartAt1: true, supportsVariablePaging: true });
+    const initialized = new Promise((resolve) => this.on('event', ({ event }) => event === 'initialized' && resolve()));
+    const conventions = { pathFormat: 'path', linesStartAt1: true, columnsStartAt1: true };
+    await this.request('initialize', { adapterID: 'scopewalk', ...conventions, supportsVariablePaging: true });
     const launched = this.request('launch', { program, args, localsSummary: true });
-    await Promise.race([this.event('initialized'), launched.then(() => new Promise(() => undefined))]);
+    await Promise.race([initialized, launched.then(() => new Promise(() => undefined))]);
     await configure();
     await Promise.all([this.#nextStop(), this.request('configurationDone'), launched]);
   }
 
-  /** Each of `marks` is a mark's name, or an object with `mark` and a condition. */
   launchTo(source, ...marks) {
     return this.launch(() => this.breakAt(source, ...marks));
+  }
+
+  /** Each of `marks` is a mark's name, or an object with `mark` and a condition. */
+  async breakAt(source, ...marks) {
+    const wanted = marks.map((mark) => (typeof mark === 'string' ? { mark } : mark));
+    const breakpoints = wanted.map(({ mark, ...rest }) => ({ line: lineOf(source, mark), ...rest }));
+    return (await this.request('setBreakpoints', { source: { path: fixture(source) }, breakpoints })).breakpoints;
   }
 
   breakIn(...names) {
@@ -50,6 +62,27 @@ class Editor extends Client {
 
   async go(command) {
     await Promise.all([this.#nextStop(), this.request(command, { threadId: this.threadId })]);
+  }
+
+  async stack(threadId = this.threadId, levels) {
+    return (await this.request('stackTrace', { threadId, levels })).stackFrames;
+  }
+
+  async scopes({ id }) {
+    return (await this.request('scopes', { frameId: id })).scopes;
+  }
+
+  async variables({ variablesReference }, args) {
+    return (await this.request('variables', { variablesReference, ...args })).variables;
+  }
+
+  /** The text of each variable of a scope or a variable, by name. */
+  async values(parent) {
+    return Object.fromEntries((await this.variables(parent)).map(({ name, value }) => [name, value]));
+  }
+
+  async evaluate(expression, context, frame) {
+    return (await this.request('evaluate', { expression, context, frameId: frame?.id })).result;
   }
 
   /** Threads, 20 frames, scopes and locals. Gives the newest frame, and its variables by name. */
@@ -68,10 +101,9 @@ class Editor extends Client {
     await this.close();
   }
 
-  /** Unlike `event`, it does not search the events so far, of which 5,000 threads make many. */
   #nextStop() {
     return new Promise((resolve, reject) => {
-      const fail = () => reject(new Error(`The program did not stop. ${this.output('console')}`));
+      const fail = () => reject(new Error(`The program did not stop. ${this.#printed}`));
       const listen = ({ event, body }) => {
         if (event !== 'stopped' && event !== 'exited') return;
         this.off('event', listen).adapter.off('close', fail);
