@@ -75,6 +75,7 @@ module.exports = {
       { path: '^(src/(?!support/compiled-code)|adapter/(?!optimizer)|client/)' },
     ),
     forbid('client-knows-no-engine', { path: '^client/' }, { path: '^src/' }),
+    forbid('client-knows-only-the-protocol', { path: '^client/' }, { path: '^adapter/(?!protocol\\.ts$)' }),
     forbid('client-imports-only-types', { path: '^client/' }, { path: '^adapter/', dependencyTypesNot: ['type-only'] }),
     forbid('no-cycles-at-run-time', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     forbid('no-cycles', { pathNot: MUTUAL }, { circular: true }),

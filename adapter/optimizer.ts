@@ -5,7 +5,7 @@ import { setFlagsFromString } from 'node:v8';
 
 const BY_CALLS = '--invocation-count-for-maglev=5000 --invocation-count-for-turbofan=40000';
 
-/** The flags for each major version of V8, which complains of unknown ones. Each is about fifteen times its default. */
+/** Flags by V8's major version, since V8 complains of unknown flags. Each value is about fifteen times its default. */
 const FLAGS: Partial<Record<number, string>> = { 11: '--interrupt-budget=1000000', 12: BY_CALLS, 13: BY_CALLS };
 
 export function delayOptimizing(): void {

@@ -16,7 +16,7 @@ const START_TIME_FIELD = 19;
 const LONGEST_COMMAND_LINE = 300;
 
 export function registerProcessPicker(): vscode.Disposable {
-  // VS Code wants a string from a command that stands for a variable.
+  // A command that is used as `${command:…}` must return a string.
   return command('pickProcess', async () => (await pickProcess())?.toString());
 }
 

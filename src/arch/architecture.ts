@@ -1,9 +1,8 @@
 // Everything that the engine needs to know about a processor and its Linux ABI. The layers above get an Architecture
 // from a Target or a Module, and never import a processor's own folder.
 //
-// To add a processor, implement this interface in a folder beside `x86-64/`, list it in `choose.ts`, and let its ELF
-// machine number through in `elf/headers.ts`. Its code may import `support`, `elf`, `dwarf` and the files beside this
-// one. Every supported processor is little-endian and has pointers of eight bytes, which the engine takes for granted.
+// docs/extending.md has the steps for adding a processor. Every supported one is little-endian and has pointers of eight
+// bytes, which the engine takes for granted.
 import type { CallingConvention } from './calling-convention';
 import type { InstructionSet } from './instruction-set';
 import type { Linking, ThreadLocalLayout } from './linking';

@@ -39,14 +39,15 @@ export function completeObject(object: Value): Value {
  */
 function mayBePolymorphic(type: StructType): boolean {
   const { die, language } = type.definition;
-  return hasVirtualTable(type) || (language === 'c++' && (!type.isAtHand || die.has(At.containing_type)));
+  return hasVirtualTable(type) || (language === 'c++' && (!type.isDefinedInUnit || die.has(At.containing_type)));
 }
 
 export function dynamicTypeOf(value: Value): Type {
   const type = unaliased(value.type);
   const object = type.kind === 'pointer' ? value.dereference() : value;
   const declared = unaliased(object.type);
-  const whole = declared.kind === 'struct' && declared.isAtHand && !value.isExact ? completeObject(object) : object;
+  const whole =
+    declared.kind === 'struct' && declared.isDefinedInUnit && !value.isExact ? completeObject(object) : object;
   if (whole === object) return value.type;
   return type.kind === 'pointer' ? new PointerType(() => whole.type, type.sigil) : whole.type;
 }
@@ -70,7 +71,7 @@ function classOfTable(objfile: Objfile, table: Address): StructType | undefined 
     if (owner?.kind === 'struct' && stemOf(owner.name) === stemOf(name)) return owner;
   }
   const named = programOf(objfile).lookupType(name)?.resolved;
-  return named?.kind === 'struct' && named.isAtHand ? named : undefined;
+  return named?.kind === 'struct' && named.isDefinedInUnit ? named : undefined;
 }
 
 function stemOf(name: string): string {

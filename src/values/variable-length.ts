@@ -44,8 +44,8 @@ function lengthOf(bound: Die, machine: EvaluationContext): number | undefined {
 }
 
 /** Whether a struct has a variable size, which shows as a definition with no stated size. */
-function isVariable({ isAtHand, definition }: StructType): boolean {
-  return !isAtHand && definition.language === 'c' && !definition.die.has(At.declaration);
+function isVariable({ isDefinedInUnit, definition }: StructType): boolean {
+  return !isDefinedInUnit && definition.language === 'c' && !definition.die.has(At.declaration);
 }
 
 function laidOut(type: StructType, machine: () => EvaluationContext, depth: number): StructType {

@@ -15,9 +15,9 @@ export class ThreadEvents {
   }
 
   /**
-   * Helix steps the thread of the last `thread` event, even one that has exited, and no stop changes its mind. A
-   * `continued` event makes it forget that thread, and then it takes the one that stops. At the first stop it takes
-   * none, so there the stopped thread must be the last that it heard of.
+   * Helix selects the thread of the last `thread` event, even one that has exited, and ignores the thread in `stopped`.
+   * A `continued` event clears that selection, and Helix then selects the thread that stops. That does not work for the
+   * first stop, so before that one the stopped thread is announced again.
    */
   beforeStop(threadId: number): void {
     const { context, latest, hasStopped } = this;

@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { DebuggerError, readEnvFile } from '../../../src/index';
 
+/** A configuration whose keys have not been translated or checked yet. */
 export type Written = Readonly<Record<string, unknown>>;
 export type StartRequest = 'launch' | 'attach';
 

@@ -16,8 +16,8 @@ import { announceStop } from '../events/session-events';
 import type { Body, Feature } from '../feature';
 
 /**
- * A key that is held down sends steps faster than a slow line runs. Such a step succeeds and does nothing, since the stop
- * that the client waits for is on its way. A queue would keep stepping after the key is let go.
+ * Ignores a step request that arrives while the last step still runs, as when F10 is held. The request succeeds, since the
+ * stop that the client waits for is on its way. A queue would keep stepping after the key is let go.
  */
 class Steps {
   /** The session, if a step was what last set it running. */

@@ -34,7 +34,7 @@ export const stack: Feature = {
   },
 };
 
-function describe(frame: Frame, isPassedOver: boolean, context: Context): DebugProtocol.StackFrame {
+function describe(frame: Frame, isAbovePresented: boolean, context: Context): DebugProtocol.StackFrame {
   const sal = frame.findSal();
   const { source: local, line = 0, column = local ? context.client.column(1) : 0 } = context.client.position(sal);
   const source = local && sal.symtab && withSourceReference(local, sal.symtab, context);
@@ -43,7 +43,7 @@ function describe(frame: Frame, isPassedOver: boolean, context: Context): DebugP
   return {
     id: context.frames.add(frame),
     name: printable(frame.name + place),
-    source: source && isPassedOver ? { ...source, presentationHint: 'deemphasize' } : source,
+    source: source && isAbovePresented ? { ...source, presentationHint: 'deemphasize' } : source,
     line,
     column,
     instructionPointerReference: hex(frame.pc),

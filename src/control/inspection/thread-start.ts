@@ -24,11 +24,11 @@ export function startFunctionOf(thread: Thread): string | undefined {
     if (frame.level >= MOST_FRAMES) return undefined;
     if (!isRuntime(frame)) frames.push(frame);
   }
-  // Among described functions, one with no debug information is glue from the compiler, such as Rust's own `main`.
-  const isDescribed = frames.some((frame) => frame.function && !frame.objfile?.isSystem);
-  const oldest = frames.findLast((frame) => !isDescribed || frame.function || frame.objfile?.isSystem);
+  // If some of the program's frames have debug information, those that have none are compiler glue, such as Rust's `main`.
+  const hasDebugInfo = frames.some((frame) => frame.function && !frame.objfile?.isSystem);
+  const oldest = frames.findLast((frame) => !hasDebugInfo || frame.function || frame.objfile?.isSystem);
   if (!oldest) return undefined;
-  // A stripped library has no name for the function, and its own says more than an address.
+  // A stripped library has no name for the function, so the library's file name stands in.
   return oldest.name === hex(oldest.pc) ? basename(oldest.objfile!.filename) : oldest.name;
 }
 

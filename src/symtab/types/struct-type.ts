@@ -76,7 +76,7 @@ export class StructType extends AnyType {
   }
 
   /** Whether this unit defines it. Finding a definition elsewhere may index the whole program. @internal */
-  get isAtHand(): boolean {
+  get isDefinedInUnit(): boolean {
     return this.statedSize !== undefined;
   }
 

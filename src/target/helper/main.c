@@ -2,7 +2,8 @@
  *
  *   scopewalk-helper pipes REQUESTS REPLIES   makes two named pipes, which Node cannot do
  *   scopewalk-helper serve REQUESTS REPLIES   serves the engine over them
- *   scopewalk-helper visit FOLDER             removes itself and its folder, and serves on standard input and output
+ *   scopewalk-helper visit FOLDER             for a copy that was uploaded to FOLDER: deletes that, and serves on
+ *                                             standard input and output
  *
  * When the stream closes, it kills a program that it launched, and detaches from one that it attached to. */
 #include <errno.h>
@@ -20,6 +21,7 @@
 #include "run/stops.h"
 #include "util.h"
 
+/* Positions in the array for poll. The wire and the program's output take two each. */
 enum { WIRE = 0, OUTPUT = 2, CHILDREN = 4, SLOT_COUNT };
 
 static void serve_until_closed(void) {

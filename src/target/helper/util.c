@@ -31,7 +31,7 @@ void close_or_die(int descriptor) {
 }
 
 bool become_independent(int kept, int also_kept) {
-  /* Our descriptors take the lowest free numbers, which in a terminal may come after many inherited ones. */
+  /* Descriptors are closed up to this number, since inherited ones can push ours to high numbers. */
   enum { MOST_DESCRIPTORS = 1024 };
   pid_t middle = fork();
   if (middle > 0 && waitpid(middle, NULL, 0) < 0) die("waitpid");

@@ -233,7 +233,7 @@ class Summary {
  */
 function hasText(pointee: Value, type: StructType): boolean {
   if (type.isRust) return type.size !== 0;
-  return type.isAtHand || (type.name.startsWith('std::') && attempt(() => viewOf(pointee)) !== undefined);
+  return type.isDefinedInUnit || (type.name.startsWith('std::') && attempt(() => viewOf(pointee)) !== undefined);
 }
 
 type Member = readonly [name: string | undefined, value: Value];

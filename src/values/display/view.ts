@@ -11,7 +11,11 @@ export interface Formatter {
   view(value: Value): View | undefined;
 }
 
-/** A built-in formatter may build on the views of the value's parts. @internal */
+/**
+ * A built-in formatter may build on the views of the value's parts. It is asked only about structs and classes of C++
+ * and Rust, by their own names and not by those of typedefs.
+ * @internal
+ */
 export interface BuiltInFormatter {
   readonly type: Formatter['type'];
   /** Whether it shows the dynamic type. It is then not used for a base class that is to be shown as only that base. */
@@ -50,7 +54,10 @@ export interface View {
   readonly keysRepeat?: boolean;
   /** A quick way to a key, where they are sorted. `order` is positive for a key that is greater than the one wanted. */
   search?(order: (key: Value) => number): Element | undefined;
-  /** What `x.name(…)` gives in an expression. `operator()` answers `x(…)`, and `operator bool` answers `if (x)`. */
+  /**
+   * What `x.name(…)` gives in an expression. `operator()` answers `x(…)`, and `operator bool` answers `if (x)`. A view
+   * with `has_value` compares as an optional does, and one with `base` as an iterator does.
+   */
   readonly methods?: Readonly<Record<string, (...inputs: Value[]) => Value | bigint | number | boolean>>;
   /** Carries out `x = source`. */
   assign?(source: Value): void;

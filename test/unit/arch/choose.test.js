@@ -7,7 +7,7 @@ const MACHINES = { 'x86-64': 62 };
 
 describe('choosing an architecture', () => {
   it('refuses an unknown processor, and names the file', () => {
-    assert.throws(() => architectureOf({ machine: 243, path: '/bin/app' }), /\/bin\/app is built for a processor/);
+    assert.throws(() => architectureOf({ machine: 1, path: '/bin/app' }), /\/bin\/app is built for a processor/);
   });
 
   for (const [name, machine] of Object.entries(MACHINES)) {

@@ -28,9 +28,9 @@ static void watch_over(pid_t child, int gate) {
   char nothing;
   if (read(gate, &nothing, 1) < 0) die("waiting for a handover");
   for (int waited = 0; waited < TIMEOUT_MS; waited += POLL_INTERVAL_MS) {
-    bool is_waiting = is_stopping(child);
+    bool is_still_stopped = is_stopping(child);
     /* A debugger attaches first and sends SIGCONT afterwards, so we stay for one more interval. */
-    if (usleep(POLL_INTERVAL_MS * 1000) < 0 || !is_waiting) return;
+    if (usleep(POLL_INTERVAL_MS * 1000) < 0 || !is_still_stopped) return;
   }
   if (kill(child, SIGCONT) < 0 && errno != ESRCH) die("continuing a child");
 }

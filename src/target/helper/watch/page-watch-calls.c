@@ -54,7 +54,7 @@ static bool message_overlaps(uint64_t address) {
          pieces_overlap((uintptr_t)message.msg_iov, message.msg_iovlen);
 }
 
-/* Any argument may point to a structure or a path, or to as many elements as the next one says. */
+/* Any argument may point to a structure or a path, or to an array whose length is the next argument. */
 static bool arguments_may_overlap(struct registers *registers, int first) {
   uint64_t least = pages_refuse_reads() ? LONGEST_PATH : LARGEST_STRUCTURE;
   for (int i = first; i < SYSCALL_ARGUMENTS; i++) {
@@ -110,7 +110,7 @@ void page_watch_leave_call(struct thread *thread) {
   if (thread->call == SYS_seccomp || thread->call == SYS_prctl) page_watch_check_seccomp(thread);
   if (will_restart_call(thread)) return;
   thread->need = NEEDS_NOTHING;
-  /* If an interrupt of ours caused this, the stop that is still to come restarts the call. */
+  /* If our own interrupt caused this EINTR, the stop that is still to come restarts the call. */
   if (syscall_result(&registers) == -EINTR && is_in_syscall(&registers)) return;
   thread->stop_event = STOP_STEP;
   /* The call has returned, so we may make one of our own. */

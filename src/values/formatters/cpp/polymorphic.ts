@@ -11,7 +11,7 @@ import { stream } from './streams';
  */
 function mayHaveVirtualTable(type: Type): boolean {
   if (type.kind !== 'struct' || type.definition.language !== 'c++') return false;
-  return !type.isAtHand || type.definition.die.has(At.containing_type);
+  return !type.isDefinedInUnit || type.definition.die.has(At.containing_type);
 }
 
 /** The last of these matches any class that is only declared, so this list must come after all other formatters. */

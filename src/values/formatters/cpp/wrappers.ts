@@ -41,7 +41,7 @@ function elementsOfTuple(value: Value): Value[] {
 }
 
 function tuple(value: Value): View {
-  if (!(value.type.resolved as StructType).isAtHand) unknownLayout(value.type);
+  if (!(value.type.resolved as StructType).isDefinedInUnit) unknownLayout(value.type);
   return { elements: elementsOfTuple(value) };
 }
 
@@ -81,7 +81,7 @@ export function owning(owner: Value, pointer: Value): View {
   if (pointer.toBigInt() === 0n) return { ...view, text: 'nullptr' };
   const pointee = unaliased(targetOf(pointer.type));
   const isArray = /^[^<]*<[^,]*\[\d*\] *[,>]/.test(owner.type.resolved.name);
-  const isOpaque = pointee.kind === 'void' || (pointee.kind === 'struct' && !pointee.isAtHand);
+  const isOpaque = pointee.kind === 'void' || (pointee.kind === 'struct' && !pointee.isDefinedInUnit);
   return isArray || isOpaque ? view : { ...view, content: pointer.dereference() };
 }
 

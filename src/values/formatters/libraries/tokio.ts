@@ -2,7 +2,7 @@
 import type { Value } from '../../value';
 import { type BuiltInFormatter, corrupt, type View, type ViewOf } from '../../display/view';
 import { find, member } from '../shared/layout';
-import { followed, innermost } from '../rust/layout';
+import { innermost, pointeeOf } from '../rust/layout';
 import { giving } from '../rust/wrappers';
 
 /** The lowest bit says that the semaphore is closed. */
@@ -23,8 +23,8 @@ function lock(value: Value): View {
 /** A guard points to the data, or else has the lock behind a reference or an `Arc`. */
 function guard(value: Value, viewOf: ViewOf): View {
   const data = find(value, 'data');
-  if (data) return { content: followed(data, viewOf) };
-  return { content: member(followed(member(value, 'lock'), viewOf), 'c.value') };
+  if (data) return { content: pointeeOf(data, viewOf) };
+  return { content: member(pointeeOf(member(value, 'lock'), viewOf), 'c.value') };
 }
 
 export const RUST_TOKIO: BuiltInFormatter[] = [

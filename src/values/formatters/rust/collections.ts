@@ -25,7 +25,7 @@ import {
   viewOfArray,
   wordAt,
 } from '../shared/layout';
-import { innermost, some } from './layout';
+import { innermost, payloadOf } from './layout';
 import { textToStore } from '../shared/string-assignment';
 
 const CONTROL_BYTES_AT_ONCE = 4096;
@@ -80,7 +80,7 @@ function ring(value: Value): View {
 
 function linkedList(value: Value): View {
   const length = checkLength(member(value, 'len').toBigInt(), 16);
-  const head = some(member(value, 'head'));
+  const head = payloadOf(member(value, 'head'));
   if (!head) return { length, elements: [] };
   const pointer = innermost(head);
   const node = (address: Address): Value => value.at(targetOf(pointer.type), address);
@@ -139,7 +139,7 @@ function* treeEntries(node: Value, height: bigint, types: readonly Type[], paren
 function tree(value: Value): View {
   const map = find(value, 'map') ?? value;
   const length = checkLength(member(map, 'length').toBigInt(), 1);
-  const root = some(member(map, 'root'));
+  const root = payloadOf(member(map, 'root'));
   if (!root) return associative(value, length, []);
   const height = member(root, 'height').toBigInt();
   if (height > TALLEST_TREE) corrupt(`its height is ${height}`);

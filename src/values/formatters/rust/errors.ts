@@ -1,4 +1,4 @@
-// Errors that hide what they hold: `io::Error`, the one that is made from text, and `anyhow::Error`.
+// Errors that hide what they hold: `io::Error`, the `StringError` that `Box<dyn Error>::from(text)` makes, and `anyhow::Error`.
 import { RUST_TYPES } from '../../../symtab/types/builtin-types';
 import type { StructType, Type } from '../../../symtab/types/type';
 import type { Value } from '../../value';
@@ -10,7 +10,7 @@ import { innermost } from './layout';
 /** An `io::Error` is one word, whose two low bits choose among these variants. */
 const IO_VARIANTS = ['SimpleMessage', 'Custom', 'Os', 'Simple'];
 
-/** The type that a variant holds. The word is a packed form of an enum, which a `PhantomData` beside it names. */
+/** The type that a variant holds. The word packs an enum, whose type is the argument of the `PhantomData` in `repr.1`. */
 function typeInVariant(error: Value, name: string): Type {
   const unpacked = typeArgument(member(error, 'repr.1').type, 0).resolved as StructType;
   const variant = unpacked.definition.variantPart()?.variants.find(({ field }) => field.name === name);

@@ -19,7 +19,7 @@ export function innermost(wrapper: Value): Value {
 }
 
 /** What a reference, a wide pointer or an `Arc` leads to. */
-export function followed(pointer: Value, viewOf: ViewOf): Value {
+export function pointeeOf(pointer: Value, viewOf: ViewOf): Value {
   if (pointer.type.resolved.kind === 'pointer') return pointer.dereference();
   const view = viewOf(pointer) ?? unknownLayout(pointer.type);
   // A wide pointer to a slice or a text is itself shown as what it points to.
@@ -27,6 +27,6 @@ export function followed(pointer: Value, viewOf: ViewOf): Value {
 }
 
 /** What an `Option` holds. */
-export function some(option: Value): Value | undefined {
+export function payloadOf(option: Value): Value | undefined {
   return findMember(option, '0');
 }

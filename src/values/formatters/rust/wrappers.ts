@@ -4,7 +4,7 @@ import { activeVariant, labelOf } from '../../members';
 import type { Value } from '../../value';
 import type { BuiltInFormatter, View, ViewOf } from '../../display/view';
 import { find, member, typeArgument } from '../shared/layout';
-import { followed, innermost, some } from './layout';
+import { innermost, pointeeOf, payloadOf } from './layout';
 
 const DESTROYED: View = { text: '<already destroyed in this thread>' };
 const NOT_INITIALIZED: View = { text: '<not yet initialized in this thread>' };
@@ -48,7 +48,7 @@ function lock(value: Value): View {
 /** A guard points to the data, or else to the whole lock. */
 function guard(value: Value, viewOf: ViewOf): View {
   const data = find(value, 'data.pointer');
-  return { content: data ? followed(data, viewOf) : member(followed(member(value, 'lock'), viewOf), 'data.value') };
+  return { content: data ? pointeeOf(data, viewOf) : member(pointeeOf(member(value, 'lock'), viewOf), 'data.value') };
 }
 
 function atomic(value: Value): View {
@@ -75,7 +75,7 @@ function threadLocal(value: Value): View {
 
 /** Before Rust 1.80, a `thread_local!` is an `Option` that the first use fills. */
 function oldThreadLocal(value: Value): View {
-  const standsFor = some(member(value, 'inner.inner.value'));
+  const standsFor = payloadOf(member(value, 'inner.inner.value'));
   if (standsFor) return { standsFor };
   const isDestroyed = innermost(member(value, 'dtor_state')).toString() === 'RunningOrHasRun';
   return isDestroyed ? DESTROYED : NOT_INITIALIZED;
@@ -89,7 +89,7 @@ export const RUST_WRAPPERS: BuiltInFormatter[] = [
   { type: 'core::cell::once::OnceCell', view: (value) => giving(member(value, 'inner.value'), 'get') },
   {
     type: /^core::cell::Ref(Mut)?$/,
-    view: (value, viewOf) => ({ content: followed(member(value, 'value.pointer', 'value'), viewOf) }),
+    view: (value, viewOf) => ({ content: pointeeOf(member(value, 'value.pointer', 'value'), viewOf) }),
   },
   { type: /^std::sync::(\w+::)+(Mutex|RwLock)$/, view: lock },
   { type: /^std::sync::(\w+::)+(Mutex|RwLock(Read|Write))Guard$/, view: guard },
