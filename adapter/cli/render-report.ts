@@ -15,7 +15,7 @@ export function renderReport(report: Report, paint: Paint): string {
   const heading = (text: string): string => paint('bold', printable(text));
   return [
     '',
-    paint(['bold', report.signal ? 'red' : 'green'], printable(`● ${cause}${where}`)),
+    paint(['bold', report.description ? 'red' : 'green'], printable(`● ${cause}${where}`)),
     ...report.blocks.flatMap(({ name, variables }) => ['', heading(name), ...variableLines(variables, paint)]),
     ...report.threads.flatMap((thread) => [
       '',

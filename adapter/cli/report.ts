@@ -1,5 +1,6 @@
 // What the command line says about a stop, as plain data. It is also the format of --json.
 import {
+  type CrashCause,
   type Frame,
   hex,
   isUserCode,
@@ -50,6 +51,7 @@ export interface Report {
   readonly reason: string;
   readonly description?: string;
   readonly signal?: string;
+  readonly cause?: CrashCause;
   /** The id of the thread that stopped. */
   readonly thread: number;
   /** The level of the frame that `blocks` belong to: after a crash, the first of the user's own code. */
@@ -66,7 +68,7 @@ export function reportOf(session: Session, stop: ThreadStop): Report {
   const blocks = scopesOf(frame).filter(({ kind }) => kind === 'block');
   return {
     reason: stop.reason,
-    ...(stop.reason === 'signal' && { signal: stop.signal.name, description: stop.signal.description }),
+    ...whatHappened(stop),
     thread: stop.thread.id,
     frame: frame.level,
     blocks: blocks.map((scope) => ({
@@ -77,6 +79,16 @@ export function reportOf(session: Session, stop: ThreadStop): Report {
     })),
     threads: [...new Set([stop.thread, ...session.threads])].map(threadReport),
   };
+}
+
+function whatHappened(stop: ThreadStop): Pick<Report, 'signal' | 'description' | 'cause'> {
+  if (stop.reason === 'signal') {
+    const { name, description, cause } = stop.signal;
+    return { signal: name, description, ...(cause && { cause }) };
+  }
+  if (stop.reason !== 'exception') return {};
+  const { type, message } = stop.exception;
+  return { description: message === undefined ? type : `${type}: ${message}` };
 }
 
 function threadReport(thread: Thread): ThreadReport {

@@ -1,6 +1,7 @@
 // What the library exports from run control.
 export { Breakpoint, type BreakpointLocation } from './breakpoints/breakpoint';
 export type { AttachConfig, CommonConfig, LaunchConfig } from './start/config';
+export type { CrashCause } from './crashes/cause';
 export { DataBreakpoint, type DataBreakpointOptions } from './breakpoints/data-breakpoint';
 export type { DataTarget } from './breakpoints/data-target';
 export { disassemble, type Disassembled } from './disassembly';

@@ -7,6 +7,7 @@ import type { Program } from '../symtab/program';
 import type { Process } from '../target/process';
 import { isRunnable, type RunnableProcess } from '../target/runnable-process';
 import { Controller } from './controller';
+import { explainSignal } from './crashes/explain';
 import type { Downloads } from './debuginfod/downloads';
 import { exitStop } from './runner';
 import type { RunOptions, SessionEvents } from './session-types';
@@ -74,8 +75,9 @@ export class RunState {
   }
 
   /** Records a stop, selects its thread, and emits it. */
-  announce(stop: Stop): Stop {
+  announce(bare: Stop): Stop {
     const { threads, downloads, events } = this.parts;
+    const stop = bare.reason === 'signal' ? { ...bare, signal: explainSignal(bare.thread, bare.signal) } : bare;
     const { thread, reason } = stop;
     this.stop = stop;
     if (thread) {

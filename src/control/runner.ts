@@ -220,7 +220,11 @@ export class Runner {
     // A program raises SIGTRAP to stop in its debugger, and would die of it, unless it has a handler of its own.
     const isForUs = signal === constants.signals.SIGTRAP && !process.signals.isHandled(signal);
     if (action === 'ignore' || isForUs) process.signals.discard(thread.id);
-    return action === 'stop' ? { reason: 'signal', thread, signal: describeSignal(signal, code, address) } : undefined;
+    if (action !== 'stop') return undefined;
+    // The kernel reports an ignored signal only because the program is traced. A fault is never ignored: the kernel
+    // restores the default action first.
+    if (!isForUs && !signals.isChosen(signal) && process.signals.isIgnored(signal)) return undefined;
+    return { reason: 'signal', thread, signal: describeSignal(signal, code, address) };
   }
 
   private nextQueued({ thread, alone }: Task): ThreadStop | undefined {

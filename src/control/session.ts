@@ -106,7 +106,7 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   get breakpoints(): Breakpoint[] {
-    return [...(this.state.controller?.breakpoints.all ?? [])];
+    return this.state.controller?.breakpoints.listed ?? [];
   }
 
   /** If the location is in no loaded file, the breakpoint waits for one. It can be set while the program runs. */

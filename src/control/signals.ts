@@ -2,6 +2,7 @@
 import { constants } from 'node:os';
 import { type Address, hex } from '../support/address';
 import { fail } from '../support/errors';
+import type { CrashCause } from './crashes/cause';
 
 /** `stop` shows the signal and then delivers it, `pass` only delivers it, and `ignore` does neither. */
 export type SignalAction = 'stop' | 'pass' | 'ignore';
@@ -14,6 +15,8 @@ export interface SignalInfo {
   readonly description: string;
   /** For a fault, the address that the kernel blames. */
   readonly address?: Address;
+  /** What led to it, if the stack and the memory tell. */
+  readonly cause?: CrashCause;
 }
 
 const LAST_SIGNAL = 64;
@@ -90,6 +93,11 @@ export class SignalPolicy {
 
   choose(number: number, action: SignalAction): void {
     this.chosen.set(number, action);
+  }
+
+  /** Whether the user has named the signal. */
+  isChosen(number: number): boolean {
+    return this.chosen.has(number);
   }
 
   actionFor(number: number): SignalAction {

@@ -88,6 +88,8 @@ export interface Signals {
   send(signal: number, pid?: number): void;
   /** Whether the program is known to have a handler for a signal. */
   isHandled(signal: number): boolean;
+  /** Whether the program is known to have set a signal's action to `SIG_IGN`. */
+  isIgnored(signal: number): boolean;
 }
 
 /** Reports accesses to ranges of memory, as the `watchEvents` of a run. */

@@ -17,7 +17,7 @@ export function traceProcess(process: Process, log: (line: string) => void): voi
   const { traps, signals, watchpoints, conditions } = process;
   traceCalls('target', process, ['run', 'haltAll', 'interrupt', 'loadImage', 'runUntraced', 'end'], log);
   traceCalls('target.traps', traps, ['insert', 'offer', 'remove'], log);
-  traceCalls('target.signals', signals, ['setPolicy', 'discard', 'send', 'isHandled'], log);
+  traceCalls('target.signals', signals, ['setPolicy', 'discard', 'send', 'isHandled', 'isIgnored'], log);
   if (watchpoints) traceCalls('target.watchpoints', watchpoints, ['add', 'remove'], log);
   if (conditions) traceCalls('target.conditions', conditions, ['set', 'clear'], log);
 }

@@ -65,11 +65,14 @@ function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent
   const problem = 'problem' in stop ? stop.problem : undefined;
   if (problem) context.warn(problem);
   switch (stop.reason) {
-    case 'signal':
-      return { reason: 'exception', description: stop.signal.description, text: stop.signal.name };
+    case 'signal': {
+      const description = printable(stop.signal.description);
+      return { reason: 'exception', description, text: stop.signal.cause ? description : stop.signal.name };
+    }
     case 'exception': {
-      const { type, message } = stop.exception;
-      return { ...hit, description: printable(message === undefined ? type : `${type}: ${message}`), text: type };
+      const { filter, type, message } = stop.exception;
+      const description = printable(message === undefined ? type : `${type}: ${message}`);
+      return { ...hit, reason: 'exception', description, text: filter === 'sanitizer' ? description : type };
     }
     case 'data':
       context.warn(`${stop.description}.`);

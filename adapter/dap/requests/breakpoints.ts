@@ -48,6 +48,7 @@ export class Breakpoints {
   /** Each request replaces a whole group: the breakpoints of one file, or all those of one kind. */
   replace(group: string, specs: readonly BreakpointSpec[]): { breakpoints: DebugProtocol.Breakpoint[] } {
     const identity = ({ key, options }: BreakpointSpec): string => JSON.stringify([key, options]);
+    if (group === 'exceptions' && !this.groups.has(group)) dropDefaultFilter(this.context.current);
     const old = [...(this.groups.get(group) ?? [])];
     const identities = old.map(({ spec }) => identity(spec));
     const entries = specs.map((spec) => {
@@ -73,6 +74,7 @@ export class Breakpoints {
   /** Sets them all in a session that has just started. */
   adopt(session: Session): void {
     this.entries.clear();
+    if (this.groups.has('exceptions')) dropDefaultFilter(session);
     for (const entry of [...this.groups.values()].flat()) this.announce(this.bind(entry));
     session.on('breakpoint', (breakpoint) => this.announce(this.entries.get(breakpoint)));
     session.on('objfile', (_, objfile) => this.context.state(IndexingProgress).show(objfile));
@@ -130,6 +132,11 @@ export class Breakpoints {
       instructionReference: hex(place.pc),
     };
   }
+}
+
+/** A session stops at the sanitizers' reports by default. Once the client has named its filters, only those count. */
+function dropDefaultFilter(session: Session | undefined): void {
+  attempt(() => session?.setBreakpoint({ exception: 'sanitizer' }).delete());
 }
 
 export function optionsOf({ condition, hitCondition, logMessage }: BreakpointOptions): BreakpointOptions {

@@ -24,20 +24,31 @@ export interface TriggerListener {
 
 /** The user's breakpoints on code, kept bound to whatever is loaded. */
 export class BreakpointTable implements BreakpointHost {
-  readonly all = new Set<Breakpoint>();
+  private readonly all = new Set<Breakpoint>();
   private readonly visits = new LineVisits();
+  /** Stops at the sanitizers' reports, until the user sets a breakpoint of their own for those. */
+  private readonly builtIn: Breakpoint;
 
   constructor(
     private readonly program: Program,
     private readonly sites: TrapSites,
     private readonly conditions: ConditionInstaller,
     private readonly listener: TriggerListener,
-  ) {}
+  ) {
+    this.builtIn = new Breakpoint(this, { exception: 'sanitizer' }, {});
+    this.all.add(this.builtIn);
+  }
+
+  /** The breakpoints that the user has set. */
+  get listed(): Breakpoint[] {
+    return [...this.all].filter((breakpoint) => breakpoint !== this.builtIn);
+  }
 
   add(location: BreakpointLocation, options: BreakpointOptions): Breakpoint {
     const breakpoint = new Breakpoint(this, location, options);
     this.bind(breakpoint, this.program.objfiles);
     this.all.add(breakpoint);
+    if ('exception' in location && location.exception === 'sanitizer') this.builtIn.delete();
     return breakpoint;
   }
 
@@ -76,7 +87,7 @@ export class BreakpointTable implements BreakpointHost {
       if (places.length === breakpoint.places.length && places.every((place, at) => place === breakpoint.places[at]))
         continue;
       this.reconsider(breakpoint);
-      this.listener.changed(breakpoint);
+      if (breakpoint !== this.builtIn) this.listener.changed(breakpoint);
     }
   }
 
@@ -91,7 +102,7 @@ export class BreakpointTable implements BreakpointHost {
       if (this.visits.continues(breakpoint, placeOf(breakpoint), thread)) continue;
       thread.view(viewpointOf(placeOf(breakpoint)));
       // C++ exceptions and Rust panics share the unwinder, so this hit may belong to the other language.
-      const thrown = 'exception' in location ? exceptionAt(thread, location.exception) : undefined;
+      const thrown = 'exception' in location ? exceptionAt(thread, location.exception, breakpoint.types) : undefined;
       if ('exception' in location && !thrown) continue;
       const verdict = breakpoint.reached(
         once(() => thread.newestFrame),

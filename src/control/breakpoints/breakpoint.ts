@@ -1,11 +1,16 @@
 // A breakpoint on code, as the library shows it.
+import { fail } from '../../support/errors';
 import { type CodeLocation, formatLocation } from '../../symtab/lookup/code-location';
 import type { Sal } from '../../symtab/sal';
 import type { ExceptionFilter } from '../exceptions/exceptions';
+import { TypeFilter } from '../exceptions/type-filter';
 import { type BreakpointOptions, Trigger } from './trigger';
 
-/** A place in the code, or the raising or catching of an exception. */
-export type BreakpointLocation = CodeLocation | { readonly exception: ExceptionFilter };
+/**
+ * A place in the code, or the raising or catching of an exception. For C++, `types` narrows that to a list of types,
+ * separated by commas, and the classes derived from them. A `!` before a type leaves it out.
+ */
+export type BreakpointLocation = CodeLocation | { readonly exception: ExceptionFilter; readonly types?: string };
 
 /** What a Breakpoint needs from the table that holds it. @internal */
 export interface BreakpointHost {
@@ -18,6 +23,8 @@ export interface BreakpointHost {
 export class Breakpoint extends Trigger {
   /** @internal */
   places: readonly Sal[] = [];
+  /** @internal */
+  readonly types?: TypeFilter;
 
   /** @internal */
   constructor(
@@ -26,6 +33,15 @@ export class Breakpoint extends Trigger {
     options: BreakpointOptions,
   ) {
     super(options);
+    if (!('exception' in location) || !location.types?.trim()) return;
+    if (!location.exception.startsWith('cpp_'))
+      fail(`The filter ${location.exception} takes no types; leave them out.`);
+    this.types = new TypeFilter(location.types);
+  }
+
+  /** @internal */
+  override get stopsAlways(): boolean {
+    return !this.types && super.stopsAlways;
   }
 
   /** Where its traps are. It has none while it waits for a library to be loaded. */

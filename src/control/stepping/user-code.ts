@@ -4,7 +4,6 @@ import type { Frame } from '../../frames/frame';
 import { blockAt, type PhysicalFrame } from '../../frames/physical-frame';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
-import { first } from '../../support/collections';
 import { type Block, instancesAround } from '../../symtab/block';
 import { inlinedCallsIn } from '../../symtab/block-span';
 import { placeOfInstance } from '../../symtab/lines/line-search';
@@ -19,8 +18,17 @@ export function isUserCode(instance: Block | undefined): boolean {
   return symtab !== undefined && !symtab.isLibraryCode;
 }
 
+/** After a runaway recursion in a library, the stop must not wait for its whole stack to be unwound. */
+const DEEPEST_PRESENTED = 2000;
+
 export function firstUserFrame(thread: Thread): Frame | undefined {
-  return first(thread.frames(), (frame) => !frame.objfile?.isAllLibraryCode && isUserCode(frame.block?.instance));
+  for (const frame of thread.frames()) {
+    if (frame.level >= DEEPEST_PRESENTED) break;
+    if (frame.objfile?.isAllLibraryCode || !isUserCode(frame.block?.instance)) continue;
+    // Clang makes up an inlined call to carry the reason for a trap.
+    if (!frame.function?.name.startsWith('__clang_trap_msg$')) return frame;
+  }
+  return undefined;
 }
 
 /** Decides which code a step may stop in. */

@@ -28,12 +28,20 @@ export class PtraceSignals implements Signals {
   }
 
   isHandled(signal: number): boolean {
-    const status = rest(this.connection.request(Request.readProc, 'status')).toString();
-    return (maskInStatus(status, 'SigCgt') & signalMask([signal])) !== 0n;
+    return this.isInMask('SigCgt', signal);
+  }
+
+  isIgnored(signal: number): boolean {
+    return this.isInMask('SigIgn', signal);
   }
 
   /** For a signal that we have just received: whether it went to our whole process group, which the helper is in. */
   wasSentToGroup(signal: number): boolean {
     return this.connection.request(Request.takeSignal, signal).u8() !== 0;
+  }
+
+  private isInMask(field: 'SigCgt' | 'SigIgn', signal: number): boolean {
+    const status = rest(this.connection.request(Request.readProc, 'status')).toString();
+    return (maskInStatus(status, field) & signalMask([signal])) !== 0n;
   }
 }

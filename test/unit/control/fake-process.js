@@ -36,7 +36,7 @@ class FakeProcess {
     offer: (address) => this.trapped.add(address),
     remove: (address) => this.trapped.delete(address),
   };
-  signals = { discard: (threadId) => this.discarded.push(threadId), isHandled: () => false };
+  signals = { discard: (threadId) => this.discarded.push(threadId), isHandled: () => false, isIgnored: () => false };
 
   constructor(threads) {
     this.threads = threads;

@@ -36,7 +36,11 @@ export function symbolNameAt({ origin }: Value, address: Address): string {
 }
 
 /** The word that a getter would return for the object at `self`. Undefined if only running it could tell. */
-export function resultOfGetter(near: Value, entry: Address, self: Address): bigint | undefined {
+export function resultOfGetter(
+  near: Pick<Value, 'origin' | 'target'>,
+  entry: Address,
+  self: Address,
+): bigint | undefined {
   const { instructions } = near.target.architecture;
   return attempt(() => instructions.emulateGetter(near.target, entry, self, (target) => behindStub(near, target)));
 }
@@ -45,7 +49,7 @@ export function resultOfGetter(near: Value, entry: Address, self: Address): bigi
  * The function that a PLT stub leads to. The dynamic linker may not have filled the stub's slot yet, so it is found by
  * name.
  */
-function behindStub({ origin, target }: Value, address: Address): Address {
+function behindStub({ origin, target }: Pick<Value, 'origin' | 'target'>, address: Address): Address {
   const [slot, module] = [slotOfStub(target, address), origin.program.objfileForPc(address)?.module];
   const name = slot === undefined ? undefined : module && callSlotsOf(module).get(module.toFileAddress(slot));
   const found = name === undefined ? undefined : findLinkerName(origin, name, undefined);
