@@ -27,14 +27,18 @@ export function describeBuild({ commands }: FirstBuild): string {
   return commands.map((words) => words.join(' ')).join(', then ');
 }
 
-export async function runFirstBuild({ commands }: FirstBuild, root: string): Promise<void> {
+/** Returns whether it succeeded. A failure is not thrown, because VS Code would answer that by writing a launch.json. */
+export async function runFirstBuild({ commands }: FirstBuild, root: string): Promise<boolean> {
   const scope = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(root)) ?? vscode.TaskScope.Workspace;
   for (const [program, ...args] of commands) {
     const name = [program, ...args].join(' ');
     const execution = new vscode.ProcessExecution(program, args, { cwd: root });
     const status = await statusOf(new vscode.Task({ type: 'process' }, scope, name, 'Scopewalk', execution));
-    if (status !== 0) throw new Error(`The project could not be built: "${name}" failed, and the terminal shows why.`);
+    if (status === 0) continue;
+    void vscode.window.showErrorMessage(`The project could not be built: "${name}" failed. The terminal shows why.`);
+    return false;
   }
+  return true;
 }
 
 /** Runs a task. The status is undefined if its process could not be started, or the user ended it. */

@@ -70,7 +70,7 @@ function buildItems(root: string): Item[] {
   const build = firstBuildIn(root);
   if (!build) return [];
   const take = async (): Promise<vscode.DebugConfiguration | undefined> => {
-    await runFirstBuild(build, root);
+    if (!(await runFirstBuild(build, root))) return undefined;
     const programs = (await choicesIn(root)).filter(({ configuration }) => configuration.program);
     return programs.length === 1 ? programs[0].configuration : ask(programs.map(itemOf), root);
   };

@@ -30,8 +30,10 @@ async function take(name, theme) {
   await window.expectText('.codelens-decoration', /bytes/);
   await window.expectLine('const char *amount', /shadows.*amount = "three"/);
 
-  // The terminal's first line has this machine's name and paths.
-  await window.command('Terminal: Clear');
+  for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
+  await window.expectInSight('Variables', 'amount (shadowed), value 2.5', 'amount (shadowed), value 3');
+  // The compiler's command line has the paths of temporary folders.
+  await window.press(page.locator('.part.panel'), 'Clear Console');
   await window.goTo(STOP);
   await page.mouse.move(700, 860);
   await eventually(async () =>

@@ -104,12 +104,20 @@ describe('in a CMake project with no launch.json', () => {
         'stocktake.c': '#include <stdio.h>\nint main(void) { puts("counted"); return getchar(); }\n',
       }),
     );
-    setPrice(40);
+    setPrice('unknown');
     await window.openFile('till.c');
     await window.breakAt('return');
   });
 
+  it('shows the errors of a first build that fails', async () => {
+    await window.page.keyboard.press('F5');
+    await window.pick('Build the project with CMake');
+    await window.expectText('.notification-list-item-message', /could not be built: "cmake --build build" failed/);
+    await window.expectTerminal(/int price = unknown;/);
+  });
+
   it('builds the project for the first time, and offers its programs', async () => {
+    setPrice(40);
     await window.page.keyboard.press('F5');
     await window.pick('Build the project with CMake');
     await window.pick('build/till');

@@ -37,6 +37,11 @@ const plain = (text) =>
     .replace(/[\u200a-\u200d]/g, '')
     .trim();
 
+const escaped = (text) => text.replace(/\W/g, '\\$&');
+
+/** Matches a row that starts with `words`, unless its label goes on with more words. */
+const startingWith = (words) => new RegExp(`^${escaped(words)}(?! )`);
+
 function assertInOrder(title, rows, patterns) {
   let next = 0;
   for (const pattern of patterns) {
@@ -65,11 +70,11 @@ class Window {
   }
 
   command(title) {
-    return this.#choose('F1', `>${title}`, title);
+    return this.#choose('F1', `>${title}`, startingWith(title));
   }
 
   pick(label) {
-    const exactly = new RegExp(`^${label.replace(/\W/g, '\\$&')}$`);
+    const exactly = new RegExp(`^${escaped(label)}$`);
     return this.page.locator('.quick-input-list .label-name').filter({ hasText: exactly }).first().click();
   }
 
@@ -164,7 +169,7 @@ class Window {
 
   /** Starts a configuration of launch.json. */
   start(name) {
-    return this.#choose('F1', `debug ${name}`, new RegExp(`^${name}(?! \\()`));
+    return this.#choose('F1', `debug ${name}`, startingWith(name));
   }
 
   /** A view of either side bar, by its title. */
