@@ -6,6 +6,7 @@
 import type { CallingConvention } from './calling-convention';
 import type { InstructionSet } from './instruction-set';
 import type { Linking, ThreadLocalLayout } from './linking';
+import type { Patcher } from './patching';
 import type { RegisterFile } from './registers';
 import type { Unwinder } from './unwinding';
 
@@ -18,6 +19,8 @@ export interface Architecture {
   readonly unwinder: Unwinder;
   readonly linking: Linking;
   readonly threadLocals: ThreadLocalLayout;
+  /** Without one, every hit of a conditional breakpoint traps. */
+  readonly patcher?: Patcher;
   /** The format of `long double` in a unit, given its `DW_AT_producer`, which has the compiler's options. */
   longDouble(producer: string): 'double' | 'extended' | 'quad';
 }

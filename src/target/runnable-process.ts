@@ -1,8 +1,9 @@
 // What run control needs from a back end. `ptrace/` implements it; the engine knows a live process only in this form.
 // A back end leaves out the optional members that it cannot offer.
 import type { EventEmitter } from 'node:events';
+import type { Condition } from '../arch/condition';
+import type { Surroundings } from '../arch/patching';
 import type { Address, Range } from '../support/address';
-import type { Code } from './conditions/bytecode';
 import type { Process } from './process';
 import type { ExitStatus, Halt } from './stop-event';
 import type { Target } from './target';
@@ -110,14 +111,17 @@ export interface Watchpoint {
 
 /** Lets the back end pass the hits of a trap that the engine need not see. */
 export interface TargetConditions {
+  /** Whether the back end may patch the program, so that a hot condition runs there as machine code. */
+  mayPatch: boolean;
   /** Replaces the condition of the trap at `address`. Setting the same `code` again is cheap. */
   set(address: Address, condition: TargetCondition): void;
   clear(address: Address): void;
 }
 
 export interface TargetCondition {
-  /** Empty code is always true. */
-  readonly code: Code;
+  readonly code: Condition;
+  /** A back end may call this during `set`, to run a hot condition inside the program. It throws if too little is known. */
+  readonly surroundings: () => Surroundings;
   /** How many hits that meet the condition are only counted, and reported in `skipped` events. */
   readonly skip: number;
   /** Whether every match is shown to the user, so that the back end stops all threads without asking. */

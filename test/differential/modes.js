@@ -39,7 +39,7 @@ async function call(session, expression) {
 const MODES = [
   { name: 'no-breakpoints' },
   { name: 'helper-condition', begin: withBreakpoint(({ number }) => ({ condition: `${number} == 123456` })) },
-  { name: 'engine-condition', begin: withBreakpoint(({ number }) => ({ condition: `${number} * 0.5 == 61728` })) },
+  { name: 'engine-condition', begin: withBreakpoint(({ number }) => ({ condition: `${number} * 0.5L == 61728` })) },
   { name: 'calling-condition', begin: withBreakpoint(({ calls }) => ({ condition: `${calls[0]} == -5` })) },
   { name: 'log-point', begin: withBreakpoint(({ number }) => ({ logMessage: `{${number}}` }), wasHit) },
   { name: 'register-watch', begin: withWatch('word', { logMessage: 'written' }) },

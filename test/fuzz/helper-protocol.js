@@ -59,9 +59,9 @@ const registers = fc
   });
 const operation = fc.oneof(
   number.map((value) => [0, ...u64(value)]),
-  fc.tuple(fc.integer({ min: 1, max: 4 }), fc.nat(70)),
-  fc.tuple(fc.constantFrom(5, 6), fc.nat(12)).map(([jump, distance]) => [jump, ...u32(distance)]),
-  fc.tuple(fc.integer({ min: 7, max: 28 })),
+  fc.tuple(fc.constantFrom(1, 2, 6, 7, 8, 9, 10), fc.nat(70)),
+  fc.tuple(fc.constantFrom(4, 5, 11), fc.nat(12)).map(([jump, distance]) => [jump, ...u32(distance)]),
+  fc.tuple(fc.integer({ min: 12, max: 40 })),
 );
 const condition = fixed(fc.array(operation), (operations) => Buffer.from(operations.flat()));
 const ownFile = fc.constantFrom('', 'absent').map(
@@ -92,7 +92,7 @@ const FIELDS = {
   17: [small],
   18: [fc.oneof(ownProcess, nobody), fixed(fc.nat(70), u32)],
   19: [],
-  20: [code, among(u64, 0, 0, 3, -1), fc.oneof(among(u64, 0), address), small, condition],
+  20: [code, among(u64, 0, 0, 3, -1), fc.oneof(among(u64, 0), address), small, small, condition],
   21: [address],
   22: [small, fc.oneof(data, address), length, small, small],
   23: [small],
@@ -110,6 +110,7 @@ const FIELDS = {
   27: [any64, any64],
   28: [fixed(fc.nat(70), u32)],
   29: [nobody, bytes],
+  30: [code, bytes],
   255: [bytes],
 };
 

@@ -110,7 +110,7 @@ describe('compiled conditions', () => {
   }
 
   it('leave to the engine what cannot be compiled, with the same result', async () => {
-    const [program, condition] = [compile(SOURCE, { compiler: 'g++', flags: ['-O0'] }), 'weight * 2 > n % 3'];
+    const [program, condition] = [compile(SOURCE, { compiler: 'g++', flags: ['-O0'] }), 'weight * 2.0L > n % 3'];
     const { rounds, engineHits } = await run(program, condition);
     assert.deepEqual([rounds], await expectedRounds(program, [condition]));
     assert.ok(engineHits >= 24);

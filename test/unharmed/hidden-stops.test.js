@@ -12,7 +12,7 @@ describe('a stop that the user never sees', () => {
     'the dynamic linker': undefined,
     'a log point': { logMessage: '{round}' },
     'a condition in the helper': { condition: 'round > 100' },
-    'a condition in the engine': { condition: 'round * 0.5 > 100' },
+    'a condition in the engine': { condition: 'round * 0.5L > 100' },
     'a condition with a call': { condition: 'half(round) > 100' },
     'a hit count': { hitCondition: '100' },
   };
@@ -42,7 +42,7 @@ describe('a stop that the user never sees', () => {
   }
 
   it('is told apart from a stop that is shown, which wakes it', async () => {
-    const client = await debug('bystander', { marks: [{ mark: 'loop', condition: 'round * 0.5 == 4' }] });
+    const client = await debug('bystander', { marks: [{ mark: 'loop', condition: 'round * 0.5L == 4' }] });
     await client.stopped();
     assert.match((await continueToEnd(client))[1], /^woken [1-9]/);
   });
@@ -50,7 +50,7 @@ describe('a stop that the user never sees', () => {
   for (const [args, options] of [
     [['dlopen']],
     [[], { logMessage: '{load}' }],
-    [[], { condition: 'load * 2 > 100' }],
+    [[], { condition: 'load * 2.0L > 100' }],
     [[], { condition: 'argc > 100' }],
   ]) {
     it(`leaves another thread's write whole: ${JSON.stringify(options ?? args)}`, async () => {
@@ -59,7 +59,7 @@ describe('a stop that the user never sees', () => {
     });
   }
 
-  for (const options of [{ logMessage: '{tick}' }, { condition: 'tick * 0.5 > 1000' }]) {
+  for (const options of [{ logMessage: '{tick}' }, { condition: 'tick * 0.5L > 1000' }]) {
     it(`lets another thread's timeouts run out: ${JSON.stringify(options)}`, async () => {
       const client = await debug('poller', { marks: [{ mark: 'here', ...options }] });
       assert.deepEqual(await endOf(client), [0, 'timeouts ran out\n']);

@@ -8,6 +8,7 @@ import { guessUnwinding } from './guess-unwind';
 import { addressUsedBy, constantStoredBy, frameSlotWrittenBy, sourceCopiedBy } from './idioms';
 import { decodeAt, LONGEST_INSTRUCTION, registerUseOf, textOf, writesMemory } from './instructions';
 import { linking, threadLocals } from './linking';
+import { patcher } from './patch/patcher';
 import { registers } from './registers';
 import { calledBefore, followsCall, isSignalReturn } from './return-address';
 
@@ -34,6 +35,7 @@ export const X86_64: Architecture = {
   unwinder: { guess: guessUnwinding, isSignalReturn, followsCall, calledBefore },
   linking,
   threadLocals,
+  patcher,
 
   longDouble(producer) {
     const option = producer.match(/-mlong-double-\d+/g)?.at(-1);

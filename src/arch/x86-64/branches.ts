@@ -27,11 +27,14 @@ const IMMEDIATE_SIZES: Record<string, number | undefined> = { b: 1, w: 2, e: 3, 
 
 const [ADD, ADD_TO_REGISTER, MOVE_TO_REGISTER, LEA, GROUP_5] = [0x01, 0x03, 0x8b, 0x8d, 0xff];
 
-interface Decoded {
+export interface Decoded {
+  readonly prefixCount: number;
   /** Its opcode, plus 0x100 for the map `0f`, 0x200 for `0f 38` and so on. */
   readonly opcode: number;
   readonly rex: number;
+  /** Its ModR/M byte, or 0 if it has none, and where that is in the code. */
   readonly modRm: number;
+  readonly modRmAt: number;
   /** Where its immediate operand starts in the code. This equals `end` if it has none. */
   readonly immediate: number;
   readonly end: number;
@@ -69,7 +72,7 @@ export function isPadding(code: Buffer): boolean {
   return opcode === 0x11f || (opcode === 0x90 && end > 1);
 }
 
-function flowOf({ opcode, modRm }: Decoded): Flow {
+export function flowOf({ opcode, modRm }: Decoded): Flow {
   const isConditional = opcode >> 4 === 0x07 || opcode >> 4 === 0x18 || (opcode >= 0xe0 && opcode <= 0xe3);
   if (isConditional) return 'branch';
   if (opcode === 0xe8) return 'call';
@@ -89,7 +92,7 @@ function loadsOperandOf(load: Decoded, jump: Decoded): boolean {
   return load.opcode === MOVE_TO_REGISTER && jump.modRm >> 6 === 3 && loaded === used;
 }
 
-function decode(code: Buffer, start: number): Decoded {
+export function decode(code: Buffer, start: number): Decoded {
   let at = start;
   let [rex, operandSize, addressSize, isVector] = [0, 4, 8, false];
   for (; ONE_BYTE[code[at]] === 'p'; at++) {
@@ -98,12 +101,14 @@ function decode(code: Buffer, start: number): Decoded {
     if (code[at] === 0x66 || code[at] === 0xf2) isVector = true;
     if (code[at] === 0x67) addressSize = 4;
   }
+  const prefixCount = at - start;
   const [map, escapeLength] = opcodeMap(code, at);
   at += escapeLength;
   const byte = code[at++] ?? 0;
   // AMD's `extrq` and `insertq` have two immediate bytes.
   let form = escapeLength === 1 && byte === 0x78 && isVector ? 'W' : formOf(map, byte);
   const hasModRm = form >= 'A' && form <= 'Z';
+  const modRmAt = at;
   const modRm = hasModRm ? code[at] : 0;
   if (hasModRm) at += operandLength(modRm, code[at + 1]);
   if ((form === 'T' || form === 'U') && (modRm & 0x30) === 0) form = form === 'T' ? 'b' : 'z';
@@ -113,7 +118,7 @@ function decode(code: Buffer, start: number): Decoded {
   if (form === 'a') size = addressSize;
   else if (rex & 8 && (form === 'z' || form === 'v')) size = form === 'v' ? 8 : 4;
   else if (form === 'z' || form === 'v') size = operandSize;
-  return { opcode: (map << 8) | byte, rex, modRm, immediate: at, end: at + size };
+  return { prefixCount, opcode: (map << 8) | byte, rex, modRm, modRmAt, immediate: at, end: at + size };
 }
 
 /** The map that the opcode is in, and how many bytes say so: escapes, or a VEX, EVEX or XOP prefix. */

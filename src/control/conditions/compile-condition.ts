@@ -1,29 +1,36 @@
-// Compiles a breakpoint's condition to bytecode for the back end. It refuses whatever might give another result there
-// than in the evaluator, which then decides each hit.
+// Compiles a breakpoint's condition to a condition tree for the back end. It refuses whatever might give another result
+// there than in the evaluator, which then decides each hit.
+import type { Condition } from '../../arch/condition';
 import { isOverloaded } from '../../expression/cpp/candidates/operator-lookup';
 import { evaluateTree, parseIn } from '../../expression/evaluate';
 import { languageOf, valueOfName } from '../../expression/names';
-import { isOpenWith } from '../../expression/rust/inference';
+import { isOpenWith, openType } from '../../expression/rust/inference';
 import type { Node, NodeOf } from '../../expression/syntax/syntax-tree';
 import type { Frame } from '../../frames/frame';
 import { isDeclared } from '../../frames/visibility';
 import { lookupName, thisOf } from '../../symtab/lookup/lookup';
 import { representationOf } from '../../symtab/types/type';
-import { isSameType, pathToMember } from '../../symtab/types/type-relations';
-import { apply, choose, type Code, constant, narrow, not, Operation, plus } from '../../target/conditions/bytecode';
+import { isSameType } from '../../symtab/types/type-relations';
+import { apply, choose, constant, not } from '../../target/conditions/tree';
 import type { Origin } from '../../values/origin';
-import { arithmetic, compare, integerOf, truthOf, truthValue } from './compile-operators';
+import type { Value } from '../../values/value';
+import { readLocal } from '../../values/variables/read-variable';
+import { element, member, pointee, referent } from './compile-access';
+import { arithmetic, cast, compare, floatSize, invert, isComparison, truthOf, truthValue } from './compile-operators';
+import { adopt, rustBinary } from './compile-rust';
+import { compareCString, compareText, literalText } from './compile-text';
 import { compileFixed, compileVariable, knownOperand, type Operand, cannotCompile } from './compile-variable';
 
+const ZERO = truthValue(constant(0));
+
 /** `frame` is any one that stands at the breakpoint. It throws for what only the engine can evaluate. */
-export function compileCondition(source: string, frame: Frame): Code {
+export function compileCondition(source: string, frame: Frame): Condition {
   const compiler = new Compiler(frame);
   return compiler.truth(parseIn(source, compiler.origin));
 }
 
 class Compiler {
   readonly origin: Origin;
-  /** Rust's arithmetic is not C's, so there only comparisons are compiled. */
   private readonly isRust: boolean;
 
   constructor(private readonly frame: Frame) {
@@ -31,39 +38,40 @@ class Compiler {
     this.isRust = languageOf(this.origin) === 'rust';
   }
 
-  truth(node: Node, operand = this.operand(node)): Code {
+  truth(node: Node, operand = this.sign(node)): Condition {
     const type = operand.type.resolved;
-    const isBoolean =
-      node.kind === 'binary' || node.kind === 'unary' || (type.kind === 'base' && type.encoding === 'boolean');
-    return this.isRust && !isBoolean ? cannotCompile() : truthOf(operand);
+    const isBoolean = (type.kind === 'base' && type.encoding === 'boolean') || !type.isRust;
+    return isBoolean ? truthOf(operand) : cannotCompile();
+  }
+
+  /** An operand that is only compared with zero. That allows `strcmp`, whose result has no fixed magnitude. */
+  private sign(node: Node): Operand {
+    return node.kind === 'call' && !this.isRust ? truthValue(this.stringCall(node)) : this.operand(node);
   }
 
   private operand(node: Node): Operand {
-    if (isOpenWith(node, '!', '<<')) cannotCompile();
-    const operand = isConstant(node)
-      ? knownOperand(evaluateTree(node, this.origin, { sideEffects: false }))
-      : this.compile(node);
+    const operand = isConstant(node) ? knownOperand(this.valueOf(node)) : this.compile(node);
     const type = operand.type.resolved;
     const { isBigEndian, format } = representationOf(type);
     if (isBigEndian || format) cannotCompile();
     return type.kind === 'pointer' && type.isReference ? pointee(operand) : operand;
   }
 
+  private valueOf(node: Node): Value {
+    return isOpenWith(node, '!', '<<') ? cannotCompile() : evaluateTree(node, this.origin, { sideEffects: false });
+  }
+
   private compile(node: Node): Operand {
     if (node.kind === 'name' && node.file === undefined) return this.name(node.name);
     if (node.kind === 'member' && node.classes.length === 0) return member(this.operand(node.object), node.name);
     if (node.kind === 'binary') return this.binary(node);
-    if (node.kind === 'unary' && node.operator === '!') return this.negation(node.operand);
-    if (node.kind === 'unary' && node.operator === '*' && !this.isRust) return pointee(this.operand(node.operand));
+    if (node.kind === 'unary') return this.unary(node);
     if (node.kind === 'index' && !this.isRust) return element(this.operand(node.object), this.operand(node.index));
-    const to = node.kind === 'cast' && !node.style && !this.isRust ? node.type.resolved : undefined;
-    if (node.kind !== 'cast' || to?.kind !== 'base' || !to.isInteger || to.encoding === 'boolean')
-      return cannotCompile();
-    return {
-      gives: 'value',
-      type: to,
-      code: narrow(integerOf(this.operand(node.operand)).code, to.size * 8, to.isSigned),
-    };
+    if (node.kind !== 'cast' || node.style) return cannotCompile();
+    const to = node.type.resolved;
+    if (to.kind !== 'base' || representationOf(to).format) cannotCompile();
+    const operand = this.operand(node.operand);
+    return referent(operand) === operand ? cast(operand, to) : cannotCompile();
   }
 
   private name(name: string): Operand {
@@ -91,21 +99,76 @@ class Compiler {
     return isSameType(operand.type, meant.type) && (self || meant.symbol === symbol) ? operand : cannotCompile();
   }
 
-  private negation(node: Node): Operand {
-    const operand = this.operand(node);
-    return isOverloaded(this.origin, '!', [operand.type])
-      ? cannotCompile()
-      : truthValue(not(this.truth(node, operand)));
+  private unary({ operator, operand: node }: NodeOf<'unary'>): Operand {
+    const operand = operator === '!' ? this.sign(node) : this.operand(node);
+    if (operator === '*') return pointee(operand);
+    if (isOverloaded(this.origin, operator, [operand.type])) cannotCompile();
+    if (operator === '!') return truthValue(not(this.truth(node, operand)));
+    return (operator === '-' || operator === '~') && !this.isRust ? invert(operator, operand) : cannotCompile();
   }
 
-  private binary({ operator, left, right }: NodeOf<'binary'>): Operand {
-    const [a, b] = [this.operand(left), this.operand(right)];
+  private binary(node: NodeOf<'binary'>): Operand {
+    const { operator, left, right } = node;
+    const isLogical = operator === '&&' || operator === '||';
+    const text = isComparison(operator) ? this.textComparison(node) : undefined;
+    if (text) return text;
+    if (this.isRust && !isLogical) return rustBinary(operator, ...this.rustOperands(left, right));
+    const operandOf = (own: Node, other: Node): Operand =>
+      isLogical || (isComparison(operator) && isZero(other)) ? this.sign(own) : this.operand(own);
+    const [a, b] = [operandOf(left, right), operandOf(right, left)];
     if (isOverloaded(this.origin, operator, [a.type, b.type])) cannotCompile();
-    if (operator === '&&') return truthValue(choose(this.truth(left, a), this.truth(right, b), constant(0n)));
-    if (operator === '||') return truthValue(choose(this.truth(left, a), constant(1n), this.truth(right, b)));
-    if (this.isRust && ![a, b].every(isPlainInRust)) cannotCompile();
-    return compare(operator, a, b) ?? (this.isRust ? cannotCompile() : arithmetic(operator, a, b));
+    if (operator === '&&') return truthValue(choose(this.truth(left, a), this.truth(right, b), constant(0)));
+    if (operator === '||') return truthValue(choose(this.truth(left, a), constant(1), this.truth(right, b)));
+    return isComparison(operator) ? compare(operator, a, b) : arithmetic(operator, a, b);
   }
+
+  private rustOperands(left: Node, right: Node): [Operand, Operand] {
+    if (openType(left) && !openType(right)) {
+      const [b, a] = this.rustOperands(right, left);
+      return [a, b];
+    }
+    const first = referent(this.operand(left));
+    if (!openType(right)) return [first, referent(this.operand(right))];
+    // The evaluator would do the arithmetic between float literals in the other operand's type.
+    if (floatSize(first) && right.kind === 'binary') cannotCompile();
+    return [first, adopt(this.valueOf(right), first)];
+  }
+
+  /** Undefined unless one operand is a string literal. */
+  private textComparison({ operator, left, right }: NodeOf<'binary'>): Operand | undefined {
+    const needsOrder = operator !== '==' && operator !== '!=';
+    const order = this.orderOf(left, right, (string, text) => compareText(string, text, needsOrder));
+    return order && compare(operator, truthValue(order), ZERO);
+  }
+
+  /** A call of the C library's `strcmp` or `strncmp` with a literal. */
+  private stringCall({ callee, inputs }: NodeOf<'call'>): Condition {
+    const [, name] = (callee.kind === 'name' && /^(?:std)?(?:::)?(strn?cmp)$/.exec(callee.name)) || cannotCompile();
+    if (inputs.length !== (name === 'strcmp' ? 2 : 3) || this.isRedefined(name)) cannotCompile();
+    const [left, right, count] = inputs as [Node, Node, Node?];
+    const limit = count && (isConstant(count) ? this.valueOf(count).toNumber() : cannotCompile());
+    if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0)) cannotCompile();
+    return this.orderOf(left, right, (string, text) => compareCString(string, text, limit)) ?? cannotCompile();
+  }
+
+  /** Whether the name may mean something of the program's own here. */
+  private isRedefined(name: string): boolean {
+    const { block, objfile } = this.frame;
+    if (readLocal(this.origin, name)) return true;
+    const { symbol, isFieldOfThis } = lookupName(objfile ? [objfile] : [], name, { block });
+    return isFieldOfThis || symbol !== undefined;
+  }
+
+  /** Orders two operands of which one is a string literal, given how to order a string against a literal. */
+  private orderOf(left: Node, right: Node, order: (string: Operand, text: Buffer) => Condition): Condition | undefined {
+    const [first, second] = [left, right].map(literalText);
+    if (second) return order(this.operand(left), second);
+    return first && apply('subtract', constant(0), order(this.operand(right), first));
+  }
+}
+
+function isZero(node: Node): boolean {
+  return node.kind === 'literal' && node.content === 0n;
 }
 
 /** Whether it reads nothing from the program. */
@@ -113,39 +176,4 @@ function isConstant(node: Node): boolean {
   if (node.kind === 'unary') return /^[-+~!]$/.test(node.operator) && isConstant(node.operand);
   if (node.kind === 'cast') return node.type.resolved.kind === 'base' && isConstant(node.operand);
   return node.kind === 'binary' ? isConstant(node.left) && isConstant(node.right) : node.kind === 'literal';
-}
-
-/**
- * In Rust a literal takes the other operand's type. For one that is small and not negative, C's rules give the same.
- */
-function isPlainInRust(operand: Operand): boolean {
-  const type = operand.type.resolved;
-  const literal = operand.gives === 'value' ? operand.known?.toNumber() : undefined;
-  return type.kind === 'base' && type.isInteger && (literal === undefined || (literal >= 0 && literal < 2 ** 31));
-}
-
-function pointee(pointer: Operand): Operand {
-  const type = pointer.type.resolved;
-  return type.kind === 'pointer'
-    ? { gives: 'address', type: type.target, code: integerOf(pointer).code }
-    : cannotCompile();
-}
-
-function element(sequence: Operand, index: Operand): Operand {
-  const type = sequence.type.resolved;
-  const first =
-    type.kind === 'array' && sequence.gives === 'address' ? { ...sequence, type: type.target } : pointee(sequence);
-  const offset = apply(Operation.multiply, integerOf(index).code, constant(BigInt(first.type.size ?? cannotCompile())));
-  return { gives: 'address', type: first.type, code: apply(Operation.add, first.code, offset) };
-}
-
-function member(owner: Operand, name: string): Operand {
-  const object = owner.type.resolved.kind === 'pointer' ? pointee(owner) : owner;
-  const type = object.type.resolved;
-  const path = (type.kind === 'struct' && object.gives === 'address' && pathToMember(type, name)) || cannotCompile();
-  const bitOffset = path.reduce((sum, field) => sum + (field.bitOffset ?? cannotCompile()), 0);
-  const { type: memberType, bitSize, isBigEndian } = path[path.length - 1];
-  if (isBigEndian) cannotCompile();
-  const bits = bitSize === undefined ? undefined : { offset: bitOffset % 8, size: bitSize };
-  return { gives: 'address', type: memberType, code: plus(object.code, Math.floor(bitOffset / 8)), bits };
 }

@@ -1,13 +1,16 @@
 // Hands a breakpoint's condition and hit count to the back end, which then passes most hits without the engine.
+import type { Condition } from '../../arch/condition';
+import type { Surroundings } from '../../arch/patching';
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
 import { trace } from '../../support/trace';
 import type { Sal } from '../../symtab/sal';
 import type { RunnableProcess } from '../../target/runnable-process';
-import type { Code } from '../../target/conditions/bytecode';
+import { constant } from '../../target/conditions/tree';
 import type { Breakpoint } from '../breakpoints/breakpoint';
 import { compileCondition } from './compile-condition';
+import { surroundingsOf } from './surroundings';
 import type { TrapSites } from '../breakpoints/trap-sites';
 import type { BreakpointOptions, Verdict } from '../breakpoints/trigger';
 
@@ -16,7 +19,7 @@ interface Prepared {
   readonly place: Sal;
   readonly options: BreakpointOptions;
   /** Undefined for a condition that only the engine can evaluate. */
-  readonly code: Code | undefined;
+  readonly code: Condition | undefined;
 }
 
 export class ConditionInstaller {
@@ -54,7 +57,8 @@ export class ConditionInstaller {
     const skip = breakpoint.places.length === 1 ? breakpoint.hitsToSkip : 0;
     const { logMessage, hitCondition } = breakpoint.options;
     const halts = !logMessage && (breakpoint.places.length === 1 || !hitCondition);
-    if (code) this.sites.setCondition(pc, { code, skip, halts });
+    const surroundings = (): Surroundings => surroundingsOf(place, thread.newestFrame.block?.outermost);
+    if (code) this.sites.setCondition(pc, { code, skip, halts, surroundings });
   }
 
   /** Makes every hit of the breakpoint come to the engine again. */
@@ -63,9 +67,9 @@ export class ConditionInstaller {
   }
 
   /** Undefined for a condition that only the engine can evaluate. */
-  private compile({ id, options }: Breakpoint, thread: Thread): Code | undefined {
+  private compile({ id, options }: Breakpoint, thread: Thread): Condition | undefined {
     const source = options.condition?.trim();
-    if (!source) return Buffer.alloc(0);
+    if (!source) return constant(1);
     const code = attempt(() => compileCondition(source, thread.newestFrame));
     if (!code) trace(`The condition of breakpoint ${id} cannot be compiled, so the engine evaluates it at each hit.`);
     return code;

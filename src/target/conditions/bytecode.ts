@@ -1,60 +1,57 @@
-// Builds the bytecode of a target-side condition, which ../helper/breakpoints/bytecode.c runs on a stack of 64-bit
-// numbers. Each piece of code leaves one number on the stack.
-import { GENERAL_SET, type RegisterInfo } from '../../arch/registers';
+// Encodes a condition tree as the bytecode that ../helper/breakpoints/bytecode.c runs on a stack of 64-bit numbers.
+// The code of each node leaves one number on the stack.
+import { type Condition, CONVERSIONS, OPERATORS } from '../../arch/condition';
+import { GENERAL_SET } from '../../arch/registers';
 import { fromInteger } from '../../support/bytes';
 
 /** The instructions, numbered as `enum operation` in ../helper/io/protocol.h numbers them. */
 // prettier-ignore
-export const enum Operation {
-  constant, register, load, signExtend, zeroExtend, jump, jumpIfZero, widenFloat,
-  add, subtract, multiply, divide, divideUnsigned, remainder, remainderUnsigned, and, or, xor,
-  shiftLeft, shiftRight, shiftRightUnsigned, equal, less, lessUnsigned, doubleEqual, doubleLess, doubleAtMost,
+const enum Operation {
+  constant, register, floatRegister, undecided, jump, jumpIfZero,
+  load, signExtend, zeroExtend, fitsSigned, fitsUnsigned, compareBytes, firstConversion,
+}
+const FIRST_OPERATOR = Operation.firstConversion + CONVERSIONS.length;
+
+export function toBytecode(node: Condition): Buffer {
+  switch (node.kind) {
+    case 'constant':
+      return Buffer.concat([Buffer.of(Operation.constant), fromInteger(node.value, 8)]);
+    case 'register': {
+      const { set, offset } = node.register;
+      return Buffer.of(set === GENERAL_SET ? Operation.register : Operation.floatRegister, offset / 8);
+    }
+    case 'undecided':
+      return Buffer.of(Operation.undecided);
+    case 'load':
+      return after([node.address], Operation.load, node.size);
+    case 'narrow':
+      return after([node.operand], node.isSigned ? Operation.signExtend : Operation.zeroExtend, node.bits);
+    case 'fits':
+      return after([node.operand], node.isSigned ? Operation.fitsSigned : Operation.fitsUnsigned, node.bits);
+    case 'convert':
+      return after([node.operand], Operation.firstConversion + CONVERSIONS.indexOf(node.conversion));
+    case 'apply':
+      return after([node.left, node.right], FIRST_OPERATOR + OPERATORS.indexOf(node.operator));
+    case 'compareBytes':
+      return Buffer.concat([toBytecode(node.address), sized(Operation.compareBytes, node.bytes)]);
+    case 'choose': {
+      const no = toBytecode(node.no);
+      const yes = Buffer.concat([toBytecode(node.yes), withLength(Operation.jump, no)]);
+      return Buffer.concat([toBytecode(node.test), sized(Operation.jumpIfZero, yes), no]);
+    }
+  }
 }
 
-export type Code = Buffer;
-
-export function constant(value: bigint): Code {
-  return Buffer.concat([Buffer.of(Operation.constant), fromInteger(value, 8)]);
+/** The code of the operands, and then one instruction. */
+function after(operands: readonly Condition[], ...instruction: number[]): Buffer {
+  return Buffer.concat([...operands.map(toBytecode), Buffer.from(instruction)]);
 }
 
-/** Undefined for any but a general register. */
-export function register(info: RegisterInfo | undefined): Code | undefined {
-  return info?.set === GENERAL_SET ? Buffer.of(Operation.register, info.offset / 8) : undefined;
+function withLength(operation: Operation, { length }: Buffer): Buffer {
+  return Buffer.concat([Buffer.of(operation), fromInteger(BigInt(length), 4)]);
 }
 
-export function apply(operation: Operation, ...operands: Code[]): Code {
-  return Buffer.concat([...operands, Buffer.of(operation)]);
-}
-
-export function plus(code: Code, amount: bigint | number): Code {
-  return amount ? apply(Operation.add, code, constant(BigInt(amount))) : code;
-}
-
-export function load(address: Code, size: number): Code {
-  return Buffer.concat([address, Buffer.of(Operation.load, size)]);
-}
-
-/** Keeps the low bits, as a conversion to an integer type of that width does. */
-export function narrow(code: Code, bits: number, isSigned: boolean): Code {
-  return bits >= 64
-    ? code
-    : Buffer.concat([code, Buffer.of(isSigned ? Operation.signExtend : Operation.zeroExtend, bits)]);
-}
-
-export function not(code: Code): Code {
-  return apply(Operation.equal, code, constant(0n));
-}
-
-/** Runs only the branch that is chosen. */
-export function choose(test: Code, then: Code, otherwise: Code): Code {
-  const jump = (operation: Operation, distance: number): Code =>
-    Buffer.concat([Buffer.of(operation), fromInteger(BigInt(distance), 4)]);
-  const overOtherwise = jump(Operation.jump, otherwise.length);
-  return Buffer.concat([
-    test,
-    jump(Operation.jumpIfZero, then.length + overOtherwise.length),
-    then,
-    overOtherwise,
-    otherwise,
-  ]);
+/** An instruction that is followed by the bytes that it compares, or may jump over. */
+function sized(operation: Operation, bytes: Buffer): Buffer {
+  return Buffer.concat([withLength(operation, bytes), bytes]);
 }

@@ -2,6 +2,7 @@
 // debuggers: each `_thread_db_TYPE_FIELD` symbol is three 32-bit numbers, the field's size in bits, count and offset.
 import type { Address } from '../../support/address';
 import { fail } from '../../support/errors';
+import { apply, choose, constant, load, plus, UNDECIDED } from '../conditions/tree';
 import { addressIn } from './module';
 import { readExactly, readWord, type ThreadView } from '../target';
 import type { CLibrary } from './thread-local';
@@ -31,6 +32,20 @@ export const glibc: CLibrary = {
     if (structures.field(vector, 'dtv_t_counter') < loadedIn) return 'untouched';
     const block = structures.field(structures.element(vector, 'dtv_dtv', id), 'dtv_t_pointer_val');
     return block === UNALLOCATED || block === 0n ? 'untouched' : block;
+  },
+
+  locate(thread, module, linkMap, threadPointer) {
+    const structures = new Structures(thread);
+    const id = this.moduleId(thread, module, linkMap);
+    const loadedIn = structures.generationOf(id, linkMap);
+    if (loadedIn === undefined) return undefined;
+    const vector = load(plus(threadPointer, module.architecture.threadLocals.vectorOffset.glibc), 8);
+    const generation = load(plus(vector, structures.element(0n, 'dtv_t_counter', 0n)), 8);
+    const entry = structures.element(0n, 'dtv_dtv', id);
+    const block = load(plus(vector, structures.element(entry, 'dtv_t_pointer_val', 0n)), 8);
+    // Neither 0 nor UNALLOCATED is positive.
+    const allocated = choose(apply('less', constant(0), block), block, UNDECIDED);
+    return choose(apply('lessUnsigned', generation, constant(loadedIn)), UNDECIDED, allocated);
   },
 };
 

@@ -1,4 +1,5 @@
 // musl's bookkeeping of thread-local storage. It never unloads a module, and `dlopen` gives every thread its block.
+import { load, plus } from '../conditions/tree';
 import { addressIn, type Module } from './module';
 import { type Memory, readWord } from '../target';
 import type { CLibrary } from './thread-local';
@@ -13,6 +14,11 @@ export const musl: CLibrary = {
     const vector = readWord(thread.memory, thread.threadPointer + module.architecture.threadLocals.vectorOffset.musl);
     // Entry 0 counts the others.
     return id <= readWord(thread.memory, vector) ? readWord(thread.memory, vector + id * 8n) : 'loading';
+  },
+
+  locate(thread, module, linkMap, threadPointer) {
+    const vector = load(plus(threadPointer, module.architecture.threadLocals.vectorOffset.musl), 8);
+    return load(plus(vector, this.moduleId(thread, module, linkMap) * 8n), 8);
   },
 };
 

@@ -1,5 +1,6 @@
 // Finding a thread's copy of a module's thread-local storage, by reading alone. The blocks of the modules present at
 // start-up lie next to the thread pointer; the C library keeps a vector (the DTV) of all the others.
+import type { Condition } from '../../arch/condition';
 import type { Segment } from '../../elf/headers';
 import type { Address } from '../../support/address';
 import { attempt } from '../../support/errors';
@@ -17,6 +18,8 @@ export interface CLibrary {
   moduleId(thread: ThreadView, module: Module, linkMap: Address): bigint;
   /** Where the thread's block for a module is, or why it has none. */
   block(thread: ThreadView, module: Module, linkMap: Address): Address | 'untouched' | 'loading';
+  /** The same lookup in the DTV as a condition tree, for any thread. It is undecided for one that has no block. */
+  locate(thread: ThreadView, module: Module, linkMap: Address, threadPointer: Condition): Condition | undefined;
 }
 
 export function unavailable(module: Module, cause: string): ThreadLocalStorage {
@@ -55,6 +58,16 @@ export function findThreadLocal(thread: ThreadView, module: Module, offset: numb
 /** The number by which code asks `__tls_get_addr` for a module's storage. */
 export function moduleIdOf(thread: ThreadView, module: Module): bigint | undefined {
   return module.linkMap === undefined ? undefined : cLibraryOf(thread)?.moduleId(thread, module, module.linkMap);
+}
+
+/** A condition tree for the address of any thread's block of a `dlopen`ed module, given one for its thread pointer. */
+export function locateDynamicBlock(
+  thread: ThreadView,
+  module: Module,
+  threadPointer: Condition,
+): Condition | undefined {
+  const { linkMap } = module;
+  return linkMap === undefined ? undefined : cLibraryOf(thread)?.locate(thread, module, linkMap, threadPointer);
 }
 
 function cLibraryOf({ modules }: ThreadView): CLibrary | undefined {

@@ -1,30 +1,36 @@
 // Conditions that the helper evaluates. A trap that has one also gets a displaced-step buffer of its own: a copy of
 // its instruction followed by a jump back. A thread that is sent through that buffer passes the trap in one stop.
+import type { Condition } from '../../arch/condition';
 import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
-import type { Code } from '../conditions/bytecode';
+import { toBytecode } from '../conditions/bytecode';
 import type { Module } from '../linker/module';
 import type { Process } from '../process';
 import type { TargetCondition, TargetConditions } from '../runnable-process';
 import type { Connection } from './connection';
+import type { Patches } from './patches';
 import { Request } from './protocol';
 import type { Scratch } from './scratch';
 
 export class PtraceConditions implements TargetConditions {
+  mayPatch = false;
   /** The filled buffer that goes with each condition's code. One that is made for one trap is never set on another. */
-  private readonly filled = new WeakMap<Code, Address | undefined>();
+  private readonly filled = new WeakMap<Condition, Address | undefined>();
   /** Room for code is scarce, so an address keeps its buffer from one breakpoint to the next. */
   private readonly reserved = new WeakMap<Module, Map<Address, Address | undefined>>();
 
   constructor(
     private readonly connection: Connection,
     private readonly process: Process & { readonly scratch: Scratch },
+    private readonly patches: Patches,
   ) {}
 
-  set(address: Address, { code, skip, halts }: TargetCondition): void {
+  set(address: Address, { code, skip, halts, surroundings }: TargetCondition): void {
     const buffer = cached(this.filled, code, () => attempt(() => this.fillBuffer(address)));
-    this.connection.post(Request.setCondition, address, BigInt(skip), buffer ?? 0n, Number(halts), code);
+    const flags = [halts, this.mayPatch].map(Number);
+    this.connection.post(Request.setCondition, address, BigInt(skip), buffer ?? 0n, ...flags, toBytecode(code));
+    this.patches.offerIfHot(address, code, surroundings);
   }
 
   clear(address: Address): void {

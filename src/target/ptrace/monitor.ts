@@ -6,6 +6,7 @@ import type { Warn } from '../../support/errors';
 import type { ProcessEvents } from '../runnable-process';
 import type { ExitStatus, Halt, WatchEvent } from '../stop-event';
 import type { Connection, Listener } from './connection';
+import type { Patches } from './patches';
 import type { ProcessFiles } from './process-files';
 import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchEvent, type Request } from './protocol';
@@ -32,6 +33,7 @@ interface Parts {
   readonly threadIds: Set<number>;
   readonly cache: StopCache;
   readonly rescue: Rescue;
+  readonly patches: Patches;
   readonly warn: Warn;
 }
 
@@ -87,6 +89,8 @@ export class Monitor implements Listener {
         return this.parts.warn(explainSlowWatch(message.u32()));
       case Message.altered:
         return this.parts.rescue.note(message);
+      case Message.patching:
+        return this.parts.patches.note(message);
       case Message.forked:
         return void this.events.emit('fork', message.u32());
     }

@@ -14,13 +14,14 @@ const SLAB_SIZE = 64 << 10;
 export const enum Request {
   launch = 1, readMemory, writeMemory, getRegisters, setRegisters, insertTrap, removeTrap, resume, interrupt,
   discardSignal, passSignals, readProc, map, kill, call, attach, detach, sendSignal, followForks, setCondition,
-  clearCondition, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue,
+  clearCondition, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue, setPatch,
 }
 
 // prettier-ignore
 export const enum Message {
   done = 0, failed = 1,
   hello = 0x80, output, threadStarted, threadExited, stopped, exited, skipped, watched, watchBlind, forked, altered,
+  patching,
 }
 
 export const enum StreamMode {
@@ -32,7 +33,8 @@ export const enum StreamMode {
 
 export function readStopEvent(message: Cursor): StopEvent {
   const threadId = message.u32();
-  const kinds = [undefined, 'trap', 'step', 'signal', 'step-blocked', 'exec', 'match'] as const;
+  // The last is a hit of a hot trap, which the engine takes as any other.
+  const kinds = [undefined, 'trap', 'step', 'signal', 'step-blocked', 'exec', 'match', 'trap'] as const;
   const kind = kinds[message.u8()] ?? message.fail('unknown stop event');
   const [signal, code, address] = [message.u32(), message.s32(), message.big64()];
   if (kind === 'trap' || kind === 'match' || kind === 'step') return { threadId, kind, pc: address };
@@ -59,6 +61,13 @@ export function encodeRequest(kind: Request, fields: readonly Field[]): Buffer {
   const message = Buffer.allocUnsafe(LENGTH_SIZE + 1 + sizeOfAll(fields));
   writeAll(message, message.writeUInt8(kind, message.writeUInt32LE(message.length - LENGTH_SIZE)), fields);
   return message;
+}
+
+/** Encodes a part of a request. */
+export function encodeFields(fields: readonly Field[]): Buffer {
+  const bytes = Buffer.allocUnsafe(sizeOfAll(fields));
+  writeAll(bytes, 0, fields);
+  return bytes;
 }
 
 function sizeOfAll(fields: readonly Field[]): number {

@@ -17,6 +17,7 @@ import { PtraceConditions } from './conditions';
 import type { Connection } from './connection';
 import { requestCall } from './inferior-call';
 import { DETACHED, Monitor, type Tracee } from './monitor';
+import { Patches } from './patches';
 import { Request, rest } from './protocol';
 import { Scratch } from './scratch';
 import { PtraceSignals } from './signals';
@@ -51,18 +52,20 @@ export class PtraceProcess implements RunnableProcess {
     private readonly warn: Warn,
   ) {
     this.cache = new StopCache(connection, this.threadIds, () => this.architecture.registers);
+    const patches = new Patches(connection, this, this.rescue);
     this.monitor = new Monitor({
       connection,
       tracee,
       threadIds: this.threadIds,
       cache: this.cache,
       rescue: this.rescue,
+      patches,
       warn,
     });
     this.traps = new PtraceTraps(connection, this.rescue);
     this.signals = new PtraceSignals(connection, tracee.pid);
     this.watchpoints = new PtraceWatchpoints(connection);
-    this.conditions = new PtraceConditions(connection, this);
+    this.conditions = new PtraceConditions(connection, this, patches);
     connection.listener = this.monitor;
     // A launch and an attach both begin by announcing threads.
     connection.deliverEvents();

@@ -44,6 +44,7 @@ bool extended_state_restore(pid_t tid, struct extended_state *state);
 uint64_t registers_pc(const struct registers *registers);
 void registers_set_pc(struct registers *registers, uint64_t pc);
 uint64_t registers_sp(const struct registers *registers);
+void registers_set_sp(struct registers *registers, uint64_t sp);
 
 /* ---- Traps ---- */
 

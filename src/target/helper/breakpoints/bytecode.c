@@ -1,8 +1,10 @@
 #include "bytecode.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "../process/memory.h"
+#include "../util.h"
 
 enum { DEEPEST = 64 };
 
@@ -10,6 +12,12 @@ static double as_double(uint64_t bits) {
   double value;
   memcpy(&value, &bits, sizeof value);
   return value;
+}
+
+static uint64_t bits_of(double value) {
+  uint64_t bits;
+  memcpy(&bits, &value, sizeof bits);
+  return bits;
 }
 
 static bool combine(enum operation operation, uint64_t *left, uint64_t b) {
@@ -38,50 +46,91 @@ static bool combine(enum operation operation, uint64_t *left, uint64_t b) {
     case OP_DOUBLE_EQUAL: *left = as_double(a) == as_double(b); break;
     case OP_DOUBLE_LESS: *left = as_double(a) < as_double(b); break;
     case OP_DOUBLE_AT_MOST: *left = as_double(a) <= as_double(b); break;
+    case OP_DOUBLE_ADD: *left = bits_of(as_double(a) + as_double(b)); break;
+    case OP_DOUBLE_SUBTRACT: *left = bits_of(as_double(a) - as_double(b)); break;
+    case OP_DOUBLE_MULTIPLY: *left = bits_of(as_double(a) * as_double(b)); break;
+    case OP_DOUBLE_DIVIDE: *left = bits_of(as_double(a) / as_double(b)); break;
     default: return false;
   }
   return true;
 }
 
-static bool transform(enum operation operation, uint64_t *top, struct reader *code) {
-  if (operation == OP_WIDEN_FLOAT) {
-    float narrow;
+static bool convert(enum operation operation, uint64_t *top) {
+  double wide = as_double(*top);
+  float narrow;
+  if (operation == OP_FLOAT_TO_DOUBLE) {
     memcpy(&narrow, top, sizeof narrow);
-    double wide = narrow;
-    memcpy(top, &wide, sizeof wide);
-    return true;
-  }
-  unsigned size = take_u8(code);
-  if (operation == OP_LOAD) {
-    uint64_t address = *top;
+    *top = bits_of(narrow);
+  } else if (operation == OP_DOUBLE_TO_FLOAT) {
+    narrow = (float)wide;
     *top = 0;
-    return size <= sizeof *top && memory_read(address, top, size) == size;
+    memcpy(top, &narrow, sizeof narrow);
+  } else if (operation == OP_INTEGER_TO_DOUBLE) {
+    *top = bits_of((double)(int64_t)*top);
+  } else {
+    if (!(wide > -0x1p63 && wide < 0x1p63)) return false;
+    *top = (uint64_t)(int64_t)wide;
+  }
+  return true;
+}
+
+static bool compare_bytes(uint64_t *top, struct reader *code) {
+  size_t length = take_u32(code), same = 0;
+  const uint8_t *wanted = take_bytes(code, length);
+  if (!wanted) return false;
+  uint8_t *found = resize(NULL, length, 1);
+  size_t readable = memory_read(*top, found, length);
+  while (same < readable && found[same] == wanted[same]) same++;
+  *top = same < readable ? (uint64_t)(found[same] - wanted[same]) : 0;
+  free(found);
+  return same < readable || readable == length;
+}
+
+static bool transform(enum operation operation, uint64_t *top, struct reader *code) {
+  if (operation >= OP_FLOAT_TO_DOUBLE) return convert(operation, top);
+  if (operation == OP_COMPARE_BYTES) return compare_bytes(top, code);
+  unsigned size = take_u8(code);
+  uint64_t operand = *top;
+  if (operation == OP_LOAD) {
+    *top = 0;
+    return size <= sizeof *top && memory_read(operand, top, size) == size;
   }
   if (size == 0 || size > 64) return false;
-  uint64_t raised = *top << (64 - size);
-  *top = operation == OP_SIGN_EXTEND ? (uint64_t)((int64_t)raised >> (64 - size)) : raised >> (64 - size);
+  uint64_t raised = operand << (64 - size);
+  bool is_signed = operation == OP_SIGN_EXTEND || operation == OP_FITS_SIGNED;
+  *top = is_signed ? (uint64_t)((int64_t)raised >> (64 - size)) : raised >> (64 - size);
+  return operation < OP_FITS_SIGNED || *top == operand;
+}
+
+static bool take_word(uint64_t *value, size_t index, const void *words, size_t size) {
+  if (index >= size / sizeof *value) return false;
+  memcpy(value, (const char *)words + index * sizeof *value, sizeof *value);
   return true;
 }
 
-static bool fetch(enum operation operation, uint64_t *value, struct reader *code,
-                  const struct registers *registers) {
-  *value = operation == OP_CONSTANT ? take_u64(code) : take_u8(code);
-  if (operation == OP_CONSTANT) return true;
-  if (*value >= sizeof *registers / sizeof *value) return false;
-  memcpy(value, (const char *)registers + *value * sizeof *value, sizeof *value);
-  return true;
+static bool fetch(enum operation operation, uint64_t *value, struct reader *code, struct thread *thread) {
+  struct registers general;
+  struct float_registers floating;
+  switch (operation) {
+    case OP_CONSTANT: *value = take_u64(code); return true;
+    case OP_REGISTER:
+      return get_registers(thread, &general) && take_word(value, take_u8(code), &general, sizeof general);
+    case OP_FLOAT_REGISTER:
+      return check_ptrace(float_registers_read(thread->tid, &floating)) &&
+             take_word(value, take_u8(code), &floating, sizeof floating);
+    default: return false;
+  }
 }
 
-enum truth bytecode_evaluate(struct reader code, const struct registers *registers) {
+enum truth bytecode_evaluate(struct reader code, struct thread *thread) {
   uint64_t stack[DEEPEST];
   size_t depth = 0;
-  if (code.left == 0) return IS_TRUE;
   /* Jumps only go forward, so this ends. */
   while (code.left > 0) {
     enum operation operation = take_u8(&code);
     bool done = true;
-    if (operation == OP_CONSTANT || operation == OP_REGISTER) {
-      done = depth < DEEPEST && fetch(operation, &stack[depth++], &code, registers);
+    if (operation < OP_JUMP) {
+      done = depth < DEEPEST && fetch(operation, &stack[depth++], &code, thread);
     } else if (operation == OP_JUMP || operation == OP_JUMP_IF_ZERO) {
       uint32_t distance = take_u32(&code);
       done = operation == OP_JUMP || depth > 0;

@@ -13,11 +13,22 @@ struct condition_options {
   uint64_t skip, displaced_buffer;
   /* Whether a match is sure to be shown to the user, so that all threads stop at once. */
   bool halts;
+  /* Whether the engine is to hear when the trap has become hot, so that it can make a patch. */
+  bool wants_patch;
 };
 
+bool condition_is_at(uint64_t address);
+bool condition_has_code(uint64_t address, struct reader code);
+
+/* If the trap has a condition, it must have the same code. Only its options change. */
 void condition_set(uint64_t address, struct condition_options options, struct reader code);
 void condition_clear(uint64_t address);
 void conditions_clear_all(void);
+
+/* The hits that are left to skip go to the counters of the patches, or come back from there. Only one side counts at a
+ * time: the program, the helper or the engine. */
+void conditions_lend_skips(void);
+void conditions_reclaim_skips(void);
 
 /* Tells the engine how many hits have been skipped since it was last told. */
 void conditions_report_skips(void);

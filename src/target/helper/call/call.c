@@ -173,7 +173,8 @@ enum call_outcome call_function(struct thread *thread, struct call *call) {
   pid_t tid = thread->tid;
   /* The function must not set off a watch, and what other threads do must. */
   bool others_run = is_running() && watch_count == 0;
-  if (!others_run) run_suspend();
+  if (others_run) run_lift_patches();
+  else run_suspend();
   watches_are_muted = true;
   thread = thread_find(tid);
   enum call_outcome outcome = thread ? call_and_restore(thread, call, others_run) : CALL_ENDED;

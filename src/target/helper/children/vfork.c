@@ -9,6 +9,7 @@
 #include <sys/wait.h>
 #include <sys/xattr.h>
 
+#include "../breakpoints/trap-conditions.h"
 #include "../process/handover.h"
 #include "../process/memory.h"
 #include "../run/signals.h"
@@ -21,6 +22,8 @@ static bool is_child(struct thread *thread) { return thread->is_vfork_child; }
 
 void vfork_begin(struct thread *parent, pid_t child, bool shares_memory) {
   if (!shares_memory) traps_clean_copy(child);
+  /* The child's hits do not count, so it must find no skips to use up in a patch. */
+  conditions_reclaim_skips();
   thread_add_vfork_child(child);
   parent->vfork_child = child;
 }

@@ -31,7 +31,7 @@ enum request {
   REQUEST_SEND_SIGNAL,     /* u32 pid, u32 signal */
   REQUEST_FOLLOW_FORKS,    /* nothing */
   REQUEST_SET_CONDITION,   /* u64 address of a trap, u64 hits to skip, u64 its displaced-step buffer or 0, u32 whether a
-                              match halts, the bytecode of a condition */
+                              match halts, u32 whether to report when it is hot, the bytecode of a condition */
   REQUEST_CLEAR_CONDITION, /* u64 address */
   REQUEST_ADD_WATCH,       /* u32 id, u64 address, u32 length, u32 whether reads count, u32 whether a change halts
                               -> u8 whether pages are protected */
@@ -42,7 +42,11 @@ enum request {
   REQUEST_INHERIT,         /* u64 soft limit on open files or 0, u64 mask of ignored signals, u32 whether the helper's
                               parent stands in for the program; all for the next launch */
   REQUEST_TAKE_SIGNAL,     /* u32 signal -> u8 whether the helper itself has received it since it was last asked */
-  REQUEST_RESCUE,          /* u32 pid, then what another helper sent in its EVENT_ALTERED messages */
+  REQUEST_RESCUE,          /* u32 pid, u32 count x the patches that another helper was given, then what that helper sent
+                              in its EVENT_ALTERED messages */
+  REQUEST_SET_PATCH,       /* u64 trap, u64 start, u64 area, u64 its size, u64 entry, u32 offset of the old count's
+                              register, u32 length with the original and the replacement, u32 length with the code,
+                              u32 count x struct saved_register, u32 count x struct patch_row */
 };
 
 enum message {
@@ -63,6 +67,20 @@ enum message {
                            seccomp filter keeps us from protecting pages */
   EVENT_FORKED,         /* u32 pid of a child that waits, stopped, for another debugger */
   EVENT_ALTERED,        /* struct alteration; only for a process that we attached to: see rescue.h */
+  EVENT_PATCHING,       /* u64 address of a trap, u8 patch_news */
+};
+
+/* The first asks the engine for a patch. From PATCH_WATCHED on, each says why a patch is not armed. */
+enum patch_news {
+  PATCH_HOT,
+  PATCH_RUNNING,
+  PATCH_REMOVED,
+  PATCH_WATCHED,
+  PATCH_CROWDED,
+  PATCH_CODE_CHANGED,
+  PATCH_CONFINED,
+  PATCH_NO_MEMORY,
+  PATCH_JUMPED_INTO,
 };
 
 enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_CONFINED, CALL_REFUSED };
@@ -78,6 +96,7 @@ enum stop_event {
   STOP_STEP_BLOCKED, /* It cannot be stepped until it has run freely through a signal's handler. */
   STOP_EXEC,
   STOP_MATCH, /* As STOP_TRAP, and the trap's target-side condition was true. */
+  STOP_HOT,   /* As STOP_TRAP. The condition has not been checked, so that the engine gets its turn to make a patch. */
 };
 
 enum watch_cause {
@@ -87,16 +106,25 @@ enum watch_cause {
   WATCH_UNSEEN,      /* The bytes have changed, and we did not see what changed them. */
 };
 
-/* A condition is a program for a stack of 64-bit numbers. It holds if it leaves anything but zero. */
+/* A condition is a program for a stack of 64-bit numbers. It holds if it leaves anything but zero. It encodes the tree
+ * of src/arch/condition.ts, which says what each operation means. */
 enum operation {
-  OP_CONSTANT,     /* u64 */
-  OP_REGISTER,     /* u8 index of a 64-bit word in struct registers */
-  OP_LOAD,         /* u8 size in bytes */
-  OP_SIGN_EXTEND,  /* u8 width in bits */
-  OP_ZERO_EXTEND,  /* u8 width in bits */
-  OP_JUMP,         /* u32 distance forward */
-  OP_JUMP_IF_ZERO, /* u32 distance forward */
-  OP_WIDEN_FLOAT,  /* From the bits of a float to those of a double. */
+  OP_CONSTANT,       /* u64 */
+  OP_REGISTER,       /* u8 index of a 64-bit word in struct registers */
+  OP_FLOAT_REGISTER, /* u8 index of a 64-bit word in struct float_registers */
+  OP_UNDECIDED,
+  OP_JUMP,          /* u32 distance forward */
+  OP_JUMP_IF_ZERO,  /* u32 distance forward */
+  OP_LOAD,          /* u8 size in bytes */
+  OP_SIGN_EXTEND,   /* u8 width in bits */
+  OP_ZERO_EXTEND,   /* u8 width in bits */
+  OP_FITS_SIGNED,   /* u8 width in bits */
+  OP_FITS_UNSIGNED, /* u8 width in bits */
+  OP_COMPARE_BYTES, /* u32 length, bytes */
+  OP_FLOAT_TO_DOUBLE,
+  OP_DOUBLE_TO_FLOAT,
+  OP_INTEGER_TO_DOUBLE,
+  OP_DOUBLE_TO_INTEGER,
   OP_ADD,
   OP_SUBTRACT,
   OP_MULTIPLY,
@@ -116,4 +144,8 @@ enum operation {
   OP_DOUBLE_EQUAL,
   OP_DOUBLE_LESS,
   OP_DOUBLE_AT_MOST,
+  OP_DOUBLE_ADD,
+  OP_DOUBLE_SUBTRACT,
+  OP_DOUBLE_MULTIPLY,
+  OP_DOUBLE_DIVIDE,
 };

@@ -30,8 +30,8 @@ static void put_only_name(void) {
 static uint64_t put_stop_event(struct thread *thread) {
   struct registers registers = {0};
   get_registers(thread, &registers);
-  bool has_arrived =
-      thread->stop_event == STOP_TRAP || thread->stop_event == STOP_MATCH || thread->stop_event == STOP_STEP;
+  enum stop_event event = thread->stop_event;
+  bool has_arrived = event == STOP_TRAP || event == STOP_MATCH || event == STOP_HOT || event == STOP_STEP;
   if (has_arrived) thread->reported_pc = registers_pc(&registers);
   put_u32((uint32_t)thread->tid);
   put_u8((uint8_t)thread->stop_event);

@@ -11,6 +11,7 @@
 #include "../breakpoints/breakpoint-requests.h"
 #include "../call/call.h"
 #include "../children/children.h"
+#include "../patches/patches.h"
 #include "../process/attach.h"
 #include "../process/launch.h"
 #include "../process/memory.h"
@@ -72,8 +73,11 @@ static const char *serve_read_memory(struct reader *request) {
 
 static const char *serve_write_memory(struct reader *request) {
   uint64_t address = take_u64(request);
-  if (request->malformed || is_engine_behind() || !memory_write(address, request->next, request->left))
-    return refuse(EFAULT, "memory");
+  bool meets_patch = is_patched(address, request->left);
+  if (meets_patch) run_lift_patches();
+  bool is_written = !request->malformed && !is_engine_behind() && memory_write(address, request->next, request->left);
+  if (meets_patch) run_continue();
+  if (!is_written) return refuse(EFAULT, "memory");
   watches_accept_write(address, request->left);
   return reply_done();
 }
@@ -270,6 +274,7 @@ static handler *const HANDLERS[] = {
     [REQUEST_INHERIT] = serve_inherit,
     [REQUEST_TAKE_SIGNAL] = serve_take_signal,
     [REQUEST_RESCUE] = serve_rescue,
+    [REQUEST_SET_PATCH] = serve_set_patch,
 };
 
 void serve(struct reader *request) {

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "../breakpoints/trap-conditions.h"
+#include "../patches/patches.h"
 #include "../run/run.h"
 #include "../run/signals.h"
 #include "../run/stops.h"
@@ -87,6 +88,7 @@ void detach(void) {
   run_stop_quietly();
   watches_remove_all();
   conditions_clear_all();
+  patches_remove_all();
   traps_arm_all(false);
   traps_forget();
   finish_transfers();

@@ -28,6 +28,8 @@ struct trap_list {
 /* /proc/PID/mem writes through page protection, works while threads run, and outlives the main thread. */
 static int memory = -1;
 static struct trap_list traps, removed = {.descends = true};
+static struct jump **jumps;
+static size_t jump_count;
 
 static int open_memory_of(pid_t pid) {
   char path[32];
@@ -85,9 +87,17 @@ static size_t first_trap_reaching(uint64_t address) {
   return first_from(&traps, address < TRAP_LENGTH ? 0 : address - (TRAP_LENGTH - 1));
 }
 
+static void hide_jump(const struct jump *jump, uint64_t address, uint8_t *bytes, size_t count) {
+  for (size_t byte = 0; jump->is_in && byte < jump->length; byte++) {
+    uint64_t offset = jump->address + byte - address;
+    if (offset < count) bytes[offset] = jump->original[byte];
+  }
+}
+
 size_t memory_read(uint64_t address, void *bytes, size_t count) {
   ssize_t result = pread(memory, bytes, count, (off_t)address);
   size_t done = result < 0 ? 0 : (size_t)result;
+  for (size_t i = 0; i < jump_count; i++) hide_jump(jumps[i], address, bytes, done);
   for (size_t i = first_trap_reaching(address); i < traps.count && traps.items[i].address < address + done; i++) {
     for (size_t byte = 0; byte < TRAP_LENGTH; byte++) {
       uint64_t offset = traps.items[i].address + byte - address;
@@ -168,9 +178,54 @@ void traps_arm_all(bool armed) {
   for (size_t i = 0; i < traps.count; i++) trap_arm(traps.items[i].address, armed);
 }
 
+void jump_register(struct jump *jump) {
+  jumps = resize(jumps, jump_count + 1, sizeof *jumps);
+  jumps[jump_count++] = jump;
+}
+
+void jump_forget(struct jump *jump) {
+  for (size_t i = 0; i < jump_count; i++) {
+    if (jumps[i] == jump) jumps[i] = jumps[--jump_count];
+  }
+}
+
+/* Replaces the code in a jump's place, unless something other than `expected` is there. */
+static bool exchange(int descriptor, const struct jump *jump, const uint8_t *expected, const uint8_t *wanted) {
+  uint8_t present[LONGEST_JUMP];
+  ssize_t length = (ssize_t)jump->length;
+  return pread(descriptor, present, jump->length, (off_t)jump->address) == length &&
+         memcmp(present, expected, jump->length) == 0 &&
+         pwrite(descriptor, wanted, jump->length, (off_t)jump->address) == length;
+}
+
+/* Fills `code` with what belongs in a jump's place while it is out: the original, with our traps. */
+static const uint8_t *without_jump(const struct jump *jump, uint8_t code[LONGEST_JUMP]) {
+  static const trap_word TRAP = TRAP_INSTRUCTION;
+  memcpy(code, jump->original, jump->length);
+  for (size_t at = 0; at + TRAP_LENGTH <= jump->length; at++) {
+    if (trap_is_at(jump->address + at)) memcpy(code + at, &TRAP, TRAP_LENGTH);
+  }
+  return code;
+}
+
+bool jump_insert(struct jump *jump) {
+  uint8_t code[LONGEST_JUMP];
+  /* The user may have changed the byte under the trap, which only our own reads show. */
+  bool is_original = memory_read_all(jump->address, code, jump->length) && !memcmp(code, jump->original, jump->length);
+  return jump->is_in = is_original && exchange(memory, jump, without_jump(jump, code), jump->replacement);
+}
+
+void jump_take_out(struct jump *jump) {
+  uint8_t code[LONGEST_JUMP];
+  exchange(memory, jump, jump->replacement, without_jump(jump, code));
+  jump->is_in = false;
+}
+
 bool traps_clean_copy(pid_t child) {
   int copy = open_memory_of(child);
   if (copy < 0) return false;
+  /* The fork may have copied a jump that is out by now. */
+  for (size_t i = 0; i < jump_count; i++) exchange(copy, jumps[i], jumps[i]->replacement, jumps[i]->original);
   for (size_t i = 0; i < traps.count; i++) {
     /* A library may have been unloaded a moment ago, and its address used again. */
     if (holds_trap(copy, traps.items[i].address)) poke(copy, traps.items[i].address, traps.items[i].original);

@@ -1,4 +1,4 @@
-/* The program's memory, and the traps that we keep in it. Reads and writes see the program's own bytes. */
+/* The program's memory, and the traps and jumps that we keep in it. Reads and writes see the program's own bytes. */
 #pragma once
 
 #include <stdbool.h>
@@ -42,5 +42,23 @@ void trap_take_out(uint64_t address, trap_word original);
 void trap_arm(uint64_t address, bool armed);
 void traps_arm_all(bool armed);
 
-/* Takes the traps out of a child's copy of the memory. Returns false if that cannot be opened. */
+enum { LONGEST_JUMP = 32 };
+
+/* The jump of a patch (../patches/patches.h), which takes the place of a trap and of the code around it. */
+struct jump {
+  uint64_t address;
+  size_t length;
+  uint8_t original[LONGEST_JUMP], replacement[LONGEST_JUMP];
+  bool is_in;
+};
+
+/* Between these two, a jump is hidden from reads and taken out of children. The caller owns the structure. */
+void jump_register(struct jump *jump);
+void jump_forget(struct jump *jump);
+
+/* No thread may run user code during these. The first returns false if the code is no longer the original. */
+bool jump_insert(struct jump *jump);
+void jump_take_out(struct jump *jump);
+
+/* Takes the traps and jumps out of a child's copy of the memory. Returns false if that cannot be opened. */
 bool traps_clean_copy(pid_t child);

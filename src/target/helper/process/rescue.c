@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "../arch/arch.h"
+#include "../patches/patches.h"
 #include "../run/single-step.h"
 #include "../util.h"
 #include "attach.h"
@@ -65,7 +66,13 @@ bool rescue(pid_t pid, struct reader *alterations) {
     errno = ESRCH;
     return false;
   }
-  if (!attach(pid)) return false;
+  /* With the patches known, attaching takes each thread out of their code. */
+  patches_inherit(alterations);
+  if (!attach(pid)) {
+    patches_forget();
+    return false;
+  }
+  patches_lift();
   struct alteration alteration;
   for (const uint8_t *bytes; (bytes = take_bytes(alterations, sizeof alteration));) {
     undo(*(struct alteration *)memcpy(&alteration, bytes, sizeof alteration));

@@ -75,6 +75,9 @@ struct thread {
   pid_t vfork_child;
   /* The displaced-step buffer that it may still be in, and that buffer's trap: see trap-conditions.h. */
   uint64_t displaced_buffer, displaced_from;
+  /* The signal of a fault in a compiled condition whose effects are still to be undone, or 0: see fault-actions.h. */
+  int condition_fault;
+  uint64_t mask_when_armed;
 
   /* The rest matters only to page-protection watchpoints: see page-watch.h. */
   enum need need;

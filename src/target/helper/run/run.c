@@ -8,6 +8,9 @@
 #include "../breakpoints/trap-conditions.h"
 #include "../children/vfork.h"
 #include "../io/report.h"
+#include "../patches/fault-actions.h"
+#include "../patches/generated-code.h"
+#include "../patches/patches.h"
 #include "../process/memory.h"
 #include "../process/proc.h"
 #include "../util.h"
@@ -83,6 +86,7 @@ static void leave_displaced_buffers(void) {
 
 static void screen_events(void) {
   leave_displaced_buffers();
+  fault_actions_repair();
   for (size_t i = 0; i < thread_count; i++) {
     if (threads[i]->state != THREAD_RUNNING && !threads[i]->is_held) screen_event(threads[i]);
   }
@@ -99,6 +103,8 @@ static bool calls_for_halt(struct thread *thread) {
 static void halt(void) {
   halt_all();
   leave_displaced_buffers();
+  fault_actions_repair();
+  patches_lift();
   page_watch_suspend();
 }
 
@@ -115,6 +121,7 @@ static void stop(void) {
 
 static void release(struct thread *thread) {
   thread->reported_pc = 0;
+  enter_copy_if_replaced(thread);
   thread_deliver(thread, page_watch_prepare(thread, thread->tid == plan.stepping));
 }
 
@@ -135,9 +142,10 @@ static bool pass(struct thread *thread, bool is_alone) {
   uint64_t pc = thread->reported_pc;
   thread->reported_pc = 0;
   if (thread->tid == plan.stepping) thread->is_step_overdue = false;
-  if (!is_alone && thread->tid != plan.stepping && !thread->signal.si_signo && enter_displaced_buffer(thread)) {
+  bool runs_freely = !is_alone && thread->tid != plan.stepping && !thread->signal.si_signo;
+  if (runs_freely && (enter_copy_of_trap(thread) || enter_displaced_buffer(thread))) {
     release(thread);
-  } else if (is_alone || running_count == 0) {
+  } else if (is_alone || (running_count == 0 && !patches_are_armed())) {
     step_over_trap(thread);
   } else if (!displaced_step(thread)) {
     thread->reported_pc = pc;
@@ -152,7 +160,10 @@ static bool prepare_threads(void) {
     if (is_user_code_halted) halt_user_code();
     screen_events();
     if (phase == RUNNING && (watch_hits == HITS_HALTING || first_thread(calls_for_halt))) return false;
-    if (!is_user_code_halted && pages_exist() && first_thread(needs_page_watch_work)) {
+    if (phase == RUNNING && !plan.stepping && !is_user_code_halted && patches_want_arming()) {
+      halt();
+      patches_arm();
+    } else if (!is_user_code_halted && pages_exist() && first_thread(needs_page_watch_work)) {
       is_user_code_halted = true;
     } else if (!is_user_code_halted || !page_watch_serve_one(may_run)) {
       struct thread *thread = first_thread(must_step_over_trap);
@@ -168,6 +179,7 @@ static void proceed(void) {
     stop();
     return;
   }
+  if (phase == RUNNING) conditions_lend_skips();
   for (size_t i = 0; i < thread_count; i++) {
     if (is_ready(threads[i])) release(threads[i]);
   }
@@ -199,6 +211,7 @@ static void resume_sleepers(void) {
 }
 
 void run_start(struct plan wanted) {
+  if (wanted.stepping) run_lift_patches();
   struct thread *stepping = thread_find(wanted.stepping);
   bool was_seen = stepping && (phase == ALL_STOPPED || stepping->is_held);
   if (was_seen && !stepping->stop_event && !stepping->signal.si_signo) stepping->reported_pc = get_pc(stepping);
@@ -232,6 +245,10 @@ struct thread *run_hold(pid_t tid) {
 
 void run_suspend(void) {
   if (is_running()) halt();
+}
+
+void run_lift_patches(void) {
+  if (patches_are_armed()) halt();
 }
 
 void run_continue(void) {

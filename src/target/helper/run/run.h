@@ -45,6 +45,8 @@ void run_poll(void);
 
 /* Stops all threads for some work, whether the program is running or not. */
 void run_suspend(void);
+/* Does the same if a patch is armed. A thread that runs under our control must not come to one. */
+void run_lift_patches(void);
 /* Resumes the threads that have stopped and have no reason to wait. This also ends a run_suspend. */
 void run_continue(void);
 

@@ -5,6 +5,7 @@
 
 #include "../arch/arch.h"
 #include "../call/seccomp.h"
+#include "../patches/patches.h"
 #include "../process/memory.h"
 #include "displaced-step.h"
 #include "signals.h"
@@ -55,6 +56,7 @@ struct thread *run_instruction(struct thread *thread, uint64_t pc) {
 
 struct thread *step_over_trap(struct thread *thread) {
   uint64_t pc = get_pc(thread);
+  patches_lift();
   trap_arm(pc, false);
   thread = run_instruction(thread, pc);
   trap_arm(pc, true);

@@ -10,6 +10,8 @@
 #include "../children/vfork.h"
 #include "../io/output.h"
 #include "../io/wire.h"
+#include "../patches/generated-code.h"
+#include "../patches/patches.h"
 #include "../process/memory.h"
 #include "../process/own-signals.h"
 #include "../util.h"
@@ -59,6 +61,7 @@ static struct thread *handle_exec(void) {
   thread->stop_event = STOP_EXEC;
   is_leader_traced = true;
   conditions_clear_all();
+  patches_forget();
   watches_forget();
   shared_step_buffer = 0;
   if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
@@ -66,8 +69,9 @@ static struct thread *handle_exec(void) {
 }
 
 /* An interrupt can overtake the signal of a trap, step or fault that has already happened. If we left that signal in
- * the queue, it would arrive when its cause may be gone, and we would take it for the program's own. */
-static bool has_queued_trap(const struct thread *thread) {
+ * the queue, it would arrive when its cause may be gone, and we would take it for the program's own. Any fault
+ * in generated code counts, since it may have that code's address. */
+static bool has_queued_trap(struct thread *thread) {
   enum { MOST = 32 };
   siginfo_t queued[MOST];
   struct {
@@ -78,6 +82,7 @@ static bool has_queued_trap(const struct thread *thread) {
   long count = ptrace(PTRACE_PEEKSIGINFO, thread->tid, &range, queued);
   for (long i = 0; i < count; i++) {
     if ((queued[i].si_signo == SIGTRAP || queued[i].si_signo == SIGSEGV) && queued[i].si_code > 0) return true;
+    if (is_fault(&queued[i]) && is_in_generated_code(thread)) return true;
   }
   return false;
 }
@@ -88,6 +93,7 @@ static void handle_interrupt(struct thread *thread, int status) {
   if (!thread->is_in_group_stop) stand_in_set_stopped(false);
   interrupted_call_note(thread);
   if (has_queued_trap(thread)) thread_resume(thread, thread->resumed_by, 0);
+  else leave_generated_code(thread);
 }
 
 static bool rewind_to_trap(struct thread *thread) {
@@ -103,7 +109,7 @@ static bool rewind_to_trap(struct thread *thread) {
 
 static void handle_signal(struct thread *thread) {
   siginfo_t signal;
-  if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal)) return;
+  if (!trace(PTRACE_GETSIGINFO, thread->tid, 0, (uintptr_t)&signal) || patch_claims_signal(thread, &signal)) return;
   bool is_trap = is_from_trap_instruction(&signal);
   bool is_debug_exception = signal.si_signo == SIGTRAP && !is_trap && signal.si_code > 0;
   bool is_step = is_debug_exception && thread->resumed_by == PTRACE_SINGLESTEP;

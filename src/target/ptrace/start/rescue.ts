@@ -8,9 +8,10 @@ import { Request, rest } from '../protocol';
 
 const START_TIMEOUT_MS = 10_000;
 
-/** Records the traps and page protections that the helper has put into the process, in the helper's own encoding. */
+/** Records the traps, patches and page protections that the helper has put into the process, in the helper's own encoding. */
 export class Rescue {
   private readonly traps = new Map<Address, Buffer>();
+  private readonly patches = new Map<Address, Buffer>();
   private pages: Buffer[] = [];
 
   /** A length of 1 is a trap, and 0 says that no page is protected any more. */
@@ -25,9 +26,18 @@ export class Rescue {
     this.traps.delete(address);
   }
 
+  notePatch(trap: Address, patch: Buffer): void {
+    this.patches.set(trap, patch);
+  }
+
+  forgetPatch(trap: Address): void {
+    this.patches.delete(trap);
+  }
+
   /** An `exec` has replaced the memory that held the changes. */
   forgetAll(): void {
     this.traps.clear();
+    this.patches.clear();
     this.pages = [];
   }
 
@@ -37,7 +47,8 @@ export class Rescue {
     try {
       connection = await Connection.open(transport, AbortSignal.timeout(START_TIMEOUT_MS));
       connection.listener = undefined;
-      connection.request(Request.rescue, pid, Buffer.concat([...this.traps.values(), ...this.pages]));
+      const changes = Buffer.concat([...this.patches.values(), ...this.traps.values(), ...this.pages]);
+      connection.request(Request.rescue, pid, this.patches.size, changes);
       return true;
     } catch (error) {
       if (!(error instanceof DebuggerError)) throw error;

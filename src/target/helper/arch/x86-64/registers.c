@@ -50,6 +50,7 @@ bool extended_state_restore(pid_t tid, struct extended_state *state) {
 uint64_t registers_pc(const struct registers *registers) { return registers->general.rip; }
 void registers_set_pc(struct registers *registers, uint64_t pc) { registers->general.rip = pc; }
 uint64_t registers_sp(const struct registers *registers) { return registers->general.rsp; }
+void registers_set_sp(struct registers *registers, uint64_t sp) { registers->general.rsp = sp; }
 
 bool is_from_trap_instruction(const siginfo_t *signal) {
   return signal->si_signo == SIGTRAP && signal->si_code == SI_KERNEL;
