@@ -85,6 +85,7 @@ async function bundles() {
   const results = await Promise.all([
     bundle('src/index.ts', 'index', { plugins: [separateImport, lazyBuiltIns] }),
     bundle('src/support/import-module.ts', 'import-module'),
+    bundle('src/symtab/loading/worker.ts', 'worker'),
     bundle('adapter/launcher.ts', 'scopewalk', { banner: { js: '#!/usr/bin/env node' } }),
     bundle('adapter/main.ts', 'command', { plugins: [sharedEngine, lazyBuiltIns] }),
     bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),

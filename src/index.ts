@@ -17,3 +17,5 @@ export { keysOf } from './control/start/config-keys';
 export type { AdapterConfig } from './control/start/config-types';
 /** @internal */
 export { readEnvFile } from './control/start/env-file';
+/** @internal */
+export { whenReady } from './support/not-ready';

@@ -1,5 +1,12 @@
 // Finding functions and variables by a part of their names.
-import { type DebugSymbol, type NamedSymbol, namedSymbols, type Objfile, type Program } from '../../src/index';
+import {
+  type DebugSymbol,
+  type NamedSymbol,
+  namedSymbols,
+  type Objfile,
+  type Program,
+  whenReady,
+} from '../../src/index';
 import { paced } from './pace';
 
 const MOST_MATCHES = 50;
@@ -33,6 +40,8 @@ async function catalogueOf(objfile: Objfile, cancelled: AbortSignal): Promise<Na
   const known = catalogues.get(objfile);
   if (known) return known;
   const catalogue: NamedSymbol[] = [];
+  // Asking for the first symbol waits for the index.
+  await whenReady(() => namedSymbols(objfile).next(), { cancelled });
   await paced(namedSymbols(objfile), cancelled, (entry) => catalogue.push(entry));
   catalogues.set(objfile, catalogue);
   return catalogue;

@@ -8,6 +8,7 @@ import {
   type Symtab,
   symtabsOfFile,
   type Token,
+  whenReady,
 } from '../../src/index';
 import type { Context } from '../dap/context';
 import type { ArgumentsOf, BodyOf, TextRange } from '../protocol';
@@ -92,10 +93,11 @@ function isWorthShowing(token: Token, { frame, source }: View): boolean {
 }
 
 async function textOf(expression: string, frame: Frame, context: Context): Promise<string | undefined> {
-  const value = await context.session.evaluate(expression, { frame, sideEffects: false }).catch(ignore);
+  const evaluation = whenReady(() => context.session.evaluate(expression, { frame, sideEffects: false }));
+  const value = await Promise.resolve(evaluation).catch(ignore);
   // A value whose type has no definition in the debug information has nothing to show.
   if (value?.type.size === undefined) return undefined;
-  const text = value.format({ hex: context.client.prefersHex });
+  const text = await whenReady(() => value.format({ hex: context.client.prefersHex }));
   return text.length > LONGEST_VALUE ? `${[...text].slice(0, LONGEST_VALUE).join('')}…` : text;
 }
 

@@ -31,7 +31,6 @@ export class Controller implements RunnerHost {
   readonly runner = new Runner(this);
   /** While this is set, the program stops as soon as the dynamic linker has loaded its libraries. */
   isLoading = false;
-  binding?: Promise<void>;
   /** Set if the launch began with a script. */
   script?: WrapperScript;
   private readonly leakCheck: LeakCheck;
@@ -49,6 +48,7 @@ export class Controller implements RunnerHost {
     process.events.on('thread', (change) => {
       if (change === 'exited' && process.threadIds.size > 0) this.dataBreakpoints.prune();
     });
+    process.events.on('exit', () => this.breakpoints.binder.dropAll());
     this.leakCheck = new LeakCheck(process, this.sites, host.program.warn);
     this.applySignalPolicy();
     if (process.isAttached) process.moduleList.refresh();
@@ -70,6 +70,10 @@ export class Controller implements RunnerHost {
     } finally {
       this.isLoading = false;
     }
+  }
+
+  get binding(): Promise<void> | undefined {
+    return this.breakpoints.binder.binding;
   }
 
   thread(id: number): Thread | undefined {
@@ -141,23 +145,8 @@ export class Controller implements RunnerHost {
   }
 
   private objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
-    const slow = added.filter((objfile) => this.breakpoints.prepare(objfile));
-    const quick = added.filter((objfile) => !slow.includes(objfile));
-    this.breakpoints.objfilesChanged(quick, removed);
+    this.breakpoints.objfilesChanged(added, removed);
     for (const { module } of added) this.leakCheck.adopt(module);
-    if (slow.length) this.bindOnceIndexed(slow);
     this.host.objfilesChanged(added, removed);
-  }
-
-  /** The program stands still meanwhile, so none of the new code can run before its breakpoints are in. */
-  private bindOnceIndexed(objfiles: readonly Objfile[]): void {
-    const waits = [this.binding ?? [], ...objfiles.map(({ indexing }) => indexing?.done ?? [])].flat();
-    const binding = Promise.all(waits).then(() => {
-      if (this.binding === binding) this.binding = undefined;
-      const loaded = objfiles.filter((objfile) => objfile.isValid());
-      // They are passed as removed too, so that a breakpoint that was set meanwhile is not bound in them twice.
-      if (loaded.length && !this.process.exitStatus) this.breakpoints.objfilesChanged(loaded, loaded);
-    });
-    this.binding = binding;
   }
 }

@@ -15,7 +15,7 @@ export interface RunnerHost {
   readonly process: RunnableProcess;
   readonly sites: TrapSites;
   readonly signals: SignalPolicy;
-  /** Set while breakpoints wait for a new library's index. Nothing may run, or be shown, before it ends. */
+  /** Set while breakpoints wait for some debug information. No thread may be resumed before it ends. */
   readonly binding?: Promise<void>;
   thread(id: number): Thread | undefined;
   /** Says that these threads have stopped, before their stop events are handled. Other threads may be running. */
@@ -63,6 +63,8 @@ export class Runner {
   /** The goals that have traps now. */
   private armed: readonly Goal[] = [];
   private wantsPause = false;
+  /** Ends the wait for debug information, if there is one. */
+  private wake?: () => void;
   private turnStarted = 0;
 
   constructor(private readonly host: RunnerHost) {}
@@ -88,6 +90,7 @@ export class Runner {
 
   pause(): void {
     this.wantsPause = true;
+    this.wake?.();
     this.host.process.interrupt();
   }
 
@@ -103,10 +106,25 @@ export class Runner {
         thread.view(viewpoint);
         return { reason: 'step', thread, returnValue, ...(description && { description }) };
       }
-      const outcome = await this.perform(next?.value ?? FREE_RUN, { ...task, thread });
+      const move = next?.value ?? FREE_RUN;
+      const outcome = await (move.kind === 'wait'
+        ? this.wait(move.until, thread)
+        : this.perform(move, { ...task, thread }));
       if ('stop' in outcome) return outcome.stop;
       ({ done: reached, thread } = outcome);
     }
+  }
+
+  /** Waits for some debug information, unless the user pauses first. */
+  private async wait(until: Promise<unknown>, thread: Thread): Promise<Outcome> {
+    await new Promise((resolve, reject) => {
+      this.wake = (): void => resolve(undefined);
+      if (this.wantsPause) this.wake();
+      until.then(resolve, reject);
+    });
+    const { exitStatus } = this.host.process;
+    const stop = exitStatus ? exitStop(exitStatus) : this.paused(thread);
+    return stop ? { stop } : { done: undefined, thread };
   }
 
   /** Returns false if another thread has called `exec` meanwhile, so that nothing is left of the stop. */
@@ -114,7 +132,7 @@ export class Runner {
     const { process } = this.host;
     if (process.areAllStopped) return true;
     const halt = await process.haltAll();
-    return 'exit' in halt || (await this.takeAll(halt));
+    return 'exit' in halt || this.takeAll(halt);
   }
 
   /** Puts traps at the goals, and removes the last move's. A trap that both need stays in, since other threads run. */
@@ -138,12 +156,17 @@ export class Runner {
       const stop = this.nextQueued(task) ?? this.paused(thread);
       const early = stop ? { stop } : this.goalReached(goals, thread);
       if (early) return early;
+      if (this.host.binding) {
+        const outcome = await this.wait(this.host.binding, thread);
+        if ('stop' in outcome) return outcome;
+        continue;
+      }
 
       thread.view(undefined);
       const halt = await this.host.process.run(motionFor(move, task));
       if ('exit' in halt) return { stop: exitStop(halt.exit) };
       // After an `exec`, the plan's addresses mean nothing.
-      if (!(await this.takeAll(halt))) return this.perform(FREE_RUN, { thread });
+      if (!this.takeAll(halt)) return this.perform(FREE_RUN, { thread });
 
       const own = halt.stopEvents.find(({ threadId }) => threadId === thread.id);
       const arrived = this.goalReached(goals, thread);
@@ -180,7 +203,7 @@ export class Runner {
   /**
    * Acts on a report, and queues the stops that it calls for. Returns false if the process runs another program now.
    */
-  private async takeAll({ stopEvents, watchEvents }: StopReport): Promise<boolean> {
+  private takeAll({ stopEvents, watchEvents }: StopReport): boolean {
     const { host } = this;
     const isExec = stopEvents.some(({ kind }) => kind === 'exec');
     this.unclaimed = isExec ? [] : stopEvents.filter((event) => 'pc' in event);
@@ -198,7 +221,6 @@ export class Runner {
       ];
       this.queued.push(...stops.filter((stop) => stop !== undefined));
     }
-    if (host.binding) await host.binding;
     return !isExec;
   }
 

@@ -37,7 +37,7 @@ export class ThreadList implements ThreadHost {
    */
   readonly expectStacks = once(() => {
     const library = this.program.objfiles.find(({ isSystem, filename }) => isSystem && C_LIBRARY.test(filename));
-    attempt(() => library?.debugData()?.indexer.prepareFrames());
+    attempt(() => library?.debugData()?.prepareFrames());
   });
 
   /** Keeps the main thread's object, because an `exec` gives its id to whichever thread made the call. */

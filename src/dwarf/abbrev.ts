@@ -116,28 +116,48 @@ interface Known {
 }
 
 const known = new WeakMap<Section, Known>();
+const knownIn = (section: Section): Known => cached(known, section, () => ({ tables: new Map(), shapes: new Map() }));
 
 export function abbreviationsAt(section: Section, offset: number, format: Format): AbbreviationTable {
-  const { tables, shapes } = cached(known, section, (): Known => ({ tables: new Map(), shapes: new Map() }));
+  const { tables, shapes } = knownIn(section);
   return cached(tables, `${offset} ${format.version} ${format.offsetSize}`, () =>
     readTable(new Cursor(section, offset), format, shapes),
   );
 }
 
+/** One abbreviation of the table at `offset`. Passing over the others costs a fifth as much as reading them. */
+export function loneAbbreviation(
+  section: Section,
+  offset: number,
+  format: Format,
+  wanted: number,
+): Abbreviation | undefined {
+  const cursor = new Cursor(section, offset);
+  for (let code; !cursor.done && (code = cursor.uleb()) !== 0;) {
+    if (code === wanted) return sharedAbbreviation(cursor, format, knownIn(section).shapes);
+    hashAbbreviation(cursor);
+  }
+  return undefined;
+}
+
 function readTable(cursor: Cursor, format: Format, shapes: Known['shapes']): AbbreviationTable {
   const table: Abbreviation[] = [];
-  for (let code; !cursor.done && (code = cursor.uleb()) !== 0;) {
-    const start = cursor.position;
-    const hash = hashAbbreviation(cursor);
-    let shape = shapes.get(hash);
-    if (!shape || !isShape(shape, cursor.bytes, start, format)) {
-      cursor.position = start;
-      shape = { start, abbreviation: readAbbreviation(cursor, format), end: cursor.position, format };
-      shapes.set(hash, shape);
-    }
-    table[code] = shape.abbreviation;
-  }
+  for (let code; !cursor.done && (code = cursor.uleb()) !== 0;)
+    table[code] = sharedAbbreviation(cursor, format, shapes);
   return table;
+}
+
+/** Reads an abbreviation, unless one of the same bytes is known. */
+function sharedAbbreviation(cursor: Cursor, format: Format, shapes: Known['shapes']): Abbreviation {
+  const start = cursor.position;
+  const hash = hashAbbreviation(cursor);
+  let shape = shapes.get(hash);
+  if (!shape || !isShape(shape, cursor.bytes, start, format)) {
+    cursor.position = start;
+    shape = { start, abbreviation: readAbbreviation(cursor, format), end: cursor.position, format };
+    shapes.set(hash, shape);
+  }
+  return shape.abbreviation;
 }
 
 /** Hashes an abbreviation, and moves past it as `readAbbreviation` does. */

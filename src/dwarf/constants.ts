@@ -77,3 +77,11 @@ export const enum Op {
   GNU_deref_type = 0xf6, GNU_convert = 0xf7, GNU_reinterpret = 0xf9, GNU_parameter_ref = 0xfa, GNU_addr_index = 0xfb,
   GNU_const_index = 0xfc, GNU_variable_value = 0xfd,
 }
+
+/** The `DW_LANG_*` codes of each language (DWARF 5 §7.12, and the registry of later ones). */
+export const LANGUAGE_CODES = {
+  c: [0x01, 0x02, 0x0c, 0x1d, 0x2c, 0x3e],
+  'c++': [0x04, 0x19, 0x1a, 0x21, 0x2a, 0x2b, 0x3a],
+  rust: [0x1c],
+  asm: [0x8001, 0x31],
+};

@@ -28,8 +28,9 @@ export class DebugInfo implements DwarfFile {
 
   /** The units of `.debug_info`. Only their headers are read. */
   readonly units = once(() => {
+    const units = this.readUnits('.debug_info');
     this.isListed = true;
-    return this.readUnits('.debug_info').map((unit) => this.unlisted.get(unit.offset) ?? unit);
+    return units.map((unit) => this.unlisted.get(unit.offset) ?? unit);
   });
 
   /** The units of `.debug_info`, and the type units that DWARF 4 keeps in `.debug_types`. */

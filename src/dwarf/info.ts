@@ -2,8 +2,9 @@
 import { Cursor, type Section } from '../elf/cursor';
 import { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
-import type { Warn } from '../support/errors';
-import { type Abbreviation, abbreviationsAt, type AbbreviationTable } from './abbrev';
+import { attempt, type Warn } from '../support/errors';
+import { giveWay } from '../support/not-ready';
+import { type Abbreviation, abbreviationsAt, type AbbreviationTable, loneAbbreviation } from './abbrev';
 import { At, Form, type Tag, UnitType } from './constants';
 import { EntryTree, readAbbreviationCode } from './entry-tree';
 import {
@@ -48,7 +49,17 @@ export interface DwarfFile {
   supplement(): DwarfFile;
 }
 
-/** A compilation, partial or type unit. Its bytes are read when an entry is first asked for. */
+/** Nearly every entry is shorter than this. */
+const USUAL_ENTRY = 256;
+/** Up to this many entries of a unit are read without its whole table of abbreviations. */
+const LONE_ENTRIES = 2;
+/** In a section of this size, a search may go through so many units that it has to let other requests in. */
+const HUGE_SECTION = 8 << 20;
+
+/**
+ * A compilation, partial or type unit. A search looks at an entry or two in each of many units, so all the bytes are
+ * read only when the unit is walked.
+ */
 export class Unit implements Format {
   readonly offset: number;
   readonly end: number;
@@ -61,7 +72,9 @@ export class Unit implements Format {
   private rootEntry?: Die;
   private stringBase?: number;
   private addressBase?: number;
-  private isLoaded = false;
+  private isLoaded: boolean;
+  /** The abbreviations that were read before the whole table, by their codes. */
+  private lone?: Map<number, Abbreviation | undefined>;
 
   constructor(
     readonly info: DwarfFile,
@@ -72,6 +85,7 @@ export class Unit implements Format {
     this.end = header.end;
     this.version = header.version;
     this.offsetSize = header.offsetSize;
+    this.isLoaded = !section.load;
   }
 
   get isTypeUnit(): boolean {
@@ -79,15 +93,17 @@ export class Unit implements Format {
   }
 
   get abbreviations(): AbbreviationTable {
-    return (this.table ??= abbreviationsAt(
-      this.info.section('.debug_abbrev'),
-      this.header.abbreviationOffset,
-      this.header,
-    ));
+    if (this.table) return this.table;
+    this.giveWay();
+    const { info, header } = this;
+    return (this.table = abbreviationsAt(info.section('.debug_abbrev'), header.abbreviationOffset, header));
   }
 
   get tree(): EntryTree {
-    return (this.entries ??= new EntryTree(this.cursorAt(this.header.rootOffset), this.abbreviations));
+    if (this.entries) return this.entries;
+    const { abbreviations } = this;
+    this.giveWay();
+    return (this.entries = new EntryTree(this.cursorAt(this.header.rootOffset), abbreviations));
   }
 
   get root(): Die {
@@ -108,6 +124,42 @@ export class Unit implements Format {
     if (!this.isLoaded) this.section.load?.(this.offset, this.end);
     this.isLoaded = true;
     return new Cursor(this.section, offset, this.end);
+  }
+
+  /** A cursor that loads nothing, so it may read only within entries whose `readEntry` has been called. */
+  cursorInEntry(offset: number): Cursor {
+    return new Cursor(this.section, offset, this.end);
+  }
+
+  /** Loads the entry at `cursor`, and moves to its attributes. Undefined is the null entry. */
+  readEntry(cursor: Cursor): Abbreviation | undefined {
+    if (this.table && this.isLoaded) return readAbbreviationCode(cursor, this.table);
+    const { position } = cursor;
+    const near = new Cursor(this.section, position, Math.min(position + USUAL_ENTRY, this.end)).load(USUAL_ENTRY);
+    const abbreviation = this.readLoneCode(cursor) ?? readAbbreviationCode(cursor, this.abbreviations);
+    const isLong = abbreviation && attempt(() => abbreviation.endOfAttributes(near, cursor.position)) === undefined;
+    if (isLong) this.cursorAt(position);
+    return abbreviation;
+  }
+
+  /** Lets other requests in, before some work on this unit whose result is cached. */
+  giveWay(): void {
+    if (this.section.bytes.length >= HUGE_SECTION || this.info.source.isSplit) giveWay();
+  }
+
+  /** As `readAbbreviationCode`. Where the whole table is needed, it returns undefined and leaves the cursor. */
+  private readLoneCode(cursor: Cursor): Abbreviation | undefined {
+    if (this.table) return undefined;
+    const { info, header } = this;
+    const after = cursor.fork();
+    const code = after.uleb();
+    const lone = (this.lone ??= new Map<number, Abbreviation | undefined>());
+    if (!lone.has(code) && lone.size < LONE_ENTRIES) {
+      this.giveWay();
+      lone.set(code, loneAbbreviation(info.section('.debug_abbrev'), header.abbreviationOffset, header, code));
+    }
+    if (lone.get(code)) cursor.position = after.position;
+    return lone.get(code);
   }
 
   /** The unit's bytes, which may be overwritten by the next call for any unit. */
@@ -158,9 +210,8 @@ export class Die {
     readonly unit: Unit,
     readonly offset: number,
   ) {
-    const cursor = unit.cursorAt(offset);
-    this.abbreviation =
-      readAbbreviationCode(cursor, unit.abbreviations) ?? cursor.fail('a reference leads to no entry', offset);
+    const cursor = unit.cursorInEntry(offset);
+    this.abbreviation = unit.readEntry(cursor) ?? cursor.fail('a reference leads to no entry', offset);
     this.attributesOffset = cursor.position;
     this.tag = this.abbreviation.tag;
   }
@@ -217,7 +268,7 @@ export class Die {
 
   /** An attribute's form, and a cursor at its value. */
   seek(attribute: At): { form: Form; cursor: Cursor } {
-    const cursor = this.unit.cursorAt(this.attributesOffset);
+    const cursor = this.unit.cursorInEntry(this.attributesOffset);
     return { form: this.abbreviation.seek(cursor, attribute), cursor };
   }
 

@@ -29,13 +29,14 @@ export function loneHeaderAt(section: Section, offset: number): UnitHeader | und
   return header && (header.end === section.bytes.length || loadHeader(section, header.end)) ? header : undefined;
 }
 
-function loadHeader(section: Section, offset: number): UnitHeader | undefined {
-  if (section instanceof SparseSection) attempt(() => section.load(offset, offset + LONGEST_HEADER));
+/** Undefined if the header at `offset` is damaged. */
+export function loadHeader(section: Section, offset: number): UnitHeader | undefined {
+  attempt(() => section.load?.(offset, offset + LONGEST_HEADER));
   return soundHeaderAt(section, offset, section.bytes.length);
 }
 
 /** Undefined if the header is damaged, or if its unit does not end by `limit`. */
-export function soundHeaderAt(section: Section, offset: number, limit: number): UnitHeader | undefined {
+function soundHeaderAt(section: Section, offset: number, limit: number): UnitHeader | undefined {
   const end = attempt(() => readInitialLength(new Cursor(section, offset, limit)).body.end);
   if (end === undefined) return undefined;
   const alone = { file: section.file, name: section.name, bytes: section.bytes.subarray(offset, end) };

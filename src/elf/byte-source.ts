@@ -6,6 +6,8 @@ export interface ByteSource {
   readonly size: number;
   /** The status of a file on this machine. It tells the file from any other, and from itself before a rebuild. */
   readonly status?: Stats;
+  /** For a file on this machine, what a worker thread can read it through until it is closed. */
+  readonly descriptor?: number;
   /** Reads a range, which must lie within `size`. If `room` is given, the source may fill and return that. */
   read(offset: number, length: number, room?: Buffer): Buffer;
   close(): void;
@@ -28,6 +30,7 @@ export function openFile(path: string): ByteSource {
   return {
     size: status.size,
     status,
+    descriptor,
     read(offset, length, room) {
       if (descriptor === undefined) throw new DebuggerError(`${path} is no longer open.`);
       const bytes = room ?? Buffer.allocUnsafeSlow(length);

@@ -4,6 +4,7 @@ import { createInflate, inflateSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { FormatError, ignore, messageOf } from '../support/errors';
 import { Cursor, type Section } from './cursor';
+import { type SectionInMemory, setCount } from './shared-section';
 
 export const LONGEST_HEADER = 24;
 const METHODS: Record<number, Compression['method'] | undefined> = { 1: 'zlib', 2: 'zstd' };
@@ -38,7 +39,8 @@ export function decompress(stored: Section, { method, start, size }: Compression
   let bytes: Buffer;
   try {
     const options = { chunkSize: chunkSizeFor(size), maxOutputLength: size + 1 };
-    bytes = method === 'zlib' ? inflateSync(compressed, options) : decompressZstd(compressed, size);
+    bytes =
+      method === 'zlib' ? inflateSync(compressed, options) : decompressZstd(compressed, Buffer.allocUnsafeSlow(size));
   } catch (error) {
     throw new FormatError(stored, start, `it cannot be unpacked (${messageOf(error)})`);
   }
@@ -47,26 +49,21 @@ export function decompress(stored: Section, { method, start, size }: Compression
 }
 
 /**
- * Inflates on another thread, and tells `onGrowth` how much of the result is there. Resolves to undefined for damaged
- * data, for which `decompress` can give the reason.
+ * Inflates into `section` on one of Node's own threads, and raises its count as the bytes arrive. Resolves to false for
+ * damaged data, for which `decompress` can give the reason. A piece may be overwritten once two more have been taken.
  */
-export async function inflateInBackground(
-  pieces: Iterable<Buffer>,
-  size: number,
-  onGrowth?: (bytes: Buffer, length: number) => void,
-): Promise<Buffer | undefined> {
-  const stream = createInflate({ chunkSize: chunkSizeFor(size) });
+export async function inflateInBackground(pieces: Iterable<Buffer>, section: SectionInMemory): Promise<boolean> {
+  const bytes = Buffer.from(section.memory);
+  const stream = createInflate();
+  // Node has no option for where the output goes, but it takes these fields. If it ever does not, we copy each chunk.
+  if ('_outBuffer' in stream && '_chunkSize' in stream)
+    Object.assign(stream, { _outBuffer: bytes, _chunkSize: bytes.length });
   const isSound = finished(stream).then(() => true, ignore);
-  let bytes: Buffer | undefined;
   let length = 0;
   stream.on('data', (chunk: Buffer) => {
-    if (length + chunk.length > size) return void stream.destroy();
-    // Node hands out consecutive views of its one chunk, so we use that as the result. If it ever does not, we copy.
-    const isInPlace = chunk.byteOffset === length && chunk.buffer.byteLength === chunkSizeFor(size);
-    bytes ??= isInPlace ? Buffer.from(chunk.buffer, 0, size) : Buffer.allocUnsafeSlow(size);
-    if (!isInPlace || chunk.buffer !== bytes.buffer) chunk.copy(bytes, length);
-    length += chunk.length;
-    onGrowth?.(bytes, length);
+    if ((length += chunk.length) > bytes.length) return void stream.destroy();
+    if (chunk.buffer !== bytes.buffer) chunk.copy(bytes, length - chunk.length);
+    setCount(section.filled, length);
   });
   try {
     // We keep one piece queued ahead, so that the inflater is not idle while this thread reads the next.
@@ -78,7 +75,7 @@ export async function inflateInBackground(
       previous = written;
     }
     stream.end();
-    return (await isSound) && length === size ? bytes : undefined;
+    return (await isSound) === true && length === bytes.length;
   } finally {
     stream.destroy();
   }
@@ -89,12 +86,13 @@ function chunkSizeFor(size: number): number {
   return Math.max(size + 1, SMALLEST_CHUNK);
 }
 
-function decompressZstd(compressed: Buffer, size: number): Buffer {
-  const bytes = Buffer.allocUnsafeSlow(size);
+/** Fills `room`, and returns the part of it that was used. `onGrowth` hears how many bytes are there so far. */
+export function decompressZstd(compressed: Buffer, room: Buffer, onGrowth?: (length: number) => void): Buffer {
   let length = 0;
   new Decompress((chunk) => {
-    bytes.set(chunk, length);
+    room.set(chunk, length);
     length += chunk.length;
+    onGrowth?.(length);
   }).push(compressed, true);
-  return bytes.subarray(0, length);
+  return room.subarray(0, length);
 }

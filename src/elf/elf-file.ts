@@ -61,6 +61,10 @@ export class ElfFile {
     return this.source.size;
   }
 
+  get descriptor(): number | undefined {
+    return this.isOpen ? this.source.descriptor : undefined;
+  }
+
   /** False for the addresses (0, 1, -1, -2) that linkers give to code which they dropped. */
   isCode(address: FileAddress): boolean {
     return inRanges(this.codeRanges, address);

@@ -1,6 +1,7 @@
 // Choosing the natvis entry that shows a value.
 import { cached } from '../support/collections';
 import { attempt } from '../support/errors';
+import { blocking } from '../support/not-ready';
 import { type Objfile, objfileOf } from '../symtab/objfile';
 import type { Program } from '../symtab/program';
 import { type Type, unaliased } from '../symtab/types/type';
@@ -88,7 +89,8 @@ class Visualizer implements Entries {
     const isForView = ({ match }: Candidate): number => Number('IncludeView' in match.entry.element.attributes);
     let partial: Binding | undefined;
     for (const candidate of usable.sort((a, b) => isForView(b) - isForView(a))) {
-      const binding = this.bind(candidate, type);
+      // A binding is stored before it has been checked, so the check must not be cut short.
+      const binding = blocking(() => this.bind(candidate, type));
       if (binding?.conditionalProblem) partial ??= binding;
       if (!binding || binding.conditionalProblem) continue;
       if (partial) this.catalog.report(partial.entry, partial.conditionalProblem!, `is not used for ${type.shortName}`);
@@ -120,8 +122,9 @@ class Visualizer implements Entries {
 
   private searchCrates(objfile: Objfile): void {
     if (this.searched.has(objfile)) return;
+    const files = natvisFilesOfCrates(objfile);
     this.searched.add(objfile);
-    for (const { path, source } of natvisFilesOfCrates(objfile)) this.catalog.load(path, source);
+    for (const { path, source } of files) this.catalog.load(path, source);
   }
 }
 

@@ -1,4 +1,5 @@
 // The errors that users see, and the two ways to swallow a failure on purpose.
+import { NotReady } from './not-ready';
 import { trace } from './trace';
 
 /** A failure to show to the user as it is. Its message is a whole sentence that names the thing and the cause. */
@@ -34,9 +35,11 @@ export type Warn = (message: string) => void;
 
 /**
  * Swallows a failure on purpose, and sends its reason to the trace. Use it in a `catch`, or as a promise's handler.
+ * NotReady is no failure, and passes through.
  * @internal
  */
 export function ignore(error: unknown): undefined {
+  if (error instanceof NotReady) throw error;
   trace(`recovered from: ${messageOf(error)}`);
 }
 

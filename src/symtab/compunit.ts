@@ -99,13 +99,17 @@ export class CompunitSymtab extends Owned {
   }
 
   /** @internal */
-  readonly fileScope = once(() => this.withRecovery(() => new FileScope(this.root), new FileScope()));
+  readonly fileScope = once(() => {
+    this.unit.giveWay();
+    return this.withRecovery(() => new FileScope(this.root), new FileScope());
+  });
 
   /** @internal */
   readonly ranges = once(() => this.withRecovery(() => rangesOf(this.unit.root), []));
 
   /** @internal */
   readonly lines = once(() => {
+    this.unit.giveWay();
     const isCode = (address: FileAddress): boolean => this.owner.module.elf.isCode(address);
     return this.withRecovery(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
   });
@@ -217,9 +221,13 @@ export class CompunitSymtab extends Owned {
 
   private readonly buildPaths = new Map<string, string>();
 
-  private readonly lineHeader = once(() => this.withRecovery(() => readLineHeader(this.unit), undefined));
+  private readonly lineHeader = once(() => {
+    this.unit.giveWay();
+    return this.withRecovery(() => readLineHeader(this.unit), undefined);
+  });
 
   private readonly files = once(() => {
+    this.unit.giveWay();
     // One file often has several numbers, and several spellings.
     const byPath = new Map<string, Symtab>();
     const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));

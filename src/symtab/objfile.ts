@@ -17,8 +17,7 @@ import { CompunitSymtab } from './compunit';
 import type { Host } from './host';
 import { DebugData } from './loading/debug-data';
 import { DebugFiles } from './loading/debug-files';
-import type { CodeLocation } from './lookup/code-location';
-import type { Indexer, Indexing } from './loading/indexer';
+import { Background, type Indexing } from './loading/background';
 import { Owned } from './owned';
 import { positionOf, rowAt, Sal } from './sal';
 import { isSystemLibrary } from './sources/library-paths';
@@ -48,8 +47,8 @@ export interface ProgramContext {
   };
   readonly libraryCode: { readonly hasExceptions: boolean; includes(symtab: Symtab): boolean };
   objfileForPc(pc: Address): Objfile | undefined;
-  /** The name, if any, that finding a location would look up in the objfile's name index. */
-  indexedNameFor(objfile: Objfile, location: string | CodeLocation): string | undefined;
+  /** Hears that something has started to wait for a large file to be unpacked or indexed. */
+  readonly onIndexing?: (indexing: Indexing) => void;
 }
 
 /** One loaded ELF file: the program, or a library. Nothing past its headers is read until it is needed. */
@@ -64,7 +63,7 @@ export class Objfile extends Owned {
   private readonly units = new Map<Unit, CompunitSymtab>();
   private readonly symbols = new DieMap<DebugSymbol>();
   private searches = 0;
-  private indexer?: Indexer;
+  private readonly background: Background;
   /** Caches by address. Stops return to the same few addresses, and threads have many in common. */
   private readonly rules = new Map<FileAddress, FrameRules | undefined>();
   private readonly blocks = new Map<FileAddress, Block | undefined>();
@@ -78,6 +77,7 @@ export class Objfile extends Owned {
     super();
     this.isSystem = module.kind === 'library' && isSystemLibrary(module.path);
     this.files = new DebugFiles(program.debugFileDirectories, program.warn);
+    this.background = new Background(basename(module.path), (indexing) => program.onIndexing?.(indexing));
   }
 
   get filename(): string {
@@ -111,7 +111,7 @@ export class Objfile extends Owned {
   /** @internal */
   readonly debugData = this.fromDebugFile(() => {
     const file = this.debugFile();
-    return file && new DebugData(this.module.elf, file, this.files, this.program.warn);
+    return file && new DebugData(this.module.elf, file, this.files, this.background, this.program.warn);
   });
 
   /** The unit that an entry is in, be it a split, partial or type unit. @internal */
@@ -148,23 +148,6 @@ export class Objfile extends Owned {
   /** The entries of the given `Indexed` kinds that may be called `identifier`. @internal */
   indexed(identifier: string, kinds: number): Iterable<Die> {
     return this.debugData()?.indexer.find(identifier, kinds) ?? [];
-  }
-
-  /**
-   * Starts in the background the indexing that finding `location` here would otherwise block on. Undefined if there is
-   * none.
-   * @internal
-   */
-  prepareFor(location: string | CodeLocation): Indexing | undefined {
-    const name = attempt(() => this.program.indexedNameFor(this, location));
-    if (name === undefined) return undefined;
-    this.indexer = attempt(() => this.debugData()?.indexer);
-    return attempt(() => this.indexer?.prepare(name));
-  }
-
-  /** What `prepareFor` has started, until it is done. @internal */
-  get indexing(): Indexing | undefined {
-    return this.indexer?.indexing;
   }
 
   /**
@@ -245,6 +228,7 @@ export class Objfile extends Owned {
   /** @internal */
   unload(): void {
     this.isLoaded = false;
+    this.background.cancel();
     this.files.close();
     this.module.elf.close();
   }

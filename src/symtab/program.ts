@@ -8,9 +8,10 @@ import type { Module } from '../target/linker/module';
 import { checkAddress, checkBlock, checkDomain, checkName } from './argument-checks';
 import type { Block } from './block';
 import type { Host } from './host';
+import type { Indexing } from './loading/background';
 import { type CodeLocation, parseLocation } from './lookup/code-location';
 import { builtinType } from './types/builtin-types';
-import { explainNoPlace, indexedName, placesIn } from './lookup/decode-line';
+import { explainNoPlace, placesIn } from './lookup/decode-line';
 import { bestAmong, inDomain } from './lookup/global-lookup';
 import { LibraryCode, type LibraryCodeOptions } from './sources/library-code';
 import { lookupName, type LookupOptions, type LookupResult } from './lookup/lookup';
@@ -58,6 +59,8 @@ export class Program {
   readonly libraryCode: LibraryCode;
   /** @internal */
   readonly debugFileDirectories: readonly string[];
+  /** @internal */
+  onIndexing?: (indexing: Indexing) => void;
   private loaded: readonly Objfile[] = [];
 
   /** @internal */
@@ -193,11 +196,6 @@ export class Program {
       removed,
     );
     for (const objfile of removed) objfile.unload();
-  }
-
-  /** @internal */
-  indexedNameFor(objfile: Objfile, location: string | CodeLocation): string | undefined {
-    return indexedName(objfile, parseLocation(location));
   }
 
   private lookupWithLinkage(name: string, domain: Domain, isExternal: boolean): DebugSymbol | undefined {

@@ -13,3 +13,5 @@ export type { SearchKind } from './lookup/search';
 export { DebugSymbol, type Domain } from './symbol';
 export { type LineTableEntry, Symtab } from './symtab';
 export type { Enumerator, Field, ResolvedType, Type } from './types/type';
+/** @internal */
+export type { Indexing } from './loading/background';

@@ -86,8 +86,8 @@ export function isSameFile(a: Symtab | undefined, b: Symtab | undefined): boolea
 
 /** The files of this name, in whatever folder, in each unit of an objfile that uses them. */
 export function symtabsCalled(objfile: Objfile, name: string): Symtab[] {
-  if (!objfile.debugData()?.mayHaveFile(name)) return [];
-  return objfile.compunits
+  return (objfile.debugData()?.unitsThatMayHave(name) ?? [])
+    .map((unit) => objfile.compunitOf(unit))
     .filter((compunit) => compunit.mayHaveFile(name))
     .flatMap(({ symtabs }) => symtabs.filter(({ filename }) => filename.endsWith(name) && basename(filename) === name));
 }

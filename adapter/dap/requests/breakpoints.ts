@@ -10,10 +10,10 @@ import {
   statementPositions,
   syntaxErrorOf,
   type Trigger,
+  whenReady,
 } from '../../../src/index';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
-import { IndexingProgress } from '../events/indexing';
 import { StaleSources } from '../events/stale-sources';
 import { addressOf } from './memory';
 
@@ -29,13 +29,16 @@ export interface BreakpointSpec {
   create(session: Session): Trigger;
 }
 
-type Eventually<T> = T | Promise<T>;
+export type Eventually<T> = T | Promise<T>;
+type Answer = { breakpoints: DebugProtocol.Breakpoint[] };
 
 interface Entry {
   readonly id: number;
   readonly spec: BreakpointSpec;
   /** The engine's breakpoint, or a sentence that says why there is none. */
   state: Trigger | string;
+  /** Whether the client has been given its id. Until then it is sent no event about it. */
+  isAnswered?: boolean;
 }
 
 export class Breakpoints {
@@ -46,17 +49,19 @@ export class Breakpoints {
   constructor(private readonly context: Context) {}
 
   /** Each request replaces a whole group: the breakpoints of one file, or all those of one kind. */
-  replace(group: string, specs: readonly BreakpointSpec[]): { breakpoints: DebugProtocol.Breakpoint[] } {
+  replace(group: string, specs: readonly BreakpointSpec[]): Eventually<Answer> {
     const identity = ({ key, options }: BreakpointSpec): string => JSON.stringify([key, options]);
     if (group === 'exceptions' && !this.groups.has(group)) dropDefaultFilter(this.context.current);
     const old = [...(this.groups.get(group) ?? [])];
     const identities = old.map(({ spec }) => identity(spec));
+    const added: Entry[] = [];
     const entries = specs.map((spec) => {
       const index = identities.indexOf(identity(spec));
-      if (index < 0) return this.bind({ id: ++this.lastId, spec, state: '' });
+      if (index < 0) return added[added.push({ id: ++this.lastId, spec, state: '' }) - 1];
       identities.splice(index, 1);
       return old.splice(index, 1)[0];
     });
+    const binding = this.bindAll(added);
     // The old ones are deleted last, so that a running program never finds a changed breakpoint missing.
     for (const { state } of old) {
       if (typeof state === 'string') continue;
@@ -64,20 +69,26 @@ export class Breakpoints {
       state.delete();
     }
     this.groups.set(group, entries);
-    return { breakpoints: entries.map((entry) => this.describe(entry)) };
+    const answer = (): Answer => {
+      const breakpoints = entries.map((entry) => this.describe(entry));
+      for (const entry of entries) entry.isAnswered = true;
+      return { breakpoints };
+    };
+    return binding ? binding.then(() => whenReady(answer)) : whenReady(answer);
   }
 
   clear(): void {
-    for (const group of this.groups.keys()) this.replace(group, []);
+    for (const group of this.groups.keys()) void this.replace(group, []);
   }
 
   /** Sets them all in a session that has just started. */
   adopt(session: Session): void {
     this.entries.clear();
     if (this.groups.has('exceptions')) dropDefaultFilter(session);
-    for (const entry of [...this.groups.values()].flat()) this.announce(this.bind(entry));
+    const all = [...this.groups.values()].flat();
+    void this.bindAll(all);
+    for (const entry of all) this.announce(entry);
     session.on('breakpoint', (breakpoint) => this.announce(this.entries.get(breakpoint)));
-    session.on('objfile', (_, objfile) => this.context.state(IndexingProgress).show(objfile));
   }
 
   causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
@@ -85,7 +96,16 @@ export class Breakpoints {
     return { reason: entries.at(0)?.spec.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
   }
 
-  private bind(entry: Entry): Entry {
+  /** The result is a promise if some of them have to wait for a large file to be unpacked or indexed. */
+  private bindAll(entries: readonly Entry[]): Promise<void> | undefined {
+    const control = entries.length > 0 ? attempt(() => this.context.current?.control) : undefined;
+    const bindEach = (): void => entries.forEach((entry) => this.bind(entry));
+    if (control) control.breakpoints.inBackground(bindEach);
+    else bindEach();
+    return control?.binding;
+  }
+
+  private bind(entry: Entry): void {
     entry.state = attempt(
       () =>
         this.context.configuration?.noDebug
@@ -94,11 +114,10 @@ export class Breakpoints {
       ({ message }) => message,
     );
     if (typeof entry.state !== 'string') this.entries.set(entry.state, entry);
-    return entry;
   }
 
   private announce(entry: Entry | undefined): void {
-    if (entry) this.context.peer.send(new BreakpointEvent('changed', this.describe(entry)));
+    if (entry?.isAnswered) this.context.peer.send(new BreakpointEvent('changed', this.describe(entry)));
   }
 
   /**
@@ -143,16 +162,6 @@ export function optionsOf({ condition, hitCondition, logMessage }: BreakpointOpt
   return { condition, hitCondition, logMessage };
 }
 
-/** Starts to build, in the background, the large indexes that these functions will be looked up in. */
-function indexesFor(wanted: readonly DebugProtocol.FunctionBreakpoint[], context: Context): Promise<void>[] {
-  const objfiles = context.configuration?.noDebug ? [] : (context.current?.program.objfiles ?? []);
-  return objfiles.flatMap((objfile) => {
-    const waits = wanted.flatMap(({ name }) => objfile.prepareFor(name)?.done ?? []);
-    context.state(IndexingProgress).show(objfile);
-    return waits;
-  });
-}
-
 export const breakpoints: Feature = {
   capabilities: {
     supportsFunctionBreakpoints: true,
@@ -166,7 +175,7 @@ export const breakpoints: Feature = {
     setBreakpoints(
       args: DebugProtocol.SetBreakpointsArguments,
       context: Context,
-    ): Body<DebugProtocol.SetBreakpointsResponse> {
+    ): Eventually<Body<DebugProtocol.SetBreakpointsResponse>> {
       const { client } = context;
       const file = client.ourPath(args.source);
       const wanted: DebugProtocol.SourceBreakpoint[] = args.breakpoints ?? args.lines?.map((line) => ({ line })) ?? [];
@@ -181,10 +190,13 @@ export const breakpoints: Feature = {
           create: (session) => session.setBreakpoint(location, options),
         };
       });
-      const body = context.state(Breakpoints).replace(`file ${file}`, specs);
-      for (const { locations } of context.current?.breakpoints ?? [])
-        context.state(StaleSources).check(locations.at(0)?.symtab);
-      return body;
+      const checkSources = (body: Answer): Answer => {
+        for (const { locations } of context.current?.breakpoints ?? [])
+          context.state(StaleSources).check(locations.at(0)?.symtab);
+        return body;
+      };
+      const answer = context.state(Breakpoints).replace(`file ${file}`, specs);
+      return answer instanceof Promise ? answer.then(checkSources) : checkSources(answer);
     },
 
     setFunctionBreakpoints(
@@ -200,16 +212,13 @@ export const breakpoints: Feature = {
           create: (session) => session.setBreakpoint(given.name, options),
         };
       });
-      const replace = (): Body<DebugProtocol.SetFunctionBreakpointsResponse> =>
-        context.state(Breakpoints).replace('functions', specs);
-      const waits = indexesFor(args.breakpoints, context);
-      return waits.length ? Promise.all(waits).then(replace) : replace();
+      return context.state(Breakpoints).replace('functions', specs);
     },
 
     setInstructionBreakpoints(
       args: DebugProtocol.SetInstructionBreakpointsArguments,
       context: Context,
-    ): Body<DebugProtocol.SetInstructionBreakpointsResponse> {
+    ): Eventually<Body<DebugProtocol.SetInstructionBreakpointsResponse>> {
       const specs = args.breakpoints.map((given): BreakpointSpec => {
         const { instructionReference, offset = 0 } = given;
         const options = optionsOf(given);

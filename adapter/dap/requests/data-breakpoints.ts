@@ -7,7 +7,7 @@ import {
   messageOf,
   type Session,
 } from '../../../src/index';
-import { Breakpoints, optionsOf, type BreakpointSpec } from './breakpoints';
+import { Breakpoints, optionsOf, type BreakpointSpec, type Eventually } from './breakpoints';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
 import { addressOf } from './memory';
@@ -54,7 +54,7 @@ export const dataBreakpoints: Feature = {
     setDataBreakpoints(
       { breakpoints }: DebugProtocol.SetDataBreakpointsArguments,
       context: Context,
-    ): Body<DebugProtocol.SetDataBreakpointsResponse> {
+    ): Eventually<Body<DebugProtocol.SetDataBreakpointsResponse>> {
       const specs = breakpoints.map((given): BreakpointSpec => {
         const { dataId, accessType: access = 'write' } = given;
         const options = { ...optionsOf(given), access } as DataBreakpointOptions;

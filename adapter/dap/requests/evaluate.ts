@@ -18,6 +18,7 @@ import { completeCommand, interpret } from '../console/interpret';
 import type { Context } from '../context';
 import { MemoryViews } from '../events/memory-changes';
 import type { Body, Feature } from '../feature';
+import { withoutBlocking } from '../waiting';
 import { describeValue } from './variables';
 
 /** The contexts in which an expression must not assign or call. */
@@ -47,6 +48,7 @@ export const evaluate: Feature = {
     async evaluate(
       args: DebugProtocol.EvaluateArguments,
       context: Context,
+      cancelled: AbortSignal,
     ): Promise<Body<DebugProtocol.EvaluateResponse>> {
       const { line, format } = withFormat(args, context);
       const frame = frameOf(args, context);
@@ -57,8 +59,14 @@ export const evaluate: Feature = {
       const answer = await (command ?? evaluateLine(line, !PASSIVE_CONTEXTS.includes(args.context ?? '')));
       if (Array.isArray(answer)) return { result: answer.map(printable).join('\n'), variablesReference: 0 };
       const { value } = answer;
-      const { value: text, ...rest } = describeValue(variableOf(answer.line, value), frame, context, format);
-      return { result: args.context === 'clipboard' ? value.format({ hex: format?.hex, whole: true }) : text, ...rest };
+      // Showing the result has a wait of its own, so that the expression is not evaluated twice.
+      return withoutBlocking(context, cancelled, () => {
+        const { value: text, ...rest } = describeValue(variableOf(answer.line, value), frame, context, format);
+        return {
+          result: args.context === 'clipboard' ? value.format({ hex: format?.hex, whole: true }) : text,
+          ...rest,
+        };
+      });
     },
 
     async setExpression(

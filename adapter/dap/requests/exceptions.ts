@@ -1,7 +1,7 @@
 // Exception filters, and what is known of an exception or a signal.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { DebuggerError, type ExceptionFilter } from '../../../src/index';
-import { Breakpoints, type BreakpointSpec } from './breakpoints';
+import { Breakpoints, type BreakpointSpec, type Eventually } from './breakpoints';
 import type { Context } from '../context';
 import type { Body, Feature } from '../feature';
 
@@ -25,7 +25,7 @@ export const exceptions: Feature = {
     setExceptionBreakpoints(
       { filters = [], filterOptions = [] }: DebugProtocol.SetExceptionBreakpointsArguments,
       context: Context,
-    ): Body<DebugProtocol.SetExceptionBreakpointsResponse> {
+    ): Eventually<Body<DebugProtocol.SetExceptionBreakpointsResponse>> {
       const wanted = [...filters.map((filterId) => ({ filterId, condition: undefined })), ...filterOptions];
       const specs = wanted.map(({ filterId, condition }): BreakpointSpec => ({
         key: `${filterId} ${condition ?? ''}`,

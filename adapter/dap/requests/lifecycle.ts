@@ -7,6 +7,7 @@ import { Breakpoints } from './breakpoints';
 import { type Configuration, readConfiguration } from '../launch/configuration';
 import { preparation } from '../launch/preparation';
 import type { Context } from '../context';
+import { IndexingProgress } from '../events/indexing';
 import { announceProcess, announceStop, forwardEvents } from '../events/session-events';
 import { setRunning } from './execution';
 import type { Feature } from '../feature';
@@ -140,6 +141,7 @@ function hooksFor(context: Context, configuration: Configuration): LaunchHooks {
     onTrace: (line) => context.warn(line),
     onSession(session) {
       context.current = session;
+      session.program.onIndexing = (indexing) => context.state(IndexingProgress).show(indexing);
       forwardEvents(context, session);
       context.state(Breakpoints).adopt(session);
     },

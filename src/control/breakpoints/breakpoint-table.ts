@@ -3,11 +3,12 @@ import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { once } from '../../support/collections';
 import { attempt } from '../../support/errors';
+import { blocking } from '../../support/not-ready';
 import { explainNoPlace, placesIn } from '../../symtab/lookup/decode-line';
-import type { Indexing } from '../../symtab/loading/indexer';
 import type { Objfile } from '../../symtab/objfile';
 import type { Program } from '../../symtab/program';
 import type { Sal } from '../../symtab/sal';
+import { Binder, expectNamesIn } from './binder';
 import { Breakpoint, type BreakpointHost, type BreakpointLocation } from './breakpoint';
 import { exceptionAt, exceptionPlaces, type ExceptionInfo, explainNoRuntime } from '../exceptions/exceptions';
 import type { ConditionInstaller } from '../conditions/target-conditions';
@@ -26,6 +27,19 @@ export interface TriggerListener {
 export class BreakpointTable implements BreakpointHost {
   private readonly all = new Set<Breakpoint>();
   private readonly visits = new LineVisits();
+  readonly binder = new Binder({
+    find: (breakpoint, objfile) => {
+      const places = this.find(breakpoint, objfile);
+      expectNamesIn(breakpoint.options, places.at(0));
+      return places;
+    },
+    bind: (breakpoint, places) => this.bind(breakpoint, places),
+    warn: (message) => this.program.warn(message),
+  });
+  /** During `inBackground`, the breakpoints that have been added. */
+  private batch?: Set<Breakpoint>;
+  /** During `objfilesChanged`, the breakpoints whose places have changed. */
+  private changed?: Set<Breakpoint>;
   /** Stops at the sanitizers' reports, until the user sets a breakpoint of their own for those. */
   private readonly builtIn: Breakpoint;
 
@@ -46,14 +60,35 @@ export class BreakpointTable implements BreakpointHost {
 
   add(location: BreakpointLocation, options: BreakpointOptions): Breakpoint {
     const breakpoint = new Breakpoint(this, location, options);
-    this.bind(breakpoint, this.program.objfiles);
+    const { objfiles } = this.program;
+    if (this.batch?.add(breakpoint)) this.binder.add(breakpoint, objfiles);
+    else
+      this.arm(
+        breakpoint,
+        blocking(() => objfiles.flatMap((objfile) => this.find(breakpoint, objfile))),
+      );
     this.all.add(breakpoint);
     if ('exception' in location && location.exception === 'sanitizer') this.builtIn.delete();
     return breakpoint;
   }
 
+  /**
+   * Runs `work`, in which adding a breakpoint never blocks. One that needs a large file unpacked or indexed is bound
+   * later, and `binder.binding` is set until then.
+   */
+  inBackground(work: () => void): void {
+    this.batch = new Set();
+    try {
+      work();
+      this.binder.search();
+    } finally {
+      this.batch = undefined;
+    }
+  }
+
   remove(breakpoint: Breakpoint): void {
     this.all.delete(breakpoint);
+    this.binder.drop(breakpoint);
     this.unbind(breakpoint, () => true);
   }
 
@@ -64,31 +99,22 @@ export class BreakpointTable implements BreakpointHost {
   whyUnbound(breakpoint: Breakpoint): string {
     const { location } = breakpoint;
     if (!this.all.has(breakpoint) || this.program.objfiles.length === 0) return 'The breakpoint has been deleted.';
-    return 'exception' in location
-      ? explainNoRuntime(location.exception)
-      : explainNoPlace(this.program.objfiles, location);
-  }
-
-  /** Starts to index `objfile` in the background, if the breakpoints need that before they can be bound in it. */
-  prepare(objfile: Objfile): Indexing | undefined {
-    for (const { location } of this.all) {
-      const indexing = 'function' in location ? objfile.prepareFor(location) : undefined;
-      if (indexing) return indexing;
-    }
-    return undefined;
+    if ('exception' in location) return explainNoRuntime(location.exception);
+    return this.binder.excuseFor(breakpoint) ?? explainNoPlace(this.program.objfiles, location);
   }
 
   objfilesChanged(added: readonly Objfile[], removed: readonly Objfile[]): void {
-    const before = new Map([...this.all].map((breakpoint) => [breakpoint, breakpoint.places]));
+    const changed = (this.changed = new Set<Breakpoint>());
     // All the old traps go first, since a new library may have taken their addresses.
-    for (const breakpoint of this.all) this.unbind(breakpoint, (objfile) => removed.includes(objfile));
-    for (const breakpoint of this.all) this.bind(breakpoint, added);
-    for (const [breakpoint, places] of before) {
-      if (places.length === breakpoint.places.length && places.every((place, at) => place === breakpoint.places[at]))
-        continue;
-      this.reconsider(breakpoint);
-      if (breakpoint !== this.builtIn) this.listener.changed(breakpoint);
+    for (const breakpoint of this.all) {
+      const { length } = breakpoint.places;
+      this.unbind(breakpoint, (objfile) => removed.includes(objfile));
+      if (breakpoint.places.length < length) changed.add(breakpoint);
+      this.binder.add(breakpoint, added);
     }
+    this.binder.search();
+    this.changed = undefined;
+    for (const breakpoint of this.all) if (changed.has(breakpoint)) this.announce(breakpoint);
   }
 
   /** A thread stands at a trap. Returns the stop that this calls for, if any. */
@@ -122,21 +148,38 @@ export class BreakpointTable implements BreakpointHost {
     return breakpoints.length ? { reason: 'breakpoint', thread, breakpoints, problem } : undefined;
   }
 
-  private bind(breakpoint: Breakpoint, objfiles: readonly Objfile[]): void {
-    const { location } = breakpoint;
-    const warn = ({ message }: Error): [] => {
-      this.program.warn(message);
-      return [];
-    };
-    const arm = (place: Sal): Sal[] => {
-      this.sites.add(place.pc, breakpoint);
-      return [place];
-    };
-    const find = (objfile: Objfile): Sal[] =>
+  private find({ location }: Breakpoint, objfile: Objfile): Sal[] {
+    const find = (): Sal[] =>
       'exception' in location ? exceptionPlaces(objfile, location.exception) : placesIn(objfile, location);
-    const places = objfiles.flatMap((objfile) => attempt(() => find(objfile), warn));
-    const armed = places.flatMap((place) => attempt(() => arm(place), warn));
-    breakpoint.places = [...breakpoint.places, ...armed];
+    return attempt(find, ({ message }) => void this.program.warn(message)) ?? [];
+  }
+
+  private bind(breakpoint: Breakpoint, places: readonly Sal[]): void {
+    if (!this.arm(breakpoint, places) || this.batch?.has(breakpoint)) return;
+    if (this.changed) this.changed.add(breakpoint);
+    else this.announce(breakpoint);
+  }
+
+  /** Returns whether the breakpoint has got any new trap. */
+  private arm(breakpoint: Breakpoint, places: readonly Sal[]): boolean {
+    const arm = (place: Sal): Sal => {
+      this.sites.add(place.pc, breakpoint);
+      return place;
+    };
+    const armed = places.flatMap(
+      (place) =>
+        attempt(
+          () => arm(place),
+          ({ message }) => void this.program.warn(message),
+        ) ?? [],
+    );
+    if (armed.length > 0) breakpoint.places = [...breakpoint.places, ...armed];
+    return armed.length > 0;
+  }
+
+  private announce(breakpoint: Breakpoint): void {
+    this.reconsider(breakpoint);
+    if (breakpoint !== this.builtIn) this.listener.changed(breakpoint);
   }
 
   private unbind(breakpoint: Breakpoint, isLeaving: (objfile: Objfile) => boolean): void {

@@ -11,7 +11,7 @@ import type { Sal } from '../../symtab/sal';
 import { isRunnable } from '../../target/runnable-process';
 import { CallTracer } from './call-tracer';
 import { Departure, type Ending, type ReturnPoint } from './leave';
-import { type Arrival, type Goal, type Plan, viewpointOf } from './plan';
+import { type Arrival, type Goal, type Plan, read, viewpointOf } from './plan';
 import { type Entrance, entrancesIn, hasLines, isUserCode, type StepFilter } from './user-code';
 
 export interface CallbackSearch {
@@ -80,7 +80,7 @@ function* trapAll(
   { accepts, goals = [] }: CallbackSearch,
   objfiles: readonly Objfile[],
 ): Plan<Arrival | Ending> {
-  const all = objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf);
+  const all = yield* read(() => objfiles.flatMap(({ compunits }) => compunits).flatMap(entrancesOf));
   const byAddress = new Map(all.map((entrance) => [entrance.address, entrance.instance]));
   const isReached = (): boolean => {
     const instance = byAddress.get(thread.physical.pc);

@@ -6,7 +6,7 @@ import type { Block } from '../../symtab/block';
 import type { ElfSymbol } from '../../elf/symbols';
 import { runInto, runToCallback } from './callbacks';
 import { Departure, type Ending, type ReturnPoint } from './leave';
-import type { Arrival, Plan } from './plan';
+import { type Arrival, type Plan, read } from './plan';
 import { assemblyLineOf } from './step-assembly';
 import { definitionsBehindStub, passStubs } from './stubs';
 import { hasLines, type StepFilter } from './user-code';
@@ -15,15 +15,17 @@ export function* enterCall(thread: Thread, back: ReturnPoint, filter: StepFilter
   const { objfile, pc } = thread.physical;
   // What a PLT entry can lead to is often known without stepping through the dynamic linker.
   const definitions = objfile && definitionsBehindStub(objfile, pc)?.filter((each) => filter.mayStopIn(each.objfile));
-  const bodies = definitions?.flatMap((each) => bodyOf(each) ?? []).filter((body) => filter.allows(body)) ?? [];
+  const bodies = yield* read(
+    () => definitions?.flatMap((each) => bodyOf(each) ?? []).filter((body) => filter.allows(body)) ?? [],
+  );
   if (bodies.length > 0 && bodies.length === definitions?.length)
     return yield* runInto(thread, new Departure(thread, back), bodies);
   if (!definitions || definitions.length > 0) yield* passStubs(thread, back);
 
   const { physical } = thread;
   if (physical.sp >= back.sp) return 'returned';
-  if (assemblyLineOf(physical, filter)) return {};
-  const callee = filter.instanceIn(physical) && blockAt(physical)?.outermost;
+  if (yield* read(() => assemblyLineOf(physical, filter))) return {};
+  const callee = yield* read(() => filter.instanceIn(physical) && blockAt(physical)?.outermost);
   if (callee && filter.allows(callee) && hasLines(callee))
     return yield* runInto(thread, new Departure(thread, back), [callee]);
   return yield* runToCallback(thread, back, { filter, callers: [physical.pc] });

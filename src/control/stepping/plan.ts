@@ -3,6 +3,7 @@
 import type { Viewpoint } from '../../frames/stack';
 import type { Thread } from '../../frames/thread';
 import type { Address, Range } from '../../support/address';
+import { whenReady } from '../../support/not-ready';
 import type { Sal } from '../../symtab/sal';
 import type { Value } from '../../values/value';
 
@@ -15,11 +16,15 @@ export interface Goal {
   isReached?(thread: Thread): boolean;
 }
 
+/** A way to let a thread run. */
 export type Move =
   /** Single-step while the thread stays in the range, and its stack pointer below `frameTop`. It may end sooner, as at a goal. */
   | { readonly kind: 'step'; readonly range: Range; readonly frameTop: Address; readonly goals?: readonly Goal[] }
   /** Run freely until the thread reaches one of the goals. The plan is resumed with that goal. */
   | { readonly kind: 'run'; readonly goals: readonly Goal[] };
+
+/** Leaves the thread where it is until some debug information has been read. */
+export type Wait = { readonly kind: 'wait'; readonly until: Promise<unknown> };
 
 /** Where a plan has left its thread. */
 export interface Arrival {
@@ -29,9 +34,18 @@ export interface Arrival {
   readonly description?: string;
 }
 
-export type Plan<Result = Arrival> = Generator<Move, Result, Goal | undefined>;
+export type Plan<Result = Arrival> = Generator<Move | Wait, Result, Goal | undefined>;
 
 export const ONE_INSTRUCTION: Move = { kind: 'step', range: { start: 0n, end: 0n }, frameTop: 0n };
+
+/** Does some reading that may need a large file unpacked or indexed. The user can pause the step while it waits. */
+export function* read<T>(work: () => T): Plan<T> {
+  const result = whenReady(work);
+  if (!(result instanceof Promise)) return result;
+  let value: T | undefined;
+  yield { kind: 'wait', until: result.then((found: T) => (value = found)) };
+  return value as T;
+}
 
 /** Shows a thread at `place`, even where other lines or inlined calls share its address. */
 export function viewpointOf(place: Sal): Viewpoint {

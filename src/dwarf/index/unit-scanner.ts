@@ -3,9 +3,11 @@ import type { Cursor } from '../../elf/cursor';
 import { Uint32List } from '../../support/collections';
 import type { Abbreviation, AbbreviationTable } from '../abbrev';
 import { At, Form, Op, Tag } from '../constants';
-import { readAbbreviationCode } from '../entry-tree';
+import { DEEPEST_NESTING, readAbbreviationCode } from '../entry-tree';
 import { isBlockForm, readNumber } from '../forms';
 import { Die, type Unit } from '../info';
+import { RecentHashes } from './recent-hashes';
+import { isTypeTag, type Repeats, type RepeatsInUnit } from './repeats';
 
 /** What an entry of the index is. They are bits, so that a search can ask for several. */
 export const enum Indexed {
@@ -49,43 +51,12 @@ export function hashName(bytes: Uint8Array, start: number): number {
   return (hash >>> 2) | 1;
 }
 
-/** Three numbers for each entry that is worth indexing: the hash of its name, its offset, and its kind. */
-export function scanUnit(unit: Unit): Uint32Array {
-  return new UnitScanner(unit).scan();
-}
-
-/** A direct-mapped cache of name hashes by offset: a new one simply replaces whatever was in its slot. */
-class RecentHashes {
-  /** Pairs of an offset and a hash. */
-  private readonly pairs: Int32Array;
-  /** Holds the owner weakly. A `WeakRef` would keep every owner alive until the event loop next turns. */
-  private owner?: WeakSet<object>;
-
-  constructor(private readonly bits: number) {
-    this.pairs = new Int32Array(2 << bits);
-  }
-
-  /** Names the section or unit that the offsets refer to from now on, and empties the cache if that has changed. */
-  useFor(owner: object): void {
-    if (this.owner?.has(owner)) return;
-    if (this.owner) this.pairs.fill(UNNAMED);
-    this.owner = new WeakSet([owner]);
-  }
-
-  get(offset: number): number {
-    const at = this.placeOf(offset);
-    return this.pairs[at] === offset ? this.pairs[at + 1] : UNNAMED;
-  }
-
-  set(offset: number, hash: number): number {
-    const at = this.placeOf(offset);
-    this.pairs[at] = offset;
-    return (this.pairs[at + 1] = hash);
-  }
-
-  private placeOf(offset: number): number {
-    return 2 * (Math.imul(offset, FNV_PRIME) & ((1 << this.bits) - 1));
-  }
+/**
+ * Three numbers for each entry that is worth indexing: the hash of its name, its offset, and its kind. With `repeats`,
+ * it leaves out the types that earlier units have described.
+ */
+export function scanUnit(unit: Unit, repeats?: Repeats): Uint32Array {
+  return new UnitScanner(unit, repeats?.inUnit(unit)).scan();
 }
 
 // One unit is scanned at a time, so all scans share these. The caches pay because every unit repeats the types of its
@@ -97,6 +68,8 @@ const found = new Uint32List();
  * Strides by an entry's first byte. Three entries in four have a fixed size and are not indexed, and need only this.
  */
 const strides = new Int32Array(256);
+/** For each depth, the number that `Repeats` has given the scope that is open there, or 0. */
+const scopes = new Int32Array(DEEPEST_NESTING);
 
 /** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
 class UnitScanner {
@@ -104,8 +77,12 @@ class UnitScanner {
   private readonly probe: Cursor;
   private readonly table: AbbreviationTable;
   private strings?: Buffer;
+  private depth = 0;
 
-  constructor(private readonly unit: Unit) {
+  constructor(
+    private readonly unit: Unit,
+    private readonly repeats: RepeatsInUnit | undefined,
+  ) {
     this.probe = unit.cursorAt(0);
     this.table = unit.abbreviations;
     originHashes.useFor(unit);
@@ -124,7 +101,9 @@ class UnitScanner {
     do {
       const code = at < end ? bytes[at] : 0x80;
       let stride = strides[code];
+      if (depth < DEEPEST_NESTING) scopes[depth] = 0;
       if (stride === UNUSUAL) {
+        this.depth = depth;
         cursor.position = at;
         const abbreviation = code < 0x80 ? table[code] : undefined;
         stride = abbreviation
@@ -167,8 +146,18 @@ class UnitScanner {
       abbreviation.tag === Tag.variable
         ? this.kindOfVariable(abbreviation, attributes, inFunction)
         : kindOf(abbreviation, inFunction);
-    if (kind !== 0) this.enter(abbreviation, offset, attributes, kind);
+    const isRepeat = !inFunction && this.isRepeat(abbreviation, attributes);
+    if (kind !== 0 && !isRepeat) this.enter(abbreviation, offset, attributes, kind);
     return strideOf(abbreviation, next - offset);
+  }
+
+  /** Whether an earlier unit has the same entry. It also notes the entry as the scope of its children. */
+  private isRepeat(abbreviation: Abbreviation, attributes: number): boolean {
+    const { depth, repeats } = this;
+    if (!repeats || depth === 0 || depth >= DEEPEST_NESTING) return false;
+    const parent = depth === 1 ? repeats.root : scopes[depth - 1];
+    scopes[depth] = repeats.identify(parent, abbreviation, attributes);
+    return repeats.wasRepeat;
   }
 
   private enter(abbreviation: Abbreviation, offset: number, attributes: number, kind: Indexed): void {
@@ -237,17 +226,10 @@ function kindOf(abbreviation: Abbreviation, inFunction: boolean): Indexed | 0 {
       return Indexed.inlined;
     case Tag.subprogram:
       return abbreviation.hasCode ? Indexed.function : 0;
-    case Tag.structure_type:
-    case Tag.class_type:
-    case Tag.union_type:
-    case Tag.enumeration_type:
-    case Tag.typedef:
-    case Tag.base_type:
-      return inFunction || abbreviation.isDeclaration ? 0 : Indexed.type;
     case Tag.namespace:
       return Indexed.namespace;
     default:
-      return 0;
+      return inFunction || abbreviation.isDeclaration || !isTypeTag(abbreviation.tag) ? 0 : Indexed.type;
   }
 }
 
@@ -266,6 +248,7 @@ function fillStrides(table: AbbreviationTable): void {
       abbreviation.size >= 0 &&
       abbreviation.size < LONGEST_ENTRY &&
       abbreviation.tag !== Tag.variable &&
+      !(abbreviation.hasChildren && isTypeTag(abbreviation.tag)) &&
       !kindOf(abbreviation, false);
     strides[code] = isPlain ? strideOf(abbreviation, 1 + abbreviation.size) : UNUSUAL;
   }

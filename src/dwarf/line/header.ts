@@ -24,7 +24,8 @@ export interface LineHeader {
 const LONGEST_START = 24;
 const MD5_SIZE = 16;
 
-const enum Content {
+/** What a column of DWARF 5's lists of directories and files holds. */
+export const enum Content {
   path = 1,
   directory = 2,
   md5 = 5,

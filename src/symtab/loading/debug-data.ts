@@ -8,19 +8,23 @@ import { rangesOf } from '../../dwarf/lists';
 import type { NameIndex } from '../../dwarf/index/name-index';
 import { SplitFile, splitFileName } from '../../dwarf/split';
 import type { ElfFile } from '../../elf/elf-file';
-import type { SparseSection } from '../../elf/sparse-section';
 import type { FileAddress } from '../../support/address';
 import { cached, once } from '../../support/collections';
 import { attempt, DebuggerError, InvalidObjectError, type Warn } from '../../support/errors';
 import { realPathOf } from '../../support/paths';
 import { type RangeEntry, RangeMap } from '../../support/range-map';
+import type { Background } from './background';
 import type { DebugFiles } from './debug-files';
+import { DebugSections } from './debug-sections';
+import { FileIndexer } from './file-indexer';
 import { Indexer } from './indexer';
 import { type Language, languageOf } from '../language';
 
 /** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
 export class DebugData {
   readonly indexer: Indexer;
+  private readonly fileIndexer: FileIndexer;
+  private readonly sections: DebugSections;
   private readonly info: DebugInfo;
   private readonly damaged = new Set<Unit>();
   private readonly splitUnits = new Map<Unit, Unit>();
@@ -31,11 +35,16 @@ export class DebugData {
     private readonly loaded: ElfFile,
     private readonly holder: ElfFile,
     private readonly files: DebugFiles,
+    private readonly background: Background,
     private readonly warn: Warn,
   ) {
-    this.info = this.infoOf(holder);
-    this.indexer = new Indexer(holder, this.info, {
+    // While one core unpacks `.debug_info`, another may as well index it, since most sessions come to need a name.
+    this.sections = new DebugSections(holder, background, () => void this.indexer.anticipate());
+    this.info = this.infoOf(this.sections);
+    this.fileIndexer = new FileIndexer(this.sections, background);
+    this.indexer = new Indexer(this.sections, this.info, background, {
       storedUnits: () => this.storedUnits(),
+      supplementSections: () => this.supplement()?.sections,
       contentsOf: (unit) => this.contentsOf(unit),
       splitTypeUnits: () => [...this.splitFiles.values()].flatMap((file) => attempt(() => file?.typeUnits()) ?? []),
       reportDamage: (unit, error) => this.reportDamage(unit, error),
@@ -72,12 +81,26 @@ export class DebugData {
     return offset === undefined ? this.unlistedRanges().find(pc) : this.info.unitStartingAt(offset);
   }
 
-  /**
-   * False only if no line table can have a file of this name. It searches the raw sections, which avoids reading
-   * `.debug_info`.
-   */
+  /** False only if no line table can have a file of this base name. It avoids reading `.debug_info`. */
   mayHaveFile(name: string): boolean {
-    return this.mentions('.debug_line_str', `${name}\0`) || this.mentions('.debug_line', `${name}\0`);
+    return this.fileIndexer.mayHave(name);
+  }
+
+  /** The compile units whose line tables may have a file of this base name. */
+  unitsThatMayHave(name: string): readonly Unit[] {
+    // DWARF 5 shows at once that the units will be needed, so they are unpacked while the line tables are indexed.
+    if (this.sections.isSlow('.debug_info') && this.fileIndexer.mentions('.debug_line_str', `\0${name}\0`)) {
+      void this.fileIndexer.start();
+      this.info.units();
+    }
+    if (!this.mayHaveFile(name)) return [];
+    const tables = this.fileIndexer.tablesWith(name);
+    return this.compileUnits().filter((unit) => !tables || tables.has(this.lineTableOf(unit) ?? -1));
+  }
+
+  /** Starts to unpack, in the background, the sections that are read to list a frame in this file. */
+  prepareFrames(): void {
+    void this.sections.unpack(['.debug_info', '.debug_line']);
   }
 
   /**
@@ -85,7 +108,7 @@ export class DebugData {
    * component.
    */
   mayHavePathWith(part: string): boolean {
-    const mentions = (text: string): boolean => this.mentions('.debug_line_str', text);
+    const mentions = (text: string): boolean => this.fileIndexer.mentions('.debug_line_str', text);
     return !this.holder.header('.debug_line_str') || mentions(`${part}\0`) || mentions(`${part}/`);
   }
 
@@ -112,10 +135,6 @@ export class DebugData {
     return owner && this.withRecovery(owner, () => owner.root.string(At.comp_dir), undefined);
   }
 
-  private mentions(section: string, text: string): boolean {
-    return attempt(() => this.holder.section(section)?.bytes.includes(text)) ?? false;
-  }
-
   private isCompileUnit(unit: Unit): boolean {
     return !unit.isTypeUnit && this.withRecovery(unit, () => unit.root.tag !== Tag.partial_unit, false);
   }
@@ -130,7 +149,7 @@ export class DebugData {
 
   private readonly aranges = once(() => {
     const read = (): RangeEntry<number>[] => {
-      const section = this.holder.section('.debug_aranges');
+      const section = this.sections.section('.debug_aranges');
       return section ? readAranges(section) : [];
     };
     return attempt(read, ({ message }) => void this.warn(message)) ?? [];
@@ -152,10 +171,10 @@ export class DebugData {
   });
 
   private storedUnits(): Unit[] {
-    return [...this.info.allUnits(), ...(attempt(() => this.supplement())?.units() ?? [])];
+    return [...this.info.allUnits(), ...(attempt(() => this.supplement())?.info.units() ?? [])];
   }
 
-  private supplement(): DebugInfo | undefined {
+  private supplement(): { sections: DebugSections; info: DebugInfo } | undefined {
     const found = this.findSupplement();
     if (found instanceof DebuggerError) throw found;
     return found;
@@ -166,17 +185,18 @@ export class DebugData {
       () => this.files.sharedFile(this.holder),
       (error) => error,
     );
-    return file instanceof DebuggerError ? file : file && this.infoOf(file);
+    if (!file || file instanceof DebuggerError) return file;
+    const sections = new DebugSections(file, this.background);
+    return { sections, info: this.infoOf(sections) };
   });
 
-  private infoOf(file: ElfFile): DebugInfo {
-    const sparse = new Map<string, SparseSection | undefined>();
+  private infoOf(sections: DebugSections): DebugInfo {
     return new DebugInfo({
-      file: file.path,
-      section: (name) => file.section(name),
-      sparse: (name) => cached(sparse, name, () => file.reader(name)?.sparse()),
+      file: sections.file.path,
+      section: (name) => sections.section(name),
+      sparse: (name) => sections.sparse(name),
       isCode: (address) => this.loaded.isCode(address),
-      supplement: () => this.supplement(),
+      supplement: () => this.supplement()?.info,
       warn: this.warn,
     });
   }

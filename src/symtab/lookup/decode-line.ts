@@ -27,12 +27,6 @@ export function placesIn(objfile: Objfile, location: CodeLocation): Sal[] {
   return isGenerated && program.host.isExecutable?.(address) ? [new Sal(objfile, address)] : [];
 }
 
-/** What `placesIn` would look up in the objfile's name index, if anything. */
-export function indexedName(objfile: Objfile, location: CodeLocation): string | undefined {
-  const name = 'function' in location ? new FunctionName(location.function) : undefined;
-  return name?.mayBeIn(objfile) ? name.identifier : undefined;
-}
-
 function placesOfFunction(objfile: Objfile, name: FunctionName): Sal[] {
   if (isLinkersPrivateCopy(objfile, name.identifier)) return [];
   // An ELF symbol may be an alias of the name in the debug information, as `malloc` is in glibc.

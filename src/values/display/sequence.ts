@@ -1,5 +1,6 @@
 // Random access to a container's elements, for paging.
 import { DebuggerError, fail } from '../../support/errors';
+import { blocking } from '../../support/not-ready';
 import type { Type } from '../../symtab/types/type';
 import { corrupt, type Element, isEntry, type View } from './view';
 
@@ -57,7 +58,8 @@ export class Sequence<Item = Element> {
   private advance(elements: Iterable<Item>): void {
     if (this.source instanceof DebuggerError) throw this.source;
     try {
-      const step = ((this.source ??= elements[Symbol.iterator]()) as Iterator<Item>).next();
+      // A generator that is cut short cannot go on.
+      const step = blocking(() => ((this.source ??= elements[Symbol.iterator]()) as Iterator<Item>).next());
       if (step.done) this.source = 'ended';
       else this.taken.push(step.value);
     } catch (error) {

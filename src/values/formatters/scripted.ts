@@ -1,6 +1,7 @@
 // Wraps the formatters that scripts add. If one throws or returns something invalid, the value is shown raw, and
 // nothing else is affected.
 import { attempt, DebuggerError, messageOf, type Warn } from '../../support/errors';
+import { blocking } from '../../support/not-ready';
 import type { Type } from '../../symtab/types/type';
 import { requireWidth } from '../display/strings';
 import type { Value } from '../value';
@@ -18,7 +19,8 @@ export function guarded(formatter: Formatter, warn: Warn): Formatter {
     (type: Type): Guard =>
     (work) => {
       try {
-        return work();
+        // A user's script may catch every error, or may not bear being run twice.
+        return blocking(work);
       } catch (error) {
         const message = `The formatter for ${type.name} failed: ${messageOf(error).replace(/\.$/, '')}.`;
         if (!hasWarned) warn(`${message} Where it fails, the raw value is shown.`);

@@ -121,6 +121,10 @@ class CoroutineStep {
     let next = plan.next();
     while (!next.done) {
       const move = next.value;
+      if (move.kind === 'wait') {
+        next = plan.next(yield move);
+        continue;
+      }
       const { events = [], exits = [] } = this.followed ? goalsFor(this.followed, this.mode === 'in') : {};
       const reached = yield {
         ...move,

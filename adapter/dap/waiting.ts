@@ -1,0 +1,33 @@
+// Which requests wait for a large file to be unpacked or indexed while the adapter answers others.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { whenReady } from '../../src/index';
+import type { Context } from './context';
+
+/**
+ * After its wait, such a request is handled again from the start. So it must change nothing but the program's memory
+ * and registers; once it has changed those, it blocks. The requests that set breakpoints wait in a way of their own.
+ */
+const REPEATABLE = new Set([
+  ...['stackTrace', 'scopes', 'variables', 'locations', 'exceptionInfo', 'source', 'disassemble', 'modules'],
+  ...['evaluate', 'completions', 'setVariable', 'setExpression'],
+  ...['breakpointLocations', 'dataBreakpointInfo', 'gotoTargets', 'stepInTargets'],
+  ...['children', 'path', 'currentBlocks', 'watchExpression'].map((name) => `scopewalk/${name}`),
+  ...['threadLocals', 'inlineValues', 'expressionAt'].map((name) => `scopewalk/${name}`),
+]);
+
+/** The requests that run the program, which must not overtake an assignment that is waiting. */
+const RUNS = ['continue', 'next', 'stepIn', 'stepOut', 'goto'];
+
+export const isRepeatable = ({ command }: DebugProtocol.Request): boolean => REPEATABLE.has(command);
+
+export const runsProgram = ({ command }: DebugProtocol.Request): boolean => RUNS.includes(command);
+
+export function mayAssign({ command, arguments: args }: DebugProtocol.Request): boolean {
+  if (command === 'evaluate') return (args as DebugProtocol.EvaluateArguments | undefined)?.context === 'repl';
+  return command === 'setVariable' || command === 'setExpression';
+}
+
+/** Runs some of a request's work, and again after each wait, for as long as it has not changed the program. */
+export function withoutBlocking<T>(context: Context, cancelled: AbortSignal, work: () => T): T | Promise<T> {
+  return whenReady(work, { cancelled, generation: () => context.current?.process.generation });
+}
