@@ -91,6 +91,7 @@ describe('the cause of a crash', () => {
         // Clang's code has unwound the stack as far as the `noexcept` function by then.
         ['noexcept', OUT_OF_STOCK, options.compiler ? 'noexcept' : 'fatal'],
         ['thread', OUT_OF_STOCK, 'fatal'],
+        ['pure', { kind: 'runtime-check', message: 'a pure virtual method was called' }, 'pure'],
         ['code', uncaught('Code', '{number = 7}'), 'code'],
         ['computed', uncaught('Computed', 'made 42'), 'computed'],
         ['rethrown', uncaught('OutOfStock', 'kept'), 'rethrown'],

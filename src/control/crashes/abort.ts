@@ -16,6 +16,7 @@ type Explainer = (frame: PhysicalFrame, thread: Thread) => CrashCause | undefine
 /** Leaves room for a program's own terminate handler, or its handler of SIGABRT, above the function that gave up. */
 const MOST_FRAMES = 40;
 
+const PURE_VIRTUAL = /^__cxa_pure_virtual$/;
 const RAISING = /^(__GI_)?(__)?(abort|raise)$/;
 
 /** The functions that end a program, by their demangled names. The newest one on the stack gives the cause. */
@@ -25,7 +26,7 @@ const LAST_CALLS: readonly (readonly [RegExp, Explainer])[] = [
   [/^std::__glibcxx_assert_fail\(/, (frame) => ({ kind: 'assertion', message: textPassedTo(frame, 3) })],
   [/^std::(__\w+::)?__libcpp_verbose_abort\(/, lastWordsOfLibcxx],
   [/^__stack_chk_fail(_local)?$/, () => ({ kind: 'runtime-check', message: 'stack smashing detected' })],
-  [/^__cxa_pure_virtual$/, () => ({ kind: 'runtime-check', message: 'a pure virtual method was called' })],
+  [PURE_VIRTUAL, () => ({ kind: 'runtime-check', message: 'a pure virtual method was called' })],
   [TERMINATING, terminated],
   [THROWING, terminated],
   // Rust's handler of SIGSEGV aborts only for a fault in the thread's guard page.
@@ -70,7 +71,10 @@ function lastWordsOfLibcxx(frame: PhysicalFrame): CrashCause | undefined {
   return message && !/%[sd]/.test(message) ? causeFromText(message) : undefined;
 }
 
-function terminated(_: PhysicalFrame, thread: Thread): CrashCause {
+function terminated({ caller, program }: PhysicalFrame, thread: Thread): CrashCause | undefined {
+  // libstdc++ ends a call of a pure virtual method this way too, and that older frame tells more.
+  const callers = [caller, caller?.caller].map((older) => older && linkerNameAt(program, older.lookupPc));
+  if (callers.some((name) => PURE_VIRTUAL.test(name ?? ''))) return undefined;
   const exception = attempt(() => currentException(thread));
   if (!exception) return { kind: 'runtime-check', message: 'std::terminate was called' };
   return { kind: 'uncaught-exception', type: exception.type, message: attempt(() => exception.message()) };
