@@ -5,6 +5,7 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { DebuggerError, type SourcePosition, type Symtab } from '../../src/index';
+import { Reusable } from './reuse';
 
 export interface ClientPosition {
   readonly source?: DebugProtocol.Source;
@@ -17,6 +18,7 @@ export class Client {
   describedAs: DebugProtocol.InitializeRequestArguments = { adapterID: 'scopewalk' };
   /** Whether values are shown in hexadecimal by default. VS Code sends no `format`, so the extension sets this. */
   prefersHex = false;
+  reusable = new Reusable();
   private readonly sources = new Map<string, DebugProtocol.Source>();
 
   get isHelix(): boolean {
@@ -51,9 +53,18 @@ export class Client {
   }
 
   source(symtab: Symtab): Readonly<DebugProtocol.Source> {
+    const known = this.reusable.sources.get(symtab);
+    if (known) return known;
     const path = symtab.fullname();
-    if (!this.sources.has(path)) this.sources.set(path, this.describe(path));
-    return this.sources.get(path)!;
+    const source = this.sources.get(path) ?? this.describe(path);
+    this.sources.set(path, source);
+    if (!source.origin) this.reusable.sources.set(symtab, source);
+    return source;
+  }
+
+  /** Makes the next answers start afresh, after a change that may show in them. */
+  forgetAnswers(): void {
+    this.reusable = new Reusable();
   }
 
   /** A source that was missing may have been fetched since. */

@@ -68,6 +68,8 @@ export class Context {
   dropReferences(): void {
     for (const table of this.tables.values()) table.clear();
     this.client.forgetMissingFiles();
+    // A script can change the program's settings at any time.
+    if (this.configuration?.scripts?.length) this.client.forgetAnswers();
   }
 
   get frames(): References<Frame> {

@@ -7,6 +7,7 @@ import { DebuggerError } from '../../src/index';
  */
 export class References<T> {
   private readonly items = new Map<number, T>();
+  private readonly makers = new Map<number, () => T | undefined>();
   private last = 0;
 
   constructor(private readonly noun: string) {}
@@ -16,13 +17,23 @@ export class References<T> {
     return this.last;
   }
 
+  /** For an item that the client will probably never ask about. It is made when it does. */
+  addLazily(make: () => T | undefined): number {
+    this.makers.set(++this.last, make);
+    return this.last;
+  }
+
   get(id: number): T {
-    const item = this.items.get(id);
-    if (item !== undefined) return item;
+    const item = this.items.get(id) ?? this.makers.get(id)?.();
+    if (item !== undefined) {
+      this.items.set(id, item);
+      return item;
+    }
     throw new DebuggerError(`There is no ${this.noun} ${id}; a reference lasts only until the program runs again.`);
   }
 
   clear(): void {
     this.items.clear();
+    this.makers.clear();
   }
 }

@@ -6,11 +6,11 @@
 import { DebugSession, Response } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Console } from 'node:console';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DebuggerError, ignore, messageOf } from '../../src/index';
 import { Context, type Peer } from './context';
 import type { Feature } from './feature';
 import { FEATURES } from './features';
+import { keepsSettings } from './reuse';
 import { StandardStreams } from './standard-streams';
 
 /** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
@@ -65,6 +65,7 @@ class Server extends DebugSession implements Peer {
   private isTerminated = false;
   private readonly streams = new StandardStreams({
     received: (json) => this.receive(json),
+    caughtUp: () => this.drain(),
     closed: () => this.shutdown(),
   });
 
@@ -100,7 +101,7 @@ class Server extends DebugSession implements Peer {
     this.trace('←', request);
     this.unanswered.set(request.seq, undefined);
     if (request.command === 'cancel') this.answer(request);
-    else if (this.queue.push(request) === 1) queueMicrotask(() => void this.drain());
+    else this.queue.push(request);
   }
 
   private receive(json: string): void {
@@ -128,14 +129,11 @@ class Server extends DebugSession implements Peer {
     };
   }
 
-  private async drain(): Promise<void> {
-    for (let started = performance.now(); this.queue.length > 0; this.queue.shift()) {
-      if (performance.now() - started > LONGEST_TURN_MS) {
-        await nextTurn();
-        started = performance.now();
-      }
-      this.admit(this.queue[0]);
-    }
+  private drain(): void {
+    const { queue } = this;
+    const started = Date.now();
+    while (queue.length > 0 && Math.abs(Date.now() - started) <= LONGEST_TURN_MS) this.admit(queue.shift()!);
+    if (queue.length > 0) setImmediate(() => this.drain());
   }
 
   private admit(request: DebugProtocol.Request): void {
@@ -158,6 +156,8 @@ class Server extends DebugSession implements Peer {
     const succeed = (body: unknown): void => this.respond(request, { body });
     const fail = (error: unknown): void => this.respond(request, failure(request, error, signal.aborted));
     const held: typeof this.held = (this.held = []);
+    // What a request changes may show at once, or only when it has been answered.
+    if (!keepsSettings(request)) this.context.client.forgetAnswers();
     try {
       signal.throwIfAborted();
       const handler = this.handlers.get(request.command);
@@ -184,6 +184,7 @@ class Server extends DebugSession implements Peer {
   private respond(request: DebugProtocol.Request, outcome: Partial<DebugProtocol.Response>): void {
     const response = Object.assign(new Response(request), outcome);
     this.unanswered.delete(request.seq);
+    if (!keepsSettings(request)) this.context.client.forgetAnswers();
     this.sendResponse(response);
     this.trace('→', response);
     if (request.command === 'disconnect') this.shutdown();

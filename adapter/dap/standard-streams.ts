@@ -5,11 +5,15 @@ import { Socket, type SocketConstructorOpts } from 'node:net';
 
 export interface StreamListener {
   received(json: string): void;
+  /** Says that all the messages which arrived together have been handed over. */
+  caughtUp(): void;
   closed(): void;
 }
 
 const [INPUT, OUTPUT] = [0, 1];
 const LARGEST_BATCH = 1 << 16;
+/** Its `then` queues a microtask for much less than `queueMicrotask`, which makes an AsyncResource each time. */
+const NOW = Promise.resolve();
 const PAUSE = new Int32Array(new SharedArrayBuffer(4));
 
 export class StandardStreams {
@@ -36,7 +40,7 @@ export class StandardStreams {
 
   /** The messages of one turn of the event loop go out in one write. */
   send(json: string): void {
-    if (!this.unsent) queueMicrotask(() => this.flush());
+    if (!this.unsent) void NOW.then(() => this.flush());
     this.unsent += `Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`;
     if (this.unsent.length > LARGEST_BATCH) this.flush();
   }
@@ -67,5 +71,6 @@ export class StandardStreams {
     }
     // The socket reuses the chunk's memory, so what is left over must be copied.
     if (start < bytes.length || this.unread.length) this.unread = Buffer.from(bytes.subarray(start));
+    this.listener.caughtUp();
   }
 }

@@ -1,6 +1,6 @@
 // The names under which threads are listed.
 import { basename } from 'node:path';
-import { attempt, printable, startFunctionOf, type Thread } from '../../src/index';
+import { attempt, lookAlikeOf, printable, startFunctionOf, type Session, type Thread } from '../../src/index';
 import type { Context } from './context';
 
 /** The kernel keeps this many bytes of a thread's name. */
@@ -20,22 +20,32 @@ export class ThreadNames {
     const session = this.context.current;
     const threads = session?.threads ?? [];
     if (!session || threads.length === 0) return [];
-    const program = basename(session.program.objfiles[0].filename).slice(0, NAME_LENGTH);
-    const inherited = [program, session.thread(session.pid)?.name, undefined];
+    const inherited = threads.length > 1 ? inheritedNames(session) : [];
+    const byModel = new Map<Thread, string | undefined>();
     return threads.map((thread) => {
       const { id, name } = thread;
-      const start = threads.length > 1 && inherited.includes(name) ? this.startOf(thread) : undefined;
+      const start = inherited.includes(name) ? this.startOf(thread, byModel) : undefined;
       return { thread, name: printable(`${name ?? 'thread'} (${id})${start ? ` ${start}` : ''}`) };
     });
   }
 
-  private startOf(thread: Thread): string | undefined {
+  /** `byModel` has what was found for earlier threads, which serves for those that look like them. */
+  private startOf(thread: Thread, byModel: Map<Thread, string | undefined>): string | undefined {
     if (this.starts.has(thread) || this.context.session.isRunning) return this.starts.get(thread);
     const count = (this.askings.get(thread) ?? 0) + 1;
     this.askings.set(thread, count);
     // Some threads never show one, as in a stripped program, so the gap between two tries doubles each time.
-    const start = Number.isInteger(Math.log2(count)) ? attempt(() => startFunctionOf(thread)) : undefined;
+    if (!Number.isInteger(Math.log2(count))) return undefined;
+    const model = lookAlikeOf(thread);
+    const start = byModel.has(model) ? byModel.get(model) : attempt(() => startFunctionOf(model));
+    byModel.set(model, start);
     if (start) this.starts.set(thread, start);
     return start;
   }
+}
+
+/** The names that a thread has if nobody has given it one. */
+function inheritedNames(session: Session): (string | undefined)[] {
+  const program = basename(session.program.objfiles[0].filename).slice(0, NAME_LENGTH);
+  return [program, session.thread(session.pid)?.name, undefined];
 }

@@ -11,12 +11,14 @@ import { Sal, salAt } from '../symtab/sal';
 import type { DebugSymbol } from '../symtab/symbol';
 import type { Value } from '../symtab/value-access';
 import { SuspendedFrame } from './coroutines/awaiting-frames';
+import { type Site, siteOf } from './site';
 import type { FrameState, Stack } from './stack';
 import type { Thread } from './thread';
 
 /** A call in progress, inlined or not. It stays valid as the program runs, until the call has returned. */
 export class Frame {
   private stack: Stack;
+  private knownSite?: Site;
   /** These are read at once, because a physical frame cannot be unwound after the program has moved on. */
   private readonly cfa: Address | undefined;
   private readonly returnAddress: Address | undefined;
@@ -87,7 +89,7 @@ export class Frame {
   }
 
   get older(): Frame | undefined {
-    return this.thread.frameAt(this.level + 1);
+    return this.owner.frameAt(this.level + 1);
   }
 
   get newer(): Frame | undefined {
@@ -133,12 +135,20 @@ export class Frame {
   }
 
   /** @internal */
+  get site(): Site {
+    const { state } = this;
+    return (this.knownSite ??= siteOf(state));
+  }
+
+  /** @internal */
   get state(): FrameState {
+    if (this.current.physical.objfile?.isLoaded && this.owner.hasStack(this.stack)) return this.current;
     const isLoaded = this.current.physical.objfile?.isLoaded ?? true;
     const stack = isLoaded && this.owner.isValid() ? this.owner.stack : undefined;
     const state = stack === this.stack ? this.current : stack && this.findIn(stack);
     if (!stack || !state) throw new InvalidObjectError('frame', 'its call is no longer on the stack');
     this.stack = stack;
+    this.knownSite = undefined;
     return (this.current = state);
   }
 

@@ -25,6 +25,7 @@ export class PhysicalFrame {
   readonly objfile: Objfile | undefined;
   private unwinding?: Unwinding;
   private older?: { frame: PhysicalFrame | undefined };
+  private returnsTo?: Address;
   private kept?: ReadonlySet<number>;
 
   /** The newest frame has no `homes`, because all its registers are live. `callee` is the frame that returns to this. */
@@ -60,7 +61,7 @@ export class PhysicalFrame {
 
   get returnAddress(): Address | undefined {
     const home = this.unwound.homes?.[this.architecture.registers.pc];
-    return attempt(() => this.wordAt(home));
+    return (this.returnsTo ??= attempt(() => this.wordAt(home)));
   }
 
   get isSignalTrampoline(): boolean {

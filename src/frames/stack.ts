@@ -57,6 +57,8 @@ export class Stack {
     const { physical, block } = this.frames[this.frames.length - 1];
     if (physical.objfile?.module.kind !== 'executable' || nameOf(physical, block) !== 'main') return false;
     // A C program may call `main` itself.
+    const { returnAddress, objfile } = physical;
+    if (returnAddress === undefined || !objfile.module.contains(returnAddress)) return true;
     const { caller } = physical;
     return caller?.objfile !== physical.objfile || !blockAt(caller);
   }

@@ -15,7 +15,8 @@ export interface ThreadHost {
 
 /** A thread of the program. Its frames can be read while the program is stopped. */
 export class Thread {
-  private unwound?: { generation: number; stack: Stack };
+  private unwound?: { readonly generation: number; readonly stack: Stack; newest?: Frame };
+  private top?: { readonly generation: number; readonly objfiles: unknown; readonly frame: PhysicalFrame };
   private viewpoint?: Viewpoint;
 
   /** @internal */
@@ -31,7 +32,8 @@ export class Thread {
   }
 
   get newestFrame(): Frame {
-    return new Frame(this, this.stack.at(0)!);
+    const { stack } = this;
+    return (this.unwound!.newest ??= new Frame(this, stack.at(0)!));
   }
 
   /** From the newest to the oldest. Each is unwound as it is reached. */
@@ -40,6 +42,7 @@ export class Thread {
   }
 
   frameAt(level: number): Frame | undefined {
+    if (level === 0) return this.newestFrame;
     const state = this.stack.at(level);
     return state && new Frame(this, state);
   }
@@ -62,22 +65,36 @@ export class Thread {
   /** @internal */
   get stack(): Stack {
     if (!this.isValid()) fail(`Thread ${this.id} has exited.`);
-    const { program } = this.host;
-    const { generation } = program.host.target;
-    if (this.unwound?.generation !== generation) {
-      this.unwound = { generation, stack: new Stack(new PhysicalFrame(program, this.id), this.viewpoint) };
-    }
+    const { generation } = this.host.program.host.target;
+    if (this.unwound?.generation !== generation)
+      this.unwound = { generation, stack: new Stack(this.physical, this.viewpoint) };
     return this.unwound.stack;
+  }
+
+  /** Whether `stack` is still the thread's. @internal */
+  hasStack(stack: Stack): boolean {
+    return this.unwound?.stack === stack && this.unwound.generation === this.host.program.host.target.generation;
   }
 
   /** The newest physical frame, with the thread's registers as they are now. @internal */
   get physical(): PhysicalFrame {
-    return new PhysicalFrame(this.host.program, this.id);
+    const { program } = this.host;
+    const { objfiles } = program;
+    const { generation } = program.host.target;
+    if (this.top?.generation !== generation || this.top.objfiles !== objfiles)
+      this.top = { generation, objfiles, frame: new PhysicalFrame(program, this.id) };
+    return this.top.frame;
+  }
+
+  /** Whether a step or a breakpoint may have chosen how its newest frame is shown. @internal */
+  get hasViewpoint(): boolean {
+    return this.viewpoint !== undefined;
   }
 
   /** Chooses how the thread's present pc is shown. @internal */
   view(viewpoint: Viewpoint | undefined): void {
     this.viewpoint = viewpoint;
     this.unwound = undefined;
+    if (!viewpoint) this.top = undefined;
   }
 }

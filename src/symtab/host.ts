@@ -5,7 +5,8 @@ import type { ValueAccess } from './value-access';
 
 /** The session or the opened file that a Program belongs to. @internal */
 export interface Host {
-  readonly target: Target;
+  /** While a preview is made, a `Recorder` stands in for the target. */
+  target: Target;
   readonly values: ValueAccess;
   /** The thread whose thread-local variables are read when no frame is given. */
   selectedThreadId(): number | undefined;

@@ -29,7 +29,7 @@ export abstract class Owned {
 
   /** `this`, after a check that the objfile is still loaded. Every public member starts from it. */
   protected get valid(): this {
-    if (!this.isValid()) throw new InvalidObjectError(this.noun, `${this.owner.module.path} is no longer loaded`);
+    if (!this.owner.isLoaded) throw new InvalidObjectError(this.noun, `${this.owner.module.path} is no longer loaded`);
     return this;
   }
 }

@@ -9,12 +9,16 @@ const OFFSET_MASK = BigInt(PAGE_SIZE - 1);
 const LONGEST_CACHED = 16 * PAGE_SIZE;
 const MOST_PAGES = 16_384;
 const MOST_REMEMBERED = 256;
+/** For each page that may be fetched ahead, through how many clearings an unread page stays a candidate. */
+const PATIENCE = 4;
 
 /** Keeps pages of memory until the program runs again, since each read of it is a round trip. */
 export class PageCache implements Memory {
   private readonly pages = new Map<bigint, Buffer>();
-  /** The numbers of the pages that have been read, in the order of their last use. `clear` keeps them. */
-  private used = new Set<bigint>();
+  /** The numbers of the pages that have been read, in the order of their last use, each with the `age` at that use. */
+  private used = new Map<bigint, number>();
+  /** How often the cache has been cleared. */
+  private age = 0;
   private last?: { readonly number: bigint; readonly page: Buffer };
 
   constructor(private readonly fetch: (address: Address, length: number) => Buffer) {}
@@ -38,22 +42,31 @@ export class PageCache implements Memory {
     this.pages.set(address >> PAGE_SHIFT, page);
   }
 
-  /** The addresses of the pages that were read most recently, which are the likeliest to be read after the next run. */
+  /**
+   * The addresses of the pages that were read most recently, which are the likeliest to be read after the next run.
+   * A page that has long gone unread is forgotten, and sooner if few are wanted.
+   */
   recent(count: number): Address[] {
-    return [...this.used].slice(-count).map((number) => number << PAGE_SHIFT);
+    const addresses: Address[] = [];
+    this.used.forEach((age, number) => {
+      if (this.age - age > count * PATIENCE) this.used.delete(number);
+      else addresses.push(number << PAGE_SHIFT);
+    });
+    return addresses.slice(-count);
   }
 
   clear(): void {
+    this.age++;
     this.pages.clear();
     this.last = undefined;
-    if (this.used.size > MOST_REMEMBERED) this.used = new Set([...this.used].slice(-MOST_REMEMBERED / 2));
+    if (this.used.size > MOST_REMEMBERED) this.used = new Map([...this.used].slice(-MOST_REMEMBERED / 2));
   }
 
   private page(number: bigint): Buffer {
     if (this.last?.number === number) return this.last.page;
     let page = this.pages.get(number);
     this.used.delete(number);
-    this.used.add(number);
+    this.used.set(number, this.age);
     if (!page) {
       if (this.pages.size >= MOST_PAGES) this.clear();
       this.pages.set(number, (page = this.fetch(number << PAGE_SHIFT, PAGE_SIZE)));

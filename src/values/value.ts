@@ -60,6 +60,13 @@ export class Value {
     return this.details.isRaw ?? false;
   }
 
+  /** Whether it is in writable memory, and its type and address are all that there is to know about it. @internal */
+  get isPlain(): boolean {
+    const { place, details } = this;
+    const isAdorned = details.snapshot ?? details.style ?? details.visualization ?? details.isRaw ?? details.isExact;
+    return place.kind === 'memory' && !place.why && !place.rvalue && !this.note && !isAdorned;
+  }
+
   /** The value with only its static type, even if it is the base of a larger object. @internal */
   get exact(): Value {
     return this.changed({ isExact: true });

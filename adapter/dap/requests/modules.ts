@@ -39,6 +39,7 @@ export const modules: Feature = {
 };
 
 export function announceModule(context: Context, change: 'loaded' | 'unloaded' | 'changed', objfile: Objfile): void {
+  context.client.forgetAnswers();
   context.peer.send(new ModuleEvent(REASONS[change], describe(objfile)));
   // The module's debug information has arrived, so its frames now have names and lines.
   if (change === 'changed' && !context.current?.isRunning) context.invalidate('stacks');

@@ -2,7 +2,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import {
   assignExpression,
-  attempt,
   type Children,
   childrenOf,
   DebuggerError,
@@ -13,7 +12,6 @@ import {
   type Row,
   type Scope,
   scopesOf,
-  type Value,
   type Variable,
 } from '../../../src/index';
 import type { Context } from '../context';
@@ -142,25 +140,25 @@ export function describeValue(
   format: DebugProtocol.ValueFormat | undefined,
 ): Omit<DebugProtocol.Variable, 'name' | 'evaluateName' | 'declarationLocationReference'> {
   const { value, role } = variable;
-  const children = childrenOf(variable);
-  const address = attempt(() => addressToShow(value));
+  const preview = context.client.reusable.previews.of(variable, format?.hex ?? false);
   const kind = role && (role === 'base' ? 'baseClass' : 'virtual');
-  const attributes = value.isReadOnly ? ['readOnly'] : undefined;
+  const attributes = preview.isReadOnly ? ['readOnly'] : undefined;
+  const { generation } = value.target;
+  const unfold = (): Container => {
+    const present = generation === value.target.generation ? variable : { ...variable, value: value.live() };
+    return { frame, format, children: childrenOf(present) ?? listOf(() => []) };
+  };
   return {
-    value: value.format({ hex: format?.hex }),
-    type: printable(value.dynamicType.shortName),
-    variablesReference: children ? referenceTo(context, { frame, format }, children) : 0,
-    indexedVariables: Math.min(children?.length ?? 0, LARGEST_COUNT) || undefined,
+    value: preview.text,
+    type: preview.typeName,
+    variablesReference: preview.hasChildren ? context.references<Container>('variable').addLazily(unfold) : 0,
+    indexedVariables: Math.min(preview.elementCount, LARGEST_COUNT) || undefined,
     // A client that pages asks for the named ones only if it is told that there are any.
-    namedVariables: children?.length ? children.named().length : undefined,
-    memoryReference: address === undefined ? undefined : hex(address),
+    namedVariables: preview.namedCount,
+    // In DAP, a pointer's `memoryReference` is the address that it points to, not its own.
+    memoryReference: preview.address === undefined ? undefined : hex(preview.address),
     presentationHint: (kind ?? attributes) && { kind, attributes },
   };
-}
-
-/** In DAP, a pointer's `memoryReference` is the address that it points to, not its own. */
-function addressToShow(value: Value): bigint | undefined {
-  return (value.type.resolved.kind === 'pointer' && value.dereference().address) || value.address;
 }
 
 function describeRow(row: Row, setting: Setting, context: Context): DebugProtocol.Variable {

@@ -105,7 +105,7 @@ export class Connection {
   /** Sends a request whose outcome does not matter, which then costs no round trip. */
   post(kind: Request, ...fields: Field[]): void {
     this.unwanted++;
-    if (this.unsent.push(encodeRequest(kind, fields)) === 1) queueMicrotask(() => this.flushQuietly());
+    if (this.unsent.push(encodeRequest(kind, fields)) === 1) void Promise.resolve().then(() => this.flushQuietly());
   }
 
   /** Sends what has been posted. A helper that is gone is reported to the listener. */

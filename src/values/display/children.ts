@@ -57,6 +57,11 @@ export function childrenOf(variable: Variable): Children | undefined {
   );
 }
 
+/** As `childrenOf`, for use before the program next changes, and without the container's style. */
+export function presentChildrenOf(variable: Variable): Children | undefined {
+  return partsOf(variable, 0);
+}
+
 /** Applies the container's style to a row, unless the row has its own. */
 function styled(row: Row, style: Style | undefined): Row {
   if (!style) return row;

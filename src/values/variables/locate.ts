@@ -16,6 +16,7 @@ import type { Origin } from '../origin';
 import { interposingDefinition } from './interposed-variable';
 import { unavailable as noStorage } from '../../target/linker/thread-local';
 import { correctedPlace } from './coroutine-variables';
+import { addressOnStack } from './stack-slot';
 import { optimizedOut, partOf, type Place, tryPlace, unavailable } from '../place';
 
 export function placeOfSymbol(origin: Origin, symbol: DebugSymbol, size: number): Place {
@@ -23,11 +24,13 @@ export function placeOfSymbol(origin: Origin, symbol: DebugSymbol, size: number)
 }
 
 function statedPlace(origin: Origin, symbol: DebugSymbol, size: number): Place {
+  const address = origin.frame && addressOnStack(symbol, origin.frame.state.physical);
+  if (address !== undefined) return { kind: 'memory', address };
   const { owner, die, addrClass } = symbol;
   if (addrClass === 'optimized-out') return optimizedOut();
   if (addrClass === 'block' || addrClass === 'label') {
-    const address = addrClass === 'block' ? symbol.body?.entry : die.address(At.low_pc);
-    return address === undefined ? optimizedOut() : { kind: 'memory', address: owner.module.toAddress(address) };
+    const entry = addrClass === 'block' ? symbol.body?.entry : die.address(At.low_pc);
+    return entry === undefined ? optimizedOut() : { kind: 'memory', address: owner.module.toAddress(entry) };
   }
   if (addrClass === 'unresolved') {
     return (

@@ -2,7 +2,9 @@
 import { basename } from 'node:path';
 import { At } from '../../dwarf/constants';
 import type { Frame } from '../../frames/frame';
+import type { Site } from '../../frames/site';
 import { type Local, localsOf } from '../../frames/visibility';
+import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import { type Block, enclosingBlocks } from '../../symtab/block';
 import { VOID } from '../../symtab/types/builtin-types';
@@ -39,6 +41,19 @@ export interface ScopeOptions {
   readonly returnValue?: Value;
 }
 
+/** Which locals a frame has, and in which scopes. That depends only on where in the code the frame is. */
+interface Layout {
+  readonly locals: readonly Local[];
+  /** The argument that may stand for a lambda's captures. */
+  readonly self: readonly Local[];
+  /** The blocks that have variables, innermost first. */
+  readonly ownBlocks: readonly { readonly block: Block; readonly own: readonly Local[] }[];
+  readonly visible: readonly Local[];
+  readonly declared: readonly Local[];
+}
+
+const layouts = new WeakMap<Site, Layout>();
+
 /** Tables of virtual functions, and the spare variable of Rust's `thread_local!`. */
 const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
 
@@ -48,30 +63,21 @@ const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
  */
 export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: ScopeOptions = {}): Scope[] {
   const origin: Origin = { program: frame.thread.host.program, frame };
-  const locals = localsOf(frame).filter(
-    ({ symbol }) => !isGeneratedLocal(symbol.identifier) && !isPlacelessThis(symbol),
-  );
+  const { locals, self, ownBlocks, visible, declared } = cached(layouts, frame.site, () => layoutOf(frame));
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
       chosen.flatMap(
-        (local) => (isSelf(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
+        (local) => (self.includes(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
       ),
     );
-  const enclosing = [...enclosingBlocks(frame.block)];
-  const inOrder = enclosing.toReversed().flatMap((block) => locals.filter((local) => local.block === block));
-  const ownBlocks = enclosing.flatMap((block): Scope[] => {
-    const own = inOrder.filter((local) => headOfRun(local.block) === block);
-    return own.length ? [{ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }] : [];
-  });
+  const inner = ownBlocks.map(({ block, own }): Scope => ({ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }));
   const outer = outerScopesOf(origin, frame);
-  const blocks = [...ownBlocks, ...outer];
-  const visible = inOrder.filter(({ visibility }) => visibility === 'visible');
+  const blocks = [...inner, ...outer];
   const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
   const summary: Scope = { kind: 'summary', name: 'Locals', block: ownBlocks.at(-1)?.block, rows };
   // A summary that replaces the only block lists shadowed variables too. A run of Rust `let`s has such, and no other
   // scope would show them.
   const isOnly = blocks.length === 1 && outer.length === 0;
-  const declared = inOrder.filter(({ visibility }) => visibility !== 'undeclared');
   const unit = frame.block?.compunit;
   const local = [
     ...(localsSummary && blocks.length ? [isOnly ? { ...summary, rows: rowsOf(declared) } : summary] : []),
@@ -84,6 +90,24 @@ export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: S
     { kind: 'global', name: 'Global', rows: () => fileVariables(origin, unit?.globalBlock) },
     { kind: 'registers', name: 'Registers', rows: () => registersOf(frame) },
   ];
+}
+
+function layoutOf(frame: Frame): Layout {
+  const locals = localsOf(frame).filter(
+    ({ symbol }) => !isGeneratedLocal(symbol.identifier) && !isPlacelessThis(symbol),
+  );
+  const enclosing = [...enclosingBlocks(frame.block)];
+  const inOrder = enclosing.toReversed().flatMap((block) => locals.filter((local) => local.block === block));
+  return {
+    locals,
+    self: locals.filter(isSelf),
+    ownBlocks: enclosing.flatMap((block) => {
+      const own = inOrder.filter((local) => headOfRun(local.block) === block);
+      return own.length ? [{ block, own }] : [];
+    }),
+    visible: inOrder.filter(({ visibility }) => visibility === 'visible'),
+    declared: inOrder.filter(({ visibility }) => visibility !== 'undeclared'),
+  };
 }
 
 /** Puts the return value first in the first scope of locals. A frame that has no such scope gets one for it. */
@@ -161,12 +185,12 @@ function localVariable(origin: Origin, { symbol, visibility, tag }: Local, sibli
       value: new Value(origin, symbol.type ?? VOID, unavailable('not yet declared'), undefined, { symbol }),
     };
   const value = readSymbol(origin, symbol);
+  if (visibility === 'visible') return { name: identifier, expression: identifier, value };
   const namesakes = siblings.filter(
     (other) => other.visibility === 'shadowed' && other.symbol.identifier === identifier,
   );
-  return visibility === 'shadowed'
-    ? { name: `${identifier} (shadowed${namesakes.length > 1 ? `, line ${symbol.line}` : ''})`, expression: tag, value }
-    : { name: identifier, expression: identifier, value };
+  const line = namesakes.length > 1 ? `, line ${symbol.line}` : '';
+  return { name: `${identifier} (shadowed${line})`, expression: tag, value };
 }
 
 function threadLocalRows(origin: Origin, frame: Frame): Row[] {

@@ -1,6 +1,7 @@
 // The rows of a variables pane.
 import { At } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
+import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import type { Objfile } from '../../symtab/objfile';
 import type { SourcePosition } from '../../symtab/sal';
@@ -29,16 +30,20 @@ export interface Group {
 /** One row of a variables pane. */
 export type Row = Variable | Group;
 
+const declarations = new WeakMap<object, SourcePosition | undefined>();
+
 /** Where a variable or a member is declared. */
 export function declarationOf(variable: Variable): SourcePosition | undefined {
-  const [{ symbol }, { declared }] = [variable.value, variable];
+  const { declared } = variable;
+  const { symbol } = variable.value;
+  const key = declared?.die ?? symbol;
   const find = (): SourcePosition | undefined => {
     const { objfile, die } = declared ?? { objfile: symbol?.owner, die: symbol?.die };
     const [file, line, column] = [At.decl_file, At.decl_line, At.decl_column].map((at) => die?.holderOf(at));
     const symtab = file && objfile?.compunitOf(file.unit).symtabNumbered(file.number(At.decl_file));
     return symtab && line && { symtab, line: line.number(At.decl_line), column: column?.number(At.decl_column) };
   };
-  return attempt(find);
+  return key && cached(declarations, key, () => attempt(find));
 }
 
 export function withUniqueNames<T extends { readonly name: string }>(rows: readonly T[]): T[] {
