@@ -9,8 +9,12 @@ import { Previews, type Site, type Symtab } from '../../src/index';
 /** A stack frame as the client gets it, but for its id. */
 export type FrameDescription = Omit<DebugProtocol.StackFrame, 'id'>;
 
-const LOOKS = ['threads', 'stackTrace', 'scopes', 'variables', 'readMemory', 'disassemble', 'locations'];
-const RUNS = ['next', 'stepIn', 'stepOut', 'continue', 'pause'];
+/** The requests that an editor sends while its user steps, and that only look at the program or run it. */
+const ROUTINE = new Set([
+  ...['next', 'stepIn', 'stepOut', 'continue', 'pause'],
+  ...['threads', 'stackTrace', 'scopes', 'variables', 'readMemory', 'disassemble', 'locations'],
+  ...['inlineValues', 'currentBlocks', 'children', 'threadLocals', 'expressionAt'].map((name) => `scopewalk/${name}`),
+]);
 
 /** The answer to one `stackTrace` request. */
 export interface StackPage {
@@ -31,5 +35,5 @@ export class Reusable {
 /** Whether a request can change nothing but the program's state. The Debug Console's commands can change settings. */
 export function keepsSettings({ command, arguments: args }: DebugProtocol.Request): boolean {
   if (command === 'evaluate') return /^(watch|hover)$/.test((args as { context?: string } | undefined)?.context ?? '');
-  return LOOKS.includes(command) || RUNS.includes(command);
+  return ROUTINE.has(command);
 }

@@ -67,10 +67,16 @@ export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: S
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
       chosen.flatMap(
-        (local) => (self.includes(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
+        (local) =>
+          (self.includes(local) && attempt(() => capturesOf(origin, locals))) || localVariable(origin, local, chosen),
       ),
     );
-  const inner = ownBlocks.map(({ block, own }): Scope => ({ kind: 'block', name: nameOf(block), block, rows: rowsOf(own) }));
+  const inner = ownBlocks.map(({ block, own }): Scope => ({
+    kind: 'block',
+    name: nameOf(block),
+    block,
+    rows: rowsOf(own),
+  }));
   const outer = outerScopesOf(origin, frame);
   const blocks = [...inner, ...outer];
   const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
