@@ -36,11 +36,13 @@ function startPlainly({ program, args }, folder) {
   return once(shell, 'exit').then(([status]) => status);
 }
 
-/** Runs on from every stop, until the program has ended or the mode has closed the session. */
-async function debug(session, subject, mode, limitMs) {
+/** Starts a session with `start`. Runs on from every stop, until the program has ended or the mode has closed the session. */
+async function debug(start, subject, mode, limitMs) {
+  const trace = [];
+  const session = await start({ onTrace: (line) => trace.push(line) });
   const timer = setTimeout(() => session.close({ kill: true }), limitMs);
   try {
-    const isExercised = mode.begin?.(session, subject) ?? (() => true);
+    const isExercised = (await mode.begin?.(session, subject, trace)) ?? (() => true);
     for (let signals = 0; session.lastStop.reason !== 'exited';) {
       const stop = await session.resume();
       assert.equal(stop.problem, undefined);
@@ -59,8 +61,8 @@ async function launchAndDebug(subject, folder, mode, limitMs) {
   const nothing = Object.fromEntries(Object.keys(process.env).map((name) => [name, null]));
   const { program, args } = subject;
   const config = { program, args, cwd: folder, env: { ...nothing, ...environmentIn(folder) } };
-  const session = await scopewalk.launch({ ...config, stdio: ['/dev/null', 'out', 'err'], ...mode.config });
-  return debug(session, subject, mode, limitMs);
+  const start = (hooks) => scopewalk.launch({ ...config, stdio: ['/dev/null', 'out', 'err'], ...mode.config }, hooks);
+  return debug(start, subject, mode, limitMs);
 }
 
 async function attachAndDebug(subject, folder, mode, limitMs) {
@@ -68,9 +70,13 @@ async function attachAndDebug(subject, folder, mode, limitMs) {
   execFileSync('mkfifo', [gate]);
   const status = startPlainly(subject, folder);
   await until(() => read(folder, 'pid').endsWith('\n'));
-  const session = await scopewalk.attach({ pid: Number(read(folder, 'pid')), ...mode.config });
-  const opened = await open(gate, 'r+');
-  await debug(session, subject, mode, limitMs).finally(() => opened.close());
+  let opened;
+  const start = async (hooks) => {
+    const session = await scopewalk.attach({ pid: Number(read(folder, 'pid')), ...mode.config }, hooks);
+    opened = await open(gate, 'r+');
+    return session;
+  };
+  await debug(start, subject, mode, limitMs).finally(() => opened?.close());
   return status;
 }
 
@@ -90,7 +96,7 @@ async function observe(subject, mode, limitMs) {
   rmSync(folder, { recursive: true, force: true });
   // Libraries that are loaded at the same time may lie in either order.
   const isMapping = (line) => line.startsWith('mapping');
-  const mappings = portrait.filter(isMapping).sort();
+  const mappings = portrait.filter((line) => isMapping(line) && !mode?.mapsCode?.test(line)).sort();
   return { status, output, errors, portrait: portrait.filter((line) => !isMapping(line)), mappings };
 }
 

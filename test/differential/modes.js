@@ -1,7 +1,8 @@
 // The ways of debugging that the differential harness tries. To add one, add an entry.
 //   config   more keys of the launch configuration
 //   attaches whether the program is started plainly, and attached to before its `main`
-//   begin    sets the session up; it returns a function that says whether the mode has really been exercised
+//   mapsCode matches the mappings that the mode is known to add
+//   begin    sets the session up, and gets the lines of `trace`; it returns a function that says whether the mode has really been exercised
 //   onStop   what to do at a stop; it may run the program further
 
 /** After this many stops the breakpoint is deleted, so that a large program gets to its end. */
@@ -17,6 +18,14 @@ function withBreakpoint(options, isExercised = (breakpoint) => breakpoint.verifi
 
 const wasHit = ({ hitCount }) => hitCount > 0;
 const withStops = withBreakpoint(() => ({}), wasHit);
+
+/** The generated code both finds the condition false, and counts the hits that meet it. */
+async function withPatch(session, { place, number, heat }, trace) {
+  if (heat) await session.evaluate(heat);
+  const { verified } = session.setBreakpoint(place, { condition: `${number} % 3 != 1`, hitCondition: '1000000000000' });
+  // A program that we cannot heat may come to its place too seldom.
+  return () => (heat ? trace.some((line) => line.endsWith('runs inside the program.')) : verified);
+}
 
 function withWatch(key, options) {
   return (session, subject) => {
@@ -38,7 +47,12 @@ async function call(session, expression) {
 
 const MODES = [
   { name: 'no-breakpoints' },
-  { name: 'helper-condition', begin: withBreakpoint(({ number }) => ({ condition: `${number} == 123456` })) },
+  {
+    name: 'helper-condition',
+    config: { compileConditions: false },
+    begin: withBreakpoint(({ number }) => ({ condition: `${number} == 123456` })),
+  },
+  { name: 'patched-condition', config: { trace: true }, mapsCode: /^mapping {2}r-x /, begin: withPatch },
   { name: 'engine-condition', begin: withBreakpoint(({ number }) => ({ condition: `${number} * 0.5L == 61728` })) },
   { name: 'calling-condition', begin: withBreakpoint(({ calls }) => ({ condition: `${calls[0]} == -5` })) },
   { name: 'log-point', begin: withBreakpoint(({ number }) => ({ logMessage: `{${number}}` }), wasHit) },

@@ -3,6 +3,7 @@
 //   number      an integer expression that is valid there, and never 123456
 //   word, array what to watch: something that fits a debug register, and something that does not
 //   calls       harmless calls
+//   heat        an assignment that makes the program come to `place` thousands of times, if it does not anyway
 //   fill        puts files in the folder that it runs in
 //   tidy        removes from the output and the portrait what differs from one plain run to the next
 const { copyFileSync, readdirSync, writeFileSync } = require('node:fs');
@@ -25,6 +26,7 @@ function fromFixture(name, source, { args = [], tidy, ...build } = {}) {
       word: 'ticks',
       array: 'ledger',
       calls: ['twice(21)', ...LIBRARY_CALLS],
+      heat: 'echoes = 1100',
       tidy,
     }),
   };

@@ -14,7 +14,7 @@ import { Request } from './protocol';
 import type { Scratch } from './scratch';
 
 export class PtraceConditions implements TargetConditions {
-  mayPatch = false;
+  mayPatch = true;
   /** The filled buffer that goes with each condition's code. One that is made for one trap is never set on another. */
   private readonly filled = new WeakMap<Condition, Address | undefined>();
   /** Room for code is scarce, so an address keeps its buffer from one breakpoint to the next. */
