@@ -58,13 +58,19 @@ async function interleave(name, contenders, repeat) {
   return samples;
 }
 
+/** A peer would take hours over as many hits as Scopewalk gets, so the two are compared by the time for one. */
+async function runPerHit({ run, isOurs }, { hits, prepare }) {
+  const count = isOurs ? hits.ours : hits.peers;
+  return { ...(await run(prepare(count))), hits: count };
+}
+
 async function compare(workloads, debuggers, repeat) {
   const results = new Map();
   for (const workload of workloads) {
-    const job = workload.prepare();
+    const job = workload.hits ? undefined : workload.prepare();
     const earlier = results.get(workload.samePeersAs)?.samples;
     const wanted = debuggers.filter((entry) => (!earlier || entry.isOurs) && takesPart(entry, workload));
-    const contenders = Object.fromEntries(wanted.map(({ name, run }) => [name, () => run(job)]));
+    const contenders = Object.fromEntries(wanted.map((entry) => [entry.name, () => (job ? entry.run(job) : runPerHit(entry, workload))]));
     // A run that does not count reads the files into memory, and fills the cache where the workload keeps one.
     if (contenders.scopewalk) await sample(`${workload.name}, warming up`, contenders.scopewalk);
     const samples = await interleave(workload.name, contenders, repeat ?? workload.repeat ?? 7);

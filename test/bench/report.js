@@ -13,9 +13,15 @@ function median(samples = [], key) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-const timeOf = (samples) => median(samples, 'milliseconds');
+/** In milliseconds, and for one hit if the workload counts hits. */
+const timeOf = (samples) => median(samples, 'milliseconds') / (samples?.[0]?.hits ?? 1);
 const memoryOf = (samples) => median(samples, 'megabytes');
-const cell = (samples) => (samples?.length ? `${whole(timeOf(samples))} ms, ${whole(memoryOf(samples))} MB` : NONE);
+const cell = (samples) => (samples?.length ? `${duration(timeOf(samples))}, ${whole(memoryOf(samples))} MB` : NONE);
+
+function duration(milliseconds) {
+  if (milliseconds >= 10) return `${whole(milliseconds)} ms`;
+  return milliseconds >= 0.01 ? `${whole(milliseconds * 1e3)} µs` : `${whole(milliseconds * 1e6)} ns`;
+}
 
 function table(heading, rows) {
   const widths = heading.map((_, column) => Math.max(...[heading, ...rows].map((row) => row[column].length)));

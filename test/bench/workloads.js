@@ -47,25 +47,25 @@ function inFunction(program, args, name, variable, value) {
 const python = () => inFunction(PYTHON, ['-S', '-c', 'divmod(17, 5)'], 'builtin_divmod', 'nargs', '2$');
 const java = () => inFunction(`${JDK}/bin/java`, ['-version'], 'Threads::create_vm', 'args', '0x0*7f');
 
-function conditions() {
-  const source = 'bench/loop.c';
-  const condition = 'n == 5000 && p->id == 1';
+/** The condition is false `hits` times, and then true. GDB has a quicker way than a call to compare strings. */
+function conditions(hits, condition, inGdb = condition) {
+  const source = 'bench/hits.c';
   return {
     program: compile(source),
-    args: [],
+    args: [String(hits)],
     async dap(editor) {
       await editor.launchTo(source, 'ready');
       await editor.breakAt(source, { mark: 'visit', condition });
       editor.startClock();
       await editor.go('continue');
       editor.stopClock();
-      assert.equal((await editor.refresh()).locals.n.value, '5000');
+      assert.equal((await editor.refresh()).locals.n.value, String(hits));
     },
     gdb: [
-      ...[`tbreak ${at(source, 'ready')}`, 'run', `break ${at(source, 'visit')} if ${condition}`],
+      ...[`tbreak ${at(source, 'ready')}`, 'run', `break ${at(source, 'visit')} if ${inGdb}`],
       ...['clock start', 'continue', 'clock stop', 'refresh'],
     ],
-    checkGdb: (output) => assert.match(output, /^n = 5000$/m),
+    checkGdb: (output) => assert.match(output, new RegExp(`^n = ${hits}$`, 'm')),
   };
 }
 
@@ -166,7 +166,22 @@ const WORKLOADS = [
     repeat: 3,
     prepare: () => ({ ...java(), cache: scratchFolder('cache') }),
   },
-  { name: 'conditions', title: '5,000 hits of a false condition', goal: [8, 'GDB'], repeat: 3, prepare: conditions },
+  {
+    name: 'conditions',
+    title: 'One false condition',
+    goal: [5000, 'GDB'],
+    hits: { ours: 50_000_000, peers: 5000 },
+    repeat: 3,
+    prepare: (hits) => conditions(hits, `n == ${hits} && p->id == 1`),
+  },
+  {
+    name: 'string-conditions',
+    title: 'One false condition that compares a string',
+    goal: [100, 'GDB'],
+    hits: { ours: 50_000_000, peers: 5000 },
+    repeat: 3,
+    prepare: (hits) => conditions(hits, '(int)strcmp(p->name, "needle") == 0', '$_streq(p->name, "needle")'),
+  },
   { name: 'steps', title: '200 steps, each with a refresh', goal: [3, 'DAP peer'], prepare: () => steps(200) },
   { name: 'threads', title: 'Start 500 threads, get every stack', goal: [3, 'DAP peer'], prepare: () => threads(500) },
   { name: 'containers', title: 'Refresh, and open two huge containers', goal: [5, 'DAP peer'], prepare: containers },

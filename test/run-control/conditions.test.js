@@ -20,7 +20,7 @@ const FIXED = [
   '(int)(scale * -3) % 4 == -1 || odd != odd',
   'odd * 2 > 3e-309',
   'strcmp(name, "ant") == 0 || !strcmp("", name)',
-  'strncmp(name, "anteater", 3) > 0 || 0 < strcmp("an", name)',
+  '(int)strncmp(name, "anteater", 3) > 0 || 0 < strcmp("an", name)',
   'name == "bee" || label == "ante" || "an" > label',
   'text == "ant" || text == "" || text == "an anteater that is too long to be kept inline"',
   'view == "ant" || "an" == view',
@@ -139,6 +139,42 @@ describe('compiled conditions', () => {
     assert.deepEqual(trapped, [24]);
     assert.match(results.join('\n'), /^[^\n]* 260 overflows the type u8\.$/);
   });
+});
+
+describe('a hot condition', () => {
+  /** Gives the value of `shown` at each stop, how many patches were armed, and how many hits came to the engine. */
+  async function runHot(program, args, place, condition, shown) {
+    const lines = [];
+    const session = await launch(program, { args, trace: true }, { onTrace: (line) => lines.push(line) });
+    session.setBreakpoint(place, { condition });
+    const stops = [];
+    for (let stop; (stop = await session.resume()).reason !== 'exited';)
+      stops.push(stop.problem ?? (await session.evaluate(shown)).toNumber());
+    const count = (pattern) => lines.filter((line) => pattern.test(line)).length;
+    assert.ok(count(ENGINE_HIT) < 40, `${count(ENGINE_HIT)} hits came to the engine.`);
+    return { stops, patches: count(/runs inside the program/) };
+  }
+
+  it('is patched into an optimised loop', async () => {
+    const source = 'run-control/optimised.cpp';
+    const program = compile(source, { flags: ['-std=c++17', '-O2'] });
+    const outcome = await runHot(program, [], at(source, 'scan'), 'odd % 4000 == 3999 && name == "bee"', 'index');
+    assert.deepEqual(outcome, { stops: [1999, 3999], patches: 1 });
+  });
+
+  for (const compiler of ['gcc', 'musl-gcc']) {
+    it(`reads the thread-locals of a dlopened module (${compiler})`, async function () {
+      needs(this, compiler);
+      const source = 'thread-local/hot-plugin.c';
+      const library = compile(source, { compiler, flags: ['-shared', '-fPIC'], output: 'libhot.so' });
+      const program = compile(source, { compiler, flags: ['-DHOST'] });
+      const condition = 'calls == 7 && round == 0 || calls == 4007';
+      const outcome = await runHot(program, [library], at(source, 'call'), condition, 'round');
+      // musl never unloads a module, so the main thread goes on counting, and one patch serves throughout.
+      const [stops, patches] = compiler === 'gcc' ? [[0, 4000, 0, 2000], 2] : [[0, 2000], 1];
+      assert.deepEqual(outcome, { stops: [0, 4000, 0, 2000, ...stops], patches });
+    });
+  }
 });
 
 describe('a condition that is not compiled to the end', () => {

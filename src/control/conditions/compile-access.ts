@@ -2,7 +2,7 @@
 import { pathToMember } from '../../symtab/types/type-relations';
 import { apply, constant, plus } from '../../target/conditions/tree';
 import { integerOf } from './compile-operators';
-import { cannotCompile, type Operand } from './compile-variable';
+import { cannotCompile, type Operand, operandIn } from './operand';
 
 export function pointee(pointer: Operand): Operand {
   const type = pointer.type.resolved;
@@ -32,10 +32,12 @@ export function element(sequence: Operand, index: Operand): Operand {
 export function member(owner: Operand, name: string): Operand {
   const object = owner.type.resolved.kind === 'pointer' ? pointee(owner) : owner;
   const type = object.type.resolved;
-  const path = (type.kind === 'struct' && object.gives === 'address' && pathToMember(type, name)) || cannotCompile();
+  const path = (type.kind === 'struct' && object.gives !== 'value' && pathToMember(type, name)) || cannotCompile();
   const bitOffset = path.reduce((sum, field) => sum + (field.bitOffset ?? cannotCompile()), 0);
   const { type: memberType, bitSize, isBigEndian } = path[path.length - 1];
   if (isBigEndian) cannotCompile();
+  if (object.gives === 'pieces')
+    return bitSize === undefined ? operandIn(object.pieces, bitOffset / 8, memberType) : cannotCompile();
   const bits = bitSize === undefined ? undefined : { offset: bitOffset % 8, size: bitSize };
   return { gives: 'address', type: memberType, code: plus(object.code, Math.floor(bitOffset / 8)), bits };
 }

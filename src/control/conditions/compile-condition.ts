@@ -9,6 +9,7 @@ import type { Node, NodeOf } from '../../expression/syntax/syntax-tree';
 import type { Frame } from '../../frames/frame';
 import { isDeclared } from '../../frames/visibility';
 import { lookupName, thisOf } from '../../symtab/lookup/lookup';
+import { INT } from '../../symtab/types/builtin-types';
 import { representationOf } from '../../symtab/types/type';
 import { isSameType } from '../../symtab/types/type-relations';
 import { apply, choose, constant, not } from '../../target/conditions/tree';
@@ -19,7 +20,8 @@ import { element, member, pointee, referent } from './compile-access';
 import { arithmetic, cast, compare, floatSize, invert, isComparison, truthOf, truthValue } from './compile-operators';
 import { adopt, rustBinary } from './compile-rust';
 import { compareCString, compareText, literalText } from './compile-text';
-import { compileFixed, compileVariable, knownOperand, type Operand, cannotCompile } from './compile-variable';
+import { compileFixed, compileVariable } from './compile-variable';
+import { cannotCompile, knownOperand, type Operand } from './operand';
 
 const ZERO = truthValue(constant(0));
 
@@ -46,7 +48,9 @@ class Compiler {
 
   /** An operand that is only compared with zero. That allows `strcmp`, whose result has no fixed magnitude. */
   private sign(node: Node): Operand {
-    return node.kind === 'call' && !this.isRust ? truthValue(this.stringCall(node)) : this.operand(node);
+    // People write `(int)strcmp(…)` out of habit, since GDB needs that where the function has no debug information.
+    const inner = node.kind === 'cast' && !node.style && isSameType(node.type, INT) ? node.operand : node;
+    return inner.kind === 'call' && !this.isRust ? truthValue(this.stringCall(inner)) : this.operand(node);
   }
 
   private operand(node: Node): Operand {

@@ -3,7 +3,7 @@ import type { Condition, Operator } from '../../arch/condition';
 import { DOUBLE, FLOAT, INT, integerType, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
 import type { BaseType } from '../../symtab/types/type';
 import { apply, constant, convert, doubleConstant, fits, load, narrow, not } from '../../target/conditions/tree';
-import { type Operand, cannotCompile } from './compile-variable';
+import { type Operand, cannotCompile } from './operand';
 
 interface Integer {
   /** After the integer promotions. */

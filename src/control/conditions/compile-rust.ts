@@ -7,7 +7,7 @@ import { isSameType } from '../../symtab/types/type-relations';
 import { apply, fits } from '../../target/conditions/tree';
 import type { Value } from '../../values/value';
 import { ARITHMETIC, arithmetic, compare, floatSize, integerOf, isComparison } from './compile-operators';
-import { cannotCompile, knownOperand, type Operand } from './compile-variable';
+import { cannotCompile, knownOperand, type Operand } from './operand';
 
 /** Operands of at most this many bits cannot overflow a word. */
 const SAFE_BITS: Record<string, number | undefined> = { '+': 62, '-': 62, '*': 31 };

@@ -8,7 +8,7 @@ import { apply, choose, compareBytes, constant, fits, load, not, plus, UNDECIDED
 import { characterWidth } from '../../values/display/strings';
 import { firstElement, member, referent } from './compile-access';
 import { integerOf } from './compile-operators';
-import { cannotCompile, type Operand } from './compile-variable';
+import { cannotCompile, type Operand } from './operand';
 
 /** A string that knows its length. */
 interface SizedText {
@@ -61,7 +61,6 @@ function differs({ start, length, capacity }: SizedText, text: Buffer): Conditio
 
 function sizedText(string: Operand): SizedText {
   const { name, size, isRust } = string.type.resolved;
-  if (string.gives !== 'address') cannotCompile();
   if (isRust && /^(&(mut )?str|alloc::boxed::Box<str, alloc::alloc::Global>)$/.test(name))
     return { start: wordIn(string, 'data_ptr'), length: wordIn(string, 'length') };
   if (isRust && name === 'alloc::string::String') {
@@ -77,7 +76,7 @@ function sizedText(string: Operand): SizedText {
       length: wordIn(string, '_M_len', '__size_', '__size'),
     };
   const [isString, library] = /^std::(__\w+::)?(?:string$|basic_string<char[,>])/.exec(name) ?? [];
-  if (!isString) cannotCompile();
+  if (!isString || string.gives !== 'address') cannotCompile();
   if (library && library !== '__cxx11::') return size === 24 ? llvmString(string) : cannotCompile();
   return size === 32 || size === undefined ? gnuString(string.code) : cannotCompile();
 }

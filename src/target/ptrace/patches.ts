@@ -24,7 +24,7 @@ const enum News {
 const OBSTACLES = [
   'A data breakpoint is set, which generated code could set off.',
   'Another trap lies in the bytes that a jump would take.',
-  'The code there has changed.',
+  'The code there has been changed, by the program or by another patch.',
   "The program's seccomp filter might punish the system calls that a patch needs.",
   'The program has no memory for the generated code.',
   'Other code keeps jumping into the bytes that the jump takes.',
