@@ -70,7 +70,9 @@ async function compare(workloads, debuggers, repeat) {
     const job = workload.hits ? undefined : workload.prepare();
     const earlier = results.get(workload.samePeersAs)?.samples;
     const wanted = debuggers.filter((entry) => (!earlier || entry.isOurs) && takesPart(entry, workload));
-    const contenders = Object.fromEntries(wanted.map((entry) => [entry.name, () => (job ? entry.run(job) : runPerHit(entry, workload))]));
+    const contenders = Object.fromEntries(
+      wanted.map((entry) => [entry.name, () => (job ? entry.run(job) : runPerHit(entry, workload))]),
+    );
     // A run that does not count reads the files into memory, and fills the cache where the workload keeps one.
     if (contenders.scopewalk) await sample(`${workload.name}, warming up`, contenders.scopewalk);
     const samples = await interleave(workload.name, contenders, repeat ?? workload.repeat ?? 7);

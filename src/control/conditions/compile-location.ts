@@ -137,7 +137,9 @@ class Translation {
   private endPiece(size: number): void {
     const { offset, value } = this;
     const address = this.stack.splice(0).at(-1)?.code;
-    const located: Located | undefined = value ? { gives: 'value', code: value } : address && { gives: 'address', code: address };
+    const located: Located | undefined = value
+      ? { gives: 'value', code: value }
+      : address && { gives: 'address', code: address };
     if (located) this.pieces.push({ ...located, offset, size });
     this.offset += size;
     this.value = undefined;
