@@ -18,4 +18,4 @@ export type { AdapterConfig } from './control/start/config-types';
 /** @internal */
 export { readEnvFile } from './control/start/env-file';
 /** @internal */
-export { whenReady } from './support/not-ready';
+export { ifReady, whenReady } from './support/not-ready';

@@ -12,6 +12,7 @@ import type { Feature } from './feature';
 import { FEATURES } from './features';
 import { keepsSettings } from './reuse';
 import { StandardStreams } from './standard-streams';
+import { isRepeatable, mayAssign, runsProgram, withoutBlocking } from './waiting';
 
 /** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
 const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s"]{1,512}@/g;
@@ -22,21 +23,6 @@ const CLIENT_PATIENCE_MS = 120_000;
 const LONGEST_TURN_MS = 20;
 /** The requests whose failure the editor is asked to show as a notification. */
 const SHOWN_WHEN_FAILED = ['launch', 'attach', 'restart', 'goto', 'stepOut'];
-
-/** Slow requests that later ones must wait for: a `continue` must not run past a breakpoint that is still being set. */
-const KEEPS_ORDER = ['setFunctionBreakpoints'];
-/** The requests that need not wait for those, because they change nothing or because they end the wait. */
-const MAY_OVERTAKE = [
-  'threads',
-  'stackTrace',
-  'scopes',
-  'variables',
-  'modules',
-  'source',
-  'readMemory',
-  'pause',
-  'disconnect',
-];
 
 /** The events that a client expects only after the response to the request that caused them. */
 const FOLLOWS_RESPONSE = ['stopped', 'invalidated', 'memory'];
@@ -53,8 +39,8 @@ class Server extends DebugSession implements Peer {
   private readonly context = new Context(this);
   private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
   private readonly queue: DebugProtocol.Request[] = [];
-  /** While a request of `KEEPS_ORDER` is unanswered: those that wait for it. */
-  private behind?: DebugProtocol.Request[];
+  /** The answers that are still to come to requests that may assign. */
+  private readonly assignments = new Set<Promise<void>>();
   /** While a handler runs: the events that must follow its response. */
   private held?: DebugProtocol.Event[];
   /** A request gets its controller when its turn comes, or when it is cancelled before that. */
@@ -137,16 +123,13 @@ class Server extends DebugSession implements Peer {
   }
 
   private admit(request: DebugProtocol.Request): void {
-    if (this.behind && !MAY_OVERTAKE.includes(request.command)) this.behind.push(request);
-    else this.answer(request);
+    if (this.assignments.size === 0 || !runsProgram(request)) this.answer(request);
+    else void Promise.all(this.assignments).then(() => this.answer(request));
   }
 
-  private holdOthersUntil(answered: Promise<void>): void {
-    const behind: DebugProtocol.Request[] = (this.behind = []);
-    void answered.then(() => {
-      this.behind = undefined;
-      for (const request of behind) this.admit(request);
-    });
+  private holdRunsUntil(answered: Promise<void>): void {
+    this.assignments.add(answered);
+    void answered.then(() => this.assignments.delete(answered));
   }
 
   /** A synchronous handler's response is sent at once, so it comes before any event that the request causes. */
@@ -162,10 +145,11 @@ class Server extends DebugSession implements Peer {
       signal.throwIfAborted();
       const handler = this.handlers.get(request.command);
       if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
-      const result = handler((request.arguments ?? {}) as never, this.context, signal);
+      const handle = (): unknown => handler((request.arguments ?? {}) as never, this.context, signal);
+      const result = isRepeatable(request) ? withoutBlocking(this.context, signal, handle) : handle();
       if (!(result instanceof Promise) && !signal.aborted) this.spare = canceller;
       if (!(result instanceof Promise)) succeed(result);
-      else if (KEEPS_ORDER.includes(request.command)) this.holdOthersUntil(result.then(succeed, fail));
+      else if (mayAssign(request)) this.holdRunsUntil(result.then(succeed, fail));
       else result.then(succeed, fail);
     } catch (error) {
       fail(error);

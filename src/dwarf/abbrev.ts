@@ -125,19 +125,56 @@ export function abbreviationsAt(section: Section, offset: number, format: Format
   );
 }
 
-/** One abbreviation of the table at `offset`. Passing over the others costs a fifth as much as reading them. */
-export function loneAbbreviation(
-  section: Section,
-  offset: number,
-  format: Format,
-  wanted: number,
-): Abbreviation | undefined {
-  const cursor = new Cursor(section, offset);
-  for (let code; !cursor.done && (code = cursor.uleb()) !== 0;) {
-    if (code === wanted) return sharedAbbreviation(cursor, format, knownIn(section).shapes);
-    hashAbbreviation(cursor);
+/** A table that reads only the abbreviations that are asked for. Passing over one costs a tenth as much. */
+export class LazyTable {
+  /** Where the abbreviations start that `cursor` has passed, by their codes. */
+  private readonly starts: number[] = [];
+  private readonly read: (Abbreviation | undefined)[] = [];
+  private readonly cursor: Cursor;
+
+  constructor(
+    section: Section,
+    offset: number,
+    private readonly format: Format,
+  ) {
+    this.cursor = new Cursor(section, offset);
   }
-  return undefined;
+
+  get(code: number): Abbreviation | undefined {
+    return this.read[code] ?? this.find(code);
+  }
+
+  private find(wanted: number): Abbreviation | undefined {
+    const { cursor, starts } = this;
+    while (!(wanted in starts)) {
+      if (cursor.done || cursor.bytes[cursor.position] === 0) return undefined;
+      const code = cursor.uleb();
+      starts[code] = cursor.position;
+      skipAbbreviation(cursor);
+    }
+    const { section } = cursor;
+    return (this.read[wanted] = sharedAbbreviation(
+      new Cursor(section, starts[wanted]),
+      this.format,
+      knownIn(section).shapes,
+    ));
+  }
+}
+
+/** Moves past an abbreviation as `readAbbreviation` does. */
+function skipAbbreviation(cursor: Cursor): void {
+  const { bytes, end } = cursor;
+  let at = cursor.position;
+  while (bytes[at++] >= 0x80);
+  for (at++; at < end;) {
+    const attribute = bytes[at];
+    while (bytes[at++] >= 0x80);
+    const form: Form = bytes[at];
+    while (bytes[at++] >= 0x80);
+    if (attribute === 0) break;
+    if (form === Form.implicit_const) while (bytes[at++] >= 0x80);
+  }
+  cursor.position = at;
 }
 
 function readTable(cursor: Cursor, format: Format, shapes: Known['shapes']): AbbreviationTable {

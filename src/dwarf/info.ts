@@ -2,9 +2,9 @@
 import { Cursor, type Section } from '../elf/cursor';
 import { SparseSection } from '../elf/sparse-section';
 import type { FileAddress } from '../support/address';
-import { attempt, type Warn } from '../support/errors';
+import type { Warn } from '../support/errors';
 import { giveWay } from '../support/not-ready';
-import { type Abbreviation, abbreviationsAt, type AbbreviationTable, loneAbbreviation } from './abbrev';
+import { type Abbreviation, abbreviationsAt, type AbbreviationTable, LazyTable } from './abbrev';
 import { At, Form, type Tag, UnitType } from './constants';
 import { EntryTree, readAbbreviationCode } from './entry-tree';
 import {
@@ -16,6 +16,7 @@ import {
   isStringIndexForm,
   readNumber,
 } from './forms';
+import { type Landmarks, NearbyEntries } from './nearby-entries';
 import type { UnitHeader } from './unit-header';
 
 /** What a DebugInfo needs from the files around it. */
@@ -50,9 +51,9 @@ export interface DwarfFile {
 }
 
 /** Nearly every entry is shorter than this. */
-const USUAL_ENTRY = 256;
-/** Up to this many entries of a unit are read without its whole table of abbreviations. */
-const LONE_ENTRIES = 2;
+const USUAL_ENTRY = 512;
+/** Walking near an entry costs about this many times as much, for each byte, as building the unit's tree. */
+const COST_OF_WALKING = 4;
 /** In a section of this size, a search may go through so many units that it has to let other requests in. */
 const HUGE_SECTION = 8 << 20;
 
@@ -73,8 +74,10 @@ export class Unit implements Format {
   private stringBase?: number;
   private addressBase?: number;
   private isLoaded: boolean;
-  /** The abbreviations that were read before the whole table, by their codes. */
-  private lone?: Map<number, Abbreviation | undefined>;
+  /** The bytes from `start` to `end` are loaded, even if the whole unit is not. */
+  private readonly loaded = { start: 0, end: 0 };
+  private lazyTable?: LazyTable;
+  private nearby?: NearbyEntries;
 
   constructor(
     readonly info: DwarfFile,
@@ -106,6 +109,18 @@ export class Unit implements Format {
     return (this.entries = new EntryTree(this.cursorAt(this.header.rootOffset), abbreviations));
   }
 
+  /** How the entries around the one at `offset` nest. It builds the unit's tree only once that pays. */
+  nestingAt(offset: number): EntryTree | NearbyEntries {
+    const { nearby, entries } = this;
+    if (entries || !nearby || offset === this.header.rootOffset) return this.tree;
+    return nearby.walked * COST_OF_WALKING < this.end - this.offset ? nearby : this.tree;
+  }
+
+  /** The name index calls this for each unit in which it finds an entry. */
+  useLandmarks(landmarks: Landmarks): void {
+    this.nearby ??= new NearbyEntries(this, landmarks);
+  }
+
   get root(): Die {
     return (this.rootEntry ??= new Die(this, this.header.rootOffset));
   }
@@ -133,12 +148,16 @@ export class Unit implements Format {
 
   /** Loads the entry at `cursor`, and moves to its attributes. Undefined is the null entry. */
   readEntry(cursor: Cursor): Abbreviation | undefined {
-    if (this.table && this.isLoaded) return readAbbreviationCode(cursor, this.table);
     const { position } = cursor;
-    const near = new Cursor(this.section, position, Math.min(position + USUAL_ENTRY, this.end)).load(USUAL_ENTRY);
-    const abbreviation = this.readLoneCode(cursor) ?? readAbbreviationCode(cursor, this.abbreviations);
-    const isLong = abbreviation && attempt(() => abbreviation.endOfAttributes(near, cursor.position)) === undefined;
-    if (isLong) this.cursorAt(position);
+    const limit = this.isLoaded ? this.end : this.loadNear(position);
+    const abbreviation = this.table ? readAbbreviationCode(cursor, this.table) : this.readCodeLazily(cursor);
+    if (!abbreviation || limit === this.end) return abbreviation;
+    // Bytes that are not loaded are zeros, which end any string or number. So an entry that needs them ends past `limit`.
+    const { position: attributes } = cursor;
+    const end =
+      abbreviation.size >= 0 ? attributes + abbreviation.size : abbreviation.endOfAttributes(cursor, attributes);
+    if (end > limit) this.cursorAt(position);
+    cursor.position = attributes;
     return abbreviation;
   }
 
@@ -147,19 +166,27 @@ export class Unit implements Format {
     if (this.section.bytes.length >= HUGE_SECTION || this.info.source.isSplit) giveWay();
   }
 
-  /** As `readAbbreviationCode`. Where the whole table is needed, it returns undefined and leaves the cursor. */
-  private readLoneCode(cursor: Cursor): Abbreviation | undefined {
-    if (this.table) return undefined;
-    const { info, header } = this;
-    const after = cursor.fork();
-    const code = after.uleb();
-    const lone = (this.lone ??= new Map<number, Abbreviation | undefined>());
-    if (!lone.has(code) && lone.size < LONE_ENTRIES) {
+  /** Loads the bytes of a usual entry at `offset`, and returns where the loaded ones end. */
+  private loadNear(offset: number): number {
+    const { loaded } = this;
+    const end = Math.min(offset + USUAL_ENTRY, this.end);
+    if (offset >= loaded.start && end <= loaded.end) return loaded.end;
+    const further = Math.min(end + USUAL_ENTRY, this.end);
+    this.section.load?.(offset, further);
+    loaded.start = offset;
+    return (loaded.end = further);
+  }
+
+  private readCodeLazily(cursor: Cursor): Abbreviation | undefined {
+    if (!this.lazyTable) {
       this.giveWay();
-      lone.set(code, loneAbbreviation(info.section('.debug_abbrev'), header.abbreviationOffset, header, code));
+      this.lazyTable = new LazyTable(this.info.section('.debug_abbrev'), this.header.abbreviationOffset, this.header);
     }
-    if (lone.get(code)) cursor.position = after.position;
-    return lone.get(code);
+    const at = cursor.position;
+    const code = cursor.uleb();
+    return code === 0
+      ? undefined
+      : (this.lazyTable.get(code) ?? cursor.fail(`abbreviation ${code} is not defined`, at));
   }
 
   /** The unit's bytes, which may be overwritten by the next call for any unit. */
@@ -225,18 +252,25 @@ export class Die {
   }
 
   get parent(): Die | undefined {
-    const offset = this.unit.tree.parentOf(this.offset);
+    if (this.offset === this.unit.header.rootOffset) return undefined;
+    const offset = this.unit.nestingAt(this.offset).parentOf(this.offset);
     return offset === undefined ? undefined : new Die(this.unit, offset);
   }
 
   /** The entry's children: all of them, or those with one of `tags`. */
   children(tags?: readonly Tag[]): Die[] {
     if (!this.abbreviation.hasChildren) return [];
-    return this.unit.tree.childrenOf(this.offset, tags).map((offset) => new Die(this.unit, offset));
+    return this.unit
+      .nestingAt(this.offset)
+      .childrenOf(this.offset, tags)
+      .map((offset) => new Die(this.unit, offset));
   }
 
   descendants(...tags: Tag[]): Die[] {
-    return this.unit.tree.descendantsOf(this.offset, tags).map((offset) => new Die(this.unit, offset));
+    return this.unit
+      .nestingAt(this.offset)
+      .descendantsOf(this.offset, tags)
+      .map((offset) => new Die(this.unit, offset));
   }
 
   /** The entry that this one completes: its abstract instance, or its declaration. */

@@ -96,7 +96,9 @@ export class SectionReader {
   async prepare(cancelled: AbortSignal): Promise<boolean> {
     const shared = this.inMemory();
     if (this.contents?.bytes.buffer === shared.memory) return true;
-    const compression = this.needsUnpacking && this.size >= LARGE_SECTION ? this.compression() : undefined;
+    // Starting a worker for zstd takes longer than unpacking a small section does.
+    const isQuicker = this.compression()?.method === 'zstd' && !this.isSlow;
+    const compression = this.needsUnpacking && !isQuicker ? this.compression() : undefined;
     // The memory of a failed try is never used again, since an inflater or a worker may still be writing to it.
     const forget = (): void => {
       if (this.shared === shared) this.shared = undefined;

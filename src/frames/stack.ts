@@ -46,8 +46,8 @@ export class Stack {
     while (level >= this.frames.length && this.frames.length < MOST_FRAMES && !this.hasReachedMain()) {
       const caller = frameAfter(this.last);
       if (!caller) break;
-      this.last = caller;
       this.add(caller, { pc: caller.pc, position: positionOfCaller(caller) });
+      this.last = caller;
     }
     return this.frames[level];
   }
@@ -70,11 +70,19 @@ export class Stack {
       viewpoint?.instance && !instancesAround(atPc).includes(viewpoint.instance) ? viewpoint.instance : atPc;
     const instances = instancesAround(innermost);
     const first = Math.max(0, viewpoint?.instance ? instances.indexOf(viewpoint.instance) : 0);
+    // The frames are kept all or none, since reading one may be cut short to wait for the debug information.
+    const added: FrameState[] = [];
     for (let depth = first; depth < Math.max(instances.length, 1); depth++) {
       const callee = depth > 0 ? instances[depth - 1] : undefined;
       const position = (depth === first ? viewpoint?.position : undefined) ?? callee?.callSite;
-      this.frames.push({ physical, level: this.frames.length, block: callee?.superblock ?? innermost, position });
+      added.push({
+        physical,
+        level: this.frames.length + added.length,
+        block: callee?.superblock ?? innermost,
+        position,
+      });
     }
+    this.frames.push(...added);
   }
 }
 

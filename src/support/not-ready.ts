@@ -5,6 +5,7 @@
 // `whenReady` tries again once the work is done. Code in between must therefore cache only what it has finished. Code
 // that cannot be repeated runs within `blocking`.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { trace } from './trace';
 
 /** Not a DebuggerError, so that `attempt` lets it through. */
 export class NotReady extends Error {
@@ -22,9 +23,10 @@ interface WaitOptions {
   readonly generation?: () => number | undefined;
 }
 
-/** One call of the work that was given to `whenReady`. */
+/** One call of the work that was given to `whenReady` or `ifReady`. */
 interface Try {
-  readonly startedAt: number;
+  /** Undefined if nobody will try again, so that it must not give way. */
+  readonly startedAt?: number;
   readonly mayRepeat: () => boolean;
   /** When it came to the first thing that no earlier try had cached. */
   resumedAt?: number;
@@ -56,6 +58,21 @@ export function whenReady<T>(work: () => T | Promise<T>, options: WaitOptions = 
   }
 }
 
+/**
+ * Runs `work` once, for a result that can be done without. If it would have to wait, the result is undefined, and what
+ * it needs is read in the background.
+ * @internal
+ */
+export function ifReady<T>(work: () => T): { readonly value: T } | undefined {
+  try {
+    return { value: within({ mayRepeat: () => true }, work) };
+  } catch (error) {
+    if (!(error instanceof NotReady)) throw error;
+    error.ready.catch((reason: unknown) => trace(`nothing waited for: ${String(reason)}`));
+    return undefined;
+  }
+}
+
 /** Runs `work` so that its reads block, even within `whenReady`. @internal */
 export function blocking<T>(work: () => T): T {
   return within(undefined, work);
@@ -75,7 +92,7 @@ export function waitFor(start: () => Promise<unknown> | undefined): void {
  * try gets at least as long as it took to come back here, so the repeats at most double the time.
  */
 export function giveWay(): void {
-  if (!current) return;
+  if (current?.startedAt === undefined) return;
   const now = performance.now();
   const resumedAt = (current.resumedAt ??= now);
   if (now - resumedAt > Math.max(LONGEST_TURN_MS, resumedAt - current.startedAt)) waitFor(() => nextTurn());

@@ -82,6 +82,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   get children(): readonly Block[] {
     if (this.isGlobal) return [this.unit.staticBlock];
     if (this.isStatic) return this.unit.functionBlocks();
+    if (!this.nested) this.unit.giveWay();
     this.nested ??= this.unit
       .withRecovery(() => NestedScope.blocks(this.nestedScopes), [])
       .map((scope) => this.blockOf(scope));
@@ -221,7 +222,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   }
 
   private symbolsOutsideFunctions(): DebugSymbol[] {
-    const all = this.unit.fileScope().entries.map((die) => this.owner.symbolOf(die));
+    const all = this.unit
+      .fileScope()
+      .entries()
+      .map((die) => this.owner.symbolOf(die));
     return all.filter(({ isExternal }) => isExternal === this.isGlobal);
   }
 

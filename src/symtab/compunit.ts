@@ -72,7 +72,7 @@ export class CompunitSymtab extends Owned {
   get includes(): readonly CompunitSymtab[] {
     const found = new Set<CompunitSymtab>([this.valid]);
     for (const compunit of found) {
-      for (const unit of compunit.fileScope().importedUnits) found.add(this.owner.compunitOf(unit));
+      for (const unit of compunit.fileScope().importedUnits()) found.add(this.owner.compunitOf(unit));
     }
     return [...found].slice(1);
   }
@@ -98,18 +98,26 @@ export class CompunitSymtab extends Owned {
     return this.debugData.withRecovery(this.unit, work, fallback);
   }
 
-  /** @internal */
-  readonly fileScope = once(() => {
+  /** Lets other requests in, before some work on a large unit whose result is cached. @internal */
+  giveWay(): void {
     this.unit.giveWay();
-    return this.withRecovery(() => new FileScope(this.root), new FileScope());
-  });
+  }
+
+  /** @internal */
+  readonly fileScope = once(
+    () =>
+      new FileScope(
+        () => this.root,
+        (work, fallback) => this.withRecovery(work, fallback),
+      ),
+  );
 
   /** @internal */
   readonly ranges = once(() => this.withRecovery(() => rangesOf(this.unit.root), []));
 
   /** @internal */
   readonly lines = once(() => {
-    this.unit.giveWay();
+    this.giveWay();
     const isCode = (address: FileAddress): boolean => this.owner.module.elf.isCode(address);
     return this.withRecovery(() => new LineRows(this.lineHeader(), isCode), new LineRows(undefined, isCode));
   });
@@ -222,12 +230,12 @@ export class CompunitSymtab extends Owned {
   private readonly buildPaths = new Map<string, string>();
 
   private readonly lineHeader = once(() => {
-    this.unit.giveWay();
+    this.giveWay();
     return this.withRecovery(() => readLineHeader(this.unit), undefined);
   });
 
   private readonly files = once(() => {
-    this.unit.giveWay();
+    this.giveWay();
     // One file often has several numbers, and several spellings.
     const byPath = new Map<string, Symtab>();
     const symtabFor = (name: string): Symtab => cached(byPath, this.buildPathOf(name), () => new Symtab(name, this));
@@ -245,6 +253,7 @@ export class CompunitSymtab extends Owned {
   });
 
   private readonly functionMap = once(() => {
+    this.giveWay();
     const entriesOf = (value: Die): RangeEntry<Die>[] =>
       rangesOf(value).map(({ start, end }) => ({ start, end, value }));
     return new RangeMap(this.withRecovery(() => this.definitions().flatMap(entriesOf), []));

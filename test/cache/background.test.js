@@ -50,7 +50,7 @@ describe('indexing in the background', () => {
     });
   }
 
-  it('answers a look meanwhile, but keeps the order of what changes the program', async () => {
+  it('answers other requests meanwhile, but runs nothing before the breakpoint is in', async () => {
     const client = await launched(largeLibrary(), { isLinked: true });
     const order = [];
     const send = (command, args) => client.request(command, args).then(() => order.push(command));
@@ -58,7 +58,7 @@ describe('indexing in the background', () => {
     const answers = [send('setFunctionBreakpoints', EARLY), send('configurationDone'), send('threads')];
     client.adapter.stdin.uncork();
     await Promise.all(answers);
-    assert.deepEqual(order, ['threads', 'setFunctionBreakpoints', 'configurationDone']);
+    assert.deepEqual(order, ['configurationDone', 'threads', 'setFunctionBreakpoints']);
     assert.deepEqual(await unitsStoppedIn(client), EVERY_UNIT);
   });
 

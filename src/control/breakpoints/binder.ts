@@ -1,6 +1,6 @@
 // Looks for breakpoints' places in objfiles, in the background where that needs a large file unpacked or indexed.
 import { basename } from 'node:path';
-import { cached } from '../../support/collections';
+import { cached, first } from '../../support/collections';
 import { attempt, messageOf, type Warn } from '../../support/errors';
 import { whenReady } from '../../support/not-ready';
 import { IndexingCancelled } from '../../symtab/loading/background';
@@ -30,6 +30,8 @@ export class Binder {
   /** For each breakpoint, why an objfile was left unsearched. */
   private readonly givenUp = new WeakMap<Breakpoint, string>();
   private searched?: Objfile;
+  /** Ends the wait once the breakpoint that it is for has gone. */
+  private waiting?: AbortController;
 
   constructor(private readonly host: BinderHost) {}
 
@@ -40,10 +42,12 @@ export class Binder {
   }
 
   drop(breakpoint: Breakpoint): void {
+    if (first(this.unsearched.keys()) === breakpoint) this.waiting?.abort();
     this.unsearched.delete(breakpoint);
   }
 
   dropAll(): void {
+    this.waiting?.abort();
     this.unsearched.clear();
   }
 
@@ -56,11 +60,12 @@ export class Binder {
 
   /** Does all that can be done at once, and leaves `binding` set if the rest has to wait. */
   search(): void {
-    if (this.binding) return;
-    const rest = whenReady(() => this.searchAll());
+    if (this.binding || this.unsearched.size === 0) return;
+    const { signal } = (this.waiting = new AbortController());
+    const rest = whenReady(() => this.searchAll(), { cancelled: signal });
     if (!(rest instanceof Promise)) return;
     this.binding = rest
-      .catch((error: unknown) => this.giveUp(error))
+      .catch((error: unknown) => signal.aborted || this.giveUp(error))
       .then(() => {
         this.binding = undefined;
         this.search();
@@ -90,9 +95,9 @@ export class Binder {
     if (!searched?.isValid()) return;
     const cause = error instanceof IndexingCancelled ? 'reading its debug information was cancelled' : messageOf(error);
     const place = `${basename(searched.filename)}, because ${cause}`;
-    const [first] = this.unsearched.keys();
+    const waiter = first(this.unsearched.keys());
     for (const [breakpoint, objfiles] of this.unsearched) {
-      const needsSymbols = breakpoint === first || 'file' in breakpoint.location || 'function' in breakpoint.location;
+      const needsSymbols = breakpoint === waiter || 'file' in breakpoint.location || 'function' in breakpoint.location;
       if (needsSymbols && objfiles.delete(searched))
         this.givenUp.set(breakpoint, `It was not looked for in ${place}; set it again to do that.`);
     }

@@ -1,16 +1,19 @@
 // The index from names to entries, built from the scans of the units or read from the cache.
+import { cached, lastAtMost, once } from '../../support/collections';
 import { Die, type Unit } from '../info';
-import { hashName, Indexed } from './unit-scanner';
+import type { Landmark, Landmarks } from '../nearby-entries';
+import { hashName, Indexed, Noted } from './unit-scanner';
 
 export { Indexed };
 
 const KIND_BITS = 8;
 /** So few buckets can be filled within the processor's cache. In OpenJDK's libjvm, each has a few thousand entries. */
 const BUCKETS = 1024;
-/** The thread-local variables have a bucket of their own after those, so that listing them reads no other. */
+/** Two more buckets follow those of the names. */
 const THREAD_LOCAL_SLOT = 1 + BUCKETS;
+const LANDMARK_SLOT = THREAD_LOCAL_SLOT + 1;
 /** The header holds the number of units, where each bucket starts, and where the last one ends. */
-const HEADER_WORDS = THREAD_LOCAL_SLOT + 2;
+const HEADER_WORDS = LANDMARK_SLOT + 2;
 const WORD_SIZE = Uint32Array.BYTES_PER_ELEMENT;
 
 /** The words of an entry. Its owner is the number of its unit, and in the low bits its kind. */
@@ -24,8 +27,11 @@ const enum Entry {
 /** The place in the header that says where a name's bucket starts. The lowest bit of a hash is always set. */
 const slotOf = (hash: number): number => 1 + ((hash >>> 1) & (BUCKETS - 1));
 
-const slotOfEntry = (scan: Uint32Array, at: number): number =>
-  scan[at + Entry.owner] === Indexed.threadLocal ? THREAD_LOCAL_SLOT : slotOf(scan[at + Entry.hash]);
+function slotOfEntry(scan: Uint32Array, at: number): number {
+  const kind: Noted = scan[at + Entry.owner];
+  if (kind === Noted.landmark) return LANDMARK_SLOT;
+  return kind === Noted.threadLocal ? THREAD_LOCAL_SLOT : slotOf(scan[at + Entry.hash]);
+}
 
 /** Makes sure that a range of an index's bytes has been read. */
 type Load = (start: number, end: number) => void;
@@ -35,6 +41,8 @@ type Load = (start: number, end: number) => void;
  * strings: a caller checks the name of what it gets.
  */
 export class NameIndex {
+  private readonly landmarks = new Map<number, Landmarks>();
+
   private constructor(
     private readonly units: readonly Unit[],
     private readonly words: Uint32Array,
@@ -59,36 +67,70 @@ export class NameIndex {
   }
 
   /** The entries of the given kinds that may be called `name`, in file order. */
-  find(name: string, kinds: number): Generator<Die> {
+  *find(name: string, kinds: number): Generator<Die> {
     const hash = hashName(Buffer.from(name), 0);
-    return this.select(slotOf(hash), slotOf(hash) + 1, kinds, hash);
+    const slot = slotOf(hash);
+    for (const at of this.select(this.words[slot], this.words[slot + 1], kinds, hash)) yield this.dieAt(at);
   }
 
-  /** All the entries of the given kinds, in file order. */
-  all(kinds: number): Generator<Die> {
-    return this.select(1, THREAD_LOCAL_SLOT, kinds);
-  }
-
-  /** Searches the buckets from `firstSlot` up to `endSlot`, and that of the thread-local variables. */
-  private *select(firstSlot: number, endSlot: number, kinds: number, hash?: number): Generator<Die> {
+  /**
+   * All the entries of the given kinds, in file order. If only thread-local variables are asked for, each comes once,
+   * and the rest of the index is not read.
+   */
+  *all(kinds: number): Generator<Die> {
     const { words } = this;
-    const entries: number[] = [];
-    const search = (start: number, end: number): void => {
-      this.load?.(start * WORD_SIZE, end * WORD_SIZE);
-      for (let at = start; at < end; at += Entry.length) {
-        if ((hash === undefined || words[at + Entry.hash] === hash) && words[at + Entry.owner] & kinds)
-          entries.push(at);
-      }
-    };
-    if (kinds & ~Indexed.threadLocal) search(words[firstSlot], words[endSlot]);
-    if (kinds & Indexed.threadLocal) search(words[THREAD_LOCAL_SLOT], words.length);
-    const unitAt = (at: number): number => words[at + Entry.owner] >>> KIND_BITS;
-    entries.sort((a, b) => unitAt(a) - unitAt(b) || words[a + Entry.offset] - words[b + Entry.offset]);
+    const [first, end] = kinds & ~Indexed.threadLocal ? [1, THREAD_LOCAL_SLOT] : [THREAD_LOCAL_SLOT, LANDMARK_SLOT];
+    const entries = this.select(words[first], words[end], kinds);
+    entries.sort((a, b) => this.unitAt(a) - this.unitAt(b) || words[a + Entry.offset] - words[b + Entry.offset]);
     for (const at of entries) yield this.dieAt(at);
   }
 
+  private select(start: number, end: number, kinds: number, hash?: number): number[] {
+    const { words } = this;
+    this.load?.(start * WORD_SIZE, end * WORD_SIZE);
+    const entries: number[] = [];
+    for (let at = start; at < end; at += Entry.length) {
+      if ((hash === undefined || words[at + Entry.hash] === hash) && words[at + Entry.owner] & kinds) entries.push(at);
+    }
+    return entries;
+  }
+
+  private unitAt(at: number): number {
+    return this.words[at + Entry.owner] >>> KIND_BITS;
+  }
+
   private dieAt(at: number): Die {
-    return new Die(this.units[this.words[at + Entry.owner] >>> KIND_BITS], this.words[at + Entry.offset]);
+    const number = this.unitAt(at);
+    const unit = this.units[number];
+    unit.useLandmarks(cached(this.landmarks, number, () => this.landmarksOf(number)));
+    return new Die(unit, this.words[at + Entry.offset]);
+  }
+
+  private landmarksOf(unit: number): Landmarks {
+    const { words } = this;
+    const range = once(() => {
+      const [start, end] = [this.landmarksAfter(unit - 1), this.landmarksAfter(unit)];
+      this.load?.(start * WORD_SIZE, end * WORD_SIZE);
+      return { start, count: (end - start) / Entry.length };
+    });
+    return (wanted): Landmark | undefined => {
+      const { start, count } = range();
+      const at =
+        start + Entry.length * lastAtMost(count, (index) => words[start + index * Entry.length + Entry.offset], wanted);
+      const offset = words[at + Entry.offset];
+      return at < start ? undefined : { offset, parent: offset - words[at + Entry.hash] };
+    };
+  }
+
+  /** Where the landmarks of the units after this one start. */
+  private landmarksAfter(unit: number): number {
+    const start = this.words[LANDMARK_SLOT];
+    const unitOf = (index: number): number => {
+      const at = start + index * Entry.length;
+      this.load?.(at * WORD_SIZE, (at + Entry.length) * WORD_SIZE);
+      return this.unitAt(at);
+    };
+    return start + Entry.length * (1 + lastAtMost((this.words.length - start) / Entry.length, unitOf, unit));
   }
 }
 

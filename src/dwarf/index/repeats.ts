@@ -2,7 +2,7 @@
 // and a search that met each copy would have to read every unit.
 import type { Cursor } from '../../elf/cursor';
 import type { Abbreviation } from '../abbrev';
-import { At, Form, LANGUAGE_CODES, Tag } from '../constants';
+import { At, Form, LANGUAGE_CODES, Op, Tag } from '../constants';
 import { isConstantForm, readNumber } from '../forms';
 import type { Unit } from '../info';
 
@@ -10,6 +10,7 @@ import type { Unit } from '../info';
 const UNIQUE = 0;
 const CPP_ROOT = 1;
 const RUST_ROOT = 2;
+const THREAD_LOCALS = -1;
 const MIXER = 0x9e3779b1 | 0;
 
 /** The words of a slot of the table. */
@@ -123,6 +124,18 @@ export class RepeatsInUnit {
     // Rust describes a `thread_local!` as a namespace, and only some of the copies have the variable in them.
     this.wasRepeat = number <= this.lastEarlier && !(isRust && tag === Tag.namespace);
     return number;
+  }
+
+  /** Whether a thread-local variable of this name and offset has come before. */
+  hasThreadLocal(name: number, abbreviation: Abbreviation, attributes: number): boolean {
+    const { probe, all } = this;
+    probe.position = attributes;
+    readNumber(probe, abbreviation.seek(probe, At.location), this.unit);
+    const operator: Op = probe.u8();
+    if (operator !== Op.const4u && operator !== Op.const8u) return false;
+    const [{ last }, offset] = [all, probe.s32()];
+    // The linker also gives the offset 0 to each variable that it drops.
+    return offset !== 0 && all.numberOf(THREAD_LOCALS, name, offset) <= last;
   }
 
   /** A number that stands for the entry's own name, or 0 if it has none. */

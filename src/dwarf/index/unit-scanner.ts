@@ -22,6 +22,14 @@ export const enum Indexed {
   localStatic = 128,
 }
 
+/** What a scan lists besides names. These take the place of an entry's kind. */
+export const enum Noted {
+  /** Where the hash would be, it has the distance back to the entry's parent. See NearbyEntries. */
+  landmark = 0,
+  /** The first description of a thread-local variable. The unit of each user repeats an inline one. */
+  threadLocal = 0xff,
+}
+
 /** A stride is how to get past an entry, in one number: its length, a flag, and its change of depth plus one. */
 const enum Stride {
   depthMask = 0b11,
@@ -32,6 +40,8 @@ const LENGTH_SHIFT = 3;
 /** The stride of an entry that has to be looked at. */
 const UNUSUAL = 0;
 const LONGEST_ENTRY = 2 ** (31 - LENGTH_SHIFT) - 1;
+/** No entry is much further than this from a landmark. */
+const LANDMARK_SPACING = 2048;
 const NO_FUNCTION = -1;
 const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -49,6 +59,13 @@ export function hashName(bytes: Uint8Array, start: number): number {
     hash = Math.imul(hash ^ byte, FNV_PRIME);
   }
   return (hash >>> 2) | 1;
+}
+
+/** The hash of `die.name`, without making a string of it. Undefined if the entry has no name. */
+export function hashNameOf(die: Die): number | undefined {
+  const holder = die.holderOf(At.name);
+  const value = holder?.seek(At.name);
+  return hashAt(value && holder?.unit.findString(value.cursor, value.form)) || undefined;
 }
 
 /**
@@ -70,6 +87,8 @@ const found = new Uint32List();
 const strides = new Int32Array(256);
 /** For each depth, the number that `Repeats` has given the scope that is open there, or 0. */
 const scopes = new Int32Array(DEEPEST_NESTING);
+/** For each depth, the offset of the last entry there. */
+const path = new Uint32Array(DEEPEST_NESTING);
 
 /** Walks one unit's bytes. It makes no object for an entry that it passes over, which is nearly all of them. */
 class UnitScanner {
@@ -98,10 +117,18 @@ class UnitScanner {
     /** The depth of the outermost function around this place. */
     let functionDepth = NO_FUNCTION;
     let at = cursor.position;
+    let lastLandmark = at;
     do {
       const code = at < end ? bytes[at] : 0x80;
       let stride = strides[code];
-      if (depth < DEEPEST_NESTING) scopes[depth] = 0;
+      if (depth < DEEPEST_NESTING && code !== 0) {
+        scopes[depth] = 0;
+        path[depth] = at;
+        if (at - lastLandmark > LANDMARK_SPACING) {
+          noteLandmarks(depth, lastLandmark);
+          lastLandmark = at;
+        }
+      }
       if (stride === UNUSUAL) {
         this.depth = depth;
         cursor.position = at;
@@ -171,9 +198,9 @@ class UnitScanner {
       hash = originHashes.get(origin) || originHashes.set(origin, this.hashOf(abbreviation, offset, attributes));
     }
     if (hash === UNNAMED) return;
-    found.push(hash);
-    found.push(offset);
-    found.push(kind);
+    note(hash, offset, kind);
+    if (kind === Indexed.threadLocal && !this.repeats?.hasThreadLocal(hash, abbreviation, attributes))
+      note(hash, offset, Noted.threadLocal);
   }
 
   private hashOfString(offset: number): number {
@@ -211,9 +238,20 @@ class UnitScanner {
       probe.position = unit.offset + probe.u32();
       abbreviation = readAbbreviationCode(probe, this.table);
     }
-    const holder = new Die(unit, offset).holderOf(At.name);
-    const value = holder?.seek(At.name);
-    return hashAt(value && holder?.unit.findString(value.cursor, value.form));
+    return hashNameOf(new Die(unit, offset)) ?? UNNAMED;
+  }
+}
+
+function note(hash: number, offset: number, kind: Indexed | Noted): void {
+  found.push(hash);
+  found.push(offset);
+  found.push(kind);
+}
+
+/** Notes the entry at `depth`, and those of its ancestors that start after the last landmark. */
+function noteLandmarks(depth: number, lastLandmark: number): void {
+  for (let level = 1; level <= depth; level++) {
+    if (path[level] > lastLandmark) note(path[level] - path[level - 1], path[level], Noted.landmark);
   }
 }
 

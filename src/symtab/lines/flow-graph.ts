@@ -38,7 +38,10 @@ const graphs = { rough: new WeakMap<Block, readonly FlowNode[]>(), exact: new We
 
 /** The nodes that can be reached, in reverse postorder, and so the entry first. */
 export function flowGraphOf(body: Block, precision: Precision): readonly FlowNode[] {
-  return cached(graphs[precision], body, () => new GraphBuilder(body, precision).build());
+  return cached(graphs[precision], body, () => {
+    body.compunit.giveWay();
+    return new GraphBuilder(body, precision).build();
+  });
 }
 
 /** The nodes that `from` leads to along `edges`. A node that passes `isEnd` is included, but the search stops there. */

@@ -20,6 +20,9 @@ import { FileIndexer } from './file-indexer';
 import { Indexer } from './indexer';
 import { type Language, languageOf } from '../language';
 
+const FOR_FRAMES = ['info', 'line', 'abbrev', 'aranges', 'str', 'line_str', 'rnglists'].map((name) => `.debug_${name}`);
+const OWNERS_CACHED_AS = 'owners-1';
+
 /** All the DWARF of one objfile, over however many files it is spread, and the ways to find a unit in it. */
 export class DebugData {
   readonly indexer: Indexer;
@@ -95,12 +98,19 @@ export class DebugData {
     }
     if (!this.mayHaveFile(name)) return [];
     const tables = this.fileIndexer.tablesWith(name);
-    return this.compileUnits().filter((unit) => !tables || tables.has(this.lineTableOf(unit) ?? -1));
+    if (!tables) return this.compileUnits();
+    const owners = this.lineTableOwners();
+    const units: Unit[] = [];
+    for (let at = 0; at < owners.length; at += 2) {
+      const unit = tables.has(owners[at]) ? this.info.unitStartingAt(owners[at + 1]) : undefined;
+      if (unit) units.push(unit);
+    }
+    return units;
   }
 
   /** Starts to unpack, in the background, the sections that are read to list a frame in this file. */
   prepareFrames(): void {
-    void this.sections.unpack(['.debug_info', '.debug_line']);
+    void this.sections.unpack(FOR_FRAMES);
   }
 
   /**
@@ -142,6 +152,17 @@ export class DebugData {
   private lineTableOf(unit: Unit): number | undefined {
     return this.withRecovery(unit, () => unit.root.number(At.stmt_list), undefined);
   }
+
+  /** Pairs of the offsets of a line table and of its unit. They are cached, since finding them visits every unit. */
+  private readonly lineTableOwners = once(() => {
+    const known = this.sections.fromCache(OWNERS_CACHED_AS);
+    if (known) return new Float64Array(known.buffer, known.byteOffset, known.length >>> 3);
+    const owners = Float64Array.from(
+      this.compileUnits().flatMap((unit) => [this.lineTableOf(unit) ?? -1, unit.offset]),
+    );
+    if (this.damaged.size === 0) this.holder.toCache(OWNERS_CACHED_AS, () => Buffer.from(owners.buffer));
+    return owners;
+  });
 
   private readonly unitsByLineTable = once(
     () => new Map(this.compileUnits().map((unit) => [this.lineTableOf(unit), unit])),

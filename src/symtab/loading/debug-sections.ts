@@ -53,6 +53,13 @@ export class DebugSections {
     return attempt(() => this.file.reader(name)?.size) ?? 0;
   }
 
+  /** All of what an earlier run has cached about this file under `name`, unless it is missing or damaged. */
+  fromCache(name: string): Buffer | undefined {
+    const entry = this.file.fromCache(name);
+    const bytes = entry && Buffer.allocUnsafeSlow(entry.size);
+    return bytes && entry.readInto(bytes, 0) ? bytes : undefined;
+  }
+
   /** Starts to unpack those of the sections that need it, one after another. */
   async unpack(names: readonly string[]): Promise<void> {
     for (const name of names) {

@@ -69,11 +69,7 @@ export class FileIndexer {
     return bytes;
   }
 
-  private readonly fromCache = once(() => {
-    const entry = this.sections.file.fromCache(CACHED_AS);
-    const bytes = entry && Buffer.allocUnsafeSlow(entry.size);
-    return bytes && entry.readInto(bytes, 0) ? bytes : undefined;
-  });
+  private readonly fromCache = once(() => this.sections.fromCache(CACHED_AS));
 
   private readonly size = once(() => this.sections.sizeOf('.debug_line'));
 }

@@ -18,7 +18,7 @@ import { type DebugSections, scanInWorker } from './debug-sections';
 /**
  * The index's name in the cache. Raise the number whenever what is indexed, the hash of names or the layout changes.
  */
-const CACHED_AS = 'index-2';
+const CACHED_AS = 'index-3';
 /**
  * A first stop needs only a name or two, so the first few are found without building the whole index. Up to this size
  * of `.debug_info`, only the units that may mention the name are scanned.

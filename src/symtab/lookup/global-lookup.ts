@@ -2,6 +2,7 @@
 import { Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
+import { rangesOf } from '../../dwarf/lists';
 import type { CompunitSymtab } from '../compunit';
 import { isSameName, matchesScopes, scopesOf } from '../names/names';
 import type { Objfile } from '../objfile';
@@ -27,8 +28,11 @@ export function inDomain(symbol: DebugSymbol, domain: Domain): boolean {
 
 /** The symbols of one unit, and of those that it includes, that `path` names. */
 export function* symbolsInUnit(compunit: CompunitSymtab, path: readonly string[]): Generator<DebugSymbol> {
-  for (const unit of [compunit, ...compunit.includes])
-    yield* named(unit.owner, unit.fileScope().named(path[path.length - 1]), path);
+  for (const unit of [compunit, ...compunit.includes]) {
+    // Only C++ has so many names that it pays to pass over the scopes that the path does not name.
+    const scopes = unit.language === 'c++' ? path.slice(0, -1) : undefined;
+    yield* named(unit.owner, unit.fileScope().named(path[path.length - 1], scopes), path);
+  }
 }
 
 /** The symbols of a whole objfile that `path` names. The first use builds its index. */
@@ -40,14 +44,13 @@ function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly stri
   for (const die of candidates) {
     const compunit = objfile.compunitOf(die.unit);
     const isMatch = (): boolean => {
+      // Most copies of an inline function were dropped by the linker, and that is the cheapest thing to test.
+      if (die.tag === Tag.subprogram && rangesOf(die).length === 0) return false;
       if (!isSameName(die.name ?? '', path[path.length - 1], die.tag === Tag.subprogram ? 'any-arguments' : 'exact'))
         return false;
       // C has no scopes but functions, wherever the compiler puts an entry.
       const scopes = scopesOf(die).filter((scope) => compunit.language !== 'c' || scope.die.tag === Tag.subprogram);
-      return (
-        matchesScopes(scopes, path.slice(0, -1), 'exact', true) &&
-        (die.tag !== Tag.subprogram || compunit.blockOf(die) !== undefined)
-      );
+      return matchesScopes(scopes, path.slice(0, -1), 'exact', true);
     };
     if (!compunit.withRecovery(isMatch, false)) continue;
     const hidden = compunit.language === 'rust' ? compunit.withRecovery(() => variablesBehind(die), []) : [];

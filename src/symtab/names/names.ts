@@ -58,7 +58,7 @@ function parentScope(die: Die): Die | undefined {
 }
 
 /** Before DWARF 5 nothing marks an inline namespace, but those of the standard libraries are known by name. */
-function isInlineNamespace(namespace: Die): boolean {
+export function isInlineNamespace(namespace: Die): boolean {
   return namespace.flag(At.export_symbols) || /^__(cxx11|\d+)$/.test(namespace.name ?? '');
 }
 
@@ -136,14 +136,22 @@ export function canonical(text: string): string {
       .sort()
       .join(' ');
   };
-  return squeeze(text.replace(/[\w:]+(\s+[\w:]+)+/g, sortWords)).replace(/\b(\d+)[ul]+\b/gi, '$1');
+  return squeeze(text.replace(/(?<![\w:])[\w:]+(\s+[\w:]+)+/g, sortWords)).replace(/\b(\d+)[ul]+\b/gi, '$1');
 }
 
 export type Strictness = 'exact' | 'any-arguments';
 
 export function isSameName(actual: string, written: string, strictness: Strictness): boolean {
-  if (actual === written || canonical(actual) === canonical(written)) return true;
+  if (actual === written || (haveAsManyBrackets(actual, written) && canonical(actual) === canonical(written)))
+    return true;
   return strictness === 'any-arguments' && withoutArguments(actual) === squeeze(written);
+}
+
+/** A quick test that two spellings of one name pass. A template has thousands of instances with very long names. */
+function haveAsManyBrackets(a: string, b: string): boolean {
+  let [inA, inB] = [a.indexOf('<'), b.indexOf('<')];
+  while (inA >= 0 && inB >= 0) [inA, inB] = [a.indexOf('<', inA + 1), b.indexOf('<', inB + 1)];
+  return inA === inB;
 }
 
 /** Whether `written` spells out `scopes`. Unless it is `anchored`, it may spell only the inner ones. */

@@ -2,10 +2,10 @@
 import { At, Tag } from '../../dwarf/constants';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
-import { uniqueBy } from '../../support/collections';
+import { cached, groupBy, uniqueBy } from '../../support/collections';
 import { fail } from '../../support/errors';
 import type { CompunitSymtab } from '../../symtab/compunit';
-import { joinScopes, matchesScopes, scopesOf, withoutArguments } from '../../symtab/names/names';
+import { isSameName, joinScopes, matchesScopes, scopesOf, withoutArguments } from '../../symtab/names/names';
 import type { Objfile } from '../../symtab/objfile';
 import type { DebugSymbol } from '../../symtab/symbol';
 import { parameterList } from '../../symtab/types/type-names';
@@ -33,15 +33,14 @@ export function findInFunction(
   const { name, parameters } = splitParameters(path[path.length - 2]);
   for (const objfile of objfiles.filter((candidate) => candidate.mayDefine(withoutArguments(name)))) {
     const isMeant = (die: Die): boolean =>
-      die.name === identifier &&
       matchesScopes(scopesOf(die), [...path.slice(0, -2), name], 'any-arguments', isAnchored) &&
       (parameters === undefined || isSameParameterList(parametersAround(objfile, die), parameters));
-    const symbolsOf = (dies: Iterable<Die>): DebugSymbol[] =>
-      [...dies].filter(isMeant).map((die) => objfile.symbolOf(die));
-    const stored = symbolsOf(objfile.indexed(identifier, Indexed.localStatic | Indexed.threadLocal)).filter(
+    const symbolsOf = (dies: readonly Die[]): DebugSymbol[] => dies.filter(isMeant).map((die) => objfile.symbolOf(die));
+    const stored = symbolsOf(within(name, staticsNamed(objfile, identifier))).filter(
       ({ addrClass }) => addrClass === 'static' || addrClass === 'thread-local',
     );
-    const constants = symbolsOf(variablesOf(objfile, name, near)).filter(isConstantOrLost);
+    const variables = variablesOf(objfile, name, near).filter((die) => die.name === identifier);
+    const constants = symbolsOf(variables).filter(isConstantOrLost);
     const [symbol, rival] = uniqueBy([...stored, ...constants], nameWithParameters) as (DebugSymbol | undefined)[];
     if (symbol && rival)
       fail(`${path.join('::')} is ambiguous: write ${nameWithParameters(symbol)} or ${nameWithParameters(rival)}.`);
@@ -82,7 +81,44 @@ function parametersAround(objfile: Objfile, variable: Die): string {
  */
 function variablesOf(objfile: Objfile, name: string, near: CompunitSymtab | undefined): Die[] {
   const declared = near?.owner === objfile ? near.fileScope().functionsNamed(withoutArguments(name)) : [];
-  const copies = [...declared, ...objfile.indexed(name, Indexed.function | Indexed.inlined)];
-  const originals = copies.map((copy) => copy.lineage().find((die) => !die.has(At.abstract_origin)) ?? copy);
+  const all = [...declared, ...within(name, copiesOf(objfile, withoutArguments(name)))];
+  const originals = all.map((copy) => copy.lineage().find((die) => !die.has(At.abstract_origin)) ?? copy);
   return uniqueBy(originals, ({ offset }) => offset).flatMap((die) => die.descendants(Tag.variable));
+}
+
+/** Entries by the name of their function. Each instance of a template has its own statics, and a listing asks for all. */
+type ByFunction = ReadonlyMap<string | undefined, readonly Die[]>;
+
+const statics = new WeakMap<Objfile, Map<string, ByFunction>>();
+const copies = new WeakMap<Objfile, Map<string, ByFunction>>();
+
+function remembered(table: typeof statics, objfile: Objfile, key: string, make: () => ByFunction): ByFunction {
+  const hasDebugInformation = objfile.debugData() !== undefined;
+  return hasDebugInformation
+    ? cached(
+        cached(table, objfile, () => new Map<string, ByFunction>()),
+        key,
+        make,
+      )
+    : make();
+}
+
+function staticsNamed(objfile: Objfile, identifier: string): ByFunction {
+  return remembered(statics, objfile, identifier, () => {
+    const found = [...objfile.indexed(identifier, Indexed.localStatic | Indexed.threadLocal)];
+    return groupBy(
+      found.filter(({ name }) => name === identifier),
+      (die) => scopesOf(die).findLast(({ isOptional }) => !isOptional)?.name,
+    );
+  });
+}
+
+function copiesOf(objfile: Objfile, stem: string): ByFunction {
+  return remembered(copies, objfile, stem, () =>
+    groupBy([...objfile.indexed(stem, Indexed.function | Indexed.inlined)], ({ name }) => name),
+  );
+}
+
+function within(written: string, entries: ByFunction): Die[] {
+  return [...entries].flatMap(([name = '', dies]) => (isSameName(name, written, 'any-arguments') ? dies : []));
 }

@@ -3,7 +3,8 @@
 import { At, Tag } from '../../../dwarf/constants';
 import { Indexed } from '../../../dwarf/index/name-index';
 import { attempt } from '../../../support/errors';
-import { canonical, splitName, templateArgumentsOf, withoutArguments } from '../../../symtab/names/names';
+import { first } from '../../../support/collections';
+import { isSameName, splitName, templateArgumentsOf, withoutArguments } from '../../../symtab/names/names';
 import { withoutTypedefs } from '../../../symtab/types/qualifiers';
 import type { StructType, Type } from '../../../symtab/types/type';
 import type { Origin } from '../../../values/origin';
@@ -33,7 +34,7 @@ export function spellInstances(origin: Origin, name: string, lookupType: TypeLoo
       continue;
     }
     const [identifier, wanted] = [withoutArguments(part), written.map((text) => argumentOf(origin, text, lookupType))];
-    const instance = [...instanceNames(origin, identifier, wanted)].find((candidate) => exists(qualified(candidate)));
+    const instance = first(instanceNames(origin, identifier, wanted), (candidate) => exists(qualified(candidate)));
     spelled.push(instance ?? `${identifier}<${wanted.map(({ text }) => text).join(', ')}>`);
   }
   return spelled.join('::');
@@ -50,17 +51,25 @@ function argumentOf(origin: Origin, text: string, lookupType: TypeLookup): Argum
   return { text: number !== undefined && /^-?\d+$/.test(String(constant)) ? String(number) : text, number };
 }
 
-function instanceNames(origin: Origin, identifier: string, wanted: readonly Argument[]): Set<string> {
-  const [seen, found] = [new Set<string>(), new Set<string>()];
-  for (const objfile of origin.program.ownObjfiles) {
-    for (const die of objfile.indexed(identifier, Indexed.type)) {
-      const type = objfile.types.of(die);
-      if (type.kind !== 'struct' || withoutArguments(die.name ?? '') !== identifier) continue;
-      if (!seen.has(type.name) && hasArguments(type, wanted)) found.add(die.name!);
-      seen.add(type.name);
+/** A template may have thousands of instances, so those whose names show the wanted arguments are tried first. */
+function* instanceNames(origin: Origin, identifier: string, wanted: readonly Argument[]): Generator<string> {
+  const showsWanted = (name: string): boolean => {
+    const texts = templateArgumentsOf(name) ?? [];
+    return wanted.every(({ text }, at) => isSameName(texts.at(at) ?? '', text, 'exact'));
+  };
+  const seen = new Set<string>();
+  for (const isLikely of [true, false]) {
+    for (const objfile of origin.program.ownObjfiles) {
+      for (const die of objfile.indexed(identifier, Indexed.type)) {
+        const { name = '' } = die;
+        if (withoutArguments(name) !== identifier || showsWanted(name) !== isLikely) continue;
+        const type = objfile.types.of(die);
+        if (type.kind !== 'struct' || seen.has(type.name)) continue;
+        seen.add(type.name);
+        if (hasArguments(type, wanted)) yield name;
+      }
     }
   }
-  return found;
 }
 
 /** Whether an instance's template arguments start with `wanted`, and all the remaining ones are defaults. */
@@ -71,7 +80,7 @@ function hasArguments(type: StructType, wanted: readonly Argument[]): boolean {
     const own: Type | bigint | undefined = type.templateArguments.at(at);
     const spellings = [texts.at(at) ?? '', typeof own === 'object' ? withoutTypedefs(own).name : ''];
     return (
-      (number !== undefined && own === number) || spellings.some((spelling) => canonical(spelling) === canonical(text))
+      (number !== undefined && own === number) || spellings.some((spelling) => isSameName(spelling, text, 'exact'))
     );
   };
   const parameters = die.children([Tag.template_type_parameter, Tag.template_value_parameter]);
