@@ -17,13 +17,16 @@ const NOW = Promise.resolve();
 const PAUSE = new Int32Array(new SharedArrayBuffer(4));
 
 export class StandardStreams {
-  private unread: Buffer = Buffer.alloc(0);
+  private unread = '';
+  /** How long `unread` will be when it has the whole of a message that has arrived in part. */
+  private awaited = 0;
   private unsent = '';
+  private unsentBytes = 0;
 
   constructor(private readonly listener: StreamListener) {
     const buffer = Buffer.allocUnsafeSlow(1 << 16);
     const callback = (count: number): boolean => {
-      this.receive(buffer.subarray(0, count));
+      this.receive(buffer.toString('latin1', 0, count));
       return true;
     };
     const onread = { buffer, callback };
@@ -31,7 +34,7 @@ export class StandardStreams {
     const input =
       status.isFIFO() || status.isSocket()
         ? new Socket({ fd: INPUT, writable: false, onread } as SocketConstructorOpts)
-        : process.stdin.on('data', (chunk: Buffer) => this.receive(chunk));
+        : process.stdin.on('data', (chunk: Buffer) => this.receive(chunk.toString('latin1')));
     input
       .resume()
       .on('end', () => listener.closed())
@@ -41,16 +44,22 @@ export class StandardStreams {
   /** The messages of one turn of the event loop go out in one write. */
   send(json: string): void {
     if (!this.unsent) void NOW.then(() => this.flush());
-    this.unsent += `Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`;
-    if (this.unsent.length > LARGEST_BATCH) this.flush();
+    const length = Buffer.byteLength(json);
+    const header = `Content-Length: ${length}\r\n\r\n`;
+    this.unsent += header + json;
+    this.unsentBytes += header.length + length;
+    if (this.unsentBytes > LARGEST_BATCH) this.flush();
   }
 
   flush(): void {
-    const bytes = Buffer.from(this.unsent);
+    const { unsent, unsentBytes } = this;
     this.unsent = '';
-    for (let done = 0; done < bytes.length;) {
+    this.unsentBytes = 0;
+    // One write nearly always takes everything, and then no Buffer has to be made.
+    let bytes: Buffer | undefined;
+    for (let done = 0; done < unsentBytes;) {
       try {
-        done += writeSync(OUTPUT, bytes, done);
+        done += done === 0 ? writeSync(OUTPUT, unsent) : writeSync(OUTPUT, (bytes ??= Buffer.from(unsent)), done);
       } catch (error) {
         if (!/^(EAGAIN|EINTR)$/.test((error as NodeJS.ErrnoException).code ?? '')) return this.listener.closed();
         // The pipe is full, so give the client a millisecond to read from it.
@@ -59,18 +68,17 @@ export class StandardStreams {
     }
   }
 
-  private receive(chunk: Buffer): void {
-    const bytes = this.unread.length ? Buffer.concat([this.unread, chunk]) : chunk;
-    let start = 0;
-    while (start < bytes.length) {
-      const gap = bytes.indexOf('\r\n\r\n', start, 'latin1');
-      const end = gap + 4 + Number(/content-length: *(\d+)/i.exec(bytes.toString('latin1', start, gap))?.[1] ?? 0);
-      if (gap < 0 || end > bytes.length) break;
-      this.listener.received(bytes.toString('utf8', gap + 4, end));
-      start = end;
+  /** `chunk` has a character for each byte, so that it can be measured and cut as a string. */
+  private receive(chunk: string): void {
+    let text = (this.unread += chunk);
+    if (text.length < this.awaited) return;
+    for (let gap; (gap = text.indexOf('\r\n\r\n')) >= 0; this.awaited = 0) {
+      this.awaited = gap + 4 + Number(/content-length: *(\d+)/i.exec(text.slice(0, gap))?.[1] ?? 0);
+      if (this.awaited > text.length) break;
+      const body = text.slice(gap + 4, this.awaited);
+      text = this.unread = text.slice(this.awaited);
+      this.listener.received(/[\x80-\xff]/.test(body) ? Buffer.from(body, 'latin1').toString() : body);
     }
-    // The socket reuses the chunk's memory, so what is left over must be copied.
-    if (start < bytes.length || this.unread.length) this.unread = Buffer.from(bytes.subarray(start));
     this.listener.caughtUp();
   }
 }

@@ -106,7 +106,7 @@ export class Frame {
     const { physical, position } = this.state;
     const { objfile } = physical;
     if (!objfile) return new Sal(physical.program.objfiles[0], physical.pc);
-    return position ? new Sal(objfile, physical.pc, position) : salAt(objfile, physical.lookupPc);
+    return position ? (this.site.sal ??= new Sal(objfile, physical.pc, position)) : salAt(objfile, physical.lookupPc);
   }
 
   /** Reads a variable. A name is looked up from `block` outward, by default the frame's own. It throws if there is none. */

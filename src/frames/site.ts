@@ -1,7 +1,7 @@
 // What frames have in common when they stand at the same place in the code, at whatever stop and in whatever thread.
 import type { Address } from '../support/address';
 import { cached } from '../support/collections';
-import type { SourcePosition } from '../symtab/sal';
+import type { Sal, SourcePosition } from '../symtab/sal';
 import { SuspendedFrame } from './coroutines/awaiting-frames';
 import type { FrameState } from './stack';
 
@@ -13,6 +13,8 @@ import type { FrameState } from './stack';
 export interface Site {
   readonly standing: 'running' | 'in call' | 'suspended';
   readonly position: SourcePosition | undefined;
+  /** `position` at the site's pc, once a frame has been asked for it. */
+  sal?: Sal;
 }
 
 /** By the block, or by what else there is of the code, and then by pc. */

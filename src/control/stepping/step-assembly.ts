@@ -19,7 +19,8 @@ export type Exit = 'returned' | 'jumped';
 export function assemblyLineOf({ objfile, lookupPc }: PhysicalFrame, filter: StepFilter): Sal | undefined {
   if (!objfile || !filter.mayStopIn(objfile)) return undefined;
   const address = objfile.module.toFileAddress(lookupPc);
-  const isBare = objfile.compunitAt(address)?.language === 'asm' || !objfile.blockAt(address);
+  const block = objfile.blockAt(address);
+  const isBare = !block || block.compunit.language === 'asm';
   const line = isBare ? objfile.lineAt(address) : undefined;
   return line?.symtab && filter.allowsFile(line.symtab) ? line : undefined;
 }

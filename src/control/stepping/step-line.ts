@@ -9,7 +9,8 @@ import { salAt } from '../../symtab/sal';
 import { runToCallback } from './callbacks';
 import { enterCall } from './enter-call';
 import { type Ending, leaveTo, type ReturnPoint, returnPointAtEntry } from './leave';
-import { arrivalAt, arrivalInPlace, type CurrentLine, possibleStartsIn, stepRangeAround } from './line-arrival';
+import { arrivalAt, type CurrentLine, possibleStartsIn } from './line-arrival';
+import { LineMemory } from './line-memory';
 import { type Arrival, type Goal, type Plan, runFree } from './plan';
 import { assemblyLineOf, stepAssembly } from './step-assembly';
 import { returnTo } from './step-out';
@@ -62,12 +63,12 @@ class LineStep {
     const instance = frame.block?.instance;
     const current =
       instance && filter.allows(instance) ? this.lineIn(physical, instance, frame.findSal()) : this.lineIn(physical);
-    const inPlace = current && this.accepted(arrivalInPlace(physical.pc, current, this.entersCalls, filter), current);
+    const inPlace = current && this.accepted(this.memoryOf(current).arrivalInPlace(physical.pc), current);
     if (inPlace) return { viewpoint: inPlace };
     // The thread may already stand at the start of an inlined call, and then entering it runs nothing.
-    const chain = instancesAround(blockAt(physical));
+    const chain = this.entersCalls ? instancesAround(blockAt(physical)) : [];
     const inner =
-      this.entersCalls && instance && chain.includes(instance)
+      instance && chain.includes(instance)
         ? chain.slice(0, chain.indexOf(instance)).findLastIndex((call) => filter.allows(call) && this.isChosen(call))
         : -1;
     if (inner >= 0)
@@ -129,14 +130,7 @@ class LineStep {
   private *stepOnce(current: SteppedLine, body: Block): Plan<Arrival | Ending | undefined> {
     const { thread } = this;
     const { module } = body.owner;
-    const { start, end } = stepRangeAround(module.toFileAddress(thread.physical.pc), body, (address) =>
-      Boolean(arrivalAt(module.toAddress(address), current, this.entersCalls, this.filter)),
-    );
-    yield {
-      kind: 'step',
-      range: { start: module.toAddress(start), end: module.toAddress(end) },
-      frameTop: current.cfa,
-    };
+    yield { kind: 'step', range: this.memoryOf(current).stepRangeAround(thread.physical.pc), frameTop: current.cfa };
 
     const { physical } = thread;
     const { pc, sp } = physical;
@@ -218,12 +212,17 @@ class LineStep {
   }
 
   private arrival(physical: PhysicalFrame, current: SteppedLine): Viewpoint | undefined {
-    return this.accepted(arrivalAt(physical.pc, current, this.entersCalls, this.filter), current);
+    return this.accepted(this.memoryOf(current).arrivalAt(physical.pc), current);
+  }
+
+  private memoryOf(current: SteppedLine): LineMemory {
+    return LineMemory.of(current, this.entersCalls, this.filter);
   }
 
   /** Refuses a place inside the inlined call that is being left, or inside one that the user did not choose. */
   private accepted(viewpoint: Viewpoint | undefined, current: SteppedLine): Viewpoint | undefined {
-    const chain = instancesAround(viewpoint?.instance);
+    if (!viewpoint || (!this.leaving && this.options.onlyCall === undefined)) return viewpoint;
+    const chain = instancesAround(viewpoint.instance);
     if (this.leaving && chain.includes(this.leaving)) return undefined;
     const entered = chain[chain.indexOf(current.instance) - 1] as Block | undefined;
     return entered && !this.isChosen(entered) ? undefined : viewpoint;

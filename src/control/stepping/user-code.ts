@@ -33,6 +33,9 @@ export function firstUserFrame(thread: Thread): Frame | undefined {
 
 /** Decides which code a step may stop in. */
 export class StepFilter {
+  /** Set once an answer has depended on whether a file exists. */
+  private needsSource = false;
+
   constructor(
     private readonly justMyCode: boolean,
     /** The function that the step starts in. Even if it is library code the step may stop in it, given its source. */
@@ -41,7 +44,14 @@ export class StepFilter {
 
   allows(instance: Block): boolean {
     if (!this.justMyCode || isUserCode(instance)) return true;
-    return instance === this.start && existsSync(instance.symtab?.fullname() ?? '');
+    if (instance !== this.start) return false;
+    this.needsSource = true;
+    return existsSync(instance.symtab?.fullname() ?? '');
+  }
+
+  /** Whether both are sure to allow the same code. That a library's source exists may change at any time. */
+  equals(other: StepFilter): boolean {
+    return this.justMyCode === other.justMyCode && this.start === other.start && !this.needsSource;
   }
 
   /** For code that is in no function. */

@@ -4,12 +4,13 @@ import type { Address } from '../../support/address';
 import { cached } from '../../support/collections';
 import { attempt } from '../../support/errors';
 import type { Objfile } from '../../symtab/objfile';
-import type { Type } from '../../symtab/types/type';
+import type { BaseType, Type } from '../../symtab/types/type';
 import { type Footprint, isUnchanged, Recorder } from '../../target/footprint';
 import type { Value } from '../value';
 import type { Variable } from '../variables/variable';
 import { presentChildrenOf } from './children';
 import { format } from './format';
+import { formatBase } from './format-scalar';
 import { printable } from './strings';
 
 /** @internal */
@@ -47,7 +48,8 @@ export class Previews {
     // A script's formatter may depend on anything.
     if (host.values.formatters.length > 0 || variable.role || !value.isPlain) return previewOf(variable, hex);
     // A number is formatted as quickly as it is compared.
-    if (value.type.resolved.kind === 'base') return previewOfNumber(value, hex);
+    const type = value.type.resolved;
+    if (type.kind === 'base') return previewOfNumber(value, type, hex);
 
     const { target } = host;
     const address = value.address!;
@@ -85,9 +87,9 @@ function previewOf(variable: Variable, hex: boolean): Preview {
   };
 }
 
-function previewOfNumber(value: Value, hex: boolean): Preview {
+function previewOfNumber(value: Value, type: BaseType, hex: boolean): Preview {
   return {
-    text: format(value, { hex }),
+    text: attempt(() => formatBase(value, type, hex)) ?? format(value, { hex }),
     typeName: printable(value.type.shortName),
     address: value.address,
     isReadOnly: false,

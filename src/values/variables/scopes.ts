@@ -50,6 +50,8 @@ interface Layout {
   readonly ownBlocks: readonly { readonly block: Block; readonly own: readonly Local[] }[];
   readonly visible: readonly Local[];
   readonly declared: readonly Local[];
+  /** Whether the function is written inside another, as GNU C allows. */
+  readonly isNested: boolean;
 }
 
 const layouts = new WeakMap<Site, Layout>();
@@ -61,9 +63,10 @@ const GENERATED_STATIC = /\{vtable\}$|^_vtable\$$|^__RUST_STD_INTERNAL_VAL$/;
  * The scopes of a frame: its blocks from the innermost outward, then thread-locals, statics, globals and registers. No
  * value is read until `rows` is called.
  */
-export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: ScopeOptions = {}): Scope[] {
+export function scopesOf(frame: Frame, options: ScopeOptions = {}): Scope[] {
+  const { localsSummary = false, returnValue } = options;
   const origin: Origin = { program: frame.thread.host.program, frame };
-  const { locals, self, ownBlocks, visible, declared } = cached(layouts, frame.site, () => layoutOf(frame));
+  const { locals, self, ownBlocks, visible, declared, isNested } = cached(layouts, frame.site, () => layoutOf(frame));
   const rowsOf = (chosen: readonly Local[]) => (): Row[] =>
     withUniqueNames(
       chosen.flatMap(
@@ -77,7 +80,7 @@ export function scopesOf(frame: Frame, { localsSummary = false, returnValue }: S
     block,
     rows: rowsOf(own),
   }));
-  const outer = outerScopesOf(origin, frame);
+  const outer = isNested ? outerScopesOf(origin, frame) : [];
   const blocks = [...inner, ...outer];
   const rows = (): Row[] => [...rowsOf(visible)(), ...outer.flatMap((scope) => scope.rows())];
   const summary: Scope = { kind: 'summary', name: 'Locals', block: ownBlocks.at(-1)?.block, rows };
@@ -113,6 +116,7 @@ function layoutOf(frame: Frame): Layout {
     }),
     visible: inOrder.filter(({ visibility }) => visibility === 'visible'),
     declared: inOrder.filter(({ visibility }) => visibility !== 'undeclared'),
+    isNested: attempt(() => outerFunctionsOf(frame).length) !== 0,
   };
 }
 
