@@ -1,10 +1,12 @@
 // Builds dist/. The libraries are bundled into it, so the package and the extension need nothing else installed.
 const { spawnSync } = require('node:child_process');
-const { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { chmodSync, copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
 const { helperSources } = require('./helper-sources');
 const { writeNotices } = require('./notices');
+const { rehearse } = require('./rehearse');
 
 /** WebAssembly, which is loaded on first use. */
 const COPIED = {
@@ -38,11 +40,16 @@ const sharedEngine = {
   setup: (build) => build.onResolve({ filter: /\/src\/index$/ }, () => ({ path: './index.js', external: true })),
 };
 
-/** See the file itself. */
+/** See the file itself. It is loaded on first use. */
 const separateImport = {
   name: 'separate-import',
-  setup: (build) =>
-    build.onResolve({ filter: /\/import-module$/ }, () => ({ path: './import-module.js', external: true })),
+  setup(build) {
+    build.onResolve({ filter: /\/import-module$/ }, () => ({ path: 'import-module', namespace: 'apart' }));
+    build.onResolve({ filter: /./, namespace: 'apart' }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: 'apart' }, () => ({
+      contents: "export const importModule = (path) => require('./import-module.js').importModule(path);",
+    }));
+  },
 };
 
 /** Node takes milliseconds to load each of these, and few sessions use them. Only their functions can be imported. */
@@ -82,13 +89,14 @@ async function bundles() {
       metafile: true,
       ...options,
     });
+  const inject = ['scripts/quick-clock.js'];
   const results = await Promise.all([
-    bundle('src/index.ts', 'index', { plugins: [separateImport, lazyBuiltIns] }),
+    bundle('src/index.ts', 'index', { plugins: [separateImport, lazyBuiltIns], inject }),
     bundle('src/support/import-module.ts', 'import-module'),
     bundle('src/symtab/loading/worker.ts', 'worker'),
     bundle('adapter/launcher.ts', 'scopewalk', { banner: { js: '#!/usr/bin/env node' } }),
     bundle('adapter/main.ts', 'command', { plugins: [sharedEngine, lazyBuiltIns] }),
-    bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns] }),
+    bundle('adapter/dap/server.ts', 'debug-adapter', { plugins: [sharedEngine, lazyBuiltIns], inject }),
     bundle('adapter/lsp/server.ts', 'language-server', { plugins: [sharedEngine] }),
     bundle('node_modules/iced-x86/iced_x86.js', 'iced_x86', { minify: true, plugins: [withoutEncodingNames] }),
     bundle('node_modules/picomatch/index.js', 'picomatch'),
@@ -109,7 +117,7 @@ async function bundles() {
   copyXzDecoder();
   const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   writeNotices([...bundled, XZ_BUNDLE, ...Object.values(COPIED).map((source) => join('node_modules', source))]);
-  precompile(['index', 'command', 'debug-adapter'].map((name) => `dist/${name}.js`));
+  await precompile(['index', 'command', 'debug-adapter'].map((name) => `dist/${name}.js`));
   declarations();
 }
 
@@ -125,10 +133,19 @@ function keepToAscii(path) {
   writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escape));
 }
 
-function precompile(paths) {
+async function precompile(paths) {
   paths.forEach(keepToAscii);
-  const { status } = spawnSync(process.execPath, [require.resolve('./precompile'), ...paths], { stdio: 'inherit' });
-  if (status !== 0) throw new Error('The bundles could not be compiled.');
+  for (const path of paths) rmSync(`${path}.v8-${process.versions.v8}`, { force: true });
+  const cache = mkdtempSync(join(tmpdir(), 'scopewalk-build-'));
+  try {
+    // Without a rehearsal every function is compiled, which works as well and starts a little later.
+    await rehearse(cache).catch(() => rmSync(cache, { recursive: true }));
+    const options = { stdio: 'inherit', env: { ...process.env, XDG_CACHE_HOME: cache } };
+    const { status } = spawnSync(process.execPath, [require.resolve('./precompile'), ...paths], options);
+    if (status !== 0) throw new Error('The bundles could not be compiled.');
+  } finally {
+    rmSync(cache, { recursive: true, force: true });
+  }
 }
 
 function declarations() {

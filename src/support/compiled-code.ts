@@ -3,7 +3,7 @@
 import { isAscii } from 'node:buffer';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { unlessRefused } from './cache';
@@ -30,7 +30,7 @@ class Bundle {
   }
 
   load(): Script {
-    const key = `code-${basename(this.path)}-${this.checksum}-${process.versions.v8}`;
+    const { key } = this;
     const compiled = this.readBeside() ?? CacheEntry.read(key);
     const script = this.compile(compiled);
     // We save the code cache at exit, because by then V8 has also compiled the functions that a session uses.
@@ -41,8 +41,12 @@ class Bundle {
     return script;
   }
 
-  writeBeside(script: Script): void {
-    const compiled = script.createCachedData();
+  /** Its name in the user's cache. */
+  get key(): string {
+    return `code-${basename(this.path)}-${this.checksum}-${process.versions.v8}`;
+  }
+
+  writeBeside(compiled: Buffer): void {
     const checksum = Buffer.alloc(CHECKSUM_SIZE);
     checksum.writeUInt32LE(crc32(compiled, this.checksum));
     writeFileSync(this.beside, Buffer.concat([checksum, compiled]));
@@ -60,6 +64,14 @@ class Bundle {
   }
 }
 
+/** A `require` that remembers its answers. A bundle asks for Node's modules a hundred times, and resolving is slow. */
+function requireFrom(path: string): (name: string) => unknown {
+  const require = createRequire(path);
+  const known = new Map<string, unknown>();
+  const load = (name: string): unknown => (require.cache[join(dirname(path), name)]?.exports as unknown) ?? require(name);
+  return (name) => known.get(name) ?? known.set(name, name.startsWith('./') ? load(name) : require(name)).get(name);
+}
+
 /** As `require`, and a later `require` of the same path gives the same exports. */
 export function requireCompiled(path: string): unknown {
   const require = createRequire(path);
@@ -67,7 +79,7 @@ export function requireCompiled(path: string): unknown {
   if (known) return known.exports;
   const module = (require.cache[path] = Object.assign(new Module(path), { filename: path }));
   const run = new Bundle(path).load().runInThisContext() as (...args: unknown[]) => void;
-  run(module.exports, require, module, path, dirname(path));
+  run(module.exports, requireFrom(path), module, path, dirname(path));
   module.loaded = true;
   return module.exports;
 }
@@ -77,8 +89,11 @@ export function isCompiling(): boolean {
   return willSave;
 }
 
-/** Writes a bundle's code cache, for the build. `eagerly` has V8 compile every function now, not on its first call. */
+/**
+ * Writes a bundle's code cache, for the build: the one that a run has just saved, or else a new one. `eagerly` has V8
+ * compile every function now, not on its first call.
+ */
 export function precompile(path: string, eagerly: (compile: () => Script) => Script): void {
   const bundle = new Bundle(path);
-  bundle.writeBeside(eagerly(() => bundle.compile()));
+  bundle.writeBeside(CacheEntry.read(bundle.key) ?? eagerly(() => bundle.compile()).createCachedData());
 }

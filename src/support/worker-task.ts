@@ -1,6 +1,7 @@
 // Running one task on a thread of its own. The tasks are in src/symtab/loading/worker.ts.
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type * as WorkerThreads from 'node:worker_threads';
 import { ignore } from './errors';
 
 /** What a worker is started with. */
@@ -21,6 +22,8 @@ export function runInWorker(task: WorkerTask, cancelled: AbortSignal): Promise<B
     if (cancelled.aborted) return resolve(undefined);
     // A worker would otherwise inherit Node's flags, and write to our standard output, which may carry a protocol.
     const options = { workerData: task, execArgv: [], stdout: true, stderr: true, resourceLimits: LIMITS };
+    // Node takes a millisecond to load this, and most sessions start no worker.
+    const { Worker } = createRequire(__filename)('node:worker_threads') as typeof WorkerThreads;
     const worker = new Worker(join(__dirname, 'worker.js'), options);
     const stop = (): void => {
       void worker.terminate();

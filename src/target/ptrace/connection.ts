@@ -1,10 +1,11 @@
 // Sends requests to the helper, and sorts what comes back into replies and events.
-import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, constants, mkdtempSync, openSync, readSync, rmdirSync, unlinkSync, writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import type { Cursor } from '../../elf/cursor';
+import { unlessRefused } from '../../support/cache';
 import { attempt, DebuggerError, ignore } from '../../support/errors';
 import { makePipes, type Transport } from './start/helper-process';
 import { encodeRequest, type Field, Message, MessageReader, PROTOCOL_VERSION, type Request } from './protocol';
@@ -82,7 +83,9 @@ export class Connection {
       return connection;
     } finally {
       for (const holder of holders) closeSync(holder);
-      rmSync(folder, { recursive: true, force: true });
+      // `rmSync` would do, but Node takes longer to load it than the helper takes to start.
+      for (const path of paths) unlessRefused(() => unlinkSync(path));
+      unlessRefused(() => rmdirSync(folder));
     }
   }
 
