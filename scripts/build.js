@@ -89,7 +89,7 @@ async function bundles() {
       metafile: true,
       ...options,
     });
-  const inject = ['scripts/quick-clock.js'];
+  const inject = ['scripts/quick-clock.mjs'];
   const results = await Promise.all([
     bundle('src/index.ts', 'index', { plugins: [separateImport, lazyBuiltIns], inject }),
     bundle('src/support/import-module.ts', 'import-module'),

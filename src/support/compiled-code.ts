@@ -68,7 +68,8 @@ class Bundle {
 function requireFrom(path: string): (name: string) => unknown {
   const require = createRequire(path);
   const known = new Map<string, unknown>();
-  const load = (name: string): unknown => (require.cache[join(dirname(path), name)]?.exports as unknown) ?? require(name);
+  const load = (name: string): unknown =>
+    (require.cache[join(dirname(path), name)]?.exports as unknown) ?? require(name);
   return (name) => known.get(name) ?? known.set(name, name.startsWith('./') ? load(name) : require(name)).get(name);
 }
 
