@@ -109,6 +109,7 @@ describe('the Debug Console', () => {
         ['i args', 'price = 40'],
         ['`frame variable', ['price = 40', 'tax = 8']],
         ['-exec info registers', /^rax 0x8 8\n[^]*\nrip ADDRESS <with_tax\+\d+>\n/],
+        ['info all-registers', /^rax 0x8 8\n[^]*\nxmm0 /],
         ['info registers $rax', 'rax 0x8 8'],
         ['info threads', `* till (${client.threadId}) with_tax at till.c:${lineOf(TILL, 'taxed')}`],
         ['help', /\n {2}info locals /],
@@ -120,6 +121,7 @@ describe('the Debug Console', () => {
         ['n', /^Error: There is no variable n here.*Step Over/],
         ['break main', /^Error: .*"break".*margin/],
         ['-exec continue', /^Error: .*Continue/],
+        ['info auxv', /^Error: Scopewalk does not run the command "info auxv"/],
         ['info sharedlibrary', /^Error: .*modules/],
         ['-exec frobnicate 1', /^Error: Scopewalk has no command "frobnicate"/],
         ['n == 3', /^Error: There is no variable, function or enumerator named n here/],
@@ -179,6 +181,7 @@ describe('the Debug Console', () => {
       ['ptype load', ['enum depot::Load {', '    Empty,', '    Sacks(u8, u8),', '    Crate { weight: i32 },', '}']],
       ['whatis count', 'u32'],
       ['p/x count', '0xff'],
+      ['x/3ub sizes', 'ADDRESS: 4 5 6'],
       ['x/dw &count', 'ADDRESS: 255'],
       ['info threads', /\n {2}depot \(\d+\) depot::main::\{closure#0\} /],
     ]);

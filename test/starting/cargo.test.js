@@ -58,6 +58,28 @@ describe('a cargo launch', () => {
     });
   }
 
+  it("says that the project's own runner is not used, and only if there is one", async () => {
+    const host = /^host: (.+)$/m.exec(execFileSync('cargo', ['-vV'], { encoding: 'utf8' }))[1];
+    const variable = `CARGO_TARGET_${host.toUpperCase().replaceAll('-', '_')}_RUNNER`;
+    for (const [setting, variables, expected] of [
+      ['target.thumbv7m-none-eabi.runner="probe"', {}, undefined],
+      [`target.${host}.runner=["env", "A=1"]`, {}, `"env A=1" (for ${host})`],
+      ['target."cfg(unix)".runner="nice"', {}, '"nice" (for cfg(unix))'],
+      [`target.${host}.runner="nice"`, { [variable]: 'env' }, `"env" (${variable})`],
+    ]) {
+      const client = newClient();
+      const args = ['run', '-p', 'prices', '--bin', 'other', '--config', setting];
+      await client.start({ cwd, cargo: { args, env: variables } });
+      assert.equal(await client.exitCode(), 0);
+      assert.equal(/Cargo's runner (.*) is not used/.exec(client.output('console'))?.[1], expected);
+    }
+  });
+
+  it('gives the flags after "cargo rustc --" to the compiler', async () => {
+    const cargo = ['rustc', '-p', 'prices', '--bin', 'other', '--', '--no-such-flag'];
+    await assert.rejects(newClient().start({ cwd, cargo }), /could not be built: .*no-such-flag/);
+  });
+
   it("stops in a procedural macro's test", async () => {
     const client = newClient();
     await client.start({ cwd, env, cargo: ['test', '-p', 'labels', '--lib'] }, () =>

@@ -53,10 +53,11 @@ describe('a configuration for cppdbg', () => {
     }
   });
 
-  it('lets envFile win over environment', async () => {
+  it('lets envFile win over environment, unless that key may be a synonym in our own configuration', async () => {
     const cwd = folderWith({ '.env': 'REGION=file' });
     const environment = [{ name: 'REGION', value: 'list' }];
-    assert.equal(await outputOf({ cwd, envFile: '.env', environment }), ' region file');
+    assert.equal(await outputOf({ MIMode: 'gdb', cwd, envFile: '.env', environment }), ' region file');
+    assert.equal(await outputOf({ cwd, envFile: '.env', environment }), ' region list');
   });
 
   it('starts although a template has left keys empty', async () => {

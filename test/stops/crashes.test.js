@@ -162,10 +162,10 @@ describe('the cause of a crash', () => {
 
 describe('the type in an exception filter', () => {
   /** The types that the filter stops for, before the program aborts. */
-  async function typesSeen(filterId, condition) {
+  async function typesSeen(filterId, condition, how = 'plain') {
     const client = newClient();
     const program = compile(UNCAUGHT, { flags: ['-D_GLIBCXX_ASSERTIONS'] });
-    await client.start({ program, args: ['plain'], cwd: scratchFolder() }, () =>
+    await client.start({ program, args: [how], cwd: scratchFolder() }, () =>
       client.request('setExceptionBreakpoints', { filters: [], filterOptions: [{ filterId, condition }] }),
     );
     const seen = [];
@@ -187,6 +187,11 @@ describe('the type in an exception filter', () => {
   ]) {
     it(`${filter} with "${condition}"`, async () => assert.deepEqual(await typesSeen(filter, condition), expected));
   }
+
+  it('takes a thrown pointer as a pointer to its bases, as a catch does', async () => {
+    assert.deepEqual(await typesSeen('cpp_throw', 'std::exception *', 'pointer'), ['OutOfStock*']);
+    assert.deepEqual(await typesSeen('cpp_throw', 'std::exception', 'pointer'), []);
+  });
 
   it('is offered to the editor, and refused if it is no type', async () => {
     const client = newClient();

@@ -37,6 +37,19 @@ describe("a sanitizer's report", () => {
         assert.equal(presentedLine(session), lineOf(SOURCE, kind));
         assert.equal((await session.resume()).exitCode, runAlone(program, [kind]).status);
       });
+
+      if (kind === 'undefined') continue;
+      it(`stops once with print_summary=0 too (${kind}, ${name})`, async function () {
+        const options = optionsFor(runtime);
+        needs(this, options.compiler ?? 'gcc');
+        const env = { [`${runtime.toUpperCase()}_OPTIONS`]: 'print_summary=0' };
+        const session = await firstStop(build(kind, options), [kind], { env });
+        const { exception } = session.lastStop;
+        assert.equal(exception.type, type);
+        if (kind === 'address') assert.match(exception.message, message);
+        assert.equal(presentedLine(session), lineOf(SOURCE, kind));
+        assert.equal((await session.resume()).reason, 'exited');
+      });
     }
   }
 

@@ -44,10 +44,15 @@ export const COMMANDS: readonly Command[] = [
     run: frameVariable,
   },
   {
-    names: ['info registers', 'info register', 'info reg', 'info r', 'register read'],
+    names: ['info registers', 'info register', 'info reg', 'info r', 'register read', 'reg read'],
     usage: ' [NAME…|all]',
     summary: "the frame's registers",
     run: registers,
+  },
+  {
+    names: ['info all-registers'],
+    summary: 'the same as info registers all',
+    run: (invocation) => registers({ ...invocation, argument: 'all' }),
   },
   { names: ['info threads', 'info thread', 'thread list'], summary: 'each thread, and where it is', run: threads },
   { names: ['help', 'h'], summary: 'this list', run: help },
@@ -73,7 +78,11 @@ export function matchCommand(line: string): Match | undefined {
     const [, written, format, argument = ''] = new RegExp(pattern, 's').exec(line.trim()) ?? [];
     const name = written?.replace(/\s+/g, ' ').replace(/^i /, 'info ');
     const [command, advice] = [BY_NAME.get(name), ADVICE.get(name)];
-    if (advice) return { ...refusal(`Scopewalk does not run the command "${name}". ${advice}`), argument, advice };
+    if (advice) {
+      // Some of the subcommands of `info` are run, so the refusal names this one.
+      const refused = name === 'info' ? `info ${argument.split(/\s/)[0]}`.trim() : name;
+      return { ...refusal(`Scopewalk does not run the command "${refused}". ${advice}`), argument, advice };
+    }
     if (command && format !== undefined && !command.takesFormat) return refusal(`${name} takes no /${format}.`);
     if (command) return { run: command.run, format, argument };
   }

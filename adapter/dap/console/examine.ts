@@ -87,7 +87,11 @@ function layoutOf(format: string, last: Layout): Layout {
 
 /** A number or a pointer is the address. Anything else, such as an array or a function, is examined where it lies. */
 function addressIn(value: Value): Address {
-  const { kind } = value.type.resolved;
+  const type = value.type.resolved;
+  const { kind } = type;
+  // Rust's `&str` and `&[T]` are pointers too, though they are described as structs.
+  if (kind === 'struct' && /^[&*]/.test(type.name ?? '') && type.fields.some(({ name }) => name === 'data_ptr'))
+    return value.raw.member('data_ptr').toBigInt();
   const own = kind === 'array' || kind === 'struct' || kind === 'function' ? value.address : undefined;
   return own ?? BigInt.asUintN(64, value.toBigInt());
 }

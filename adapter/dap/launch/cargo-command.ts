@@ -8,6 +8,8 @@ export interface CargoCommand {
   readonly options: readonly (readonly string[])[];
   /** What Cargo passes to the program: a test filter or an argument, and all that follows `--`. */
   readonly passedOn: readonly string[];
+  /** The compiler's flags, with the `--` before them. */
+  readonly forCompiler: readonly string[];
 }
 
 const ALIASES = new Map([
@@ -36,11 +38,14 @@ export function parseCargoCommand(args: readonly string[]): CargoCommand {
   const rest = items.filter((item, index) => index !== position && !prefix.includes(item));
   // Another subcommand's operands are its own business.
   const operands = ['test', 'bench'].includes(subcommand) ? rest.filter((item) => !isOption(item)) : [];
+  // After `cargo rustc`, what follows `--` is for the compiler.
+  const forCompiler = subcommand === 'rustc' ? unread.splice(0) : [];
   return {
     prefix: prefix.flat(),
     subcommand,
     options: rest.filter((item) => !operands.includes(item) && !/^--(no-run$|message-format)/.test(item[0])),
     passedOn: [...operands.flat(), ...unread.slice(unread[0] === '--' ? 1 : 0)],
+    forCompiler,
   };
 }
 
@@ -57,6 +62,7 @@ export function argumentsToBuild(command: CargoCommand): string[] {
     ...options.flat(),
     ...(buildsTests(command) ? ['--no-run'] : []),
     '--message-format=json-render-diagnostics',
+    ...command.forCompiler,
   ];
 }
 

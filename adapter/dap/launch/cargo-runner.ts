@@ -3,8 +3,9 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve, sep } from 'node:path';
-import { DebuggerError } from '../../../src/index';
+import { DebuggerError, ignore, printable } from '../../../src/index';
 import { type BuildHooks, runTool, type Tool } from './build-tool';
+import { isTable } from './written';
 
 export interface CargoStart {
   readonly executable: string;
@@ -26,18 +27,20 @@ exit 1
  * `cargo` is a command that would run one of `executables`, which are built already. If there are several, Cargo
  * chooses. Throws with Cargo's own error if it starts none.
  */
-export async function askCargo(
-  cargo: Tool,
-  executables: readonly string[],
-  { cancelled }: BuildHooks,
-): Promise<CargoStart> {
+export async function askCargo(cargo: Tool, executables: readonly string[], hooks: BuildHooks): Promise<CargoStart> {
+  const { cancelled } = hooks;
   const quietly = { print: () => undefined, cancelled };
   // Cargo splits the runner's command at spaces.
   const folder = mkdtempSync(join(/\s/.test(tmpdir()) ? '/tmp' : tmpdir(), 'scopewalk-cargo-'));
   try {
     writeFileSync(join(folder, 'runner'), RUNNER);
     writeFileSync(join(folder, 'wanted'), executables.length === 1 ? executables[0] : '');
-    const names = [await hostOf(cargo, quietly), ...executables.flatMap(possibleTargets)].map(runnerVariable);
+    const [host, configured] = await Promise.all([hostOf(cargo, quietly), configuredRunners(cargo, quietly)]);
+    const names = [host, ...executables.flatMap(possibleTargets)].map(runnerVariable);
+    for (const [place, command] of runnersAmong(names, configured, cargo))
+      hooks.print(
+        `Cargo's runner ${JSON.stringify(command)} (${printable(place)}) is not used. To debug through it, give a wrapper script as "program".\n`,
+      );
     const runners = Object.fromEntries(names.map((name) => [name, `/bin/sh ${join(folder, 'runner')}`]));
     const failure = await runTool('The Cargo target', { ...cargo, env: { ...cargo.env, ...runners } }, quietly).then(
       () => new DebuggerError('Cargo does not run that program.'),
@@ -55,12 +58,47 @@ export async function askCargo(
   }
 }
 
+/** The user's own runners that may apply, each with its place. `names` are the runner variables of the targets. */
+function runnersAmong(
+  names: readonly string[],
+  configured: readonly [target: string, command: string][],
+  { env }: Tool,
+): [place: string, command: string][] {
+  const variables = { ...process.env, ...env };
+  const name = names.find((candidate) => variables[candidate]);
+  if (name) return [[name, variables[name]!]];
+  return configured
+    .filter(([target]) => target.startsWith('cfg(') || names.includes(runnerVariable(target)))
+    .map(([target, command]) => [`for ${target}`, command]);
+}
+
+/** The runners in Cargo's configuration, by target. `cargo config` is unstable, so a failure counts as none. */
+async function configuredRunners(cargo: Tool, hooks: BuildHooks): Promise<[target: string, command: string][]> {
+  const overrides = cargo.args.filter((word, at) => /^--config(=|$)/.test(word) || cargo.args[at - 1] === '--config');
+  const args = [...toolchainOf(cargo), ...overrides, '-Zunstable-options', 'config', 'get', 'target', '--format=json'];
+  const env = { ...cargo.env, RUSTC_BOOTSTRAP: '1' };
+  let json = '';
+  try {
+    await runTool('The Cargo target', { ...cargo, args, env, onLine: (line) => void (json += line) }, hooks);
+    const { target } = JSON.parse(json) as { target: object };
+    return Object.entries(target).flatMap(([name, keys]): [string, string][] =>
+      isTable(keys) && keys.runner ? [[name, [keys.runner as string | string[]].flat().join(' ')]] : [],
+    );
+  } catch (error) {
+    ignore(error);
+    return [];
+  }
+}
+
+function toolchainOf({ args }: Tool): string[] {
+  return args.slice(0, 1).filter((first) => first.startsWith('+'));
+}
+
 async function hostOf(cargo: Tool, hooks: BuildHooks): Promise<string> {
   const lines: string[] = [];
-  const toolchain = cargo.args.slice(0, 1).filter((first) => first.startsWith('+'));
   await runTool(
     'The Cargo target',
-    { ...cargo, args: [...toolchain, '-vV'], onLine: (line) => lines.push(line) },
+    { ...cargo, args: [...toolchainOf(cargo), '-vV'], onLine: (line) => lines.push(line) },
     hooks,
   );
   const host = /^host: (.+)$/m.exec(lines.join('\n'))?.[1];

@@ -47,7 +47,7 @@ function prepare(
   proceed: (request: StartRequest, configuration: Written) => unknown,
 ): unknown {
   const hasTerminal = context.client.describedAs.supportsRunInTerminalRequest === true;
-  const { request, configuration, ignored, unexpanded } = translate(asked, written, hasTerminal);
+  const { request, configuration, ignored, notes, unexpanded } = translate(asked, written, hasTerminal);
   const { named } = Object.assign(context.state(Started), { request: asked, written });
   const unnamed = ignored.filter((key) => !named.has(key));
   for (const key of unnamed) named.add(key);
@@ -55,6 +55,7 @@ function prepare(
     const keys = new Intl.ListFormat('en-GB').format(unnamed.map((key) => JSON.stringify(key)));
     context.warn(`In this configuration, ${keys} ${unnamed.length > 1 ? 'have' : 'has'} no effect.`);
   }
+  for (const note of notes) context.warn(note);
   const build = request === 'launch' ? builderFor(configuration) : undefined;
   if (!build && !unexpanded) return proceed(request, configuration);
   const print = (text: string): void => context.print('console', text);

@@ -1,21 +1,18 @@
 // Puts a configuration that was written for cppdbg, CodeLLDB or lldb-dap into our own keys. It starts nothing.
 import { DebuggerError, keysOf } from '../../../src/index';
+import { translateArguments } from './dialects/arguments';
 import { Draft, refuse, USE_PIPE_TRANSPORT } from './dialects/draft';
-import { type Dialect, dialectOf, FOREIGN_KEYS, pipeTransportOf } from './dialects/foreign-keys';
-import {
-  type CommandLine,
-  keysOfCommandLine,
-  parseCommandLine,
-  splitWords,
-  wordsToExpand,
-} from './dialects/shell-words';
-import { isTable, type StartRequest, stringsIn, variablesInFile, type Written } from './written';
+import { dialectOf, FOREIGN_KEYS, pipeTransportOf } from './dialects/foreign-keys';
+import type { CommandLine } from './dialects/shell-words';
+import { isTable, type StartRequest, variablesInFile, type Written } from './written';
 
 export interface Translation {
   readonly request: StartRequest;
   readonly configuration: Written;
   /** The keys and commands that have no effect. None of them changes what runs. */
   readonly ignored: readonly string[];
+  /** Sentences for the user, where a key may not do what its author expects. */
+  readonly notes: readonly string[];
   /** Set if a shell has yet to expand something in `args`. */
   readonly unexpanded?: CommandLine;
 }
@@ -26,7 +23,7 @@ const EDITORS_KEYS = `name type request noDebug preLaunchTask postDebugTask inte
 
 /** Our own keys, in the other shapes that they come in. */
 const RESHAPED = new Map<string, (value: unknown) => unknown>([
-  ['env', (list) => tableOf(list, variableOf)],
+  ['env', (list) => tableOf(Array.isArray(list) ? list.filter((item) => !isBlank(item)) : list, variableOf)],
   ['sourceMap', (map) => tableOf(isTable(map) ? Object.entries(map).filter(([, to]) => to !== null) : map, foldersOf)],
   ['pid', (pid) => (typeof pid === 'string' && /^\s*\d+\s*$/.test(pid) ? Number(pid) : pid)],
   ['cargo', (args) => (Array.isArray(args) ? { args } : args)],
@@ -53,15 +50,16 @@ export function translate(asked: StartRequest, original: Written, hasTerminal: b
   if (draft.keys.coreFile) draft.request = 'attach';
 
   const unexpanded = draft.request === 'launch' ? translateArguments(dialect, draft) : void delete draft.keys.args;
-  const usesTerminal = (dialect === 'cppdbg' || dialect === 'CodeLLDB') && !draft.keys.pipeTransport;
+  const usesTerminal = dialect !== undefined && dialect !== 'lldb-dap' && !draft.keys.pipeTransport;
   if (draft.request === 'launch' && usesTerminal && hasTerminal) draft.suggest('console', 'integratedTerminal');
   // For cppdbg, a variable in `envFile` wins over the same one in `environment`.
-  if (draft.request === 'launch' && written.environment && !written.env && isTable(draft.keys.env))
+  const hasCppdbgsVariables = dialect === 'cppdbg' && written.environment && !written.env;
+  if (draft.request === 'launch' && hasCppdbgsVariables && isTable(draft.keys.env))
     draft.impose('env', variablesInFile(draft.keys));
 
   // A forked child has its parent's keys, which have been named already.
   const ignored = written.__forked ? [] : ignoredIn(written, draft);
-  return { request: draft.request, configuration: draft.keys, ignored, unexpanded };
+  return { request: draft.request, configuration: draft.keys, ignored, notes: draft.notes, unexpanded };
 }
 
 function applyForeignKeys(written: Written, draft: Draft): void {
@@ -78,34 +76,6 @@ function applyForeignKeys(written: Written, draft: Draft): void {
       throw new DebuggerError(`"${name}" is read as "${key.sameAs}", and "${key.sameAs}" must be ${shape.expected}.`);
     draft.suggest(key.sameAs, value);
   }
-}
-
-/** Returns the command line if a shell has yet to expand something in it. */
-function translateArguments(dialect: Dialect | undefined, draft: Draft): CommandLine | undefined {
-  const { args, shellExpandArguments, pipeTransport } = draft.keys;
-  if (args === undefined) return undefined;
-  if (dialect !== 'cppdbg' && shellExpandArguments !== true) {
-    if (typeof args === 'string') draft.impose('args', splitWords(args, '"args"'));
-    return undefined;
-  }
-  const quote = dialect === 'cppdbg' ? quoteAsCppdbg : quoteAsLldb;
-  const text = typeof args === 'string' ? args : stringsIn(args, 'args').map(quote).join(' ');
-  const line = parseCommandLine(text, '"args"');
-  Object.assign(draft.keys, keysOfCommandLine(line));
-  const [unexpanded] = wordsToExpand(line);
-  if (unexpanded && pipeTransport)
-    refuse('"args"', `has ${unexpanded.source}, which only the other machine's shell can expand`, 'write it out');
-  return unexpanded && line;
-}
-
-/** cppdbg joins its arguments into a line for GDB's shell. It puts quotes around some of them, and escapes nothing. */
-function quoteAsCppdbg(argument: string): string {
-  return argument === '' || /^(?!").*[ \t()]/s.test(argument) ? `"${argument}"` : argument;
-}
-
-/** LLDB lets the shell expand variables and globs, but not split, unquote or redirect. */
-function quoteAsLldb(argument: string): string {
-  return argument.replace(/[ '"<>()&;]/g, '\\$&') || '""';
 }
 
 /** In the order in which they were written, with the commands after the keys. */
@@ -127,6 +97,11 @@ function ignoredIn(written: Written, { request, ignored }: Draft): string[] {
 function tableOf(list: unknown, entryOf: (item: unknown) => [string, unknown] | undefined): unknown {
   const entries = Array.isArray(list) ? list.map(entryOf) : undefined;
   return entries?.every((entry) => entry !== undefined) ? Object.fromEntries(entries) : list;
+}
+
+/** Whether an item is one that a template has left for the user to fill in, such as `{ "name": "", "value": "" }`. */
+function isBlank(item: unknown): boolean {
+  return (isTable(item) ? Object.values(item) : [item]).every((field) => field === '');
 }
 
 /** `{ "name": "A", "value": "b" }`, `"A=b"` or `"A"`. */

@@ -2,6 +2,7 @@
 import type { Thread } from '../../frames/thread';
 import type { Address } from '../../support/address';
 import { first } from '../../support/collections';
+import { attempt } from '../../support/errors';
 import type { Module } from '../../target/linker/module';
 import { type Memory, readPath, readWord } from '../../target/target';
 import { resultOfGetter } from '../../values/formatters/shared/erased-types';
@@ -26,6 +27,8 @@ export interface CppException {
 
 /** Where the `_Unwind_Exception` is in the runtime's `__cxa_exception`: in libstdc++, and in libc++abi. */
 const HEADER_OFFSETS = [80n, 96n];
+/** Where a `__pbase_type_info` has the type that is pointed to. */
+const POINTEE_IN_TYPE_INFO = 24n;
 /** Parts of the name of the thread's `__cxa_eh_globals`, in the same two libraries. */
 const GLOBALS_NAMES = ['10get_globalEvE6global', '10eh_globals'];
 
@@ -51,7 +54,14 @@ export function cppException(thread: Thread, thrown: Address): CppException | un
     const known = program.lookupType(type.replace(/ const\b/g, ''));
     return known && new Value({ program }, known, { kind: 'memory', address: object }).toString();
   };
-  return { type, message, lineage: () => subobjectsAt(target, info, object).map(({ name }) => demangleType(name)) };
+  const namesIn = (typeInfo: Address, address: Address): string[] =>
+    subobjectsAt(target, typeInfo, address).map(({ name }) => demangleType(name));
+  // A pointer to a class is also caught as a pointer to any of its bases.
+  const pointersToBases = (): string[] =>
+    namesIn(readWord(target, info + POINTEE_IN_TYPE_INFO), readWord(target, object)).map((name) => `${name}*`);
+  const isPointer = nameInTypeInfo(target, info).startsWith('P');
+  const lineage = (): string[] => (isPointer ? [type, ...(attempt(pointersToBases) ?? [])] : namesIn(info, object));
+  return { type, message, lineage };
 }
 
 /** The exception that the thread is handling. The runtime marks an uncaught one as handled before it terminates. */

@@ -19,13 +19,22 @@ const SUMMARY_HOOK = '__sanitizer_report_error_summary';
 const UBSAN_HOOK = '__ubsan_on_report';
 const UBSAN = 'UndefinedBehaviorSanitizer';
 
+/** With `print_summary=0` there is no summary. TSan calls this hook after each report. */
+const TSAN_HOOK = '__tsan_on_report';
+/** ASan has no such hook, but this one gets all that it prints, and a fatal report ends with `ABORTING`. */
+const PRINT_HOOK = '__sanitizer_on_print';
+const HOOKS = [SUMMARY_HOOK, UBSAN_HOOK, TSAN_HOOK, PRINT_HOOK];
+
+/** The runtimes that print summaries. The hooks that follow a summary tell of the same report again. */
+const summarizing = new WeakSet<Module>();
+
 const SHARED_RUNTIME = /^lib(clang_rt\.|rustc-\w+_rt\.)?(a|t|ub|m|hwa)san[._-]/;
 /** What follows the kind of fault in a summary: a source position, or a module and an offset. */
 const PLACE_IN_SUMMARY = / (\.{0,2}\/|\S+:\d|\(\S+\+0x|\(<unknown module>\)|[^\s(]+ in ).*$/s;
 
 /** The addresses of the hooks, if a runtime is in the module. */
 export function sanitizerHooksIn(module: Module): Address[] {
-  return mayHoldRuntime(module) ? [SUMMARY_HOOK, UBSAN_HOOK].flatMap((name) => module.addressOf(name) ?? []) : [];
+  return mayHoldRuntime(module) ? [...new Set(HOOKS.flatMap((name) => module.addressOf(name) ?? []))] : [];
 }
 
 /**
@@ -42,16 +51,31 @@ export function sanitizerReport(thread: Thread): SanitizerReport | undefined {
   const frame = thread.physical;
   const module = frame.objfile?.module;
   if (!module) return undefined;
-  if (frame.pc === module.addressOf(UBSAN_HOOK)) {
-    // A linker that folds identical code may have made the hook one with the program's own empty functions.
+  // A linker that folds identical code may have made the empty hooks one with each other, and with the program's own
+  // empty functions. The caller tells them apart.
+  const isAt = (hook: string, callers: string): boolean => {
+    if (frame.pc !== module.addressOf(hook)) return false;
     const caller = frame.caller && linkerNameAt(frame.program, frame.caller.lookupPc);
-    const isReport = caller?.includes('__ubsan') ?? frame.caller?.objfile === frame.objfile;
-    return isReport ? { type: UBSAN, message: () => undefinedBehavior(thread, module) } : undefined;
+    return caller?.includes(callers) ?? frame.caller?.objfile === frame.objfile;
+  };
+  const argument = frame.argument(0) ?? 0n;
+  const withAccess = (fault: string): string =>
+    [fault, attempt(() => badAccess(thread, module)) ?? []].flat().join(': ');
+
+  if (isAt(UBSAN_HOOK, '__ubsan')) return { type: UBSAN, message: () => undefinedBehavior(thread, module) };
+  if (frame.pc === module.addressOf(SUMMARY_HOOK)) {
+    const summary = parseSummary(readPath(frame.target, argument));
+    if (!summary || summary.tool === UBSAN) return undefined;
+    summarizing.add(module);
+    return { type: summary.tool, message: () => withAccess(summary.fault) };
   }
-  const summary = parseSummary(readPath(frame.target, frame.argument(0) ?? 0n));
-  if (!summary || summary.tool === UBSAN) return undefined;
-  const message = (): string => [summary.fault, attempt(() => badAccess(thread, module)) ?? []].flat().join(': ');
-  return { type: summary.tool, message };
+  if (summarizing.has(module)) return undefined;
+  if (isAt(TSAN_HOOK, '__tsan')) return { type: 'ThreadSanitizer', message: () => undefined };
+  const describe = module.addressOf('__asan_get_report_description');
+  if (!describe || !isAt(PRINT_HOOK, '__sanitizer') || !/^==.*==ABORTING$/m.test(readPath(frame.target, argument)))
+    return undefined;
+  const message = (): string => withAccess(readPath(frame.target, callRuntime(thread, describe, [])[0]));
+  return { type: 'AddressSanitizer', message };
 }
 
 /** Reads a line such as `SUMMARY: ThreadSanitizer: data race shop.c:11 in count`. */

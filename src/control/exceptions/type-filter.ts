@@ -1,6 +1,7 @@
 // Narrows `cpp_throw` and `cpp_catch` to some types of exception.
 import { attempt, fail } from '../../support/errors';
 import type { Program } from '../../symtab/program';
+import { abbreviate } from '../../symtab/types/type-abbreviation';
 import { unaliased } from '../../symtab/types/type';
 
 const TYPE_NAME = /^[\p{L}_:(][\p{L}\p{N}_:\s]*([<(].*[>)][\p{L}\p{N}_:\s]*)?[\s*&]*(const[\s*&]*)*$/u;
@@ -22,7 +23,8 @@ export class TypeFilter {
 
   /** `lineage` is the thrown type and its bases. `resolve` gives the type that a typedef stands for. */
   accepts(lineage: readonly string[], resolve: (name: string) => string | undefined): boolean {
-    const thrown = lineage.map(normalized);
+    // A template's name alone stands for all of its instances.
+    const thrown = lineage.flatMap((type) => [type, type.replace(/<.*>$/, '')]).map(normalized);
     const matches = (name: string): boolean =>
       [name, resolve(name) ?? name].map(normalized).some((written) => thrown.some((type) => isNamed(type, written)));
     return (this.wanted.length === 0 || this.wanted.some(matches)) && !this.unwanted.some(matches);
@@ -48,15 +50,12 @@ function isBalanced(name: string): boolean {
   return name.split('<').length === name.split('>').length;
 }
 
-/** Drops what people leave out or add at will: qualifiers, a reference, the library's inline namespaces and spaces. */
+/** Drops what people leave out or add at will: qualifiers, a reference, spaces and what the library fills in. */
 function normalized(name: string): string {
-  return name.replace(/\b(const|volatile|class|struct|enum)\b|\b__(cxx11|\d+)::|\[abi:\w+\]|[\s&]/g, '');
+  return abbreviate(name).replace(/\b(const|volatile|class|struct|enum)\b|\[abi:\w+\]|[\s&]/g, '');
 }
 
-/** The name may leave out the type's outer scopes, unless it starts with `::`, and its template arguments. */
+/** The name may leave out the type's outer scopes, unless it starts with `::`. */
 function isNamed(type: string, name: string): boolean {
-  const scoped = name.startsWith('::') ? name : `::${name}`;
-  return [type, type.replace(/<.*>$/, '')].some((form) =>
-    scoped === name ? `::${form}` === scoped : `::${form}`.endsWith(scoped),
-  );
+  return name.startsWith('::') ? `::${type}` === name : `::${type}`.endsWith(`::${name}`);
 }

@@ -19,8 +19,19 @@ describe("Scopewalk's own configuration", () => {
       request: 'launch',
       configuration: own,
       ignored: [],
+      notes: ['The program gets "<" as an ordinary argument. To redirect a stream, use "stdio".'],
       unexpanded: undefined,
     });
+  });
+
+  it("stays literal with cppdbg's synonyms for its keys, unless it redirects", () => {
+    const args = ['{"a":1}', '#1', '$HOME', '<b>', 'a|b'];
+    means({ stopAtEntry: true, environment: [], args }, { args });
+    means({ stopAtEntry: true, args: ['<', 'in'] }, { args: [], stdio: ['in', null, null] });
+  });
+
+  it('leaves out a variable that a template has left blank', () => {
+    means({ environment: [{ name: '', value: '' }, {}, { name: 'A', value: '' }] }, { env: { A: '' } });
   });
 
   it('takes an empty string as a key that is not given', () => {
@@ -63,6 +74,8 @@ describe("cppdbg's args", () => {
     ],
     [['a', '#b', 'c'], ['a']],
     [['< in'], ['< in']],
+    [["it's"], ["it's"]],
+    [['a=1&b=2;'], ['a=1&b=2;']],
     [['<', 'my input', 'a'], ['a'], ['my input', null, null]],
     [['<in', '>out', '2>err'], [], ['in', 'out', 'err']],
     [['>>', 'log', '2>&1'], [], [null, { append: 'log' }, { append: 'log' }]],
@@ -84,11 +97,11 @@ describe("cppdbg's args", () => {
 
   for (const [args, message] of [
     [['a', '|', 'less'], /"args" has \| where an argument .* write a script/],
-    [['a;b'], /has ; where/],
+    [['a', ';', 'b'], /has ; where/],
     [['>'], /has nothing where/],
     [['<<<', 'text'], /the redirection <<<text/],
     [['3>log'], /the redirection 3>log/],
-    [["it's"], /has a ' that is never closed/],
+    [["it's", '>', 'out'], /has a ' that is never closed/],
     [[1], /"args" must be a list of strings/],
   ])
     it(`refuses ${JSON.stringify(args)}`, () => assert.throws(() => keys(cppdbg({ args })), message));
@@ -139,7 +152,7 @@ describe('commands', () => {
     const launch = {
       initCommands: ['settings set target.env-vars A=b=c', 'settings set target.input-path in'],
       targetCreateCommands: ['target create "my app"'],
-      processCreateCommands: ['process launch -- -v 1'],
+      processCreateCommands: ['process launch --stop-at-entry -- -v 1'],
       postRunCommands: ['process handle 12 -s false -p true'],
     };
     means(launch, {
@@ -156,6 +169,9 @@ describe('commands', () => {
   it('names those that it skips', () => {
     const skipped = ['-gdb-set disassembly-flavor intel', 'break main', 'source printers.py', 'handle SIGALRM pass'];
     means(gdb(...skipped), { ignored: ['MIMode', ...skipped] });
+    means(gdb('watch total', 'source ~/.gdbinit'), { ignored: ['MIMode', 'watch total', 'source ~/.gdbinit'] });
+    const [stopCommands, exitCommands] = [['frame variable', 'thread backtrace', 'p total'], ['platform shell date']];
+    means({ stopCommands, exitCommands }, { ignored: [...stopCommands, ...exitCommands] });
     means({ initCommands: ['command script import a.py'] }, { ignored: ['command script import a.py'] });
   });
 });
@@ -181,6 +197,7 @@ describe('what would run something else, or somewhere else', () => {
     [{ processCreateCommands: ['gdb-remote 1234'] }, /is for a debug server/],
     [{ launchCommands: ['process launch --shell=/bin/zsh'] }, /may change what runs/],
     [{ preRunCommands: ['settings set target.inherit-env false'] }, /may change what runs/],
+    [{ stopCommands: ['p total++'] }, /may change what runs/],
     [{ exitCommands: ['process launch'] }, /may change what runs/],
     [{ pipeTransport: { pipeProgram: 'docker', pipeArgs: ['${debuggerCommand}'] } }, /as one last argument/],
     [{ pipeTransport: { pipeProgram: 'docker', quoteArgs: false } }, /"quoteArgs": false/],

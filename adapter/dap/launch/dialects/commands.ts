@@ -80,7 +80,7 @@ export const GDB: CommandLanguage = {
     ],
   ],
   harmless: [
-    /^(b|br|break|tbreak|rbreak|catch|handle|skip|dir|directory|display|echo|info|show|add-auto-load-\S+)( |$)/,
+    /^(b|br|break|[thr]break|[ra]?watch|catch|handle|skip|dir|directory|display|echo|info|show|add-auto-load-\S+)( |$)/,
     /^(-break-insert|-enable-frame-filters|-environment-directory|(en|dis)able pretty-printer)( |$)/,
     /^set (print|pagination|confirm|(\w+-)*charset|disassembly-flavor|breakpoint|auto-load|auto-solib-add|\w*-?radix) /,
     /^set (debug|index-cache|logging|debuginfod|max-value-size|listsize|width|height|verbose|style|history|language|trace-commands) /,
@@ -88,6 +88,8 @@ export const GDB: CommandLanguage = {
     /^set (unwind\S+|target-async|overload-resolution|opaque-type-resolution|max-\S+|prompt|editing|tui) /,
     /^set (can-use-hw-watchpoints|directories|filename-display|case-sensitive|check|complaints|demangle-style|source) /,
     /^(alias|layout|tui|help|p|print|output|printf)( [^=()]*)?$/,
+    // GDB reads this file unasked, so naming it changes nothing.
+    /^source ~\/\.gdbinit$/,
     // Python is nearly always there to load pretty-printers. Code that gives GDB a command is another matter.
     /^(source \S+\.py$|python\s(?!.*\b(execute|system|subprocess|environ)\b))/s,
   ],
@@ -117,6 +119,9 @@ export const LLDB_LATER: CommandLanguage = {
   harmless: [
     /^(b|br|break|breakpoint|tbreak|rbreak|type|log|bt|image|version|settings show|command (alias|regex))( |$)/,
     /^(pro(cess)? hand(le)?|process status|add-dsym|target symbols add|debug_info|settings set plugin\.jit-loader\S*)( |$)/,
+    /^(thread (backtrace|list|info)|frame (variable|info|select)|(register|memory) read|target modules list)( |$)/,
+    /^(watchpoint|disassemble|source (list|info)|help)( |$)/,
+    /^(p|po|print|v|expr|expression) [^=()+-]*$/,
     /^command (script import|source (-s \w+ )?\S*lldb_commands"?$)/,
     /^script (?!.*\b(HandleCommand|Launch|Attach|Connect|system|subprocess|environ))/s,
     /^settings (set|append|clear) (-- )?(?!target\.|platform\.|plugin\.)/,
@@ -125,6 +130,12 @@ export const LLDB_LATER: CommandLanguage = {
     ),
   ],
   remote: /^(gdb-remote|kdp-remote|process connect|platform (select|connect))\b/,
+};
+
+/** LLDB's commands once the program has ended, when a shell command can no longer change it. */
+export const LLDB_AT_END: CommandLanguage = {
+  ...LLDB_LATER,
+  harmless: [...LLDB_LATER.harmless, /^((platform )?shell|script) /],
 };
 
 export const LLDB: CommandLanguage = {
@@ -169,7 +180,9 @@ function createTarget(draft: Draft, words: string[]): void | false {
 }
 
 function launchProcess(draft: Draft, words: string[]): void | false {
-  const { options, operands } = optionsIn(words, {});
+  // The LLDB adapters resume after a stop at the entry, unless `stopOnEntry` is set.
+  const stopsOnEntry = words[0] === '-s' || words[0] === '--stop-at-entry';
+  const { options, operands } = optionsIn(words.slice(stopsOnEntry ? 1 : 0), {});
   if (!options) return false;
   draft.request = 'launch';
   if (operands.length) draft.impose('args', operands);

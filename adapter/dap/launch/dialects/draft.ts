@@ -5,6 +5,7 @@ import { isTable, type StartRequest, type Written } from '../written';
 export class Draft {
   /** The keys and commands that have no effect here, and that do not change what runs. */
   readonly ignored: string[] = [];
+  readonly notes: string[] = [];
 
   constructor(
     public request: StartRequest,

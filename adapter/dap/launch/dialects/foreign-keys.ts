@@ -1,11 +1,12 @@
 // The keys of cppdbg, CodeLLDB and lldb-dap, and what each means here. A key that is not listed has no effect.
 import { basename, resolve } from 'node:path';
 import { isTable, type StartRequest, type Written } from '../written';
-import { carryOutCommands, type CommandLanguage, GDB, LLDB, LLDB_LATER } from './commands';
+import { carryOutCommands, type CommandLanguage, GDB, LLDB, LLDB_AT_END, LLDB_LATER } from './commands';
 import { type Draft, refuse, USE_PIPE_TRANSPORT } from './draft';
 import { splitWords } from './shell-words';
 
-export type Dialect = 'cppdbg' | 'CodeLLDB' | 'lldb-dap';
+/** `cppdbg-or-own` has only those keys of cppdbg that Scopewalk's own configurations may use as synonyms. */
+export type Dialect = 'cppdbg' | 'cppdbg-or-own' | 'CodeLLDB' | 'lldb-dap';
 
 type ForeignKey =
   /** One of our keys under another name. A value that `convert` does not understand is passed on, to be refused. */
@@ -34,7 +35,7 @@ const DEBUG_SERVER = refused('is for a debug server, to which Scopewalk cannot c
 const SAY_WHAT_TO_RUN = 'remove it, and say what to run with "program" and "args"';
 
 /** The names of GDB and lldb-mi themselves. Anything else is a wrapper, which often runs the program under sudo. */
-const PLAIN_DEBUGGER = /^(?!.*(sudo|root))([\w.]+-)*(gdb|lldb-mi|lldb)(-multiarch|[-\d.]*)(\.exe)?$/i;
+const PLAIN_DEBUGGER = /^(?!.*(sudo|root))([\w.]+-)*(gdb|lldb-mi|lldb)(-multiarch|-oneapi|[-\d.]*)(\.exe)?$/i;
 
 export const FOREIGN_KEYS: Readonly<Record<string, ForeignKey>> = {
   // cppdbg
@@ -92,8 +93,8 @@ export const FOREIGN_KEYS: Readonly<Record<string, ForeignKey>> = {
   postRunCommands: commands(LLDB_LATER),
   stopCommands: commands(LLDB_LATER),
   preTerminateCommands: commands(LLDB_LATER),
-  terminateCommands: commands(LLDB_LATER),
-  exitCommands: commands(LLDB_LATER),
+  terminateCommands: commands(LLDB_AT_END),
+  exitCommands: commands(LLDB_AT_END),
 };
 
 function applyGdbArguments(line: unknown, key: string, draft: Draft): void {
@@ -110,13 +111,14 @@ function applyGdbArguments(line: unknown, key: string, draft: Draft): void {
 
 /** For each debugger, its `type` and the keys that only it has. Once `type` is ours, the keys are all that tells. */
 const SIGNS: readonly (readonly [Dialect, types: string[], keys: string])[] = [
-  ['cppdbg', ['cppdbg'], 'MIMode miDebuggerPath setupCommands externalConsole stopAtEntry environment sourceFileMap'],
+  ['cppdbg', ['cppdbg'], 'MIMode miDebuggerPath setupCommands externalConsole'],
   ['lldb-dap', ['lldb-dap', 'lldb-vscode'], 'runInTerminal shellExpandArguments launchCommands debuggerRoot'],
   [
     'CodeLLDB',
     ['lldb', 'codelldb'],
     'terminal sourceLanguages expressions relativePathBase breakpointMode targetCreateCommands processCreateCommands',
   ],
+  ['cppdbg-or-own', [], 'stopAtEntry environment sourceFileMap'],
 ];
 
 /** The debugger that a configuration was written for. Undefined if it reads as one of our own. */

@@ -18,6 +18,8 @@ describe('TypeFilter', () => {
     ['int', ['unsigned int'], false],
     ['long, Pair<int, char>', ['Pair<int, char>'], true],
     ['Pair<int,int>', ['Pair<int, char>'], false],
+    ['Box<std::vector<int>>', ['Box<std::vector<int, std::allocator<int> > >'], true],
+    ['std::basic_string', ['std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char> >'], true],
     ['Pair', ['Pair<int, char>'], true],
     ['Base, !Derived', ['Derived', 'Base'], false],
     ['Base, !Derived', ['Base'], true],
