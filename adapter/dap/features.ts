@@ -9,6 +9,7 @@ import { dataBreakpoints } from './requests/data-breakpoints';
 import { evaluate } from './requests/evaluate';
 import { exceptions } from './requests/exceptions';
 import { execution } from './requests/execution';
+import { history } from './requests/history';
 import { lifecycle } from './requests/lifecycle';
 import { memory } from './requests/memory';
 import { modules } from './requests/modules';
@@ -23,6 +24,7 @@ export const FEATURES: readonly Feature[] = [
   dataBreakpoints,
   exceptions,
   execution,
+  history,
   stack,
   variables,
   evaluate,

@@ -11,7 +11,8 @@ export type FrameDescription = Omit<DebugProtocol.StackFrame, 'id'>;
 
 /** The requests that an editor sends while its user steps, and that only look at the program or run it. */
 const ROUTINE = new Set([
-  ...['next', 'stepIn', 'stepOut', 'continue', 'pause'],
+  ...['next', 'stepIn', 'stepOut', 'continue', 'pause', 'stepBack', 'reverseContinue'],
+  ...['history', 'showStop', 'valueHistory'].map((name) => `scopewalk/${name}`),
   ...['threads', 'stackTrace', 'scopes', 'variables', 'readMemory', 'disassemble', 'locations'],
   ...['inlineValues', 'currentBlocks', 'children', 'threadLocals', 'expressionAt'].map((name) => `scopewalk/${name}`),
 ]);

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { attempt, lookAlikeOf, printable, startFunctionOf, type Session, type Thread } from '../../src/index';
 import type { Context } from './context';
+import { distanceOf } from './events/history';
 
 /** The kernel keeps this many bytes of a thread's name. */
 const NAME_LENGTH = 15;
@@ -22,10 +23,12 @@ export class ThreadNames {
     if (!session || threads.length === 0) return [];
     const inherited = threads.length > 1 ? inheritedNames(session) : [];
     const byModel = new Map<Thread, string | undefined>();
+    const distance = distanceOf(session);
+    const when = distance ? ` [${distance}]` : '';
     return threads.map((thread) => {
       const { id, name } = thread;
       const start = inherited.includes(name) ? this.startOf(thread, byModel) : undefined;
-      return { thread, name: printable(`${name ?? 'thread'} (${id})${start ? ` ${start}` : ''}`) };
+      return { thread, name: printable(`${name ?? 'thread'} (${id})${start ? ` ${start}` : ''}${when}`) };
     });
   }
 

@@ -15,8 +15,8 @@ const REPEATABLE = new Set([
   ...['threadLocals', 'inlineValues', 'expressionAt'].map((name) => `scopewalk/${name}`),
 ]);
 
-/** The requests that run the program, which must not overtake an assignment that is waiting. */
-const RUNS = ['continue', 'next', 'stepIn', 'stepOut', 'goto'];
+/** The requests that run the program or leave its present stop, which must not overtake an assignment that is waiting. */
+const RUNS = ['continue', 'next', 'stepIn', 'stepOut', 'goto', 'stepBack', 'reverseContinue', 'scopewalk/showStop'];
 
 export const isRepeatable = ({ command }: DebugProtocol.Request): boolean => REPEATABLE.has(command);
 

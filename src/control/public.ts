@@ -7,6 +7,8 @@ export type { DataTarget } from './breakpoints/data-target';
 export { disassemble, type Disassembled } from './disassembly';
 export { Download } from './debuginfod/downloads';
 export type { ExceptionFilter, ExceptionInfo } from './exceptions/exceptions';
+export { KeptStop } from './history/kept-stop';
+export type { PastValue } from './history/value-history';
 export { attach, type AttachHooks, launch, type LaunchHooks, openProgram } from './start/launch';
 export { Session } from './session';
 export type { Hooks } from './start/session-maker';

@@ -2,18 +2,20 @@
 import type { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
 import type { Thread } from '../frames/thread';
-import { attempt, fail, messageOf } from '../support/errors';
+import { fail, messageOf } from '../support/errors';
 import type { Program } from '../symtab/program';
 import type { Process } from '../target/process';
 import { isRunnable, type RunnableProcess } from '../target/runnable-process';
 import { Controller } from './controller';
 import { explainSignal } from './crashes/explain';
 import type { Downloads } from './debuginfod/downloads';
+import type { HistorySetting } from './history/keeper';
+import { type KeptStop, presentedFrame } from './history/kept-stop';
+import { type Stride, Timeline } from './history/timeline';
 import { exitStop } from './runner';
 import type { RunOptions, SessionEvents } from './session-types';
 import { describeSignal, type SignalPolicy } from './signals';
 import type { Plan } from './stepping/plan';
-import { firstUserFrame } from './stepping/user-code';
 import type { Stop } from './stop';
 import type { ThreadList } from './thread-list';
 
@@ -25,18 +27,25 @@ export interface SessionParts {
   readonly downloads: Downloads;
   readonly events: EventEmitter<SessionEvents>;
   readonly signals: SignalPolicy;
+  readonly history: HistorySetting;
 }
 
 export class RunState {
   /** Undefined for a core file. */
   readonly controller?: Controller;
-  /** Undefined while the program runs. */
+  readonly timeline: Timeline;
+  /** The stop that is shown. Undefined while the program runs. */
   stop?: Stop;
 
   constructor(private readonly parts: SessionParts) {
-    const { process, threads } = parts;
+    const { process, program, threads, events } = parts;
     const [thread] = threads.all();
+    const checkpoints = isRunnable(process) ? process.checkpoints : undefined;
+    const changed = (): void => void events.emit('history');
+    this.timeline = new Timeline({ process, checkpoints, program, threads, setting: parts.history, changed });
     this.stop = { reason: 'entry', thread };
+    // The first stop of a launch is in the dynamic linker, and is never shown.
+    if (isRunnable(process) && process.isAttached) this.timeline.arrive(this.stop);
     if (isRunnable(process)) this.controller = this.takeControl(process);
     else this.showCore(thread);
   }
@@ -65,8 +74,10 @@ export class RunState {
   /** Every way of running the program goes through here. `reason` is what the end of the plan is reported as. */
   async run(options: RunOptions, plan?: (thread: Thread) => Plan, reason?: 'entry'): Promise<Stop> {
     const thread = this.stoppedThread(options.thread);
+    if (this.timeline.past) return this.travel('forward', plan ? 'step' : 'run');
     if (options.singleThread && !thread.isValid()) fail(`Thread ${thread.id} has exited.`);
     const task = { thread, plan: plan?.(thread), alone: options.singleThread };
+    this.timeline.leave();
     this.stop = undefined;
     this.parts.events.emit('resume');
     const { runner } = this.liveController();
@@ -74,16 +85,44 @@ export class RunState {
     return this.announce(reason && stop.reason === 'step' ? { reason, thread: stop.thread } : stop);
   }
 
-  /** Records a stop, selects its thread, and emits it. */
+  /** Moves among the kept stops. */
+  travel(direction: 'back' | 'forward', stride: Stride): Stop {
+    this.stoppedThread(undefined);
+    return this.showStop(this.timeline.destination(direction, stride));
+  }
+
+  showStop(kept: KeptStop): Stop {
+    const { threads, events } = this.parts;
+    const before = new Set(threads.shown.threadIds);
+    this.timeline.show(kept);
+    this.timeline.keeper.closeRetired(kept);
+    this.stop = kept.stop;
+    events.emit('travel', before);
+    return this.present(kept.stop);
+  }
+
+  /** Goes back to the present without a `stop` event, for a command that is about to run or end the program. */
+  leavePast(): void {
+    const { timeline } = this;
+    if (!timeline.past) return;
+    timeline.show(undefined);
+    this.stop = timeline.shown?.stop;
+  }
+
+  /** Takes a new stop of the live program. */
   announce(bare: Stop): Stop {
-    const { threads, downloads, events } = this.parts;
     const stop = bare.reason === 'signal' ? { ...bare, signal: explainSignal(bare.thread, bare.signal) } : bare;
-    const { thread, reason } = stop;
     this.stop = stop;
-    if (thread) {
-      const mayBeInLibrary = reason === 'signal' || reason === 'exception';
-      threads.selectThread(thread, mayBeInLibrary ? attempt(() => firstUserFrame(thread)) : undefined);
-      downloads.forStack(thread);
+    this.timeline.arrive(stop);
+    return this.present(stop);
+  }
+
+  /** Selects the thread of a stop, and emits it. */
+  private present(stop: Stop): Stop {
+    const { threads, downloads, events } = this.parts;
+    if (stop.thread) {
+      threads.selectThread(stop.thread, presentedFrame(stop));
+      downloads.forStack(stop.thread);
     }
     events.emit('stop', stop);
     return stop;
@@ -102,6 +141,8 @@ export class RunState {
     process.events.on('output', (stream, text) => events.emit('output', stream, text));
     process.events.on('fork', (pid) => events.emit('fork', pid));
     process.events.on('thread', (change, id) => {
+      // A stopped program loses threads only when it is killed, and its history ends with it.
+      this.leavePast();
       events.emit('thread', change, threads.objectFor(id));
       if (change === 'exited') threads.forget(id);
       else threads.expectStacks();
@@ -115,6 +156,7 @@ export class RunState {
       thread: (id) => threads.find(id),
       changed: (breakpoint) => events.emit('breakpoint', breakpoint),
       logged: (text) => events.emit('output', 'log', `${text}\n`),
+      kept: (stop, message) => this.timeline.keepInPassing(stop, message),
       objfilesChanged: (added, removed) => {
         for (const objfile of removed) events.emit('objfile', 'unloaded', objfile);
         for (const objfile of added) events.emit('objfile', 'loaded', objfile);

@@ -3,6 +3,7 @@ import type { Thread } from '../frames/thread';
 import type { Objfile } from '../symtab/objfile';
 import type { ProgramSettings } from '../symtab/program';
 import type { Download } from './debuginfod/downloads';
+import type { HistorySetting } from './history/keeper';
 import type { SignalPolicy } from './signals';
 import type { Stop } from './stop';
 import type { Trigger } from './breakpoints/trigger';
@@ -11,7 +12,7 @@ import type { Trigger } from './breakpoints/trigger';
 export interface SessionEvents {
   /** The program has been set running. */
   resume: [];
-  /** It has stopped, or exited. */
+  /** It has stopped or exited, or another kept stop is now shown. */
   stop: [stop: Stop];
   /** `log` carries the messages of log points and data breakpoints. */
   output: [stream: 'stdout' | 'stderr' | 'log', text: string];
@@ -24,6 +25,10 @@ export interface SessionEvents {
   breakpoint: [breakpoint: Trigger];
   /** With `followForks`: a child waits for `attach({ pid }, { isForked: true })`, for at most 30 seconds. */
   fork: [pid: number];
+  /** The list in `history` has changed. */
+  history: [];
+  /** Another kept stop is now shown, with no run in between. A `stop` event follows. */
+  travel: [threadIdsBefore: ReadonlySet<number>];
 }
 
 /** Which thread a command is for, and whether the others run too. */
@@ -44,5 +49,6 @@ export interface SessionSettings extends ProgramSettings {
   readonly justMyCode: boolean;
   readonly isRemote: boolean;
   readonly signals: SignalPolicy;
+  readonly history: HistorySetting;
   readonly onClosed?: () => void;
 }

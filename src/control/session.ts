@@ -10,10 +10,12 @@ import type { Block } from '../symtab/block';
 import { type CodeLocation, parseLocation } from '../symtab/lookup/code-location';
 import { startOfProgram } from '../symtab/lookup/decode-line';
 import type { LookupOptions, LookupResult } from '../symtab/lookup/lookup';
+import type { Host } from '../symtab/host';
 import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
 import type { Process } from '../target/process';
+
 import { ProgramValues } from '../values/program-values';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
@@ -22,6 +24,8 @@ import type { DataBreakpoint, DataBreakpointOptions } from './breakpoints/data-b
 import { type DataTarget, targetOfRange, targetOfValue } from './breakpoints/data-target';
 import { Downloads } from './debuginfod/downloads';
 import { EXCEPTION_FILTERS } from './exceptions/exceptions';
+import type { KeptStop } from './history/kept-stop';
+import { type PastValue, valueHistory } from './history/value-history';
 import { jump } from './stepping/jump';
 import { runTo } from './stepping/plan';
 import { RunState } from './run-state';
@@ -48,16 +52,20 @@ export class Session extends EventEmitter<SessionEvents> {
   ) {
     super();
     const close = async (): Promise<void> => {
+      this.state.leavePast();
+      this.state.timeline.keeper.forgetAll();
       this.downloads.cancelAll();
       await process.close();
       settings.onClosed?.();
     };
-    const selectedThreadId = (): number | undefined => this.selectedThread?.id;
-    const isExecutable = (address: bigint): boolean => process.moduleList.isExecutable(address);
-    this.program = new Program(
-      { target: process, values: new ProgramValues(), selectedThreadId, isExecutable, close },
-      settings,
-    );
+    const host: Host = {
+      target: process,
+      values: new ProgramValues(),
+      selectedThreadId: () => this.selectedThread?.id,
+      isExecutable: (address) => (this.state.timeline.checkpoint ?? process.moduleList).isExecutable(address),
+      close,
+    };
+    this.program = new Program(host, settings);
     this.list = new ThreadList(this.program, process);
     this.downloads = new Downloads({
       warn: this.program.warn,
@@ -65,7 +73,15 @@ export class Session extends EventEmitter<SessionEvents> {
       arrived: (objfile) => this.adoptDebugFile(objfile),
     });
     const { program, list, downloads } = this;
-    this.state = new RunState({ process, program, threads: list, downloads, events: this, signals: settings.signals });
+    this.state = new RunState({
+      process,
+      program,
+      threads: list,
+      downloads,
+      events: this,
+      signals: settings.signals,
+      history: settings.history,
+    });
   }
 
   get pid(): number {
@@ -114,11 +130,14 @@ export class Session extends EventEmitter<SessionEvents> {
     const isException = typeof location === 'object' && 'exception' in location;
     if (isException && !EXCEPTION_FILTERS.includes(location.exception))
       fail(`There is no exception filter ${location.exception}.`);
-    return this.control.breakpoints.add(isException ? location : parseLocation(location), options);
+    const add = (): Breakpoint =>
+      this.control.breakpoints.add(isException ? location : parseLocation(location), options);
+    return this.state.timeline.visit(undefined, add);
   }
 
   /** What a data breakpoint on a value or on some bytes would watch. It throws, with the reason, if none can be set. */
   dataTarget(what: Value | { readonly address: Address; readonly length: number }, name = 'The value'): DataTarget {
+    this.state.timeline.requirePresent();
     // This throws if the target cannot watch memory at all.
     this.control.dataBreakpoints.watchpoints();
     return what instanceof Value
@@ -132,7 +151,7 @@ export class Session extends EventEmitter<SessionEvents> {
       typeof what === 'string'
         ? this.dataTarget(evaluate(what, { program: this.program, frame: this.selectedFrame }), what)
         : what;
-    return this.control.dataBreakpoints.add(target, options);
+    return this.state.timeline.visit(undefined, () => this.control.dataBreakpoints.add(target, options));
   }
 
   /** Runs until something stops the program, or until it exits. */
@@ -162,8 +181,53 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.state.run(options, (thread) => stepOutOf(frame ?? thread.newestFrame, this.settings));
   }
 
+  /** The kept stops, oldest first. The last is the present, unless the program is running. */
+  get history(): KeptStop[] {
+    return this.state.timeline.stops;
+  }
+
+  /** The entry of `history` that is shown. Undefined while the program runs. */
+  get shownStop(): KeptStop | undefined {
+    return this.state.timeline.shown;
+  }
+
+  /** How many stops ago the shown one was. It is 0 in the present. */
+  get stopsBack(): number {
+    return this.state.timeline.stopsBack;
+  }
+
+  /** A sentence about why no stops are being kept, or undefined if they are. */
+  get whyNoHistory(): string | undefined {
+    return this.state.timeline.keeper.off;
+  }
+
+  /** Shows the kept stop before the one that is shown. At the oldest it stays. */
+  stepBack(): Promise<Stop> {
+    return new Promise((resolve) => resolve(this.state.travel('back', 'step')));
+  }
+
+  /** Shows the nearest earlier stop that was not the end of a step, or else the oldest. */
+  reverseContinue(): Promise<Stop> {
+    return new Promise((resolve) => resolve(this.state.travel('back', 'run')));
+  }
+
+  /** Shows an entry of `history`. */
+  showStop(kept: KeptStop): Stop {
+    this.state.stoppedThread(undefined);
+    if (!this.history.includes(kept)) fail(`Stop ${kept.id} is no longer kept.`);
+    return this.state.showStop(kept);
+  }
+
+  /** What an expression was at each kept stop. Its names mean throughout what they mean in the frame now. */
+  valueHistory(expression: string, options: { readonly frame?: Frame; readonly hex?: boolean } = {}): PastValue[] {
+    const thread = this.state.stoppedThread(undefined);
+    const frame = options.frame ?? this.selectedFrame ?? thread.newestFrame;
+    return valueHistory(this.state.timeline, expression, frame, options.hex);
+  }
+
   /** Runs to the start of `main`, or in a stripped program to its entry point. A breakpoint may stop it sooner. */
   runToMain(): Promise<Stop> {
+    this.state.leavePast();
     const script = this.isLive ? this.control.script : undefined;
     if (script?.isRunning) return script.runToMain(() => this.resume());
     return this.state.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
@@ -172,7 +236,9 @@ export class Session extends EventEmitter<SessionEvents> {
   /** Makes a line of the thread's function the next to run. */
   jump(location: string | CodeLocation, thread = this.selectedThread): Stop {
     const own = this.state.stoppedThread(thread);
-    jump(own, this.program.decodeLine(location));
+    this.state.timeline.requirePresent();
+    const places = this.program.decodeLine(location);
+    this.state.timeline.leaveBy(() => jump(own, places));
     return this.state.announce({ reason: 'goto', thread: own });
   }
 
@@ -183,6 +249,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Asks the program to end, with a SIGTERM that does not stop it. It acts on that once it runs. */
   terminate(): void {
+    this.state.leavePast();
     this.control.deliver(constants.signals.SIGTERM);
   }
 
@@ -193,6 +260,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Runs a launched program to its end without a debugger: untraced, and past every breakpoint. */
   runUntraced(): Promise<Stop> {
+    this.state.leavePast();
     this.control.process.runUntraced();
     const stop = this.lastStop;
     return stop?.reason === 'exited' ? Promise.resolve(stop) : this.resume();
@@ -217,10 +285,11 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** As many of the bytes as are readable. The debugger's traps never show. */
   readMemory(address: Address, length: number): Buffer {
-    return Buffer.from(this.process.readMemory(address, length));
+    return Buffer.from(this.list.shown.readMemory(address, length));
   }
 
   writeMemory(address: Address, bytes: Uint8Array): void {
+    this.state.timeline.requirePresent();
     const end = this.process.readMemory(address, bytes.length).length;
     if (end < bytes.length) fail(`The memory at ${hex(address + BigInt(end))} cannot be written, so nothing was.`);
     this.process.writeMemory(address, Buffer.from(bytes));
@@ -248,7 +317,10 @@ export class Session extends EventEmitter<SessionEvents> {
   private adoptDebugFile(objfile: Objfile): void {
     objfile.findDebugFileAgain();
     for (const thread of this.threads) thread.view(undefined);
-    if (!this.process.exitStatus) this.state.controller?.breakpoints.objfilesChanged([objfile], [objfile]);
+    this.state.timeline.visit(undefined, () => {
+      if (objfile.isValid() && !this.process.exitStatus)
+        this.state.controller?.breakpoints.objfilesChanged([objfile], [objfile]);
+    });
     this.emit('objfile', 'changed', objfile);
   }
 }

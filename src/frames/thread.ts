@@ -17,7 +17,8 @@ export interface ThreadHost {
 export class Thread {
   private unwound?: { readonly generation: number; readonly stack: Stack; newest?: Frame };
   private top?: { readonly generation: number; readonly objfiles: unknown; readonly frame: PhysicalFrame };
-  private viewpoint?: Viewpoint;
+  /** Only `view` changes it. @internal */
+  viewpoint?: Viewpoint;
 
   /** @internal */
   constructor(

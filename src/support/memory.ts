@@ -5,17 +5,22 @@ import { DebuggerError } from './errors';
 export interface Memory {
   /** As many of the bytes as are readable, which may be none. The caller does not change them. */
   readMemory(address: Address, length: number): Buffer;
+  /** A sentence about an address that cannot be read, if there is more to say than that. */
+  whyUnreadable?(address: Address): string | undefined;
 }
 
 export class MemoryError extends DebuggerError {
-  constructor(readonly address: Address) {
-    super(`The memory at ${hex(address)} cannot be read.`);
+  constructor(
+    readonly address: Address,
+    memory?: Memory,
+  ) {
+    super(memory?.whyUnreadable?.(address) ?? `The memory at ${hex(address)} cannot be read.`);
   }
 }
 
 export function readExactly(memory: Memory, address: Address, length: number): Buffer {
   const bytes = memory.readMemory(address, length);
-  if (bytes.length < length) throw new MemoryError(address + BigInt(bytes.length));
+  if (bytes.length < length) throw new MemoryError(address + BigInt(bytes.length), memory);
   return bytes;
 }
 

@@ -225,9 +225,8 @@ export class Objfile extends Owned {
     for (const known of [this.rules, this.blocks, this.positions]) known.clear();
   }
 
-  /** @internal */
-  unload(): void {
-    this.isLoaded = false;
+  /** Releases the files of an objfile that is no longer loaded. @internal */
+  close(): void {
     this.background.cancel();
     this.files.close();
     this.module.elf.close();

@@ -61,7 +61,11 @@ export class Program {
   readonly debugFileDirectories: readonly string[];
   /** @internal */
   onIndexing?: (indexing: Indexing) => void;
+  /** Takes over the closing of an objfile that has been unloaded, which an earlier stop may still need. @internal */
+  retire?: (objfile: Objfile) => void;
   private loaded: readonly Objfile[] = [];
+  /** While an earlier stop is shown, the objfiles of the present. */
+  private present?: readonly Objfile[];
 
   /** @internal */
   constructor(
@@ -195,7 +199,24 @@ export class Program {
       this.loaded.filter(({ module }) => !before.has(module)),
       removed,
     );
-    for (const objfile of removed) objfile.unload();
+    for (const objfile of removed) {
+      objfile.isLoaded = false;
+      if (this.retire) this.retire(objfile);
+      else objfile.close();
+    }
+  }
+
+  /**
+   * Switches to the objfiles of an earlier stop, or back to the present's. One that has been unloaded since is valid
+   * again meanwhile. The present's stay valid throughout, because breakpoints refer to them.
+   * @internal
+   */
+  showObjfiles(earlier: readonly Objfile[] | undefined): void {
+    const present = this.present ?? this.loaded;
+    for (const objfile of this.loaded) objfile.isLoaded = false;
+    this.loaded = earlier ?? present;
+    this.present = earlier && present;
+    for (const objfile of [...present, ...this.loaded]) objfile.isLoaded = true;
   }
 
   private lookupWithLinkage(name: string, domain: Domain, isExternal: boolean): DebugSymbol | undefined {

@@ -69,6 +69,14 @@ export class Recorder implements Target {
     return this.unrecorded.generation;
   }
 
+  get refusalToChange(): string | undefined {
+    return this.unrecorded.refusalToChange;
+  }
+
+  whyUnreadable(address: Address): string | undefined {
+    return this.unrecorded.whyUnreadable?.(address);
+  }
+
   hasLostMemory(): boolean {
     return this.unrecorded.hasLostMemory?.() ?? false;
   }

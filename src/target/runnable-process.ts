@@ -4,6 +4,7 @@ import type { EventEmitter } from 'node:events';
 import type { Condition } from '../arch/condition';
 import type { Surroundings } from '../arch/patching';
 import type { Address, Range } from '../support/address';
+import type { Checkpoints } from './checkpoint';
 import type { Process } from './process';
 import type { ExitStatus, Halt } from './stop-event';
 import type { Target } from './target';
@@ -21,6 +22,8 @@ export interface RunnableProcess extends Process {
   readonly watchpoints?: Watchpoints;
   /** Without these, every hit of a conditional breakpoint comes to the engine, which evaluates the condition. */
   readonly conditions?: TargetConditions;
+  /** Without these, the engine keeps no earlier stops. */
+  readonly checkpoints?: Checkpoints;
 
   /** Resumes the process, and resolves when a thread has a stop event, after `interrupt`, or at the exit. */
   run(motion: Motion): Promise<Halt>;

@@ -20,6 +20,8 @@ export interface Target extends Memory {
   readonly supportsThreadLocals: boolean;
   /** Whether the process is so far into exiting that its memory is gone. The exit itself may not be reported yet. */
   hasLostMemory?(): boolean;
+  /** Set if nothing can be changed, because this is the past. It is the sentence that says so. */
+  readonly refusalToChange?: string;
   writeMemory(address: Address, bytes: Buffer): void;
   /** Undefined for a register that this target does not have. */
   readRegister(threadId: number, register: number): Buffer | undefined;

@@ -53,6 +53,6 @@ export class ProgramValues implements ValueAccess {
   }
 
   isReadOnly(value: Value): boolean {
-    return refusalToWrite(destinationOf(value).place) !== undefined;
+    return (value.target.refusalToChange ?? refusalToWrite(destinationOf(value).place)) !== undefined;
   }
 }

@@ -86,6 +86,7 @@ function objectCheck(members) {
 function typeNameOf({ type, event, command, success }) {
   if (type === 'response' && success === false) return 'ErrorResponse';
   if (type === 'response' && command?.startsWith('scopewalk/')) return 'Response';
+  if (type === 'event' && event?.startsWith('scopewalk/')) return 'Event';
   return [event ?? command, type].map((word) => String(word).replace(/^./, (letter) => letter.toUpperCase())).join('');
 }
 

@@ -7,6 +7,7 @@ import { Breakpoints } from '../requests/breakpoints';
 import type { Context } from '../context';
 import { showProgress } from './downloads';
 import { debugChild } from './forks';
+import { distanceOf, HistoryEvents } from './history';
 import { MemoryViews } from './memory-changes';
 import { ThreadEvents } from './threads';
 import { announceModule } from '../requests/modules';
@@ -28,6 +29,7 @@ export function announceProcess(context: Context, session: Session, startMethod:
 }
 
 export function forwardEvents(context: Context, session: Session): void {
+  context.state(HistoryEvents).follow(session);
   session.on('resume', () => {
     context.dropReferences();
     context.state(MemoryViews).forget();
@@ -44,7 +46,10 @@ export function announceStop(context: Context, stop: Stop): void {
   const { peer } = context;
   if (stop.reason !== 'exited') {
     context.state(ThreadEvents).beforeStop(stop.thread.id);
-    const body = { ...causeOf(context, stop), threadId: stop.thread.id, allThreadsStopped: true };
+    const cause = causeOf(context, stop);
+    const distance = distanceOf(context.session);
+    const description = distance ? `In the past, ${distance}: ${cause.description ?? cause.reason}` : cause.description;
+    const body = { ...cause, description, threadId: stop.thread.id, allThreadsStopped: true };
     return peer.send(new Event('stopped', body));
   }
   if (!stop.isDetached) announceExit(context, stop);

@@ -16,11 +16,19 @@ import { LineVisits } from './line-visits';
 import { viewpointOf } from '../stepping/plan';
 import type { ThreadStop } from '../stop';
 import type { TrapSites } from './trap-sites';
-import type { BreakpointOptions, Trigger } from './trigger';
+import type { BreakpointOptions, Trigger, Verdict } from './trigger';
 
 export interface TriggerListener {
   changed(breakpoint: Trigger): void;
   logged(text: string): void;
+  /** A log message has asked for this moment to be kept. The stop is not shown. */
+  kept(stop: ThreadStop, message: string): void;
+}
+
+/** Acts on a log message. One that is nothing but `{@keep}` prints no line. */
+export function log(listener: TriggerListener, { text, keeps }: Verdict & { action: 'log' }, stop: ThreadStop): void {
+  if (keeps) listener.kept(stop, text);
+  if (text || !keeps) listener.logged(text);
 }
 
 /** The user's breakpoints on code, kept bound to whatever is loaded. */
@@ -137,7 +145,8 @@ export class BreakpointTable implements BreakpointHost {
       if (breakpoint.hitCount > hitCount) this.visits.note(breakpoint, placeOf(breakpoint), thread);
       if (this.visits.isOpen(breakpoint)) this.conditions.withdraw(breakpoint);
       else this.conditions.update(breakpoint, placeOf(breakpoint), thread, verdict);
-      if (verdict.action === 'log') this.listener.logged(verdict.text);
+      if (verdict.action === 'log')
+        log(this.listener, verdict, { reason: 'breakpoint', thread, breakpoints: [breakpoint] });
       if (verdict.action !== 'stop') continue;
       breakpoints.push(breakpoint);
       problem ??= verdict.problem;

@@ -7,7 +7,7 @@ import type { Block } from '../../symtab/block';
 import { isOptimized } from '../../symtab/lines/prologue';
 import type { RunnableProcess, Watchpoints } from '../../target/runnable-process';
 import type { WatchEvent } from '../../target/stop-event';
-import type { TriggerListener } from './breakpoint-table';
+import { log, type TriggerListener } from './breakpoint-table';
 import { DataBreakpoint, type DataBreakpointOptions } from './data-breakpoint';
 import type { DataTarget, Lifetime } from './data-target';
 import type { ThreadStop } from '../stop';
@@ -89,20 +89,14 @@ export class DataBreakpointTable {
 
     const { lifetime } = target;
     const verdict = breakpoint.reached(() => (lifetime.kind === 'local' ? lifetime.frame : thread.newestFrame));
-    if (verdict.action === 'log') this.listener.logged(verdict.text);
-    if (verdict.action !== 'stop') return undefined;
+    if (verdict.action === 'pass') return undefined;
     const description = hasChanged
       ? `${target.name} changed from ${oldValue.toString()} to ${newValue.toString()}${CAUSES[event.cause]}`
       : `${target.name} was ${verb}, and is still ${newValue.toString()}`;
-    return {
-      reason: 'data',
-      thread,
-      breakpoints: [breakpoint],
-      oldValue,
-      newValue,
-      description,
-      problem: verdict.problem,
-    };
+    const stop = { reason: 'data', thread, breakpoints: [breakpoint], oldValue, newValue, description } as const;
+    if (verdict.action === 'stop') return { ...stop, problem: verdict.problem };
+    log(this.listener, verdict, stop);
+    return undefined;
   }
 
   /** What an access that changed nothing did to the watched bytes. Undefined if it only came near them. */

@@ -11,13 +11,13 @@ export interface BreakpointOptions {
   readonly condition?: string;
   /** `7`, `>= 7` or `% 7`: which of the hits that meet the condition count. */
   readonly hitCondition?: string;
-  /** Logged instead of stopping, with each `{expression}` replaced by its value. */
+  /** Logged instead of stopping, with each `{expression}` replaced by its value. `{@keep}` adds the hit to the history. */
   readonly logMessage?: string;
 }
 
 export type Verdict =
   | { readonly action: 'pass' }
-  | { readonly action: 'log'; readonly text: string }
+  | { readonly action: 'log'; readonly text: string; readonly keeps: boolean }
   | { readonly action: 'stop'; readonly problem?: string };
 
 /** Given the hits so far, how many more go by before one counts. */
@@ -25,6 +25,9 @@ type Schedule = (hits: number) => number;
 
 /** In a log message: an escaped brace, or an expression in braces. @internal */
 export const LOG_PLACEHOLDER = /\\([{}])|\{([^{}]+)\}/g;
+
+/** In a log message, in place of an expression: keep this moment in the history. @internal */
+export const KEEP = /^\s*@keep\s*$/;
 
 const NEVER = Number.MAX_SAFE_INTEGER;
 
@@ -89,7 +92,9 @@ export abstract class Trigger {
     }
     if (!truth || this.schedule(this.hitCount++) > 0) return { action: 'pass' };
     if (!logMessage) return { action: 'stop' };
+    const keeps = [...logMessage.matchAll(LOG_PLACEHOLDER)].some(([, , written]) => KEEP.test(written));
     const textOf = (written: string): string => {
+      if (KEEP.test(written)) return '';
       const line = splitSuffixes(written);
       const count = (): Value | undefined => (line.count === undefined ? undefined : valueOf(line.count));
       return attempt(
@@ -102,7 +107,9 @@ export abstract class Trigger {
       (_, brace: string | undefined, expression: string) => brace ?? textOf(expression),
     );
     // A value that cannot be read, or a part of one, is shown as its reason in angle brackets.
-    return text.includes('<') && isExiting() ? { action: 'pass' } : { action: 'log', text };
+    return text.includes('<') && isExiting()
+      ? { action: 'pass' }
+      : { action: 'log', text: keeps ? text.trim() : text, keeps };
   }
 
   protected optionsChanged(): void {}

@@ -1,5 +1,5 @@
 // Checks a breakpoint's condition and log message when it is set, so that a slip shows before the line is reached.
-import { type BreakpointOptions, LOG_PLACEHOLDER } from '../breakpoints/trigger';
+import { type BreakpointOptions, KEEP, LOG_PLACEHOLDER } from '../breakpoints/trigger';
 import { splitSuffixes } from '../../expression/suffixes';
 import { syntaxErrorIn } from '../../expression/syntax/syntax-check';
 import { attempt } from '../../support/errors';
@@ -17,7 +17,7 @@ export function syntaxErrorOf(
   const inCondition = condition?.trim() && errorAt(places, condition);
   if (inCondition) return `The condition "${condition}" cannot be parsed. ${inCondition}`;
   for (const [, , written] of logMessage?.matchAll(LOG_PLACEHOLDER) ?? []) {
-    const error = written && errorAt(places, splitSuffixes(written).expression);
+    const error = written && !KEEP.test(written) && errorAt(places, splitSuffixes(written).expression);
     if (error) return `{${written}} in the log message cannot be parsed. ${error}`;
   }
   return undefined;

@@ -74,6 +74,12 @@ const common: Keys = {
       'What to do about each signal, by name: stop there, pass it to the program without stopping, or discard it.',
     suggested: { SIGUSR1: 'pass' },
   },
+  history: {
+    shape: shapes.HISTORY,
+    description:
+      'Keep earlier stops, so that Step Back can show them. It is on for a launch and off for an attach. An object sets the limits.',
+    suggested: { stops: 100, megabytes: 1024 },
+  },
   scripts: {
     shape: shapes.PATHS,
     description: 'JavaScript modules whose default export is called with the live Session.',

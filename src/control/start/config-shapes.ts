@@ -105,6 +105,24 @@ export const SIGNAL_ACTIONS: Shape = {
   accepts: (value) => isTableOf(value, (entry) => ACTIONS.includes(entry as string)),
 };
 
+const isCount: Test = (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value < 2 ** 31;
+
+export const HISTORY: Shape = {
+  type: 'boolean | { readonly stops?: number; readonly megabytes?: number }',
+  schema: {
+    type: ['boolean', 'object'],
+    additionalProperties: false,
+    properties: {
+      stops: { type: 'integer', minimum: 1, description: 'How many earlier stops are kept. 100 by default.' },
+      megabytes: { type: 'integer', minimum: 1, description: 'How much memory they may hold. 1024 by default.' },
+    },
+  },
+  expected: 'true, false, or an object of whole numbers above 0 such as { "stops": 100, "megabytes": 1024 }',
+  accepts: (value) =>
+    typeof value === 'boolean' ||
+    (isTableOf(value, isCount) && Object.keys(value).every((key) => key === 'stops' || key === 'megabytes')),
+};
+
 export const PROCESS_ID: Shape = {
   type: 'number | string',
   schema: { type: ['number', 'string'] },

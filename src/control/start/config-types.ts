@@ -32,6 +32,11 @@ export interface CommonConfig {
   readonly followForks?: boolean;
   /** What to do about each signal, by name: stop there, pass it to the program without stopping, or discard it. */
   readonly signals?: Readonly<Record<string, SignalAction>>;
+  /**
+   * Keep earlier stops, so that Step Back can show them. It is on for a launch and off for an attach. An object
+   * sets the limits.
+   */
+  readonly history?: boolean | { readonly stops?: number; readonly megabytes?: number };
   /** JavaScript modules whose default export is called with the live Session. */
   readonly scripts?: readonly string[];
   /** A natvis file that says how to show the program's own types, or a list of them. */

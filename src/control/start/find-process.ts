@@ -39,7 +39,12 @@ export async function findProcess(program: string, config: AttachConfig, hooks: 
 
 function processesThat(test: (pid: number) => boolean): number[] {
   const pids = readdirSync('/proc').map(Number);
-  return pids.filter((pid) => pid > 0 && pid !== process.pid && test(pid));
+  return pids.filter((pid) => pid > 0 && pid !== process.pid && test(pid) && !isCopy(pid));
+}
+
+/** A debugger's history keeps frozen copies of a program, which have its file and its command line. */
+function isCopy(pid: number): boolean {
+  return orEmpty(() => readFileSync(`/proc/${pid}/comm`, 'utf8')) === 'scopewalk-copy\n';
 }
 
 /** The file need not exist: it may have been deleted since the process started, or be yet to be built. */

@@ -4,6 +4,7 @@ import { fail, messageOf, type Warn } from '../../support/errors';
 import { importModule } from '../../support/import-module';
 import { listenToTrace } from '../../support/trace';
 import type { Process } from '../../target/process';
+import { isRunnable } from '../../target/runnable-process';
 import { traceProcess } from '../../target/trace';
 import { resolvePath } from './command';
 import type { CommonConfig } from './config';
@@ -57,6 +58,7 @@ export class SessionMaker {
         justMyCode: config.justMyCode ?? true,
         isRemote: config.pipeTransport !== undefined,
         signals: this.signals,
+        history: isRunnable(process) && (config.history ?? false),
         onWarning: hooks.onWarning,
         onClosed: endTrace,
       }));

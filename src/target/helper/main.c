@@ -12,6 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "history/history.h"
 #include "io/output.h"
 #include "io/requests.h"
 #include "process/attach.h"
@@ -29,8 +30,11 @@ static void serve_until_closed(void) {
   slots[CHILDREN] = (struct pollfd){.fd = own_signals_open(), .events = POLLIN};
   begin_message(EVENT_HELLO);
   put_u32(PROTOCOL_VERSION);
-  while (wire_flush()) {
+  for (;;) {
+    int patience = history_tend();
+    if (!wire_flush()) return;
     int timeout = wire_poll_set(slots + WIRE);
+    if (timeout < 0) timeout = patience;
     output_poll_set(slots + OUTPUT);
     if (poll(slots, SLOT_COUNT, timeout) < 0) {
       if (errno == EINTR) continue;
@@ -64,6 +68,7 @@ int main(int argc, char **argv) {
   serve_until_closed();
   if (is_attached && process_id) detach();
   run_kill();
+  history_end();
   group_abandon();
   output_abandon();
   return 0;

@@ -102,16 +102,13 @@ export class ModuleList {
       return modules;
     });
     const modules = new Set([...listed, ...this.permanent]);
-    for (const module of this.modules) if (!modules.has(module)) module.linkMap = undefined;
     this.modules = [...modules];
     return true;
   }
 
   /** Whether the program may run what is at `address`. A core file does not say. */
   isExecutable(address: Address): boolean {
-    const maps = attempt(() => this.process.readProc('maps').toString()) ?? '';
-    const ranges = [...maps.matchAll(/^(\w+)-(\w+) ..x/gm)];
-    return ranges.some(([, start, end]) => address >= BigInt(`0x${start}`) && address < BigInt(`0x${end}`));
+    return isExecutableIn(attempt(() => this.process.readProc('maps').toString()) ?? '', address);
   }
 
   private readLinkMaps(): LinkMap[] | undefined {
@@ -177,6 +174,12 @@ export class ModuleList {
     const elf = base && attempt(() => new ElfFile(name, fromBuffer(this.process.readMemory(base, LARGEST_VDSO))));
     return elf ? [new Module(name, elf, base - BigInt(elf.loadRanges[0]?.start ?? 0), 'library')] : [];
   }
+}
+
+/** Whether the text of a `maps` file has code at `address`. */
+export function isExecutableIn(maps: string, address: Address): boolean {
+  const ranges = [...maps.matchAll(/^(\w+)-(\w+) ..x/gm)];
+  return ranges.some(([, start, end]) => address >= BigInt(`0x${start}`) && address < BigInt(`0x${end}`));
 }
 
 function pairsOf(bytes: Buffer): Map<bigint, bigint> {

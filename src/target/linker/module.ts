@@ -11,7 +11,7 @@ import { attempt } from '../../support/errors';
 /** An ELF file at the place where it is loaded. */
 export class Module {
   readonly architecture: Architecture;
-  /** Its entry in the dynamic linker's list, while it has one. */
+  /** Its entry in the dynamic linker's list, once it has one. An unloaded module keeps it, for the earlier stops. */
   linkMap?: Address;
   private readonly exports = new Map<string, ElfSymbol | undefined>();
   private readonly named = new Map<string, ElfSymbol | undefined>();

@@ -37,7 +37,8 @@ export function findThreadLocal(thread: ThreadView, module: Module, offset: numb
     return { state: 'read-write', address: block + BigInt(offset) };
   }
   const { linkMap } = module;
-  if (linkMap === undefined) return unavailable(module, "it is not in the dynamic linker's list of modules");
+  if (linkMap === undefined || !thread.modules.includes(module))
+    return unavailable(module, "it is not in the dynamic linker's list of modules");
   const library = cLibraryOf(thread);
   if (!library) return unavailable(module, 'the program uses an unknown C library, neither glibc nor musl');
   return attempt(

@@ -5,6 +5,7 @@ import type { Cursor } from '../../elf/cursor';
 import type { Warn } from '../../support/errors';
 import type { ProcessEvents } from '../runnable-process';
 import type { ExitStatus, Halt, WatchEvent } from '../stop-event';
+import type { PtraceCheckpoints } from './checkpoints';
 import type { Connection, Listener } from './connection';
 import type { Patches } from './patches';
 import type { ProcessFiles } from './process-files';
@@ -33,6 +34,7 @@ interface Parts {
   readonly threadIds: Set<number>;
   readonly cache: StopCache;
   readonly rescue: Rescue;
+  readonly checkpoints: PtraceCheckpoints;
   readonly patches: Patches;
   readonly warn: Warn;
 }
@@ -91,6 +93,10 @@ export class Monitor implements Listener {
         return this.parts.rescue.note(message);
       case Message.patching:
         return this.parts.patches.note(message);
+      case Message.checkpointLost:
+        return this.parts.checkpoints.onLost(message);
+      case Message.checkpointCost:
+        return this.parts.checkpoints.onCost(message);
       case Message.forked:
         return void this.events.emit('fork', message.u32());
     }

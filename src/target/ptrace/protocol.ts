@@ -15,6 +15,7 @@ export const enum Request {
   launch = 1, readMemory, writeMemory, getRegisters, setRegisters, insertTrap, removeTrap, resume, interrupt,
   discardSignal, passSignals, readProc, map, kill, call, attach, detach, sendSignal, followForks, setCondition,
   clearCondition, addWatch, removeWatch, readFile, halt, lendBuffer, inherit, takeSignal, rescue, setPatch,
+  checkpoint, openCheckpoint, readCheckpoint, releaseCheckpoint,
 }
 
 // prettier-ignore
@@ -22,6 +23,7 @@ export const enum Message {
   done = 0, failed = 1,
   hello = 0x80, output, threadStarted, threadExited, stopped, exited, skipped, watched, watchBlind, forked, altered,
   patching,
+  checkpointLost, checkpointCost,
 }
 
 export const enum StreamMode {

@@ -13,6 +13,7 @@ import { findThreadLocal, unavailable } from '../linker/thread-local';
 import type { Motion, ProcessEvents, RunnableProcess } from '../runnable-process';
 import type { ExitStatus, Halt } from '../stop-event';
 import type { ThreadLocalStorage } from '../target';
+import { PtraceCheckpoints } from './checkpoints';
 import { PtraceConditions } from './conditions';
 import type { Connection } from './connection';
 import { requestCall } from './inferior-call';
@@ -38,6 +39,7 @@ export class PtraceProcess implements RunnableProcess {
   readonly signals: PtraceSignals;
   readonly watchpoints: PtraceWatchpoints;
   readonly conditions: PtraceConditions;
+  readonly checkpoints: PtraceCheckpoints;
   architecture!: Architecture;
   moduleList!: ModuleList;
   scratch!: Scratch;
@@ -53,12 +55,14 @@ export class PtraceProcess implements RunnableProcess {
   ) {
     this.cache = new StopCache(connection, this.threadIds, () => this.architecture.registers);
     const patches = new Patches(connection, this, this.rescue);
+    this.checkpoints = new PtraceCheckpoints(connection, this);
     this.monitor = new Monitor({
       connection,
       tracee,
       threadIds: this.threadIds,
       cache: this.cache,
       rescue: this.rescue,
+      checkpoints: this.checkpoints,
       patches,
       warn,
     });

@@ -35,9 +35,9 @@ const LONGEST_KEY = 60;
  * has been walked, for as long as the program stays unchanged.
  */
 export function childrenOf(variable: Variable): Children | undefined {
-  const { target } = variable.value;
-  let [generation, parts] = [target.generation, partsOf(variable, 0)];
+  let [generation, parts] = [variable.value.target.generation, partsOf(variable, 0)];
   const current = (): Children => {
+    const { target } = variable.value;
     if (generation !== target.generation)
       [generation, parts] = [target.generation, partsOf({ ...variable, value: variable.value.live() }, 0)];
     return parts ?? { ...NO_ELEMENTS, named: () => [] };

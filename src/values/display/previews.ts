@@ -47,6 +47,8 @@ export class Previews {
     const { host, objfiles } = value.origin.program;
     // A script's formatter may depend on anything.
     if (host.values.formatters.length > 0 || variable.role || !value.isPlain) return previewOf(variable, hex);
+    // In the past everything is read-only, which no preview from the present says.
+    if (host.target.refusalToChange) return previewOf(variable, hex);
     // A number is formatted as quickly as it is compared.
     const type = value.type.resolved;
     if (type.kind === 'base') return previewOfNumber(value, type, hex);

@@ -70,7 +70,7 @@ export function charactersOf(wrapped: Value): Value | undefined {
     const bytes = value.target.readMemory(address, limit);
     const text = upToNull(bytes, width);
     if (text) return value.asArray(text.length / width);
-    if (bytes.length < limit) throw new MemoryError(address + BigInt(bytes.length));
+    if (bytes.length < limit) throw new MemoryError(address + BigInt(bytes.length), value.target);
   }
   return fail(`The text at ${hex(address)} has no end within ${LONGEST_TEXT} bytes.`);
 }

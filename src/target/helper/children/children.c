@@ -27,8 +27,7 @@ void child_arrived_early(pid_t tid) {
   early[early_count++] = tid;
 }
 
-/* Returns false if the child was killed before it could start. */
-static bool await_first_stop(pid_t child) {
+bool await_first_stop(pid_t child) {
   for (size_t i = 0; i < early_count; i++) {
     if (early[i] != child) continue;
     early[i] = early[--early_count];

@@ -10,6 +10,9 @@ extern bool follows_forks;
 /* Remembers a child whose first stop came before its parent's event. Only that event says what kind of child it is. */
 void child_arrived_early(pid_t tid);
 
+/* Returns false if the child was killed before it could start. */
+bool await_first_stop(pid_t child);
+
 /* Called when `parent` has stopped at a clone, fork or vfork event. */
 void child_created(struct thread *parent);
 

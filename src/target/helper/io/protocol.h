@@ -47,6 +47,11 @@ enum request {
   REQUEST_SET_PATCH,       /* u64 trap, u64 start, u64 area, u64 its size, u64 entry, u32 offset of the old count's
                               register, u32 length with the original and the replacement, u32 length with the code,
                               u32 count x struct saved_register, u32 count x struct patch_row */
+  REQUEST_CHECKPOINT,      /* u32 id, u32 most checkpoints, u64 most bytes that they hold, u32 regsets to save */
+  REQUEST_OPEN_CHECKPOINT, /* u32 id -> text of `maps`, then for each thread: u32 tid, text name, a text for each
+                              regset */
+  REQUEST_READ_CHECKPOINT, /* u32 id, u64 address, u32 length -> u8 gap, as many bytes as are readable */
+  REQUEST_RELEASE_CHECKPOINT, /* u32 id */
 };
 
 enum message {
@@ -68,6 +73,8 @@ enum message {
   EVENT_FORKED,         /* u32 pid of a child that waits, stopped, for another debugger */
   EVENT_ALTERED,        /* struct alteration; only for a process that we attached to: see rescue.h */
   EVENT_PATCHING,       /* u64 address of a trap, u8 patch_news */
+  EVENT_CHECKPOINT_LOST, /* u32 id, u8 checkpoint_loss */
+  EVENT_CHECKPOINT_COST, /* u32 microseconds of processor time that the last checkpoint took */
 };
 
 /* The first asks the engine for a patch. From PATCH_WATCHED on, each says why a patch is not armed. */
@@ -82,6 +89,25 @@ enum patch_news {
   PATCH_NO_MEMORY,
   PATCH_JUMPED_INTO,
 };
+
+/* Why a checkpoint was not taken, or has been dropped. From LOSS_SECCOMP on, all the others have gone with it. */
+enum checkpoint_loss {
+  LOSS_NONE,
+  LOSS_PASSING, /* It was the oldest, someone has killed its copy, or the moment did not allow one. */
+  LOSS_TOO_LARGE,
+  LOSS_SECCOMP,
+  LOSS_PROCESS_LIMIT,
+  LOSS_LITTLE_MEMORY,
+  LOSS_NO_OVERCOMMIT,
+  LOSS_UNDUMPABLE,
+  LOSS_USERFAULTFD,
+  LOSS_NAMESPACE,
+  LOSS_ADOPTS_ORPHANS,
+  LOSS_NO_FORK,
+};
+
+/* Why a read from a checkpoint has ended early. */
+enum gap { GAP_UNREADABLE, GAP_NOT_KEPT, GAP_FILE_CHANGED };
 
 enum call_outcome { CALL_RETURNED, CALL_SIGNALLED, CALL_TIMED_OUT, CALL_ENDED, CALL_CONFINED, CALL_REFUSED };
 

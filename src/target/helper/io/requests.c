@@ -12,6 +12,7 @@
 #include "../call/call.h"
 #include "../children/children.h"
 #include "../patches/patches.h"
+#include "../history/history.h"
 #include "../process/attach.h"
 #include "../process/launch.h"
 #include "../process/memory.h"
@@ -275,6 +276,10 @@ static handler *const HANDLERS[] = {
     [REQUEST_TAKE_SIGNAL] = serve_take_signal,
     [REQUEST_RESCUE] = serve_rescue,
     [REQUEST_SET_PATCH] = serve_set_patch,
+    [REQUEST_CHECKPOINT] = serve_checkpoint,
+    [REQUEST_OPEN_CHECKPOINT] = serve_open_checkpoint,
+    [REQUEST_READ_CHECKPOINT] = serve_read_checkpoint,
+    [REQUEST_RELEASE_CHECKPOINT] = serve_release_checkpoint,
 };
 
 void serve(struct reader *request) {

@@ -8,6 +8,7 @@
 
 #include "../breakpoints/trap-conditions.h"
 #include "../patches/patches.h"
+#include "../history/history.h"
 #include "../run/run.h"
 #include "../run/signals.h"
 #include "../run/stops.h"
@@ -86,6 +87,7 @@ static void finish_transfers(void) {
 
 void detach(void) {
   run_stop_quietly();
+  history_end();
   watches_remove_all();
   conditions_clear_all();
   patches_remove_all();

@@ -130,6 +130,33 @@ bool is_system_call_at(uint64_t address) {
   return memory_read_all(address, code, sizeof code) && memcmp(code, SYSCALL_INSTRUCTION, sizeof code) == 0;
 }
 
+bool memory_is_altered(uint64_t address) {
+  uint8_t own[SYSCALL_LENGTH], actual[SYSCALL_LENGTH];
+  return !memory_read_all(address, own, sizeof own) ||
+         pread(memory, actual, sizeof actual, (off_t)address) != sizeof actual || memcmp(own, actual, sizeof own) != 0;
+}
+
+struct originals {
+  size_t count;
+  struct trap items[];
+};
+
+struct originals *memory_originals(void) {
+  struct originals *originals = resize(NULL, sizeof *originals + traps.count * sizeof *traps.items, 1);
+  originals->count = traps.count;
+  for (size_t i = 0; i < traps.count; i++) originals->items[i] = traps.items[i];
+  return originals;
+}
+
+void originals_apply(const struct originals *originals, uint64_t address, uint8_t *bytes, size_t count) {
+  for (const struct trap *trap = originals->items; trap < originals->items + originals->count; trap++) {
+    for (size_t byte = 0; byte < TRAP_LENGTH; byte++) {
+      uint64_t offset = trap->address + byte - address;
+      if (offset < count) bytes[offset] = ((const uint8_t *)&trap->original)[byte];
+    }
+  }
+}
+
 void traps_forget(void) { traps.count = removed.count = 0; }
 void traps_forget_removed(void) { removed.count = 0; }
 bool trap_is_at(uint64_t address) { return find(&traps, address) != NULL; }

@@ -21,6 +21,14 @@ bool memory_read_all(uint64_t address, void *bytes, size_t count);
 bool memory_write(uint64_t address, const void *bytes, size_t count);
 bool is_system_call_at(uint64_t address);
 
+/* Whether we have changed any of the bytes that a system-call instruction at `address` would have. */
+bool memory_is_altered(uint64_t address);
+
+/* The program's own bytes wherever we have changed its code, as of one moment. The caller frees the record. */
+struct originals *memory_originals(void);
+/* Puts them into some bytes that were read from a copy of that moment. */
+void originals_apply(const struct originals *originals, uint64_t address, uint8_t *bytes, size_t count);
+
 bool trap_insert(uint64_t address);
 void trap_remove(uint64_t address);
 bool trap_is_at(uint64_t address);

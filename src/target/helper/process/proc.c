@@ -1,10 +1,12 @@
 #include "proc.h"
 
 #include <elf.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "../util.h"
 
@@ -18,6 +20,40 @@ FILE *proc_open(pid_t tid, const char *name) {
 
 void proc_close(FILE *file) {
   if (fclose(file) != 0) die("fclose");
+}
+
+char *read_text(const char *path) {
+  int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return NULL;
+  size_t size = 0, capacity = 8 << 10;
+  char *text = resize(NULL, capacity, 1);
+  for (ssize_t count; (count = read(file, text + size, capacity - size - 1)) > 0;) {
+    size += (size_t)count;
+    if (size > capacity / 2) text = resize(text, capacity *= 2, 1);
+  }
+  close_or_die(file);
+  text[size] = '\0';
+  return text;
+}
+
+char *proc_read(pid_t tid, const char *name) {
+  char path[PATH_MAX];
+  snprintf(path, sizeof path, "/proc/%d/%s", tid, name);
+  return read_text(path);
+}
+
+/* The second field is the thread's name in brackets, which may itself hold spaces and brackets. */
+uint64_t stat_field(const char *stat, enum stat_field field) {
+  const char *at = stat ? strrchr(stat, ')') : NULL;
+  for (unsigned number = 2; at && number < field; number++) at = strchr(at + 1, ' ');
+  return at ? strtoull(at, NULL, 10) : 0;
+}
+
+uint64_t proc_stat(pid_t tid, enum stat_field field) {
+  char *stat = proc_read(tid, "stat");
+  uint64_t number = stat_field(stat, field);
+  free(stat);
+  return number;
 }
 
 static void read_field(pid_t tid, const char *field, char value[LONGEST_FIELD]) {

@@ -8,6 +8,8 @@
 #include "../breakpoints/trap-conditions.h"
 #include "../children/children.h"
 #include "../children/vfork.h"
+#include "../history/forker.h"
+#include "../history/history.h"
 #include "../io/output.h"
 #include "../io/wire.h"
 #include "../patches/generated-code.h"
@@ -63,6 +65,8 @@ static struct thread *handle_exec(void) {
   conditions_clear_all();
   patches_forget();
   watches_forget();
+  /* The forker has the memory of the old program. */
+  forker_end();
   shared_step_buffer = 0;
   if (!memory_open(process_id) && errno != ESRCH && errno != ENOENT) die("opening the program's memory");
   return thread;
@@ -177,6 +181,7 @@ static bool handle_status_of(pid_t wanted, bool wait, struct thread **stopped) {
   while (tid < 0 && errno == EINTR);
   if (tid < 0 && (wait || errno != ECHILD)) die("waitpid");
   if (tid <= 0) return false;
+  if (!thread_find(tid) && history_claims_status(tid, status)) return true;
   if (WIFSTOPPED(status)) *stopped = handle_stop(tid, status);
   else handle_exit(tid, status);
   return true;
@@ -186,7 +191,7 @@ bool handle_next_status(bool wait, struct thread **stopped) { return handle_stat
 
 bool handle_likely_status(pid_t tid, struct thread **stopped) {
   enum { THREADS_PER_TRY = 16 };
-  for (size_t tries = tid ? thread_count / THREADS_PER_TRY : 0; tries > 0; tries--) {
+  for (size_t tries = tid ? (thread_count + history_length()) / THREADS_PER_TRY : 0; tries > 0; tries--) {
     if (handle_status_of(tid, false, stopped)) return true;
   }
   return handle_next_status(false, stopped);
