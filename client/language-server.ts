@@ -1,5 +1,5 @@
 // The language server, which is started only once there is a program for it to talk about.
-import { existsSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import * as vscode from 'vscode';
 import type { LanguageClient } from 'vscode-languageclient/node';
@@ -28,7 +28,7 @@ export class LanguageServer implements vscode.Disposable {
     this.parts = vscode.Disposable.from(
       this.changed,
       focus.onDidStartProgram(({ session, process: { name: program, sourceMap } }) => {
-        if (!configuredProgram() && !session.configuration.pipeTransport && existsSync(program))
+        if (!configuredProgram() && !session.configuration.pipeTransport && isCompiled(program))
           this.use({ program, sourceMap });
       }),
       vscode.workspace.onDidChangeConfiguration((event) => {
@@ -113,4 +113,18 @@ function configuredProgram(): string | undefined {
   const root = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? '.';
   const path = written?.replaceAll('${workspaceFolder}', () => root);
   return path ? resolve(root, path) : undefined;
+}
+
+/** False for a wrapper script, whose real program is announced later, and for a file that cannot be read. */
+function isCompiled(path: string): boolean {
+  const start = Buffer.alloc(2);
+  try {
+    const file = openSync(path, 'r');
+    readSync(file, start);
+    closeSync(file);
+    return start.toString() !== '#!';
+  } catch (error) {
+    ignore(error);
+    return false;
+  }
 }

@@ -225,6 +225,12 @@ export class Session extends EventEmitter<SessionEvents> {
     return valueHistory(this.state.timeline, expression, frame, options.hex);
   }
 
+  /** The path of the script that was launched, until it has executed the real program. @internal */
+  get wrapperScript(): string | undefined {
+    const script = this.isLive ? this.control.script : undefined;
+    return script?.isRunning ? script.path : undefined;
+  }
+
   /** Runs to the start of `main`, or in a stripped program to its entry point. A breakpoint may stop it sooner. */
   runToMain(): Promise<Stop> {
     this.state.leavePast();

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { realpathSync } = require('node:fs');
 const { join } = require('node:path');
 const scopewalk = require('scopewalk');
 const { newClient } = require('../support/client');
@@ -17,11 +18,14 @@ describe('a wrapper script as the program', () => {
 
     it(`stops at a breakpoint after "${command}" under ${firstLine}, with no warning`, async () => {
       const client = newClient();
-      await client.start({ program: wrapper(), args: ['a b'] }, () => client.breakAt(ORDER, 'arguments'));
+      const program = wrapper();
+      await client.start({ program, args: ['a b'] }, () => client.breakAt(ORDER, 'arguments'));
       await client.stopped();
       assert.match(await client.evaluate('region'), /"north"/);
       assert.match(await client.evaluate('argv[1]'), /"a b"/);
       assert.equal(client.output('console'), '');
+      const names = client.events('process').map(({ name }) => name);
+      assert.deepEqual(names, [program, realpathSync(compile(ORDER))]);
     });
 
     it(`stops on entry at the real program's main under ${firstLine}`, async () => {

@@ -129,8 +129,8 @@ describe('the cause of a crash', () => {
 
     it('names a stack overflow, and gives a page of the stack without counting the rest', async () => {
       const { stop, info, page, line } = await crashOf(compile(OVERFLOW), ['recursion']);
-      for (const text of [stop.description, stop.text, info.description])
-        assert.match(text, /^SIGSEGV: stack overflow/);
+      for (const text of [stop.description, info.description]) assert.match(text, /^SIGSEGV: stack overflow/);
+      assert.equal(stop.text, 'SIGSEGV');
       assert.deepEqual(
         [line, page.stackFrames.length, page.totalFrames],
         [lineOf(OVERFLOW, 'recursion'), 20, undefined],

@@ -15,17 +15,29 @@ import { announceModule } from '../requests/modules';
 export function announceProcess(context: Context, session: Session, startMethod: 'launch' | 'attach'): void {
   const { objfiles } = session.program;
   const isLocalProcess = session.isLive && !context.configuration?.pipeTransport;
-  context.peer.send(
-    new Event('process', {
-      name: objfiles[0].filename,
-      systemProcessId: session.pid,
-      isLocalProcess,
-      startMethod,
-      sourceMap: context.configuration?.sourceMap,
-    } satisfies StartedProcess),
-  );
+  const announce = (name: string): void =>
+    context.peer.send(
+      new Event('process', {
+        name,
+        systemProcessId: session.pid,
+        isLocalProcess,
+        startMethod,
+        sourceMap: context.configuration?.sourceMap,
+      } satisfies StartedProcess),
+    );
+  announce(session.wrapperScript ?? objfiles[0].filename);
+  if (session.wrapperScript) onRealProgram(session, announce);
   for (const objfile of objfiles) announceModule(context, 'loaded', objfile);
   for (const { id } of session.threads) context.state(ThreadEvents).announce('started', id);
+}
+
+/** Calls `announce` with the program that a wrapper script has executed, before anything in it can stop. */
+function onRealProgram(session: Session, announce: (path: string) => void): void {
+  session.on('objfile', function onChange(change, objfile) {
+    if (change !== 'loaded' || objfile.module.kind !== 'executable' || !objfile.debugFilename) return;
+    session.off('objfile', onChange);
+    announce(objfile.filename);
+  });
 }
 
 export function forwardEvents(context: Context, session: Session): void {
@@ -72,7 +84,7 @@ function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent
   switch (stop.reason) {
     case 'signal': {
       const description = printable(stop.signal.description);
-      return { reason: 'exception', description, text: stop.signal.cause ? description : stop.signal.name };
+      return { reason: 'exception', description, text: stop.signal.name };
     }
     case 'exception': {
       const { filter, type, message } = stop.exception;

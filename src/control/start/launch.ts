@@ -77,7 +77,7 @@ export async function launch(settings: LaunchConfig, hooks: LaunchHooks = {}): P
   });
   return maker.make(process, {
     before(session) {
-      if (isWrapped) followScript(session, config);
+      if (isWrapped) followScript(session, command.path, config);
       return onlyReports(process, command.args) ? undefined : load(session);
     },
     after: (session) => (config.stopOnEntry ? session.runToMain() : undefined),
@@ -106,8 +106,8 @@ function pidOfProgram(config: AttachConfig, hooks: Hooks): Promise<number> {
 }
 
 /** If the script starts the program as a child, no breakpoint is ever hit, and the user should learn why. */
-function followScript(session: Session, { program, followForks }: LaunchConfig): void {
-  const script = (session.control.script = new WrapperScript(session.control.sites));
+function followScript(session: Session, path: string, { program, followForks }: LaunchConfig): void {
+  const script = (session.control.script = new WrapperScript(path, session.control.sites));
   session.on('stop', ({ reason }) => {
     if (reason !== 'exited' || !script.isRunning || followForks || !session.breakpoints.length) return;
     session.program.warn(

@@ -41,7 +41,10 @@ export class WrapperScript {
   private wantsMain = false;
   private mains: readonly Sal[] = [];
 
-  constructor(private readonly sites: TrapSites) {}
+  constructor(
+    readonly path: string,
+    private readonly sites: TrapSites,
+  ) {}
 
   /** `resume` lets the process run freely. It stops at the real program's `main`, unless something stops it sooner. */
   async runToMain(resume: () => Promise<Stop>): Promise<Stop> {
