@@ -19,7 +19,21 @@ export type Condition =
   | { readonly kind: 'choose'; readonly test: Condition; readonly yes: Condition; readonly no: Condition }
   /** The first byte in memory that differs from `bytes`, minus its counterpart, or else 0. No later byte is needed. */
   | { readonly kind: 'compareBytes'; readonly address: Condition; readonly bytes: Buffer }
+  /**
+   * The same for two places in memory and `length` bytes. With `endsAtNull` it stops after a null, and is undecided if
+   * there is none.
+   */
+  | {
+      readonly kind: 'compareMemory';
+      readonly left: Condition;
+      readonly right: Condition;
+      readonly length: Condition;
+      readonly endsAtNull: boolean;
+    }
   | { readonly kind: 'undecided' };
+
+/** No `compareMemory` may be longer, since a signal makes the generated code start again. */
+export const LONGEST_COMPARISON = 4095;
 
 /**
  * A float or a double is held as its bits, and results are rounded to the nearest. `doubleToInteger` truncates, and is

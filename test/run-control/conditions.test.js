@@ -24,6 +24,8 @@ const FIXED = [
   'name == "bee" || label == "ante" || "an" > label',
   'text == "ant" || text == "" || text == "an anteater that is too long to be kept inline"',
   'view == "ant" || "an" == view',
+  'text == other.text && view != text || view == other.view && n > 12',
+  'strcmp(name, other.name) < 0 || strcmp(text.c_str(), name) > 0 && text.size() == 3',
 ];
 const IN_RUST = [
   'n % 5 == 0 || big / 3 < -100000000000',
@@ -33,6 +35,8 @@ const IN_RUST = [
   'count == 7 || *count + 1 == 4',
   'name == "ant" || "" == name',
   'record.text == "anteater" || !(borrowed != "é")',
+  'name == record.text && name.len() < 8',
+  'EAGER.get() % 7 == 0 || LAZY == 9',
 ];
 
 const joined = (...parts) => fc.tuple(...parts).map((texts) => `(${texts.join(' ')})`);

@@ -19,8 +19,9 @@ import { readLocal } from '../../values/variables/read-variable';
 import { element, member, pointee, referent } from './compile-access';
 import { arithmetic, cast, compare, floatSize, invert, isComparison, truthOf, truthValue } from './compile-operators';
 import { adopt, rustBinary } from './compile-rust';
-import { compareCString, compareText, literalText } from './compile-text';
+import { compareCString, compareCStrings, compareStrings, compareText, literalText, stringMethod } from './compile-text';
 import { compileFixed, compileVariable } from './compile-variable';
+import { isCell, outOfCells, outOfThreadLocal } from './compile-wrappers';
 import { cannotCompile, knownOperand, type Operand } from './operand';
 
 const ZERO = truthValue(constant(0));
@@ -50,7 +51,8 @@ class Compiler {
   private sign(node: Node): Operand {
     // People write `(int)strcmp(…)` out of habit, since GDB needs that where the function has no debug information.
     const inner = node.kind === 'cast' && !node.style && isSameType(node.type, INT) ? node.operand : node;
-    return inner.kind === 'call' && !this.isRust ? truthValue(this.stringCall(inner)) : this.operand(node);
+    const isFunctionCall = inner.kind === 'call' && inner.callee.kind === 'name' && !this.isRust;
+    return isFunctionCall ? truthValue(this.stringCall(inner)) : this.operand(node);
   }
 
   private operand(node: Node): Operand {
@@ -70,6 +72,7 @@ class Compiler {
     if (node.kind === 'member' && node.classes.length === 0) return member(this.operand(node.object), node.name);
     if (node.kind === 'binary') return this.binary(node);
     if (node.kind === 'unary') return this.unary(node);
+    if (node.kind === 'call') return this.method(node);
     if (node.kind === 'index' && !this.isRust) return element(this.operand(node.object), this.operand(node.index));
     if (node.kind !== 'cast' || node.style) return cannotCompile();
     const to = node.type.resolved;
@@ -85,7 +88,7 @@ class Compiler {
     if (name === 'errno') return compileFixed(valueOfName(origin, name), frame);
     if (this.isRust) {
       const value = evaluateTree({ kind: 'name', name }, origin, { sideEffects: false });
-      if (value.symbol) return compileVariable(value.symbol, frame);
+      if (value.symbol) return outOfThreadLocal(compileVariable(value.symbol, frame), value);
       return value.place.kind === 'none' && value.type.resolved.kind === 'base' ? knownOperand(value) : cannotCompile();
     }
     const { symbol, isFieldOfThis } = lookupName(
@@ -103,6 +106,13 @@ class Compiler {
     return isSameType(operand.type, meant.type) && (self || meant.symbol === symbol) ? operand : cannotCompile();
   }
 
+  private method({ callee, inputs }: NodeOf<'call'>): Operand {
+    if (callee.kind !== 'member' || callee.classes.length > 0 || inputs.length > 0) cannotCompile();
+    const object = referent(this.operand(callee.object));
+    if (callee.name === 'get' && isCell(object)) return outOfCells(object);
+    return stringMethod(callee.isArrow ? pointee(object) : object, callee.name, this.isRust);
+  }
+
   private unary({ operator, operand: node }: NodeOf<'unary'>): Operand {
     const operand = operator === '!' ? this.sign(node) : this.operand(node);
     if (operator === '*') return pointee(operand);
@@ -116,10 +126,15 @@ class Compiler {
     const isLogical = operator === '&&' || operator === '||';
     const text = isComparison(operator) ? this.textComparison(node) : undefined;
     if (text) return text;
-    if (this.isRust && !isLogical) return rustBinary(operator, ...this.rustOperands(left, right));
+    if (this.isRust && !isLogical) {
+      const operands = this.rustOperands(left, right);
+      return stringEquality(operator, operands) ?? rustBinary(operator, ...operands);
+    }
     const operandOf = (own: Node, other: Node): Operand =>
       isLogical || (isComparison(operator) && isZero(other)) ? this.sign(own) : this.operand(own);
     const [a, b] = [operandOf(left, right), operandOf(right, left)];
+    const equality = stringEquality(operator, [a, b]);
+    if (equality) return equality;
     if (isOverloaded(this.origin, operator, [a.type, b.type])) cannotCompile();
     if (operator === '&&') return truthValue(choose(this.truth(left, a), this.truth(right, b), constant(0)));
     if (operator === '||') return truthValue(choose(this.truth(left, a), constant(1), this.truth(right, b)));
@@ -131,8 +146,8 @@ class Compiler {
       const [b, a] = this.rustOperands(right, left);
       return [a, b];
     }
-    const first = referent(this.operand(left));
-    if (!openType(right)) return [first, referent(this.operand(right))];
+    const first = outOfCells(referent(this.operand(left)));
+    if (!openType(right)) return [first, outOfCells(referent(this.operand(right)))];
     // The evaluator would do the arithmetic between float literals in the other operand's type.
     if (floatSize(first) && right.kind === 'binary') cannotCompile();
     return [first, adopt(this.valueOf(right), first)];
@@ -145,14 +160,15 @@ class Compiler {
     return order && compare(operator, truthValue(order), ZERO);
   }
 
-  /** A call of the C library's `strcmp` or `strncmp` with a literal. */
+  /** A call of the C library's `strcmp`, or of its `strncmp` with a literal. */
   private stringCall({ callee, inputs }: NodeOf<'call'>): Condition {
     const [, name] = (callee.kind === 'name' && /^(?:std)?(?:::)?(strn?cmp)$/.exec(callee.name)) || cannotCompile();
     if (inputs.length !== (name === 'strcmp' ? 2 : 3) || this.isRedefined(name)) cannotCompile();
     const [left, right, count] = inputs as [Node, Node, Node?];
     const limit = count && (isConstant(count) ? this.valueOf(count).toNumber() : cannotCompile());
     if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0)) cannotCompile();
-    return this.orderOf(left, right, (string, text) => compareCString(string, text, limit)) ?? cannotCompile();
+    const order = this.orderOf(left, right, (string, text) => compareCString(string, text, limit));
+    return order ?? (count ? cannotCompile() : compareCStrings(this.operand(left), this.operand(right)));
   }
 
   /** Whether the name may mean something of the program's own here. */
@@ -169,6 +185,12 @@ class Compiler {
     if (second) return order(this.operand(left), second);
     return first && apply('subtract', constant(0), order(this.operand(right), first));
   }
+}
+
+/** Undefined unless it is `==` or `!=` between two strings that know their lengths. */
+function stringEquality(operator: string, operands: [Operand, Operand]): Operand | undefined {
+  const difference = operator === '==' || operator === '!=' ? compareStrings(...operands) : undefined;
+  return difference && compare(operator, truthValue(difference), ZERO);
 }
 
 function isZero(node: Node): boolean {

@@ -1,10 +1,11 @@
-// Compiles the comparison of a string with a literal. The literal's bytes go into the tree, so nothing is allocated or
-// called in the program. The layouts are those that the formatters in ../../values/formatters read.
+// Compiles comparisons of strings. A literal's bytes go into the tree, so nothing is allocated or called in the
+// program. The layouts are those that the formatters in ../../values/formatters read.
 import type { Condition } from '../../arch/condition';
 import type { Node } from '../../expression/syntax/syntax-tree';
-import type { Type } from '../../symtab/types/type';
+import { CHAR, RUST_TYPES, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
+import { pointerTo, type Type } from '../../symtab/types/type';
 import { pathToMember } from '../../symtab/types/type-relations';
-import { apply, choose, compareBytes, constant, fits, load, not, plus, UNDECIDED } from '../../target/conditions/tree';
+import { apply, choose, compareBytes, compareMemory, constant, fits, load, not, plus, UNDECIDED } from '../../target/conditions/tree';
 import { characterWidth } from '../../values/display/strings';
 import { firstElement, member, referent } from './compile-access';
 import { integerOf } from './compile-operators';
@@ -42,7 +43,7 @@ export function compareCString(string: Operand, text: Buffer, limit = Infinity):
 export function compareText(operand: Operand, text: Buffer, needsOrder: boolean): Condition {
   const string = referent(operand);
   const type = string.type.resolved;
-  if (type.kind === 'struct') return needsOrder ? cannotCompile() : differs(sizedText(string), text);
+  if (type.kind === 'struct') return needsOrder ? cannotCompile() : differs(sizedText(string) ?? cannotCompile(), text);
   const first = firstElement(string);
   if (characterWidth(first.type) !== 1 || text.includes(0)) cannotCompile();
   // A null pointer comes before any text, and an array need not end with a null.
@@ -50,16 +51,45 @@ export function compareText(operand: Operand, text: Buffer, needsOrder: boolean)
   return type.size && type.size >= text.length ? compareCString(string, text, type.size) : cannotCompile();
 }
 
-/** A string that is corrupt leaves the hit undecided even if its length differs, since the evaluator reports it. */
-function differs({ start, length, capacity }: SizedText, text: Buffer): Condition {
-  const isAsLong = apply('equal', length, constant(text.length));
-  const last = plus(apply('add', start, fits(length, LENGTH_BITS, false)), -1);
-  const oneIfReadable = apply('or', apply('or', load(start, 1), load(last, 1)), constant(1));
-  const difference = choose(isAsLong, compareBytes(start, text), choose(length, oneIfReadable, constant(1)));
-  return capacity ? choose(apply('lessUnsigned', capacity, length), UNDECIDED, difference) : difference;
+/** A number with the sign of `strcmp(left, right)`. */
+export function compareCStrings(...strings: [Operand, Operand]): Condition {
+  const [left, right] = strings.map(firstElement);
+  return left.type.size === 1 && right.type.size === 1 ? compareMemory(left.code, right.code) : cannotCompile();
 }
 
-function sizedText(string: Operand): SizedText {
+/** A number that is 0 if two strings are equal. Undefined unless both know their lengths. */
+export function compareStrings(...strings: [Operand, Operand]): Condition | undefined {
+  const [a, b] = strings.map((string) => sizedText(referent(string)));
+  if (!a || !b) return undefined;
+  const contents = choose(a.length, compareMemory(a.start, b.start, a.length), constant(0));
+  return ifSound(a, ifSound(b, choose(apply('equal', a.length, b.length), contents, constant(1))));
+}
+
+/** A call of a string's method that takes no arguments. */
+export function stringMethod(operand: Operand, name: string, isRust: boolean): Operand {
+  const text = sizedText(referent(operand)) ?? cannotCompile();
+  const giving = (type: Type, code: Condition): Operand => ({ gives: 'value', type, code: ifSound(text, code) });
+  if (isRust) return name === 'len' ? giving(RUST_TYPES.usize, text.length) : cannotCompile();
+  if (name === 'size' || name === 'length') return giving(UNSIGNED_LONG, text.length);
+  // Only a `std::string` has a capacity, and a null at its end.
+  return name === 'c_str' && text.capacity ? giving(pointerTo(CHAR), text.start) : cannotCompile();
+}
+
+function differs(string: SizedText, text: Buffer): Condition {
+  const isAsLong = apply('equal', string.length, constant(text.length));
+  return ifSound(string, choose(isAsLong, compareBytes(string.start, text), constant(1)));
+}
+
+/** A corrupt string leaves the hit undecided even if `result` does not need its characters: the evaluator reports it. */
+function ifSound({ start, length, capacity }: SizedText, result: Condition): Condition {
+  const last = plus(apply('add', start, fits(length, LENGTH_BITS, false)), -1);
+  const oneIfReadable = choose(length, apply('or', apply('or', load(start, 1), load(last, 1)), constant(1)), constant(1));
+  const isSound = capacity ? choose(apply('lessUnsigned', capacity, length), constant(0), oneIfReadable) : oneIfReadable;
+  return choose(isSound, result, UNDECIDED);
+}
+
+/** Undefined if the operand is not one of these strings. */
+function sizedText(string: Operand): SizedText | undefined {
   const { name, size, isRust } = string.type.resolved;
   if (isRust && /^(&(mut )?str|alloc::boxed::Box<str, alloc::alloc::Global>)$/.test(name))
     return { start: wordIn(string, 'data_ptr'), length: wordIn(string, 'length') };
@@ -76,7 +106,8 @@ function sizedText(string: Operand): SizedText {
       length: wordIn(string, '_M_len', '__size_', '__size'),
     };
   const [isString, library] = /^std::(__\w+::)?(?:string$|basic_string<char[,>])/.exec(name) ?? [];
-  if (!isString || string.gives !== 'address') cannotCompile();
+  if (!isString) return undefined;
+  if (string.gives !== 'address') cannotCompile();
   if (library && library !== '__cxx11::') return size === 24 ? llvmString(string) : cannotCompile();
   return size === 32 || size === undefined ? gnuString(string.code) : cannotCompile();
 }

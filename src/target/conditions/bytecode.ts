@@ -7,7 +7,7 @@ import { fromInteger } from '../../support/bytes';
 /** The instructions, numbered as `enum operation` in ../helper/io/protocol.h numbers them. */
 // prettier-ignore
 const enum Operation {
-  constant, register, floatRegister, undecided, jump, jumpIfZero,
+  constant, register, floatRegister, undecided, jump, jumpIfZero, compareMemory,
   load, signExtend, zeroExtend, fitsSigned, fitsUnsigned, compareBytes, firstConversion,
 }
 const FIRST_OPERATOR = Operation.firstConversion + CONVERSIONS.length;
@@ -34,6 +34,8 @@ export function toBytecode(node: Condition): Buffer {
       return after([node.left, node.right], FIRST_OPERATOR + OPERATORS.indexOf(node.operator));
     case 'compareBytes':
       return Buffer.concat([toBytecode(node.address), sized(Operation.compareBytes, node.bytes)]);
+    case 'compareMemory':
+      return after([node.left, node.right, node.length], Operation.compareMemory, Number(node.endsAtNull));
     case 'choose': {
       const no = toBytecode(node.no);
       const yes = Buffer.concat([toBytecode(node.yes), withLength(Operation.jump, no)]);

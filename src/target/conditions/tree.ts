@@ -1,5 +1,5 @@
 // Builds the nodes of a condition tree, which ../../arch/condition.ts describes.
-import type { Condition, Conversion, Operator } from '../../arch/condition';
+import { type Condition, type Conversion, LONGEST_COMPARISON, type Operator } from '../../arch/condition';
 import { FLOATING_POINT_SET, GENERAL_SET, type RegisterInfo } from '../../arch/registers';
 import { wrap64 } from '../../support/address';
 
@@ -65,4 +65,10 @@ export function choose(test: Condition, yes: Condition, no: Condition): Conditio
 
 export function compareBytes(address: Condition, bytes: Buffer): Condition {
   return { kind: 'compareBytes', address, bytes };
+}
+
+/** Without a `length`, it compares strings that end with a null. One that is too long leaves the hit undecided. */
+export function compareMemory(left: Condition, right: Condition, length?: Condition): Condition {
+  const bounded = length ? fits(length, Math.log2(LONGEST_COMPARISON + 1), false) : constant(LONGEST_COMPARISON);
+  return { kind: 'compareMemory', left, right, length: bounded, endsAtNull: !length };
 }

@@ -14,6 +14,7 @@ type Destination = Label | Address | 'counter';
 /** The conditions of `jcc`, by their numbers in its opcode. */
 export const enum When {
   overflow = 0x0,
+  below = 0x2,
   aboveOrEqual = 0x3,
   zero = 0x4,
   notZero = 0x5,

@@ -17,7 +17,7 @@ export interface ConditionFrame {
 
 /** The general registers, in the order of their numbers in an instruction. */
 const ENCODED = 'rax rcx rdx rbx rsp rbp rsi rdi r8 r9 r10 r11 r12 r13 r14 r15'.split(' ');
-const [RAX, RCX] = [0, 1];
+const [RAX, RCX, RDX] = [0, 1, 2];
 /** Linux gives a program no higher address unless it asks for one. */
 const END_OF_MEMORY = 1n << 47n;
 
@@ -69,6 +69,7 @@ const LOADS: Record<number, string | undefined> = { 1: '0f b6 00', 2: '0f b7 00'
 function operandsOf(node: Condition): Condition[] {
   if (node.kind === 'apply') return [node.left, node.right];
   if (node.kind === 'choose') return [node.test, node.yes, node.no];
+  if (node.kind === 'compareMemory') return [node.left, node.right, node.length];
   if ('address' in node) return [node.address];
   return 'operand' in node ? [node.operand] : [];
 }
@@ -83,6 +84,7 @@ export function usesFloats(node: Condition): boolean {
 
 /** How many words of the frame the code needs for intermediate values. */
 export function slotCount(node: Condition): number {
+  if (node.kind === 'compareMemory') return 3 + Math.max(...operandsOf(node).map(slotCount));
   if (node.kind !== 'apply') return Math.max(0, ...operandsOf(node).map(slotCount));
   return Math.max(slotCount(node.left), node.right.kind === 'constant' ? 0 : 1 + slotCount(node.right));
 }
@@ -128,6 +130,8 @@ export class ConditionCode {
         return this.choose(node.yes, node.no, slot);
       case 'compareBytes':
         return this.compareBytes(node.bytes);
+      case 'compareMemory':
+        return this.compareMemory(node, slot);
     }
   }
 
@@ -216,5 +220,26 @@ export class ConditionCode {
       code.emit('48 2d').integer(byte, 4).jumpIf(When.notZero, end); // sub rax, byte
     }
     code.place(end);
+  }
+
+  private compareMemory({ right, length, endsAtNull }: Condition & { kind: 'compareMemory' }, slot: number): void {
+    const { code } = this;
+    const [leftAt, rightAt, countAt] = [0, 1, 2].map((index) => (slot + index) * 8);
+    const [again, end]: Label[] = [{}, {}];
+    this.checkAddress();
+    code.onStack('48 89', RAX, leftAt);
+    this.evaluate(right, slot + 1);
+    this.checkAddress();
+    code.onStack('48 89', RAX, rightAt);
+    this.evaluate(length, slot + 2);
+    code.onStack('48 89', RAX, countAt).onStack('48 8b', RCX, leftAt).onStack('48 8b', RDX, rightAt);
+    code.emit('31 c0').place(again); // xor eax, eax
+    code.onStack('48 83', 5, countAt).integer(1, 1); // sub [count], 1
+    code.jumpIf(When.below, endsAtNull ? this.undecided : end);
+    // With no register to spare, the right byte waits in the slot of the left address.
+    code.emit('0f b6 02').onStack('48 89', RAX, leftAt); // movzx eax, byte [rdx]
+    code.emit('0f b6 01').onStack('48 2b', RAX, leftAt).jumpIf(When.notZero, end); // movzx eax, byte [rcx]; sub
+    if (endsAtNull) code.emit('80 39 00').jumpIf(When.zero, end); // cmp byte [rcx], 0
+    code.emit('48 ff c1  48 ff c2').jump(again).place(end); // inc rcx; inc rdx
   }
 }

@@ -86,6 +86,20 @@ static bool compare_bytes(uint64_t *top, struct reader *code) {
   return same < readable || readable == length;
 }
 
+/* The operands are two addresses and a length. The result takes the place of the first. */
+static bool compare_memory(uint64_t operands[3], bool ends_at_null) {
+  uint8_t left[PAGE], right[PAGE];
+  size_t length = operands[2];
+  if (length > PAGE) return false;
+  size_t readable = memory_read(operands[1], right, memory_read(operands[0], left, length));
+  for (size_t i = 0; i < readable; i++) {
+    operands[0] = (uint64_t)(left[i] - right[i]);
+    if (operands[0] || (ends_at_null && !left[i])) return true;
+  }
+  operands[0] = 0;
+  return readable == length && !ends_at_null;
+}
+
 static bool transform(enum operation operation, uint64_t *top, struct reader *code) {
   if (operation >= OP_FLOAT_TO_DOUBLE) return convert(operation, top);
   if (operation == OP_COMPARE_BYTES) return compare_bytes(top, code);
@@ -135,6 +149,9 @@ enum truth bytecode_evaluate(struct reader code, struct thread *thread) {
       uint32_t distance = take_u32(&code);
       done = operation == OP_JUMP || depth > 0;
       if (done && (operation == OP_JUMP || stack[--depth] == 0)) take_bytes(&code, distance);
+    } else if (operation == OP_COMPARE_MEMORY) {
+      done = depth > 2 && compare_memory(&stack[depth - 3], take_u8(&code));
+      depth -= 2;
     } else if (operation < OP_ADD) {
       done = depth > 0 && transform(operation, &stack[depth - 1], &code);
     } else {
