@@ -27,7 +27,7 @@ export interface PatchSite extends Surroundings {
 }
 
 export interface AddressSpace {
-  /** Nothing is mapped below this address. */
+  /** The generated code takes any lower address for a bad pointer, and leaves that hit to the helper. */
   readonly lowest: Address;
   isFree(range: Range): boolean;
 }

@@ -30,6 +30,8 @@ const OBSTACLES = [
   'Other code keeps jumping into the bytes that the jump takes.',
 ];
 
+const LOW_MEMORY = 1n << 32n;
+
 export interface PatchedProcess extends Process {
   readProc(name: string): Buffer;
 }
@@ -87,8 +89,10 @@ function spaceOf(maps: string): AddressSpace {
     start: BigInt(`0x${start}`),
     end: BigInt(`0x${end}`),
   }));
+  const first = mappings.at(0)?.start ?? fail("The program's mappings cannot be read.");
   return {
-    lowest: mappings.at(0)?.start ?? fail("The program's mappings cannot be read."),
+    // New mappings may come below the first one, but only a program that asks gets them in the lowest 4 GB.
+    lowest: first < LOW_MEMORY ? first : LOW_MEMORY,
     isFree: ({ start, end }) => mappings.every((mapping) => mapping.end <= start || mapping.start >= end),
   };
 }

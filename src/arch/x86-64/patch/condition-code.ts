@@ -90,7 +90,7 @@ export function slotCount(node: Condition): number {
 }
 
 export class ConditionCode {
-  /** The code jumps to `undecided` if it has no answer. No address below `lowest` is mapped. */
+  /** The code jumps to `undecided` if it has no answer. That includes a load from below `lowest`. */
   constructor(
     private readonly code: Assembler,
     private readonly frame: ConditionFrame,
