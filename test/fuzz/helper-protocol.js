@@ -59,9 +59,9 @@ const registers = fc
   });
 const operation = fc.oneof(
   number.map((value) => [0, ...u64(value)]),
-  fc.tuple(fc.constantFrom(1, 2, 6, 7, 8, 9, 10), fc.nat(70)),
-  fc.tuple(fc.constantFrom(4, 5, 11), fc.nat(12)).map(([jump, distance]) => [jump, ...u32(distance)]),
-  fc.tuple(fc.integer({ min: 12, max: 40 })),
+  fc.tuple(fc.constantFrom(1, 2, 6, 7, 8, 9, 10, 11), fc.nat(70)),
+  fc.tuple(fc.constantFrom(4, 5, 12), fc.nat(12)).map(([jump, distance]) => [jump, ...u32(distance)]),
+  fc.tuple(fc.integer({ min: 13, max: 41 })),
 );
 const condition = fixed(fc.array(operation), (operations) => Buffer.from(operations.flat()));
 const ownFile = fc.constantFrom('', 'absent').map(

@@ -217,6 +217,12 @@ describe('a condition that is not compiled to the end', () => {
       assert.equal(machine.trapped.length, results.length);
     }
   });
+
+  it('stays bytecode with `compileConditions: false`', async () => {
+    const runBatch = await startBatches(CPP, build(), { args: ['hot'], compileConditions: false });
+    const { results, trapped, count } = await runBatch('live && n == 7');
+    assert.deepEqual([results, trapped, count(ENGINE_HIT)], [[7], ROUNDS, 3]);
+  });
 });
 
 describe('a back end without watchpoints', () => {

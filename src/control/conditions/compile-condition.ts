@@ -19,7 +19,14 @@ import { readLocal } from '../../values/variables/read-variable';
 import { element, member, pointee, referent } from './compile-access';
 import { arithmetic, cast, compare, floatSize, invert, isComparison, truthOf, truthValue } from './compile-operators';
 import { adopt, rustBinary } from './compile-rust';
-import { compareCString, compareCStrings, compareStrings, compareText, literalText, stringMethod } from './compile-text';
+import {
+  compareCString,
+  compareCStrings,
+  compareStrings,
+  compareText,
+  literalText,
+  stringMethod,
+} from './compile-text';
 import { compileFixed, compileVariable } from './compile-variable';
 import { isCell, outOfCells, outOfThreadLocal } from './compile-wrappers';
 import { cannotCompile, knownOperand, type Operand } from './operand';

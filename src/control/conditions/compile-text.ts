@@ -5,7 +5,18 @@ import type { Node } from '../../expression/syntax/syntax-tree';
 import { CHAR, RUST_TYPES, UNSIGNED_LONG } from '../../symtab/types/builtin-types';
 import { pointerTo, type Type } from '../../symtab/types/type';
 import { pathToMember } from '../../symtab/types/type-relations';
-import { apply, choose, compareBytes, compareMemory, constant, fits, load, not, plus, UNDECIDED } from '../../target/conditions/tree';
+import {
+  apply,
+  choose,
+  compareBytes,
+  compareMemory,
+  constant,
+  fits,
+  load,
+  not,
+  plus,
+  UNDECIDED,
+} from '../../target/conditions/tree';
 import { characterWidth } from '../../values/display/strings';
 import { firstElement, member, referent } from './compile-access';
 import { integerOf } from './compile-operators';
@@ -80,11 +91,17 @@ function differs(string: SizedText, text: Buffer): Condition {
   return ifSound(string, choose(isAsLong, compareBytes(string.start, text), constant(1)));
 }
 
-/** A corrupt string leaves the hit undecided even if `result` does not need its characters: the evaluator reports it. */
+/** A corrupt string leaves the hit undecided even if `result` needs no characters. The evaluator reports it. */
 function ifSound({ start, length, capacity }: SizedText, result: Condition): Condition {
   const last = plus(apply('add', start, fits(length, LENGTH_BITS, false)), -1);
-  const oneIfReadable = choose(length, apply('or', apply('or', load(start, 1), load(last, 1)), constant(1)), constant(1));
-  const isSound = capacity ? choose(apply('lessUnsigned', capacity, length), constant(0), oneIfReadable) : oneIfReadable;
+  const oneIfReadable = choose(
+    length,
+    apply('or', apply('or', load(start, 1), load(last, 1)), constant(1)),
+    constant(1),
+  );
+  const isSound = capacity
+    ? choose(apply('lessUnsigned', capacity, length), constant(0), oneIfReadable)
+    : oneIfReadable;
   return choose(isSound, result, UNDECIDED);
 }
 

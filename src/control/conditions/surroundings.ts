@@ -31,7 +31,7 @@ function isSpare(objfile: Objfile, address: FileAddress): boolean {
   return objfile.module.elf.isCode(address) && !startsFunctionAt(objfile, address);
 }
 
-/** The list may have too many, since nothing marks the end of a table. The patch's own traps catch any that it lacks. */
+/** It may give too many, since nothing marks the end of a table. The patch's own traps catch any that it misses. */
 function* entriesOf(objfile: Objfile, ranges: readonly FileRange[]): Generator<FileAddress> {
   for (const range of ranges) {
     for (const { pad } of landingPadsAt(objfile, range.start)) yield pad;

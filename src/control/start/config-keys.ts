@@ -63,6 +63,12 @@ const common: Keys = {
       'Globs of source paths that "justMyCode" is to take as your own, wherever they are installed. They win over "libraryCode".',
     suggested: [],
   },
+  compileConditions: {
+    shape: shapes.SWITCH,
+    description:
+      'Let a breakpoint condition that is hit often run as machine code inside the program. True by default.',
+    suggested: true,
+  },
   followForks: {
     shape: shapes.SWITCH,
     description: 'Debug each child process in a session of its own. Otherwise children run on undisturbed.',

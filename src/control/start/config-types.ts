@@ -28,6 +28,8 @@ export interface CommonConfig {
    * "libraryCode".
    */
   readonly myCode?: readonly string[];
+  /** Let a breakpoint condition that is hit often run as machine code inside the program. True by default. */
+  readonly compileConditions?: boolean;
   /** Debug each child process in a session of its own. Otherwise children run on undisturbed. */
   readonly followForks?: boolean;
   /** What to do about each signal, by name: stop there, pass it to the program without stopping, or discard it. */

@@ -47,6 +47,7 @@ export class SessionMaker {
     const { config, hooks } = this;
     // With a `pipeTransport`, `cwd` is a folder on the other machine, so local paths do not start from it.
     const local = config.pipeTransport ? {} : config;
+    if (isRunnable(process) && process.conditions) process.conditions.mayPatch = config.compileConditions ?? true;
     const endTrace = config.trace ? startTrace(process, hooks.onTrace ?? console.error) : undefined;
     try {
       const session = (this.session = new Session(process, {

@@ -52,7 +52,7 @@ export function emitCheck(code: Assembler, condition: Condition, pc: Address, lo
   code.row('checking', pc, depth);
   transfer(0);
   code.row('checking', pc, depth, saves.length);
-  if (hasFloats) code.onStack('c7', 0, 0).integer(STANDARD_MXCSR, 4).onStack('0f ae', 2, 0); // mov [rsp], …; ldmxcsr [rsp]
+  if (hasFloats) code.onStack('c7', 0, 0).integer(STANDARD_MXCSR, 4).onStack('0f ae', 2, 0); // mov [rsp]; ldmxcsr
   new ConditionCode(code, { depth, offsetOf }, trap, lowest).evaluate(condition);
   code.emit('48 85 c0').jumpIf(When.zero, pass); // test rax, rax
 

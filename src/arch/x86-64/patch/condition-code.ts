@@ -170,7 +170,9 @@ export class ConditionCode {
     const whole = LOADS[size];
     if (whole) return void code.emit(whole);
     // A bit field may take an odd number of bytes, and the next byte may not be mapped.
-    for (let at = size - 1; at >= 0; at--) code.emit('48 c1 e1 08  8a 48').integer(at, 1); // shl rcx, 8; mov cl, [rax + at]
+    for (let at = size - 1; at >= 0; at--) {
+      code.emit('48 c1 e1 08  8a 48').integer(at, 1); // shl rcx, 8; mov cl, [rax + at]
+    }
     code.emit('48 89 c8'); // mov rax, rcx
     this.narrow({ bits: size * 8, isSigned: false });
   }

@@ -60,7 +60,7 @@ function patchFor(
   return undefined;
 }
 
-/** Emits the copies, with the check before that of the breakpoint's instruction. Returns the registers that it saves. */
+/** Emits the copies, with the check before that of the breakpoint's instruction. Returns what the check saves. */
 function emitWindow(
   code: Assembler,
   { instructions }: Window,

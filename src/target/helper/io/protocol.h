@@ -139,14 +139,15 @@ enum operation {
   OP_REGISTER,       /* u8 index of a 64-bit word in struct registers */
   OP_FLOAT_REGISTER, /* u8 index of a 64-bit word in struct float_registers */
   OP_UNDECIDED,
-  OP_JUMP,          /* u32 distance forward */
-  OP_JUMP_IF_ZERO,  /* u32 distance forward */
-  OP_LOAD,          /* u8 size in bytes */
-  OP_SIGN_EXTEND,   /* u8 width in bits */
-  OP_ZERO_EXTEND,   /* u8 width in bits */
-  OP_FITS_SIGNED,   /* u8 width in bits */
-  OP_FITS_UNSIGNED, /* u8 width in bits */
-  OP_COMPARE_BYTES, /* u32 length, bytes */
+  OP_JUMP,           /* u32 distance forward */
+  OP_JUMP_IF_ZERO,   /* u32 distance forward */
+  OP_COMPARE_MEMORY, /* u8 whether it ends at a null */
+  OP_LOAD,           /* u8 size in bytes */
+  OP_SIGN_EXTEND,    /* u8 width in bits */
+  OP_ZERO_EXTEND,    /* u8 width in bits */
+  OP_FITS_SIGNED,    /* u8 width in bits */
+  OP_FITS_UNSIGNED,  /* u8 width in bits */
+  OP_COMPARE_BYTES,  /* u32 length, bytes */
   OP_FLOAT_TO_DOUBLE,
   OP_DOUBLE_TO_FLOAT,
   OP_INTEGER_TO_DOUBLE,
