@@ -10,6 +10,7 @@ import { DebuggerError, ignore, messageOf } from '../../src/index';
 import { Context, type Peer } from './context';
 import type { Feature } from './feature';
 import { FEATURES } from './features';
+import { Prefetch } from './prefetch';
 import { keepsSettings } from './reuse';
 import { StandardStreams } from './standard-streams';
 import { isRepeatable, mayAssign, runsProgram, withoutBlocking } from './waiting';
@@ -38,6 +39,7 @@ export function serveDap(): void {
 class Server extends DebugSession implements Peer {
   private readonly context = new Context(this);
   private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
+  private readonly prefetch = new Prefetch(this.context, this.handlers);
   private readonly queue: DebugProtocol.Request[] = [];
   /** The answers that are still to come to requests that may assign. */
   private readonly assignments = new Set<Promise<void>>();
@@ -67,6 +69,7 @@ class Server extends DebugSession implements Peer {
     if (event.event === 'terminated' || event.event === 'process') this.isTerminated = event.event === 'terminated';
     this.trace('→', { event: event.event, body: event.body });
     this.sendEvent(event);
+    if (event.event === 'stopped') this.prefetch.stopped((event as DebugProtocol.StoppedEvent).body);
     // The work that this announces may block the event loop for a long time.
     if (event.event === 'progressStart') this.streams.flush();
   }
@@ -145,7 +148,8 @@ class Server extends DebugSession implements Peer {
       signal.throwIfAborted();
       const handler = this.handlers.get(request.command);
       if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
-      const handle = (): unknown => handler((request.arguments ?? {}) as never, this.context, signal);
+      const work = (): unknown => handler((request.arguments ?? {}) as never, this.context, signal);
+      const handle = (): unknown => this.prefetch.answer(request, work);
       const result = isRepeatable(request) ? withoutBlocking(this.context, signal, handle) : handle();
       if (!(result instanceof Promise) && !signal.aborted) this.spare = canceller;
       if (!(result instanceof Promise)) succeed(result);
