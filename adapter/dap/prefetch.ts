@@ -1,8 +1,10 @@
-// Works out the answers that an editor will ask for after a step, while the messages before them are on their way.
+// Works out the answers that an editor will ask for after a step, while the message before each is on its way.
 //
-// An editor asks the same things at every stop, and each request needs an id from the answer before it. So the next
-// answer is prepared whenever there is nothing else to do, as this client asked for it at the stop before.
+// An editor asks the same things at every stop, one after the other, since a request needs an id from the answer before
+// it. So each time an answer has gone out, the next is prepared, as this client asked for it at the last stop. It is
+// never more than one ahead, so a client that steps on without asking has not waited for it.
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { isDeepStrictEqual } from 'node:util';
 import { ignore } from '../../src/index';
 import type { Context } from './context';
 import type { Feature } from './feature';
@@ -20,21 +22,22 @@ interface Answer {
   readonly milliseconds: number;
 }
 
-/** The answers of one stop, in `ORDER`, as far as they are known. */
+/** The answers of one stop. They hold while the program and the reusable parts stay the same. */
 interface Chain {
   readonly threadId: number;
-  readonly answers: (Answer & { isAsked: boolean })[];
-  /** The answers hold while these two stay the same. */
   readonly generation: number;
   readonly reusable: object;
+  /** Those that the client has asked for, in `ORDER`. */
+  readonly asked: Answer[];
+  prepared?: Answer;
 }
 
 export class Prefetch {
   private chain?: Chain;
-  /** What the client asked for at the last stop, and quickly got. */
+  /** What the client asked for at the last stop. It is empty unless the same can be expected now. */
   private habit: readonly Answer[] = [];
+  /** The function that the last step ended in. */
   private lastFunction?: object;
-  private isScheduled = false;
 
   constructor(
     private readonly context: Context,
@@ -44,38 +47,53 @@ export class Prefetch {
   /** Call it with each `stopped` event. */
   stopped({ threadId = 0, reason }: DebugProtocol.StoppedEvent['body']): void {
     const { current: session, client, configuration } = this.context;
-    const answers = this.chain?.answers ?? [];
-    const unwanted = answers.findIndex(({ isAsked, milliseconds }) => !isAsked || milliseconds > SLOWEST_MS);
-    this.habit = unwanted < 0 ? answers : answers.slice(0, unwanted);
-    this.chain = session && {
-      threadId,
-      answers: [],
-      generation: session.process.generation,
-      reusable: client.reusable,
-    };
     // A script's formatter may have side effects, and a trace is to show what each request does.
-    if (reason !== 'step' || configuration?.scripts?.length || configuration?.trace) this.habit = [];
-    this.schedule();
+    const mayPrepare = reason === 'step' && !configuration?.scripts?.length && !configuration?.trace;
+    this.habit = (mayPrepare && this.chain?.asked) || [];
+    this.chain = session && { threadId, generation: session.process.generation, reusable: client.reusable, asked: [] };
   }
 
   /** Answers a request with what has been prepared, or else by `work`. */
-  answer({ command, arguments: args = {} }: DebugProtocol.Request, work: () => unknown): unknown {
-    const place = ORDER.indexOf(command);
-    const chain = place < 0 ? undefined : this.present();
-    const prepared = chain?.answers.at(place);
-    if (prepared?.isAsked === false && isSame(prepared.args, args as Arguments)) {
-      prepared.isAsked = true;
-      return prepared.body;
+  answer({ command, arguments: given }: DebugProtocol.Request, work: () => unknown): unknown {
+    const chain = command === ORDER[this.chain?.asked.length ?? -1] ? this.present() : undefined;
+    if (!chain) return work();
+    const args = (given ?? {}) as Arguments;
+    const ready = chain.prepared && isSame(chain.prepared.args, args) ? chain.prepared : undefined;
+    if (!ready && !isSame(following(chain, args), args)) return work();
+    const answer = ready ?? timed(args, work);
+    chain.asked.push(answer);
+    chain.prepared = undefined;
+    return answer.body;
+  }
+
+  /** Call it when all messages have gone out. A failure is dropped: if the client does ask, it gets the failure then. */
+  prepareNext(): void {
+    if (!this.chain || this.chain.prepared || this.chain.asked.length >= this.habit.length) return;
+    try {
+      const waiting = withoutBlocking(this.context, this.context.ending, () => this.prepare());
+      if (waiting instanceof Promise) waiting.catch(ignore);
+    } catch (error) {
+      this.habit = [];
+      ignore(error);
     }
-    if (
-      !chain ||
-      place !== chain.answers.length ||
-      !isSame(this.following(chain, args as Arguments), args as Arguments)
-    )
-      return work();
-    const { body } = this.extend(chain, args as Arguments, work, true);
-    this.schedule();
-    return body;
+  }
+
+  private prepare(): void {
+    const { context } = this;
+    const chain = this.present();
+    const usual = chain && this.habit.at(chain.asked.length);
+    if (!usual || usual.milliseconds > SLOWEST_MS || chain.prepared) return;
+    const command = ORDER[chain.asked.length];
+    if (command === 'stackTrace' && !this.isInSameFunction(chain)) return void (this.habit = []);
+    const args = following(chain, usual.args);
+    chain.prepared = timed(args, () => this.handlers.get(command)!(args as never, context, context.ending));
+  }
+
+  /** Another function may need debug information that has not been read, so the last stop says nothing of the time. */
+  private isInSameFunction({ threadId }: Chain): boolean {
+    const before = this.lastFunction;
+    this.lastFunction = this.context.thread(threadId).newestFrame.block?.instance;
+    return before !== undefined && before === this.lastFunction;
   }
 
   private present(): Chain | undefined {
@@ -83,66 +101,34 @@ export class Prefetch {
     const { current: session, client } = this.context;
     return chain?.generation === session?.process.generation && chain?.reusable === client.reusable ? chain : undefined;
   }
+}
 
-  /** The arguments of the chain's next request: those given, with the id from the last answer. */
-  private following({ threadId, answers }: Chain, args: Arguments): Arguments {
-    const body = answers.at(-1)?.body;
-    switch (ORDER[answers.length]) {
-      case 'stackTrace':
-        return { ...args, threadId };
-      case 'scopes':
-        return { ...args, frameId: (body as DebugProtocol.StackTraceResponse['body']).stackFrames.at(0)?.id };
-      case 'variables': {
-        const first = (body as DebugProtocol.ScopesResponse['body']).scopes.at(0);
-        return { ...args, variablesReference: first?.variablesReference };
-      }
-      default:
-        return args;
+/** The arguments of the chain's next request: those given, with the id from the last answer. */
+function following({ threadId, asked }: Chain, args: Arguments): Arguments {
+  const body = asked.at(-1)?.body;
+  switch (ORDER[asked.length]) {
+    case 'stackTrace':
+      return { ...args, threadId };
+    case 'scopes':
+      return { ...args, frameId: (body as DebugProtocol.StackTraceResponse['body']).stackFrames.at(0)?.id };
+    case 'variables': {
+      const first = (body as DebugProtocol.ScopesResponse['body']).scopes.at(0);
+      return { ...args, variablesReference: first?.variablesReference };
     }
-  }
-
-  private extend(chain: Chain, args: Arguments, work: () => unknown, isAsked: boolean): Answer {
-    const started = Date.now();
-    const body = work();
-    const answer = { args, body, milliseconds: Date.now() - started, isAsked };
-    chain.answers.push(answer);
-    return answer;
-  }
-
-  /** Node reads its input before it runs an immediate, so a request that has arrived always goes first. */
-  private schedule(): void {
-    if (this.isScheduled || this.habit.length <= (this.chain?.answers.length ?? Infinity)) return;
-    this.isScheduled = true;
-    setImmediate(this.resume);
-  }
-
-  /** A failure is dropped here. If the client does ask, it gets the failure then. */
-  private readonly resume = (): void => {
-    this.isScheduled = false;
-    try {
-      const waiting = withoutBlocking(this.context, this.context.ending, () => this.prepareNext());
-      if (waiting instanceof Promise) waiting.catch(ignore);
-    } catch (error) {
-      ignore(error);
-    }
-  };
-
-  private prepareNext(): void {
-    const chain = this.present();
-    const usual = chain && this.habit.at(chain.answers.length);
-    if (!usual) return;
-    const handler = this.handlers.get(ORDER[chain.answers.length])!;
-    // Another function may need debug information that has not been read, so the last stop says nothing of the time.
-    const instance = this.context.thread(chain.threadId).newestFrame.block?.instance;
-    const isFamiliar = instance !== undefined && instance === this.lastFunction;
-    this.lastFunction = instance;
-    if (!isFamiliar) return void (this.habit = []);
-    const args = this.following(chain, usual.args);
-    this.extend(chain, args, () => handler(args as never, this.context, this.context.ending), false);
-    this.schedule();
+    default:
+      return args;
   }
 }
 
+function timed(args: Arguments, work: () => unknown): Answer {
+  const started = Date.now();
+  const body = work();
+  return { args, body, milliseconds: Date.now() - started };
+}
+
 function isSame(a: Arguments, b: Arguments): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
+  const keys = Object.keys(a);
+  return (
+    keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key] || isDeepStrictEqual(a[key], b[key]))
+  );
 }

@@ -54,6 +54,7 @@ class Server extends DebugSession implements Peer {
   private readonly streams = new StandardStreams({
     received: (json) => this.receive(json),
     caughtUp: () => this.drain(),
+    sent: () => this.prefetch.prepareNext(),
     closed: () => this.shutdown(),
   });
 

@@ -7,6 +7,8 @@ export interface StreamListener {
   received(json: string): void;
   /** Says that all the messages which arrived together have been handed over. */
   caughtUp(): void;
+  /** Says that the messages of this turn of the event loop have gone out. */
+  sent(): void;
   closed(): void;
 }
 
@@ -43,13 +45,18 @@ export class StandardStreams {
 
   /** The messages of one turn of the event loop go out in one write. */
   send(json: string): void {
-    if (!this.unsent) void NOW.then(() => this.flush());
+    if (!this.unsent) void NOW.then(this.endTurn);
     const length = Buffer.byteLength(json);
     const header = `Content-Length: ${length}\r\n\r\n`;
     this.unsent += header + json;
     this.unsentBytes += header.length + length;
     if (this.unsentBytes > LARGEST_BATCH) this.flush();
   }
+
+  private readonly endTurn = (): void => {
+    this.flush();
+    this.listener.sent();
+  };
 
   flush(): void {
     const { unsent, unsentBytes } = this;

@@ -3,12 +3,11 @@ import type { Frame } from '../frames/frame';
 import type { Viewpoint } from '../frames/stack';
 import { Thread, type ThreadHost } from '../frames/thread';
 import { cached, once } from '../support/collections';
-import { attempt } from '../support/errors';
+import { ignore } from '../support/errors';
 import type { Program } from '../symtab/program';
 import type { ThreadedTarget } from '../target/checkpoint';
 import type { Process } from '../target/process';
-
-const C_LIBRARY = /\/libc[.-][^/]*$/;
+import { prepareThreadStacks } from './inspection/warm-up';
 
 interface Selection {
   readonly thread: Thread;
@@ -70,17 +69,12 @@ export class ThreadList implements ThreadHost {
     return cached(this.known, id, () => new Thread(this, id));
   }
 
-  /**
-   * Starts to unpack the C library's debug information in the background. The stack of every thread but the first
-   * starts in that library, so it will be needed at the next stop.
-   */
-  readonly expectStacks = once(() => {
-    const library = this.program.objfiles.find(({ isSystem, filename }) => isSystem && C_LIBRARY.test(filename));
-    attempt(() => library?.debugData()?.prepareFrames());
-  });
+  /** Call it when a second thread starts. */
+  readonly expectStacks = once(() => void prepareThreadStacks(this.program).catch(ignore));
 
   /** Keeps the main thread's object, because an `exec` gives its id to whichever thread made the call. */
   forget(id: number): void {
+    this.known.get(id)?.view(undefined);
     if (id !== this.process.pid) this.known.delete(id);
   }
 

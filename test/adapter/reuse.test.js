@@ -119,6 +119,39 @@ describe('Answers that are reused', () => {
   });
 });
 
+describe('Answers that are prepared during a refresh', () => {
+  it('give way to whatever changes before they are asked for', async () => {
+    const client = await clientAt(LOOP, 'walk');
+    await client.breakAt(LOOP);
+    /** Steps and refreshes as an editor does. `meanwhile` runs when the variables have been prepared. */
+    const step = async (meanwhile) => {
+      await client.request('next', { threadId: client.threadId });
+      await client.event('stopped');
+      await client.request('threads');
+      [client.frame] = await client.stack(client.threadId, 20);
+      const [scope] = await client.scopes();
+      await meanwhile?.(scope);
+      return (await client.variables(scope)).find(({ name }) => name === 'steps');
+    };
+    for (const count of ['1', '2', '3']) assert.equal((await step()).value, count);
+    const { memoryReference } = await step();
+    const changes = [
+      ['20', () => client.evaluate('steps = 20')],
+      [
+        '30',
+        ({ variablesReference }) => client.request('setVariable', { variablesReference, name: 'steps', value: '30' }),
+      ],
+      ['40', () => client.request('writeMemory', { memoryReference, data: Buffer.of(40).toString('base64') })],
+      ['0x2b', () => client.request('scopewalk/setFormat', { hex: true })],
+    ];
+    for (const [expected, change] of changes) {
+      assert.equal((await step(change)).value, expected);
+      await step();
+      await step();
+    }
+  });
+});
+
 describe('Threads that are parked in the same function', () => {
   const CALLERS = [['left'], ['right'], ['descend', 'descend'], ['descend', 'descend', 'descend'], ['padded']];
   const config = { signals: { SIGUSR1: 'pass' } };

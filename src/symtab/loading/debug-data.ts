@@ -108,9 +108,9 @@ export class DebugData {
     return units;
   }
 
-  /** Starts to unpack, in the background, the sections that are read to list a frame in this file. */
-  prepareFrames(): void {
-    void this.sections.unpack(FOR_FRAMES);
+  /** Unpacks, in the background, the sections that are read to list a frame in this file. */
+  prepareFrames(): Promise<void> {
+    return this.sections.unpack(FOR_FRAMES);
   }
 
   /**

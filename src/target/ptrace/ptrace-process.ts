@@ -28,7 +28,7 @@ import { PtraceTraps } from './traps';
 import { PtraceWatchpoints } from './watchpoints';
 
 /** How many of the pages that were read at earlier stops come along with the next one. */
-const PAGES_AHEAD = { local: 3, remote: 32 };
+const PAGES_AHEAD = { local: 8, remote: 32 };
 
 const [DO_NOT_WAIT, WAIT_FOR_EXIT] = [0, 1];
 
