@@ -70,7 +70,7 @@ export class Recorder implements Target {
   }
 
   get refusalToChange(): string | undefined {
-    return this.unrecorded.refusalToChange;
+    return this.target.refusalToChange;
   }
 
   whyUnreadable(address: Address): string | undefined {
