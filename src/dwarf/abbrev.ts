@@ -17,6 +17,8 @@ export class Abbreviation {
   // The indexer needs these for millions of entries, so they are worked out once. An offset is -1 unless it is fixed.
   readonly nameOffset: number;
   readonly originOffset: number;
+  readonly lineOffset: number;
+  readonly lineSize: 1 | 2;
   readonly hasCode: boolean;
   readonly isDeclaration: boolean;
 
@@ -37,6 +39,8 @@ export class Abbreviation {
     this.size = this.steps.length === 0 ? this.tail : -1;
     this.nameOffset = format.offsetSize === 4 ? this.fixedOffset(At.name, Form.strp) : -1;
     this.originOffset = this.has(At.name) ? -1 : this.fixedOffset(At.abstract_origin, Form.ref4);
+    this.lineSize = this.fixedOffset(At.decl_line, Form.data2) < 0 ? 1 : 2;
+    this.lineOffset = this.fixedOffset(At.decl_line, this.lineSize === 1 ? Form.data1 : Form.data2);
     this.hasCode = this.has(At.low_pc) || this.has(At.ranges);
     this.isDeclaration = this.has(At.declaration);
   }
@@ -118,10 +122,13 @@ interface Known {
 const known = new WeakMap<Section, Known>();
 const knownIn = (section: Section): Known => cached(known, section, () => ({ tables: new Map(), shapes: new Map() }));
 
+/** Headers come in several shapes, which would slow down the code that reads a format for every attribute. */
+const plainFormat = ({ version, offsetSize }: Format): Format => ({ version, offsetSize });
+
 export function abbreviationsAt(section: Section, offset: number, format: Format): AbbreviationTable {
   const { tables, shapes } = knownIn(section);
   return cached(tables, `${offset} ${format.version} ${format.offsetSize}`, () =>
-    readTable(new Cursor(section, offset), format, shapes),
+    readTable(new Cursor(section, offset), plainFormat(format), shapes),
   );
 }
 
@@ -131,13 +138,11 @@ export class LazyTable {
   private readonly starts: number[] = [];
   private readonly read: (Abbreviation | undefined)[] = [];
   private readonly cursor: Cursor;
+  private readonly format: Format;
 
-  constructor(
-    section: Section,
-    offset: number,
-    private readonly format: Format,
-  ) {
+  constructor(section: Section, offset: number, format: Format) {
     this.cursor = new Cursor(section, offset);
+    this.format = plainFormat(format);
   }
 
   get(code: number): Abbreviation | undefined {

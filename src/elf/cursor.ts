@@ -170,3 +170,8 @@ export class Cursor {
 export function stringAt(section: Section, offset: number): string {
   return new Cursor(section, offset).string();
 }
+
+/** Reads a 32-bit word as signed and unchecked, so that V8 keeps it as an integer and not as a double. */
+export function wordAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}

@@ -1,6 +1,6 @@
 // Recognising what an earlier unit has already described. Every unit repeats the types and namespaces of its headers,
 // and a search that met each copy would have to read every unit.
-import type { Cursor } from '../../elf/cursor';
+import { type Cursor, wordAt } from '../../elf/cursor';
 import type { Abbreviation } from '../abbrev';
 import { At, Form, LANGUAGE_CODES, Op, Tag } from '../constants';
 import { isConstantForm, readNumber } from '../forms';
@@ -13,14 +13,8 @@ const RUST_ROOT = 2;
 const THREAD_LOCALS = -1;
 const MIXER = 0x9e3779b1 | 0;
 
-/** The words of a slot of the table. */
-const enum Slot {
-  number,
-  parent,
-  name,
-  detail,
-  length,
-}
+/** A key is a parent's number, a name and a detail. */
+const KEY_WORDS = 3;
 
 export function isTypeTag(tag: Tag): boolean {
   return (
@@ -41,7 +35,11 @@ export function isTypeTag(tag: Tag): boolean {
 export class Repeats {
   /** How many numbers have been given out. */
   last = RUST_ROOT;
-  private slots = new Int32Array(1024 * Slot.length);
+  /** The key of each number. */
+  private keys = new Int32Array(512 * KEY_WORDS);
+  /** A hash table of numbers, at most half full. */
+  private slots = new Int32Array(1024);
+  private previous = 0;
 
   /** Undefined for C, where two units may well give one name to different types. */
   inUnit(unit: Unit): RepeatsInUnit | undefined {
@@ -51,43 +49,45 @@ export class Repeats {
   }
 
   numberOf(parent: number, name: number, detail: number): number {
-    const at = this.find(parent, name, detail);
-    if (this.slots[at] !== UNIQUE) return this.slots[at];
-    this.put(at, ++this.last, parent, name, detail);
-    if (2 * this.last * Slot.length > this.slots.length) this.grow();
-    return this.last;
+    // Units repeat a header in the same order, so the next number is a good guess, and its key is already in the cache.
+    if (this.previous < this.last && this.hasKey(this.previous + 1, parent, name, detail)) return ++this.previous;
+    const slot = this.slotFor(parent, name, detail);
+    return (this.previous = this.slots[slot] || this.add(slot, parent, name, detail));
   }
 
-  /** The slot that has this key, or else the empty one where it belongs. */
-  private find(parent: number, name: number, detail: number): number {
+  private hasKey(number: number, parent: number, name: number, detail: number): boolean {
+    const { keys } = this;
+    const at = number * KEY_WORDS;
+    return keys[at + 1] === name && keys[at] === parent && keys[at + 2] === detail;
+  }
+
+  /** The slot that has the number of this key, or else the empty one where it belongs. */
+  private slotFor(parent: number, name: number, detail: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
     const hash = Math.imul(Math.imul(parent, MIXER) ^ name ^ (detail << 7), MIXER);
-    for (let at = Math.imul(hash ^ (hash >>> 15), Slot.length) & mask; ; at = (at + Slot.length) & mask) {
-      if (slots[at] === UNIQUE) return at;
-      if (slots[at + Slot.name] === name && slots[at + Slot.parent] === parent && slots[at + Slot.detail] === detail)
-        return at;
-    }
+    let slot = (hash ^ (hash >>> 15)) & mask;
+    while (slots[slot] !== UNIQUE && !this.hasKey(slots[slot], parent, name, detail)) slot = (slot + 1) & mask;
+    return slot;
   }
 
-  private put(at: number, number: number, parent: number, name: number, detail: number): void {
-    const { slots } = this;
-    slots[at + Slot.number] = number;
-    slots[at + Slot.parent] = parent;
-    slots[at + Slot.name] = name;
-    slots[at + Slot.detail] = detail;
+  private add(slot: number, parent: number, name: number, detail: number): number {
+    const at = ++this.last * KEY_WORDS;
+    this.keys[at] = parent;
+    this.keys[at + 1] = name;
+    this.keys[at + 2] = detail;
+    this.slots[slot] = this.last;
+    if (at + KEY_WORDS === this.keys.length) this.grow();
+    return this.last;
   }
 
   private grow(): void {
-    const old = this.slots;
-    this.slots = new Int32Array(2 * old.length);
-    for (let at = 0; at < old.length; at += Slot.length) {
-      if (old[at] === UNIQUE) continue;
-      const parent = old[at + Slot.parent];
-      const name = old[at + Slot.name];
-      const detail = old[at + Slot.detail];
-      this.put(this.find(parent, name, detail), old[at], parent, name, detail);
-    }
+    const { keys } = this;
+    this.keys = new Int32Array(4 * keys.length);
+    this.keys.set(keys);
+    this.slots = new Int32Array(4 * this.slots.length);
+    for (let number = RUST_ROOT + 1, at = number * KEY_WORDS; number <= this.last; number++, at += KEY_WORDS)
+      this.slots[this.slotFor(keys[at], keys[at + 1], keys[at + 2])] = number;
   }
 }
 
@@ -117,7 +117,7 @@ export class RepeatsInUnit {
     const isRust = this.root === RUST_ROOT;
     const name = this.nameOf(abbreviation, attributes);
     const isPlaced = tag !== Tag.namespace && tag !== Tag.enumerator;
-    const place = isPlaced ? this.constant(abbreviation, attributes, isRust ? At.byte_size : At.decl_line) : 0;
+    const place = isPlaced ? this.placeOf(abbreviation, attributes) : 0;
     // An enumeration with no name is known by its line, unless it completes a declaration in some other scope.
     if (name === 0 && (tag !== Tag.enumeration_type || isRust || abbreviation.has(At.specification))) return UNIQUE;
     const number = this.all.numberOf(parent, name, (place << 8) | (abbreviation.isDeclaration ? 0x80 : 0) | tag);
@@ -141,10 +141,7 @@ export class RepeatsInUnit {
   /** A number that stands for the entry's own name, or 0 if it has none. */
   private nameOf(abbreviation: Abbreviation, attributes: number): number {
     const { probe } = this;
-    if (abbreviation.nameOffset >= 0) {
-      probe.position = attributes + abbreviation.nameOffset;
-      return ~probe.s32();
-    }
+    if (abbreviation.nameOffset >= 0) return ~wordAt(probe.bytes, attributes + abbreviation.nameOffset);
     probe.position = attributes;
     const form = abbreviation.seek(probe, At.name);
     if (form === Form.absent) return 0;
@@ -162,8 +159,14 @@ export class RepeatsInUnit {
     return name.bytes === unit.info.section('.debug_str').bytes ? ~name.position : (name.position + 1) | 0;
   }
 
-  private constant(abbreviation: Abbreviation, attributes: number, attribute: At): number {
+  private placeOf(abbreviation: Abbreviation, attributes: number): number {
     const { probe } = this;
+    const attribute = this.root === RUST_ROOT ? At.byte_size : At.decl_line;
+    const { lineOffset, lineSize } = abbreviation;
+    if (attribute === At.decl_line && lineOffset >= 0)
+      return (
+        probe.bytes[attributes + lineOffset] | (lineSize === 2 ? probe.bytes[attributes + lineOffset + 1] << 8 : 0)
+      );
     probe.position = attributes;
     const form = abbreviation.seek(probe, attribute);
     if (form === Form.implicit_const) return abbreviation.implicitConstant(attribute);

@@ -1,5 +1,5 @@
 // Scans one unit for the entries that belong in the name index.
-import type { Cursor } from '../../elf/cursor';
+import { type Cursor, wordAt } from '../../elf/cursor';
 import { Uint32List } from '../../support/collections';
 import type { Abbreviation, AbbreviationTable } from '../abbrev';
 import { At, Form, Op, Tag } from '../constants';
@@ -290,11 +290,6 @@ function fillStrides(table: AbbreviationTable): void {
       !kindOf(abbreviation, false);
     strides[code] = isPlain ? strideOf(abbreviation, 1 + abbreviation.size) : UNUSUAL;
   }
-}
-
-/** Reads a 32-bit word as signed, so that V8 keeps it as an integer and not as a double. */
-function wordAt(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }
 
 function hashAt(name: Cursor | undefined): number {

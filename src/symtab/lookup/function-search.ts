@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Die } from '../../dwarf/info';
 import { Indexed } from '../../dwarf/index/name-index';
 import type { ElfSymbol } from '../../elf/symbols';
-import { once, uniqueBy } from '../../support/collections';
+import { cached, once, uniqueBy } from '../../support/collections';
 import type { Block } from '../block';
 import { demangle } from '../names/demangle';
 import { frameNameOf, frameNameOfLinked } from '../names/frame-name';
@@ -30,6 +30,9 @@ import { isSameParameterList, splitParameters } from '../names/written-name';
 
 /** The call stack view puts this after a function that has no source. */
 const MODULE_SUFFIX = / \[(?!clone )([^\][]+)\]$/;
+
+/** What each name has found in an objfile's symbol tables. A search is repeated after each wait for the index. */
+const linkedSymbols = new WeakMap<object, Map<string, ElfSymbol[]>>();
 
 /** `scale`, `Shape::scale`, `::scale`, `max<int>`, `scale(double) const`, `<Square as Shape>::area`, or a frame's name. */
 export class FunctionName {
@@ -70,6 +73,11 @@ export class FunctionName {
   /** The ELF symbols of this name. Code without debug information has nothing else. */
   elfSymbolsIn(objfile: Objfile): ElfSymbol[] {
     if (!this.allows(objfile)) return [];
+    const known = cached(linkedSymbols, objfile.elfSymbolTables(), () => new Map<string, ElfSymbol[]>());
+    return cached(known, this.text, () => this.searchElfSymbols(objfile));
+  }
+
+  private searchElfSymbols(objfile: Objfile): ElfSymbol[] {
     const { stem } = this;
     // Rust's newer mangling puts an underscore between the length and a name that starts with one.
     const spellings = [stem, ...(stem.startsWith('_') ? [`_${stem}`] : [])].map((text) => `${stem.length}${text}`);
