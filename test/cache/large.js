@@ -53,4 +53,4 @@ function entriesOf(cache) {
   return readdirSync(symbols).map((name) => join(symbols, name));
 }
 
-module.exports = { entriesOf, largeLibrary, MEMBERS, query, UNITS };
+module.exports = { entriesOf, largeLibrary, MEMBERS, query, sourceOf, UNITS };

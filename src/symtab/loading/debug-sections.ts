@@ -107,13 +107,16 @@ export class DebugSections {
   }
 }
 
+/** What a worker gets. `name` is the one to search for, if the task is a search. */
+export type WorkerInput = ScanInput & { readonly name: string };
+
 /** Runs a worker's task on the sections that `names` lists. Undefined if it fails, or if one of them is damaged. */
 export async function scanInWorker(
-  task: 'names' | 'files',
+  task: 'names' | 'files' | 'listed',
   files: { readonly own: DebugSections; readonly supplement?: DebugSections },
   names: readonly string[],
   cancelled: AbortSignal,
-  scanned = newCounter(),
+  { scanned = newCounter(), name = '' } = {},
 ): Promise<Buffer | undefined> {
   const [own, supplement] = [files.own.share(names), files.supplement?.share(names)];
   // The worker would wait for ever for the rest of a damaged section.
@@ -121,7 +124,7 @@ export async function scanInWorker(
   const stop = (): void => canceller.abort();
   cancelled.addEventListener('abort', stop, { signal: canceller.signal });
   const soundness = [own, supplement ?? own].map(async ({ isSound }) => (await isSound) || stop());
-  const input: ScanInput = { own: own.sections, supplement: supplement?.sections, scanned };
+  const input: WorkerInput = { own: own.sections, supplement: supplement?.sections, scanned, name };
   const [bytes] = await Promise.all([runInWorker({ name: task, input }, canceller.signal), ...soundness]);
   const result = canceller.signal.aborted ? undefined : bytes;
   stop();

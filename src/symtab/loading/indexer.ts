@@ -2,7 +2,7 @@
 import type { DebugInfo } from '../../dwarf/debug-info';
 import type { Die, Unit } from '../../dwarf/info';
 import { mayName } from '../../dwarf/index/name-filter';
-import { NameIndex } from '../../dwarf/index/name-index';
+import { Indexed, NameIndex } from '../../dwarf/index/name-index';
 import { Repeats } from '../../dwarf/index/repeats';
 import { SCANNED_SECTIONS } from '../../dwarf/index/scan-file';
 import { scanUnit } from '../../dwarf/index/unit-scanner';
@@ -12,8 +12,10 @@ import { SparseSection } from '../../elf/sparse-section';
 import { cached, once } from '../../support/collections';
 import { attempt, type DebuggerError } from '../../support/errors';
 import { blocking, waitFor } from '../../support/not-ready';
+import { trace } from '../../support/trace';
 import type { Background } from './background';
 import { type DebugSections, scanInWorker } from './debug-sections';
+import { ListedNames } from './listed-names';
 
 /**
  * The index's name in the cache. Raise the number whenever what is indexed, the hash of names or the layout changes.
@@ -25,6 +27,8 @@ const CACHED_AS = 'index-3';
  */
 const LARGEST_SEARCHED = 32 << 20;
 const MOST_SEARCHES = 4;
+/** The kinds for which `.debug_names` is complete. */
+const LISTED_KINDS = Indexed.function | Indexed.inlined;
 
 export interface IndexerHost {
   /** The units in the debug file and its supplement. */
@@ -44,6 +48,9 @@ export class Indexer {
   private received?: Buffer;
   /** For each name that was looked up early, a small index that is complete for that name only. */
   private readonly partial = new Map<string, NameIndex | undefined>();
+  /** The same for the names that were found through `.debug_names`, and only for `LISTED_KINDS`. */
+  private readonly listed = new Map<string, NameIndex | undefined>();
+  private readonly listedScans = new Map<Unit, Uint32Array>();
   /** What this thread has scanned so far. It goes on from here after it has let other requests in. */
   private scanned?: { readonly units: Unit[]; readonly scans: Uint32Array[]; readonly repeats: Repeats };
 
@@ -64,7 +71,8 @@ export class Indexer {
 
   /** The entries of the given `Indexed` kinds that may be called `name`. */
   find(name: string, kinds: number): Iterable<Die> {
-    return (this.partialFor(name) ?? this.index()).find(name, kinds);
+    const listed = kinds & ~LISTED_KINDS ? undefined : this.listedFor(name);
+    return (listed ?? this.partialFor(name) ?? this.index()).find(name, kinds);
   }
 
   /** Starts to index in the background, if that is likely to be needed. */
@@ -77,7 +85,7 @@ export class Indexer {
     const scanned = newCounter();
     const run = async (cancelled: AbortSignal): Promise<boolean> => {
       const files = { own: sections, supplement: this.host.supplementSections() };
-      const scanning = scanInWorker('names', files, SCANNED_SECTIONS, cancelled, scanned);
+      const scanning = scanInWorker('names', files, SCANNED_SECTIONS, cancelled, { scanned });
       sections.unpackForStopping();
       const bytes = (this.received = await scanning);
       if (bytes) sections.file.toCache(CACHED_AS, () => bytes);
@@ -89,6 +97,33 @@ export class Indexer {
   private get isLarge(): boolean {
     return this.size() >= LARGE_SECTION;
   }
+
+  private listedFor(name: string): NameIndex | undefined {
+    if (this.built || this.received || this.listedNames().size === 0) return undefined;
+    // A compressed file is indexed in the time that it takes to unpack it.
+    const isWorthIt = (this.isLarge || this.listedNames().size >= LARGE_SECTION) && !this.sections.isSlow('.debug_info');
+    if (!isWorthIt || this.fromCache()) return undefined;
+    if (this.listed.size >= MOST_SEARCHES) return this.listed.get(name);
+    return cached(this.listed, name, () => attempt(() => this.searchListed(name)));
+  }
+
+  private searchListed(name: string): NameIndex | undefined {
+    const { host, sections } = this;
+    const all = host.storedUnits();
+    const narrowed = all.every((unit) => unit.info === this.info) ? this.listedNames().narrow(all, name) : undefined;
+    if (!narrowed || narrowed.reduce((sum, { offset, end }) => sum + end - offset, 0) > LARGEST_SEARCHED) return undefined;
+    const units = narrowed.map((unit) => host.contentsOf(unit));
+    const scans = units.map((unit) =>
+      cached(this.listedScans, unit, () => {
+        unit.giveWay();
+        return blocking(() => scanUnit(unit));
+      }),
+    );
+    trace(`.debug_names of ${sections.file.path} leaves ${units.length} of ${all.length} units to search for ${name}`);
+    return NameIndex.of(units, scans);
+  }
+
+  private readonly listedNames = once(() => new ListedNames(this.sections, this.background));
 
   private partialFor(name: string): NameIndex | undefined {
     if (!this.isLarge || this.built || this.received || this.fromCache()) return undefined;

@@ -1,0 +1,137 @@
+// What the adapter does while a request waits for a large file. The test holds the worker threads back meanwhile.
+const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
+const { writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { COMMAND, newClient } = require('../support/client');
+const { compile, scratchFolder } = require('../support/fixtures');
+const { largeLibrary, MEMBERS, UNITS } = require('./large');
+
+const EARLY = { breakpoints: [{ name: 'early' }] };
+
+async function launched(library, { isLinked = true } = {}) {
+  const gate = join(scratchFolder(), 'gate');
+  const env = { ...process.env, XDG_CACHE_HOME: scratchFolder('cache'), GATE: gate };
+  const client = newClient([process.execPath, '-r', require.resolve('./gate'), COMMAND, 'dap'], { env });
+  await client.initialize({ supportsProgressReporting: true });
+  const program = compile('cache/host.c', { flags: isLinked ? ['-Wl,--no-as-needed', library] : [] });
+  await client.request('launch', { program, args: [library] });
+  await client.event('initialized');
+  return { client, letWorkersRun: () => writeFileSync(gate, '') };
+}
+
+async function stoppedInMain() {
+  const session = await launched(largeLibrary());
+  await session.client.breakAt('cache/host.c', 'open');
+  await session.client.request('configurationDone');
+  await session.client.stopped();
+  return session;
+}
+
+/** A program that has opened the library, and is held until the breakpoint in that is in. */
+async function heldInLinker() {
+  const session = await launched(largeLibrary(), { isLinked: false });
+  await session.client.request('setFunctionBreakpoints', EARLY);
+  await session.client.request('configurationDone');
+  return { ...session, progress: await session.client.event('progressStart') };
+}
+
+function withZstd(library) {
+  const path = join(scratchFolder(), 'large.so');
+  execFileSync('objcopy', ['--compress-debug-sections=zstd', library, path]);
+  return path;
+}
+
+describe('a request that waits for a large file', () => {
+  it('lets other requests through, and has its side effects once', async () => {
+    const { client, letWorkersRun } = await stoppedInMain();
+    const size = client.evaluate('sizeof(struct wide3) + argc++', 'repl');
+    assert.equal((await client.event('progressStart')).cancellable, true);
+    assert.equal(await client.evaluate('argc'), '2');
+    assert.equal((await client.request('threads')).threads.length, 1);
+    letWorkersRun();
+    assert.equal(await size, String(4 * MEMBERS + 2));
+    assert.equal(await client.evaluate('argc'), '3');
+    await client.event('progressEnd');
+  });
+
+  it('blocks once it has changed the program, and does not repeat that', async () => {
+    const { client } = await stoppedInMain();
+    assert.equal(await client.evaluate('(argc++, wide3.member_3_7)', 'repl'), '3');
+    assert.equal(await client.evaluate('argc'), '3');
+  });
+
+  it('assigns before a later request runs the program', async () => {
+    const { client, letWorkersRun } = await stoppedInMain();
+    const assigned = client.evaluate('argc = wide1.member_1_7', 'repl');
+    const exitCode = client.finish();
+    await client.request('threads');
+    letWorkersRun();
+    assert.deepEqual([await assigned, await exitCode], ['1', 1]);
+  });
+
+  it('can be cancelled by itself or by its progress, and can then be made again', async () => {
+    const { client, letWorkersRun } = await stoppedInMain();
+    const first = client.evaluate('sizeof(struct wide3)');
+    const requestId = client.lastSeq;
+    const second = client.evaluate('sizeof(struct wide4)');
+    const { progressId } = await client.event('progressStart');
+    await Promise.all([assert.rejects(first, { message: 'cancelled' }), client.request('cancel', { requestId })]);
+    await Promise.all([assert.rejects(second, /of large\.so was cancelled/), client.request('cancel', { progressId })]);
+    assert.equal((await client.event('progressEnd')).progressId, progressId);
+    letWorkersRun();
+    assert.equal(await client.evaluate('sizeof(struct wide3)'), String(4 * MEMBERS));
+  });
+
+  it('unpacks zstd on a worker, for a line breakpoint', async () => {
+    const { client, letWorkersRun } = await launched(withZstd(largeLibrary()));
+    const set = client.request('setBreakpoints', { source: { path: 'early2.c' }, breakpoints: [{ line: 3 }] });
+    await client.event('progressStart');
+    await client.request('configurationDone');
+    letWorkersRun();
+    assert.equal((await set).breakpoints[0].verified, true);
+    assert.equal((await client.stopped()).frame.name, 'early');
+    assert.equal(await client.evaluate('unit'), '2');
+  });
+
+  it('does not wait for a breakpoint in a file that the program does not have', async () => {
+    const { client } = await launched(largeLibrary());
+    const args = { source: { path: '/elsewhere/widget.c' }, breakpoints: [{ line: 3 }] };
+    assert.match((await client.request('setBreakpoints', args)).breakpoints[0].message, /^No code from widget\.c/);
+  });
+});
+
+describe('a program that is held for its breakpoints', () => {
+  it('can be paused, and misses none of them afterwards', async () => {
+    const { client, letWorkersRun } = await heldInLinker();
+    await client.request('pause', { threadId: (await client.request('threads')).threads[0].id });
+    assert.equal((await client.stopped()).reason, 'pause');
+    await client.request('continue', { threadId: client.threadId });
+    letWorkersRun();
+    for (let unit = 0; unit < UNITS; unit++) {
+      assert.equal((await client.stopped()).frame.name, 'early');
+      await client.request('continue', { threadId: client.threadId });
+    }
+    assert.equal(await client.exitCode(), 0);
+  });
+
+  it('runs on without them once the indexing is cancelled, and the user is told', async () => {
+    const { client, progress } = await heldInLinker();
+    await client.request('cancel', { progressId: progress.progressId });
+    assert.equal(await client.exitCode(), 0);
+    assert.match(client.output('console'), /Breakpoints were not looked for in large\.so, because .* was cancelled\./);
+  });
+
+  it('can be stopped', async () => {
+    const { client } = await heldInLinker();
+    await client.request('terminate');
+    await client.event('terminated');
+    assert.match(client.output('console'), /ended by SIGTERM/);
+  });
+
+  it('can be left', async () => {
+    const { client } = await heldInLinker();
+    await client.request('disconnect');
+    assert.deepEqual(await client.ended, [0, null]);
+  });
+});
