@@ -46,9 +46,13 @@ describe('index sections', () => {
       const program = compile('cache/host.c', { flags: ['-Wl,--no-as-needed', library] });
       const session = await launch({ program, trace: true }, { onTrace: (line) => lines.push(line) });
       afterTest(() => session.close());
-      const places = (from) => Object.keys(COPIES).map((each) => from.decodeLine(each).map(({ line, pc }) => [line, pc % 4096n]));
+      const places = (from) =>
+        Object.keys(COPIES).map((each) => from.decodeLine(each).map(({ line, pc }) => [line, pc % 4096n]));
       const narrowed = places(session.program);
-      assert.deepEqual(narrowed.map(({ length }) => length), Object.values(COPIES));
+      assert.deepEqual(
+        narrowed.map(({ length }) => length),
+        Object.values(COPIES),
+      );
       assert.ok(lines.some((line) => line.endsWith(`leaves 2 of ${UNITS} units to search for only_in_2`)));
       assert.deepEqual(narrowed, places(await opened(without('.debug_names', library))));
     });

@@ -3,6 +3,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { readAranges } from '../../dwarf/aranges';
 import { At, Tag } from '../../dwarf/constants';
 import { DebugInfo } from '../../dwarf/debug-info';
+import { readGdbIndexRanges } from '../../dwarf/gdb-index';
 import type { Unit } from '../../dwarf/info';
 import { rangesOf } from '../../dwarf/lists';
 import type { NameIndex } from '../../dwarf/index/name-index';
@@ -171,7 +172,10 @@ export class DebugData {
   private readonly aranges = once(() => {
     const read = (): RangeEntry<number>[] => {
       const section = this.sections.section('.debug_aranges');
-      return section ? readAranges(section) : [];
+      if (section) return readAranges(section);
+      // Clang writes no such section, but a linker may have put the same facts in this one.
+      const index = this.sections.sparse('.gdb_index') ?? this.sections.section('.gdb_index');
+      return (index && attempt(() => readGdbIndexRanges(index, this.sections.sizeOf('.debug_info')))) ?? [];
     };
     return attempt(read, ({ message }) => void this.warn(message)) ?? [];
   });

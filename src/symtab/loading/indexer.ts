@@ -101,7 +101,8 @@ export class Indexer {
   private listedFor(name: string): NameIndex | undefined {
     if (this.built || this.received || this.listedNames().size === 0) return undefined;
     // A compressed file is indexed in the time that it takes to unpack it.
-    const isWorthIt = (this.isLarge || this.listedNames().size >= LARGE_SECTION) && !this.sections.isSlow('.debug_info');
+    const isWorthIt =
+      (this.isLarge || this.listedNames().size >= LARGE_SECTION) && !this.sections.isSlow('.debug_info');
     if (!isWorthIt || this.fromCache()) return undefined;
     if (this.listed.size >= MOST_SEARCHES) return this.listed.get(name);
     return cached(this.listed, name, () => attempt(() => this.searchListed(name)));
@@ -111,7 +112,8 @@ export class Indexer {
     const { host, sections } = this;
     const all = host.storedUnits();
     const narrowed = all.every((unit) => unit.info === this.info) ? this.listedNames().narrow(all, name) : undefined;
-    if (!narrowed || narrowed.reduce((sum, { offset, end }) => sum + end - offset, 0) > LARGEST_SEARCHED) return undefined;
+    if (!narrowed || narrowed.reduce((sum, { offset, end }) => sum + end - offset, 0) > LARGEST_SEARCHED)
+      return undefined;
     const units = narrowed.map((unit) => host.contentsOf(unit));
     const scans = units.map((unit) =>
       cached(this.listedScans, unit, () => {

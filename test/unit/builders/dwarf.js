@@ -6,6 +6,7 @@ const { bytes, section, sized, u16, u32, u64, uleb } = require('./bytes');
 // prettier-ignore
 const TAG = {
   formal_parameter: 0x05, lexical_block: 0x0b, compile_unit: 0x11, base_type: 0x24, subprogram: 0x2e, variable: 0x34,
+  structure_type: 0x13, namespace: 0x39,
 };
 
 // prettier-ignore
@@ -13,6 +14,7 @@ const AT = {
   location: 0x02, name: 0x03, byte_size: 0x0b, stmt_list: 0x10, low_pc: 0x11, high_pc: 0x12, comp_dir: 0x1b,
   const_value: 0x1c, abstract_origin: 0x31, declaration: 0x3c, encoding: 0x3e, external: 0x3f, macro_info: 0x43,
   type: 0x49, ranges: 0x55, str_offsets_base: 0x72, addr_base: 0x73, rnglists_base: 0x74, macros: 0x79,
+  language: 0x13, decl_line: 0x3b,
 };
 
 /** An attribute's value: the code of its form, and its bytes. */

@@ -10,7 +10,11 @@ const named = (tag, name, ...children) => die(tag, { name: form.string(name) }, 
 describe('walking near an entry', () => {
   /** Scopes of many sizes and depths, over enough bytes for dozens of landmarks. */
   const scope = (name, depth) =>
-    named('structure_type', name, ...Array.from({ length: depth }, (_, at) => scope(`${name}_${at}_${'x'.repeat(at * 9)}`, at)));
+    named(
+      'structure_type',
+      name,
+      ...Array.from({ length: depth }, (_, at) => scope(`${name}_${at}_${'x'.repeat(at * 9)}`, at)),
+    );
 
   it('finds the same parents and children as the whole tree', () => {
     const unit = unitOf(die('compile_unit', {}, scope('a', 9), scope('b', 8)));
@@ -20,7 +24,10 @@ describe('walking near an entry', () => {
     for (const { offset } of entries.toReversed()) assert.equal(nearby.parentOf(offset), tree.parentOf(offset));
     for (const { offset } of entries) {
       assert.deepEqual(nearby.childrenOf(offset), tree.childrenOf(offset));
-      assert.deepEqual(nearby.descendantsOf(offset, [Tag.structure_type]), tree.descendantsOf(offset, [Tag.structure_type]));
+      assert.deepEqual(
+        nearby.descendantsOf(offset, [Tag.structure_type]),
+        tree.descendantsOf(offset, [Tag.structure_type]),
+      );
     }
   });
 });
@@ -30,7 +37,12 @@ describe('repeated types', () => {
   function count(language, ...contents) {
     const repeats = new Repeats();
     const units = contents.map((entry) => unitOf(die('compile_unit', { language: form.data1(language) }, entry)));
-    return [...NameIndex.of(units, units.map((unit) => scanUnit(unit, repeats))).find('T', Indexed.type)].length;
+    return [
+      ...NameIndex.of(
+        units,
+        units.map((unit) => scanUnit(unit, repeats)),
+      ).find('T', Indexed.type),
+    ].length;
   }
   const type = (line = 1) => die('structure_type', { name: form.string('T'), decl_line: form.data1(line) });
 

@@ -16,7 +16,10 @@ describe('waiting for a read', () => {
   it('happens only within whenReady', async () => {
     assert.equal(slowRead()(), 'blocked');
     assert.equal(await whenReady(slowRead()), 'waited');
-    assert.equal(whenReady(() => blocking(slowRead())), 'blocked');
+    assert.equal(
+      whenReady(() => blocking(slowRead())),
+      'blocked',
+    );
     assert.equal(ifReady(slowRead()), undefined);
   });
 
@@ -29,6 +32,9 @@ describe('waiting for a read', () => {
   it('never repeats a side effect', () => {
     let writes = 0;
     const read = slowRead();
-    assert.deepEqual(whenReady(() => [++writes, read()], { generation: () => writes }), [1, 'blocked']);
+    assert.deepEqual(
+      whenReady(() => [++writes, read()], { generation: () => writes }),
+      [1, 'blocked'],
+    );
   });
 });
