@@ -52,6 +52,8 @@ export interface ThreadLocalCell {
   /** For DAP's `variables` request. */
   readonly variablesReference: number;
   readonly indexedVariables?: number;
+  /** For `scopewalk/valueHistory`. Undefined if no expression reaches this copy. */
+  readonly subject?: HistorySubject;
 }
 
 export interface ThreadLocalRow {
@@ -81,6 +83,9 @@ export interface HistoryStop {
   readonly function: string;
   readonly source?: SourceLines;
 }
+
+/** An expression, or a variable by its container's reference and its name. */
+export type HistorySubject = { expression: string; frameId?: number } | { variablesReference: number; name: string };
 
 /** What an expression was at one stop. It has either a `value` or a sentence that says why it is `absent`. */
 export interface HistoryValue {
@@ -116,6 +121,8 @@ export interface SessionRequests {
   /** The nodes from the module down to a frame's innermost block. */
   'scopewalk/currentBlocks': Request<{ frameId: number }, { nodes: BlockNode[] }>;
   'scopewalk/watchExpression': Request<{ id: string; frameId?: number }, { expression: string }>;
+  /** The variable whose value a node shows, as an expression and a frame, which may be a caller of `frameId`. */
+  'scopewalk/findVariable': Request<{ id: string; frameId: number }, { expression: string; frameId: number }>;
   'scopewalk/threadLocalModules': Request<object, { modules: { path: string; isSystem: boolean }[] }>;
   'scopewalk/threadLocals': Request<{ module: string }, { rows: ThreadLocalRow[] }>;
   'scopewalk/inlineValues': Request<InDocument, { values: { range: TextRange; name: string; value: string }[] }>;
@@ -134,13 +141,10 @@ export interface HistoryRequests {
   /** Shows a stop. A `stopped` event follows. */
   'scopewalk/showStop': Request<{ id: number }, object>;
   /**
-   * Takes an expression, or a variable by its container's reference and its name. Names mean at every stop what they
-   * mean in the frame now. The stop that is shown, and all references, stay as they are.
+   * Names mean at every stop what they mean in the frame now. The stop that is shown, and all references, stay as they
+   * are.
    */
-  'scopewalk/valueHistory': Request<
-    { expression: string; frameId?: number } | { variablesReference: number; name: string },
-    { expression: string; values: HistoryValue[] }
-  >;
+  'scopewalk/valueHistory': Request<HistorySubject, { expression: string; values: HistoryValue[] }>;
 }
 
 /** The debug adapter's own events, with their bodies. */

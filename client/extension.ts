@@ -6,6 +6,10 @@ import { Marks } from './explorer/marks';
 import { TextViews } from './explorer/text-views';
 import { Focus } from './focus';
 import { registerHexToggle } from './hex';
+import { History } from './history/history';
+import { PastSigns } from './history/past';
+import { registerValueHistory } from './history/values';
+import { HistoryView } from './history/view';
 import { registerInEditorValues } from './in-editor';
 import { LanguageServer } from './language-server';
 import { log } from './log';
@@ -24,6 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
   server = new LanguageServer(context, focus);
   const [marks, texts] = [new Marks(), new TextViews()];
   const explorer = new Explorer(focus, server, marks);
+  const history = new History(focus);
   context.subscriptions.push(
     log,
     focus,
@@ -32,6 +37,10 @@ export function activate(context: vscode.ExtensionContext): void {
     texts,
     explorer,
     new ThreadLocalView(focus),
+    history,
+    new HistoryView(history),
+    new PastSigns(history),
+    registerValueHistory(focus, history),
     registerActions({ explorer, marks, texts, server, focus, profile: context.globalState }),
     registerConfigurations(context),
     registerConversion(context),

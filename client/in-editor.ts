@@ -62,7 +62,7 @@ function register(focus: Focus): vscode.Disposable {
 }
 
 /** Whether a selection is more than one name. The adapter resolves a name by its block, and evaluates the rest as written. */
-function isCompound(text: string): boolean {
+export function isCompound(text: string): boolean {
   return !/^\s*[\p{L}\p{N}_$]+\s*$/u.test(text);
 }
 

@@ -1,4 +1,4 @@
-// Giving Blocks and Thread-locals the secondary side bar, the one place where they have room beside VS Code's own views.
+// Giving our views the secondary side bar, the one place where they have room beside VS Code's own.
 // In VS Code 1.100 a manifest cannot name that place, and no API moves a view there. So the manifest puts the views
 // in the panel, and this file moves them once, with the commands that a user would use.
 import * as vscode from 'vscode';
@@ -6,6 +6,7 @@ import { ignore, log } from './log';
 
 export const BLOCKS_VIEW = 'scopewalk.blocks';
 export const THREAD_LOCALS_VIEW = 'scopewalk.threadLocals';
+export const HISTORY_VIEW = 'scopewalk.history';
 
 const HOME = 'workbench.view.extension.scopewalk';
 /** "Move View" starts with three rows: a new entry in the panel, in the side bar, and in the secondary side bar. */
@@ -37,14 +38,15 @@ async function place(profile: vscode.Memento): Promise<void> {
   await executeCommand('workbench.action.focusActiveEditorGroup');
 }
 
-/** Returns whether both views are now in the secondary side bar. If not, both are in the panel. */
+/** Returns whether all the views are now in the secondary side bar. If not, all are in the panel. */
 async function move(): Promise<boolean> {
   const before = await secondaryContainers();
   await executeCommand('workbench.action.moveFocusedView', BLOCKS_VIEW);
   for (let row = 0; row < SECONDARY_SIDE_BAR_ROW; row++) await executeCommand('workbench.action.quickOpenSelectNext');
   await executeCommand('workbench.action.acceptSelectedQuickOpenItem');
   const made = (await secondaryContainers()).find((id) => !before.includes(id));
-  await executeCommand('vscode.moveViews', { viewIds: [BLOCKS_VIEW, THREAD_LOCALS_VIEW], destinationId: made ?? HOME });
+  const viewIds = [BLOCKS_VIEW, THREAD_LOCALS_VIEW, HISTORY_VIEW];
+  await executeCommand('vscode.moveViews', { viewIds, destinationId: made ?? HOME });
   return made !== undefined;
 }
 

@@ -2,7 +2,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import type { ThreadLocalCell, ThreadLocalRow } from '../adapter/protocol';
+import type { HistorySubject, ThreadLocalCell, ThreadLocalRow } from '../adapter/protocol';
 import { ask } from './backend';
 import type { Focus, StoppedThread } from './focus';
 import { messageOf } from './log';
@@ -14,10 +14,12 @@ const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 const MOST_IN_SUMMARY = 12;
 const MOST_ELEMENTS = 100;
 
-interface Entry extends vscode.TreeItem {
+export interface Entry extends vscode.TreeItem {
   readonly id: string;
   readonly label: string;
   readonly description?: string;
+  /** What Show History lists for this row. */
+  readonly subject?: HistorySubject;
   readonly children?: () => Entry[] | Promise<Entry[]>;
 }
 
@@ -46,6 +48,7 @@ export class ThreadLocalView implements vscode.TreeDataProvider<Entry>, vscode.D
     return {
       ...entry,
       collapsibleState: entry.collapsibleState && (this.folding.get(entry.id) ?? entry.collapsibleState),
+      contextValue: entry.subject && 'variable',
       // A screen reader would otherwise be given the tooltip.
       accessibilityInformation: { label: [entry.label, entry.description].join(' ').trim() },
     };
@@ -100,6 +103,7 @@ function variableEntry(id: string, { name, type, cells }: ThreadLocalRow, select
     description: [...shown, ...(cells.length > shown.length ? ['…'] : [])].join(' │ '),
     tooltip: `${name}: ${type}`,
     iconPath: new vscode.ThemeIcon('symbol-variable'),
+    subject: cells.find(({ threadId }) => threadId === selected.threadId)?.subject,
     collapsibleState: Collapsed,
     children: () => cells.map((cell) => threadEntry(`${id}/${cell.threadId}`, cell, selected)),
   };
@@ -109,6 +113,7 @@ function threadEntry(id: string, cell: ThreadLocalCell, { session, threadId }: S
   return {
     ...valueEntry(id, { ...cell, name: `${cell.threadName} (${cell.threadId})` }, session),
     iconPath: iconOf(cell, threadId),
+    subject: cell.subject,
   };
 }
 
@@ -126,7 +131,10 @@ function valueEntry(id: string, variable: DebugProtocol.Variable, session: vscod
       variablesReference,
       ...part,
     })) as DebugProtocol.VariablesResponse['body'];
-    return body.variables.map((child) => valueEntry(`${id}/${child.name}`, child, session));
+    return body.variables.map((child) => ({
+      ...valueEntry(`${id}/${child.name}`, child, session),
+      subject: child.evaluateName ? { variablesReference, name: child.name } : undefined,
+    }));
   };
   const elementsFrom = async (start: number): Promise<Entry[]> => {
     const next = start + MOST_ELEMENTS;

@@ -1,5 +1,5 @@
 // Scopewalk's own DAP requests, which adapter/protocol.ts describes.
-import { attempt, DebuggerError, DebugSymbol, watchExpression } from '../../src/index';
+import { attempt, DebuggerError, DebugSymbol, expressionOnStack, printable, watchExpression } from '../../src/index';
 import type { Context } from '../dap/context';
 import type { Feature } from '../dap/feature';
 import type { ArgumentsOf, BodyOf, SessionRequests } from '../protocol';
@@ -28,6 +28,14 @@ const sessionRequests: Handlers = {
     const expression = subject instanceof DebugSymbol && watchExpression(subject, viewerOf(context).frame(frameId));
     if (!expression) throw new DebuggerError('No expression reaches this row of the block tree.');
     return { expression };
+  },
+
+  'scopewalk/findVariable'({ id, frameId }, context) {
+    const { subject } = nodeWithId(context.stopped.program, id);
+    if (!(subject instanceof DebugSymbol)) throw new DebuggerError('This row of the block tree is not a variable.');
+    const found = expressionOnStack(subject, context.frames.get(frameId));
+    if (found) return { expression: found.expression, frameId: context.frames.add(found.frame) };
+    throw new DebuggerError(`${printable(subject.name)} does not exist here; select a stop and a frame that have it.`);
   },
 
   'scopewalk/setFormat'({ hex }, context) {

@@ -23,12 +23,22 @@ export async function threadLocals(
   await paced(threads, cancelled, (thread) => {
     if (context.stopped.lastStop !== lastStop)
       throw new DebuggerError('The program ran on while its threads were read.');
+    const frameId = context.frames.add(thread.newestFrame);
     for (const { variable, isAllocated } of threadLocalCopies(objfile, thread)) {
       const described = describeValue(variable, thread.newestFrame, context, { hex: context.client.prefersHex });
       const row = rows.get(variable.name) ?? { name: printable(variable.name), type: described.type ?? '', cells: [] };
       const { value, variablesReference, indexedVariables } = described;
       const threadName = printable(thread.name ?? 'thread');
-      row.cells.push({ threadId: thread.id, threadName, value, isAllocated, variablesReference, indexedVariables });
+      const subject = variable.expression === undefined ? undefined : { expression: variable.expression, frameId };
+      row.cells.push({
+        threadId: thread.id,
+        threadName,
+        value,
+        isAllocated,
+        variablesReference,
+        indexedVariables,
+        subject,
+      });
       rows.set(variable.name, row);
     }
   });

@@ -101,14 +101,39 @@ export function watchExpression(symbol: DebugSymbol, frame: Frame | undefined): 
 /** A variable's value, from the nearest frame at or above `start` that is in its block. */
 export function valueOnStack(symbol: DebugSymbol, start: Frame): Value | undefined {
   if (!symbol.isObject) return undefined;
-  const { block, addrClass } = symbol;
-  if (!block.die || addrClass === 'static' || addrClass === 'thread-local') return attempt(() => symbol.value(start));
+  const frame = needsNoFrame(symbol) ? start : frameHolding(symbol, start);
+  return frame && attempt(() => symbol.value(frame));
+}
+
+/** The variable that `valueOnStack` reads, as an expression and the frame in which that means it. @internal */
+export function expressionOnStack(symbol: DebugSymbol, start: Frame): { expression: string; frame: Frame } | undefined {
+  const frame = needsNoFrame(symbol) ? start : frameHolding(symbol, start);
+  if (!frame || !symbol.isObject) return undefined;
+  const local = localsOf(frame).find((candidate) => candidate.symbol === symbol);
+  const expression = local ? watchExpression(symbol, frame) : nonLocalExpression(symbol, frame);
+  return expression === undefined ? undefined : { expression, frame };
+}
+
+function nonLocalExpression(symbol: DebugSymbol, frame: Frame): string | undefined {
+  const { owner, block, die } = symbol;
+  // A function's static variable has one symbol in its block, and another that is found by `function::variable`.
+  const named = block.instance ? owner.symbolOf(die) : symbol;
+  return nonLocalVariable({ program: programOf(owner), frame }, named).expression;
+}
+
+function needsNoFrame({ block, addrClass }: DebugSymbol): boolean {
+  return !block.die || addrClass === 'static' || addrClass === 'thread-local';
+}
+
+/** The nearest call of a local's function at or above `start`, if the local exists there. */
+function frameHolding(symbol: DebugSymbol, start: Frame): Frame | undefined {
+  const { block } = symbol;
   let frame: Frame | undefined = start;
   for (let count = 0; frame && count < MOST_FRAMES; frame = frame.older, count++) {
     const here = frame;
     if (here.block?.instance !== block.instance) continue;
     const isLive = [...enclosingBlocks(here.block)].includes(block) && isDeclared(symbol, here);
-    return isLive ? attempt(() => symbol.value(here)) : undefined;
+    return isLive ? here : undefined;
   }
   return undefined;
 }

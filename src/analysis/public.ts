@@ -18,3 +18,5 @@ export {
 export { isCompilerGenerated } from './outline';
 export { type ListedInstruction, listingOf } from './listing';
 export { ownsThreadLocals, threadLocalCopies, type ThreadLocalCopy } from './across-threads';
+/** @internal */
+export { expressionOnStack } from './frame-names';

@@ -40,6 +40,26 @@ describe('block explorer', () => {
     ]);
   });
 
+  it("gives the history of a row's own variable, whichever namesake the selected frame sees", async () => {
+    const client = await clientAt('editor/namesakes.c', 'inner');
+    const namesakesUnder = async (node) => {
+      const found = node.name === 'count' ? [node] : [];
+      for (const child of node.hasChildren ? await children(client, node) : [])
+        found.push(...(await namesakesUnder(child)));
+      return found;
+    };
+    const find = ({ id }) => client.request('scopewalk/findVariable', { id, frameId: client.frame.id });
+    const rows = await namesakesUnder((await nodes(client, 'currentBlocks'))[0]);
+    const seen = [];
+    for (const row of rows) {
+      const { values } = await client.request('scopewalk/valueHistory', await find(row));
+      seen.push([row.source.line, values.at(-1).value]);
+    }
+    assert.deepEqual(Object.fromEntries(seen), { 2: '1', 5: '3', 9: '6', 14: '4', 17: '5' });
+    await client.run('stepOut');
+    await assert.rejects(find(rows.find(({ source }) => source.line === 9)), /count does not exist here/);
+  });
+
   it('has no value for a variable whose block is not entered, or that is not declared yet', async () => {
     const client = await clientAt('shadow.c', 'early');
     const blocks = (await children(client, (await nodes(client, 'currentBlocks')).at(-2))).filter(
@@ -149,6 +169,8 @@ describe('thread-local view', () => {
       'worker-2': '200',
       'worker-3': '300',
     });
+    for (const { subject, value } of rows[0].cells)
+      assert.equal((await client.request('scopewalk/valueHistory', subject)).values.at(-1).value, value);
   });
 
   it('marks the threads that have no storage for a library yet', async () => {
