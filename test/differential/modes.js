@@ -77,6 +77,25 @@ const MODES = [
     },
   },
   {
+    name: 'history',
+    config: { history: { stops: 4 } },
+    begin(session, subject) {
+      session.setBreakpoint(subject.place, { logMessage: '{@keep}', hitCondition: `<= ${10 * MOST_STOPS}` });
+      const isHit = withBreakpoint(() => ({ hitCondition: '% 3' }), wasHit)(session, subject);
+      let mostKept = 0;
+      session.on('stop', () => (mostKept = Math.max(mostKept, session.history.length)));
+      return () => isHit() && mostKept > 1;
+    },
+    async onStop(session, stop) {
+      countStop(stop);
+      for (const move of ['stepBack', 'reverseContinue']) {
+        await session[move]();
+        for (const thread of session.threads) String(thread.newestFrame);
+      }
+      while (session.stopsBack > 0) await session.next();
+    },
+  },
+  {
     name: 'attach-detach',
     attaches: true,
     begin: withStops,
