@@ -27,9 +27,9 @@ export interface CheckpointLimits {
 
 /** Why a checkpoint could not be taken, or has been dropped. */
 export type CheckpointLoss =
-  /** It was the oldest, the kernel needed its memory, or the moment did not allow one. */
+  /** There were too many, the kernel needed its memory, or the moment did not allow one. */
   | { readonly kind: 'routine' }
-  /** It alone holds more memory than the limit. */
+  /** It was the oldest, and the checkpoints held too much memory. */
   | { readonly kind: 'too-large' }
   /** All checkpoints have gone, and no more should be taken. `because` is a clause. */
   | { readonly kind: 'final'; readonly because: string };

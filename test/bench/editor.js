@@ -35,11 +35,11 @@ class Editor extends Connection {
 
   /** Runs to the first stop. An adapter may answer `launch` only after `configurationDone`. */
   async launch(configure) {
-    const { program, args } = this.#job;
+    const { program, args, config } = this.#job;
     const initialized = new Promise((resolve) => this.on('event', ({ event }) => event === 'initialized' && resolve()));
     const conventions = { pathFormat: 'path', linesStartAt1: true, columnsStartAt1: true };
     await this.request('initialize', { adapterID: 'scopewalk', ...conventions, supportsVariablePaging: true });
-    const launched = this.request('launch', { program, args, localsSummary: true });
+    const launched = this.request('launch', { program, args, localsSummary: true, ...config });
     await Promise.race([initialized, launched.then(() => new Promise(() => undefined))]);
     await configure();
     await Promise.all([this.#nextStop(), this.request('configurationDone'), launched]);

@@ -3,14 +3,16 @@ const { existsSync } = require('node:fs');
 const { parseArgs } = require('node:util');
 const { DEBUGGERS } = require('./debuggers');
 const { GROWTH } = require('./growth');
-const { comparisonTable, describeSample, goalTable, growthTable, machine } = require('./report');
+const { HISTORY } = require('./history');
+const { comparisonTable, describeSample, goalTable, growthTable, historyTable, machine } = require('./report');
 const { WORKLOADS } = require('./workloads');
 
-const ALL = [...WORKLOADS, ...GROWTH].map(({ name }) => name);
+const ALL = [...WORKLOADS, ...GROWTH, ...HISTORY].map(({ name }) => name);
 const USAGE = `Usage: npm run bench -- [WORKLOAD]... [--debuggers LIST] [--repeat COUNT]
 
   WORKLOAD     ${ALL.join(' ')}
-               "compare" is the first ${WORKLOADS.length} and "growth" the rest; the default is all
+               "compare" is the first ${WORKLOADS.length} and "growth" and "history" are the other groups; the default is
+               all but history-10gb, which needs that much free memory
   --debuggers  some of ${Object.keys(DEBUGGERS).join(',')}
   --repeat     runs of each workload in each debugger; the default depends on the workload
 
@@ -92,6 +94,17 @@ async function grow(workloads, repeat) {
   return results;
 }
 
+async function withAndWithoutHistory(workloads, repeat) {
+  const results = [];
+  for (const workload of workloads) {
+    const job = workload.prepare();
+    const run = (history) => () => DEBUGGERS.scopewalk.run({ ...job, config: { history } });
+    const contenders = { without: run(false), with: run(true) };
+    results.push({ workload, samples: await interleave(workload.name, contenders, repeat ?? workload.repeat) });
+  }
+  return results;
+}
+
 async function main() {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
@@ -100,18 +113,21 @@ async function main() {
   if (values.help) return console.log(USAGE);
   const debuggers = (values.debuggers?.split(',') ?? Object.keys(DEBUGGERS)).map((name) => DEBUGGERS[name]);
   const repeat = values.repeat === undefined ? undefined : Number(values.repeat);
-  const isKnown = (name) => [...ALL, 'compare', 'growth'].includes(name);
+  const isKnown = (name) => [...ALL, 'compare', 'growth', 'history'].includes(name);
   if (debuggers.includes(undefined) || !positionals.every(isKnown) || !((repeat ?? 1) >= 1)) throw new Error(USAGE);
   const chosen = (group, workloads) =>
     workloads
       .filter(({ name }) => !positionals.length || positionals.includes(name) || positionals.includes(group))
+      .filter(({ name, isOnRequest }) => !isOnRequest || positionals.includes(name))
       .filter(isAvailable);
 
   const compared = await compare(chosen('compare', WORKLOADS), debuggers.filter(isAvailable), repeat);
   const grown = await grow(chosen('growth', GROWTH), repeat);
+  const kept = await withAndWithoutHistory(chosen('history', HISTORY), repeat);
   const tables = [
     compared.length && comparisonTable(compared),
     grown.length && growthTable(grown),
+    kept.length && historyTable(kept),
     compared.length && goalTable(compared),
   ];
   console.log(['', machine(), ...tables.filter(Boolean)].join('\n\n'));

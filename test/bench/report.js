@@ -71,6 +71,14 @@ function growthTable(results) {
   return table(['Workload', 'A tenth of it', 'All of it', 'Time grows'], rows);
 }
 
+function historyTable(results) {
+  const rows = results.map(({ workload, samples }) => {
+    const [without, kept] = [timeOf(samples.without), timeOf(samples.with)];
+    return [workload.title, duration(without), duration(kept), `${(kept / without).toFixed(2)}×`];
+  });
+  return table(['Workload', 'Without history', 'With history', 'Time grows'], rows);
+}
+
 function describeSample({ milliseconds, cpuMilliseconds, megabytes }) {
   const column = (number) => whole(number).padStart(7);
   return `${column(milliseconds)} ms ${column(cpuMilliseconds)} ms of CPU ${column(megabytes)} MB`;
@@ -81,4 +89,4 @@ function machine() {
   return `Measured on ${availableParallelism()} cores (${cpus()[0].model.trim()}) with ${memory} GB, in Node ${process.versions.node}.`;
 }
 
-module.exports = { comparisonTable, describeSample, goalTable, growthTable, machine };
+module.exports = { comparisonTable, describeSample, goalTable, growthTable, historyTable, machine };

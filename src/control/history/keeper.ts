@@ -2,6 +2,7 @@
 import type { Warn } from '../../support/errors';
 import type { Objfile } from '../../symtab/objfile';
 import type { Checkpoint, CheckpointListener, CheckpointLoss, Checkpoints } from '../../target/checkpoint';
+import type { Target } from '../../target/target';
 import type { KeptStop } from './kept-stop';
 
 /** The `history` key of a configuration. */
@@ -11,8 +12,12 @@ const DEFAULTS = { stops: 100, megabytes: 1024 };
 /** Where a checkpoint costs more than this, stops are left out until the average costs less. */
 const DEAREST_MS = 30;
 
+/** A checkpoint that costs less than this is taken while the user looks at the stop, so that no step waits for it. */
+const CHEAP_MS = 2;
+
 /** What a Keeper needs from its session. */
 export interface KeeperHost {
+  readonly process: Target;
   readonly warn: Warn;
   /** The list has changed other than by a stop. */
   changed(): void;
@@ -26,9 +31,12 @@ export class Keeper implements CheckpointListener {
   private readonly limits: typeof DEFAULTS;
   /** Unloaded objfiles whose files stay open, because a kept stop has them. */
   private readonly retired = new Set<Objfile>();
-  private costMs = 0;
+  /** The present's checkpoint, if it was taken ahead. It serves unless the user then changes the program. */
+  private ahead?: { readonly checkpoint: Checkpoint; readonly generation: number };
+  /** Undefined until the first checkpoint. */
+  private costMs?: number;
   private skipped = 0;
-  /** Program.warn repeats no message, but this one has a figure that varies. */
+  /** `warn` repeats no message, but this one has a figure that varies. */
   private hasSaidThinned = false;
 
   constructor(
@@ -45,16 +53,28 @@ export class Keeper implements CheckpointListener {
 
   /** Whether the next stop is to be kept. Asking counts a stop that is not. */
   wantsNext(): boolean {
-    if (this.off || ++this.skipped < this.costMs / DEAREST_MS) return false;
+    if (this.off || ++this.skipped < (this.costMs ?? 0) / DEAREST_MS) return false;
     this.skipped = 0;
     return true;
   }
 
+  /** The program has come to a stop that is shown. */
+  prepare(): void {
+    const isCheap = !this.off && this.costMs !== undefined && this.costMs < CHEAP_MS;
+    this.ahead?.checkpoint.release();
+    const checkpoint = isCheap ? this.take(this.limits.stops + 1) : undefined;
+    this.ahead = checkpoint && { checkpoint, generation: this.host.process.generation };
+  }
+
   /** Freezes the program as it is now, as the checkpoint of `stop`. */
   keep(stop: KeptStop): void {
-    const { stops, megabytes } = this.limits;
-    stop.checkpoint = this.checkpoints?.take({ count: stops, bytes: Math.floor(megabytes * 2 ** 20) });
-    this.kept.push(stop);
+    const { ahead, limits } = this;
+    const isCurrent = ahead?.generation === this.host.process.generation;
+    if (!isCurrent) ahead?.checkpoint.release();
+    this.ahead = undefined;
+    stop.checkpoint = isCurrent ? ahead.checkpoint : this.take(limits.stops);
+    // The back end drops the checkpoint of the stop that falls off the list, when it takes the next.
+    this.kept = [...this.kept, stop].slice(-limits.stops);
   }
 
   /** Releases a stop that has turned out not to be in the past. */
@@ -71,6 +91,7 @@ export class Keeper implements CheckpointListener {
 
   /** The checkpoints have gone with the process. */
   forgetAll(): void {
+    this.ahead = undefined;
     this.forget(() => true);
   }
 
@@ -84,13 +105,16 @@ export class Keeper implements CheckpointListener {
   }
 
   lost(checkpoint: Checkpoint, loss: CheckpointLoss): void {
-    if (loss.kind === 'final') this.turnOff(loss.because);
-    if (loss.kind === 'too-large') {
-      this.host.warn(
-        `Earlier stops have been dropped, because they held more memory than is free or than the ${this.limits.megabytes} "megabytes" of "history".`,
-      );
+    if (loss.kind === 'final') {
+      this.turnOff(loss.because);
+      return this.forgetAll();
     }
-    this.forget((stop) => loss.kind === 'final' || stop.checkpoint === checkpoint);
+    if (this.ahead?.checkpoint === checkpoint) this.ahead = undefined;
+    if (this.kept.some((stop) => stop.checkpoint === checkpoint)) this.forget((stop) => stop.checkpoint === checkpoint);
+    if (loss.kind !== 'too-large' || this.kept.length > 0) return;
+    this.host.warn(
+      `The earlier stops have been dropped, because they held more memory than is free or than the ${this.limits.megabytes} "megabytes" of "history".`,
+    );
   }
 
   taken(milliseconds: number): void {
@@ -101,6 +125,10 @@ export class Keeper implements CheckpointListener {
     this.host.warn(
       `Keeping a stop of this program takes ${Math.round(milliseconds)} ms, so history keeps fewer stops: one in ${gap}. Set "history" to false to keep none.`,
     );
+  }
+
+  private take(count: number): Checkpoint | undefined {
+    return this.checkpoints?.take({ count, bytes: this.limits.megabytes * 2 ** 20 });
   }
 
   private turnOff(because: string): void {

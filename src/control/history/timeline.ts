@@ -32,12 +32,12 @@ export class Timeline {
   private lastId = 0;
 
   constructor(private readonly parts: TimelineParts) {
-    const { checkpoints, setting, program } = parts;
+    const { process, checkpoints, setting, program } = parts;
     const changed = (): void => {
       this.keeper.closeRetired(this.past);
       parts.changed();
     };
-    this.keeper = new Keeper(checkpoints, setting, { warn: program.warn, changed });
+    this.keeper = new Keeper(checkpoints, setting, { process, warn: program.warn, changed });
     program.retire = (objfile) => this.keeper.retire(objfile);
   }
 
@@ -67,7 +67,8 @@ export class Timeline {
   arrive(stop: Stop): void {
     this.show(undefined);
     this.present = stop.thread && { stop };
-    if (stop.thread) this.lastId++;
+    this.lastId++;
+    if (stop.thread) this.keeper.prepare();
     else this.keeper.forgetAll();
     this.parts.changed();
   }

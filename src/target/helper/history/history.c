@@ -34,7 +34,7 @@ static struct checkpoint *find(uint32_t id) {
 }
 
 static void report_loss(uint32_t id, enum checkpoint_loss loss) {
-  begin_message(EVENT_CHECKPOINT_LOST);
+  begin_unhurried_message(EVENT_CHECKPOINT_LOST);
   put_u32(id);
   put_u8((uint8_t)loss);
 }
@@ -71,7 +71,7 @@ static uint64_t byte_limit(void) {
 
 static void trim(void) {
   for (uint64_t limit = byte_limit(); count > most_checkpoints || held_bytes() > limit; drop(checkpoints))
-    report_loss(checkpoints[0].id, count == 1 ? LOSS_TOO_LARGE : LOSS_PASSING);
+    report_loss(checkpoints[0].id, count > most_checkpoints ? LOSS_PASSING : LOSS_TOO_LARGE);
 }
 
 static void charge_newest(uint64_t page_bytes) {
@@ -105,7 +105,7 @@ static enum checkpoint_loss take(uint32_t id, struct reader sets) {
   checkpoints = resize(checkpoints, count + 1, sizeof checkpoint);
   checkpoints[count++] = checkpoint;
   unfinished_id = id;
-  begin_message(EVENT_CHECKPOINT_COST);
+  begin_unhurried_message(EVENT_CHECKPOINT_COST);
   put_u32((uint32_t)((work_ns() - started) / 1000));
   return LOSS_NONE;
 }
@@ -128,7 +128,8 @@ const char *serve_checkpoint(struct reader *request) {
   enum checkpoint_loss loss = thread_count > 0 && !is_engine_behind() ? take(id, *request) : LOSS_PASSING;
   if (loss) lose(id, loss);
   run_continue();
-  return reply_done();
+  begin_unhurried_message(REPLY_DONE);
+  return NULL;
 }
 
 static void check_running_program(void) {

@@ -151,14 +151,17 @@ void free_texts(char **texts) {
   free(texts);
 }
 
-void begin_message(enum message kind) {
-  if (kind != EVENT_THREAD_STARTED && kind != EVENT_THREAD_EXITED) due = 0;
+static void begin(enum message kind, bool is_urgent) {
+  if (is_urgent) due = 0;
   else if (outbox.start == outbox.end) due = now() + LONGEST_DELAY_MS;
   reserve(&outbox, sizeof(uint32_t));
   message_start = outbox.end;
   outbox.end += sizeof(uint32_t);
   put_u8((uint8_t)kind);
 }
+
+void begin_message(enum message kind) { begin(kind, kind != EVENT_THREAD_STARTED && kind != EVENT_THREAD_EXITED); }
+void begin_unhurried_message(enum message kind) { begin(kind, false); }
 
 void put_bytes(const void *bytes, size_t count) {
   reserve(&outbox, count);

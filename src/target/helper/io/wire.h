@@ -43,6 +43,8 @@ void free_texts(char **texts);
 
 /* A message lasts until the next one begins, or until the next flush. */
 void begin_message(enum message kind);
+/* For a message that the engine does not wait for. It may be held back for a moment, so as not to wake the engine. */
+void begin_unhurried_message(enum message kind);
 void put_bytes(const void *bytes, size_t count);
 void put_u8(uint8_t value);
 void put_u32(uint32_t value);
