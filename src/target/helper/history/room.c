@@ -18,6 +18,8 @@ enum { NEVER_OVERCOMMIT = 2 };
 enum { FRESH_NS = 100000000 };
 
 static const uint64_t UNLIMITED = UINT64_MAX;
+/* The first version of control groups writes the lack of a limit as a number above this. */
+static const uint64_t NO_REAL_LIMIT = 1ull << 62;
 
 static struct {
   int64_t read_at;
@@ -40,24 +42,38 @@ static uint64_t number_in(const char *folder, const char *name, const char *labe
   return number;
 }
 
-static void read_control_group(const char *folder) {
+/* Where each version of control groups has what: see cgroups(7). `line` finds the program's group in /proc/PID/cgroup. */
+static const struct hierarchy {
+  const char *line, *root, *most_bytes, *used_bytes, *cache_label;
+} HIERARCHIES[] = {
+    {"0::", "/sys/fs/cgroup", "memory.max", "memory.current", "\nfile "},
+    {":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "\ntotal_cache "},
+    {":pids:", "/sys/fs/cgroup/pids", NULL, NULL, NULL},
+};
+
+static void read_group(const struct hierarchy *hierarchy, const char *folder) {
   lower(&machine.most_processes, number_in(folder, "pids.max", ""));
-  uint64_t most = number_in(folder, "memory.max", "");
-  if (most == UNLIMITED) return;
+  uint64_t most = hierarchy->most_bytes ? number_in(folder, hierarchy->most_bytes, "") : UNLIMITED;
+  if (most >= NO_REAL_LIMIT) return;
   /* The kernel takes the cache of files back when the group needs the memory. */
-  uint64_t used = number_in(folder, "memory.current", ""), cache = number_in(folder, "memory.stat", "\nfile ");
+  uint64_t used = number_in(folder, hierarchy->used_bytes, "");
+  uint64_t cache = number_in(folder, "memory.stat", hierarchy->cache_label);
   used = used > cache ? used - cache : 0;
   lower(&machine.free_bytes, most > used ? most - used : 0);
 }
 
-/* The limits of the program's group, and of each one above it, all apply: see cgroups(7). */
+/* The limits of the program's group, and of each one above it, all apply. */
 static void read_control_groups(void) {
-  static const char ROOT[] = "/sys/fs/cgroup";
-  char folder[PATH_MAX / 2], *groups = proc_read(process_id, "cgroup"), *own = groups ? strstr(groups, "0::/") : NULL;
-  own = own ? own + strlen("0::") : "";
-  snprintf(folder, sizeof folder, "%s%.*s", ROOT, (int)strcspn(own, "\n"), own);
+  char folder[PATH_MAX / 2], *groups = proc_read(process_id, "cgroup");
+  for (size_t i = 0; groups && i < sizeof HIERARCHIES / sizeof *HIERARCHIES; i++) {
+    const struct hierarchy *hierarchy = &HIERARCHIES[i];
+    const char *own = strstr(groups, hierarchy->line);
+    if (!own) continue;
+    own += strlen(hierarchy->line);
+    snprintf(folder, sizeof folder, "%s%.*s", hierarchy->root, (int)strcspn(own, "\n"), own);
+    for (; strlen(folder) >= strlen(hierarchy->root); *strrchr(folder, '/') = '\0') read_group(hierarchy, folder);
+  }
   free(groups);
-  for (; strlen(folder) >= strlen(ROOT); *strrchr(folder, '/') = '\0') read_control_group(folder);
 }
 
 static void read_machine(void) {

@@ -16,14 +16,21 @@ enum { IDLE_SHARE = 100, RUNNING_SHARE = 10 };
  * surveys are cheap, this many checkpoints after a change of the mappings get one each. */
 enum { SURVEYS_AFTER_CHANGE = 8, CHEAP_NS = 3000000 };
 
+/* Single steps that make no system call change no mapping and few pages. We count those pages at most this late. */
+enum { FEW_STEPS_NS = 20000000 };
+
 struct usage {
   uint64_t faults, ticks, anonymous_bytes, table_bytes;
 };
 
 static struct survey *survey;
+static bool is_survey_old;
 static char *maps;
 static int64_t surveyed_at, survey_ns;
 static int surveys_owed;
+/* When we last read `maps` and the usage. */
+static uint64_t read_in_epoch;
+static int64_t read_at;
 /* As of the newest copy's fork, and how many bytes we have reported for that copy. */
 static struct usage at_fork;
 static uint64_t reported;
@@ -93,23 +100,35 @@ static bool needs_survey(const char *new_maps, struct usage now) {
          monotonic_ns() - surveyed_at > IDLE_SHARE * survey_ns;
 }
 
-uint64_t surveyor_prepare(struct checkpoint *checkpoint) {
+/* Brings `maps`, `survey` and `at_fork` up to date, and returns what surveyor_prepare does. */
+static uint64_t read_again(void) {
   struct usage now = read_usage();
-  if (!(checkpoint->maps = proc_read(forker, "maps"))) return 0;
-  checkpoint->is_survey_old = !needs_survey(checkpoint->maps, now);
-  if (!checkpoint->is_survey_old) {
-    survey_release(survey);
-    if (!(survey = take_timed_survey())) return 0;
-  }
+  char *new_maps = proc_read(forker, "maps");
+  is_survey_old = new_maps && !needs_survey(new_maps, now);
   free(maps);
-  if (!(maps = strdup(checkpoint->maps))) die("allocating memory");
-  checkpoint->survey = survey;
-  survey->users++;
-  checkpoint->own_bytes = now.table_bytes + strlen(maps);
-  uint64_t more =
-      report(checkpoint->is_survey_old ? estimate_held(now) : excess(at_fork.anonymous_bytes, survey->shared_bytes));
+  maps = new_maps;
+  if (!is_survey_old) {
+    survey_release(survey);
+    if (!(survey = maps ? take_timed_survey() : NULL)) return 0;
+  }
+  uint64_t more = report(is_survey_old ? estimate_held(now) : excess(at_fork.anonymous_bytes, survey->shared_bytes));
   at_fork = now;
   reported = 0;
+  read_in_epoch = system_call_epoch;
+  read_at = monotonic_ns();
+  return more;
+}
+
+uint64_t surveyor_prepare(struct checkpoint *checkpoint) {
+  bool is_known =
+      survey && read_in_epoch == system_call_epoch && monotonic_ns() - read_at < FEW_STEPS_NS && !reads_from_files();
+  uint64_t more = is_known ? 0 : read_again();
+  if (!survey) return 0;
+  if (!(checkpoint->maps = strdup(maps))) die("allocating memory");
+  checkpoint->survey = survey;
+  checkpoint->is_survey_old = is_survey_old;
+  checkpoint->own_bytes = at_fork.table_bytes + strlen(maps);
+  survey->users++;
   return more;
 }
 

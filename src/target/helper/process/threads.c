@@ -11,6 +11,7 @@
 struct thread **threads;
 size_t thread_count;
 size_t running_count;
+uint64_t system_call_epoch;
 
 static size_t position_of(pid_t tid) {
   size_t low = 0, high = thread_count;
@@ -107,6 +108,7 @@ void thread_interrupt(struct thread *thread) { thread->is_interrupted = trace(PT
 
 void thread_resume(struct thread *thread, int request, int signal) {
   trace(request, thread->tid, 0, (uintptr_t)signal);
+  if (request != PTRACE_SINGLESTEP) system_call_epoch++;
   thread->resumed_by = request;
   thread->has_registers = false;
   if (request != PTRACE_SYSCALL) thread->in_call = false;

@@ -96,6 +96,8 @@ struct thread {
 extern struct thread **threads;
 extern size_t thread_count;
 extern size_t running_count;
+/* Changes whenever a thread may have made a system call: it has run freely, or has been stepped through one. */
+extern uint64_t system_call_epoch;
 
 struct thread *thread_find(pid_t tid);
 struct thread *first_thread(bool (*test)(struct thread *));

@@ -140,6 +140,12 @@ static struct thread *handle_system_call(struct thread *thread) {
   return thread;
 }
 
+static void note_stepped_call(struct thread *thread) {
+  struct registers registers;
+  if (thread->resumed_by == PTRACE_SINGLESTEP && get_registers(thread, &registers) && is_in_syscall(&registers))
+    system_call_epoch++;
+}
+
 static struct thread *handle_stop(pid_t tid, int status) {
   int event = status >> 16;
   if (event == PTRACE_EVENT_EXEC && tid == process_id) return handle_exec();
@@ -164,6 +170,7 @@ static struct thread *handle_stop(pid_t tid, int status) {
   }
   bool is_at_call = WSTOPSIG(status) == SYSCALL_STOP, in_kernel = is_at_call || (event && event != PTRACE_EVENT_STOP);
   thread_set_state(thread, in_kernel ? THREAD_IN_KERNEL : THREAD_STOPPED);
+  note_stepped_call(thread);
   if (!is_at_call || thread->in_call) interrupted_call_settle(thread);
   if (is_at_call) return handle_system_call(thread);
   if (event == PTRACE_EVENT_STOP) handle_interrupt(thread, status);
