@@ -29,7 +29,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
   const emit = (record: object): void => console.log(jsonOf(record));
   const session = await launch(
     // The shell handles job control, so its signals are passed on and not reported.
-    { program, args, signals: { SIGTSTP: 'pass', SIGTTIN: 'pass', SIGTTOU: 'pass' } },
+    { program, args, history: false, signals: { SIGTSTP: 'pass', SIGTTIN: 'pass', SIGTTOU: 'pass' } },
     {
       terminal: 'inherit',
       standsIn: true,

@@ -31,8 +31,13 @@ export class Keeper implements CheckpointListener {
   private readonly limits: typeof DEFAULTS;
   /** Unloaded objfiles whose files stay open, because a kept stop has them. */
   private readonly retired = new Set<Objfile>();
-  /** The present's checkpoint, if it was taken ahead. It serves unless the user then changes the program. */
-  private ahead?: { readonly checkpoint: Checkpoint; readonly generation: number };
+  /**
+   * The newest checkpoint. It serves until the program runs or is changed: when it was taken ahead, and for stops of
+   * several threads that happened at the same moment.
+   */
+  private latest?: { readonly checkpoint: Checkpoint; readonly generation: number };
+  /** The checkpoints of stops that have fallen off the list. Freeing them waits until the program has stopped again. */
+  private fallen: Checkpoint[] = [];
   /** Undefined until the first checkpoint. */
   private costMs?: number;
   private skipped = 0;
@@ -60,26 +65,24 @@ export class Keeper implements CheckpointListener {
 
   /** The program has come to a stop that is shown. */
   prepare(): void {
+    for (const checkpoint of this.fallen.splice(0)) this.releaseIfUnused(checkpoint);
     const isCheap = !this.off && this.costMs !== undefined && this.costMs < CHEAP_MS;
-    this.ahead?.checkpoint.release();
-    const checkpoint = isCheap ? this.take(this.limits.stops + 1) : undefined;
-    this.ahead = checkpoint && { checkpoint, generation: this.host.process.generation };
+    if (isCheap) this.checkpointOfNow(this.limits.stops + 1);
   }
 
   /** Freezes the program as it is now, as the checkpoint of `stop`. */
   keep(stop: KeptStop): void {
-    const { ahead, limits } = this;
-    const isCurrent = ahead?.generation === this.host.process.generation;
-    if (!isCurrent) ahead?.checkpoint.release();
-    this.ahead = undefined;
-    stop.checkpoint = isCurrent ? ahead.checkpoint : this.take(limits.stops);
-    // The back end drops the checkpoint of the stop that falls off the list, when it takes the next.
-    this.kept = [...this.kept, stop].slice(-limits.stops);
+    const { stops } = this.limits;
+    stop.checkpoint = this.checkpointOfNow(stops);
+    // Other threads run on during a log point, and the generation does not count what they change.
+    if (stop.logMessage !== undefined) this.latest = undefined;
+    this.kept.push(stop);
+    const oldest = this.kept.length > stops ? this.kept.shift()?.checkpoint : undefined;
+    if (oldest) this.fallen.push(oldest);
   }
 
-  /** Releases a stop that has turned out not to be in the past. */
+  /** Takes back a stop that has turned out not to be in the past. */
   withdraw(stop: KeptStop): void {
-    stop.checkpoint?.release();
     this.forget((other) => other === stop);
   }
 
@@ -91,7 +94,7 @@ export class Keeper implements CheckpointListener {
 
   /** The checkpoints have gone with the process. */
   forgetAll(): void {
-    this.ahead = undefined;
+    this.latest = undefined;
     this.forget(() => true);
   }
 
@@ -109,7 +112,8 @@ export class Keeper implements CheckpointListener {
       this.turnOff(loss.because);
       return this.forgetAll();
     }
-    if (this.ahead?.checkpoint === checkpoint) this.ahead = undefined;
+    if (this.latest?.checkpoint === checkpoint) this.latest = undefined;
+    this.fallen = this.fallen.filter((other) => other !== checkpoint);
     if (this.kept.some((stop) => stop.checkpoint === checkpoint)) this.forget((stop) => stop.checkpoint === checkpoint);
     if (loss.kind !== 'too-large' || this.kept.length > 0) return;
     this.host.warn(
@@ -127,8 +131,19 @@ export class Keeper implements CheckpointListener {
     );
   }
 
-  private take(count: number): Checkpoint | undefined {
-    return this.checkpoints?.take({ count, bytes: this.limits.megabytes * 2 ** 20 });
+  private checkpointOfNow(count: number): Checkpoint | undefined {
+    const { latest } = this;
+    const { generation } = this.host.process;
+    if (latest?.generation === generation) return latest.checkpoint;
+    if (latest && latest.checkpoint !== this.kept.at(-1)?.checkpoint) latest.checkpoint.release();
+    const checkpoint = this.checkpoints?.take({ count, bytes: this.limits.megabytes * 2 ** 20 });
+    this.latest = checkpoint && { checkpoint, generation };
+    return checkpoint;
+  }
+
+  /** Stops that share a checkpoint are neighbours, so only the oldest can still have one that has fallen off the list. */
+  private releaseIfUnused(checkpoint: Checkpoint): void {
+    if (checkpoint !== this.kept[0]?.checkpoint && checkpoint !== this.latest?.checkpoint) checkpoint.release();
   }
 
   private turnOff(because: string): void {

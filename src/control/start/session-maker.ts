@@ -59,7 +59,7 @@ export class SessionMaker {
         justMyCode: config.justMyCode ?? true,
         isRemote: config.pipeTransport !== undefined,
         signals: this.signals,
-        history: isRunnable(process) && (config.history ?? false),
+        history: isRunnable(process) && (config.history ?? !process.isAttached),
         onWarning: hooks.onWarning,
         onClosed: endTrace,
       }));

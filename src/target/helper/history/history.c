@@ -193,5 +193,6 @@ const char *serve_read_checkpoint(struct reader *request) {
 const char *serve_release_checkpoint(struct reader *request) {
   struct checkpoint *checkpoint = find(take_u32(request));
   if (checkpoint) drop(checkpoint);
-  return reply_done();
+  begin_unhurried_message(REPLY_DONE);
+  return NULL;
 }
