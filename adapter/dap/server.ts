@@ -31,7 +31,12 @@ const FOLLOWS_RESPONSE = ['stopped', 'invalidated', 'memory'];
 /** Serves one debug session on standard input and output, and ends the process after it. */
 export function serveDap(): void {
   // Standard output is the protocol's, and a user's script may well call console.log.
-  globalThis.console = new Console(process.stderr);
+  // Node takes a millisecond to make `process.stderr`, so that waits for the first use.
+  let quiet: Console | undefined;
+  Object.defineProperty(globalThis, 'console', {
+    get: () => (quiet ??= new Console(process.stderr)),
+    set: (other: Console) => (quiet = other),
+  });
   const server = new Server();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => server.shutdown());
 }

@@ -59,8 +59,15 @@ const MEANINGS: Record<string, string | undefined> = {
   SIGTTOU: STOPPING,
 };
 
+/** Of two names for one signal, the first is kept. */
+const NAMES = new Map(
+  Object.entries(constants.signals)
+    .toReversed()
+    .map(([name, number]) => [number, name]),
+);
+
 export function signalName(number: number): string {
-  return Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `SIG${number}`;
+  return NAMES.get(number) ?? `SIG${number}`;
 }
 
 export function describeSignal(number: number, code: number, address: Address): SignalInfo {

@@ -15,7 +15,7 @@ import { blockAt, type PhysicalFrame } from './physical-frame';
 import type { Thread } from './thread';
 
 /** A word that unwinding has read. A `slot` is its offset from the stack pointer. */
-type Landmark = ({ readonly register: number } | { readonly slot: bigint }) & {
+type Landmark = ({ readonly register: number } | { readonly slot: number }) & {
   readonly value: bigint;
   /** Whether `value` is an offset from the stack pointer, and not an address of code. */
   readonly isRelative: boolean;
@@ -38,6 +38,8 @@ interface Survey {
 const MOST_FRAMES = 64;
 /** Each thread is compared with only this many of the latest models, so that unlike threads cost linear time. */
 const MOST_MODELS = 16;
+/** This many bytes are read at once, and hold all the landmarks of a shallow stack. */
+const TOP_OF_STACK = 512;
 
 const surveys = new WeakMap<Program, Survey>();
 
@@ -63,8 +65,10 @@ function search(thread: Thread, modelsByPc: Survey['modelsByPc']): Thread | unde
   const { registers } = target.architecture;
   const live = (register: number): bigint | undefined => target.readRegister(thread.id, register)?.readBigUInt64LE();
   const sp = live(registers.sp) ?? 0n;
-  const saved = (slot: bigint): bigint | undefined => {
-    const bytes = target.readMemory(sp + slot, 8);
+  const top = once(() => target.readMemory(sp, TOP_OF_STACK));
+  const saved = (slot: number): bigint | undefined => {
+    if (slot >= 0 && slot + 8 <= top().length) return top().readBigUInt64LE(slot);
+    const bytes = target.readMemory(sp + BigInt(slot), 8);
     return bytes.length === 8 ? bytes.readBigUInt64LE() : undefined;
   };
   const has = (mark: Landmark): boolean =>
@@ -83,7 +87,7 @@ function landmarksOf(newest: PhysicalFrame): Landmark[] | undefined {
   const landmarks: Landmark[] = [];
   const note = (home: RegisterHome | undefined, word: bigint, isRelative: boolean): void => {
     const value = isRelative ? word - sp : word;
-    if (home?.kind === 'memory') landmarks.push({ slot: home.address - sp, value, isRelative });
+    if (home?.kind === 'memory') landmarks.push({ slot: Number(home.address - sp), value, isRelative });
     // Any other home is the stack pointer, or a value that was computed from the landmarks so far.
     if (home?.kind === 'live' && home.register !== architecture.registers.sp)
       landmarks.push({ register: home.register, value, isRelative });

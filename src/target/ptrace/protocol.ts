@@ -73,7 +73,9 @@ export function encodeFields(fields: readonly Field[]): Buffer {
 }
 
 function sizeOfAll(fields: readonly Field[]): number {
-  return fields.reduce<number>((sum, field) => sum + sizeOf(field), 0);
+  let size = 0;
+  for (let index = 0; index < fields.length; index++) size += sizeOf(fields[index]);
+  return size;
 }
 
 function sizeOf(field: Field): number {
@@ -85,7 +87,9 @@ function sizeOf(field: Field): number {
 
 /** Returns the offset at which the fields end. */
 function writeAll(message: Buffer, start: number, fields: readonly Field[]): number {
-  return fields.reduce<number>((at, field) => write(message, at, field), start);
+  let at = start;
+  for (let index = 0; index < fields.length; index++) at = write(message, at, fields[index]);
+  return at;
 }
 
 function write(message: Buffer, at: number, field: Field): number {

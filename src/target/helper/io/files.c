@@ -17,8 +17,8 @@ const char *serve_read_proc(struct reader *request) {
   /* The main thread may have ended, and then its entries are empty. */
   snprintf(path, sizeof path, "/proc/%d/%s", thread_count ? threads[0]->tid : process_id, name);
   free(name);
-  ssize_t count = readlink(path, bytes, sizeof bytes);
-  int file = count < 0 ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+  int file = open(path, O_RDONLY | O_NOFOLLOW | O_CLOEXEC);
+  ssize_t count = file < 0 && errno == ELOOP ? readlink(path, bytes, sizeof bytes) : -1;
   if (count < 0 && file < 0) return "proc";
   begin_message(REPLY_DONE);
   if (file < 0) {
