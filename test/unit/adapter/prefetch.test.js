@@ -45,6 +45,24 @@ function setUp(configuration = {}) {
 }
 
 describe('Prefetch', () => {
+  const realNow = Date.now;
+  /** How far the clock moves each time that it is read. */
+  let tick;
+
+  beforeEach(() => {
+    let now = (tick = 0);
+    Date.now = () => (now += tick);
+  });
+
+  afterEach(() => void (Date.now = realNow));
+
+  it('does not prepare what was slow at the last stop', () => {
+    const { stop } = setUp();
+    tick = 3;
+    stop();
+    assert.equal(stop(), REFRESH.join(', '));
+  });
+
   it('works out each answer of a refresh once, before it is asked for', () => {
     assert.equal(setUp().stop(), 'ahead threads, ahead stackTrace, ahead scopes, ahead variables');
   });
