@@ -172,6 +172,11 @@ export class ElfFile {
     return this.source.status?.mtimeMs;
   }
 
+  /** For a file that the program has unloaded, and may now write over: no later read gives the new file's bytes. */
+  preserve(): void {
+    if (this.isOpen) this.source.preserve?.();
+  }
+
   close(): void {
     this.isOpen = false;
     this.contents.clear();

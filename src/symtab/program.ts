@@ -203,6 +203,7 @@ export class Program {
       objfile.isLoaded = false;
       if (this.retire) this.retire(objfile);
       else objfile.close();
+      objfile.module.elf.preserve();
     }
   }
 

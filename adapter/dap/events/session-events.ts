@@ -77,10 +77,15 @@ function announceExit(context: Context, { exitCode, signalName }: Exit): void {
   context.peer.send(new ExitedEvent(exitCode));
 }
 
+/** The stops whose messages have been printed. Showing one again must not look as if it had happened twice. */
+const reported = new WeakSet<ThreadStop>();
+
 function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent['body'] {
+  const isNews = context.session.stopsBack === 0 && !reported.has(stop);
+  reported.add(stop);
   const hit = 'breakpoints' in stop ? context.state(Breakpoints).causeOf(stop.breakpoints) : { reason: stop.reason };
   const problem = 'problem' in stop ? stop.problem : undefined;
-  if (problem) context.warn(problem);
+  if (isNews && problem) context.warn(problem);
   switch (stop.reason) {
     case 'signal': {
       const description = printable(stop.signal.description);
@@ -92,10 +97,10 @@ function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent
       return { ...hit, reason: 'exception', description, text: filter === 'sanitizer' ? description : type };
     }
     case 'data':
-      context.warn(`${stop.description}.`);
-      return { ...hit, description: stop.description, text: problem ?? stop.description };
+      if (isNews) context.warn(`${stop.description}.`);
+      return { ...hit, reason: 'data breakpoint', description: stop.description, text: problem ?? stop.description };
     case 'step':
-      if (stop.description) context.warn(printable(stop.description));
+      if (isNews && stop.description) context.warn(printable(stop.description));
       return { ...hit, description: stop.description && printable(stop.description) };
     default:
       return { ...hit, description: problem, text: problem };

@@ -40,8 +40,8 @@ export class Breakpoint extends Trigger {
   }
 
   /** @internal */
-  override get stopsAlways(): boolean {
-    return !this.types && super.stopsAlways;
+  override get haltsAll(): boolean {
+    return !this.types && super.haltsAll;
   }
 
   /** Where its traps are. It has none while it waits for a library to be loaded. */

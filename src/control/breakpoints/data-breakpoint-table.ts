@@ -52,7 +52,7 @@ export class DataBreakpointTable {
       address: target.address,
       length: target.length,
       countsReads: breakpoint.access === 'readWrite',
-      halts: breakpoint.stopsAlways && !target.isPartial,
+      halts: breakpoint.haltsAll && !target.isPartial,
     });
     for (const address of exits) this.sites.offer(address, breakpoint);
     this.all.set(breakpoint, exits);

@@ -65,14 +65,14 @@ export class TrapSites {
       owners.add(owner);
       return this.reconsider(address);
     }
-    const halts = stopsAlways(owner);
+    const halts = haltsAll(owner);
     this.process.traps[how](address, halts);
     this.owners.set(address, new Set([owner]));
     if (halts) this.halting.add(address);
   }
 
   private updateHalting(address: Address): void {
-    const halts = this.ownersAt(address).some(stopsAlways);
+    const halts = this.ownersAt(address).some(haltsAll);
     if (halts === this.halting.has(address)) return;
     if (halts) this.halting.add(address);
     else this.halting.delete(address);
@@ -80,6 +80,6 @@ export class TrapSites {
   }
 }
 
-function stopsAlways(owner: object): boolean {
-  return owner instanceof Breakpoint && owner.stopsAlways;
+function haltsAll(owner: object): boolean {
+  return owner instanceof Breakpoint && owner.haltsAll;
 }

@@ -65,10 +65,20 @@ export abstract class Trigger {
     return this.schedule(this.hitCount);
   }
 
-  /** Whether every hit is a stop. @internal */
-  get stopsAlways(): boolean {
+  /** Whether its log message has `{@keep}`. @internal */
+  get keeps(): boolean {
+    const placeholders = this.settings.logMessage?.matchAll(LOG_PLACEHOLDER) ?? [];
+    return [...placeholders].some(([, , written]) => KEEP.test(written));
+  }
+
+  /**
+   * Whether a hit halts all threads at once. It does if every hit is a stop. It also does for `{@keep}`, so that the
+   * condition, the message and the kept stop are all of one moment.
+   * @internal
+   */
+  get haltsAll(): boolean {
     const { condition, hitCondition, logMessage } = this.settings;
-    return !condition?.trim() && !hitCondition?.trim() && !logMessage;
+    return logMessage ? this.keeps : !condition?.trim() && !hitCondition?.trim();
   }
 
   /** Counts a hit, and decides what comes of it. `isMet` says that the condition was already found true. @internal */
@@ -92,7 +102,7 @@ export abstract class Trigger {
     }
     if (!truth || this.schedule(this.hitCount++) > 0) return { action: 'pass' };
     if (!logMessage) return { action: 'stop' };
-    const keeps = [...logMessage.matchAll(LOG_PLACEHOLDER)].some(([, , written]) => KEEP.test(written));
+    const { keeps } = this;
     const textOf = (written: string): string => {
       if (KEEP.test(written)) return '';
       const line = splitSuffixes(written);

@@ -56,7 +56,7 @@ export class ConditionInstaller {
     // Each trap counts for itself, so several places need the engine to add up their hits.
     const skip = breakpoint.places.length === 1 ? breakpoint.hitsToSkip : 0;
     const { logMessage, hitCondition } = breakpoint.options;
-    const halts = !logMessage && (breakpoint.places.length === 1 || !hitCondition);
+    const halts = logMessage ? breakpoint.keeps : breakpoint.places.length === 1 || !hitCondition;
     const surroundings = (): Surroundings => surroundingsOf(place, thread.newestFrame.block?.outermost);
     if (code) this.sites.setCondition(pc, { code, skip, halts, surroundings });
   }

@@ -11,6 +11,7 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include "../call/seccomp.h"
 #include "../children/children.h"
 #include "../io/requests.h"
 #include "../process/memory.h"
@@ -130,7 +131,10 @@ static pid_t clone_program(pid_t tid, uint64_t flags) {
   pid_t child = (pid_t)call_in_program(tid, (uint64_t[7]){SYS_clone, CLONE_VM | QUIETLY_TRACED | flags});
   uint64_t all = UINT64_MAX;
   if (child < 0) return child;
-  bool is_ready = await_first_stop(child) && trace(PTRACE_SETOPTIONS, child, 0, PTRACE_O_EXITKILL) &&
+  /* The child has inherited the program's filter. We suspended that for the clone, so we may suspend it here too. The
+   * processes that the child starts inherit these options. */
+  uintptr_t options = PTRACE_O_EXITKILL | (is_confined(tid) ? PTRACE_O_SUSPEND_SECCOMP : 0);
+  bool is_ready = await_first_stop(child) && trace(PTRACE_SETOPTIONS, child, 0, options) &&
                   trace(PTRACE_SETSIGMASK, child, sizeof all, (uintptr_t)&all);
   return is_ready ? child : -ESRCH;
 }

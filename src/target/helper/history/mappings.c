@@ -1,12 +1,14 @@
 #include "mappings.h"
 
 #include <dirent.h>
+#include <elf.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "../process/memory.h"
 #include "../process/proc.h"
 #include "../util.h"
 
@@ -61,11 +63,39 @@ static bool is_private_file(const struct entry *entry) {
          !starts_with(entry->path, "/anon_hugepage");
 }
 
-/* The mappings of an executable or a library lie next to each other, and one of them is code. */
+static bool starts_elf_file(const struct entry *entry) {
+  char magic[SELFMAG];
+  return memory_read_all(entry->start, magic, SELFMAG) && memcmp(magic, ELFMAG, SELFMAG) == 0;
+}
+
+/* The mappings of an executable or a library lie next to each other. One of them is code, and one has the ELF header,
+ * which the code that a program generates for itself lacks. */
 static bool is_in_module(const struct entry *entries, size_t count, size_t index) {
   enum { NEIGHBOURS = 8 };
+  const struct entry *header = NULL;
+  bool has_code = false;
   for (size_t i = index > NEIGHBOURS ? index - NEIGHBOURS : 0; i < count && i <= index + NEIGHBOURS; i++) {
-    if (entries[i].inode == entries[index].inode && entries[i].modes[2] == 'x' && !is_shared(&entries[i])) return true;
+    if (entries[i].inode != entries[index].inode || is_shared(&entries[i])) continue;
+    has_code |= entries[i].modes[2] == 'x';
+    if (!header && entries[i].offset == 0) header = &entries[i];
+  }
+  return has_code && header && starts_elf_file(header);
+}
+
+/* The shared mappings that the program can write to. Such a write changes what a private mapping of the same file
+ * shows, and need not move the file's time stamp. The list ends with NULL. */
+static const struct entry **list_writable_shared(const struct entry *entries, size_t count) {
+  const struct entry **list = resize(NULL, count + 1, sizeof *list), **end = list;
+  for (const struct entry *entry = entries; entry < entries + count; entry++) {
+    if (is_shared(entry) && has_flag(entry, " mw")) *end++ = entry;
+  }
+  *end = NULL;
+  return list;
+}
+
+static bool has_file_of(const struct entry **list, const struct entry *entry) {
+  for (; *list; list++) {
+    if ((*list)->inode == entry->inode && strcmp((*list)->path, entry->path) == 0) return true;
   }
   return false;
 }
@@ -125,6 +155,7 @@ static struct mapping *add(struct survey *survey, const struct entry *entry, enu
 
 static void classify(struct survey *survey, const struct entry *entries, size_t count, pid_t tid) {
   struct lockable_files files = {.tid = tid};
+  const struct entry **writable_shared = list_writable_shared(entries, count);
   uint64_t room = MOST_SAVED;
   for (size_t i = 0; i < count; i++) {
     const struct entry *entry = &entries[i];
@@ -135,6 +166,8 @@ static void classify(struct survey *survey, const struct entry *entries, size_t 
       add(survey, entry, save_if_small(entry, &room), entry->inode || is_shared(entry));
     } else if (!is_private_file(entry)) {
       continue;
+    } else if (has_file_of(writable_shared, entry)) {
+      add(survey, entry, save_if_small(entry, &room), true);
     } else if (is_in_module(entries, count, i)) {
       add(survey, entry, IN_COPY, false)->is_module = true;
     } else if (!is_deleted && !may_hold_lock(&files, entry)) {
@@ -144,6 +177,7 @@ static void classify(struct survey *survey, const struct entry *entries, size_t 
       add(survey, entry, treatment == NOT_KEPT && !is_deleted && !entry->anonymous ? IN_FILE : treatment, true);
     }
   }
+  free(writable_shared);
   free(files.open_files);
   free(files.locks);
 }
