@@ -100,7 +100,8 @@ describe('a patched program', () => {
     await (await hot(['signals'], { condition: 'n < 0 || *p == 2' })).finish();
   });
 
-  for (const how of ['', 'handled', 'ignored', 'blocked early', 'handled, blocked early', 'handled, blocked late']) {
+  const HANDLED = ['handled', 'handled, blocked early', 'handled, blocked late', 'handled, reset late'];
+  for (const how of ['', 'ignored', 'blocked early', ...HANDLED]) {
     it(`does not notice a bad pointer in the condition: SIGSEGV is ${how || 'left alone'}`, async () => {
       const { session, finish } = await hot(['bad-pointer', how], { condition: '*p == 2' });
       const { reason, problem } = await session.resume();

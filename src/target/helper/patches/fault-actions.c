@@ -1,5 +1,6 @@
 #include "fault-actions.h"
 
+#include <string.h>
 #include <sys/syscall.h>
 
 #include "../process/memory.h"
@@ -47,15 +48,22 @@ bool fault_actions_record(void) {
   return true;
 }
 
+/* The kernel resets only the handler, which is the action's first word. Any other change is the program's own. */
+static bool may_be_reset_by_kernel(struct thread *thread, const struct record *record) {
+  struct record present = {.signal = record->signal};
+  if (!transfer_action(thread, &present, false)) return true;
+  return memcmp(present.action + 1, record->action + 1, sizeof present.action - sizeof *present.action) == 0;
+}
+
 static void repair(struct thread *thread, struct record *record) {
   static const uint64_t OTHERS = SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGFPE);
   if (disposition_of(thread, record->signal) != IS_DEFAULT) return;
-  /* A lost handler proves that the signal was blocked. Without one, we go by the mask that the thread had when the
-   * patch was armed, or by whether it blocks everything else. */
+  /* The signal was blocked if the thread otherwise has the mask that it had when the patch was armed, or blocks
+   * everything else, or if the kernel has reset a handler. */
   uint64_t mask = get_signal_mask(thread), bit = SIGNAL_BIT(record->signal);
-  bool has_same_mask = (mask | bit) == thread->mask_when_armed;
-  if (record->disposition == IS_HANDLED || has_same_mask || (mask & OTHERS) == OTHERS)
-    set_signal_mask(thread, mask | bit);
+  bool was_blocked = (mask | bit) == thread->mask_when_armed || (mask & OTHERS) == OTHERS;
+  if (!was_blocked && record->disposition != IS_DEFAULT && !may_be_reset_by_kernel(thread, record)) return;
+  if (was_blocked || record->disposition == IS_HANDLED) set_signal_mask(thread, mask | bit);
   if (record->disposition != IS_DEFAULT) transfer_action(thread, record, true);
 }
 
