@@ -36,15 +36,20 @@ export class ThreadNames {
   private startOf(thread: Thread, byModel: Map<Thread, string | undefined>): string | undefined {
     if (this.starts.has(thread) || this.context.session.isRunning) return this.starts.get(thread);
     const count = (this.askings.get(thread) ?? 0) + 1;
-    this.askings.set(thread, count);
     // Some threads never show one, as in a stripped program, so the gap between two tries doubles each time.
-    if (!Number.isInteger(Math.log2(count))) return undefined;
-    const model = lookAlikeOf(thread);
-    const start = byModel.has(model) ? byModel.get(model) : attempt(() => startFunctionOf(model));
-    byModel.set(model, start);
+    const start = Number.isInteger(Math.log2(count)) ? findStart(thread, byModel) : undefined;
+    // A try that had to wait for debug information does not get this far, and does not count.
+    this.askings.set(thread, count);
     if (start) this.starts.set(thread, start);
     return start;
   }
+}
+
+function findStart(thread: Thread, byModel: Map<Thread, string | undefined>): string | undefined {
+  const model = lookAlikeOf(thread);
+  const start = byModel.has(model) ? byModel.get(model) : attempt(() => startFunctionOf(model));
+  byModel.set(model, start);
+  return start;
 }
 
 /** The names that a thread has if nobody has given it one. */

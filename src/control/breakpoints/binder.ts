@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { cached, first } from '../../support/collections';
 import { attempt, messageOf, type Warn } from '../../support/errors';
-import { whenReady } from '../../support/not-ready';
+import { blocking, whenReady } from '../../support/not-ready';
 import { IndexingCancelled } from '../../symtab/loading/background';
 import { lookupName } from '../../symtab/lookup/lookup';
 import type { Objfile } from '../../symtab/objfile';
@@ -84,7 +84,8 @@ export class Binder {
         }
         this.unsearched.delete(breakpoint);
       } finally {
-        this.host.bind(breakpoint, places);
+        // Listeners hear of the places only once, so they must not be cut short.
+        blocking(() => this.host.bind(breakpoint, places));
       }
     }
   }
