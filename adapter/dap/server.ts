@@ -13,7 +13,7 @@ import { FEATURES } from './features';
 import { Prefetch } from './prefetch';
 import { keepsSettings } from './reuse';
 import { StandardStreams } from './standard-streams';
-import { isRepeatable, mayAssign, runsProgram, withoutBlocking } from './waiting';
+import { followsAssignment, isRepeatable, mayAssign, withoutBlocking } from './waiting';
 
 /** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
 const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s"]{1,512}@/g;
@@ -46,8 +46,8 @@ class Server extends DebugSession implements Peer {
   private readonly handlers = new Map([...FEATURES, this.own()].flatMap((feature) => Object.entries(feature.requests)));
   private readonly prefetch = new Prefetch(this.context, this.handlers);
   private readonly queue: DebugProtocol.Request[] = [];
-  /** The answers that are still to come to requests that may assign. */
-  private readonly assignments = new Set<Promise<void>>();
+  /** Set while a request that may assign is unanswered: the later ones that must not overtake it. */
+  private deferred?: DebugProtocol.Request[];
   /** While a handler runs: the events that must follow its response. */
   private held?: DebugProtocol.Event[];
   /** A request gets its controller when its turn comes, or when it is cancelled before that. */
@@ -125,20 +125,26 @@ class Server extends DebugSession implements Peer {
   }
 
   private drain(): void {
-    const { queue } = this;
+    const { queue, deferred } = this;
     const started = Date.now();
-    while (queue.length > 0 && Math.abs(Date.now() - started) <= LONGEST_TURN_MS) this.admit(queue.shift()!);
+    // A new assignment ends the turn. Unless it has to wait, it is then answered before the next request starts.
+    while (queue.length > 0 && this.deferred === deferred && Math.abs(Date.now() - started) <= LONGEST_TURN_MS)
+      this.admit(queue.shift()!);
     if (queue.length > 0) setImmediate(() => this.drain());
   }
 
   private admit(request: DebugProtocol.Request): void {
-    if (this.assignments.size === 0 || !runsProgram(request)) this.answer(request);
-    else void Promise.all(this.assignments).then(() => this.answer(request));
+    if (this.deferred && followsAssignment(request, this.deferred)) this.deferred.push(request);
+    else this.answer(request);
   }
 
-  private holdRunsUntil(answered: Promise<void>): void {
-    this.assignments.add(answered);
-    void answered.then(() => this.assignments.delete(answered));
+  private deferUntil(answered: Promise<void>): void {
+    const deferred: typeof this.deferred = (this.deferred = []);
+    void answered.then(() => {
+      this.deferred = undefined;
+      this.queue.unshift(...deferred);
+      if (deferred.length > 0) this.drain();
+    });
   }
 
   /** A synchronous handler's response is sent at once, so it comes before any event that the request causes. */
@@ -159,7 +165,7 @@ class Server extends DebugSession implements Peer {
       const result = isRepeatable(request) ? withoutBlocking(this.context, signal, handle) : handle();
       if (!(result instanceof Promise) && !signal.aborted) this.spare = canceller;
       if (!(result instanceof Promise)) succeed(result);
-      else if (mayAssign(request)) this.holdRunsUntil(result.then(succeed, fail));
+      else if (mayAssign(request)) this.deferUntil(result.then(succeed, fail));
       else result.then(succeed, fail);
     } catch (error) {
       fail(error);

@@ -15,16 +15,25 @@ const REPEATABLE = new Set([
   ...['threadLocals', 'inlineValues', 'expressionAt'].map((name) => `scopewalk/${name}`),
 ]);
 
-/** The requests that run the program or leave its present stop, which must not overtake an assignment that is waiting. */
+/** The requests that run the program or leave its present stop. */
 const RUNS = ['continue', 'next', 'stepIn', 'stepOut', 'goto', 'stepBack', 'reverseContinue', 'scopewalk/showStop'];
 
 export const isRepeatable = ({ command }: DebugProtocol.Request): boolean => REPEATABLE.has(command);
 
-export const runsProgram = ({ command }: DebugProtocol.Request): boolean => RUNS.includes(command);
+const runsProgram = ({ command }: DebugProtocol.Request): boolean => RUNS.includes(command);
 
 export function mayAssign({ command, arguments: args }: DebugProtocol.Request): boolean {
   if (command === 'evaluate') return (args as DebugProtocol.EvaluateArguments | undefined)?.context === 'repl';
   return command === 'setVariable' || command === 'setExpression';
+}
+
+/**
+ * Whether a request must not overtake an assignment that is waiting. `deferred` has those that already stand behind it.
+ * A Pause that overtook its Continue would find nothing to pause.
+ */
+export function followsAssignment(request: DebugProtocol.Request, deferred: readonly DebugProtocol.Request[]): boolean {
+  if (request.command === 'pause') return deferred.some(runsProgram);
+  return runsProgram(request) || mayAssign(request) || request.command === 'writeMemory';
 }
 
 /** Runs some of a request's work, and again after each wait, for as long as it has not changed the program. */

@@ -4,25 +4,27 @@ const { execFileSync } = require('node:child_process');
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { COMMAND, newClient } = require('../support/client');
-const { compile, scratchFolder } = require('../support/fixtures');
+const { compile, lineOf, scratchFolder } = require('../support/fixtures');
 const { largeLibrary, MEMBERS, UNITS } = require('./large');
 
 const EARLY = { breakpoints: [{ name: 'early' }] };
+const LATECOMER = 'cache/latecomer.c';
 
-async function launched(library, { isLinked = true } = {}) {
+async function launched(library, { isLinked = true, source = 'cache/host.c' } = {}) {
   const gate = join(scratchFolder(), 'gate');
   const env = { ...process.env, XDG_CACHE_HOME: scratchFolder('cache'), GATE: gate };
   const client = newClient([process.execPath, '-r', require.resolve('./gate'), COMMAND, 'dap'], { env });
   await client.initialize({ supportsProgressReporting: true });
-  const program = compile('cache/host.c', { flags: isLinked ? ['-Wl,--no-as-needed', library] : [] });
-  await client.request('launch', { program, args: [library] });
+  const program = compile(source, { flags: isLinked ? ['-Wl,--no-as-needed', library] : [] });
+  const awaited = join(scratchFolder(), 'awaited');
+  await client.request('launch', { program, args: [source === LATECOMER ? awaited : library] });
   await client.event('initialized');
-  return { client, letWorkersRun: () => writeFileSync(gate, '') };
+  return { client, letWorkersRun: () => writeFileSync(gate, ''), letProgramOn: () => writeFileSync(awaited, '') };
 }
 
-async function stoppedInMain() {
-  const session = await launched(largeLibrary());
-  await session.client.breakAt('cache/host.c', 'open');
+async function stoppedInMain(source = 'cache/host.c', mark = 'open') {
+  const session = await launched(largeLibrary(), { source });
+  await session.client.breakAt(source, mark);
   await session.client.request('configurationDone');
   await session.client.stopped();
   return session;
@@ -68,6 +70,49 @@ describe('a request that waits for a large file', () => {
     await client.request('threads');
     letWorkersRun();
     assert.deepEqual([await assigned, await exitCode], ['1', 1]);
+  });
+
+  it('assigns before a later request assigns or writes memory', async () => {
+    const { client, letWorkersRun } = await stoppedInMain();
+    const address = { expression: '&argc', context: 'watch', frameId: client.frame.id };
+    const { memoryReference } = await client.request('evaluate', address);
+    const answers = Promise.all([
+      client.evaluate('argc = wide3.member_3_7', 'repl'),
+      client.evaluate('argc *= 10', 'repl'),
+      client.request('writeMemory', { memoryReference, offset: 1, data: Buffer.of(1).toString('base64') }),
+    ]);
+    await client.request('threads');
+    letWorkersRun();
+    assert.deepEqual((await answers).slice(0, 2), ['3', '30']);
+    assert.equal(await client.evaluate('argc'), String(256 + 30));
+  });
+
+  it('keeps a Pause behind the Continue that it holds up', async () => {
+    const { client, letWorkersRun } = await stoppedInMain(LATECOMER, 'start');
+    const { threadId } = client;
+    const answers = Promise.all([
+      client.evaluate('wide1.member_1_7', 'repl'),
+      client.request('continue', { threadId }),
+      client.request('pause', { threadId }),
+    ]);
+    await client.request('threads');
+    letWorkersRun();
+    await answers;
+    assert.equal((await client.stopped()).reason, 'pause');
+  });
+
+  it('leaves a running program its old breakpoint until the changed one is in', async () => {
+    const { client, letWorkersRun, letProgramOn } = await stoppedInMain(LATECOMER, 'start');
+    await client.breakAt(LATECOMER, 'add');
+    await client.request('continue', { threadId: client.threadId });
+    client.send({ type: 'request', command: 'setFunctionBreakpoints', arguments: EARLY });
+    const changed = client.breakAt(LATECOMER, { mark: 'add', condition: 'round >= 0' });
+    await client.request('threads');
+    letProgramOn();
+    assert.equal((await client.stopped()).frame.line, lineOf(LATECOMER, 'add'));
+    letWorkersRun();
+    const [{ id }] = await changed;
+    assert.deepEqual((await client.run('continue')).hitBreakpointIds, [id]);
   });
 
   it('can be cancelled by itself or by its progress, and can then be made again', async () => {

@@ -44,6 +44,8 @@ interface Entry {
 export class Breakpoints {
   private readonly groups = new Map<string, Entry[]>();
   private readonly entries = new Map<Trigger, Entry>();
+  /** For each group, the breakpoints that the client has changed, while their successors are still being bound. */
+  private readonly outgoing = new Map<string, Entry[]>();
   private lastId = 0;
 
   constructor(private readonly context: Context) {}
@@ -62,13 +64,8 @@ export class Breakpoints {
       return old.splice(index, 1)[0];
     });
     const binding = this.bindAll(added);
-    // The old ones are deleted last, so that a running program never finds a changed breakpoint missing.
-    for (const { state } of old) {
-      if (typeof state === 'string') continue;
-      this.entries.delete(state);
-      state.delete();
-    }
     this.groups.set(group, entries);
+    this.retire(group, old);
     const answer = (): Answer => {
       const breakpoints = entries.map((entry) => this.describe(entry));
       for (const entry of entries) entry.isAnswered = true;
@@ -84,6 +81,7 @@ export class Breakpoints {
   /** Sets them all in a session that has just started. */
   adopt(session: Session): void {
     this.entries.clear();
+    this.outgoing.clear();
     if (this.groups.has('exceptions')) dropDefaultFilter(session);
     const all = [...this.groups.values()].flat();
     void this.bindAll(all);
@@ -94,6 +92,27 @@ export class Breakpoints {
   causeOf(hit: readonly Trigger[]): DebugProtocol.StoppedEvent['body'] {
     const entries = hit.flatMap((breakpoint) => this.entries.get(breakpoint) ?? []);
     return { reason: entries.at(0)?.spec.reason ?? 'breakpoint', hitBreakpointIds: entries.map(({ id }) => id) };
+  }
+
+  /** A changed breakpoint is deleted only once its successor is in, so that a running program never finds it missing. */
+  private retire(group: string, old: readonly Entry[]): void {
+    const all = [...(this.outgoing.get(group) ?? []), ...old];
+    if (all.length === 0) return;
+    const binding = attempt(() => this.context.current?.control.binding);
+    const keys = new Set(binding && this.groups.get(group)?.map(({ spec }) => spec.key));
+    const staying: Entry[] = [];
+    for (const entry of all) {
+      if (keys.has(entry.spec.key)) staying.push(entry);
+      else this.unbind(entry);
+    }
+    this.outgoing.set(group, staying);
+    if (staying.length > 0) void binding?.then(() => this.retire(group, []));
+  }
+
+  private unbind({ state }: Entry): void {
+    if (typeof state === 'string') return;
+    this.entries.delete(state);
+    state.delete();
   }
 
   /** The result is a promise if some of them have to wait for a large file to be unpacked or indexed. */
