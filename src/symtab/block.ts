@@ -29,6 +29,7 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
   private declared?: readonly DebugSymbol[];
   private span?: SourceSpan;
   private symbol?: DebugSymbol;
+  private entersAt?: FileAddress;
 
   /** @internal */
   constructor(
@@ -187,8 +188,10 @@ export class Block extends Owned implements Iterable<DebugSymbol> {
    * @internal
    */
   get entry(): FileAddress {
+    if (this.entersAt !== undefined) return this.entersAt;
     const stated = this.unit.withRecovery(() => this.die?.address(At.entry_pc), undefined);
-    return stated !== undefined && inRanges(this.fileRanges, stated) ? stated : (this.fileRanges.at(0)?.start ?? 0);
+    const isSound = stated !== undefined && inRanges(this.fileRanges, stated);
+    return (this.entersAt = isSound ? stated : (this.fileRanges.at(0)?.start ?? 0));
   }
 
   /** @internal */
