@@ -1,11 +1,14 @@
 // What could make an earlier stop false, or let the program notice its copies.
 const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
+const { once } = require('node:events');
 const { copyFileSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { clientAt } = require('../support/client');
 const { at, compile, scratchFolder } = require('../support/fixtures');
+const { until } = require('../support/processes');
 const { launch, runTo, textOf } = require('../support/sessions');
+const { copiesOf } = require('./support');
 
 const HAZARDS = 'history/hazards.c';
 
@@ -75,6 +78,28 @@ describe('an earlier stop', () => {
     // Only root may suspend a filter.
     if (session.whyNoHistory) assert.match(session.whyNoHistory, /seccomp/);
     else assert.deepEqual([session.stopsBack, await textOf(session, 'stage')], [1, '1']);
+  });
+
+  it('stays shown when its copy is killed, while a breakpoint is set in the present', async () => {
+    const session = await through(['race'], 'round', 'round');
+    await session.stepBack();
+    assert.equal(await textOf(session, 'round'), '0');
+    const changed = once(session, 'history');
+    for (const pid of copiesOf(compile(HAZARDS))) process.kill(pid, 'SIGKILL');
+    await changed;
+    assert.ok(session.setBreakpoint(at(HAZARDS, 'raced')).verified);
+    assert.equal(session.stopsBack, 1);
+    assert.equal(session.valueHistory('round').at(-1).text, '1');
+    assert.equal(session.stopsBack, 1);
+  });
+
+  it('is dropped at the next stop if the run since has made it hold more than "megabytes"', async () => {
+    const heap = 'history/heap.c';
+    const session = await launch(compile(heap), { args: ['16', '16'], history: { megabytes: 8 } });
+    await runTo(session, heap, 'round');
+    await runTo(session, heap, 'round');
+    await until(() => session.history.length === 1);
+    assert.match(session.program.warnings.join(), /"megabytes"/);
   });
 
   it('at a data breakpoint keeps its reason when that is deleted, and is not reported twice', async () => {

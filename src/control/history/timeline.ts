@@ -112,8 +112,11 @@ export class Timeline {
     return found ?? fail('The program has not stopped yet, so there is no earlier stop.');
   }
 
-  /** Switches what is read, and announces nothing. `undefined` is the present. */
-  show(wanted: KeptStop | undefined): void {
+  /**
+   * Switches what is read, and announces nothing. `undefined` is the present. What has been read from `home` is kept, so
+   * that it can be shown again even if its copy has been killed.
+   */
+  show(wanted: KeptStop | undefined, home?: KeptStop): void {
     const { process, program, threads } = this.parts;
     const past = wanted?.checkpoint && wanted;
     if (past === this.past) return;
@@ -121,7 +124,7 @@ export class Timeline {
     // This throws if the checkpoint has gone, before anything has changed.
     void past?.checkpoint?.threadIds;
     from.threads = threads.save();
-    from.checkpoint?.dropCaches();
+    if (from.checkpoint !== home?.checkpoint) from.checkpoint?.dropCaches();
     this.past = past;
     program.showObjfiles(past?.objfiles);
     threads.restore(past?.checkpoint ?? process, to.threads);
@@ -131,11 +134,11 @@ export class Timeline {
   /** Does some work with another stop shown, and then goes back. */
   visit<T>(stop: KeptStop | undefined, work: () => T): T {
     const { past } = this;
-    this.show(stop);
+    this.show(stop, past);
     try {
       return work();
     } finally {
-      this.show(past);
+      this.show(past, past);
     }
   }
 

@@ -25,6 +25,8 @@ static uint64_t most_bytes, free_bytes;
 /* The newest checkpoint, if the work that follows a fork is still to be done. */
 static uint32_t unfinished_id;
 static int64_t checked_at;
+/* The value of system_call_epoch when we last counted what a run has left to the copies. */
+static uint64_t settled_epoch;
 
 static struct checkpoint *find(uint32_t id) {
   for (size_t i = count; i-- > 0;) {
@@ -132,12 +134,22 @@ const char *serve_checkpoint(struct reader *request) {
   return NULL;
 }
 
+static uint64_t bytes_to_spare(void) {
+  uint64_t held = held_bytes(), limit = byte_limit();
+  return limit > held ? limit - held : 0;
+}
+
+static void check_stopped_program(void) {
+  settled_epoch = system_call_epoch;
+  charge_newest(surveyor_settle(bytes_to_spare()));
+  trim();
+}
+
 static void check_running_program(void) {
   enum checkpoint_loss loss = room_check(most_checkpoints, &free_bytes);
-  uint64_t held = held_bytes(), limit = byte_limit();
   checked_at = monotonic_ns();
   if (loss) lose(checkpoints[count - 1].id, loss);
-  else charge_newest(surveyor_follow(limit > held ? limit - held : 0));
+  else charge_newest(surveyor_follow(bytes_to_spare()));
   trim();
 }
 
@@ -146,6 +158,7 @@ size_t history_length(void) { return count; }
 int history_tend(void) {
   if (!process_id && (count > 0 || forker)) history_end();
   if (unfinished_id) finish();
+  if (count > 0 && !is_running() && settled_epoch != system_call_epoch) check_stopped_program();
   if (count == 0 || !is_running()) return -1;
   if (monotonic_ns() - checked_at >= CHECK_INTERVAL_MS * 1000000ll) check_running_program();
   return CHECK_INTERVAL_MS;

@@ -34,6 +34,8 @@ static int64_t read_at;
 /* As of the newest copy's fork, and how many bytes we have reported for that copy. */
 static struct usage at_fork;
 static uint64_t reported;
+/* Whether surveyor_settle has surveyed since that fork. */
+static bool has_settled;
 
 static uint64_t bytes_in(const char *status, const char *label) {
   const char *line = status ? strstr(status, label) : NULL;
@@ -114,6 +116,7 @@ static uint64_t read_again(void) {
   uint64_t more = report(is_survey_old ? estimate_held(now) : excess(at_fork.anonymous_bytes, survey->shared_bytes));
   at_fork = now;
   reported = 0;
+  has_settled = false;
   read_in_epoch = system_call_epoch;
   read_at = monotonic_ns();
   return more;
@@ -132,14 +135,27 @@ uint64_t surveyor_prepare(struct checkpoint *checkpoint) {
   return more;
 }
 
-uint64_t surveyor_follow(uint64_t room) {
-  /* A fault on a huge page brings in far more than one page, so the estimate can hide memory that was freed. */
-  int64_t share = excess(estimate_held(read_usage()), reported) > room ? RUNNING_SHARE : IDLE_SHARE;
-  if (excess(at_fork.anonymous_bytes, reported) <= room || monotonic_ns() - surveyed_at < share * survey_ns) return 0;
+static uint64_t count_held(void) {
   struct survey *taken = take_timed_survey();
   uint64_t more = taken ? report(excess(at_fork.anonymous_bytes, taken->shared_bytes)) : 0;
   survey_release(taken);
   return more;
+}
+
+uint64_t surveyor_follow(uint64_t room) {
+  /* A fault on a huge page brings in far more than one page, so the estimate can hide memory that was freed. */
+  int64_t share = excess(estimate_held(read_usage()), reported) > room ? RUNNING_SHARE : IDLE_SHARE;
+  if (excess(at_fork.anonymous_bytes, reported) <= room || monotonic_ns() - surveyed_at < share * survey_ns) return 0;
+  return count_held();
+}
+
+uint64_t surveyor_settle(uint64_t room) {
+  if (excess(at_fork.anonymous_bytes, reported) <= room) return 0;
+  /* A log point stops the program again and again, with no new copy. */
+  if (has_settled && monotonic_ns() - surveyed_at < RUNNING_SHARE * survey_ns) return 0;
+  if (excess(estimate_held(read_usage()), reported) <= room) return 0;
+  has_settled = true;
+  return count_held();
 }
 
 void surveyor_forget(void) {
