@@ -5,6 +5,7 @@ import { first } from '../support/collections';
 import { attempt, fail } from '../support/errors';
 import { BOOL, NULLPTR, RUST_TYPES, standardTypedef, UNSIGNED_LONG, VOID } from '../symtab/types/builtin-types';
 import type { Language } from '../symtab/language';
+import { exceptFunctions } from '../symtab/lookup/global-lookup';
 import { lookupName } from '../symtab/lookup/lookup';
 import type { Macro } from '../symtab/macros';
 import { splitName, squeeze, withoutArguments } from '../symtab/names/names';
@@ -116,7 +117,11 @@ function abbreviatedType(origin: Origin, name: string): Type | undefined {
 }
 
 export function isVariable(origin: Origin, name: string): boolean {
-  return readLocal(origin, name) !== undefined || symbolWithValue(origin, name)?.isFunction === false;
+  if (readLocal(origin, name)) return true;
+  // Looking among functions is slow, and matters only if one may hide a variable.
+  const isData = exceptFunctions(({ addrClass }) => addrClass !== 'typedef');
+  const variable = lookupName(origin.program.ownObjfiles, name, { block: origin.frame?.block }, isData).symbol;
+  return variable !== undefined && symbolWithValue(origin, name)?.isFunction === false;
 }
 
 /** The program's own variable, function or enumerator of that name. */

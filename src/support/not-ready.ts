@@ -32,7 +32,7 @@ interface Try {
   resumedAt?: number;
 }
 
-const LONGEST_TURN_MS = 30;
+const LONGEST_TURN_MS = 50;
 
 let current: Try | undefined;
 

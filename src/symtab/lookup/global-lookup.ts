@@ -9,7 +9,22 @@ import type { Objfile } from '../objfile';
 import { variablesBehind } from '../names/rust-thread-locals';
 import type { DebugSymbol, Domain } from '../symbol';
 
-export type SymbolTest = (symbol: DebugSymbol) => boolean;
+export interface SymbolTest {
+  (symbol: DebugSymbol): boolean;
+  /** True if no function passes. A search then skips the thousands of constructors that share a class's name. */
+  readonly excludesFunctions?: boolean;
+}
+
+/** Makes a test that also rejects every function. */
+export function exceptFunctions(test: SymbolTest): SymbolTest {
+  return Object.assign((symbol: DebugSymbol) => !symbol.isFunction && test(symbol), { excludesFunctions: true });
+}
+
+/** Makes a test that a symbol passes if it passes both. */
+export function narrowed(test: SymbolTest, also: (symbol: DebugSymbol) => boolean): SymbolTest {
+  const { excludesFunctions } = test;
+  return Object.assign((symbol: DebugSymbol) => also(symbol) && test(symbol), { excludesFunctions });
+}
 
 const NAMED =
   Indexed.function |
@@ -35,9 +50,10 @@ export function* symbolsInUnit(compunit: CompunitSymtab, path: readonly string[]
   }
 }
 
-/** The symbols of a whole objfile that `path` names. The first use builds its index. */
-export function symbolsInObjfile(objfile: Objfile, path: readonly string[]): Iterable<DebugSymbol> {
-  return named(objfile, objfile.indexed(path[path.length - 1], NAMED), path);
+/** The symbols of a whole objfile that `path` names, less some that would fail `test`. It needs the index. */
+export function symbolsInObjfile(objfile: Objfile, path: readonly string[], test?: SymbolTest): Iterable<DebugSymbol> {
+  const kinds = test?.excludesFunctions ? NAMED & ~Indexed.function : NAMED;
+  return named(objfile, objfile.indexed(path[path.length - 1], kinds), path);
 }
 
 function* named(objfile: Objfile, candidates: Iterable<Die>, path: readonly string[]): Generator<DebugSymbol> {
@@ -89,7 +105,9 @@ export function bestAmong(
   test: SymbolTest,
 ): DebugSymbol | undefined {
   for (const objfile of objfiles) {
-    const symbol = objfile.mayDefine(path[path.length - 1]) ? best(symbolsInObjfile(objfile, path), test) : undefined;
+    const symbol = objfile.mayDefine(path[path.length - 1])
+      ? best(symbolsInObjfile(objfile, path, test), test)
+      : undefined;
     if (symbol) return symbol;
   }
   return undefined;

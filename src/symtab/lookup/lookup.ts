@@ -4,7 +4,16 @@ import { first, once } from '../../support/collections';
 import { type Block, enclosingBlocks } from '../block';
 import { enclosingScopes, isFieldOfThis, type Path, pathOf, pathsWithBases, templateParametersOf } from './class-scope';
 import type { CompunitSymtab } from '../compunit';
-import { best, bestAmong, inDomain, symbolsInObjfile, symbolsInUnit, type SymbolTest } from './global-lookup';
+import {
+  best,
+  bestAmong,
+  exceptFunctions,
+  inDomain,
+  narrowed,
+  symbolsInObjfile,
+  symbolsInUnit,
+  type SymbolTest,
+} from './global-lookup';
 import { importedBy, importsOf, importsOutside, isDeclaration, nameDeclaredBy, namespacesInView } from './namespaces';
 import type { Objfile } from '../objfile';
 import type { DebugSymbol, Domain } from '../symbol';
@@ -24,7 +33,7 @@ export interface LookupResult {
   readonly isFieldOfThis: boolean;
 }
 
-const isType: SymbolTest = ({ addrClass }) => addrClass === 'typedef';
+const isType = exceptFunctions(({ addrClass }) => addrClass === 'typedef');
 
 /**
  * Finds what a name means in a block. `accepts` can narrow the search, for example to what has been declared by a
@@ -37,7 +46,7 @@ export function lookupName(
   accepts: SymbolTest = () => true,
 ): LookupResult {
   const { path, isAnchored, fits } = parseName(name);
-  const test: SymbolTest = (symbol) => inDomain(symbol, domain) && fits(symbol) && accepts(symbol);
+  const test = narrowed(accepts, (symbol) => inDomain(symbol, domain) && fits(symbol));
   const lookup = new Lookup(objfiles, block, test);
   const found = (symbol?: DebugSymbol): LookupResult => ({ symbol, isFieldOfThis: false });
   const search = (): LookupResult => {
@@ -115,7 +124,7 @@ class Lookup {
   private anywhere(scopes: readonly Path[], path: Path): DebugSymbol | undefined {
     const own = this.block?.owner;
     const everywhere = [...(own ? [own] : []), ...this.objfiles.filter((objfile) => objfile !== own)];
-    for (const test of [(symbol: DebugSymbol) => symbol.isExternal && this.test(symbol), this.test]) {
+    for (const test of [narrowed(this.test, ({ isExternal }) => isExternal), this.test]) {
       for (const scope of scopes) {
         const symbol = bestAmong(everywhere, [...scope, ...path], test);
         if (symbol) return symbol;
@@ -138,13 +147,15 @@ class Lookup {
     const near = best(symbolsInUnit(compunit, full), this.test);
     if (near && near.addrClass !== 'unresolved' && near.addrClass !== 'optimized-out') return near;
     // With link-time optimisation, even a static may have its name in one unit and its location in another.
-    const isSame: SymbolTest = (symbol) =>
-      this.test(symbol) &&
-      (symbol.isExternal ||
+    const isSame = narrowed(
+      this.test,
+      (symbol) =>
+        symbol.isExternal ||
         symbol.block.compunit === compunit ||
-        symbol.die.lineage().some((die) => die.is(near?.die)));
+        symbol.die.lineage().some((die) => die.is(near?.die)),
+    );
     const defined =
-      best(symbolsInObjfile(compunit.owner, full), isSame) ??
+      best(symbolsInObjfile(compunit.owner, full, isSame), isSame) ??
       (near?.addrClass === 'unresolved' ? bestAmong(this.objfiles, full, isSame) : undefined);
     if (defined ?? near) return defined ?? near;
 
@@ -164,7 +175,8 @@ class Lookup {
 
   /** `name` may be a typedef of the class, and the member may be a base's. */
   private inClass(compunit: CompunitSymtab, name: Path, member: Path): DebugSymbol | undefined {
-    const named = first(symbolsInUnit(compunit, name), isType) ?? first(symbolsInObjfile(compunit.owner, name), isType);
+    const named =
+      first(symbolsInUnit(compunit, name), isType) ?? first(symbolsInObjfile(compunit.owner, name, isType), isType);
     return this.inMembersOf(named, member);
   }
 

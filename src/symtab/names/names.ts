@@ -1,6 +1,7 @@
 // Qualified names: working them out from where an entry sits, and matching what a user writes against them.
 import { At, Tag } from '../../dwarf/constants';
-import type { Die } from '../../dwarf/info';
+import type { Die, Unit } from '../../dwarf/info';
+import { cached } from '../../support/collections';
 import { TAGGED_TYPE_TAGS } from '../block-contents';
 
 /** One of the scopes in a qualified name. */
@@ -29,6 +30,13 @@ export function statedLinkageName(die: Die): string | undefined {
 
 /** The namespaces, classes and functions around an entry, outermost first. */
 export function scopesOf(die: Die): NamePart[] {
+  const known = cached(scopesByUnit, die.unit, () => new Map<number, NamePart[]>());
+  return [...cached(known, die.offset, () => findScopes(die))];
+}
+
+const scopesByUnit = new WeakMap<Unit, Map<number, NamePart[]>>();
+
+function findScopes(die: Die): NamePart[] {
   const parts: NamePart[] = [];
   for (let scope = parentScope(die), depth = 0; scope; scope = parentScope(scope)) {
     if (depth++ > DEEPEST_SCOPE) die.fail('the scopes of an entry form a cycle');

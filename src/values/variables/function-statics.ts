@@ -40,8 +40,9 @@ export function findInFunction(
       ({ addrClass }) => addrClass === 'static' || addrClass === 'thread-local',
     );
     const variables = variablesOf(objfile, name, near).filter((die) => die.name === identifier);
-    const constants = symbolsOf(variables).filter(isConstantOrLost);
-    const [symbol, rival] = uniqueBy([...stored, ...constants], nameWithParameters) as (DebugSymbol | undefined)[];
+    const constants = symbolsOf(variables).filter((symbol) => !stored.includes(symbol) && isConstantOrLost(symbol));
+    const all = [...stored, ...constants];
+    const [symbol, rival] = (all.length > 1 ? uniqueBy(all, nameWithParameters) : all) as (DebugSymbol | undefined)[];
     if (symbol && rival)
       fail(`${path.join('::')} is ambiguous: write ${nameWithParameters(symbol)} or ${nameWithParameters(rival)}.`);
     if (symbol) return symbol;
