@@ -121,7 +121,7 @@ export class RunState {
   private present(stop: Stop): Stop {
     const { threads, downloads, events } = this.parts;
     if (stop.thread) {
-      threads.selectThread(stop.thread, presentedFrame(stop));
+      threads.selectThread(stop.thread, () => presentedFrame(stop));
       downloads.forStack(stop.thread);
     }
     events.emit('stop', stop);

@@ -27,7 +27,7 @@ import { EXCEPTION_FILTERS } from './exceptions/exceptions';
 import type { KeptStop } from './history/kept-stop';
 import { type PastValue, valueHistory } from './history/value-history';
 import { jump } from './stepping/jump';
-import { runTo } from './stepping/plan';
+import { runToFound } from './stepping/plan';
 import { RunState } from './run-state';
 import type { RunOptions, SessionEvents, SessionSettings, StepOptions } from './session-types';
 import { stepInto, stepOutOf, stepOver } from './stepping/coroutines/step-coroutine';
@@ -236,7 +236,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.state.leavePast();
     const script = this.isLive ? this.control.script : undefined;
     if (script?.isRunning) return script.runToMain(() => this.resume());
-    return this.state.run({}, (thread) => runTo(thread, startOfProgram(this.program.objfiles[0])), 'entry');
+    return this.state.run({}, (thread) => runToFound(thread, () => startOfProgram(this.program.objfiles[0])), 'entry');
   }
 
   /** Makes a line of the thread's function the next to run. */

@@ -11,7 +11,8 @@ import { prepareThreadStacks } from './inspection/warm-up';
 
 interface Selection {
   readonly thread: Thread;
-  readonly frame?: Frame;
+  /** It is found on first use, since that may need a large file read, which must not delay the news of the stop. */
+  readonly frame?: () => Frame | undefined;
 }
 
 /** The Thread objects of one stop, with how each was shown and which was selected. */
@@ -84,15 +85,16 @@ export class ThreadList implements ThreadHost {
   }
 
   get selectedFrame(): Frame | undefined {
-    return this.selection?.frame?.isValid() ? this.selection.frame : this.selectedThread?.newestFrame;
+    const frame = this.selection?.frame?.();
+    return frame?.isValid() ? frame : this.selectedThread?.newestFrame;
   }
 
   select(frame: Frame): void {
-    this.selectThread(frame.thread, frame);
+    this.selectThread(frame.thread, () => frame);
   }
 
-  selectThread(thread: Thread, frame?: Frame): void {
-    this.selection = { thread, frame };
+  selectThread(thread: Thread, frame?: () => Frame | undefined): void {
+    this.selection = { thread, frame: frame && once(frame) };
   }
 
   hasThread(id: number): boolean {

@@ -12,7 +12,7 @@ import type { Indexing } from './loading/background';
 import { type CodeLocation, parseLocation } from './lookup/code-location';
 import { builtinType } from './types/builtin-types';
 import { explainNoPlace, placesIn } from './lookup/decode-line';
-import { bestAmong, inDomain } from './lookup/global-lookup';
+import { bestAmong, exceptFunctions, inDomain } from './lookup/global-lookup';
 import { LibraryCode, type LibraryCodeOptions } from './sources/library-code';
 import { lookupName, type LookupOptions, type LookupResult } from './lookup/lookup';
 import { Objfile } from './objfile';
@@ -158,7 +158,7 @@ export class Program {
     const isMeant = ({ addrClass, die }: DebugSymbol): boolean =>
       addrClass === 'typedef' && (!keyword || KEYWORD_TAGS[keyword].includes(die.tag));
     const find = (domain: Domain): Type | undefined =>
-      lookupName(this.open, tag, { block, domain }, isMeant).symbol?.type;
+      lookupName(this.open, tag, { block, domain }, exceptFunctions(isMeant)).symbol?.type;
     return keyword ? find('struct') : (builtinType(text) ?? find('var') ?? find('struct'));
   }
 

@@ -4,20 +4,29 @@ const { parseArgs } = require('node:util');
 const { DEBUGGERS } = require('./debuggers');
 const { GROWTH } = require('./growth');
 const { HISTORY } = require('./history');
-const { comparisonTable, describeSample, goalTable, growthTable, historyTable, machine } = require('./report');
+const { LARGE, measureNeeds } = require('./large');
+const {
+  comparisonTable,
+  describeSample,
+  goalTable,
+  growthTable,
+  historyTable,
+  largeTable,
+  machine,
+} = require('./report');
 const { WORKLOADS } = require('./workloads');
 
-const ALL = [...WORKLOADS, ...GROWTH, ...HISTORY].map(({ name }) => name);
+const ALL = [...WORKLOADS, ...LARGE, ...GROWTH, ...HISTORY].map(({ name }) => name);
 const USAGE = `Usage: npm run bench -- [WORKLOAD]... [--debuggers LIST] [--repeat COUNT]
 
   WORKLOAD     ${ALL.join(' ')}
-               "compare" is the first ${WORKLOADS.length} and "growth" and "history" are the other groups; the default is
-               all but history-10gb, which needs that much free memory
+               "compare" is the first ${WORKLOADS.length} and "large", "growth" and "history" are the other groups; the
+               default is all but history-10gb, which needs that much free memory
   --debuggers  some of ${Object.keys(DEBUGGERS).join(',')}
   --repeat     runs of each workload in each debugger; the default depends on the workload
 
 "untuned" is Scopewalk with V8's flags left alone, as under Electron. GDB 18 is looked for on the PATH, unless the
-variable GDB18 names it.
+variable GDB18 names it. CEPH_ROOT names the folder in which ceph-osd is unpacked, if it is not installed.
 
 Each run is logged to standard error, and the tables go to standard output as Markdown.`;
 
@@ -83,6 +92,16 @@ async function compare(workloads, debuggers, repeat) {
   return [...results.values()];
 }
 
+async function inLargePrograms(subjects, repeat) {
+  const measure = (name, jobs, rounds = repeat ?? 3) => {
+    const contenders = Object.entries(jobs).map(([key, job]) => [key, () => DEBUGGERS.scopewalk.run(job)]);
+    return interleave(name, Object.fromEntries(contenders), rounds);
+  };
+  const results = [];
+  for (const subject of subjects) results.push(await measureNeeds(subject, measure));
+  return results;
+}
+
 async function grow(workloads, repeat) {
   const results = [];
   for (const workload of workloads) {
@@ -113,7 +132,7 @@ async function main() {
   if (values.help) return console.log(USAGE);
   const debuggers = (values.debuggers?.split(',') ?? Object.keys(DEBUGGERS)).map((name) => DEBUGGERS[name]);
   const repeat = values.repeat === undefined ? undefined : Number(values.repeat);
-  const isKnown = (name) => [...ALL, 'compare', 'growth', 'history'].includes(name);
+  const isKnown = (name) => [...ALL, 'compare', 'large', 'growth', 'history'].includes(name);
   if (debuggers.includes(undefined) || !positionals.every(isKnown) || !((repeat ?? 1) >= 1)) throw new Error(USAGE);
   const chosen = (group, workloads) =>
     workloads
@@ -122,10 +141,12 @@ async function main() {
       .filter(isAvailable);
 
   const compared = await compare(chosen('compare', WORKLOADS), debuggers.filter(isAvailable), repeat);
+  const large = await inLargePrograms(chosen('large', LARGE), repeat);
   const grown = await grow(chosen('growth', GROWTH), repeat);
   const kept = await withAndWithoutHistory(chosen('history', HISTORY), repeat);
   const tables = [
     compared.length && comparisonTable(compared),
+    large.length && largeTable(large),
     grown.length && growthTable(grown),
     kept.length && historyTable(kept),
     compared.length && goalTable(compared),

@@ -1,6 +1,7 @@
 // The figures, as Markdown.
 const { availableParallelism, cpus, totalmem } = require('node:os');
 const { DEBUGGERS } = require('./debuggers');
+const { ROWS } = require('./large');
 
 const NONE = '–';
 
@@ -61,6 +62,18 @@ function goalTable(results) {
   return table(['Workload', 'Goal', ...ours.map(({ title }) => title)], rows);
 }
 
+function largeTable(results) {
+  const rows = Object.entries(ROWS).map(([key, [title]]) => [
+    title,
+    ...results.map(({ samples }) => cell(samples[key])),
+  ]);
+  const ratios = results.map(({ samples }) => `${(timeOf(samples.line) / timeOf(samples.function)).toFixed(2)}×`);
+  return table(
+    ['Workload', ...results.map(({ subject }) => subject.title)],
+    [...rows, ['A line against a function', ...ratios]],
+  );
+}
+
 function growthTable(results) {
   const rows = results.map(({ workload: { title, size }, samples: { small, large } }) => [
     `${whole(size)} ${title}`,
@@ -89,4 +102,4 @@ function machine() {
   return `Measured on ${availableParallelism()} cores (${cpus()[0].model.trim()}) with ${memory} GB, in Node ${process.versions.node}.`;
 }
 
-module.exports = { comparisonTable, describeSample, goalTable, growthTable, historyTable, machine };
+module.exports = { comparisonTable, describeSample, goalTable, growthTable, historyTable, largeTable, machine };

@@ -3,6 +3,7 @@
 // a group of peers: 'peer', 'DAP peer' or 'GDB'.
 const assert = require('node:assert/strict');
 const { at, compile, lineOf, scratchFolder } = require('../support/fixtures');
+const { COLD_WORKLOADS } = require('./large');
 
 const PYTHON = '/usr/bin/python3.11d';
 const JDK = '/usr/lib/jvm/java-17-openjdk-amd64';
@@ -166,6 +167,7 @@ const WORKLOADS = [
     repeat: 3,
     prepare: () => ({ ...java(), cache: scratchFolder('cache') }),
   },
+  ...COLD_WORKLOADS,
   {
     name: 'conditions',
     title: 'One false condition',

@@ -64,6 +64,11 @@ export function* runTo(thread: Thread, places: readonly Sal[]): Plan {
   return { viewpoint: place && viewpointOf(place) };
 }
 
+/** As `runTo`, for places whose search may need a large file indexed. */
+export function* runToFound(thread: Thread, find: () => readonly Sal[]): Plan {
+  return yield* runTo(thread, yield* read(find));
+}
+
 /** For a step that has nowhere to stop, as after the end of `main`. */
 export function* runFree(): Plan {
   yield { kind: 'run', goals: [] };
