@@ -232,6 +232,8 @@ bool copy_unmap(pid_t copy, bool is_first, uint64_t start, uint64_t end) {
 void copy_kill(pid_t copy) {
   /* If we have already waited for its end, its id may be another process's by now. */
   if (waitid(P_PID, (id_t)copy, &(siginfo_t){0}, WEXITED | WNOHANG | WNOWAIT | __WALL) < 0) return;
+  /* Under this policy, a copy that wakes to free its memory takes the processor from nobody. It may be refused. */
+  (void)sched_setscheduler(copy, SCHED_BATCH, &(struct sched_param){0});
   kill_or_die(copy);
   dying = resize(dying, dying_count + 1, sizeof *dying);
   dying[dying_count++] = copy;
