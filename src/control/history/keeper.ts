@@ -127,7 +127,7 @@ export class Keeper implements CheckpointListener {
     this.hasSaidThinned = true;
     const gap = Math.ceil(milliseconds / DEAREST_MS);
     this.host.warn(
-      `Keeping a stop of this program takes ${Math.round(milliseconds)} ms, so history keeps fewer stops: one in ${gap}. Set "history" to false to keep none.`,
+      `Keeping a stop of this program takes ${Math.round(milliseconds)} ms, so history keeps fewer stops: for now, one in ${gap}. Set "history" to false to keep none.`,
     );
   }
 

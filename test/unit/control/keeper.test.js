@@ -31,7 +31,7 @@ describe('the keeper of stops', () => {
     }
     assert.deepEqual(ids(), [1, 4, 7]);
     assert.equal(warnings.length, 1);
-    assert.match(warnings[0], /takes 71 ms, so history keeps fewer stops: one in 3/);
+    assert.match(warnings[0], /takes 71 ms, so history keeps fewer stops: for now, one in 3/);
   });
 
   it('replaces a copy that was taken ahead if the user changes the program', () => {
