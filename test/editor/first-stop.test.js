@@ -22,9 +22,10 @@ describe('the first stop', () => {
 
   after(() => window.stopDebugging());
 
-  it('shows the blocks, the thread-locals, the variables, the stack and the terminal at once', async () => {
+  it('shows the blocks, the thread-locals, the history, the variables, the stack and the terminal at once', async () => {
     await expectBothViews();
     assert.ok((await window.rowsInSight('Blocks')).length >= 12);
+    await window.expectInSight('History', /^present, shop.cpp:19 · breakpoint/);
     await window.expectInSight('Variables', /^till, value 2/, /^total, value 27/);
     await window.expectInSight('Call Stack', /^Stack Frame serve/);
     await window.expectTerminal(/till 2 discounts to 27/);

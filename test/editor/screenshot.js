@@ -1,8 +1,9 @@
-// `npm run screenshot`: renders the icon, and takes the pictures in docs/images from examples/ in a real VS Code.
+// `npm run screenshot`: renders the icon, and takes the pictures in docs/images in a real VS Code.
 // The theme is the only setting that differs from a new user's, and no view is moved or resized.
 const assert = require('node:assert/strict');
 const { readFileSync } = require('node:fs');
 const { join, resolve } = require('node:path');
+const { fixture } = require('../support/fixtures');
 const { codeServer } = require('./code-server');
 const { eventually, Window, workspace } = require('./window');
 
@@ -32,9 +33,41 @@ async function take(name, theme) {
 
   for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
   await window.expectInSight('Variables', 'amount (shadowed), value 2.5', 'amount (shadowed), value 3');
-  // The compiler's command line has the paths of temporary folders.
-  await window.press(page.locator('.part.panel'), 'Clear Console');
+  await clearConsole(window);
   await window.goTo(STOP);
+  await save(window, name);
+}
+
+/** Shows the values of a member, from a stop in the past. */
+async function takeHistory() {
+  const folder = workspace('ledger', { 'ledger.c': { from: fixture('editor/ledger.c') } });
+  const window = await Window.open(folder, { settings: { 'workbench.colorTheme': THEMES['screenshot.png'] } });
+  const press = (label) => window.press(window.page.locator('.debug-toolbar'), label);
+  await window.openFile('ledger.c');
+  await window.breakAt('balance -=');
+  await window.page.keyboard.press('F5');
+  await window.expectRows('History', /present/);
+  for (const [done, button] of ['Step Over', 'Continue', 'Step Over', 'Continue', 'Step Over'].entries()) {
+    await press(button);
+    await window.expectRows('History', /present/, new RegExp(`^${done + 1} stops? back`));
+  }
+  await window.row('History', '2 stops back').click();
+  await window.expectInSight('Blocks', /^amount = 99,/);
+  await clearConsole(window);
+  await window.unfold('Variables', 'account');
+  await window.row('Variables', 'balance').click({ button: 'right' });
+  await window.menu('Show History');
+  await window.expectText('.quick-input-list', /changed/);
+  await save(window, 'history.png');
+}
+
+/** The compiler's command line has the paths of temporary folders. */
+function clearConsole(window) {
+  return window.press(window.page.locator('.part.panel'), 'Clear Console');
+}
+
+async function save(window, name) {
+  const { page } = window;
   await page.mouse.move(700, 860);
   await eventually(async () =>
     assert.equal(await page.locator('.monaco-progress-container.active, .progress-badge:visible').count(), 0),
@@ -48,6 +81,7 @@ async function main() {
     await codeServer.start();
     await renderIcon();
     for (const [name, theme] of Object.entries(THEMES)) await take(name, theme);
+    await takeHistory();
   } finally {
     await codeServer.stop();
   }

@@ -289,6 +289,19 @@ class Window {
     );
   }
 
+  /** The numbers of the lines after which a decoration has put `text`. */
+  linesAfter(text) {
+    return this.#editor().evaluate((editor, text) => {
+      const { getComputedStyle } = editor.ownerDocument.defaultView;
+      const tops = [...editor.querySelectorAll('.view-line span')]
+        .filter((span) => getComputedStyle(span, '::after').content === JSON.stringify(text))
+        .map((span) => span.closest('.view-line').style.top);
+      return [...editor.querySelectorAll('.line-numbers')]
+        .filter((number) => tops.includes(number.parentElement.style.top))
+        .map((number) => Number(number.textContent));
+    }, text);
+  }
+
   /** Rests the pointer on a word in the line that has `text`, until `selector` shows what matches `pattern`. */
   expectHover(text, word, selector, pattern) {
     return eventually(async () => {
