@@ -1,6 +1,7 @@
 // `npm run screenshot`: renders the icon, and takes the pictures in docs/images in a real VS Code.
 // The theme is the only setting that differs from a new user's, and no view is moved or resized.
 const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
 const { readFileSync } = require('node:fs');
 const { join, resolve } = require('node:path');
 const { fixture } = require('../support/fixtures');
@@ -33,14 +34,20 @@ async function take(name, theme) {
 
   for (const scope of ['Block (lines 23', 'Function report']) await window.unfold('Variables', `Scope ${scope}`);
   await window.expectInSight('Variables', 'amount (shadowed), value 2.5', 'amount (shadowed), value 3');
-  await clearConsole(window);
+  // The compiler's command line has the paths of temporary folders.
+  await window.press(page.locator('.part.panel'), 'Clear Console');
   await window.goTo(STOP);
   await save(window, name);
 }
 
 /** Shows the values of a member, from a stop in the past. */
 async function takeHistory() {
-  const folder = workspace('ledger', { 'ledger.c': { from: fixture('editor/ledger.c') } });
+  const configurations = [
+    { name: 'ledger', type: 'scopewalk', request: 'launch', program: '${workspaceFolder}/ledger' },
+  ];
+  const files = { 'ledger.c': { from: fixture('editor/ledger.c') }, '.vscode/launch.json': { configurations } };
+  const folder = workspace('ledger', files);
+  execFileSync('gcc', ['-g', '-o', 'ledger', 'ledger.c'], { cwd: folder });
   const window = await Window.open(folder, { settings: { 'workbench.colorTheme': THEMES['screenshot.png'] } });
   const press = (label) => window.press(window.page.locator('.debug-toolbar'), label);
   await window.openFile('ledger.c');
@@ -53,17 +60,11 @@ async function takeHistory() {
   }
   await window.row('History', '2 stops back').click();
   await window.expectInSight('Blocks', /^amount = 99,/);
-  await clearConsole(window);
   await window.unfold('Variables', 'account');
   await window.row('Variables', 'balance').click({ button: 'right' });
   await window.menu('Show History');
   await window.expectText('.quick-input-list', /changed/);
   await save(window, 'history.png');
-}
-
-/** The compiler's command line has the paths of temporary folders. */
-function clearConsole(window) {
-  return window.press(window.page.locator('.part.panel'), 'Clear Console');
 }
 
 async function save(window, name) {
@@ -80,8 +81,8 @@ async function main() {
   try {
     await codeServer.start();
     await renderIcon();
-    for (const [name, theme] of Object.entries(THEMES)) await take(name, theme);
     await takeHistory();
+    for (const [name, theme] of Object.entries(THEMES)) await take(name, theme);
   } finally {
     await codeServer.stop();
   }
