@@ -1,4 +1,5 @@
 // Going back to earlier stops, and the requests of the History view.
+import { ContinuedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { DebuggerError, type Frame, type KeptStop, printable, type Session, type Stop } from '../../../src/index';
 import type { ArgumentsOf, BodyOf, HistoryStop } from '../../protocol';
@@ -32,7 +33,9 @@ export const history: Feature = {
       const session = context.runnable;
       const stop = session.history.find((kept) => kept.id === id);
       if (!stop) throw new DebuggerError(`Stop ${id} is not kept.`);
-      session.showStop(stop);
+      // Without this event VS Code goes on describing the stop that it showed before.
+      context.peer.send(new ContinuedEvent(stop.stop.thread.id, true));
+      setRunning(context, new Promise((resolve) => resolve(session.showStop(stop))));
       return {};
     },
 
