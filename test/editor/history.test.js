@@ -7,6 +7,8 @@ const { eventually, Window, workspace } = require('./window');
 const SURCHARGE = 'a surcharge';
 const DEBIT = 'balance -=';
 const STATUS = '.statusbar-item[id$=".past"]';
+/** The title of the Call Stack view says why the program has stopped. */
+const CAUSE = '.call-stack-state-message .label';
 
 describe('history', () => {
   let window;
@@ -15,6 +17,7 @@ describe('history', () => {
 
   const expectPast = async (text, distance) => {
     await window.stoppedAt(text);
+    await window.expectText(CAUSE, new RegExp(`^In the past, ${distance}:`));
     await window.expectText(STATUS, new RegExp(`^In the past: ${distance}$`));
     await eventually(async () => assert.deepEqual(await window.linesAfter(`◀ ${distance}`), [window.lineWith(text)]));
     await eventually(async () => assert.match((await window.rows('History', '.selected')).join(), /, shown$/));
@@ -25,6 +28,7 @@ describe('history', () => {
     await window.stoppedAt(DEBIT);
     await window.expectInSight('History', /^present, ledger.c:18 .*, shown$/);
     await window.expectText(STATUS, /^$/);
+    await window.expectText(CAUSE, /^Paused on step$/);
     assert.deepEqual(await window.linesUnder('.cdr', 'scopewalk.pastBackground'), []);
   };
 
@@ -120,7 +124,7 @@ describe('history', () => {
   it('tells a shadowed variable from the one that hides it', async () => {
     await pressInToolbar('Step Back');
     await expectPast(SURCHARGE, '1 stop back');
-    await window.showOnly('Variables', 'Watch');
+    await window.showOnly('Variables', 'Call Stack');
     await window.unfold('Variables', 'Scope Function pay');
     await showHistoryOf('Variables', 'fee (shadowed)');
     await expectValues('fee#12', '1', '1', '1', '1');
@@ -150,6 +154,7 @@ describe('history', () => {
     await expectValues('payments', '2', '2 changed', '1', '1');
     await window.page.keyboard.press('Escape');
 
+    await window.setOpen('Watch', true);
     await window.press(window.pane('Watch').locator('.pane-header'), 'Add Expression');
     await window.pane('Watch').locator('input').fill('amount * 2');
     await window.page.keyboard.press('Enter');
