@@ -1,6 +1,6 @@
 // The names under which threads are listed.
 import { basename } from 'node:path';
-import { attempt, lookAlikeOf, printable, startFunctionOf, type Session, type Thread } from '../../src/index';
+import { attempt, ifReady, lookAlikeOf, printable, startFunctionOf, type Session, type Thread } from '../../src/index';
 import type { Context } from './context';
 import { distanceOf } from './events/history';
 
@@ -37,9 +37,10 @@ export class ThreadNames {
     if (this.starts.has(thread) || this.context.session.isRunning) return this.starts.get(thread);
     const count = (this.askings.get(thread) ?? 0) + 1;
     // Some threads never show one, as in a stripped program, so the gap between two tries doubles each time.
-    const start = Number.isInteger(Math.log2(count)) ? findStart(thread, byModel) : undefined;
-    // A try that had to wait for debug information does not get this far, and does not count.
-    this.askings.set(thread, count);
+    const found = Number.isInteger(Math.log2(count)) ? ifReady(() => findStart(thread, byModel)) : { value: undefined };
+    // The list never waits for a large file to be unpacked or indexed, and a try that would have to does not count.
+    if (found) this.askings.set(thread, count);
+    const start = found?.value;
     if (start) this.starts.set(thread, start);
     return start;
   }

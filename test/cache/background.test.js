@@ -1,10 +1,12 @@
 // Indexing a large library while it is being inflated, and while requests are answered.
 const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { newClient } = require('../support/client');
 const { compile, scratchFolder } = require('../support/fixtures');
-const { entriesOf, largeLibrary, query, UNITS } = require('./large');
+const { needs } = require('../support/tools');
+const { entriesOf, largeLibrary, query, sourceOf, UNITS } = require('./large');
 
 const EARLY = { breakpoints: [{ name: 'early' }] };
 const EVERY_UNIT = Array.from({ length: UNITS }, (_, unit) => String(unit));
@@ -14,7 +16,7 @@ async function launched(library, { isLinked = false, cache = scratchFolder('cach
   const client = newClient(undefined, { env: { ...process.env, XDG_CACHE_HOME: cache } });
   await client.initialize({ supportsProgressReporting: true });
   const program = compile('cache/host.c', { flags: isLinked ? ['-Wl,--no-as-needed', library] : [] });
-  await client.request('launch', { program, args: [library] });
+  await client.request('launch', { program, args: [library], trace: true });
   await client.event('initialized');
   return client;
 }
@@ -30,12 +32,29 @@ async function unitsStoppedIn(client) {
   return units.sort();
 }
 
+/** `dwz` shrinks the units, so there are three more to keep the library large. It shares the last with another. */
+function sharedByDwz(test) {
+  needs(test, 'dwz');
+  const sources = Array.from({ length: UNITS + 3 }, (_, unit) => sourceOf(unit, unit < UNITS ? 'early' : 'extra'));
+  const flags = ['-shared', '-fPIC'];
+  const [own, other] = [sources, sources.at(-1)].map((some) => compile(some, { flags, output: 'large.so' }));
+  execFileSync('dwz', ['-m', join(scratchFolder(), 'shared.debug'), own, other], { stdio: 'pipe' });
+  assert.ok(readFileSync(own).includes('.gnu_debugaltlink'));
+  return own;
+}
+
 const indexIn = (cache) => readFileSync(entriesOf(cache).find((path) => path.includes('-index-')));
 
 describe('indexing in the background', () => {
-  for (const [name, flags] of Object.entries({ 'stand alone': [], 'refer to each other': ['-flto'] })) {
-    it(`finds every inlined copy before it runs, and the same index as at once, where units ${name}`, async () => {
-      const library = largeLibrary({ flags });
+  const LIBRARIES = {
+    'stand alone': () => largeLibrary(),
+    'refer to each other': () => largeLibrary({ flags: ['-flto'] }),
+    'are read from the file one by one': () => largeLibrary({ isPacked: false }),
+    'refer to a file that dwz shares': sharedByDwz,
+  };
+  for (const [name, build] of Object.entries(LIBRARIES)) {
+    it(`finds every inlined copy before it runs, and the same index as at once, where units ${name}`, async function () {
+      const library = build(this);
       const [cache, serial] = [scratchFolder('cache'), scratchFolder('cache')];
       const client = await launched(library, { cache });
       await client.request('setFunctionBreakpoints', EARLY);
@@ -43,6 +62,7 @@ describe('indexing in the background', () => {
       assert.deepEqual(await unitsStoppedIn(client), EVERY_UNIT);
       const [start] = client.events('progressStart');
       assert.equal(start.title, 'Indexing large.so');
+      assert.doesNotMatch(client.output('console'), /large\.so on the main thread/);
       assert.deepEqual(client.events('progressEnd'), [{ progressId: start.progressId }]);
       await client.close();
       query(library, serial);

@@ -154,6 +154,7 @@ export class Indexer {
   private scanHere(): NameIndex {
     const { host } = this;
     const stored = host.storedUnits();
+    if (this.isLarge && !this.scanned) trace(`indexing ${this.sections.file.path} on the main thread`);
     const { units, scans, repeats } = (this.scanned ??= { units: [], scans: [], repeats: new Repeats() });
     const add = (unit: Unit): void => {
       const damaged = (error: DebuggerError): Uint32Array => {
