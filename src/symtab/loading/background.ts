@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { cached } from '../../support/collections';
 import { DebuggerError, ignore } from '../../support/errors';
 
-/** Unpacking or indexing that something is waiting for. @internal */
+/** Unpacking or indexing that something is waiting for. */
 export interface Indexing {
   /** The base name of the objfile. */
   readonly name: string;
@@ -15,7 +15,7 @@ export interface Indexing {
   cancel(): void;
 }
 
-/** What a wait ends with when its work was cancelled. @internal */
+/** What a wait ends with when its work was cancelled. */
 export class IndexingCancelled extends DebuggerError {
   constructor(name: string) {
     super(`Reading the debug information of ${name} was cancelled; try again to resume it.`);
