@@ -1,6 +1,6 @@
 // A stop's report, laid out for a terminal.
 import { basename, relative } from 'node:path';
-import { printable } from '../../src/index';
+import { printableMessage, printable } from '../../src/index';
 import type { Paint } from '../explorer/dump';
 import type { FrameReport, Report, ThreadReport, VariableReport } from './report';
 
@@ -15,7 +15,7 @@ export function renderReport(report: Report, paint: Paint): string {
   const heading = (text: string): string => paint('bold', printable(text));
   return [
     '',
-    paint(['bold', report.description ? 'red' : 'green'], printable(`● ${cause}${where}`)),
+    paint(['bold', report.description ? 'red' : 'green'], printableMessage(`● ${cause}${where}`)),
     ...report.blocks.flatMap(({ name, variables }) => ['', heading(name), ...variableLines(variables, paint)]),
     ...report.threads.flatMap((thread) => [
       '',

@@ -13,7 +13,7 @@ import { FEATURES } from './features';
 import { Prefetch } from './prefetch';
 import { keepsSettings } from './reuse';
 import { StandardStreams } from './standard-streams';
-import { followsAssignment, isRepeatable, mayAssign, withoutBlocking } from './waiting';
+import { followsAssignment, isRepeatable, mayAssign, setsBreakpoints, withoutBlocking } from './waiting';
 
 /** A trace is made to be shared, and a launch's `env` may hold the URL of a server or a proxy. */
 const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s"]{1,512}@/g;
@@ -48,6 +48,8 @@ class Server extends DebugSession implements Peer {
   private readonly queue: DebugProtocol.Request[] = [];
   /** Set while a request that may assign is unanswered: the later ones that must not overtake it. */
   private deferred?: DebugProtocol.Request[];
+  /** Set while breakpoints wait for a large file. It settles when all their requests have been answered. */
+  private binding?: Promise<unknown>;
   /** While a handler runs: the events that must follow its response. */
   private held?: DebugProtocol.Event[];
   /** A request gets its controller when its turn comes, or when it is cancelled before that. */
@@ -147,6 +149,13 @@ class Server extends DebugSession implements Peer {
     });
   }
 
+  private noteBinding(answered: Promise<void>): void {
+    const all = (this.binding = Promise.all([this.binding, answered]));
+    void all.then(() => {
+      if (this.binding === all) this.binding = undefined;
+    });
+  }
+
   /** A synchronous handler's response is sent at once, so it comes before any event that the request causes. */
   private answer(request: DebugProtocol.Request): void {
     const canceller = this.cancellerOf(request.seq);
@@ -162,10 +171,13 @@ class Server extends DebugSession implements Peer {
       if (!handler) throw new DebuggerError(`Scopewalk does not know the request "${request.command}".`);
       const work = (): unknown => handler((request.arguments ?? {}) as never, this.context, signal);
       const handle = (): unknown => this.prefetch.answer(request, work);
-      const result = isRepeatable(request) ? withoutBlocking(this.context, signal, handle) : handle();
+      let result = isRepeatable(request) ? withoutBlocking(this.context, signal, handle) : handle();
+      // A client takes the answer to `configurationDone` to mean that its breakpoints are in.
+      if (request.command === 'configurationDone' && this.binding) result = this.binding.then(() => undefined);
       if (!(result instanceof Promise) && !signal.aborted) this.spare = canceller;
       if (!(result instanceof Promise)) succeed(result);
       else if (mayAssign(request)) this.deferUntil(result.then(succeed, fail));
+      else if (setsBreakpoints(request)) this.noteBinding(result.then(succeed, fail));
       else result.then(succeed, fail);
     } catch (error) {
       fail(error);

@@ -22,6 +22,8 @@ export const isRepeatable = ({ command }: DebugProtocol.Request): boolean => REP
 
 const runsProgram = ({ command }: DebugProtocol.Request): boolean => RUNS.includes(command);
 
+export const setsBreakpoints = ({ command }: DebugProtocol.Request): boolean => /^set\w*Breakpoints$/.test(command);
+
 export function mayAssign({ command, arguments: args }: DebugProtocol.Request): boolean {
   if (command === 'evaluate') return (args as DebugProtocol.EvaluateArguments | undefined)?.context === 'repl';
   return command === 'setVariable' || command === 'setExpression';

@@ -11,7 +11,7 @@ import { prepareThreadStacks } from './inspection/warm-up';
 
 interface Selection {
   readonly thread: Thread;
-  /** It is found on first use, since that may need a large file read, which must not delay the news of the stop. */
+  /** It is found on first use, since that may need a large file read, which must not delay the stop event. */
   readonly frame?: () => Frame | undefined;
 }
 
@@ -21,7 +21,7 @@ export interface ThreadListState {
   readonly selection?: Selection;
 }
 
-/** A process's threads, each with one object for as long as it lives, and which of them is selected. */
+/** A process's threads, each with one object for as long as it lives, and which of them is selected. @internal */
 export class ThreadList implements ThreadHost {
   private readonly known = new Map<number, Thread>();
   private selection?: Selection;

@@ -132,8 +132,10 @@ describe('a request that waits for a large file', () => {
     const { client, letWorkersRun } = await launched(withZstd(largeLibrary()));
     const set = client.request('setBreakpoints', { source: { path: 'early2.c' }, breakpoints: [{ line: 3 }] });
     await client.event('progressStart');
-    await client.request('configurationDone');
+    const done = client.request('configurationDone');
+    await client.request('threads');
     letWorkersRun();
+    await done;
     assert.equal((await set).breakpoints[0].verified, true);
     assert.equal((await client.stopped()).frame.name, 'early');
     assert.equal(await client.evaluate('unit'), '2');

@@ -159,7 +159,7 @@ describe('language server', () => {
     const editor = await editing('shadow.c', { output: 'a`[b](command:c)\n<img>' });
     assert.equal(
       (await editor.hover('inner', 'x')).split('\n')[0],
-      '`x` as compiled into `` a`[b](command:c)\\n<img> ``',
+      '`x` as compiled into `` a`[b](command:c)\\012<img> ``',
     );
   });
 });

@@ -43,7 +43,8 @@ describe('the start of a program', () => {
           encoding: 'utf8',
         });
         assert.deepEqual([stdout.split('\n').at(-2), status], ['state saved', 0]);
-        assert.equal(stdout.match(/SIG(TERM|HUP):/g).length, 1);
+        // The program ignores the signal, so it is no reason to stop.
+        assert.doesNotMatch(stdout, /SIG(TERM|HUP)/);
       });
     }
 

@@ -32,7 +32,7 @@ describe('formatters from scripts', () => {
       }),
     });
     await expectTexts(session, {
-      buffer: '{head = 1} (a\\nnote)',
+      buffer: '{head = 1} (a\\012note)',
       'buffer.head': '1',
       'buffer = 1, buffer.spare()': '3',
       '$raw(buffer).count': '1',

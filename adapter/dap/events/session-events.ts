@@ -1,7 +1,7 @@
 // Turns the events of the engine's Session into DAP events.
 import { Event, ExitedEvent, TerminatedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { type Exit, printable, type Session, type Stop, type ThreadStop } from '../../../src/index';
+import { type Exit, printable, printableMessage, type Session, type Stop, type ThreadStop } from '../../../src/index';
 import type { StartedProcess } from '../../protocol';
 import { Breakpoints } from '../requests/breakpoints';
 import type { Context } from '../context';
@@ -88,12 +88,12 @@ function causeOf(context: Context, stop: ThreadStop): DebugProtocol.StoppedEvent
   if (isNews && problem) context.warn(problem);
   switch (stop.reason) {
     case 'signal': {
-      const description = printable(stop.signal.description);
+      const description = printableMessage(stop.signal.description);
       return { reason: 'exception', description, text: stop.signal.name };
     }
     case 'exception': {
       const { filter, type, message } = stop.exception;
-      const description = printable(message === undefined ? type : `${type}: ${message}`);
+      const description = printableMessage(message === undefined ? type : `${type}: ${message}`);
       return { ...hit, reason: 'exception', description, text: filter === 'sanitizer' ? description : type };
     }
     case 'data':

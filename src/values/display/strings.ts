@@ -80,9 +80,13 @@ export function recode(bytes: Buffer, type: Type, to: number): Buffer {
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => {
     const code = character.charCodeAt(0);
-    if (/[\n\t\r]/.test(character)) return ESCAPES[character]!;
     return code < 0x80 ? octal(code) : `\\u${code.toString(16).padStart(4, '0')}`;
   });
+}
+
+/** Like `printable`, for prose that may have several lines: line ends and tabs are escaped by name. @internal */
+export function printableMessage(text: string): string {
+  return printable(text.replace(/[\n\t\r]/g, (character) => ESCAPES[character]!));
 }
 
 function octal(code: number): string {

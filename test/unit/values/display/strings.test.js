@@ -5,6 +5,7 @@ const {
   characterWidth,
   encodeText,
   printable,
+  printableMessage,
   quote,
   recode,
   upToNull,
@@ -24,6 +25,7 @@ describe('text from the program', () => {
   });
 
   it('cannot steer a terminal or reorder a line', () => {
+    assert.deepEqual([printable('a\nb'), printableMessage('a\nb\x1b')], ['a\\012b', 'a\\nb\\033']);
     assert.equal(printable('\x1b[2J\u009b\u202e\u2028'), '\\033[2J\\u009b\\u202e\\u2028');
   });
 
