@@ -15,7 +15,8 @@ const JAVA = {
   name: 'java',
   title: '`java -version`',
   needs: { 'openjdk-17-dbg': [`${JDK}/bin/java`, '/var/lib/dpkg/info/openjdk-17-dbg:amd64.list'] },
-  job: { program: `${JDK}/bin/java`, args: ['-version'] },
+  // The JVM is a system library, in which a step would otherwise not stop.
+  job: { program: `${JDK}/bin/java`, args: ['-version'], config: { justMyCode: false } },
   inFunction: 'Threads::create_vm',
   file: 'thread.cpp',
   line: 2722,
@@ -103,7 +104,8 @@ const QUESTIONS = {
     assert.match(await editor.evaluate(`sizeof(${type})`, 'watch', frame), /^\d+$/),
   async step(editor, frame) {
     await editor.go('next');
-    assert.notEqual((await editor.refresh()).frame.line, frame.line);
+    const { name, line } = (await editor.refresh()).frame;
+    assert.ok(name === frame.name && line !== frame.line, `The step ended in ${name}, at line ${line}.`);
   },
 };
 
