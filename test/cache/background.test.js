@@ -78,7 +78,7 @@ describe('indexing in the background', () => {
     const answers = [send('setFunctionBreakpoints', EARLY), send('configurationDone'), send('threads')];
     client.adapter.stdin.uncork();
     await Promise.all(answers);
-    assert.deepEqual(order, ['configurationDone', 'threads', 'setFunctionBreakpoints']);
+    assert.deepEqual(order, ['threads', 'setFunctionBreakpoints', 'configurationDone']);
     assert.deepEqual(await unitsStoppedIn(client), EVERY_UNIT);
   });
 
