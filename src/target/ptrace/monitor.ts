@@ -8,7 +8,7 @@ import type { ExitStatus, Halt, WatchEvent } from '../stop-event';
 import type { PtraceCheckpoints } from './checkpoints';
 import type { Connection, Listener } from './connection';
 import type { Patches } from './patches';
-import type { ProcessFiles } from './process-files';
+import type { ProcessFiles } from './files/process-files';
 import { ProgramOutput } from './program-output';
 import { type Field, Message, readWatchEvent, type Request } from './protocol';
 import type { Transport } from './start/helper-process';

@@ -1,7 +1,7 @@
 // Signals, through the helper and `/proc`.
 import type { Signals } from '../runnable-process';
 import type { Connection } from './connection';
-import { maskInStatus } from './proc-status';
+import { maskInStatus } from './files/proc-status';
 import { Request, rest } from './protocol';
 
 /** A set of signals as the kernel has it, with bit n-1 for signal n. */

@@ -1,7 +1,7 @@
 // Attaching to a running process, and explaining why the system refuses when it does.
 import { attempt, DebuggerError } from '../../../support/errors';
 import { type Connection, HelperFailure } from '../connection';
-import { fieldInStatus, maskInStatus } from '../proc-status';
+import { fieldInStatus, maskInStatus } from '../files/proc-status';
 import { Request, rest } from '../protocol';
 
 const CAP_SYS_PTRACE = 1n << 19n;

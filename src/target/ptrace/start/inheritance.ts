@@ -5,7 +5,7 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { constants } from 'node:os';
 import { basename } from 'node:path';
 import { unlessRefused } from '../../../support/cache';
-import { fieldInStatus, maskInStatus } from '../proc-status';
+import { fieldInStatus, maskInStatus } from '../files/proc-status';
 import { signalMask } from '../signals';
 
 export interface Inheritance {

@@ -2,15 +2,15 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ByteSource, fromBuffer, openFile } from '../../elf/byte-source';
-import { ElfFile } from '../../elf/elf-file';
-import { buildIdOf } from '../../elf/notes';
-import { cachePath, store, touch } from '../../support/cache';
-import { attempt, fail } from '../../support/errors';
-import { isLoadedAt } from '../linker/loaded-file';
-import { type Connection, HelperFailure } from './connection';
+import { type ByteSource, fromBuffer, openFile } from '../../../elf/byte-source';
+import { ElfFile } from '../../../elf/elf-file';
+import { buildIdOf } from '../../../elf/notes';
+import { cachePath, store, touch } from '../../../support/cache';
+import { attempt, fail } from '../../../support/errors';
+import { isLoadedAt } from '../../linker/loaded-file';
+import { type Connection, HelperFailure } from '../connection';
 import { executablePath, type Owner, type ProcessFiles } from './process-files';
-import { Request, rest } from './protocol';
+import { Request, rest } from '../protocol';
 
 const HEAD_SIZE = 16 << 10;
 const CHUNK_SIZE = 8 << 20;

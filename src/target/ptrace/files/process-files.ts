@@ -1,11 +1,11 @@
 // Finding the ELF files that a live process has loaded. Here, its paths may lead to other files, or to none.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { openFile } from '../../elf/byte-source';
-import { ElfFile } from '../../elf/elf-file';
-import { attempt, fail } from '../../support/errors';
-import { isLoadedAt } from '../linker/loaded-file';
-import type { ProcessImage } from '../linker/module-list';
+import { openFile } from '../../../elf/byte-source';
+import { ElfFile } from '../../../elf/elf-file';
+import { attempt, fail } from '../../../support/errors';
+import { isLoadedAt } from '../../linker/loaded-file';
+import type { ProcessImage } from '../../linker/module-list';
 
 export interface Owner extends ProcessImage {
   /** Its folder under `/proc`, on its own machine. */
