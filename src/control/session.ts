@@ -15,7 +15,6 @@ import type { Objfile } from '../symtab/objfile';
 import { Program } from '../symtab/program';
 import type { Type } from '../symtab/types/type';
 import type { Process } from '../target/process';
-
 import { ProgramValues } from '../values/program-values';
 import { Value } from '../values/value';
 import type { Breakpoint, BreakpointLocation } from './breakpoints/breakpoint';
