@@ -31,6 +31,7 @@ const LARGEST_COMPARED = 1 << 20;
 /** How far up a stack to look for a frame in the expression's own unit. */
 const MOST_FRAMES = 64;
 
+/** What `Session.valueHistory` gives. @internal */
 export function valueHistory(timeline: Timeline, written: string, frame: Frame, hex?: boolean): PastValue[] {
   const line = splitSuffixes(written);
   const expression = new PinnedExpression(line.expression, frame);
