@@ -17,6 +17,7 @@ const KNOWN = {
 function Accepting() {}
 const anything = new Proxy(Accepting, {
   get: (_, key) => (key === 'prototype' ? Accepting.prototype : Object.hasOwn(KNOWN, key) ? KNOWN[key] : anything),
+  set: () => true,
   apply: () => anything,
   construct: (_, __, { prototype }) => (prototype === Accepting.prototype ? anything : Object.create(prototype)),
 });
