@@ -42,7 +42,7 @@ for (const { pc, bytes } of LISTING) bytes.copy(code, Number(pc));
 const symtab = { isLibraryCode: false };
 const objfile = {
   module: { architecture, elf: { sections: [] }, toFileAddress: Number, addressOf: (name) => labelled(name)?.pc },
-  compunitAt: () => ({ language: 'asm' }),
+  blockAt: () => undefined,
   lineAt: (address) => ({ symtab, line: LISTING.find(({ pc }) => Number(pc) === address).line }),
   elfSymbolAt: () => undefined,
   elfSymbolTables: () => [],
